@@ -1,0 +1,42 @@
+"""Matching the station names that people type to the ones in a case."""
+
+import difflib
+import unicodedata
+from collections.abc import Iterable
+
+_INVISIBLE = dict.fromkeys([*range(32), 0x7F, 0xAD, 0x200B, 0x200C, 0x200D, 0x200E, 0x200F, 0x2060, 0xFEFF])
+
+
+def tidy(text: str) -> str:
+    """Drop invisible characters and stray spaces, and keep the spelling."""
+    return unicodedata.normalize("NFC", " ".join(text.split()).translate(_INVISIBLE).strip())
+
+
+def fold(text: str) -> str:
+    """The form in which two spellings of one name compare equal."""
+    return unicodedata.normalize("NFKC", tidy(text)).casefold()
+
+
+class Names:
+    """The stations of a case, found by name whatever the letter case or spacing."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self.names = tuple(names)
+        self._exact = {name: i for i, name in enumerate(self.names)}
+        self._folded = {fold(name): i for i, name in enumerate(self.names)}
+
+    def find(self, text: str) -> int | None:
+        found = self._exact.get(text)
+        return self._folded.get(fold(text)) if found is None else found
+
+    def nearest(self, text: str) -> str | None:
+        wanted = fold(text)[:100]
+        swapped = [key for key in self._folded if sorted(key) == sorted(wanted)]
+        close = difflib.get_close_matches(wanted, swapped or self._folded, n=1, cutoff=0 if swapped else 0.5)
+        return self.names[self._folded[close[0]]] if close else None
+
+    def unknown(self, text: str) -> str:
+        """The message for a name that is not a station."""
+        nearest = self.nearest(text)
+        hint = f"Did you mean '{nearest}'?" if nearest else "Correct the name, or add it to the stations table."
+        return f"'{text}' is not a station of this network. {hint}"
