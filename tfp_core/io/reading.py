@@ -1,0 +1,159 @@
+"""What a reader is told, what it asks, and what it reports."""
+
+import codecs
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, NoReturn, TypeVar
+
+from tfp_core.errors import Fault, InputError
+
+T = TypeVar("T")
+
+# A file that is wrong in every one of a million rows needs no million messages.
+MOST_FAULTS = 1000
+
+_ANSWERS = {
+    "decimal": (".", ","),
+    "brackets": ("net", "gross"),
+    "triangle": ("one_way", "both_ways"),
+    "date_order": ("dmy", "mdy"),
+    "period": ("day", "month"),
+}
+_MAPPABLE = ("date", "origin", "destination", "cars", "range")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The planner's answers about a file. What is left as None is found from the file, or asked for."""
+
+    encoding: str | None = None
+    sheet: str | None = None
+    decimal: str | None = None
+    origins_in_columns: bool | None = None
+    brackets: str | None = None
+    triangle: str | None = None
+    date_order: str | None = None
+    period: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    tonnes_per_car: float | None = None
+
+    def __post_init__(self) -> None:
+        # The choices of a question are text, and each must be usable as the answer.
+        if isinstance(answer := self.origins_in_columns, str):
+            object.__setattr__(self, "origins_in_columns", {"true": True, "false": False}.get(answer.lower(), answer))
+        object.__setattr__(self, "columns", dict(self.columns or {}))
+        problems = [
+            f"'{getattr(self, name)}' is no answer for {name}. Give '{first}' or '{second}'."
+            for name, (first, second) in _ANSWERS.items()
+            if getattr(self, name) not in (None, first, second)
+        ]
+        problems += [
+            f"'{name}' is not a column to map. Use {', '.join(_MAPPABLE)}."
+            for name in self.columns
+            if name not in _MAPPABLE
+        ]
+        if self.origins_in_columns not in (None, True, False):
+            problems.append("origins_in_columns must be true or false.")
+        if self.tonnes_per_car is not None and not 0.001 <= self.tonnes_per_car < math.inf:
+            problems.append("Tonnes per car must be a number above zero.")
+        if self.encoding is not None and not _is_text_encoding(self.encoding):
+            problems.append(f"'{self.encoding}' is not a text encoding. Try utf-8, gb18030, cp1251 or cp1252.")
+        if problems:
+            raise InputError(map(Fault, problems))
+
+
+def _is_text_encoding(name: str) -> bool:
+    try:
+        "a".encode(codecs.lookup(name).name)
+    except (LookupError, ValueError):
+        return False
+    return True
+
+
+NO_OPTIONS = ReadOptions()
+
+
+class Ambiguous(InputError):
+    """The file can be read in more than one way. Set `option` of ReadOptions to a key of `choices`.
+
+    For the option `columns`, `choices` holds the file's headers and `needed` the names to map onto them.
+    """
+
+    def __init__(
+        self,
+        faults: Iterable[Fault] | Fault | str,
+        option: str = "",
+        choices: Mapping[str, str] | None = None,
+        needed: Iterable[str] = (),
+    ) -> None:
+        super().__init__(faults)
+        self.option = option
+        self.choices: Mapping[str, str] = dict(choices or {})
+        self.needed = tuple(needed)
+
+
+@dataclass(frozen=True)
+class Reading(Generic[T]):
+    """What a file held. `notes` say how it was read; `warnings` what the planner should check."""
+
+    value: T
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass
+class Log:
+    """Gathers the notes, warnings and faults of one table."""
+
+    file: str
+    table: str = ""
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+
+    def _placed(self, message: str, row: Any, column: str) -> Fault:
+        return Fault(message, self.table, None if row is None else int(row), column, self.file)
+
+    def note(self, message: str) -> None:
+        self.notes.append(message)
+
+    def warn(self, message: str, row: Any = None, column: str = "") -> None:
+        if len(self.warnings) < MOST_FAULTS:
+            self.warnings.append(str(self._placed(message, row, column)))
+
+    def fault(self, message: str, row: Any = None, column: str = "") -> None:
+        if len(self.faults) < MOST_FAULTS:
+            self.faults.append(self._placed(message, row, column))
+
+    def stop(self, message: str, row: Any = None, column: str = "") -> NoReturn:
+        raise InputError([*self.faults, self._placed(message, row, column)])
+
+    def ask(
+        self,
+        message: str,
+        option: str,
+        choices: Mapping[str, str],
+        row: Any = None,
+        column: str = "",
+        needed: Iterable[str] = (),
+    ) -> NoReturn:
+        raise Ambiguous(self._placed(message, row, column), option, choices, needed)
+
+    def check(self) -> None:
+        if self.faults:
+            raise InputError(self.faults)
+
+    def finish(self, value: T) -> Reading[T]:
+        self.check()
+        return Reading(value, tuple(self.notes), tuple(self.warnings))
+
+
+def listed(items: Iterable[object], most: int = 10) -> str:
+    """The first few items, and how many more there are."""
+    texts = [str(item) for item in items]
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
+
+
+def amount(number: float) -> str:
+    return f"{number:,.2f}".rstrip("0").rstrip(".")
