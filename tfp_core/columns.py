@@ -141,12 +141,16 @@ SECTIONS = (
 
 ORIGIN = Column("origin", "Origin", "The station where the cars start.", kind="text",
                 aliases=("from", "from station", "source", "o", "发", "发站", "始发站", "起点",
+                         "origin station", "origin yard", "发送站", "出发站", "ст отправления",
                          "откуда", "со станции", "станция отправления", "отправление"))
 DESTINATION = Column("destination", "Destination", "The station that the cars are bound for.", kind="text",
                      aliases=("to", "to station", "dest", "d", "到", "到站", "终到站", "终点",
+                              "destination station", "destination yard", "到达站", "目的站", "ст назначения",
                               "куда", "на станцию", "станция назначения", "назначение"))
 CARS = Column("cars", "Cars", "Cars a day.", "cars/day", high=MOST_CARS, default=0.0, may_be_blank=True,
               aliases=("wagons", "railcars", "flow", "volume", "cars per day", "车数", "车流", "车流量",
+                       "cars a day", "daily cars", "wagons per day", "number of cars", "number of wagons", "car count",
+                       "carloads", "辆数", "日均车数", "количество вагонов", "кол-во вагонов", "число вагонов",
                        "вагоны", "вагонов", "вагонопоток"))
 DATE = Column("date", "Date", "The day, or the month, on which the cars were offered.", kind="text",
               aliases=("day", "month", "period", "日期", "月份", "дата", "день", "месяц"))
@@ -163,7 +167,7 @@ RULES = (
 )
 
 ROUTING = (
-    Column("station", "Station", "Where the cars stand.", kind="text", aliases=("at", "车站", "станция")),
+    Column("station", "Station", "Where the cars stand.", kind="text", aliases=("at", "origin", "车站", "станция")),
     DESTINATION,
     Column("next", "Next", "The next station that sorts them, or their destination.", kind="text",
            aliases=("next station", "via", "下一改编站", "следующая станция")),

@@ -161,14 +161,25 @@ def _latin(words: list[str]) -> bool:
     return sum(map(str.isascii, letters)) >= len(letters) / 2
 
 
-_chinese = _made_of("\u4e00-\u9fff", "gb2312")
-_LOOKS_RIGHT: dict[str, Callable[[str], bool]] = {
+def _korean(text: str) -> bool:
+    # EUC-KR spells a syllable outside its everyday set with eight bytes, where cp949 takes two.
+    return _made_of("\uac00-\ud7a3", "euc_kr")(text) and text.encode("euc_kr") == text.encode("cp949")
+
+
+def _chinese(text: str) -> bool:
     # GBK's dash and middle dot are other characters in Python's GB 2312.
-    "gb18030": lambda text: _chinese(text.replace("—", "").replace("·", "")),
+    text = text.replace("—", "").replace("·", "")
+    if not _made_of("\u4e00-\u9fff", "gb2312")(text):
+        return False
+    # Lower-case Cyrillic reads as GB 2312's second level, whose characters are rare.
+    firsts = [letter.encode("gb2312")[0] for letter in text if not letter.isascii()]
+    return sum(first >= 0xD8 for first in firsts) <= len(firsts) / 3
+
+
+_LOOKS_RIGHT: dict[str, Callable[[str], bool]] = {
+    "gb18030": _chinese,
     "cp1251": _alphabetic(lambda words: all(re.fullmatch("[а-яёіїєґ]+", word.lower()) for word in words)),
     "cp1252": _alphabetic(_latin),
     "cp932": lambda text: bool(re.search("[\u3041-\u30ff]", text)) and not re.search("[\ue000-\uf8ff｡-ﾟ]", text),
-    "cp949": lambda text: (
-        _made_of("\uac00-\ud7a3", "cp949")(text) and len(text.encode("euc_kr", "ignore")) == len(text.encode("cp949"))
-    ),
+    "cp949": _korean,
 }

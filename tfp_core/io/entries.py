@@ -112,11 +112,11 @@ def _total_rows(grid: Grid, rows: np.ndarray, keys: list[int], labels: Labels | 
         return words.is_total(text) and not (labels and labels.has(text))
 
     marked = np.column_stack([cells_where(grid, rows, c, is_total) for c in keys])
-    totals = marked.any(axis=1)
-    incomplete = (grid.codes[np.ix_(rows, keys)] == 0).any(axis=1)
+    totals = np.asarray(marked.any(axis=1))
+    incomplete = np.asarray((grid.codes[:, keys][rows] == 0).any(axis=1))
     if labels is None:
         # With no network to ask, a full row from or to "Total" may be a station's.
-        named = totals & ~incomplete & ~marked[:, 0] & ~marked[:, -2:].all(axis=1)
+        named = totals & ~incomplete & ~marked[:, 0] & (grid.codes[rows, keys[-2]] != grid.codes[rows, keys[-1]])
         if named.any():
             log.warn("A name that reads like a total was taken as a station.", grid.rows[rows[named][0]])
         totals &= ~named

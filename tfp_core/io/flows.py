@@ -70,7 +70,7 @@ def _pairs_in(
     named = len(header.places) == len(declared) and not all(labels.has(header.title(c.name)) for c in declared[1:])
     if not named and (layout := find_matrix(grid, labels)):
         return read_matrix(grid, layout, labels, declared[-1], options, log), None
-    if labels.has(header.texts[0]) and sum(map(labels.has, header.texts)) > 2:
+    if not named and sum(map(labels.has, header.texts)) > 2:
         message = "Station names were found along the top, but not down the side. Start each row with its origin."
         log.stop(message + " The header needs a corner cell above those names.", grid.rows[header.row])
     return _summed_rows(grid, header, declared, labels, options, log), header

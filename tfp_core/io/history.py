@@ -16,7 +16,7 @@ from tfp_core.io.entries import Entries, checked, long_header, read_entries, ton
 from tfp_core.io.grid import HEAD_ROWS, Grid, text_of
 from tfp_core.io.labels import UNKNOWN, Labels
 from tfp_core.io.numerals import read_numbers
-from tfp_core.io.reading import Log, ReadOptions, amount, listed
+from tfp_core.io.reading import Log, ReadOptions, amount, counted, listed
 from tfp_core.io.records import Header, body_rows, cells_where, other_columns
 from tfp_core.names import fold
 
@@ -64,7 +64,7 @@ def history_in(parts: Sequence[tuple[Grid, Log]], labels: Labels | None, options
     dates, day = _ranked(np.concatenate([part.dates for part in seen]))
     dates = dates.astype("datetime64[D]")
     period = _period(dates, seen[0].period, options, log)
-    log.note(f"{len(cars):,} rows with {amount(cars.sum())} cars in all.")
+    log.note(f"{counted(len(cars), 'row')} with {amount(cars.sum())} cars in all.")
 
     days_in = np.ones(len(dates))
     if period == "month":
@@ -89,7 +89,7 @@ def history_in(parts: Sequence[tuple[Grid, Log]], labels: Labels | None, options
     filled = np.zeros(table.size, dtype=bool)
     filled[cells] = True
     if repeats := len(cells) - int(filled.sum()):
-        log.note(f"{repeats:,} rows have the date and pair of another row, and were added to it.")
+        log.note(f"Several rows for one date and pair were summed: {len(cells):,} rows gave {len(cells) - repeats:,}.")
     pairs = tuple((names[code // len(names)], names[code % len(names)]) for code in codes.tolist())
     for t, p in np.argwhere(table > MOST_CARS)[:20]:
         log.fault(
@@ -97,10 +97,13 @@ def history_in(parts: Sequence[tuple[Grid, Log]], labels: Labels | None, options
             f"{MOST_CARS:,.0f}. If the amounts are tonnes, give the tonnes per car."
         )
     stations = len({name for ends_of_pair in pairs for name in ends_of_pair})
-    log.note(f"{len(dates):,} {period}s from {dates[0]} to {dates[-1]}, {stations:,} stations, {len(pairs):,} pairs.")
+    log.note(
+        f"{counted(len(dates), period)} from {dates[0]} to {dates[-1]}, "
+        f"{counted(stations, 'station')}, {counted(len(pairs), 'pair')}."
+    )
     steps = dates.astype("datetime64[M]") if period == "month" else dates
     if len(absent := np.setdiff1d(np.arange(steps[0], steps[-1]), steps)):
-        log.warn(f"{len(absent):,} {period}s have no rows, and are left out, not taken as zero: {listed(absent, 5)}.")
+        log.warn(f"Left out, not taken as zero: {counted(len(absent), period)} with no rows ({listed(absent, 5)}).")
     return History(dates, pairs, table, period)
 
 
@@ -188,14 +191,14 @@ def _stations(
         if not kept.any():
             log.stop(f"No row joins two stations of this network. Check the names: {listed(names)}.")
         log.warn(
-            f"{outside.sum():,} rows with {amount(cars[outside].sum())} cars were left out, because they name "
-            f"{len(names):,} stations outside the network: {listed(names)}."
+            f"Left out: {counted(outside.sum(), 'row')} with {amount(cars[outside].sum())} cars, for "
+            f"{counted(len(names), 'station')} outside the network: {listed(names, 20)}."
         )
     ends = places[ends]
     own = kept & (ends[:, 0] == ends[:, 1])
     if cars[own].any():
         log.warn(
-            f"{own.sum():,} rows with {amount(cars[own].sum())} cars were left out, because they start and end at "
+            f"Left out: {counted(own.sum(), 'row')} with {amount(cars[own].sum())} cars that start and end at "
             f"one station: {listed(labels.names[i] for i in np.unique(ends[own, 0]))}."
         )
     return labels.names, ends, kept & ~own

@@ -1,6 +1,5 @@
 """A history as a file of its own, and as the sheets of a workbook."""
 
-import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -17,6 +16,9 @@ from tfp_core.io.reading import NO_OPTIONS, Log, Reading, ReadOptions
 from tfp_core.io.source import Source, fetch
 from tfp_core.io.workbook import Workbook, is_workbook
 from tfp_core.names import fold
+
+# Excel reserves the plain name History for itself.
+HISTORY_SHEET = "flow history"
 
 
 def read_history(source: Source, stations: Sequence[str] | None, options: ReadOptions = NO_OPTIONS) -> Reading[History]:
@@ -41,9 +43,10 @@ def read_history(source: Source, stations: Sequence[str] | None, options: ReadOp
     return log.finish(history)
 
 
-def history_sheets(sheets: Iterable[str], first: str = "history") -> list[str]:
+def history_sheets(sheets: Iterable[str], first: str | None = None) -> list[str]:
     """The sheets `history`, `history 2` and so on, as far as they run without a gap."""
-    named = {re.sub(r"\s+", " ", fold(sheet)): sheet for sheet in sheets}
+    named = {fold(sheet): sheet for sheet in sheets}
+    first = first or (HISTORY_SHEET if HISTORY_SHEET in named else "history")
     found: list[str] = []
     while (name := part_name(first, len(found))) in named:
         found.append(named[name])
@@ -60,13 +63,18 @@ def history_parts(book: Workbook, file: str, sheets: Iterable[str]) -> list[tupl
     return [(grid, log) for grid, log in parts if grid.height]
 
 
+def written_cells(history: History) -> np.ndarray:
+    """Which dates and pairs get a row: those with cars, and one pair on a date that would otherwise vanish."""
+    written = history.cars != 0 if history.pairs else np.zeros((len(history.dates), 1), dtype=bool)
+    written[:, 0] |= ~written.any(axis=1)
+    return written
+
+
 def history_rows(history: History) -> pd.DataFrame:
-    """The rows that carry cars, with one of zero for a date that has none. The headers say what a date stands for."""
+    """The history in long form, with headers that say what a date stands for."""
     monthly = history.period == "month"
     cars = history.cars if history.pairs else np.zeros((len(history.dates), 1))
-    written = cars != 0
-    written[:, 0] |= ~written.any(axis=1)
-    day, pair = np.nonzero(written)
+    day, pair = np.nonzero(written_cells(history))
     dates = np.datetime_as_string(history.dates, unit="M" if monthly else "D")
     when = "month" if monthly else "day" if len(dates) and looks_monthly(history.dates) else "date"
     origins, destinations = (pd.Categorical(names) for names in zip(*history.pairs or [("", "")], strict=True))
@@ -84,7 +92,8 @@ def write_history(history: History) -> bytes:
     """The history as CSV rows of date, origin, destination and cars."""
     rows = history_rows(history)
     fields = []
-    for name, spell in zip(rows.columns, (text_field, text_field, text_field, number_field), strict=True):
+    for name in rows.columns:
         codes, values = pd.factorize(rows[name])
-        fields.append(np.array([spell(value) for value in values], dtype=object)[codes].tolist())
+        texts = [text_field(value) if isinstance(value, str) else number_field(value) for value in values]
+        fields.append(np.array(texts, dtype=object)[codes].tolist())
     return "\n".join([",".join(rows.columns), *map(",".join, zip(*fields, strict=True)), ""]).encode("utf-8-sig")

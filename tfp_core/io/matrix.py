@@ -15,7 +15,7 @@ from tfp_core.io.labels import UNKNOWN, Labels
 from tfp_core.io.numerals import counts_rows, differ, is_number, read_numbers, whole_number
 from tfp_core.io.reading import Log, ReadOptions, amount, listed
 from tfp_core.io.records import end_of_table, warn_of_short_rows
-from tfp_core.names import fold
+from tfp_core.names import fold, tidy
 
 Finder = Callable[[Any], int]
 # Enough rows to tell the column of names from the others.
@@ -42,7 +42,8 @@ def find_matrix(grid: Grid, labels: Labels) -> Layout | None:
             if not heads or len(heads) < sum(map(is_number, texts)) / 2:
                 continue
             # In a list of flows, the cells below a station are stations too.
-            if any(labels.has(v) and not is_number(v) for r in below[1:] or below for v in [grid.value(r, heads[0])]):
+            under = [grid.value(r, heads[0]) for r in below]
+            if sum(labels.has(cell) and not is_number(cell) for cell in under) > len(under) / 2:
                 continue
             for down in (labels.named, labels.numbered):
                 counts = {c: len({down(grid.value(r, c)) for r in below} - {UNKNOWN}) for c in others}
@@ -174,8 +175,10 @@ def _as_numbered_in_rows(grid: Grid, layout: Layout, rows: list[int]) -> Finder 
     for c in range(layout.side):
         places = {whole_number(grid.value(r, c)): layout.down(grid.value(r, layout.side)) for r in rows}
         if None not in places and len(places) == len(rows) and any(map(is_number, grid.line(layout.top))):
-            return lambda value, places=places: places.get(whole_number(value), UNKNOWN)  # type: ignore[misc]
-    return None
+            break
+    else:
+        return None
+    return lambda value: places.get(whole_number(value), UNKNOWN)
 
 
 def _check_totals(
@@ -207,7 +210,7 @@ def _origins_in_columns(grid: Grid, layout: Layout, second_corner: str, log: Log
     if lower := _end(second_corner):
         return lower == "destination"
     above = [_end(text) for text in grid.line(layout.top - 1)] if layout.top else []
-    ends = [end for piece in re.split(r"[\\/|＼／\n→>]| {2,}", corner) if (end := _end(piece))]
+    ends = [end for piece in re.split(r"[\\/|＼／\n→>(（]| {2,}", corner) if (end := _end(piece))]
     ends = ends or [end for piece in re.split(r"[\s_-]+", corner) if (end := _end(piece))]
     if not ends:
         return "origin" in above[layout.side + 1 :] and "destination" not in above[layout.side + 1 :]
@@ -217,9 +220,9 @@ def _origins_in_columns(grid: Grid, layout: Layout, second_corner: str, log: Log
         return True
     if ends[:2] == ["destination", "origin"] and "\n" in corner.strip():
         return False  # A cell ruled diagonally: the upper word belongs to the columns.
-    if ends[0] == "destination" or (len(ends) > 1 and re.match(r" {2,}[^\\/]*\n", corner)):
+    if ends[0] == "destination" or (len(ends) > 1 and "\n" in corner.strip() and not re.search(r"[\\/]", corner)):
         log.ask(
-            f"The corner '{' '.join(corner.split())}' leaves open whether origins are in rows or in columns. Say which.",
+            f"The corner '{tidy(corner)}' leaves open whether origins are in rows or in columns. Say which.",
             "origins_in_columns",
             {"false": "Each row is an origin", "true": "Each column is an origin"},
             grid.rows[layout.top],

@@ -93,8 +93,8 @@ def read_numbers(
         bad[i] = not all(readings and all(map(math.isfinite, readings.values())) for readings in found)
         for part, readings in enumerate([] if bad[i] else found):
             first = next(iter(readings))
-            for mark in ".,":
-                parts[mark][part, i] = readings.get(mark, readings[first])
+            for either in ".,":
+                parts[either][part, i] = readings.get(either, readings[first])
             if len(readings) == 1:
                 proven.setdefault(first, i)
 

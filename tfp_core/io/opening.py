@@ -15,7 +15,7 @@ _TABLE_NAMES = {
     "sections": ("section", "区段", "участки"),
     "flows": ("flow", "od", "odmatrix", "车流", "车流表", "вагонопотоки"),
     "settings": ("setting", "参数", "设置", "параметры", "настройки"),
-    "history": ("历史", "история"),
+    "history": ("flowhistory", "历史", "история"),
     "ranges": (),
     "rules": (),
     "baseline": (),

@@ -75,9 +75,9 @@ def plan_rows(grid: Grid, labels: Labels, log: Log) -> Rows:
     other_columns(grid, header, rows, declared, log, expected=declared is columns.ROUTING)
     places = [header.places[column.name] for column in declared]
     cells = {int(grid.rows[r]): [grid.value(r, c) for c in places] for r in rows}
-    if len(rows) and not any(map(labels.has, cells[last := int(grid.rows[rows[-1]])])):
-        if any(map(words.is_total, grid.line(rows[-1]))):
-            del cells[last]
+    last = grid.line(rows[-1]) if len(rows) else []
+    if any(map(words.is_total, last)) and not any(labels.has(last[c]) for c in places):
+        cells.popitem()
     return list(cells), [header.texts[c] for c in places], list(cells.values())
 
 

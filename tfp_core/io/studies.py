@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
+from difflib import SequenceMatcher
 from pathlib import Path, PurePath
 from typing import Any, TypeVar
 
@@ -18,7 +19,7 @@ from tfp_core.io import saved, words
 from tfp_core.io.flows import flows_in, holds_pairs, ranges_in
 from tfp_core.io.grid import Grid, text_of
 from tfp_core.io.history import history_in, holds_history
-from tfp_core.io.history_files import history_parts, history_sheets
+from tfp_core.io.history_files import HISTORY_SHEET, history_parts, history_sheets
 from tfp_core.io.labels import UNKNOWN, Labels
 from tfp_core.io.opening import TABLES, open_grid, sheet_log, table_named
 from tfp_core.io.plans import holds_plan, plan_of, plan_rows
@@ -100,6 +101,8 @@ class _Reader:
             found = [name for name in names if table_named(name if book else PurePath(name).stem) == table]
             if not found and not book and (table in _REQUIRED or not origin):
                 found = [name for name in names if _table_of_file(name) == table]
+            if book and len(found) > 1:
+                found = [name for name in found if fold(name) in (table, HISTORY_SHEET)] or found
             if len(found) > 1:
                 self.faults.append(Fault(f"It could be {' or '.join(found)}. Keep one.", table, file=origin))
             if found:
@@ -115,7 +118,7 @@ class _Reader:
         if self.book is None:
             hint = f"If it holds the {nearest}, name it so." if nearest else f"Tables are named {listed(TABLES)}."
             self.general.warn(f"{name} was not read. {hint}")
-        elif nearest and (nearest in fold(stem) or len(set(nearest) ^ set(fold(stem))) <= 2):
+        elif nearest and (nearest in fold(stem) or SequenceMatcher(a=nearest, b=fold(stem)).ratio() >= 0.8):
             self.general.warn(f"The sheet '{name}' was not read. If it holds the {nearest}, name it so.")
 
     def attempt(self, table: str, read: Callable[[], T]) -> T | None:
@@ -167,8 +170,8 @@ class _Reader:
                 self.faults.append(Fault(f"The table is missing. Add {what}.", table, file=self.origin))
                 self.failed.add(table)
         stations, sections, labels = self.network()
-        default_name = PurePath(self.origin).stem if self.book else self.origin
-        name = settings.pop("name", default_name or Tables.name)
+        default_name = (PurePath(self.origin).stem if self.book else self.origin) or Tables.name
+        name = settings.pop("name", default_name)
         tables = Tables(name if name or self.is_saved else default_name, settings=settings)
         changes: dict[str, Any] = {"stations": stations, "sections": sections}
         if len(labels.names) > 1:

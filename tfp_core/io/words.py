@@ -29,7 +29,7 @@ _REMARKS = {"note", "notes", "remark", "remarks", "comment", "comments", "unit",
 _UNIT = re.compile(r"(.+?)\s*(?:[(\[](.*)[)\]]|,(.*)|(%))")
 
 TONNES = re.compile(r"\b(t|tu|kt|tons?|tonnes?|tonnage|toneladas|т|тонны?)\b|吨")
-CAR_WORDS = re.compile(r"car|wagon|车|вагон")
+CAR_WORDS = re.compile(r"cars?(?![a-z])|carload|wagon|车|辆|вагон")
 PER_DAY = re.compile(r"(/|per[ _]?|a )(day|d)\b|daily|/日|/天|日均|сут")
 PER_MONTH = re.compile(r"month|月|мес")
 _WRONG_UNITS = {
