@@ -141,7 +141,7 @@ def _subtotals(
         spelling = np.unique([fold(str(value)) for value in values], return_inverse=True)[1]
         group = np.unique(group * len(values) + spelling[places], return_inverse=True)[1]
     others = np.bincount(group, np.where(marked, 0, amounts))[group]
-    repeated = marked & ~differ(amounts, others)
+    repeated = marked & (others > 0) & ~differ(amounts, others)
     if repeated.any():
         log.note(f"{repeated.sum():,} rows repeat the sum of their pair's other rows and were left out.")
     for r in np.flatnonzero(marked & ~repeated & (others > 0))[:20]:

@@ -17,6 +17,7 @@ from tfp_core.io.opening import open_grid
 from tfp_core.io.reading import MOST_FAULTS, NO_OPTIONS, Log, Reading, ReadOptions, amount
 from tfp_core.io.records import Header
 from tfp_core.io.source import Source
+from tfp_core.names import fold
 
 CORNER = "Origin \\ Destination"
 
@@ -69,11 +70,23 @@ def _pairs_in(
     header = long_header(grid, declared, options)
     named = len(header.places) == len(declared) and not all(labels.has(header.title(c.name)) for c in declared[1:])
     if not named and (layout := find_matrix(grid, labels)):
+        _warn_of_titles(grid, layout.top, layout.side, declared, options, log)
         return read_matrix(grid, layout, labels, declared[-1], options, log), None
     if not named and sum(map(labels.has, header.texts)) > 2:
         message = "Station names were found along the top, but not down the side. Start each row with its origin."
         log.stop(message + " The header needs a corner cell above those names.", grid.rows[header.row])
     return _summed_rows(grid, header, declared, labels, options, log), header
+
+
+def _warn_of_titles(
+    grid: Grid, top: int, side: int, declared: Sequence[Column], options: ReadOptions, log: Log
+) -> None:
+    """A matrix has no header for its numbers, so any unit is in its title or its corner."""
+    if declared[-1] is not columns.CARS:
+        return
+    for text in (*(text for row in range(top) for text in grid.line(row)), grid.text(top, side)):
+        if words.NOT_DAILY.search(fold(text)) or (options.tonnes_per_car is None and words.TONNES.search(fold(text))):
+            log.warn(f"'{text[:60]}' suggests another unit, but the numbers were read as cars a day. Check that.")
 
 
 def _summed_rows(

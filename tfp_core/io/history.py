@@ -156,6 +156,8 @@ def _period(dates: np.ndarray, stated: Period | None, options: ReadOptions, log:
             "period",
             {"month": "Each row is a month's total", "day": "Each row is one day"},
         )
+    if len(dates) > 2 and (np.diff(dates) == np.timedelta64(7, "D")).all():
+        log.warn("The dates are a week apart, and each was read as one day. If they are weekly totals, divide by 7.")
     return "day"
 
 

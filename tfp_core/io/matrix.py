@@ -34,25 +34,40 @@ class Layout:
 
 def find_matrix(grid: Grid, labels: Labels) -> Layout | None:
     for along in (labels.named, labels.numbered):
+        best, most = None, 0
         for top in range(min(grid.height - 1, HEAD_ROWS)):
-            texts = grid.line(top)
-            heads = [c for c, text in enumerate(texts) if text and along(text) != UNKNOWN]
-            others = [c for c, text in enumerate(texts) if c not in heads]
-            below = range(top + 1, min(grid.height, top + _PROBE))
-            if not heads or len(heads) < sum(map(is_number, texts)) / 2:
-                continue
-            # In a list of flows, the cells below a station are stations too.
-            under = [grid.value(r, heads[0]) for r in below]
-            if sum(labels.has(cell) and not is_number(cell) for cell in under) > len(under) / 2:
-                continue
-            for down in (labels.named, labels.numbered):
-                counts = {c: len({down(grid.value(r, c)) for r in below} - {UNKNOWN}) for c in others}
-                if counts and max(counts.values()):
-                    # Of equally good columns, the one just left of the numbers: a row-number column comes before it.
-                    side = max(others, key=lambda c: (c < heads[0] and counts[c] > 0, counts[c], c))
-                    if len(heads) > 1 or (down == along and not any(map(is_number, texts)) and heads[0] > side):
-                        return Layout(top, side, along, down)
+            # A title may name stations too, but fewer than the header just below it.
+            if best and (most == len(labels.names) or top > best.top + 3):
+                break
+            heads = [c for c, text in enumerate(grid.line(top)) if text and along(text) != UNKNOWN]
+            if len(heads) > most and (layout := _layout_at(grid, top, heads, along, labels)):
+                best, most = layout, len(heads)
+        if best:
+            return best
     return _foreign_matrix(grid, labels)
+
+
+def _layout_at(grid: Grid, top: int, heads: list[int], along: Finder, labels: Labels) -> Layout | None:
+    """The layout if this row, with stations in the columns `heads`, can be a matrix's header."""
+    texts = grid.line(top)
+    others = sorted(set(range(grid.width)) - set(heads))
+    below = range(top + 1, min(grid.height, top + _PROBE))
+    if not others or len(heads) < sum(map(is_number, texts)) / 2:
+        return None
+    # In a list of flows, the cells below a station are stations too.
+    under = [grid.value(r, heads[0]) for r in below]
+    if sum(labels.has(cell) and not is_number(cell) for cell in under) > len(under) / 2:
+        return None
+    for down in (labels.named, labels.numbered):
+        counts = {c: len({down(grid.value(r, c)) for r in below} - {UNKNOWN}) for c in others}
+        # Of equally good columns, the one just left of the numbers: a row-number column comes before it.
+        side = max(others, key=lambda c: (c < heads[0] and counts[c] > 0, counts[c], c))
+        # A row of small flows also looks like station numbers, but it starts with a station or a number.
+        is_data = all(is_number(texts[c]) for c in heads) and (is_number(texts[side]) or labels.has(texts[side]))
+        lone = down == along and not any(map(is_number, texts)) and heads[0] > side
+        if counts[side] and not is_data and (len(heads) > 1 or lone):
+            return Layout(top, side, along, down)
+    return None
 
 
 def _foreign_matrix(grid: Grid, labels: Labels) -> Layout | None:
@@ -60,8 +75,14 @@ def _foreign_matrix(grid: Grid, labels: Labels) -> Layout | None:
     for top in range(min(grid.height - 2, HEAD_ROWS)):
         heads = set(map(fold, grid.line(top)[1:])) - {""}
         names = {fold(grid.text(r, 0)) for r in range(top + 1, min(grid.height, top + _PROBE))}
-        if len(heads & names) >= max(2, min(len(heads), len(names)) / 2):
+        if len(heads & names) >= max(2, min(len(heads), len(names)) / 2) and not is_number(grid.value(top, 0)):
             return Layout(top, 0, labels.named, labels.named)
+        # Or only the top is wrong: known stations stand down the side, each once, with nothing but numbers beside.
+        rows = [grid.line(r) for r in range(top + 1, min(grid.height, top + 4))]
+        if len(heads) >= len(labels.names) > 2 and all(labels.has(row[0]) for row in rows):
+            cells = [cell for row in rows for cell in row[1:] if cell]
+            if len({row[0] for row in rows}) == len(rows) and all(map(is_number, cells)):
+                return Layout(top, 0, labels.named, labels.named)
     return None
 
 

@@ -137,6 +137,8 @@ def plan_of(rows: Rows, labels: Labels, network: Network | None, log: Log) -> Pl
                 if place[cell] == UNKNOWN:
                     unknown[text_of(cell)] = unknown.get(text_of(cell)) or labels.unknown(cell)
                     log.fault(unknown[text_of(cell)], number, title)
+        elif len(at) == 3 and len(set(at)) == 1:
+            continue  # The diagonal of a full table: these cars have arrived.
         elif at[0] in at[1:]:
             log.fault(
                 f"Cars at {names[at[0]]} are sent to it. Name another station.", number, titles[at.index(at[0], 1)]

@@ -117,7 +117,9 @@ def end_of_table(grid: Grid, start: int, numeric: Sequence[int], is_name: Callab
         filled = [text for text in texts if text] or [""]
         numbers = sum(is_number(texts[c]) for c in numeric)
         marked = words.starts_note(filled[0]) and not filled[0][:1].isdigit()
-        if any(is_name(text) for text in filled) or numbers > (marked and len(filled) < grid.width):
+        # A comma may have split a year off "Source: the planning office, 2024".
+        allowed = int(marked and ":" in fold(filled[0]) and len(filled) < grid.width)
+        if any(is_name(text) for text in filled) or numbers > allowed:
             break
         apart = grid.rows[row] > grid.rows[row - 1] + 1
         if marked or (len(filled) == 1 and apart) or (len(filled) < grid.width and filled[0].count(" ") >= 3):

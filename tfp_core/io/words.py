@@ -32,6 +32,7 @@ TONNES = re.compile(r"\b(t|tu|kt|tons?|tonnes?|tonnage|toneladas|т|тонны?)
 CAR_WORDS = re.compile(r"cars?(?![a-z])|carload|wagon|车|辆|вагон")
 PER_DAY = re.compile(r"(/|per[ _]?|a )(day|d)\b|daily|/日|/天|日均|сут")
 PER_MONTH = re.compile(r"month|月|мес")
+NOT_DAILY = re.compile(r"(/|per |a |в |за )(month|year|week|月|年|мес|год)|monthly|annual|thousand|тыс|万")
 _WRONG_UNITS = {
     "h": re.compile(r"min|sec|^[sd]$|day|分|秒|天|мин|сут|km|км"),
     "s": re.compile(r"min|^h|^ms|分|时|мин|^ч"),

@@ -20,6 +20,7 @@ _CELL = re.compile(rb"<(?:\w+:)?c( [^>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _RESULT = re.compile(rb"<(?:\w+:)?v>([^<]+)<")
 _PLACE = re.compile(rb'\br="([A-Z]+)(\d+)"')
+_ROW_NUMBER = re.compile(rb'<row r="(\d+)"')
 _ROW_END = re.compile(rb".*</(?:\w+:)?row>", re.DOTALL)
 
 
@@ -110,6 +111,10 @@ class _Xlsx:
             if places := _FILLED.findall(chunk):
                 letters, rows = map(set, zip(*places, strict=True))
                 height, width = max(height, *map(int, rows)), max(width, *map(_column_number, letters))
+            elif b"<c>" in chunk or b"<c t=" in chunk:
+                # A cell may leave out its place, and then follows the one before it.
+                height = max([height, *map(int, _ROW_NUMBER.findall(chunk))])
+                width = max(width, *(row.count(b"<c") for row in chunk.split(b"<row")[1:]), 0)
             if b't="e"' in chunk or _FORMULA.search(chunk):
                 for attributes, body in _CELL.findall(chunk):
                     result = _RESULT.search(body)

@@ -1,0 +1,207 @@
+import io
+import os
+import shutil
+import subprocess
+from dataclasses import replace
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from tfp_core import columns
+from tfp_core.errors import InputError
+from tfp_core.history import History
+from tfp_core.io import Autosave, Upload, inputs, load_case, read_study, write_inputs, write_study
+from tfp_core.io.sheets import new_workbook, write_sheet
+from tfp_core.plan import Plan
+from tfp_core.study import Change, Scenario, Solution, Study
+from tfp_core.tables import Tables, build_case, table_of, tables_of
+
+NAMES = ("=1+1", "007", "NA", "<b>href", "<r>郑州</r>", "a_x0041_b", "Total")
+VISITOR = "0123456789abcdef" * 2
+
+
+def awkward_study():
+    stations = [
+        (name, 11.5, 2, 3.125, None, 0.85, 7, 200, 123456789.12345679, -i, None) for i, name in enumerate(NAMES)
+    ]
+    plan = Plan.from_routing([(NAMES[0], NAMES[2], NAMES[1]), (NAMES[6], "Gone", NAMES[4])])
+    tables = Tables(
+        name=" 1,234 & <co>",
+        stations=table_of(columns.STATIONS, stations),
+        sections=table_of(columns.SECTIONS, [(*NAMES[i : i + 2], 2.5, 4, None, 90) for i in range(6)]),
+        flows=pd.DataFrame(np.arange(49).reshape(7, 7) * (1 - np.eye(7)) / 7, NAMES, NAMES),
+        settings={"train_size": 55, "seed": 2**32 - 1, "track_rule": "whole", "max_changes": 0},
+        ranges=table_of(columns.RANGES, [(NAMES[6], NAMES[1], 0.125), (NAMES[1], NAMES[0], 0)]),
+        rules=table_of(columns.RULES, [("pin", NAMES[0], NAMES[6]), ("ban", NAMES[6], NAMES[1])]),
+        history=History(
+            ["2024-01-01", "2024-02-01", "2024-04-01"], (NAMES[:2], NAMES[5:]), [[1 / 3, 2], [0, 0], [4, 5]], "month"
+        ),
+        baseline=plan,
+    )
+    case = build_case(tables)
+    draft = tables_of(case)
+    draft.stations.loc[2, "tracks"] = " 23,4 "
+    draft.stations.loc[9] = None
+    flows = draft.flows.astype(object)
+    flows.iloc[0, 1], flows.iloc[1, 0] = "lots", None
+    solutions = {
+        "omad": Solution("omad", "optimal", plan, 32662.2 / 7, case.fingerprint("omad"), 0.1 + 0.2),
+        "joint: =up": Solution("joint", "infeasible", None, None, "1234", 2.0, ("007 is full.", "Two\nlines"), 0.967),
+    }
+    scenarios = (
+        Scenario("=up", (Change("demand", 100 / 3), Change("close_section", 0, "007", "NA"))),
+        Scenario("2", ()),
+    )
+    return Study(case, replace(draft, flows=flows, settings={"train_size": "", "alpha": 96}), solutions, scenarios)
+
+
+def cells(frame):
+    rows = [
+        [None if columns.is_blank(c) else round(c, 6) if isinstance(c, float) else c for c in row]
+        for row in frame.to_numpy().tolist()
+    ]
+    return list(frame.index), list(frame.columns), rows
+
+
+def assert_same(read, study):
+    assert read.case == study.case
+    assert (read.case and read.case.name) == (study.case and study.case.name)
+    assert (dict(read.solutions), read.scenarios) == (dict(study.solutions), study.scenarios)
+    assert (read.draft is None) == (study.draft is None)
+    if study.draft is not None:
+        for table in ("stations", "sections", "flows", "ranges", "rules"):
+            assert cells(getattr(read.draft, table)) == cells(getattr(study.draft, table))
+        for field in ("name", "history", "baseline", "files"):
+            assert getattr(read.draft, field) == getattr(study.draft, field)
+        assert read.draft.settings == {name: None if v == "" else v for name, v in study.draft.settings.items()}
+
+
+def reopened(study):
+    return read_study(Upload("case.xlsx", write_study(study))).value
+
+
+@pytest.fixture(scope="module")
+def study():
+    return awkward_study()
+
+
+def test_round_trips(study, china):
+    for each in (study, replace(study, case=None), Study(china), Study(None, Tables()), Study(None)):
+        assert_same(reopened(each), each)
+
+
+def test_a_draft_alone_is_no_case(study):
+    with pytest.raises(InputError, match="'lots' is not a number"):
+        load_case(Upload("case.xlsx", write_study(replace(study, case=None))))
+
+
+def test_version_1_still_opens(data, study):
+    read = read_study(data / "study_version_1.xlsx").value
+    # A fingerprint is saved as it was, whatever today's program would make of the same case.
+    omad = replace(study.solutions["omad"], fingerprint=read.solutions["omad"].fingerprint)
+    assert_same(read, replace(study, solutions={**study.solutions, "omad": omad}))
+
+
+@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice (soffice) is not installed")
+def test_round_trip_through_libreoffice(study, tmp_path):
+    (tmp_path / "case.xlsx").write_bytes(write_study(study))
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", "out", "case.xlsx"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, timeout=180)
+    assert_same(read_study(tmp_path / "out" / "case.xlsx").value, study)
+
+
+def test_another_reader_sees_text_and_numbers(study):
+    book = openpyxl.load_workbook(io.BytesIO(write_study(study)))
+    assert [cell.value for cell in book["flows"][2]][:3] == ["=1+1", 0, 0.142857143]
+    assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
+
+
+def test_a_long_history_runs_over_several_sheets(study, monkeypatch):
+    monkeypatch.setattr(inputs, "HISTORY_SHEET_ROWS", 2)
+    assert "flow history 3" in openpyxl.load_workbook(io.BytesIO(write_study(study))).sheetnames
+    assert_same(reopened(study), study)
+
+
+def test_an_unchanged_history_is_not_written_again_and_a_changed_one_is(study, monkeypatch):
+    write_study(study)
+    case = study.case
+    with monkeypatch.context() as patch:
+        patch.setattr(inputs, "history_rows", lambda _: pytest.fail("The history was written again."))
+        edited = Study(case.with_settings(train_size=60))
+        assert_same(reopened(edited), edited)
+    edited = Study(replace(case, history=replace(case.history, cars=case.history.cars * 2), flows=case.flows * 2))
+    assert_same(reopened(edited), edited)
+
+
+def test_a_changed_sheet_of_the_programs_own_is_named(study, china, make):
+    book = openpyxl.load_workbook(io.BytesIO(write_study(Study(china, solutions=study.solutions))))
+    book["saved solutions"]["C2"] = "splendid"
+    with pytest.raises(InputError, match="sheet saved solutions"):
+        read_study(make.saved(book))
+
+
+def test_an_export_opens_as_its_case(study):
+    case, buffer = replace(study.case, baseline=Plan.from_routing([NAMES[:3]])), io.BytesIO()
+    with new_workbook(buffer) as book:
+        for name in ("Summary", "Routing", "Station loads", "Scenarios", "Station"):
+            write_sheet(book, name, pd.DataFrame({"Station": ["x"]}))
+        write_inputs(book, case)
+    reading = read_study(Upload("result.xlsx", buffer.getvalue()))
+    assert reading.value.case == case and not reading.value.solutions
+    assert not [warning for warning in reading.warnings if "sheet '" in warning]
+
+
+def test_a_tidy_sheet():
+    buffer = io.BytesIO()
+    frame = pd.DataFrame({"Name": ["=1+1", "http://a.b", None], "Share": [0.5, np.inf, np.nan], "Count": [1, 2, 3]})
+    with new_workbook(buffer) as book:
+        write_sheet(book, "Tidy", frame, {"Share": "0%"})
+    sheet = openpyxl.load_workbook(buffer)["Tidy"]
+    assert list(sheet.values)[1:] == [("=1+1", 0.5, 1), ("http://a.b", None, 2), (None, None, 3)]
+    assert (sheet["A2"].data_type, sheet["A3"].hyperlink, sheet["B2"].number_format) == ("s", None, "0%")
+    assert sheet["A1"].font.bold and sheet.freeze_panes == "A2"
+
+
+@pytest.fixture
+def autosave(tmp_path, monkeypatch):
+    monkeypatch.setenv("TFP_DATA_DIR", str(tmp_path))
+    return Autosave(VISITOR)
+
+
+def test_autosave_returns_to_its_own_visitor_only(autosave, study):
+    assert autosave.load() is None
+    autosave.save(study)
+    assert_same(Autosave(VISITOR).load(), study)
+    assert Autosave("f" * 32).load() is None
+
+
+@pytest.mark.parametrize("token", ["", "../" + "a" * 29, VISITOR + "\n", "g" * 32, None])
+def test_autosave_refuses_other_tokens(token):
+    with pytest.raises(InputError, match="32 hexadecimal"):
+        Autosave(token)
+
+
+def test_a_failed_save_leaves_the_last_one(autosave, study, china, monkeypatch):
+    def disk_full(_):
+        raise OSError("No space left")
+
+    autosave.save(Study(china))
+    monkeypatch.setattr(os, "fsync", disk_full)
+    with pytest.raises(OSError, match="No space"):
+        autosave.save(study)
+    assert autosave.load().case == china
+    assert list(autosave.path.parent.iterdir()) == [autosave.path]
+
+
+def test_a_damaged_autosave_is_set_aside(autosave, china):
+    damaged = [b"PK\3\4 first", b"second"]
+    for content in damaged:
+        autosave.save(Study(china))
+        autosave.path.write_bytes(content)
+        with pytest.raises(InputError, match="has been kept as"):
+            autosave.load()
+        assert autosave.load() is None
+    assert {file.read_bytes() for file in autosave.path.parent.iterdir()} == set(damaged)
