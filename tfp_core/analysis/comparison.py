@@ -1,0 +1,111 @@
+"""The models side by side: across fluctuation ranges, and along the frontier of cost against satisfying rate."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tfp_core.analysis.sweep import Executor, Point, Task
+from tfp_core.case import MODELS, Case, Model
+from tfp_core.result import Result
+from tfp_core.solve import ladder
+from tfp_core.solve.diagnosis import plain_obstacles
+from tfp_core.solve.problem import Problem
+from tfp_core.solve.race import Race
+from tfp_core.study import Solution, Status
+
+FLUCTUATIONS = (0.1, 0.2, 0.3, 0.5)
+TARGETS = (0.5, 0.8, 0.9, 0.99)
+# In `Problem.legs`: up to here a solve takes a fraction of a second.
+INSTANT = 400
+
+
+def is_instant(case: Case) -> bool:
+    return Problem(case.with_settings(max_changes=None), "omad").legs <= INSTANT
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`points` has each model at each fluctuation range. `frontier` is at the range or history of `case`."""
+
+    case: Case
+    points: tuple[Point, ...] = ()
+    frontier: tuple[Point, ...] = ()
+
+    @property
+    def results(self) -> tuple[Result, ...]:
+        return tuple(point.result for point in self.points if point.result)
+
+
+def range_tasks(case: Case, fluctuations: Sequence[float] | None, models: Sequence[Model]) -> list[Task]:
+    """Ranges apply to the flow matrix. With no ranges, the case's own demand is used, be it a history."""
+    cases = (
+        [case] if fluctuations is None else [case.with_settings(fluctuation=f, demand="flows") for f in fluctuations]
+    )
+    return [Task(each, model) for each in cases for model in models]
+
+
+def frontier(case: Case, executor: Executor, targets: Sequence[float] | None = None) -> tuple[Point, ...]:
+    """The three models' own plans, then joint plans for other targets that no other plan beats on both counts.
+
+    Without `targets`, a small case gets every step of the frontier.
+    """
+    marked = executor.run([Task(case, model) for model in MODELS], chained=True)
+    if targets is None and is_instant(case):
+        others = _every_step(case, executor)
+    else:
+        tasks = [Task(case.with_settings(target=target), "joint") for target in targets or TARGETS]
+        others = executor.run(tasks, chained=True)
+    plans = {point.result.plan for point in marked if point.result}
+    kept = [point for point in others if not (point.result and point.result.plan)]
+    for point in others:
+        if (
+            point.result
+            and point.result.plan
+            and point.result.plan not in plans
+            and not _beaten(point, marked + others)
+        ):
+            plans.add(point.result.plan)
+            kept.append(point)
+    return (*marked, *sorted(kept, key=lambda point: point.task.case.settings.target))
+
+
+def shown_rate(point: Point) -> float | None:
+    """The rate on fresh days, or on the solver's days if the history is too short to hold any out."""
+    evaluation = point.result.evaluation if point.result else None
+    outcome = evaluation and (evaluation.reliability or evaluation.seen_reliability)
+    return outcome.rate if outcome else None
+
+
+def _beaten(point: Point, rivals: list[Point]) -> bool:
+    cost, rate = point.cost or 0, shown_rate(point) or 0
+    return any(other.cost is not None and other.cost < cost and (shown_rate(other) or 0) >= rate for other in rivals)
+
+
+def _every_step(case: Case, executor: Executor) -> list[Point]:
+    race = Race(Problem(case, "joint"), case.settings.time_limit, executor.stop)
+    points = []
+    if plain_obstacles(race.problem):
+        return []
+    for traffic, target, step in ladder.climb(race):
+        at_target = case.with_settings(target=min(round(target, 4), 0.9999))
+        status: Status = "optimal" if step.proved else "feasible"
+        bound, seconds = min(step.bound, step.objective), round(time.monotonic() - step.started, 2)
+        solution = Solution("joint", status, traffic.plan, max(bound, 0), at_target.fingerprint("joint"), seconds)
+        points.append(Point(Task(at_target, "joint"), Result(at_target, solution)))
+        if executor.on_point:
+            executor.on_point(points[-1])
+    return points
+
+
+def compare(
+    case: Case,
+    fluctuations: Sequence[float] | None = FLUCTUATIONS,
+    *,
+    models: Sequence[Model] = ("omad", "omdd"),
+    scheduler: str | None = None,
+) -> Comparison:
+    """Solve each model at each fluctuation range; with None, on the case's own range or history.
+
+    `scheduler` is the address of a Dask cluster to solve on.
+    """
+    return Comparison(case, tuple(Executor(scheduler).run(range_tasks(case, fluctuations, models), chained=True)))

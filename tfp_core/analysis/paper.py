@@ -1,0 +1,81 @@
+"""The methods of sections 4 and 5.2 of the paper, which the solvers do not need but planners may want to see."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tfp_core.analysis.sweep import Executor, Task
+from tfp_core.case import Case
+from tfp_core.demand import HistoryDemand, demand_of
+from tfp_core.errors import InputError
+from tfp_core.evaluation import Evaluation, evaluate
+from tfp_core.history import History
+from tfp_core.reliability import ANALYSIS, Trial, stream
+
+MOST_EXPANDED = 10_000_000
+
+
+def deviation_share(series: Sequence[float] | np.ndarray) -> float:
+    """The paper's fluctuation range: mean absolute deviation over the mean. A uniform with it has twice that range."""
+    values = np.asarray(series, dtype=float)
+    if len(values) < 2 or values.mean() <= 0:
+        raise InputError("A range needs at least two values, not all zero. Enter more.")
+    return float(np.abs(values - values.mean()).mean() / values.mean())
+
+
+def expand(history: History, days: int, seed: int = 0) -> History:
+    """Made-up days after the history's last: each flow on its own, uniform between its least and greatest value."""
+    if days * len(history.pairs) > MOST_EXPANDED:
+        raise InputError(
+            f"That would be over {MOST_EXPANDED:,} rows. Ask for {MOST_EXPANDED // len(history.pairs):,} days or fewer."
+        )
+    low, high = history.cars.min(axis=0), history.cars.max(axis=0)
+    draws = stream(seed, ANALYSIS).random((days, len(low)))
+    whole = (history.cars % 1 == 0).all(axis=0)
+    cars = np.where(
+        whole, low + np.floor(draws * (high - low + 1)), (low + draws * (high - low)).round(3).clip(low, high)
+    )
+    return History(history.dates[-1] + 1 + np.arange(days), history.pairs, cars)
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """OMAD solved for each sampled day. Costs are over the days that have a plan."""
+
+    days: int
+    daily_costs: np.ndarray
+    position: int
+    ranked: Evaluation | None
+    proved: bool
+    fixed_plan_cost: float | None
+    fixed_plan_held: int
+
+
+def rank_days(case: Case, days: int, executor: Executor) -> Ranking:
+    """Solve each sampled day and take the plan ranked at α (section 4, part 2). Days with no plan rank last.
+
+    Nothing in this enforces β or γ, so the plan's own rate must be measured afterwards.
+    """
+    demand, rng = demand_of(case), stream(case.settings.seed, ANALYSIS)
+    if isinstance(demand, HistoryDemand):
+        departures = demand.seen[:, rng.permutation(demand.seen.shape[1])[:days]]
+    else:
+        departures = np.hstack(list(demand.simulate(np.arange(len(demand.mean)), days, rng)))
+    steady = replace(case.with_settings(fluctuation=0), history=None, ranges=np.full(case.flows.shape, np.nan))
+    tasks = [Task(replace(steady, flows=demand.matrix(demand.mean + day).clip(min=0)), "omad") for day in departures.T]
+    points = executor.run(tasks, chained=True)
+    solved = [(p.cost, day, p.result) for day, p in enumerate(points) if p.result and p.cost is not None]
+    solved.sort(key=lambda entry: entry[:2])
+    count = len(points)
+    position = min(count, count - math.ceil(round(count - count * case.settings.alpha, 9)) + 1)
+    costs, proved = np.array([cost for cost, _, _ in solved]), all(r.status == "optimal" for _, _, r in solved)
+    plan = solved[position - 1][2].plan if 0 < position <= len(solved) else None
+    if plan is None:
+        return Ranking(count, costs, position, None, proved, None, 0)
+    ranked = evaluate(case, plan)
+    planned, trial = departures[:, [day for _, day, _ in solved]], Trial(ranked.traffic)
+    fixed_cost = ranked.cost + float((ranked.traffic.hours_per_car @ planned).mean())
+    held = int((~trial.run([planned[trial.pairs]], "seen").failed).sum())
+    return Ranking(count, costs, position, ranked, proved, fixed_cost, held)

@@ -1,0 +1,58 @@
+"""What more tracks or more sorting capacity at the tight stations would gain."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tfp_core.analysis.sweep import Executor, Point, Task
+from tfp_core.case import Case, Model
+from tfp_core.evaluation import Evaluation, evaluate
+
+
+@dataclass(frozen=True)
+class Relief:
+    """One improvement at one station. `same_plan` keeps today's plan; `point` is solved again."""
+
+    station: str
+    improvement: str
+    same_plan: Evaluation
+    point: Point
+
+
+def tightest(evaluation: Evaluation, count: int) -> list[int]:
+    """Stations by their chance of overload, then by how full they are at mean flows."""
+    traffic, outcome = evaluation.traffic, evaluation.reliability or evaluation.seen_reliability
+    full = (traffic.loads / traffic.limits.clip(min=1e-9)).max(axis=0)
+    chance = outcome.station_chance if outcome else np.zeros(len(full))
+    limited = np.flatnonzero(np.isfinite(traffic.limits).any(axis=0)).tolist()
+    return sorted(limited, key=lambda k: (-round(chance[k], 3), -full[k]))[:count]
+
+
+def reliefs(
+    evaluation: Evaluation, model: Model, executor: Executor, count: int = 3
+) -> tuple[Point | None, list[Relief]]:
+    """The case solved as it is, to measure from, and each improvement at the tightest stations."""
+    case, options = evaluation.case, []
+    for k in tightest(evaluation, count):
+        station = case.network.stations[k]
+        if station.tracks is not None:
+            options.append((station.name, "One more track", _with(case, k, tracks=station.tracks + 1)))
+        if station.classification_capacity is not None:
+            more = round(station.classification_capacity * 1.1, 6)
+            options.append((station.name, "10% more capacity", _with(case, k, classification_capacity=more)))
+    first = executor.run([Task(case, model, evaluation.plan)])
+    start = (first[0].result.plan if first and first[0].result else None) or evaluation.plan
+    points = executor.run([Task(better, model, start) for _, _, better in options])
+    solved = {point.task.case: point for point in points}
+    found = [
+        Relief(name, what, evaluate(better, evaluation.plan), solved[better])
+        for name, what, better in options
+        if better in solved
+    ]
+    return (first[0] if first else None), found
+
+
+def _with(case: Case, place: int, **changes: float) -> Case:
+    stations = list(case.network.stations)
+    stations[place] = replace(stations[place], **changes)  # type: ignore[arg-type]
+    return replace(case, network=replace(case.network, stations=tuple(stations)))

@@ -1,0 +1,63 @@
+"""Turns a case and a named scenario into the case that the scenario describes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tfp_core.case import Case
+from tfp_core.errors import Fault, InputError
+from tfp_core.study import Change, Scenario
+from tfp_core.tables import Tables, build_case, tables_of
+
+
+def describe(change: Change) -> str:
+    where = f"at {change.station}" if change.station else "everywhere"
+    if change.kind == "demand":
+        return f"demand {change.amount:+g}% " + (f"to and from {change.station}" if change.station else where)
+    if change.kind == "capacity":
+        return f"classification capacity {change.amount:+g}% {where}"
+    if change.kind == "tracks":
+        return f"tracks {change.amount:+g} {where}"
+    return f"section {change.station}–{change.other} closed"
+
+
+def apply(case: Case, scenario: Scenario) -> Case:
+    """Raises InputError, naming the scenario, if a change does not fit the case."""
+    tables = replace(tables_of(case), name=f"{case.name}, {scenario.name}")
+    try:
+        for change in scenario.changes:
+            tables = _changed(case, tables, change)
+        return build_case(tables)
+    except InputError as error:
+        faults = (Fault(fault.message, "scenarios", scenario.name, fault.column) for fault in error.faults)
+        raise InputError(faults) from None
+
+
+def _changed(case: Case, tables: Tables, change: Change) -> Tables:
+    for name in (change.station, change.other):
+        if name and name not in case.network.index:
+            raise InputError(case.network.lookup.unknown(name))
+    if change.kind == "close_section":
+        ends = {change.station, change.other}
+        open_rows = [{start, end} != ends for start, end in tables.sections[["from", "to"]].to_numpy()]
+        if all(open_rows):
+            raise InputError(f"No section joins {change.station} and {change.other}. Choose two neighbours.")
+        return replace(tables, sections=tables.sections[open_rows])
+
+    chosen = np.array([change.station in ("", name) for name in case.stations])
+    factor = 1 + change.amount / 100
+    if change.kind == "demand":
+        history = tables.history
+        if history:
+            touched = np.array([change.station in ("", *pair) for pair in history.pairs])
+            history = replace(history, cars=history.cars * np.where(touched, factor, 1))
+        return replace(tables, flows=tables.flows * np.where(chosen[:, None] | chosen, factor, 1), history=history)
+
+    column = "tracks" if change.kind == "tracks" else "classification_capacity"
+    stations = tables.stations.copy()
+    rows = stations.index[chosen & stations[column].notna()]
+    if rows.empty:
+        raise InputError(f"There is no limit to change: {describe(change)}. Enter one in the stations table first.")
+    old = stations.loc[rows, column]
+    stations.loc[rows, column] = old + change.amount if change.kind == "tracks" else old * factor
+    return replace(tables, stations=stations)

@@ -1,0 +1,1 @@
+"""Results as planners read them: sentences, tables and JSON."""

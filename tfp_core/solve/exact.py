@@ -1,0 +1,156 @@
+"""Proves a plan optimal: solves the MILP, and cuts off each solution that the probabilities reject."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from tfp_core.demand import RangeDemand
+from tfp_core.solve import highs
+from tfp_core.solve.chance import Chance, Cover
+from tfp_core.solve.milp import Milp, Term
+from tfp_core.solve.problem import Problem
+from tfp_core.solve.race import Race
+from tfp_core.solve.spread import objective_for
+from tfp_core.traffic import TOLERANCE, Traffic
+
+# HiGHS's heuristics cost more than they save on a tiny model, or when the search supplies the plans.
+_LEAN = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+}
+
+
+class Exact:
+    """Cuts stay between runs, so the frontier can raise `chance.target` and run again."""
+
+    def __init__(self, problem: Problem, chance: Chance) -> None:
+        self.problem, self.chance = problem, chance
+        self.milp = Milp(problem)
+        self.objective = objective_for(self.milp)
+        # False once a plan too close to call has been cut off: the MILP's bound then proves nothing more.
+        self.sound = True
+        self._cuts: set[frozenset[str]] = set()
+
+    def run(self, race: Race) -> bool:
+        """Work until the race is over. Returns whether the MILP has nothing more to offer."""
+        if self.milp.impossible or not self.milp.paths:
+            race.raise_bound(math.inf if self.milp.impossible else 0)
+            return True
+        while not race.over:
+            outcome, solutions = self._solve(race)
+            self._prove(race, outcome.bound)
+            if outcome.values is None:
+                return outcome.finished
+            for values in solutions[-3:-1]:
+                self._examine(values, race, in_the_way=False)
+            changed = self._examine(outcome.values, race, in_the_way=outcome.finished)
+            if not outcome.finished:
+                return False
+            if not changed and not self.objective.advance():
+                return True
+        return race.proved
+
+    def _solve(self, race: Race) -> tuple[highs.Outcome, list[highs.Values]]:
+        """One run of HiGHS, which trades plans with the rest of the race as it goes."""
+        solutions: list[highs.Values] = []
+        known = [self.problem.unsorted]
+
+        def on_solution(values: highs.Values) -> None:
+            solutions.append(values)
+            traffic = Traffic(self.problem.case, self.milp.following(values))
+            if self.problem.objective(traffic) < race.objective and self._plainly_fine(traffic):
+                known.append(traffic)
+                race.offer(traffic)
+
+        def news() -> highs.Values | None:
+            best = race.best
+            if best is None or best in known:
+                return None
+            known.append(best)
+            return self.milp.start(best)
+
+        self.milp.lp.setObjective(self.objective.expression())
+        options = _LEAN if self.problem.legs < 500 or race.searching else {}
+        outcome = highs.run(
+            self.milp.lp, race.remaining, lambda: race.over, news, on_solution, partial(self._prove, race), **options
+        )
+        return outcome, solutions
+
+    def _plainly_fine(self, traffic: Traffic) -> bool:
+        """Accepted, where finding that out needs no simulation."""
+        return (self.chance.exact or not self.problem.fluctuates) and self.chance.accepts(traffic)
+
+    def _prove(self, race: Race, bound: float) -> None:
+        if self.sound:
+            race.raise_bound(self.objective.bound(bound))
+
+    def _examine(self, values: highs.Values, race: Race, in_the_way: bool) -> bool:
+        """Offer a solution, or cut it off. Returns whether the model has changed.
+
+        A solution too close to call is cut off only if it is in the way, since that ends the proof.
+        """
+        traffic = Traffic(self.problem.case, self.milp.following(values))
+        changed = self.objective.refine(traffic, values)
+        if not self.problem.fits(traffic):
+            # It only fitted within the solver's tolerances.
+            legs = np.flatnonzero(traffic.leg_cars > 0)
+            return self._forbid([term for leg in legs for term in self._riding(traffic, leg)], len(legs))
+        covers = self.chance.covers(traffic)
+        for cover in covers:
+            if cover.sure or in_the_way:
+                self._cut(traffic, cover)
+        if not covers:
+            race.offer(traffic)
+        return changed or bool(covers)
+
+    def _riding(self, traffic: Traffic, leg: int) -> list[Term]:
+        return [(self.milp.ride[traffic.leg_pair[leg], traffic.leg_from[leg], traffic.leg_to[leg]], 1.0)]
+
+    def _forbid(self, terms: list[Term], count: int) -> bool:
+        key = frozenset(variable.name for variable, _ in terms)
+        if key not in self._cuts:
+            self._cuts.add(key)
+            # With no terms the failure needs no choice at all, and the model must say so itself.
+            self.milp.at_most(terms or [(self.milp.variable(integer=True), 1.0)], count - 1)
+        return True
+
+    def _cut(self, traffic: Traffic, cover: Cover) -> None:
+        """More cars never help a limit, so no plan may hold all the legs of a cover."""
+        self.sound &= cover.sure
+        if self.problem.whole:
+            self._forbid([term for leg in cover.legs for term in self._riding(traffic, leg)], len(cover.legs))
+            return
+        members = [(int(traffic.leg_pair[leg]), int(traffic.leg_from[leg])) for leg in cover.legs]
+        demand = self.problem.demand
+        if len(cover.spots) == 1 and members and self.problem.independent and isinstance(demand, RangeDemand):
+            pairs, station = [pair for pair, _ in members], cover.spots[0][1]
+            self._margin_cut(demand, pairs, *cover.spots[0])
+            # A flow that is at least as large at both ends of its range fails in the place of any of these.
+            low, high = demand.mean - demand.half_width, demand.mean + demand.half_width
+            larger = (low >= low[pairs].max()) & (high >= high[pairs].max())
+            members += [(p, station) for p in self.milp.passing(station) if larger[p] and p not in pairs]
+        self._forbid([term for member in members for term in self.milp.sorted_at(*member)], len(cover.legs))
+
+    def _margin_cut(self, demand: RangeDemand, pairs: list[int], limit: int, station: int) -> None:
+        """Mean load + margin ≤ limit, where the margin is at least that of any of the flows sorted.
+
+        Dropping a flow narrows the margin by no more than its half-width.
+        """
+        level = self.chance.level(limit)
+        if not 0.5 <= level < 1:
+            return
+        own = np.flatnonzero(demand.origin == station).tolist() if limit else []
+        members = np.array(own + pairs)
+        margin = np.searchsorted(demand.distribution(members), level - 1e-9) - demand.half_width[members].sum()
+        spare = self.problem.unsorted.limits[limit, station] - demand.mean[own].sum()
+        terms = [
+            (share, demand.mean[p] + (demand.half_width[p] if p in pairs else 0))
+            for p in self.milp.passing(station)
+            for share, _ in self.milp.sorted_at(p, station)
+        ]
+        self.milp.at_most(terms, spare - margin + demand.half_width[pairs].sum() + TOLERANCE)

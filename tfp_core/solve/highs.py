@@ -1,0 +1,92 @@
+"""Runs a PuLP model on HiGHS with a warm start, progress and cancelling, under PuLP 3 and 4 alike."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+import pulp
+
+from tfp_core.solve.race import PROOF_TOLERANCE
+
+Values = Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`finished` means that the search ran to its end. `bound` is infinite if there is no solution."""
+
+    finished: bool
+    bound: float
+    values: Values | None
+
+
+class _Solver(pulp.HiGHS):
+    """PuLP 3 reports 'Optimal' after a time limit and ignores warm starts, so this asks HiGHS itself."""
+
+    outcome: Outcome
+    start: Callable[[], Values | None]
+    cancelled: Callable[[], bool]
+    on_solution: Callable[[Values], None] | None
+    on_bound: Callable[[float], None] | None
+
+    def callSolver(self, lp: Any, **_: Any) -> None:
+        highs, names = lp.solverModel, [variable.name for variable in lp.variables()]
+
+        def columns(values: Values) -> tuple[np.ndarray, np.ndarray]:
+            given = np.array([i for i, name in enumerate(names) if name in values], dtype=np.int32)
+            return given, np.array([values[names[i]] for i in given], dtype=float)
+
+        def hand_in(event: Any) -> None:
+            if better := self.start():
+                event.data_in.setSolution(*columns(better))
+                event.data_in.repairSolution()
+
+        if first := self.start():
+            given, start = columns(first)
+            highs.setSolution(len(given), given, start)
+        highs.cbMipUserSolution.subscribe(hand_in)
+
+        def poll(event: Any) -> None:
+            if self.on_bound and math.isfinite(event.data_out.mip_dual_bound):
+                self.on_bound(event.data_out.mip_dual_bound)
+            if self.cancelled():
+                event.interrupt()
+
+        highs.cbMipInterrupt.subscribe(poll)
+        if report := self.on_solution:
+            highs.cbMipImprovingSolution.subscribe(
+                lambda event: report(dict(zip(names, event.data_out.mip_solution, strict=True)))
+            )
+        highs.run()
+        status, info = highs.getModelStatus(), highs.getInfo()
+        if status in (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible):
+            self.outcome = Outcome(True, math.inf, None)
+            return
+        values = (
+            dict(zip(names, highs.getSolution().col_value, strict=True)) if info.primal_solution_status == 2 else None
+        )
+        bound = info.mip_dual_bound if math.isfinite(info.mip_dual_bound) and info.mip_node_count >= 0 else -math.inf
+        self.outcome = Outcome(status == highspy.HighsModelStatus.kOptimal, bound, values)
+
+
+def run(
+    lp: pulp.LpProblem,
+    seconds: float,
+    cancelled: Callable[[], bool],
+    start: Callable[[], Values | None] = lambda: None,
+    on_solution: Callable[[Values], None] | None = None,
+    on_bound: Callable[[float], None] | None = None,
+    **options: Any,
+) -> Outcome:
+    """Minimise `lp`, whose objective must have no constant: PuLP 3 would leave it out of the bound.
+
+    `start` is asked again and again for a solution that HiGHS has not seen.
+    """
+    # The default gap of 0.01% is wider than what separates some plans.
+    solver = _Solver(msg=False, timeLimit=max(seconds, 0.01), gapRel=0, gapAbs=PROOF_TOLERANCE / 10, **options)
+    solver.start, solver.cancelled, solver.on_solution, solver.on_bound = start, cancelled, on_solution, on_bound
+    lp.solve(solver)
+    return solver.outcome
