@@ -23,7 +23,7 @@ def main() -> None:
         for days in (365, 3650):
             # At least one car in every cell, so that each date and pair has a row.
             cars = 1 + random.poisson(means, (days, len(pairs)))
-            history = History(np.datetime64("2015-01-01") + np.arange(days), pairs, cars)
+            history = History(np.datetime64("2015-01-01") + np.arange(days).astype("timedelta64[D]"), pairs, cars)
             path.write_bytes(write_history(history))
             start = time.perf_counter()
             loaded = read_history(path, case.stations).value

@@ -126,6 +126,6 @@ def test_bad_files(read, rows, message):
 
 def test_a_sparse_history_is_refused_before_it_is_spread_out(read):
     size = int(limits.HISTORY_VALUES**0.5) + 1
-    rows = [f"{np.datetime64('2000-01-01') + i};A;S{i};1" for i in range(size)]
+    rows = [f"{datetime.date(2000, 1, 1) + datetime.timedelta(i)};A;S{i};1" for i in range(size)]
     with pytest.raises(InputError, match=f"{size:,} dates of {size:,} pairs"):
         read(HEAD + "\n".join(rows), None)

@@ -123,7 +123,8 @@ names = st.lists(
 def test_what_the_program_writes_reads_back(names, seed, period):
     r, size = np.random.default_rng(seed), len(names)
     pairs = tuple((a, b) for a in names for b in names if a != b)
-    dates = np.datetime64("2024-01", "D" if period == "day" else "M") + r.choice(70, r.integers(1, 4), replace=False)
+    unit = "D" if period == "day" else "M"
+    dates = np.datetime64("2024-01", unit) + r.choice(70, r.integers(1, 4), replace=False).astype(f"m8[{unit}]")
     history = History(dates, pairs, r.choice([0, 0, 1.125, 40], (len(dates), len(pairs))), period)
     tables = Tables(
         stations=table_of(columns.STATIONS, [(name, 11, 2, 3, *[None] * 7) for name in names]),

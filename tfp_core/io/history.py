@@ -71,7 +71,7 @@ def history_in(parts: Sequence[tuple[Grid, Log]], labels: Labels | None, options
         months, month = np.unique(dates.astype("datetime64[M]"), return_inverse=True)
         covered = np.bincount(month)
         dates, day = months.astype("datetime64[D]"), month[day]
-        lengths = ((months + 1).astype("datetime64[D]") - dates).astype(float)
+        lengths = ((months + np.timedelta64(1, "M")).astype("datetime64[D]") - dates).astype(float)
         # Daily rows gathered into months are averaged over the days that are there.
         daily = seen[0].per_day or covered.max() > 1
         days_in = covered.astype(float) if daily else lengths
@@ -164,7 +164,7 @@ def _period(dates: np.ndarray, stated: Period | None, options: ReadOptions, log:
 def looks_monthly(dates: np.ndarray) -> bool:
     """A spreadsheet turns the month 01/2023 into its first day, and some exports date a month by its last."""
     months = dates.astype("datetime64[M]")
-    at_an_end = (dates == months) | ((dates + 1).astype("datetime64[M]") != months)
+    at_an_end = (dates == months) | ((dates + np.timedelta64(1, "D")).astype("datetime64[M]") != months)
     return len(np.unique(months)) == len(dates) and (len(dates) > 2 or bool(at_an_end.all()))
 
 

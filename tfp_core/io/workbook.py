@@ -34,6 +34,8 @@ def _guarded(log: Log) -> Iterator[None]:
         yield
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
+    except ImportError as error:
+        log.stop(f"Reading this workbook needs the Python package {error.name}. Install it, or save the table as CSV.")
     except BaseException:  # The parsers fail on damaged bytes in many ways, and a Rust panic is no Exception.
         log.stop(
             "The workbook is damaged, has a password, or is not an Excel workbook. "
