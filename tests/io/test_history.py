@@ -1,7 +1,6 @@
 import calendar
 import datetime
 
-import numpy as np
 import pandas as pd
 import pytest
 
