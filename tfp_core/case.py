@@ -156,15 +156,24 @@ class Case:
 
     def fingerprint(self, model: Model | None = None) -> str:
         """A digest of the inputs that the model's plan depends on; with no model, of all inputs."""
+        if model not in self._fingerprints:
+            self._fingerprints[model] = self._fingerprint(model)
+        return self._fingerprints[model]
+
+    @cached_property
+    def _fingerprints(self) -> dict[Model | None, str]:
+        return {}
+
+    def _fingerprint(self, model: Model | None) -> str:
         settings = self.settings
         parts: list[Any] = [self._structure, sorted(self.pins), sorted(self.bans)]
         if model is None:
             parts += [astuple(settings), self._flows, self._ranges, self.history and self.history.fingerprint]
-            parts += [[(s.x, s.y) for s in self.network.stations], self.baseline and sorted(self.baseline.routing)]
+            parts += [[(s.x, s.y) for s in self.network.stations], self.baseline and self.baseline.fingerprint]
         else:
             parts += [model, [getattr(settings, name) for name in _ALWAYS_MATTER + _MATTER_TO[model]]]
             if self.baseline and settings.max_changes is not None:
-                parts.append(sorted(self.baseline.blocks))
+                parts.append(self.baseline.fingerprint)
             if history := self.active_history:
                 parts += [history.fingerprint, settings.held_out_share]
             else:

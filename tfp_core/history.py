@@ -31,7 +31,7 @@ class History:
         days = np.argsort(dates)
         kept = sorted(np.flatnonzero(cars.any(axis=0)).tolist(), key=self.pairs.__getitem__)
         object.__setattr__(self, "dates", frozen(dates[days]))
-        object.__setattr__(self, "cars", frozen(cars[np.ix_(days, kept)].round(DECIMALS)))
+        object.__setattr__(self, "cars", frozen(cars[np.ix_(days, np.array(kept, dtype=int))].round(DECIMALS)))
         object.__setattr__(self, "pairs", tuple(self.pairs[p] for p in kept))
 
     @cached_property

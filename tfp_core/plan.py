@@ -1,5 +1,6 @@
 """A formation plan: where the cars at each station go next."""
 
+import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -46,11 +47,15 @@ class Plan:
     def blocks(self) -> frozenset[Pair]:
         return frozenset((station, onward) for station, _, onward in self.routing)
 
+    @cached_property
+    def fingerprint(self) -> str:
+        return hashlib.sha256(repr(sorted(self.routing)).encode()).hexdigest()
+
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Plan) and set(self.routing) == set(other.routing)
+        return isinstance(other, Plan) and self.fingerprint == other.fingerprint
 
     def __hash__(self) -> int:
-        return hash(frozenset(self.routing))
+        return hash(self.fingerprint)
 
     def renamed(self, names: Mapping[str, str]) -> "Plan":
         """The plan under new station names. Rows with a station that `names` lacks are dropped."""

@@ -1,7 +1,7 @@
 """The cars that a plan moves at mean flows: its blocks, loads and cost, and the limits and rules that it breaks."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
@@ -10,7 +10,7 @@ from scipy import sparse
 from tfp_core.case import Case
 from tfp_core.demand import demand_of
 from tfp_core.errors import Fault, InputError
-from tfp_core.plan import UNSET, Plan
+from tfp_core.plan import UNSET, Pair, Plan
 
 # Sums of fractional flows are not exact, so a load this close to its limit is within it.
 TOLERANCE = 1e-6
@@ -164,7 +164,7 @@ class Traffic:
     @cached_property
     def changes(self) -> int | None:
         """Blocks opened plus blocks closed against the baseline plan."""
-        return len(self.plan.blocks ^ self.case.baseline.blocks) if self.case.baseline else None
+        return len(self.plan.blocks ^ baseline_blocks(self.case)) if self.case.baseline else None
 
     @cached_property
     def broken_rules(self) -> tuple[str, ...]:
@@ -204,6 +204,17 @@ def follow(case: Case, plan: Plan) -> Traffic:
     available = network.adjacent.copy()
     available[at, following[at, goal]] = True
     return Traffic(case, cheapest_routes(case, available, following))
+
+
+@lru_cache(maxsize=4)
+def baseline_blocks(case: Case) -> frozenset[Pair]:
+    """The blocks that the baseline plan runs with this case's flows or, if its paths are gone, those that it lists."""
+    if case.baseline is None:
+        return frozenset()
+    try:
+        return follow(case, case.baseline).plan.blocks
+    except InputError:
+        return case.baseline.blocks
 
 
 def _mentions(plan: Plan, name: str) -> bool:

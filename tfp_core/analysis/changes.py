@@ -8,7 +8,7 @@ from tfp_core.case import Case, Model
 from tfp_core.errors import InputError
 from tfp_core.evaluation import Block, Evaluation, evaluate
 from tfp_core.plan import Pair
-from tfp_core.traffic import cars_text
+from tfp_core.traffic import baseline_blocks, cars_text
 
 STEPS = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128, 256, 512, 1024)
 
@@ -84,7 +84,7 @@ def saving_by_changes(case: Case, model: Model, executor: Executor) -> list[Poin
     """The best plan within 0, 1, 2, … changes of the baseline, and last the best plan with no such limit."""
     free = executor.run([Task(case.with_settings(max_changes=None), model, case.baseline)])
     plan = free[0].result.plan if free and free[0].result else None
-    most = len(plan.blocks ^ case.baseline.blocks) if plan and case.baseline else 0
+    most = len(plan.blocks ^ baseline_blocks(case)) if plan else 0
     steps = [step for step in STEPS if step < most]
     steps = steps if len(steps) <= 9 else steps[:3] + steps[4::2]
     return executor.run([Task(case.with_settings(max_changes=step), model) for step in steps], chained=True) + free

@@ -58,6 +58,8 @@ class Executor:
     known: MutableMapping[tuple[str, int], Solution] = field(default_factory=dict)
     on_point: Callable[[Point], None] | None = None
     progress: Callable[[Progress], None] | None = None
+    # Whether a solve that Stop cuts short still counts, with its best plan so far.
+    keep_stopped: bool = True
 
     def run(self, tasks: Sequence[Task], *, chained: bool = False) -> list[Point]:
         """A point for each task, in order; after a Stop, for those that were solved.
@@ -85,7 +87,7 @@ class Executor:
         remote = self.scheduler and waiting
         for task, outcome in self._remote(list(waiting.values())) if remote else self._local(tasks, waiting, chained):
             if isinstance(outcome, Solution):
-                if outcome.status == "no_plan" and self.stop.is_set():
+                if self.stop.is_set() and (outcome.status == "no_plan" or not self.keep_stopped):
                     continue
                 self.known[task.key] = outcome
             deliver(task.key, outcome)

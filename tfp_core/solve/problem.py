@@ -11,7 +11,7 @@ from tfp_core.demand import HistoryDemand, RangeDemand, demand_of
 from tfp_core.errors import Fault, InputError
 from tfp_core.evaluation import cost_quantile
 from tfp_core.plan import Pair
-from tfp_core.traffic import TOLERANCE, Traffic
+from tfp_core.traffic import TOLERANCE, Traffic, baseline_blocks
 
 
 class Problem:
@@ -32,7 +32,7 @@ class Problem:
         self.only = only
         self.pinned = self.mask(case.pins)
         self.banned = self.mask(case.bans) if only is None else self.mask(case.bans) | ~only
-        counted = case.baseline.blocks if case.baseline and settings.max_changes is not None else frozenset()
+        counted = baseline_blocks(case) if settings.max_changes is not None else frozenset()
         self.baseline = self.mask(tuple(counted))
         # A baseline block at a station that no longer exists is closed in every plan.
         gone = len(counted) - int(self.baseline.sum())

@@ -78,4 +78,10 @@ class Margins:
         failing = self.chance.failing(rates)
         shortfall = self.nominal - ndtri(rates.clip(0.01, 1 - 1e-12))
         self.extra += failing * (shortfall.clip(min=0) + 0.03 + 0.3 * (shortfall < -0.2))
+        if self.chance.exact:
+            # Where a limit held, learn how far the normal approximation was from the exact probability.
+            near = ~failing & (rates < 0.999)
+            sigma = traffic.demand.spread(traffic.load_weights).reshape(rates.shape)[near]
+            error = (traffic.limits - traffic.loads)[near] / sigma - ndtri(rates[near])
+            self.extra[near] += 0.5 * (error - self.extra[near])
         return not failing.any()

@@ -82,14 +82,16 @@ def propose_opening(s: Any, a: int, b: int) -> float:
     s.n_proposed = 0
     feeders = find_feeders(s, a, b)
     estimate = s.accumulation[a]
-    for place in range(s.enter[b, a], s.leave[b, a]):
+    # A rule may need the block to run without drawing cars away from others. The first destination is b itself.
+    alone = s.ruled and uniform(s) < 0.15
+    for place in range(s.enter[b, a], s.enter[b, a] + 1 if alone else s.leave[b, a]):
         j = np.int64(s.order[a, place])
         new, old = onward_price(s, a, b, j), onward_price(s, a, s.next[a, j], j)
         if j != b and (new >= old or s.next[a, j] == j):
             continue
         propose(s, a, j, b)
         estimate += s.cars[a, j] * (new - old)
-        for f in range(feeders if s.n_proposed < JOURNAL // 8 else 0):
+        for f in range(feeders if not alone and s.n_proposed < JOURNAL // 8 else 0):
             i = s.feeders[f]
             k = s.next[i, j]
             if k != a and k != j and passes(s, i, a, j):
