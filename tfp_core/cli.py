@@ -186,7 +186,8 @@ def _compare(args: argparse.Namespace, stop: threading.Event) -> int:
     own = case.active_history or args.fluctuation is not None
     tasks = compared.range_tasks(case, args.fluctuations or (None if own else compared.FLUCTUATIONS), ("omad", "omdd"))
     executor = Executor(args.scheduler, stop, on_point=_announce)
-    points, frontier = executor.run(tasks, chained=True), []
+    points = executor.run(tasks, chained=True)
+    frontier: list[Point] = []
     if args.targets or (compared.is_instant(case) if args.frontier is None else args.frontier):
         executor.on_point = None
         for each in dict.fromkeys(task.case for task in tasks):

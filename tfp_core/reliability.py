@@ -99,7 +99,8 @@ class Trial:
     def run(self, chunks: Iterable[np.ndarray], basis: Basis) -> Reliability:
         size = self.traffic.size
         count, total, worst = np.zeros((3, 2 * size))
-        both, failed = np.zeros(size), []
+        both = np.zeros(size)
+        failed: list[np.ndarray] = []
         twice = np.intersect1d(self.watched, self.watched - size)
         first, second = np.searchsorted(self.watched, [twice, twice + size])
         for departures in chunks:
@@ -110,7 +111,7 @@ class Trial:
             total[self.watched] += excess.sum(axis=1)
             worst[self.watched] = np.maximum(worst[self.watched], excess.max(axis=1))
             both[twice] += np.count_nonzero(over[first] & over[second], axis=1)
-            failed.append(over.any(axis=0))
+            failed.append(np.asarray(over.any(axis=0)))
         days = sum(map(len, failed))
         chance, mean_excess = count.reshape(2, size) / days, (total / count.clip(min=1)).reshape(2, size)
         station_chance = chance.sum(axis=0) - both / days

@@ -73,6 +73,13 @@ def build_case(tables: Tables) -> Case:
     return Case(tables.name, network, flows, ranges, settings, tables.history, pins, bans, tables.baseline)
 
 
+def cell_faults(frame: pd.DataFrame, table: str, declared: Sequence[Column], file: str) -> list[Fault]:
+    """What is wrong with one table's cells, whatever the other tables hold."""
+    check = _Checker(Tables(files={table: file}, **{table: frame}))  # type: ignore[arg-type]
+    check.rows(table, declared)
+    return check.faults
+
+
 class _Checker:
     """Reads each table as far as it can, and gathers the faults."""
 

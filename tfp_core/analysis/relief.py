@@ -24,8 +24,8 @@ def tightest(evaluation: Evaluation, count: int) -> list[int]:
     traffic, outcome = evaluation.traffic, evaluation.reliability or evaluation.seen_reliability
     full = (traffic.loads / traffic.limits.clip(min=1e-9)).max(axis=0)
     chance = outcome.station_chance if outcome else np.zeros(len(full))
-    limited = np.flatnonzero(np.isfinite(traffic.limits).any(axis=0)).tolist()
-    return sorted(limited, key=lambda k: (-round(chance[k], 3), -full[k]))[:count]
+    limited: list[int] = np.flatnonzero(np.isfinite(traffic.limits).any(axis=0)).tolist()
+    return sorted(limited, key=lambda k: (-round(float(chance[k]), 3), -full[k]))[:count]
 
 
 def reliefs(

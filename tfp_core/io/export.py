@@ -130,7 +130,7 @@ def _scenarios(workbook: "Workbook", scenarios: Mapping[str, Point]) -> None:
     if not plans:
         return
     for title, table in (("Scenario blocks", tables.blocks), ("Scenario loads", tables.loads)):
-        frames = {name: table(plan) for name, plan in plans.items()}  # type: ignore[operator]
+        frames = {name: table(plan) for name, plan in plans.items()}
         _table(workbook, title, pd.concat(frames, names=["Scenario"]).reset_index(level=0))
     (first, reference), *others = plans.items()
     rows = [(name, line) for name, plan in others for line in change_list(reference, plan)]

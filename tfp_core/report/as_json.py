@@ -68,7 +68,7 @@ def of_evaluation(evaluation: Evaluation) -> dict[str, Any]:
 
 def of_result(result: Result) -> dict[str, Any]:
     evaluation, solution = result.evaluation, result.solution
-    empty = {"status": None, "cost": None, "satisfying_rate": None, "blocks": [], "routing": []}
+    empty: dict[str, Any] = {"status": None, "cost": None, "satisfying_rate": None, "blocks": [], "routing": []}
     return {"status": None, "model": result.model, "seconds": solution.seconds} | (
         (of_evaluation(evaluation) if evaluation else empty)
         | {

@@ -96,10 +96,12 @@ def frontier(points: Iterable[Point]) -> pd.DataFrame:
     return _frame(rows)
 
 
-def side_by_side(points: Mapping[str, Point], heading: str = "Scenario") -> pd.DataFrame:
-    """Named plans against the first."""
+def side_by_side(
+    points: Mapping[str, Point], heading: str = "Scenario", reference: Evaluation | None = None
+) -> pd.DataFrame:
+    """Named plans against a reference, by default the first."""
     first, rows = next(iter(points.values())), []
-    reference = first.result.evaluation if first.result else None
+    reference = reference or (first.result.evaluation if first.result else None)
     for name, point in points.items():
         evaluation = point.result.evaluation if point.result else None
         figures = _figures(point)

@@ -1,6 +1,7 @@
 """One plan as tables, with stations by name and units in the headers."""
 
 import itertools
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -126,7 +127,7 @@ def formation(evaluation: Evaluation, station: str) -> pd.DataFrame:
     """The blocks that a station makes up, and the destinations in each."""
     traffic, names = evaluation.traffic, evaluation.case.stations
     i, rows = evaluation.case.network.index[station], []
-    for k in np.flatnonzero(traffic.runs[i]):
+    for k in np.flatnonzero(traffic.runs[i]).tolist():
         goals = sorted(np.flatnonzero(traffic.plan.next[i] == k), key=lambda j: (j != k, -traffic.standing_cars[i, j]))
         destinations = ", ".join(f"{names[j]} ({cars_text(traffic.standing_cars[i, j])})" for j in goals)
         cars = traffic.block_cars[i, k]
@@ -157,7 +158,7 @@ def critical_flows(case: Case) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["From", "To", "Critical flow (cars/day)", "Pickup costs extra (h/car)", "Note"])
 
 
-def decimals(heading: str) -> int:
+def decimals(heading: Any) -> int:
     """How many decimals a column shows, from its unit."""
     if "trains/day" in heading or "h/car" in heading:
         return 2

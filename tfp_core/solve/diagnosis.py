@@ -26,7 +26,7 @@ def plain_obstacles(problem: Problem) -> list[str]:
 
 def _own_cars(problem: Problem) -> Iterator[str]:
     own, limit = problem.flows.sum(axis=1), problem.network.track_limit
-    for k in np.flatnonzero(np.isfinite(limit)):
+    for k in np.flatnonzero(np.isfinite(limit)).tolist():
         name, takes = problem.case.stations[k], f"its tracks take {cars_text(limit[k])}"
         if own[k] > limit[k] + TOLERANCE:
             yield (

@@ -99,7 +99,7 @@ class Exact:
         if not self.problem.fits(traffic):
             # It only fitted within the solver's tolerances.
             legs = np.flatnonzero(traffic.leg_cars > 0)
-            return self._forbid([term for leg in legs for term in self._riding(traffic, leg)], len(legs))
+            return self._forbid([term for leg in legs.tolist() for term in self._riding(traffic, leg)], len(legs))
         covers = self.chance.covers(traffic)
         for cover in covers:
             if cover.sure or in_the_way:

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -55,12 +56,12 @@ class Chain:
         self._lay_out_paths()
         self._moves_per_second = 0.0
 
-    def set(self, **fields: object) -> None:
+    def set(self, **fields: Any) -> None:
         for name, value in fields.items():
-            self.state[name][(0, *(slice(size) for size in np.shape(value)))] = value  # type: ignore[arg-type]
+            self.state[name][(0, *(slice(size) for size in np.shape(value)))] = value
 
     def get(self, name: str) -> np.ndarray:
-        field = self.state[name]
+        field: Any = self.state[name]
         return field[(0, *(slice(self.problem.size) for _ in field.shape[1:]))].copy()
 
     def _lay_out_paths(self) -> None:

@@ -22,7 +22,8 @@ from tfp_core.solve.search.state import (
     uniform,
 )
 
-NONE = np.int64(-1)
+# Typed, so that numba compiles each function once and not again for a literal.
+NONE: Any = np.int64(-1)
 
 
 @inlined
@@ -173,7 +174,7 @@ def open_block(s: Any, a: int, b: int, old_a: int, old_b: int, ceiling: float) -
 
 
 @inlined
-def random_stop(s: Any, i: int, j: int) -> int:
+def random_stop(s: Any, i: int, j: int) -> Any:
     """A station after i on the path to j."""
     count, k = 0, np.int64(i)
     while k != j:
@@ -185,7 +186,7 @@ def random_stop(s: Any, i: int, j: int) -> int:
 
 
 @inlined
-def nearby(s: Any, i: int) -> int:
+def nearby(s: Any, i: int) -> Any:
     k = np.int64(s.neighbours[i, pick(s, s.degree[i])])
     return k if uniform(s) < 0.75 else np.int64(s.neighbours[k, pick(s, s.degree[k])])
 

@@ -1,0 +1,10 @@
+"""The dashboard's first page. Start it with `streamlit run app.py`."""
+
+from tfp_ui.shell import Page
+from tfp_ui.views import overview
+
+with Page(
+    "Overview", "Which trains to run between your yards, at the least car-hours, and how often that plan holds."
+) as work:
+    overview.standing(work)
+    overview.starting(work)

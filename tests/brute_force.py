@@ -1,0 +1,159 @@
+"""A reading of docs/model.md in plain Python, which tries every plan. It shares no code with the engine."""
+
+import itertools
+import math
+from collections import Counter, defaultdict
+from fractions import Fraction
+from statistics import NormalDist
+
+import networkx as nx
+import numpy as np
+
+
+class Oracle:
+    def __init__(self, case):
+        self.case, self.settings = case, case.settings
+        self.stations = {station.name: station for station in case.network.stations}
+        graph = nx.Graph((s.start, s.end, {"weight": s.district_hours, "section": s}) for s in case.network.sections)
+        self.graph, self.paths = graph, dict(nx.all_pairs_dijkstra_path(graph))
+        names = case.stations
+        self.flows = {(names[i], names[j]): case.flows[i, j] for i, j in np.argwhere(case.flows)}
+        share = Fraction(str(case.settings.fluctuation))
+        self.half = {p: min(math.ceil(share * Fraction(str(n))), math.floor(n)) for p, n in self.flows.items()}
+
+    def plans(self):
+        """Each plan as the stops of every flow."""
+        cells = sorted({(i, d) for o, d in self.flows for i in self.paths[o][d][:-1]})
+        seen = set()
+        for choice in itertools.product(*(self.paths[i][d][1:] for i, d in cells)):
+            stops = self.stops(dict(zip(cells, choice, strict=True)))
+            if (key := tuple(stops.values())) not in seen:
+                seen.add(key)
+                yield stops
+
+    def stops(self, following):
+        result = {}
+        for origin, destination in self.flows:
+            route = [origin]
+            while route[-1] != destination:
+                route.append(following[route[-1], destination])
+            result[origin, destination] = tuple(route)
+        return result
+
+    def blocks(self, stops, flows=None):
+        cars = defaultdict(float)
+        for pair, route in stops.items():
+            for block in itertools.pairwise(route):
+                cars[block] += (flows or self.flows)[pair]
+        return cars
+
+    def pickup_hours(self, block, cars):
+        """Hours a car if the block is a pickup, else None."""
+        i, k = block
+        section = self.graph.edges[block]["section"] if len(self.paths[i][k]) == 2 else None
+        if section is None or section.pickup_hours is None:
+            return None
+        hours = round(self.stations[i].pickup_assembling_hours + section.pickup_hours - section.district_hours, 9)
+        critical = section.critical_flow_forward if i == section.start else section.critical_flow_backward
+        if critical is None:
+            critical = self.stations[i].assembling_parameter * self.settings.train_size / hours if hours else math.inf
+        return hours if cars < critical - 1e-7 else None
+
+    def cost_and_spread(self, stops):
+        pickups = {block: self.pickup_hours(block, cars) for block, cars in self.blocks(stops).items()}
+        cost = sum(
+            self.stations[i].assembling_parameter * self.settings.train_size
+            for (i, _), q in pickups.items()
+            if q is None
+        )
+        variance = together = 0
+        for pair, route in stops.items():
+            hours = sum(self.stations[k].reclassification_hours for k in route[1:-1])
+            hours += sum(pickups[block] or 0 for block in itertools.pairwise(route))
+            cost += hours * self.flows[pair]
+            own = hours**2 * ((2 * self.half[pair] + 1) ** 2 - 1) / 12
+            variance, together = variance + own, together + math.sqrt(own)
+        rho = self.settings.correlation
+        return cost, math.sqrt((1 - rho) * variance + rho * together**2)
+
+    def limits(self, name):
+        s = self.stations[name]
+        sorting = math.inf if s.classification_capacity is None else s.classification_capacity * s.capacity_utilization
+        return sorting, math.inf if s.tracks is None else s.tracks * s.cars_per_track
+
+    def holds(self, stops, flows=None):
+        """Whether each limit holds, for mean flows or for arrays of days."""
+        flows, result = flows or self.flows, {}
+        blocks = self.blocks(stops, flows)
+        for name, station in self.stations.items():
+            sorting, tracks = self.limits(name)
+            result[name, 0] = sum(flows[p] for p, route in stops.items() if name in route[1:-1]) <= sorting + 1e-7
+            leaving = [cars for (i, _), cars in blocks.items() if i == name]
+            if self.settings.track_rule == "whole":
+                leaving = [np.ceil(cars / station.cars_per_track - 1e-9) * station.cars_per_track for cars in leaving]
+            result[name, 1] = sum(leaving) <= tracks + 1e-7
+        return result
+
+    def keeps_rules(self, stops):
+        case, blocks = self.case, self.blocks(stops)
+        made_up = Counter(i for i, _ in blocks)
+        return (
+            not any((i, route[-1]) in blocks for route in stops.values() for i in route[:-2])
+            and set(case.pins) <= set(blocks)
+            and not set(case.bans) & set(blocks)
+            and all(s.max_blocks is None or made_up[name] <= s.max_blocks for name, s in self.stations.items())
+            and all(n >= self.settings.min_direct_cars or len(self.paths[i][k]) == 2 for (i, k), n in blocks.items())
+            and (
+                self.settings.max_changes is None
+                or len(set(blocks) ^ case.baseline.blocks) <= self.settings.max_changes
+            )
+        )
+
+    def chance(self, pairs, limit):
+        mass = np.ones(1)
+        for pair in pairs:
+            mass = np.convolve(mass, np.full(2 * self.half[pair] + 1, 1 / (2 * self.half[pair] + 1)))
+        loads = sum(self.flows[p] - self.half[p] for p in pairs) + np.arange(len(mass))
+        return mass[loads <= limit + 1e-7].sum()
+
+    def meets_levels(self, stops):
+        for name in self.stations:
+            sorting, tracks = self.limits(name)
+            if self.chance([p for p, r in stops.items() if name in r[1:-1]], sorting) < self.settings.gamma - 1e-9:
+                return False
+            if self.chance([p for p, r in stops.items() if name in r[:-1]], tracks) < self.settings.beta - 1e-9:
+                return False
+        return True
+
+    def days(self, count, seed):
+        rng = np.random.default_rng(seed)
+        common, result = rng.random(count), {}
+        for pair, half in self.half.items():
+            own = rng.integers(-half, half + 1, count)
+            shared = np.floor(common * (2 * half + 1)) - half
+            result[pair] = self.flows[pair] + np.where(rng.random(count) ** 2 < self.settings.correlation, shared, own)
+        return result
+
+    def rate(self, stops, days):
+        held = True
+        for holds in self.holds(stops, days).values():
+            held = held & holds
+        return float(np.mean(held))
+
+    def objective(self, stops, model):
+        cost, spread = self.cost_and_spread(stops)
+        return cost + NormalDist().inv_cdf(self.settings.alpha) * spread * (model == "omdd")
+
+    def ranked(self, model="omad"):
+        """The plans that fit at mean flows, the best first."""
+        fitting = [stops for stops in self.plans() if self.keeps_rules(stops) and all(self.holds(stops).values())]
+        return sorted(fitting, key=lambda stops: self.objective(stops, model))
+
+    def best(self, model="omad"):
+        """The least objective, or None if there is no plan."""
+        allowed = (stops for stops in self.ranked(model) if model == "omad" or self.meets_levels(stops))
+        stops = next(allowed, None)
+        return None if stops is None else self.objective(stops, model)
+
+    def of_plan(self, plan):
+        return self.stops({(i, j): k for i, j, k in plan.routing})

@@ -1,0 +1,146 @@
+"""Cases for the tests: one tiny one, seeded random ones, and the paper's published plans."""
+
+import itertools
+import math
+import random
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from tests.brute_force import Oracle
+from tfp_core import Plan, load_case
+from tfp_core.columns import SECTIONS, STATIONS
+from tfp_core.tables import Tables, build_case, table_of, tables_of
+
+
+def tiny_tables(names="ABC"):
+    """A line A–B–C. A block costs 500, sorting 4 a car, a pickup 5 a car, so the critical flow is 100."""
+    a, b, c = names
+    return Tables(
+        "tiny",
+        table_of(STATIONS, [(name, 10, 3, 4, 150, 1, 3, 200, None, None, None) for name in names]),
+        table_of(SECTIONS, [(a, b, 2, 4, None, None), (b, c, 3, 5, None, None)]),
+        pd.DataFrame([[0, 120, 60], [0, 0, 30], [200, 0, 0]], index=list(names), columns=list(names)),
+        {"train_size": 50},
+    )
+
+
+def tiny(**settings):
+    return build_case(tiny_tables()).with_settings(**settings)
+
+
+def china8(**settings):
+    return load_case("china8").with_settings(**settings)
+
+
+def with_station(case, name, **fields):
+    tables = tables_of(case)
+    for field, value in fields.items():
+        tables.stations.loc[tables.stations.station == name, field] = value
+    return build_case(tables)
+
+
+def random_case(seed, most_plans=1500, **settings):
+    """Four to six stations, with loops, zero and fractional flows, free and missing pickups, and any limits."""
+    rng = random.Random(seed)
+    while True:
+        case = _draw(rng).with_settings(**settings)
+        oracle = Oracle(case)
+        cells = {(i, d) for o, d in oracle.flows for i in oracle.paths[o][d][:-1]}
+        if 6 <= math.prod(len(oracle.paths[i][d]) - 1 for i, d in cells) <= most_plans:
+            return case
+
+
+def _draw(rng):
+    names = [f"S{i}" for i in range(rng.randint(4, 6))]
+    edges = {(names[rng.randrange(max(0, i - 2), i)], names[i]) for i in range(1, len(names))}
+    edges |= {tuple(sorted(rng.sample(names, 2))) for _ in range(rng.randint(0, 1))}
+    density, parts = rng.choice([0.3, 0.6, 1]), rng.choice([1, 1, 4])
+    flows = np.array(
+        [[rng.randint(parts, 160 * parts) / parts * (a != b and rng.random() < density) for b in names] for a in names]
+    )
+    free = rng.random() < 0.15
+    stations = [
+        (
+            name,
+            rng.randint(60, 120) / 10,
+            0 if free else rng.randint(10, 30) / 10,
+            rng.randint(10, 45) / 10,
+            rng.choice([None, 0, rng.randint(30, 200), rng.randint(100, 400)]),
+            rng.choice([1, 0.8]),
+            rng.choice(
+                [None, max(0, math.ceil(flows[i].sum() / 100) + rng.choice([0, 1, 1, 2, 3]) - (rng.random() < 0.05))]
+            ),
+            100,
+            None,
+            None,
+            None,
+        )
+        for i, name in enumerate(names)
+    ]
+    sections = []
+    for a, b in sorted(edges):
+        hours = round(rng.uniform(1, 6), 5)
+        pickup = hours if free else rng.choice([None, hours + 1, hours + 2.5])
+        critical = [rng.choice([None, None, rng.randint(0, 250)]) if pickup else None for _ in "ab"]
+        sections.append((a, b, hours, pickup, *critical))
+    matrix = pd.DataFrame(flows, index=names, columns=names)
+    return build_case(
+        Tables("random", table_of(STATIONS, stations), table_of(SECTIONS, sections), matrix, {"train_size": 50})
+    )
+
+
+RULES = ("pin", "ban", "max_blocks", "min_direct_cars", "max_changes", "whole")
+
+
+def with_rule(case, rule, seed):
+    rng, oracle = random.Random(seed), Oracle(case)
+    blocks = sorted({block for stops in oracle.plans() for block in oracle.blocks(stops)})
+    direct = [(i, k) for i, k in blocks if len(oracle.paths[i][k]) > 2]
+    if rule == "pin":
+        return case.with_rules(pins=rng.sample(blocks, 2))
+    if rule == "ban":
+        return case.with_rules(bans=[rng.choice(direct), rng.choice(rng.choice([direct, direct, blocks]))])
+    if rule == "max_blocks":
+        for name in sorted({i for i, _ in direct}):
+            case = with_station(case, name, max_blocks=max(1, sum(i == name for i, _ in blocks) - rng.randint(0, 2)))
+        return case
+    if rule == "min_direct_cars":
+        return case.with_settings(min_direct_cars=rng.randint(40, 200))
+    if rule == "whole":
+        return case.with_settings(track_rule="whole")
+    stops = rng.choice(list(oracle.plans()))
+    rows = {(i, route[-1], k) for route in stops.values() for i, k in itertools.pairwise(route)}
+    return replace(case, baseline=Plan.from_routing(sorted(rows))).with_settings(max_changes=rng.randint(0, 3))
+
+
+# Tables 10 and 11 of the paper, by station number: each block, its cars, and the flows that ride it.
+PAPER_STATIONS = dict(zip("12345678", ["AK", "XA", "ZZ", "HD", "TJ", "YL", "ZMD", "HF"], strict=True))
+_TABLE_10 = """
+12 390 12 13 17; 14 178 14; 15 154 15; 16 186 16; 18 189 18; 23 476 23 13 63; 24 173 24; 25 155 25; 26 79 26;
+27 448 27 17 28 67; 34 166 34; 35 144 35; 36 366 36 56; 37 242 37 57; 38 308 38 58; 45 86 45; 46 234 46; 47 333 47 48;
+68 137 68; 78 422 78 28 48; 87 468 87 86 81; 85 178 85; 84 179 84; 83 156 83; 82 184 82; 76 291 76 86; 75 175 75;
+74 136 74; 73 84 73; 72 152 72; 71 318 71 81; 65 185 65; 64 164 64; 62 333 62 63 67; 61 178 61; 54 156 54;
+53 425 53 56 57 58; 52 305 52 51; 43 86 43; 42 149 42; 41 153 41; 32 328 32 31; 21 457 21 31 51"""
+
+
+def _published(text):
+    def pair(digits):
+        return PAPER_STATIONS[digits[0]], PAPER_STATIONS[digits[1]]
+
+    rows = (row.split() for row in text.split(";"))
+    return {pair(block): (int(cars), {pair(flow) for flow in flows}) for block, cars, *flows in rows}
+
+
+TABLE_10 = _published(_TABLE_10)
+TABLE_11 = TABLE_10 | _published("32 182 32; 31 146 31; 21 311 21 51")
+PAPER_PICKUPS = {("XA", "YL"), ("HD", "TJ"), ("ZMD", "ZZ"), ("HD", "ZZ")}
+
+
+def published_plan(table):
+    return Plan.from_routing(sorted({(i, flow[1], k) for (i, k), (_, flows) in table.items() for flow in flows}))
+
+
+def as_published(evaluation):
+    return {(b.start, b.end): (b.cars, {(f.origin, f.destination) for f in b.flows}) for b in evaluation.blocks}

@@ -1,0 +1,152 @@
+"""Drives the dashboard as a planner would."""
+
+import contextlib
+import os
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+ROW = 33
+
+
+class Server:
+    def __init__(self, data, command=(sys.executable, "-m", "streamlit", "run", "app.py"), cwd=ROOT):
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            self.port = probe.getsockname()[1]
+        self.url, self.data, self.command, self.cwd = f"http://localhost:{self.port}", Path(data), command, cwd
+        self.start()
+
+    def start(self):
+        flags = [f"--server.port={self.port}", "--server.headless=true"]
+        with (self.data / "server.log").open("a") as log:
+            self.process = subprocess.Popen(
+                [*self.command, *flags],
+                cwd=self.cwd,
+                env=os.environ | {"TFP_DATA_DIR": str(self.data)},
+                stdout=log,
+                stderr=log,
+            )
+        while self.process.poll() is None:
+            with contextlib.suppress(OSError), socket.create_connection(("localhost", self.port)):
+                return
+            time.sleep(0.1)
+        raise RuntimeError((self.data / "server.log").read_text())
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+
+class Visitor:
+    """One browser profile. It refuses, and records, any request that leaves the server."""
+
+    def __init__(self, browser, server, height=768):
+        self.server, self.outside, self.dialogs = server, [], []
+        self.context = browser.new_context(
+            viewport={"width": 1366, "height": height}, permissions=["clipboard-read", "clipboard-write"]
+        )
+        self.context.route(lambda url: url.startswith("http") and not url.startswith(server.url), self._refuse)
+        self.page = self.context.new_page()
+        self.page.set_default_timeout(45_000)
+        self.page.on("dialog", lambda dialog: (self.dialogs.append(dialog.message), dialog.dismiss()))
+
+    def _refuse(self, route):
+        self.outside.append(route.request.url)
+        route.abort()
+
+    def leave(self):
+        crashes = self.page.get_by_test_id("stException").all_inner_texts()
+        self.context.close()
+        assert (crashes, self.outside, self.dialogs) == ([], [], [])
+
+    def settle(self):
+        self.page.wait_for_timeout(350)
+        self.page.wait_for_selector('[data-testid="stApp"][data-test-script-state="notRunning"]')
+        self.page.wait_for_function("!document.querySelector('[data-testid=stSkeleton]')")
+
+    def open(self, path=""):
+        self.page.goto(f"{self.server.url}/{path}")
+        self.page.wait_for_selector("h1")
+        self.settle()
+
+    def go(self, name):
+        self.page.get_by_test_id("stSidebar").get_by_role("link", name=name).click()
+        self.page.get_by_role("heading", name=name, exact=True, level=1).wait_for()
+        self.settle()
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name).first.click()
+        self.settle()
+
+    def tab(self, name):
+        self.page.get_by_role("tab", name=name, exact=True).click()
+        self.settle()
+
+    def choose(self, label, option):
+        self.page.get_by_role("combobox", name=label).fill(option)
+        self.page.get_by_role("option", name=option).first.click()
+        self.settle()
+
+    def fill(self, label, value):
+        field = self.page.get_by_label(label, exact=True).and_(self.page.locator("input, textarea"))
+        field.fill(value)
+        field.blur()
+        self.settle()
+
+    def text(self, words):
+        return self.page.get_by_text(words).first
+
+    def upload(self, *paths, nth=0):
+        self.page.locator("input[type=file]").nth(nth).set_input_files(paths)
+        self.settle()
+
+    def download(self, name):
+        with self.page.expect_download() as started:
+            self.page.get_by_role("button", name=name).first.click()
+        target = self.server.data / f"{time.time_ns()}-{started.value.suggested_filename}"
+        started.value.save_as(target)
+        return target
+
+    def grid(self, nth=0):
+        return self.page.get_by_test_id("stDataFrame").nth(nth)
+
+    def click_in_grid(self, x, row, nth=0):
+        self.grid(nth).locator("canvas").first.wait_for()
+        self.grid(nth).click(position={"x": x, "y": ROW * (row + 1.5)})
+        self.page.wait_for_timeout(250)
+
+    def select_cell(self, row, column, nth=0):
+        """Cells are painted on a canvas, so they are reached with the arrow keys."""
+        self.page.keyboard.press("Escape")
+        self.click_in_grid(60, row, nth)
+        for _ in range(column):
+            self.page.keyboard.press("ArrowRight")
+            self.page.wait_for_timeout(60)
+
+    def type_in_cell(self, row, column, value, nth=0, finish="Enter"):
+        self.select_cell(row, column, nth)
+        self.page.keyboard.press("Enter")
+        self.page.locator("#portal textarea, #portal input").first.fill(value)
+        self.page.wait_for_timeout(100)
+        if finish:
+            self.page.keyboard.press(finish)
+            self.settle()
+
+    def paste(self, row, column, value, nth=0):
+        self.select_cell(row, column, nth)
+        self.page.evaluate("text => navigator.clipboard.writeText(text)", value)
+        self.page.keyboard.press("Control+v")
+        self.settle()
+
+    def cell(self, row, column, nth=0):
+        """The grid's copy of a cell for screen readers."""
+        return self.grid(nth).locator(f"#glide-cell-{column}-{row}")
+
+    def diagram(self):
+        frame = self.page.locator("iframe").first.element_handle().content_frame()
+        frame.wait_for_function("typeof fit === 'function'")
+        return frame

@@ -1,0 +1,1 @@
+"""The dashboard's state, widgets and views. Nothing here is public API."""

@@ -1,0 +1,97 @@
+"""Pictures of one plan."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from tfp_core import Evaluation
+from tfp_core.analysis.relief import tightest
+from tfp_core.report import tables, words
+from tfp_ui.charts.style import BLUE, GREY, ORANGE, SKY, VERMILION, figure
+from tfp_ui.text import label
+
+
+def station_loads(evaluation: Evaluation, most: int = 20) -> go.Figure:
+    """Mean loads as a share of their limits, the tightest station first, each with its chance of overload."""
+    traffic, order = evaluation.traffic, tightest(evaluation, most)
+    outcome = evaluation.reliability or evaluation.seen_reliability
+    assert outcome is not None
+    loads, limits = traffic.loads.copy(), traffic.limits.copy()
+    units = ["cars/day", "cars/day"]
+    if evaluation.case.settings.track_rule == "whole":
+        loads[1], limits[1], units[1] = traffic.tracks_needed, evaluation.case.network.column("tracks"), "tracks"
+    names = [label(evaluation.case.stations[k]) for k in order]
+    bars = [
+        go.Bar(
+            x=names,
+            y=100 * loads[row, order] / limits[row, order].clip(min=1e-9),
+            name=name,
+            marker_color=colour,
+            hovertext=[
+                f"{loads[row, k]:,.0f} of {limits[row, k]:,.0f} {units[row]}; "
+                f"over on {words.percent(outcome.chance[row, k])} of days"
+                for k in order
+            ],
+            hovertemplate="%{x}: %{hovertext}<extra></extra>",
+        )
+        for row, (name, colour) in enumerate((("Sorting", BLUE), ("Tracks", ORANGE)))
+    ]
+    chances = [
+        words.percent(outcome.station_chance[k], 0).replace("under ", "&lt;").replace("over ", "&gt;") for k in order
+    ]
+    ticks = [f"{name}<br>{chance}" for name, chance in zip(names, chances, strict=True)]
+    days = "days" if evaluation.reliability else "days seen by the solver"
+    stations = {
+        "type": "category",
+        "tickvals": names,
+        "ticktext": ticks,
+        "title": f"Station, and share of {days} overloaded",
+    }
+    result = figure(bars, xaxis=stations, yaxis={"title": "Mean load (% of limit)"})
+    return result.add_hline(100, line={"color": VERMILION, "dash": "dash"})
+
+
+def cost_parts(evaluation: Evaluation) -> go.Figure:
+    names, costs = [part.capitalize() for part in evaluation.cost_parts], list(evaluation.cost_parts.values())
+    bars = go.Bar(x=costs, y=names, orientation="h", marker_color=BLUE, texttemplate="%{x:,.1f}", hoverinfo="skip")
+    return figure([bars], 220, xaxis={"title": "car-hours/day", "tickformat": ",.0f"}, yaxis={"autorange": "reversed"})
+
+
+def calendar(evaluation: Evaluation) -> go.Figure:
+    """Each date of the history, by week and weekday or by month and year."""
+    days, history = tables.calendar(evaluation), evaluation.case.active_history
+    dates = pd.to_datetime(days["Date"])
+    x: pd.Series
+    if history and history.period == "month":
+        x, y, rows = dates.dt.month, dates.dt.year.astype(str), sorted(set(dates.dt.year.astype(str)))
+    else:
+        x, y = dates - pd.to_timedelta(dates.dt.weekday, unit="D"), dates.dt.strftime("%a")
+        rows = pd.date_range("2024-01-01", periods=7).strftime("%a").tolist()
+    kinds = (
+        ("holds", "seen by the solver", "#D9DEE3", "square"),
+        ("holds", "held out", SKY, "square"),
+        ("fails", "seen by the solver", GREY, "x"),
+        ("fails", "held out", VERMILION, "x"),
+    )
+    size = int(np.clip(5000 / len(days), 4, 14))
+    marks = [
+        go.Scatter(
+            x=x[chosen],
+            y=y[chosen],
+            text=days["Date"][chosen],
+            hoverinfo="text+name",
+            mode="markers",
+            name=f"{plan.capitalize()} ({use})",
+            marker={"color": colour, "symbol": symbol, "size": size},
+        )
+        for plan, use, colour, symbol in kinds
+        if (chosen := (days["Plan"] == plan) & (days["Use"] == use)).any()
+    ]
+    weekdays = {
+        "type": "category",
+        "categoryorder": "array",
+        "categoryarray": rows,
+        "autorange": "reversed",
+        "showgrid": False,
+    }
+    return figure(marks, 230, yaxis=weekdays, showlegend=True)

@@ -1,0 +1,1 @@
+"""The block-train diagram."""

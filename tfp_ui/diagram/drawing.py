@@ -1,0 +1,94 @@
+"""Draws blocks over the track with pyvis, as one page that needs no network."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from pyvis.network import Network as Canvas
+
+from tfp_core.evaluation import Block
+from tfp_core.network import Network
+from tfp_core.report.tables import flows_text
+from tfp_core.traffic import cars_text
+from tfp_ui.charts.style import BLUE, GREEN, VERMILION
+from tfp_ui.positions import positions
+
+TYPE_COLOURS = {"direct": BLUE, "district": VERMILION, "pickup": GREEN}
+WIDTH, HEIGHT = 1000, 440
+_SCRIPT = (Path(__file__).parent / "page.js").read_text(encoding="utf-8")
+_HEAD = """<meta http-equiv="Content-Security-Policy"
+ content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:">
+<style>
+body, h1 {margin: 0} center {display: none} #mynetwork {border: 0 !important; height: 100vh !important}
+div.vis-tooltip {white-space: pre-line !important; max-width: 340px; font: 13px sans-serif !important}
+</style></head>"""
+_OPTIONS = """{"physics": {"enabled": false}, "layout": {"improvedLayout": false},
+"interaction": {"hover": true, "dragNodes": false, "zoomView": false, "tooltipDelay": 80,
+"selectConnectedEdges": false}}"""
+
+
+@dataclass(frozen=True)
+class Arrow:
+    block: Block
+    colour: str
+    remark: str = ""
+
+
+def page(network: Network, arrows: Sequence[Arrow], notes: Sequence[str], focus: str | None = None) -> str:
+    """`notes` has the hover text of each station.
+
+    Hover texts travel as `tip`, not `title`: pyvis writes all titles as HTML if one of them contains "href".
+    """
+    places = positions(network) * [1, -1]
+    spread = max(1.0, np.sqrt(len(places) / 45))
+    places = (
+        (places - places.min(axis=0)) / np.ptp(places, axis=0).clip(min=np.ptp(places) / 4) * [WIDTH, HEIGHT] * spread
+    )
+    used = {name for arrow in arrows for name in (arrow.block.start, arrow.block.end)}
+    canvas = Canvas(height="100%", width="100%", directed=True, cdn_resources="in_line")
+    for i, name in enumerate(network.names):
+        lit = name in used or len(places) <= 20
+        look = {"background": "#FFE9A8" if name == focus else "#FFFFFF", "border": "#263238" if lit else "#C3C9CF"}
+        canvas.add_node(
+            i,
+            label=name if lit else " ",
+            shape="box" if lit else "dot",
+            size=4,
+            x=float(places[i, 0]),
+            y=float(places[i, 1]),
+            color=look,
+            borderWidth=1.5,
+            font={"size": (18 if len(places) <= 20 else 13) * spread},
+            tip=notes[i],
+            margin=6,
+        )
+    for section in network.sections:
+        ends = network.index[section.start], network.index[section.end]
+        canvas.add_edge(*ends, width=9, color={"color": "#E6E9EC"}, arrows="", smooth=False, chosen=False)
+    heaviest = max((arrow.block.cars for arrow in arrows), default=1)
+    for arrow in sorted(arrows, key=lambda arrow: arrow.block.type != "direct"):
+        block = arrow.block
+        start, end = network.index[block.start], network.index[block.end]
+        trains = "" if block.trains is None else f", {block.trains:.2f} trains/day"
+        tip = f"{block.start} → {block.end}: {arrow.remark}{block.type} train\n{cars_text(block.cars)} cars/day{trains}"
+        width = (1 + 4 * block.cars / heaviest) * spread
+        canvas.add_edge(
+            start,
+            end,
+            width=width,
+            color={"color": arrow.colour, "highlight": "#000000", "hover": "#000000", "opacity": 0.85},
+            dashes=[0.1, 2 * width + 2] if block.type == "pickup" else False,
+            arrows="",
+            smooth={"type": "curvedCW", "roundness": min(0.1 + 0.035 * int(network.distance[start, end]), 0.28)},
+            heads=2 if block.type == "direct" else 1,
+            tip=f"{tip}\n{flows_text(block, 8)}",
+        )
+    canvas.set_options(_OPTIONS)
+    html = canvas.generate_html()
+    # Even in-line, pyvis links Bootstrap from the internet.
+    html = re.sub(r'<link\s+href="https://cdn[^>]*>|<script\s+src="https://cdn[^>]*>\s*</script>', "", html)
+    head, _, rest = html.partition("</head>")
+    body, _, tail = rest.rpartition("</body>")
+    return f"{head}{_HEAD}{body}<script>{_SCRIPT}</script></body>{tail}"

@@ -1,0 +1,15 @@
+"""Starts the dashboard, from a checkout or from an installed wheel."""
+
+import sys
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parent
+SITE = _PACKAGE / "site" if (_PACKAGE / "site").is_dir() else _PACKAGE.parent
+
+
+def launch(port: int, streamlit_flags: list[str]) -> int:
+    """Streamlit reads the settings beside the script, wherever it is started from."""
+    from streamlit.web import cli
+
+    sys.argv = ["streamlit", "run", str(SITE / "app.py"), f"--server.port={port}", *streamlit_flags]
+    return int(cli.main() or 0)

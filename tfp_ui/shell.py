@@ -1,0 +1,133 @@
+"""What surrounds every page: navigation, undo, progress, and warnings about the inputs."""
+
+import time
+
+import streamlit as st
+
+from tfp_core import Case
+from tfp_ui import session
+from tfp_ui.charts.solving import convergence
+from tfp_ui.text import bullets, plain
+from tfp_ui.widgets import chart
+from tfp_ui.workspace import Workspace
+
+PAGES = {
+    "Overview": ("app.py", "home"),
+    "Network": ("pages/1_Network.py", "hub"),
+    "Demand": ("pages/2_Demand.py", "grid_on"),
+    "Plan": ("pages/3_Plan.py", "train"),
+    "Compare": ("pages/4_Compare.py", "balance"),
+    "What-if": ("pages/5_What_if.py", "alt_route"),
+}
+_STYLE = """<style>
+[data-testid="stMainBlockContainer"] {padding: 2.2rem 2.5rem 4rem}
+[data-testid="stHeader"] {background: transparent; pointer-events: none}
+[data-testid="stHeader"] button {pointer-events: auto}
+h1 {font-size: 1.9rem !important; padding: 0 0 .3rem !important}
+h3 {font-size: 1.25rem !important}
+[data-testid="stMetricValue"] {font-size: 1.7rem}
+</style>"""
+
+
+def link(page: str, label: str = "") -> None:
+    script, icon = PAGES[page]
+    st.page_link(script, label=label or page, icon=f":material/{icon}:")
+
+
+class Page:
+    """Use as `with Page("Plan") as workspace:`. Progress is drawn last, so it shows a job that the page began."""
+
+    def __init__(self, name: str, about: str, editing: bool = False) -> None:
+        self.name, self.about, self.editing = name, about, editing
+
+    def __enter__(self) -> Workspace:
+        st.set_page_config(f"{self.name} · Train formation planner", "🚆", "wide", initial_sidebar_state=220)
+        st.html(_STYLE)
+        self.work = work = session.workspace()
+        with st.sidebar:
+            st.markdown("**Train formation planner**")
+            for page in PAGES:
+                link(page)
+            st.caption(f"Case: {plain(work.tables.name)}")
+            if work.undo_steps:
+                st.button(
+                    f"Undo {plain(work.undo_steps[-1][0])}", on_click=work.undo, icon=":material/undo:", key="undo"
+                )
+            session.renew_cookie()
+        st.title(self.name, anchor=False)
+        st.caption(self.about)
+        self.top = st.container()
+        # Anything that happens after this moment must redraw the page.
+        self.seen = _state_of(work)
+        return work
+
+    def __exit__(self, kind: type | None, *_: object) -> None:
+        if kind:
+            return
+        work = self.work
+        with self.top:
+            if work.notice:
+                st.warning(plain(work.notice))
+                work.notice = ""
+            if work.keeper and work.keeper.error:
+                st.warning(
+                    plain(f"Your work is not being autosaved ({work.keeper.error}). Save it on the Overview page.")
+                )
+            if work.job and work.job.error:
+                st.error(plain(work.job.error))
+            if work.faults and work.case and not self.editing:
+                st.warning(
+                    "**Stale.** Your latest edits have problems, so this page shows the last inputs that had none."
+                )
+                faults(work)
+            if work.job and (work.job.running or _state_of(work) != self.seen):
+                _progress(work, self.seen, self.editing)
+
+
+def _state_of(work: Workspace) -> tuple[int, int, bool] | None:
+    return (id(work.job), work.job.points_done, work.job.running) if work.job else None
+
+
+@st.fragment(run_every=0.6)
+def _progress(work: Workspace, seen: tuple[int, int, bool] | None, editing: bool) -> None:
+    job = work.job
+    if job is None:
+        return
+    # Redrawing a page of grids would interrupt typing, and nothing on it depends on the job.
+    if _state_of(work) != seen and not editing and st.session_state.get("progress_drawn") == seen:
+        st.session_state["progress_drawn"] = "due"
+        st.rerun()
+    st.session_state["progress_drawn"] = seen
+    if not job.running:
+        if editing:
+            st.caption(f"{job.title}: finished.")
+        return
+    trace, seconds = list(job.trace), time.monotonic() - job.started
+    with st.container(border=not job.automatic, horizontal=True, vertical_alignment="center"):
+        st.button("Stop", on_click=job.stop, disabled=job.stopped, help="Keeps the best plan found so far.", key="stop")
+        said = f"**{job.title}** · {seconds:.0f} s" + (f" · {job.points_done} done" if job.points_done else "")
+        if trace and not job.automatic:
+            said += f"  \n{trace[-1].message}."
+            if trace[-1].objective is not None:
+                said += f" Best so far {trace[-1].objective:,.1f} car-hours/day."
+        st.markdown(said, width=380)
+        if not job.automatic and not editing:
+            chart(convergence(trace, seconds if not job.points_done else 0), "convergence")
+
+
+def faults(work: Workspace) -> None:
+    """Every problem in the tables, and a way back."""
+    if work.faults:
+        count = f"{len(work.faults):,} thing{'s' * (len(work.faults) > 1)}"
+        kept = " Your edits are kept, and come into use once these are settled." if work.case else ""
+        st.warning(f"**{count} to put right.**{kept}\n\n{bullets(work.faults)}")
+        if work.case:
+            st.button("Go back to the last inputs without problems", on_click=work.discard_faulty_edits, key="discard")
+
+
+def ready_case(work: Workspace) -> Case | None:
+    """The case, or else directions for finishing it."""
+    if work.case is None:
+        st.info("This case is not complete yet. Enter its stations and sections first, then its flows.")
+        link("Network", "Go to Network")
+    return work.case

@@ -1,0 +1,120 @@
+"""The Compare page: OMAD against OMDD, at one fluctuation range and across them."""
+
+import streamlit as st
+
+from tfp_core import Case
+from tfp_core.analysis.comparison import is_instant, range_tasks
+from tfp_core.analysis.sweep import Point, Task
+from tfp_core.case import Model
+from tfp_core.report import summaries, words
+from tfp_ui import widgets
+from tfp_ui.charts import comparing
+from tfp_ui.text import plain
+from tfp_ui.views import changes, frontier, ranking, solving
+from tfp_ui.workspace import Workspace
+
+MODELS: tuple[Model, ...] = ("omad", "omdd")
+POINT_SECONDS = 10
+
+
+def comparison(work: Workspace, case: Case) -> None:
+    if case.active_history:
+        st.info(
+            "Demand comes from the history, so the plans are compared on its days. "
+            "To use the slider, switch the history off on the Demand page."
+        )
+    else:
+        widgets.fluctuation_slider(work)
+    instant = is_instant(case)
+    steps = [step / 100 for step in range(0, 51, 5 if instant else 10)]
+    here = range_tasks(case, None, MODELS)
+    across = [] if case.active_history else range_tasks(case, sorted({*steps, case.settings.fluctuation}), MODELS)
+    seconds = _solve_missing(work, case, instant, here, across)
+    points = [point for task in here if (point := work.point(task))]
+    _verdict(work, points)
+    widgets.tabs(
+        "compare tabs",
+        {
+            "OMAD against OMDD": lambda: _charts(work, case, points, across),
+            "Blocks that differ": lambda: _differences(points),
+            "Frontier": lambda: frontier.frontier(work, case, instant, seconds),
+            "Re-planning each day": lambda: ranking.ranking(work, case, instant),
+        },
+    )
+
+
+def _solve_missing(work: Workspace, case: Case, instant: bool, here: list[Task], across: list[Task]) -> float:
+    """A small case solves unasked, the chosen range first. Returns the time limit for each point."""
+    missing = [task for task in [*here, *across] if work.point(task) is None]
+    seconds = min(case.settings.time_limit, POINT_SECONDS)
+
+    def start(seconds: float, automatic: bool) -> None:
+        tasks = [Task(task.case.with_settings(time_limit=seconds), task.model) for task in [*here, *across]]
+        work.start("Comparing", lambda executor: executor.run(tasks, chained=True), automatic)
+
+    if not instant:
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            seconds = st.number_input("Time for each solve (s)", 0.1, 86400.0, float(seconds), 5.0, "%g", width=190)
+            solves = len({task.key for task in missing})
+            st.button(
+                f"Compare ({solves} solve{'s' * (solves != 1)})" if missing else "All points are solved",
+                type="primary",
+                on_click=start,
+                args=(seconds, False),
+                disabled=not missing or work.busy or bool(work.faults),
+            )
+    elif missing and st.session_state.get("compared") != case.fingerprint() and not work.busy:
+        st.session_state["compared"] = case.fingerprint()
+        start(seconds, True)
+    elif missing and not (work.job and work.job.running):
+        st.button("Solve the remaining points", on_click=start, args=(seconds, True))
+    return float(seconds)
+
+
+def _verdict(work: Workspace, points: list[Point]) -> None:
+    plans = [point.result.evaluation for point in points if point.result and point.result.evaluation]
+    if len(plans) == 2:
+        st.success(f"**OMDD against OMAD:** {plain(words.versus(plans[1], plans[0]))}.")
+    for point in points:
+        if point.cost is None:
+            demand = words.demand_text(point.task.case)
+            st.error(
+                f"**{words.MODEL_NAMES[point.task.model]} has no plan with {plain(demand)}.** "
+                f"{plain(point.why_no_plan)}"
+            )
+    if len(points) < 2:
+        st.info(
+            "Solving this point…"
+            if work.job and work.job.running
+            else "This point has not been solved for the current inputs."
+        )
+
+
+def _charts(work: Workspace, case: Case, points: list[Point], across: list[Task]) -> None:
+    plans = {p.task.model: p.result.evaluation for p in points if p.result and p.result.evaluation}
+    curve = [point for task in across if (point := work.point(task))]
+    left, right = st.columns(2)
+    if plans:
+        with left:
+            st.markdown(f"**Cost against satisfying rate with {plain(words.demand_text(case))}**")
+            widgets.chart(comparing.at_one_point(points), "at one point")
+        with right:
+            st.markdown("**How the cost of a day varies**")
+            widgets.chart(comparing.daily_costs(plans), "daily costs")
+    if curve:
+        for column, title, cost in zip(st.columns(2), ("Satisfying rate", "Cost"), (False, True), strict=True):
+            with column:
+                st.markdown(f"**{title} across the range**")
+                widgets.chart(comparing.across_ranges(curve, case.settings.fluctuation, cost), f"across {title}")
+    if curve or points:
+        widgets.table(summaries.comparison(curve or points))
+    if result := next((p.result for p in reversed(points) if p.result and p.result.plan), None):
+        solving.export_button(work, result)
+
+
+def _differences(points: list[Point]) -> None:
+    plans = [point.result.evaluation for point in points if point.result and point.result.evaluation]
+    if len(plans) < 2:
+        st.caption("This needs a plan from each model.")
+    else:
+        changes.between("models", plans[0], plans[1], ("OMAD", "OMDD"))

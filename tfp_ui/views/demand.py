@@ -1,0 +1,126 @@
+"""The Demand page: the flow matrix, and how it fluctuates."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from tfp_core import InputError
+from tfp_core.analysis.paper import deviation_share
+from tfp_core.columns import RANGES, Column
+from tfp_core.io import read_flows, read_ranges, write_flows
+from tfp_core.tables import table_of
+from tfp_ui import shell, widgets
+from tfp_ui.charts.inputs import heat_map
+from tfp_ui.grids import flow_grid, table_grid
+from tfp_ui.text import file_name, plain
+from tfp_ui.uploads import upload
+from tfp_ui.workspace import Workspace
+
+_SERIES = Column("value", "Value", "", high=1e15)
+
+
+def station_names(work: Workspace) -> list[str]:
+    return [label for label in work.labels if label]
+
+
+def _history_in_use(work: Workspace) -> None:
+    if work.case and work.case.active_history:
+        st.info("Plans now take their demand from the history, not from this tab. Switch that on the History tab.")
+
+
+def matrix(work: Workspace) -> None:
+    names = station_names(work)
+    if len(names) < 2:
+        shell.ready_case(work)
+        return
+    _history_in_use(work)
+    st.caption(
+        "Mean cars a day, from the station in each row to the station in each column. "
+        "Type, or paste from a spreadsheet."
+    )
+    flow_grid(work)
+    with st.container():
+        shell.faults(work)
+
+    def as_frame(flows: np.ndarray) -> pd.DataFrame:
+        return pd.DataFrame(flows, index=names, columns=names)
+
+    def preview(flows: np.ndarray) -> None:
+        now = f" The case now has {work.case.flows.sum():,.1f}." if work.case else ""
+        st.markdown(f"**{flows.sum():,.1f} cars a day** in {np.count_nonzero(flows):,} flows.{now}")
+        st.dataframe(as_frame(flows), height=min(35 * len(names) + 38, 320))
+
+    upload(
+        "flows",
+        "Upload flows: a matrix, or rows of origin, destination and cars (CSV or Excel)",
+        lambda files, options: read_flows(files[0], names, options),
+        preview,
+        lambda flows, name: work.edit(f"loading {name}", flows=as_frame(flows)),
+        context=names,
+        offers=("origins_in_columns", "triangle", "tonnes_per_car"),
+    )
+    if (case := work.case) and not work.faults:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            widgets.download(
+                "This matrix as CSV", lambda: write_flows(work.case or case), file_name(case.name, "_flows.csv")
+            )
+            shell.link("Plan", "Next: solve")
+        st.subheader(f"{case.flows.sum():,.1f} cars a day in all", anchor=False)
+        widgets.chart(heat_map(case.stations, case.flows), "heat map")
+
+
+def fluctuation(work: Workspace) -> None:
+    _history_in_use(work)
+    widgets.fluctuation_slider(work)
+    widgets.setting(work, "correlation", width=260)
+    st.caption(
+        "At 0% each flow moves on its own. "
+        "At 100% all flows are high, or low, on the same days, which is harder on a yard."
+    )
+    left, right = st.columns(2)
+    with left:
+        _own_ranges(work)
+    with right:
+        _estimate()
+
+
+def _own_ranges(work: Workspace) -> None:
+    st.subheader("Pairs with a range of their own", anchor=False)
+    st.caption("These keep their range whatever the slider says. Write ±30% as 30% or 0.3.")
+    table_grid(work, "ranges", RANGES, height=250)
+    with st.container():
+        shell.faults(work)
+    names = station_names(work)
+
+    def rows(ranges: np.ndarray) -> pd.DataFrame:
+        return table_of(
+            RANGES, [(names[i], names[j], float(ranges[i, j])) for i, j in np.argwhere(np.isfinite(ranges))]
+        )
+
+    upload(
+        "ranges",
+        "Or upload them",
+        lambda files, options: read_ranges(files[0], names, options),
+        lambda ranges: st.dataframe(rows(ranges), hide_index=True, height=200),
+        lambda ranges, name: work.edit(f"loading {name}", ranges=rows(ranges)),
+        context=names,
+        offers=("origins_in_columns", "triangle"),
+    )
+
+
+def _estimate() -> None:
+    st.subheader("Estimate the range from a series", anchor=False)
+    text = st.text_area("Paste daily or monthly figures, one on each line or with spaces between", height=120)
+    if not text.strip():
+        return
+    try:
+        share = deviation_share([_SERIES.parse(part) for part in re.split(r",?[\s;]+", text.strip()) if part])
+    except (InputError, ValueError) as error:
+        st.error(plain(error))
+        return
+    st.success(
+        f"The figures stray from their mean by **{share:.2%}** on average, which the paper takes as the range. "
+        f"To stray that much here, where flows are spread evenly over their range, set **±{2 * share:.2%}**."
+    )

@@ -1,0 +1,135 @@
+"""Explaining a plan: what a station or a block carries, and what changing it would cost."""
+
+import pandas as pd
+import streamlit as st
+
+from tfp_core import Evaluation, InputError
+from tfp_core.analysis import blocks
+from tfp_core.analysis.changes import change_list
+from tfp_core.analysis.comparison import is_instant
+from tfp_core.analysis.relief import Relief, reliefs
+from tfp_core.analysis.sweep import Point
+from tfp_core.columns import RULES
+from tfp_core.plan import Pair
+from tfp_core.report import tables, words
+from tfp_core.tables import table_of
+from tfp_core.traffic import cars_text
+from tfp_ui import widgets
+from tfp_ui.diagram.frame import plan_diagram
+from tfp_ui.text import bullets, plain
+from tfp_ui.workspace import Workspace
+
+SIDE_SOLVE_SECONDS = 10
+
+
+def diagram(work: Workspace, key: str, evaluation: Evaluation) -> None:
+    names = evaluation.case.stations
+    start_key, end_key = (f"{key} explain {end} {hash(names)}" for end in ("from", "to"))
+
+    def clicked(stations: list[str]) -> None:
+        st.session_state[start_key], st.session_state[end_key] = [*stations, None][:2]
+
+    plan_diagram(f"{key} diagram", evaluation, clicked)
+    st.caption(
+        "Hover over a block for its cars, trains and flows. "
+        "Click a station or a block, or choose below, to have it explained."
+    )
+    with st.container(horizontal=True):
+        start = st.selectbox("Explain station", names, None, key=start_key, placeholder="Choose a station", width=220)
+        end = st.selectbox("or its block to", names, None, key=end_key, placeholder="Running or not", width=220)
+    if start and end and start != end:
+        _block(work, evaluation, (start, end))
+    elif start:
+        _station(evaluation, start)
+
+
+def _station(evaluation: Evaluation, name: str) -> None:
+    widgets.table(tables.loads(evaluation).iloc[[evaluation.case.network.index[name]]])
+    st.markdown(plain(f"Blocks made up at {name}"))
+    widgets.table(tables.formation(evaluation, name))
+    flows = tables.sorted_at(evaluation, name)
+    st.markdown(plain(f"Flows sorted at {name}" if len(flows) else f"{name} sorts no passing flows."))
+    if len(flows):
+        widgets.table(flows)
+
+
+def _block(work: Workspace, evaluation: Evaluation, pair: Pair) -> None:
+    name = "→".join(pair)
+    block = next((b for b in evaluation.blocks if (b.start, b.end) == pair), None)
+    if block:
+        trains = "" if block.trains is None else f" in {block.trains:.2f} trains"
+        st.markdown(
+            plain(
+                f"{name} is a {block.type} train with {cars_text(block.cars)} cars a day{trains}: "
+                f"{tables.flows_text(block)}."
+            )
+        )
+    try:
+        other = blocks.closed(evaluation, pair) if block else blocks.opened(evaluation, pair)
+    except InputError as error:
+        st.info(plain(f"It cannot be closed. {error}"))
+        return
+    if other.plan == evaluation.plan:
+        st.info(plain(f"{name} does not run, and no cars at {pair[0]} would gain by it."))
+        return
+    extra = other.cost - evaluation.cost
+    verdict = f"would {'cost' if extra >= 0 else 'save'} {abs(extra):,.1f} car-hours a day"
+    effects = [words.versus(other, evaluation), *change_list(evaluation, other)]
+    effects += [f"It would break a limit. {overload}" for overload in other.overloads[:6]]
+    heading = f"{'Closing' if block else 'Opening'} {name} {verdict}"
+    st.info(f"**{plain(heading)}**, with the other blocks left as they are.\n\n{bullets(effects)}")
+    rule = "ban" if block else "pin"
+    st.button(f"{rule.capitalize()} this block for the next solve", on_click=_add_rule, args=(work, rule, pair))
+
+
+def _add_rule(work: Workspace, rule: str, pair: Pair) -> None:
+    rows = [row for row in work.tables.rules.to_numpy().tolist() if tuple(row[1:]) != pair]
+    work.edit(f"the {rule}", rules=table_of(RULES, [*rows, (rule, *pair)]))
+
+
+def relief(work: Workspace, evaluation: Evaluation) -> None:
+    st.caption(
+        "What one more track, or 10% more sorting capacity, would gain at the three tightest stations. "
+        "Each is solved again."
+    )
+    case, model = evaluation.case, work.model
+    inputs = f"{case.fingerprint()} {model} {evaluation.plan.fingerprint}"
+
+    def start() -> None:
+        brief = (
+            case
+            if is_instant(case)
+            else case.with_settings(time_limit=min(case.settings.time_limit, SIDE_SOLVE_SECONDS))
+        )
+        plan = work.priced(brief, evaluation.plan)
+        work.analyse("relief", "Solving with more room", inputs, lambda executor: reliefs(plan, model, executor))
+
+    st.button("Work it out", on_click=start, disabled=work.busy or bool(work.faults))
+    if (outcome := work.analysis("relief", inputs)) is None:
+        return
+    base, options = outcome
+    if not options:
+        st.info("There is nothing to show: no station has a limit, or the work was stopped.")
+        return
+    widgets.table(
+        pd.DataFrame([_gain(evaluation, base, option) for option in options]).astype({"Saves (car-hours/day)": float})
+    )
+    if any(option.point.result and option.point.result.status == "feasible" for option in options):
+        st.caption(
+            "These solves are not proved optimal, so a small saving may come from the search and not from "
+            "the extra room."
+        )
+
+
+def _gain(evaluation: Evaluation, base: Point | None, option: Relief) -> dict[str, object]:
+    def points(after: float | None, before: float | None) -> float:
+        return float("nan") if after is None or before is None else 100 * (after - before)
+
+    cost = None if base is None or base.cost is None or option.point.cost is None else base.cost - option.point.cost
+    return {
+        "Station": option.station,
+        "Improvement": option.improvement,
+        "Saves (car-hours/day)": cost,
+        "Rate of the new plan (± points)": points(option.point.satisfying_rate, base.satisfying_rate if base else None),
+        "Rate if this plan is kept (± points)": points(option.same_plan.satisfying_rate, evaluation.satisfying_rate),
+    }

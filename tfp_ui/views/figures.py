@@ -1,0 +1,55 @@
+"""A plan's headline figures, with everything that a reader must know before trusting them."""
+
+import streamlit as st
+
+from tfp_core import Evaluation, InputError, Result
+from tfp_core.report import words
+from tfp_ui.text import bullets, plain
+from tfp_ui.workspace import Workspace
+
+
+def result_figures(work: Workspace, result: Result | None) -> Evaluation | None:
+    """Show a result, or why there is none. Returns its evaluation if there is a plan to look into."""
+    if result is None:
+        if not work.busy:
+            st.info("This model has not been solved for this case yet. Press Solve on the Plan page.")
+        return None
+    try:
+        evaluation = result.evaluation
+    except InputError:
+        st.warning("**Stale.** The network has changed, and the last plan no longer fits its paths. Solve again.")
+        return None
+    if result.stale:
+        priced = " Below is that old plan, priced on the new inputs." if evaluation else ""
+        st.warning(f"**Stale.** The inputs have changed since the last solve.{priced} Solve again.")
+    elif evaluation is None:
+        st.error(f"**{words.status_text(result)}**\n\n{bullets(result.reasons)}")
+    if evaluation:
+        plan_figures(evaluation, result)
+    return evaluation
+
+
+def plan_figures(evaluation: Evaluation, result: Result | None = None) -> None:
+    rate, stale = evaluation.satisfying_rate, " (stale)" if result and result.stale else ""
+    with st.container(horizontal=True):
+        st.metric(f"Cost, car-hours/day{stale}", f"{evaluation.cost:,.1f}", help="At mean flows.")
+        st.metric(
+            f"Satisfying rate{stale}", "unknown" if rate is None else words.percent(rate), help=words.RATE_MEANING
+        )
+        st.metric(
+            "Blocks",
+            f"{evaluation.traffic.runs.sum():,}",
+            help="A block is the cars that travel together from one sorting to the next.",
+        )
+        if result and result.model == "omdd":
+            days = f"{100 * evaluation.case.settings.alpha:g}% of days"
+            st.metric(
+                f"G: at most, on {days}",
+                f"{evaluation.cost_quantile:,.0f}",
+                help=f"The daily cost that is not exceeded on {days}. OMDD minimises this.",
+            )
+    status = [words.status_text(result)] if result else []
+    lines = words.rate_lines(evaluation, bool(result and result.model == "joint"))
+    st.caption(plain(" ".join([*status, *lines, words.RATE_MEANING])))
+    if broken := [*evaluation.overloads, *evaluation.broken_rules]:
+        st.error(f"**Even at mean flows, this plan breaks limits or rules.**\n\n{bullets(broken, 12)}")

@@ -1,0 +1,90 @@
+"""The Overview page: where the current plan stands, and opening and saving cases."""
+
+import pandas as pd
+import streamlit as st
+
+from tfp_core import load_case
+from tfp_core.analysis.relief import tightest
+from tfp_core.io import read_study, samples, template, write_study
+from tfp_core.report import tables, words
+from tfp_core.study import Study
+from tfp_core.tables import Tables
+from tfp_ui import shell, widgets
+from tfp_ui.text import file_name, plain
+from tfp_ui.uploads import upload
+from tfp_ui.views import figures
+from tfp_ui.workspace import Workspace
+
+SAMPLE_TITLES = {
+    "china8": "Eight stations in China (Li and others, 2023)",
+    "net12": "12 stations with loops (synthetic)",
+    "net40": "40 stations (synthetic)",
+}
+FIRST_LOOK_SECONDS = 10
+
+
+def standing(work: Workspace) -> None:
+    if (case := shell.ready_case(work)) is None:
+        return
+    size = f"{len(case.stations)} stations, {len(case.network.sections)} sections, {words.demand_text(case)}"
+    st.subheader(plain(f"{work.tables.name}: the {words.MODEL_NAMES[work.model]} plan"), anchor=False)
+    st.caption(f"{plain(size)}. {words.MODEL_NAMES[work.model]}: {words.MODEL_MEANINGS[work.model].lower()}")
+    if evaluation := figures.result_figures(work, work.result(work.model)):
+        st.markdown("**The tightest stations**")
+        widgets.table(tables.loads(evaluation).iloc[tightest(evaluation, 3), :6])
+    with st.container(horizontal=True):
+        shell.link("Plan", "Solve, and see the plan")
+        shell.link("Compare", "See what a steadier plan costs")
+
+
+def starting(work: Workspace) -> None:
+    sample, own, saving = st.columns(3, border=True)
+    with sample:
+        st.markdown("**Start from a sample**")
+        name = st.selectbox(
+            "Sample", list(samples()), format_func=lambda n: SAMPLE_TITLES.get(n, n), label_visibility="collapsed"
+        )
+        st.button("Open the sample", on_click=_open_sample, args=(work, name))
+    with own:
+        st.markdown("**Start your own**")
+        if st.button("Start a blank case"):
+            work.open(Study(None, Tables(settings={"train_size": 50})), "starting a blank case")
+            st.switch_page(shell.PAGES["Network"][0])
+        widgets.download("Template to fill in with Excel", template, "case_template.xlsx")
+    with saving:
+        st.markdown("**Keep this case**")
+        binding = widgets.bound(
+            "case name", work.tables.name, lambda new: work.edit(name=new.strip() or work.tables.name)
+        )
+        st.text_input("Case name", max_chars=100, label_visibility="collapsed", **binding)
+        about = "Inputs, settings, history, scenarios and plans in one workbook. Your work is also autosaved."
+        widgets.download(
+            "Save the case", lambda: write_study(work.study), file_name(work.tables.name, ".xlsx"), help=about
+        )
+    upload(
+        "case",
+        "Open a case: one workbook, or its stations, sections, flows and settings files together",
+        read_study,
+        _preview,
+        lambda study, name: work.open(study, f"opening {name}"),
+        several=True,
+    )
+
+
+def _open_sample(work: Workspace, name: str) -> None:
+    work.open(Study(load_case(name)), "opening the sample")
+    work.model = "omad"
+    work.solve("Solving OMAD", "omad", FIRST_LOOK_SECONDS)
+
+
+def _preview(study: Study) -> None:
+    if case := study.case:
+        counts = {
+            "Stations": len(case.stations),
+            "Sections": len(case.network.sections),
+            "All flows (cars/day)": case.flows.sum(),
+            "Dates of history": len(case.history.dates) if case.history else 0,
+            "Plans": sum(solution.plan is not None for solution in study.solutions.values()),
+            "Scenarios": len(study.scenarios),
+        }
+        widgets.table(pd.DataFrame([{"Case": case.name} | counts]))

@@ -1,0 +1,80 @@
+"""Looking into one plan: its diagram, blocks, loads, cost and journeys."""
+
+import streamlit as st
+
+from tfp_core import Case, Evaluation
+from tfp_core.report import tables
+from tfp_core.traffic import cars_text
+from tfp_ui import widgets
+from tfp_ui.charts import plan as charts
+from tfp_ui.text import plain
+from tfp_ui.views import explain, figures, solving
+from tfp_ui.workspace import Workspace
+
+
+def solved_plan(work: Workspace, case: Case) -> None:
+    solving.controls(work, case)
+    result = work.result(work.model)
+    if (evaluation := figures.result_figures(work, result)) is None or result is None:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        solving.export_button(work, result)
+        st.caption(plain(" ".join(evaluation.notes)), width="stretch")
+    widgets.tabs(
+        "plan tabs",
+        {
+            "Diagram": lambda: explain.diagram(work, "plan", evaluation),
+            "Blocks": lambda: blocks(evaluation),
+            "Station loads": lambda: loads(evaluation),
+            "Cost": lambda: _cost(evaluation),
+            "One flow's journey": lambda: _journey(evaluation),
+            "Relieve a station": lambda: explain.relief(work, evaluation),
+        },
+    )
+
+
+def blocks(evaluation: Evaluation) -> None:
+    st.caption(
+        "A direct train passes stations without sorting. A district train runs to a neighbour. "
+        "Too few cars for that ride the pickup train, which has no frequency of its own."
+    )
+    widgets.table(tables.blocks(evaluation, most_flows=12), height=460)
+
+
+def loads(evaluation: Evaluation) -> None:
+    widgets.chart(charts.station_loads(evaluation), "station loads")
+    widgets.table(tables.loads(evaluation))
+    st.subheader("Where the plan fails", anchor=False)
+    failures = tables.failures(evaluation)
+    if failures.empty:
+        st.caption("No limit was broken on any of the days tried.")
+    else:
+        widgets.table(failures)
+    if evaluation.case.active_history:
+        st.subheader("When it fails", anchor=False)
+        widgets.chart(charts.calendar(evaluation), "calendar")
+
+
+def _cost(evaluation: Evaluation) -> None:
+    widgets.chart(charts.cost_parts(evaluation), "cost parts")
+    st.caption(
+        "Accumulation is cars waiting for a full train. Reclassification is cars being sorted on their way. "
+        "Pickup is the extra time on the slower pickup trains."
+    )
+
+
+def _journey(evaluation: Evaluation) -> None:
+    case = evaluation.case
+    with st.container(horizontal=True):
+        origin = st.selectbox("From", case.stations, width=220)
+        others = [name for name in case.stations if name != origin]
+        destination = st.selectbox("To", others, len(others) - 1, width=220)
+    demand = evaluation.traffic.demand
+    cars = demand.matrix(demand.mean)[case.network.index[origin], case.network.index[destination]]
+    if cars == 0:
+        st.caption("No cars travel between these stations.")
+        return
+    stops = evaluation.stops(origin, destination)
+    sorting = f"are sorted at {', '.join(stops[1:-1])}" if len(stops) > 2 else "go straight there"
+    st.markdown(plain(f"{cars_text(cars)} cars a day from {origin} to {destination} {sorting}."))
+    widgets.table(tables.journey(evaluation, origin, destination))

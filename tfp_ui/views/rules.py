@@ -1,0 +1,89 @@
+"""The What-if page's second tab: the planner's rules, and the changes that a solve makes to today's plan."""
+
+import streamlit as st
+
+from tfp_core import Case, Evaluation
+from tfp_core.analysis.changes import saving_by_changes
+from tfp_core.analysis.comparison import is_instant
+from tfp_core.analysis.sweep import Point
+from tfp_core.columns import RULES
+from tfp_core.report import summaries, words
+from tfp_ui import widgets
+from tfp_ui.charts import comparing
+from tfp_ui.grids import table_grid
+from tfp_ui.text import plain
+from tfp_ui.views import changes, figures, solving
+from tfp_ui.views.explain import SIDE_SOLVE_SECONDS
+from tfp_ui.views.today import priced_today
+from tfp_ui.workspace import Workspace
+
+
+def rules(work: Workspace, case: Case) -> None:
+    left, right = st.columns(2)
+    with left:
+        st.caption("A pinned block must run, and a banned one must not. Click under the last row to add a rule.")
+        table_grid(work, "rules", RULES, defaults={"rule": "pin"}, height=180)
+    with right:
+        widgets.setting(work, "min_direct_cars", width=320)
+        widgets.setting(
+            work, "max_changes", width=320, disabled=case.baseline is None and case.settings.max_changes is None
+        )
+        st.caption(
+            "Changes are counted against today's plan. The most blocks for a station is a column on the Network page."
+        )
+    solving.controls(work, case)
+    result = work.result(work.model)
+    evaluation = figures.result_figures(work, result)
+    today = priced_today(work, case)
+    if case.baseline is None:
+        st.caption("Bring in today's plan on the first tab to see the changes that a solve makes to it.")
+    if today and evaluation and result and not result.stale:
+        st.success(f"**Against today's plan:** {plain(words.versus(evaluation, today))}.")
+        solving.export_button(work, result)
+        changes.between("rules", today, evaluation, ("today's plan", "the new plan"))
+
+
+def savings(work: Workspace, case: Case) -> None:
+    if (today := priced_today(work, case)) is None:
+        st.info(
+            "Bring in today's plan on the first tab. This one then shows how much each further change to it would save."
+        )
+        return
+    model, free = work.model, case.with_settings(max_changes=None)
+    inputs = f"{free.fingerprint()} {model}"
+    st.caption(
+        f"Solves {words.MODEL_NAMES[model]} under your rules, allowing 0, 1, 2 and more changes to today's plan."
+    )
+
+    def start() -> None:
+        brief = (
+            free
+            if is_instant(free)
+            else free.with_settings(time_limit=min(free.settings.time_limit, SIDE_SOLVE_SECONDS))
+        )
+        work.analyse(
+            "savings", "Solving for each number of changes", inputs, lambda e: saving_by_changes(brief, model, e)
+        )
+
+    st.button("Work out the savings", type="primary", on_click=start, disabled=work.busy or bool(work.faults))
+    if points := work.analysis("savings", inputs):
+        _savings(today, points)
+
+
+def _savings(today: Evaluation, points: list[Point]) -> None:
+    def name(point: Point) -> str:
+        most = point.task.case.settings.max_changes
+        return "any number" if most is None else f"at most {most}"
+
+    plans = {name(p): p.result.evaluation for p in points if p.result and p.result.evaluation}
+    steps = sorted({(plan.traffic.changes or 0, round(today.cost - plan.cost, 6)) for plan in plans.values()})
+    widgets.chart(
+        comparing.saving_by_changes([count for count, _ in steps], [saving for _, saving in steps]), "savings"
+    )
+    if any(saving < 0 for _, saving in steps):
+        st.caption("A saving below zero is the price of keeping a limit or a rule that today's plan breaks.")
+    frame = summaries.side_by_side({name(point): point for point in points}, "Changes allowed", today)
+    widgets.table(frame)
+    if plans:
+        chosen = st.selectbox("Show the changes for", list(plans), len(plans) - 1, width=220)
+        changes.between("savings", today, plans[chosen], ("today's plan", "the new plan"))

@@ -1,0 +1,115 @@
+"""The What-if page's scenarios: named variations of the case, solved side by side."""
+
+import streamlit as st
+
+from tfp_core import Case, InputError
+from tfp_core.analysis.scenarios import apply, describe
+from tfp_core.analysis.sweep import Executor, Task
+from tfp_core.names import tidy
+from tfp_core.report import summaries, words
+from tfp_core.study import Change, ChangeKind, Scenario, scenario_key
+from tfp_ui import widgets
+from tfp_ui.text import bullets, plain
+from tfp_ui.views import changes, solving
+from tfp_ui.workspace import Workspace
+
+BASE = "As it is"
+_KINDS: dict[ChangeKind, tuple[str, str, float]] = {
+    "demand": ("Demand changes", "By (%)", 20),
+    "capacity": ("Sorting capacity changes", "By (%)", -50),
+    "tracks": ("Tracks are added or lost", "By (tracks)", 1),
+    "close_section": ("A section is closed", "", 0),
+}
+
+
+def scenarios(work: Workspace, case: Case) -> None:
+    _form(work, case)
+    tasks = {BASE: Task(case, work.model)}
+    for scenario in work.scenarios:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            others = tuple(other for other in work.scenarios if other is not scenario)
+            st.button(
+                "Remove",
+                key=f"remove {scenario.name}",
+                on_click=work.set_scenarios,
+                args=(others, f"removing {scenario.name}"),
+            )
+            st.markdown(f"**{plain(scenario.name)}**: {plain(', '.join(map(describe, scenario.changes)))}")
+        try:
+            tasks[scenario.name] = Task(apply(case, scenario), work.model)
+        except InputError as error:
+            st.error(bullets(error.faults, 5))
+    if len(tasks) > 1:
+        _results(work, tasks)
+
+
+def _form(work: Workspace, case: Case) -> None:
+    st.caption("A scenario is this case with some changes. To give one several changes, add each under the same name.")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        kind = st.selectbox("What happens", list(_KINDS), format_func=lambda kind: _KINDS[kind][0], width=230)
+        if kind == "close_section":
+            section = st.selectbox(
+                "Section", case.network.sections, format_func=lambda s: f"{s.start} – {s.end}", width=220
+            )
+            change = Change(kind, 0, section.start, section.end)
+        else:
+            station = st.selectbox("Where", case.stations, None, placeholder="Everywhere", width=170)
+            _, label, usual = _KINDS[kind]
+            amount = st.number_input(label, -100, 1000, int(usual), key=f"amount {kind}", width=140)
+            change = Change(kind, float(amount), station or "")
+        suggested = describe(change)[0].upper() + describe(change)[1:]
+        name = tidy(st.text_input("Scenario name", placeholder=suggested, max_chars=80, width=260)) or suggested
+        added = st.button("Add")
+    if not added:
+        return
+    earlier = next((scenario.changes for scenario in work.scenarios if scenario.name == name), ())
+    scenario = Scenario(name, (*earlier, change))
+    try:
+        if name == BASE:
+            raise InputError(f"'{BASE}' stands for the case itself. Choose another name.")
+        apply(case, scenario)
+    except InputError as error:
+        st.error(f"**This scenario cannot be used.**\n\n{bullets((fault.message for fault in error.faults), 5)}")
+        return
+    work.set_scenarios((*(other for other in work.scenarios if other.name != name), scenario))
+
+
+def _results(work: Workspace, tasks: dict[str, Task]) -> None:
+    model, named = work.model, {scenario.name: scenario for scenario in work.scenarios}
+
+    def run(executor: Executor) -> None:
+        start = None
+        for name, task in tasks.items():
+            # Starting from the case's own plan keeps the differences to those that the scenario calls for.
+            for point in executor.run([Task(task.case, model, start)]):
+                if point.result:
+                    work.solutions[scenario_key(named[name], model) if name in named else model] = point.result.solution
+                    start = point.result.plan if name == BASE else start
+                    work.save()
+
+    points = {name: point for name, task in tasks.items() if (point := work.point(task))}
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button(
+            f"Solve the scenarios with {words.MODEL_NAMES[model]}",
+            type="primary",
+            on_click=work.start,
+            args=("Solving the scenarios", run),
+            disabled=work.busy or bool(work.faults) or len(points) == len(tasks),
+        )
+        base = points[BASE].result if BASE in points else None
+        if base and len(points) > 1:
+            solving.export_button(work, base, points)
+        if unsolved := [name for name in tasks if name not in points]:
+            st.caption(plain(f"Not solved for the current inputs: {', '.join(unsolved)}."), width="stretch")
+    if base is None or len(points) < 2:
+        return
+    widgets.table(summaries.side_by_side(points))
+    for name, point in points.items():
+        if point.cost is None:
+            st.warning(f"**{plain(name)} has no plan.** {plain(point.why_no_plan)}")
+    plans = {
+        name: p.result.evaluation for name, p in points.items() if name != BASE and p.result and p.result.evaluation
+    }
+    if base.evaluation and plans:
+        chosen = st.selectbox("Show what changes in", list(plans), width=320)
+        changes.between("scenario", base.evaluation, plans[chosen], ("the case as it is", "the scenario"))

@@ -1,0 +1,97 @@
+"""Choosing a model, solving it, and exporting the result."""
+
+from collections.abc import Mapping
+
+import streamlit as st
+
+from tfp_core import Case, Comparison, Evaluation, Result
+from tfp_core.analysis.comparison import FLUCTUATIONS, is_instant, range_tasks
+from tfp_core.analysis.sweep import Executor, Point
+from tfp_core.case import MODELS, Model
+from tfp_core.io.export import workbook_bytes
+from tfp_core.report.words import MODEL_MEANINGS, MODEL_NAMES
+from tfp_ui import widgets
+from tfp_ui.text import file_name, plain
+from tfp_ui.workspace import Workspace
+
+_TITLES = {"omad": "OMAD: average day", "omdd": "OMDD: each station holds", "joint": "Joint: whole network holds"}
+_SETTINGS: dict[Model, tuple[str, ...]] = {"omad": (), "omdd": ("alpha", "beta", "gamma"), "joint": ("target",)}
+_EXPLAINED = {
+    "omad": "",
+    "omdd": " β is the share of days on which a station's tracks must be enough, γ the same for its sorting, "
+    "and α the share of days on which the cost stays below G.",
+    "joint": "",
+}
+
+
+def controls(work: Workspace, case: Case) -> None:
+    """The model, its own settings, and Solve."""
+    model = work.model
+    with st.container(horizontal=True, vertical_alignment="center"):
+        binding = widgets.bound("model", model, lambda new: setattr(work, "model", new))
+        st.radio(
+            "Model", MODELS, format_func=_TITLES.__getitem__, horizontal=True, label_visibility="collapsed", **binding
+        )
+        st.button(
+            "Solve",
+            type="primary",
+            icon=":material/play_arrow:",
+            disabled=work.busy or bool(work.faults),
+            on_click=lambda: work.solve(f"Solving {MODEL_NAMES[work.model]}", work.model),
+        )
+        with st.popover("Settings"):
+            widgets.setting(work, "track_rule")
+            widgets.setting(work, "time_limit")
+            widgets.setting(work, "seed")
+    if model != "omad":
+        with st.container(horizontal=True):
+            if not case.active_history:
+                widgets.setting(work, "fluctuation", width=190)
+            for name in _SETTINGS[model]:
+                widgets.setting(work, name, width=210)
+    st.caption(MODEL_MEANINGS[model] + _EXPLAINED[model] + plain(_rules_in_force(case)))
+
+
+def _rules_in_force(case: Case) -> str:
+    settings = case.settings
+    rules = {
+        f"{len(case.pins)} pinned": case.pins,
+        f"{len(case.bans)} banned": case.bans,
+        f"direct blocks of {settings.min_direct_cars:g} cars or more": settings.min_direct_cars,
+        f"at most {settings.max_changes} changes": settings.max_changes is not None,
+        "most blocks at a station": any(station.max_blocks is not None for station in case.network.stations),
+        "whole tracks": settings.track_rule == "whole",
+    }
+    active = [text for text, on in rules.items() if on]
+    return f" Rules in force: {', '.join(active)}." if active else ""
+
+
+def known_comparison(work: Workspace, case: Case) -> Comparison:
+    """Every point solved for the current inputs. A small case solves the paper's ranges on the spot."""
+    ranges = sorted({*FLUCTUATIONS, case.settings.fluctuation})
+    tasks = range_tasks(case, None if case.active_history else ranges, ("omad", "omdd"))
+    if is_instant(case):
+        Executor(known=work.known).run(
+            range_tasks(case.with_settings(time_limit=3), None if case.active_history else ranges, ("omad", "omdd"))
+        )
+    points = filter(None, map(work.point, [*tasks, *range_tasks(case, None, ("joint",))]))
+    return Comparison(case, tuple(points), work.analysis("frontier", case.fingerprint()) or ())
+
+
+def export_button(
+    work: Workspace, subject: Result | Evaluation, scenarios: Mapping[str, Point] | None = None, key: str = "export"
+) -> None:
+    stale = bool(work.faults) or (isinstance(subject, Result) and subject.stale)
+
+    def make() -> bytes:
+        return workbook_bytes(subject, known_comparison(work, subject.case), scenarios)
+
+    about = (
+        "Solve again first."
+        if stale
+        else "Summary, blocks, routing, loads, comparison, inputs, and a sheet to print for each station."
+    )
+    ending = (
+        "_scenarios.xlsx" if scenarios else f"_{subject.model}.xlsx" if isinstance(subject, Result) else "_plan.xlsx"
+    )
+    widgets.download("Export to Excel", make, file_name(subject.case.name, ending), disabled=stale, help=about, key=key)

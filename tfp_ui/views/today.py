@@ -1,0 +1,139 @@
+"""The What-if page's first tab: bringing in today's plan, editing it, and pricing it."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from tfp_core import Case, Evaluation, InputError, Plan, ReadOptions
+from tfp_core.analysis.blocks import route_blocks
+from tfp_core.case import MODELS
+from tfp_core.io import Reading, Upload, read_plan
+from tfp_core.plan import UNSET
+from tfp_core.report.words import MODEL_NAMES
+from tfp_ui import widgets
+from tfp_ui.grids import grid
+from tfp_ui.text import bullets, plain
+from tfp_ui.uploads import upload
+from tfp_ui.views import explain, figures, plan, solving
+from tfp_ui.workspace import Workspace
+
+MOST_ROWS_AT_ONCE = 400
+
+
+def priced_today(work: Workspace, case: Case) -> Evaluation | None:
+    """Today's plan on the current case. Shows the impossible rows, if there are any."""
+    if case.baseline is None:
+        return None
+    try:
+        return work.priced(case, case.baseline)
+    except InputError as error:
+        st.error(f"**Today's plan cannot be priced.**\n\n{bullets(error.faults)}")
+        return None
+
+
+def todays_plan(work: Workspace, case: Case) -> None:
+    with st.expander("Bring in today's plan", expanded=case.baseline is None):
+        _sources(work, case)
+    if case.baseline is None:
+        return
+    with st.container():
+        evaluation = priced_today(work, case)
+        if evaluation:
+            figures.plan_figures(evaluation)
+            with st.container(horizontal=True, vertical_alignment="center"):
+                solving.export_button(work, evaluation)
+                st.caption(plain(" ".join(evaluation.notes)), width="stretch")
+    widgets.tabs(
+        "today tabs",
+        {
+            "Edit": lambda: _editor(work, case, evaluation),
+            "Diagram": lambda: explain.diagram(work, "today", evaluation) if evaluation else None,
+            "Blocks": lambda: plan.blocks(evaluation) if evaluation else None,
+            "Station loads": lambda: plan.loads(evaluation) if evaluation else None,
+        },
+    )
+
+
+def _sources(work: Workspace, case: Case) -> None:
+    def use(chosen: Plan | None, action: str) -> None:
+        settings = work.tables.settings if chosen else {**work.tables.settings, "max_changes": None}
+        work.edit(action, baseline=chosen, settings=settings)
+
+    def read(files: list[Upload], options: ReadOptions) -> Reading[Plan]:
+        reading = read_plan(files[0], case.stations, options, network=case.network)
+        if isinstance(reading.value, Plan):
+            return Reading(reading.value, reading.notes, reading.warnings)
+        notes = (*reading.notes, "The cars were routed over these blocks at least cost.")
+        return Reading(route_blocks(case, reading.value), notes, reading.warnings)
+
+    with st.container(horizontal=True):
+        for model in MODELS:
+            if (result := work.result(model)) and result.plan and not result.stale:
+                st.button(
+                    f"Start from the {MODEL_NAMES[model]} plan",
+                    on_click=use,
+                    args=(result.plan, "replacing today's plan"),
+                )
+        local = Plan(case.stations, np.where(case.network.distance > 0, case.network.hop, UNSET))
+        st.button("Start with no direct trains", on_click=use, args=(local, "replacing today's plan"))
+        if case.baseline:
+            st.button("Remove today's plan", on_click=use, args=(None, "removing today's plan"))
+    upload(
+        "plan",
+        "Or upload it: an exported workbook, a JSON result, rows of station, destination and next, or a list "
+        "of blocks (from, to)",
+        read,
+        lambda found: figures.plan_figures(work.priced(case, found)),
+        lambda found, name: use(found, f"loading {name}"),
+        context=case.fingerprint(),
+    )
+
+
+def _editor(work: Workspace, case: Case, evaluation: Evaluation | None) -> None:
+    st.caption(
+        "For the cars at each station and their destination, choose where they are next sorted. "
+        "Choosing the destination sends them straight there."
+    )
+    names, network = case.stations, case.network
+    many = len(names) ** 2 > MOST_ROWS_AT_ONCE
+    station = st.selectbox("Rows for station", names, 0 if many else None, placeholder="All stations", width=220)
+    cells = [
+        (i, j)
+        for i in ([network.index[station]] if station else range(len(names)))
+        for j in range(len(names))
+        if i != j
+    ]
+    baseline = case.baseline
+    assert baseline is not None
+
+    def shown() -> pd.DataFrame:
+        following = baseline.aligned(names)
+        if evaluation:
+            following = np.where(evaluation.traffic.standing_cars > 0, evaluation.traffic.following, following)
+        rows = [
+            (
+                names[i],
+                names[j],
+                None if following[i, j] == UNSET else names[following[i, j]],
+                " – ".join(names[k] for k in network.path(i, j)),
+            )
+            for i, j in cells
+        ]
+        return pd.DataFrame(rows, columns=["Station", "Destination", "Next", "Path"], dtype="string")
+
+    def store(frame: pd.DataFrame, _: list[int | None]) -> None:
+        following = (work.tables.baseline or baseline).aligned(names)
+        for cell, onward in zip(cells, frame["Next"], strict=True):
+            following[cell] = network.index.get(onward, UNSET) if isinstance(onward, str) else UNSET
+        work.edit(baseline=Plan(names, following))
+
+    config = {"Next": st.column_config.SelectboxColumn(options=names, width="medium")}
+    grid(
+        f"plan {station} {hash(network)}",
+        lambda: work.tables.baseline,
+        shown,
+        store,
+        column_config=config,
+        disabled=["Station", "Destination", "Path"],
+        height=360,
+    )

@@ -1,0 +1,93 @@
+"""Small widgets that several pages share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from tfp_core.columns import SETTING
+from tfp_core.report.tables import decimals
+from tfp_ui.workspace import Workspace
+
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+def chart(figure: go.Figure, key: str, **options: Any) -> Any:
+    config = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
+    return st.plotly_chart(figure, key=key, config=config, **options)
+
+
+def table(frame: pd.DataFrame, **options: Any) -> None:
+    config = {
+        str(heading): st.column_config.NumberColumn(format=f"%,.{decimals(heading)}f")
+        for heading in frame.select_dtypes("number")
+    }
+    st.dataframe(frame, hide_index=True, column_config=config, placeholder="", **options)
+
+
+def download(label: str, make: Callable[[], bytes], name: str, **options: Any) -> None:
+    """The file is made when the button is pressed, so large ones cost nothing until then."""
+    mime = XLSX if name.endswith(".xlsx") else "text/csv"
+    st.download_button(label, make, name, mime, on_click="ignore", icon=":material/download:", **options)
+
+
+def tabs(key: str, views: dict[str, Callable[[], None]]) -> None:
+    """Only the open tab is computed."""
+    for tab, view in zip(st.tabs(list(views), key=key, on_change="rerun"), views.values(), strict=True):
+        if tab.open:
+            with tab:
+                view()
+
+
+def bound(key: str, value: Any, store: Callable[[Any], None]) -> dict[str, Any]:
+    """Arguments that make a widget show a value kept elsewhere, and store each change there."""
+    st.session_state[key] = value
+    return {"key": key, "on_change": lambda: store(st.session_state[key])}
+
+
+def setting_value(work: Workspace, name: str) -> Any:
+    try:
+        return SETTING[name].parse(work.tables.settings.get(name))
+    except ValueError:
+        return SETTING[name].default
+
+
+def setting(work: Workspace, name: str, **options: Any) -> None:
+    """The field for one setting. Shares are shown in per cent."""
+    column, value, key = SETTING[name], setting_value(work, name), f"setting {name}"
+    if column.kind == "choice":
+        binding = bound(key, value, lambda new: work.set(**{name: new}))
+        st.radio(column.label, column.choices, horizontal=True, help=column.help, **binding, **options)
+        return
+    scale = 100 if column.kind == "share" else 1
+    kind = int if column.kind == "whole" else float
+
+    def store(new: float | None) -> None:
+        work.set(**{name: None if new is None else new / scale})
+
+    st.number_input(
+        f"{column.label} (%)" if scale == 100 else column.heading,
+        min_value=kind(round(column.low * scale, 6)),
+        max_value=kind(round(column.high * scale, 6)),
+        value=None,
+        step=kind(1),
+        format="%d" if kind is int else "%g",
+        help=column.help,
+        placeholder="no limit" if name == "max_changes" else None,
+        **bound(key, None if value is None else kind(round(value * scale, 6)), store),
+        **options,
+    )
+
+
+def fluctuation_slider(work: Workspace) -> None:
+    now = round(100 * setting_value(work, "fluctuation"), 6)
+    st.slider(
+        "Fluctuation: how far each flow moves either side of its mean from day to day",
+        0.0,
+        max(50.0, now),
+        step=1.0,
+        format="±%g%%",
+        **bound("setting fluctuation", float(now), lambda new: work.set(fluctuation=new / 100)),
+    )
