@@ -41,7 +41,7 @@ def with_station(case, name, **fields):
     return build_case(tables)
 
 
-def random_case(seed, most_plans=1500, **settings):
+def random_case(seed, most_plans=1500, /, **settings):
     """Four to six stations, with loops, zero and fractional flows, free and missing pickups, and any limits."""
     rng = random.Random(seed)
     while True:

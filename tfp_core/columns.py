@@ -43,6 +43,8 @@ class Column:
     may_be_absent: bool = False
     choices: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
+    # For a grid, where the full heading would push other columns off the screen.
+    brief: str = ""
 
     @property
     def heading(self) -> str:
@@ -96,24 +98,30 @@ STATIONS = (
            aliases=("name", "yard", "station name", "车站", "站名", "技术站", "станция", "название")),
     Column("assembling_parameter", "Assembling parameter",
            "Times the train size, the car-hours a day spent gathering cars for one block.", "h", high=1000,
+           brief="Assembling (h)",
            aliases=("accumulation parameter", "集结参数", "集结系数", "параметр накопления")),
     Column("pickup_assembling_hours", "Pickup assembling", "How long a car waits here for a pickup train.",
            "h", high=1000,
+           brief="Pickup wait (h)",
            aliases=("assembling time", "pickup assembling time", "集结时间", "摘挂集结时间", "время накопления")),
     Column("reclassification_hours", "Reclassification", "The extra time for each car that is sorted here on its way.",
            "h", high=1000,
+           brief="Sorting (h)",
            aliases=("reclassification time", "改编时间", "改编作业时间", "время переработки")),
     Column("classification_capacity", "Classification capacity",
            "Cars a day that the yard can re-sort. Blank means no limit.", "cars/day", high=1e9, may_be_blank=True,
+           brief="Capacity (cars/day)",
            aliases=("capacity", "改编能力", "перерабатывающая способность")),
     Column("capacity_utilization", "Capacity utilization", "The share of that capacity which the plan may use.",
            kind="share", high=1, default=1.0, may_be_absent=True,
+           brief="Utilization",
            aliases=("utilization", "utilisation", "capacity utilisation", "能力利用率", "коэффициент использования")),
     Column("tracks", "Tracks", "The number of classification tracks. Blank means no limit.", kind="whole",
            may_be_blank=True,
            aliases=("track number", "number of tracks", "股道数", "调车线数", "пути", "число путей")),
     Column("cars_per_track", "Cars per track", "Cars a day that one track can take.", "cars/day", low=1,
-           default=200.0, may_be_absent=True, aliases=("每股道容车数", "вагонов на путь")),
+           default=200.0, may_be_absent=True, brief="Cars/track",
+           aliases=("每股道容车数", "вагонов на путь")),
     Column("x", "X", "Position on the map, west to east, in any unit.", low=-1e9, high=1e9, may_be_absent=True,
            aliases=("longitude", "lon", "经度", "долгота")),
     Column("y", "Y", "Position on the map, south to north, in any unit.", low=-1e9, high=1e9, may_be_absent=True,
@@ -128,15 +136,19 @@ SECTIONS = (
     Column("to", "To", "The station at the other end.", kind="text",
            aliases=("to station", "end", "终点", "终点站", "到站", "до", "до станции", "конец")),
     Column("district_hours", "District train", "The trip time of a district train.", "h", low=0.0001, high=10000,
+           brief="District (h)",
            aliases=("trip time of district trains", "district time", "区段列车旅行时间", "время участкового поезда")),
     Column("pickup_hours", "Pickup train", "The trip time of a pickup train. Blank means that none runs.", "h",
            high=10000, may_be_blank=True,
+           brief="Pickup (h)",
            aliases=("trip time of pick-up trains", "pickup time", "摘挂列车旅行时间", "время сборного поезда")),
     Column("critical_flow_forward", "Critical flow forward",
            "Cars a day from which a district train runs, From → To. Blank means calculated.", "cars/day",
-           may_be_absent=True, aliases=("上行临界车流",)),
+           may_be_absent=True, brief="Critical → (cars/day)",
+           aliases=("上行临界车流",)),
     Column("critical_flow_backward", "Critical flow backward", "The same for To → From.", "cars/day",
-           may_be_absent=True, aliases=("下行临界车流",)),
+           may_be_absent=True, brief="Critical ← (cars/day)",
+           aliases=("下行临界车流",)),
 )
 
 ORIGIN = Column("origin", "Origin", "The station where the cars start.", kind="text",

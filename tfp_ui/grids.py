@@ -83,12 +83,15 @@ def table_grid(
     """A grid for one of the case's tables, with rows that can be added and removed."""
     config: dict[str, Any] = {}
     for column in declared:
-        common: dict[str, Any] = {"help": column.help, "default": (defaults or {}).get(column.name)}
+        common: dict[str, Any] = {
+            "help": f"{column.heading}. {column.help}",
+            "default": (defaults or {}).get(column.name),
+        }
         if column.kind == "choice":
             config[column.name] = st.column_config.SelectboxColumn(column.heading, options=column.choices, **common)
         else:
             side: Any = "left" if column.kind == "text" else "right"
-            config[column.name] = st.column_config.TextColumn(column.heading, alignment=side, **common)
+            config[column.name] = st.column_config.TextColumn(column.brief or column.heading, alignment=side, **common)
 
     def shown() -> pd.DataFrame:
         frame = getattr(work.tables, table).reindex(columns=[column.name for column in declared])

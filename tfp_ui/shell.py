@@ -1,10 +1,13 @@
 """What surrounds every page: navigation, undo, progress, and warnings about the inputs."""
 
 import time
+from dataclasses import replace
+from pathlib import Path
 
 import streamlit as st
 
 from tfp_core import Case
+from tfp_core.errors import Fault
 from tfp_ui import session
 from tfp_ui.charts.solving import convergence
 from tfp_ui.text import bullets, plain
@@ -19,11 +22,13 @@ PAGES = {
     "Compare": ("pages/4_Compare.py", "balance"),
     "What-if": ("pages/5_What_if.py", "alt_route"),
 }
+_PATIENCE = (Path(__file__).parent / "patience.js").read_text(encoding="utf-8")
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] {padding: 2.2rem 2.5rem 4rem}
 [data-testid="stHeader"] {background: transparent; pointer-events: none}
 [data-testid="stHeader"] button {pointer-events: auto}
 h1 {font-size: 1.9rem !important; padding: 0 0 .3rem !important}
+[data-testid="stCaptionContainer"] {opacity: .8}
 h3 {font-size: 1.25rem !important}
 [data-testid="stMetricValue"] {font-size: 1.7rem}
 </style>"""
@@ -54,6 +59,7 @@ class Page:
                     f"Undo {plain(work.undo_steps[-1][0])}", on_click=work.undo, icon=":material/undo:", key="undo"
                 )
             session.renew_cookie()
+            st.html(f"<script>{_PATIENCE}</script>", unsafe_allow_javascript=True)
         st.title(self.name, anchor=False)
         st.caption(self.about)
         self.top = st.container()
@@ -80,8 +86,10 @@ class Page:
                     "**Stale.** Your latest edits have problems, so this page shows the last inputs that had none."
                 )
                 faults(work)
-            if work.job and (work.job.running or _state_of(work) != self.seen):
-                _progress(work, self.seen, self.editing)
+        if work.job and (work.job.running or _state_of(work) != self.seen):
+            # Unasked work reports in the sidebar, where it cannot move the slider from under the pointer.
+            with st.sidebar if work.job.automatic or self.editing else self.top:
+                _progress(work, self.seen, self.editing, time.monotonic())
 
 
 def _state_of(work: Workspace) -> tuple[int, int, bool] | None:
@@ -89,15 +97,13 @@ def _state_of(work: Workspace) -> tuple[int, int, bool] | None:
 
 
 @st.fragment(run_every=0.6)
-def _progress(work: Workspace, seen: tuple[int, int, bool] | None, editing: bool) -> None:
+def _progress(work: Workspace, seen: tuple[int, int, bool] | None, editing: bool, drawn: float) -> None:
     job = work.job
     if job is None:
         return
     # Redrawing a page of grids would interrupt typing, and nothing on it depends on the job.
-    if _state_of(work) != seen and not editing and st.session_state.get("progress_drawn") == seen:
-        st.session_state["progress_drawn"] = "due"
+    if _state_of(work) != seen and not editing and time.monotonic() - drawn > 0.3:
         st.rerun()
-    st.session_state["progress_drawn"] = seen
     if not job.running:
         if editing:
             st.caption(f"{job.title}: finished.")
@@ -119,10 +125,22 @@ def faults(work: Workspace) -> None:
     """Every problem in the tables, and a way back."""
     if work.faults:
         count = f"{len(work.faults):,} thing{'s' * (len(work.faults) > 1)}"
-        kept = " Your edits are kept, and come into use once these are settled." if work.case else ""
-        st.warning(f"**{count} to put right.**{kept}\n\n{bullets(work.faults)}")
-        if work.case:
+        listed = bullets(_with_names(work, fault) for fault in work.faults)
+        if work.case is None:
+            st.info(f"**{count} still to do.**\n\n{listed}")
+        else:
+            st.warning(f"**{count} to put right.** Your edits are kept, and come into use once they are.\n\n{listed}")
             st.button("Go back to the last inputs without problems", on_click=work.discard_faulty_edits, key="discard")
+
+
+def _with_names(work: Workspace, fault: Fault) -> Fault:
+    """A grid shows no row numbers, so say which stations the row is about."""
+    if not isinstance(fault.row, int) or fault.table not in ("stations", "sections", "ranges", "rules"):
+        return fault
+    frame = getattr(work.tables, fault.table)
+    ends = [end for end in ("station", "from", "to", "origin", "destination") if end in frame.columns]
+    names = [cell for cell in frame.reindex([fault.row])[ends].iloc[0] if isinstance(cell, str) and cell.strip()]
+    return replace(fault, row=f"{fault.row} ({'–'.join(names)})") if names else fault
 
 
 def ready_case(work: Workspace) -> Case | None:

@@ -69,7 +69,7 @@ def upload(
     if isinstance(outcome, InputError):
         st.error(f"**The file cannot be used, and nothing has changed.**\n\n{bullets(outcome.faults)}")
         return
-    st.info(f"**Preview: nothing has changed yet.** How the file was read:\n\n{bullets(outcome.notes)}")
+    st.info(f"**Preview: nothing has changed yet.** {plain(' '.join(outcome.notes))}")
     if outcome.warnings:
         st.warning(bullets(outcome.warnings))
     preview(outcome.value)

@@ -116,13 +116,15 @@ class Visitor:
 
     def click_in_grid(self, x, row, nth=0):
         self.grid(nth).locator("canvas").first.wait_for()
+        self.grid(nth).evaluate("grid => grid.scrollIntoView({block: 'center'})")
         self.grid(nth).click(position={"x": x, "y": ROW * (row + 1.5)})
         self.page.wait_for_timeout(250)
 
     def select_cell(self, row, column, nth=0):
         """Cells are painted on a canvas, so they are reached with the arrow keys."""
-        self.page.keyboard.press("Escape")
         self.click_in_grid(60, row, nth)
+        if self.page.locator("#portal textarea, #portal input").count():
+            self.page.keyboard.press("Escape")
         for _ in range(column):
             self.page.keyboard.press("ArrowRight")
             self.page.wait_for_timeout(60)

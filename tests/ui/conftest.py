@@ -30,7 +30,8 @@ def server(tmp_path_factory):
 
 
 @pytest.fixture
-def visitor(chromium, server):
+def visitor(chromium, server, tmp_path):
     someone = Visitor(chromium, server)
     yield someone
+    someone.page.screenshot(path=tmp_path / "last.png")
     someone.leave()

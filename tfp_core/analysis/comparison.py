@@ -38,9 +38,8 @@ class Comparison:
 
 def range_tasks(case: Case, fluctuations: Sequence[float] | None, models: Sequence[Model]) -> list[Task]:
     """Ranges apply to the flow matrix. With no ranges, the case's own demand is used, be it a history."""
-    cases = (
-        [case] if fluctuations is None else [case.with_settings(fluctuation=f, demand="flows") for f in fluctuations]
-    )
+    matrix = case.with_settings(demand="flows") if case.history else case
+    cases = [case] if fluctuations is None else [matrix.with_settings(fluctuation=f) for f in fluctuations]
     return [Task(each, model) for each in cases for model in models]
 
 

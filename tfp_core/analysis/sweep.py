@@ -12,6 +12,8 @@ from tfp_core.solve.engine import solve
 from tfp_core.solve.race import Progress
 from tfp_core.study import Solution
 
+CONNECT_SECONDS = 10
+
 
 @dataclass(frozen=True)
 class Task:
@@ -112,7 +114,7 @@ class Executor:
         except ImportError:
             raise InputError('A scheduler needs Dask. Install it with: pip install ".[cluster]"') from None
         try:
-            client = Client(self.scheduler, timeout=10, set_as_default=False)
+            client = Client(self.scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"No Dask scheduler answers at {self.scheduler}. Check the address. ({error})") from None
         with client:

@@ -85,6 +85,30 @@ def across_ranges(points: Sequence[Point], chosen: float, cost: bool) -> go.Figu
     return result.add_vline(100 * chosen, line={"color": GREY, "dash": "dot"})
 
 
+def trails(points: Sequence[Point], chosen: float) -> go.Figure:
+    """The paper's Table 13 as each model's path through cost and satisfying rate. The chosen range is drawn large."""
+    lines = []
+    for model in dict.fromkeys(point.task.model for point in points):
+        own = [point for point in points if point.task.model == model and point.cost is not None]
+        ranges = [point.task.case.settings.fluctuation for point in own]
+        names = [f"±{100 * fluctuation:g}%" for fluctuation in ranges]
+        lines.append(
+            go.Scatter(
+                x=[_percent(point) for point in own],
+                y=[point.cost for point in own],
+                name=MODEL_NAMES[model],
+                mode="lines+markers+text",
+                text=[name if f in (chosen, ranges[-1]) else "" for name, f in zip(names, ranges, strict=True)],
+                textposition="top left",
+                hovertext=names,
+                hovertemplate="%{hovertext}: " + _HOVER,
+                line={"width": 1},
+                marker=_marker(model, 7) | {"size": [15 if f == chosen else 7 for f in ranges], "opacity": 1},
+            )
+        )
+    return figure(lines, 300, xaxis=RATE_AXIS, yaxis=COST_AXIS, showlegend=True)
+
+
 def daily_costs(plans: Mapping[Model, Evaluation]) -> go.Figure:
     """By model."""
     edges = np.histogram_bin_edges(np.concatenate([plan.daily_costs for plan in plans.values()]), 40)

@@ -13,10 +13,11 @@ from tfp_core.network import Network
 from tfp_core.report.tables import flows_text
 from tfp_core.traffic import cars_text
 from tfp_ui.charts.style import BLUE, GREEN, VERMILION
+from tfp_ui.diagram.curves import bends
 from tfp_ui.positions import positions
 
 TYPE_COLOURS = {"direct": BLUE, "district": VERMILION, "pickup": GREEN}
-WIDTH, HEIGHT = 1000, 440
+WIDTH, HEIGHT = 1000, 420
 _SCRIPT = (Path(__file__).parent / "page.js").read_text(encoding="utf-8")
 _HEAD = """<meta http-equiv="Content-Security-Policy"
  content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:">
@@ -68,20 +69,23 @@ def page(network: Network, arrows: Sequence[Arrow], notes: Sequence[str], focus:
         ends = network.index[section.start], network.index[section.end]
         canvas.add_edge(*ends, width=9, color={"color": "#E6E9EC"}, arrows="", smooth=False, chosen=False)
     heaviest = max((arrow.block.cars for arrow in arrows), default=1)
-    for arrow in sorted(arrows, key=lambda arrow: arrow.block.type != "direct"):
+    # Direct trains go underneath: they are the most numerous, and the longest.
+    arrows = sorted(arrows, key=lambda arrow: arrow.block.type != "direct")
+    pairs = [(network.index[arrow.block.start], network.index[arrow.block.end]) for arrow in arrows]
+    for arrow, pair, bend in zip(arrows, pairs, bends(places / spread, pairs), strict=True):
         block = arrow.block
-        start, end = network.index[block.start], network.index[block.end]
         trains = "" if block.trains is None else f", {block.trains:.2f} trains/day"
         tip = f"{block.start} → {block.end}: {arrow.remark}{block.type} train\n{cars_text(block.cars)} cars/day{trains}"
-        width = (1 + 4 * block.cars / heaviest) * spread
+        width = (0.6 + 4.4 * block.cars / heaviest) * spread
+        # Dots carry less ink than a line, and need more width to be seen at all.
+        width = width + 2 if block.type == "pickup" else width
         canvas.add_edge(
-            start,
-            end,
+            *pair,
             width=width,
-            color={"color": arrow.colour, "highlight": "#000000", "hover": "#000000", "opacity": 0.85},
-            dashes=[0.1, 2 * width + 2] if block.type == "pickup" else False,
+            color={"color": arrow.colour, "highlight": arrow.colour, "hover": arrow.colour},
+            dashes=[0.1, 1.8 * width] if block.type == "pickup" else False,
             arrows="",
-            smooth={"type": "curvedCW", "roundness": min(0.1 + 0.035 * int(network.distance[start, end]), 0.28)},
+            smooth={"type": "curvedCW", "roundness": bend},
             heads=2 if block.type == "direct" else 1,
             tip=f"{tip}\n{flows_text(block, 8)}",
         )

@@ -22,7 +22,7 @@ export default function ({ data, parentElement, setTriggerValue }) {
     frame = parentElement.appendChild(document.createElement("iframe"));
     frame.setAttribute("sandbox", "allow-scripts");
     frame.title = "Block-train diagram";
-    frame.style.cssText = "width: 100%; height: 480px; box-sizing: border-box; border: 1px solid #ddd";
+    frame.style.cssText = "width: 100%; height: 500px; box-sizing: border-box; border: 1px solid #ddd";
   }
   if (frame.srcdoc !== data) frame.srcdoc = data;
   const listen = (event) => {
@@ -79,14 +79,15 @@ def _focus(key: str, evaluation: Evaluation, blocks: Sequence[Block]) -> str | N
         names,
         first,
         key=f"{key} focus {hash(names)} {first is None}",
-        placeholder="All stations",
+        placeholder="Focus on a station",
+        label_visibility="collapsed",
         width=220,
     )
     return None if chosen is None else str(chosen)
 
 
 def plan_diagram(key: str, evaluation: Evaluation, on_click: Callable[[list[str]], None] | None = None) -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(horizontal=True, vertical_alignment="center"):
         focus = _focus(key, evaluation, evaluation.blocks)
         kinds = [kind for kind in TYPE_COLOURS if st.checkbox(kind.capitalize(), True, key=f"{key} {kind}")]
         arriving = focus and st.checkbox(

@@ -15,6 +15,7 @@ network.on("afterDrawing", (context) => {
     context.translate(at.x, at.y);
     context.rotate(Math.atan2(at.y - before.y, at.x - before.x));
     context.fillStyle = item.color.color;
+    context.globalAlpha = item.color.opacity ?? 1;
     context.beginPath();
     for (let head = 0; head < item.heads; head++) {
       const tip = size * (1 - 1.1 * head);
@@ -33,9 +34,24 @@ network.on("click", (event) => {
   if (stations) parent.postMessage({ stations }, "*");
 });
 
+// Pointing at a station or a block fades the other blocks.
+const blocks = edges.get({ filter: (edge) => edge.heads });
+function emphasise(wanted) {
+  if (blocks.length > 400) return;
+  edges.update(blocks.map((edge) => ({ id: edge.id, color: { ...edge.color, opacity: wanted(edge) ? 1 : 0.13 } })));
+}
+network.on("hoverNode", (event) => emphasise((edge) => edge.from === event.node || edge.to === event.node));
+network.on("hoverEdge", (event) => edges.get(event.edge).heads && emphasise((edge) => edge.id === event.edge));
+for (const name of ["blurNode", "blurEdge"]) network.on(name, () => emphasise(() => true));
+
+// vis would fit the stations only, and cut off the curves.
 function fit() {
-  network.fit();
-  network.moveTo({ scale: network.getScale() * 0.97 });
+  const points = Object.values(network.getPositions());
+  for (const edge of blocks) points.push(...[0.3, 0.5, 0.7].map((t) => network.body.edges[edge.id].edgeType.getPoint(t)));
+  const span = (axis) => points.reduce(([low, high], p) => [Math.min(low, p[axis]), Math.max(high, p[axis])], [Infinity, -Infinity]);
+  const [[left, right], [top, bottom]] = [span("x"), span("y")];
+  const scale = Math.min((innerWidth - 120) / (right - left + 1), (innerHeight - 44) / (bottom - top + 1), 1.3);
+  network.moveTo({ position: { x: (left + right) / 2, y: (top + bottom) / 2 }, scale: Math.max(scale, 0.01) });
 }
 
 // The wheel is left to scroll the page, so zooming has buttons.

@@ -93,19 +93,20 @@ def _verdict(work: Workspace, points: list[Point]) -> None:
 def _charts(work: Workspace, case: Case, points: list[Point], across: list[Task]) -> None:
     plans = {p.task.model: p.result.evaluation for p in points if p.result and p.result.evaluation}
     curve = [point for task in across if (point := work.point(task))]
-    left, right = st.columns(2)
+    chosen, demand = case.settings.fluctuation, plain(words.demand_text(case))
+    charts = {}
     if plans:
-        with left:
-            st.markdown(f"**Cost against satisfying rate with {plain(words.demand_text(case))}**")
-            widgets.chart(comparing.at_one_point(points), "at one point")
-        with right:
-            st.markdown("**How the cost of a day varies**")
-            widgets.chart(comparing.daily_costs(plans), "daily costs")
+        charts[f"Cost against satisfying rate with {demand}"] = comparing.at_one_point(points)
+        charts["How the cost of a day varies"] = comparing.daily_costs(plans)
     if curve:
-        for column, title, cost in zip(st.columns(2), ("Satisfying rate", "Cost"), (False, True), strict=True):
-            with column:
-                st.markdown(f"**{title} across the range**")
-                widgets.chart(comparing.across_ranges(curve, case.settings.fluctuation, cost), f"across {title}")
+        charts["Satisfying rate across the range"] = comparing.across_ranges(curve, chosen, cost=False)
+        charts["Cost against satisfying rate across the range"] = comparing.trails(curve, chosen)
+        charts["Cost across the range"] = comparing.across_ranges(curve, chosen, cost=True)
+    columns = st.columns(2)
+    for place, (title, figure) in enumerate(charts.items()):
+        with columns[place % 2]:
+            st.markdown(f"**{title}**")
+            widgets.chart(figure, f"comparison {place}")
     if curve or points:
         widgets.table(summaries.comparison(curve or points))
     if result := next((p.result for p in reversed(points) if p.result and p.result.plan), None):

@@ -35,7 +35,7 @@ def grids(work: Workspace) -> None:
     table_grid(work, "stations", STATIONS, work.edit_stations, NEW_STATION, height=_height(work.tables.stations))
     with st.container():
         shell.faults(work)
-    left, right = st.columns([3, 2])
+    left, right = st.columns([2, 1])
     with left:
         st.subheader("Sections", anchor=False)
         st.caption("One row for each stretch of line between two neighbouring stations. It serves both directions.")

@@ -13,13 +13,14 @@ from tfp_ui.workspace import Workspace
 
 
 def solved_plan(work: Workspace, case: Case) -> None:
-    solving.controls(work, case)
+    buttons = solving.controls(work, case)
     result = work.result(work.model)
     if (evaluation := figures.result_figures(work, result)) is None or result is None:
         return
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with buttons:
         solving.export_button(work, result)
-        st.caption(plain(" ".join(evaluation.notes)), width="stretch")
+    if evaluation.notes:
+        st.caption(plain(" ".join(evaluation.notes)))
     widgets.tabs(
         "plan tabs",
         {

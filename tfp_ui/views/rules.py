@@ -31,7 +31,7 @@ def rules(work: Workspace, case: Case) -> None:
         st.caption(
             "Changes are counted against today's plan. The most blocks for a station is a column on the Network page."
         )
-    solving.controls(work, case)
+    buttons = solving.controls(work, case)
     result = work.result(work.model)
     evaluation = figures.result_figures(work, result)
     today = priced_today(work, case)
@@ -39,7 +39,8 @@ def rules(work: Workspace, case: Case) -> None:
         st.caption("Bring in today's plan on the first tab to see the changes that a solve makes to it.")
     if today and evaluation and result and not result.stale:
         st.success(f"**Against today's plan:** {plain(words.versus(evaluation, today))}.")
-        solving.export_button(work, result)
+        with buttons:
+            solving.export_button(work, result)
         changes.between("rules", today, evaluation, ("today's plan", "the new plan"))
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from tfp_core import Case, Comparison, Evaluation, Result
 from tfp_core.analysis.comparison import FLUCTUATIONS, is_instant, range_tasks
@@ -24,10 +25,10 @@ _EXPLAINED = {
 }
 
 
-def controls(work: Workspace, case: Case) -> None:
-    """The model, its own settings, and Solve."""
+def controls(work: Workspace, case: Case) -> DeltaGenerator:
+    """The model, its own settings, and Solve. Returns the row of buttons, for the page to add to."""
     model = work.model
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with (buttons := st.container(horizontal=True, vertical_alignment="center")):
         binding = widgets.bound("model", model, lambda new: setattr(work, "model", new))
         st.radio(
             "Model", MODELS, format_func=_TITLES.__getitem__, horizontal=True, label_visibility="collapsed", **binding
@@ -50,6 +51,7 @@ def controls(work: Workspace, case: Case) -> None:
             for name in _SETTINGS[model]:
                 widgets.setting(work, name, width=210)
     st.caption(MODEL_MEANINGS[model] + _EXPLAINED[model] + plain(_rules_in_force(case)))
+    return buttons
 
 
 def _rules_in_force(case: Case) -> str:

@@ -68,7 +68,7 @@ def _sources(work: Workspace, case: Case) -> None:
 
     with st.container(horizontal=True):
         for model in MODELS:
-            if (result := work.result(model)) and result.plan and not result.stale:
+            if (result := work.result(model)) and result.plan:
                 st.button(
                     f"Start from the {MODEL_NAMES[model]} plan",
                     on_click=use,

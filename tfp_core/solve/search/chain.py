@@ -58,7 +58,8 @@ class Chain:
 
     def set(self, **fields: Any) -> None:
         for name, value in fields.items():
-            self.state[name][(0, *(slice(size) for size in np.shape(value)))] = value
+            field: Any = self.state[name]
+            field[(0, *(slice(size) for size in np.shape(value)))] = value
 
     def get(self, name: str) -> np.ndarray:
         field: Any = self.state[name]

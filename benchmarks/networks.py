@@ -1,0 +1,69 @@
+"""The benchmark's cases: the stored ones, and generated ones of any size and tightness."""
+
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+from scipy.spatial import Delaunay
+
+from tfp_core import Case, load_case
+from tfp_core.columns import SECTIONS, STATIONS
+from tfp_core.tables import Tables, build_case, table_of
+
+# OMAD costs to measure against: proved up to net20, and beyond that from 200 to 400 s of a plain annealer.
+REFERENCE = {
+    "china8": 32662.2,
+    "net12": 51687.7,
+    "net20": 111148.2,
+    "net40": 286168.1,
+    "net80": 701579.8,
+    "net150": 1419749.3,
+}
+# A station's sorting capacity, as a share of the cars that pass it.
+TIGHTNESS = {"tight": 0.12, "usual": 0.3, "loose": 1.0}
+
+
+def named(name: str) -> Case:
+    """A stored case, or a generated one such as tight80 or usual400."""
+    for kind, share in TIGHTNESS.items():
+        if name.startswith(kind):
+            return generated(int(name.removeprefix(kind)), share)
+    stored = Path(__file__).parent / "cases" / name
+    return load_case(stored if stored.is_dir() else name)
+
+
+def generated(size: int, share: float, seed: int = 0) -> Case:
+    """A planar network with 1.4 sections and 1,000 cars a day for each station, and gravity flows."""
+    rng = np.random.default_rng([size, seed])
+    places, names = rng.uniform(0, 100 * np.sqrt(size), (size, 2)).round(), [f"G{i:03}" for i in range(size)]
+    distance = np.linalg.norm(places[:, None] - places, axis=2) + 1
+    planar = nx.Graph(
+        (int(a), int(b), {"weight": distance[a, b]})
+        for t in Delaunay(places).simplices
+        for a, b in zip(t, np.roll(t, 1), strict=True)
+    )
+    graph = nx.minimum_spanning_tree(planar)
+    spare = sorted(nx.difference(planar, graph).edges, key=lambda edge: distance[edge] * rng.uniform(0.5, 1.5))
+    graph.add_weighted_edges_from((a, b, distance[a, b]) for a, b in spare[: int(0.4 * size)])
+    weight = rng.lognormal(0, 0.5, size)
+    flows = np.outer(weight, weight) * rng.lognormal(0, 0.5, (size, size)) / np.sqrt(distance + 100)
+    np.fill_diagonal(flows, 0)
+    flows = (flows * 1000 * size / flows.sum()).round()
+    passing = np.zeros(size)
+    for origin, paths in nx.all_pairs_dijkstra_path(graph):
+        for destination, path in paths.items():
+            passing[path[1:-1]] += flows[origin, destination]
+    capacity = (share * passing * rng.uniform(0.7, 1.3, size) + 100).round()
+    tracks = np.ceil((1.15 * flows.sum(axis=1) + capacity * rng.uniform(0.8, 1.2, size)) / 200)
+    hours = [rng.uniform(low, high, size).round(1) for low, high in ((10.5, 12), (2.2, 3), (3.4, 4.6))]
+    stations = [
+        (names[i], *(h[i] for h in hours), capacity[i], 1, tracks[i], 200, *places[i], None) for i in range(size)
+    ]
+    sections = [(names[a], names[b], km / 50, km / 50 + 2, None, None) for a, b, km in graph.edges(data="weight")]
+    matrix = pd.DataFrame(flows, index=names, columns=names)
+    return build_case(
+        Tables(
+            f"generated {size}", table_of(STATIONS, stations), table_of(SECTIONS, sections), matrix, {"train_size": 55}
+        )
+    )

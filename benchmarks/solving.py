@@ -1,0 +1,99 @@
+"""The engine beside the plain MILP, over several seeds: cost, gap, time and memory, as a Markdown table."""
+
+import argparse
+import multiprocessing
+import resource
+import statistics
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+
+from benchmarks.networks import REFERENCE, named
+from tfp_core import Case, solve
+from tfp_core.case import MODELS, Model
+from tfp_core.solve import highs
+from tfp_core.solve.milp import Milp
+from tfp_core.solve.problem import Problem
+from tfp_core.traffic import Traffic
+
+# Building the plain MILP for more rides than this takes longer than any limit measured here.
+MOST_MILP_LEGS = 300_000
+
+
+@dataclass(frozen=True)
+class Run:
+    cost: float | None
+    gap: float | None
+    rate: float | None
+    seconds: float
+    megabytes: float
+
+
+def _peak_megabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def engine(case: Case, model: Model) -> Run:
+    started = time.perf_counter()
+    result = solve(case, model)
+    return Run(result.cost, result.gap, result.satisfying_rate, time.perf_counter() - started, _peak_megabytes())
+
+
+def plain_milp(case: Case, _: Model) -> Run:
+    """OMAD on HiGHS's own settings, with no search and no start. Building the model comes on top of the limit."""
+    started, milp = time.perf_counter(), Milp(Problem(case, "omad"))
+    milp.lp.setObjective(milp.cost)
+    outcome = highs.run(milp.lp, case.settings.time_limit, lambda: False)
+    cost = Traffic(case, milp.following(outcome.values)).cost if outcome.values else None
+    gap = max(0.0, 1 - max(outcome.bound, 0) / cost) if cost else None
+    return Run(cost, gap, None, time.perf_counter() - started, _peak_megabytes())
+
+
+def row(name: str, method: str, limit: float, runs: list[Run]) -> str:
+    def span(values: list[float | None], style: str) -> str:
+        known = sorted(value for value in values if value is not None)
+        return " to ".join(dict.fromkeys(format(value, style) for value in known[:1] + known[-1:])) or "–"
+
+    costs = [run.cost for run in runs if run.cost is not None]
+    cost = f"{statistics.median(costs):,.1f}" if len(costs) == len(runs) else f"no plan in {len(runs) - len(costs)}"
+    against = span([each / REFERENCE[name] - 1 + 1e-9 for each in costs] if name in REFERENCE else [], "+.2%")
+    figures = [against, span([run.gap for run in runs], ".1%"), span([run.rate for run in runs], ".1%")]
+    slowest, largest = max(run.seconds for run in runs), max(run.megabytes for run in runs)
+    return "| " + " | ".join([name, method, f"{limit:g}", cost, *figures, f"{slowest:.1f}", f"{largest:,.0f}"]) + " |"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--cases", nargs="+", default=["net20", "net40", "net80", "net150"], help="Also tight80, loose150…"
+    )
+    parser.add_argument("--limits", nargs="+", type=float, default=[10, 60], help="Seconds.")
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--models", nargs="+", choices=MODELS, default=["omad"])
+    parser.add_argument("--fluctuation", type=float, default=0.2)
+    parser.add_argument("--no-milp", action="store_true", help="Leave out the plain MILP.")
+    args = parser.parse_args()
+    print(
+        "| Case | Method | Limit (s) | Median cost | Against reference | Proven gap | Rate | Time (s) | Memory (MB) |"
+    )
+    print("| --- " * 9 + "|")
+    # A process for each run, one at a time, so that each has both cores and its own peak memory.
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
+        pool.submit(engine, named("net40").with_settings(time_limit=0.5), "omad").result()  # Compiles the search.
+        for name in args.cases:
+            case = named(name).with_settings(fluctuation=args.fluctuation)
+            for model in args.models:
+                for limit in args.limits:
+                    seeded = [case.with_settings(time_limit=limit, seed=seed) for seed in range(args.seeds)]
+                    print(
+                        row(name, model, limit, [pool.submit(engine, each, model).result() for each in seeded]),
+                        flush=True,
+                    )
+            if not args.no_milp and Problem(case, "omad").legs <= MOST_MILP_LEGS:
+                run = pool.submit(plain_milp, case.with_settings(time_limit=max(args.limits)), "omad").result()
+                print(row(name, "plain MILP", max(args.limits), [run]), flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,158 @@
+"""The main job in a real browser: edit, upload, solve, look, compare, export."""
+
+import io
+
+import openpyxl
+import pytest
+
+from tests.cases import china8
+from tests.conftest import ROOT
+from tfp_core import load_case, solve
+
+expect = pytest.importorskip("playwright.sync_api").expect
+DATA = ROOT / "tests" / "data"
+
+
+def saved_case(visitor):
+    visitor.go("Overview")
+    return load_case(visitor.download("Save the case"))
+
+
+def test_from_an_edit_and_an_upload_to_the_workbook(visitor):
+    page = visitor.page
+    visitor.open()
+    expect(visitor.text("32,662.2")).to_be_visible()
+
+    visitor.go("Demand")
+    visitor.type_in_cell(0, 2, "140")
+    visitor.type_in_cell(1, 1, "150")
+    expect(visitor.text("8,427.0 cars a day in all")).to_be_visible()
+    visitor.go("Plan")
+    expect(visitor.text("Stale.")).to_be_visible()
+    expect(page.get_by_role("button", name="Export to Excel")).to_be_disabled()
+    visitor.press("Solve")
+    edited = saved_case(visitor)
+    assert (edited.flows[0, 1], edited.flows[1, 0]) == (140, 150)
+    expect(visitor.text(f"{solve(edited).cost:,.1f}")).to_be_visible()
+    expect(visitor.text("Stale.")).to_have_count(0)
+
+    visitor.go("Demand")
+    visitor.upload(next(DATA.rglob("flows_gbk_totals.csv")))
+    expect(visitor.text("Preview: nothing has changed yet")).to_be_visible()
+    expect(visitor.text("8,427.0 cars a day in all")).to_be_visible()
+    visitor.press("Apply")
+    expect(visitor.cell(0, 2)).to_have_text("132")
+
+    # These inputs were solved before, so their plan is back without solving.
+    visitor.go("Plan")
+    expect(visitor.text("32,662.2")).to_be_visible()
+    diagram = visitor.diagram()
+    drawn = diagram.evaluate("edges.get().filter(e => e.heads).map(e => [e.heads, Boolean(e.dashes)])")
+    assert (drawn.count([2, False]), drawn.count([1, False]), drawn.count([1, True])) == (29, 10, 4)
+    inked = "(c => c.getContext('2d').getImageData(0, 0, c.width, c.height).data.filter(v => v).length)"
+    diagram.wait_for_function(f"{inked}(document.querySelector('canvas')) > 50000")
+
+    visitor.go("Compare")
+    expect(visitor.text("0.14% more car-hours; holds on 95% of days instead of 61%")).to_be_visible()
+    for _ in range(2):
+        page.get_by_role("slider").press("PageUp")
+    expect(visitor.text("Cost against satisfying rate with flows ±20%")).to_be_visible()
+    expect(visitor.text("0.23% more car-hours; holds on 99.7% of days")).to_be_visible()
+    expect(page.locator(".js-plotly-plot")).to_have_count(5)
+
+    book = openpyxl.load_workbook(io.BytesIO(visitor.download("Export to Excel").read_bytes()))
+    assert {row[0]: row[1] for row in book["Summary"].values}["Cost"] == pytest.approx(32736.3)
+    assert book["Blocks"].max_row == 1 + 45
+    compared = {row[:2]: row[2] for row in book["Comparison"].values}
+    assert (compared[10, "OMAD"], compared[50, "OMDD"]) == pytest.approx((32662.2, 32804))
+
+
+def test_bad_input_is_named_and_changes_nothing(visitor):
+    visitor.open("Demand")
+    visitor.upload(next(DATA.rglob("flows_unknown_station.csv")))
+    expect(visitor.text("Did you mean 'ZMD'")).to_be_visible()
+    expect(visitor.page.get_by_role("button", name="Apply")).to_have_count(0)
+
+    visitor.upload(next(DATA.rglob("flows_bracket_cell.csv")))
+    visitor.text("Net: 133 cars").click()
+    expect(visitor.text("8,393.0 cars a day")).to_be_visible()
+    visitor.press("Cancel")
+
+    visitor.paste(0, 2, "lots\t-3")
+    expect(visitor.text("flows table, row AK, column XA: 'lots' is not a number")).to_be_visible()
+    expect(visitor.text("flows table, row AK, column ZZ: -3 is out of range")).to_be_visible()
+    assert saved_case(visitor) == china8()
+    expect(visitor.text("Stale.")).to_be_visible()
+
+    visitor.go("Demand")
+    expect(visitor.cell(0, 2)).to_have_text("lots")
+    visitor.paste(0, 2, "23,4\t116")
+    assert saved_case(visitor).flows[0, 1] == 23.4
+
+
+def test_an_edit_survives_leaving_the_page_without_pressing_enter(visitor):
+    visitor.open("Demand")
+    visitor.type_in_cell(0, 2, "77", finish=None)
+    assert saved_case(visitor).flows[0, 1] == 77
+
+
+def test_stations_carry_through_and_their_names_stay_text(visitor):
+    hostile = "<img href src=x onerror=alert(1)>"
+    visitor.open("Network")
+    visitor.type_in_cell(0, 0, hostile)
+    visitor.type_in_cell(1, 0, "=1+1")
+    visitor.click_in_grid(15, 7)
+    visitor.page.keyboard.press("Delete")
+    visitor.settle()
+    case = saved_case(visitor)
+    assert case.stations == (hostile, "=1+1", "ZZ", "HD", "TJ", "YL", "ZMD")
+    assert (case.flows == china8().flows[:7, :7]).all()
+    assert (case.network.sections[0].start, len(case.network.sections)) == (hostile, 6)
+
+    visitor.press("Undo removing HF")
+    visitor.go("Plan")
+    visitor.press("Solve")
+    expect(visitor.text("=1+1 needs 12 and has 9")).to_be_visible()
+    diagram = visitor.diagram()
+    canvas, spot = diagram.locator("canvas"), diagram.evaluate("network.canvasToDOM(network.getPosition(0))")
+    canvas.hover(position=spot)
+    expect(diagram.locator(".vis-tooltip")).to_contain_text(hostile)
+    canvas.click(position=spot)
+    expect(visitor.text(f"Blocks made up at {hostile}")).to_be_visible()
+    visitor.tab("Station loads")
+    expect(visitor.page.locator(".xtick", has_text=hostile)).to_have_count(1)
+
+
+def test_a_network_typed_in_from_blank(visitor):
+    visitor.open()
+    visitor.press("Start a blank case")
+    visitor.page.get_by_role("heading", name="Stations").wait_for()
+    for row, name in enumerate(["North", "Middle", "South"]):
+        visitor.click_in_grid(80, row)
+        visitor.settle()
+        visitor.page.keyboard.type(name, delay=120)
+        visitor.page.keyboard.press("Enter")
+        visitor.settle()
+    expect(visitor.text("No section joins")).to_be_visible()
+    visitor.click_in_grid(60, 0, nth=1)
+    visitor.settle()
+    visitor.paste(0, 0, "North\tMiddle\t2\t4\nMiddle\tSouth\t3\t5", nth=1)
+    visitor.go("Demand")
+    visitor.paste(0, 2, "200\t40")
+    visitor.go("Plan")
+    visitor.press("Solve")
+    # North→Middle is a district train (11 · 50), and 40 cars are sorted (4 h) and go on by pickup (4.5 h).
+    expect(visitor.text("890.0")).to_be_visible()
+
+
+def test_a_long_solve_shows_progress_and_stop_keeps_its_plan(visitor):
+    visitor.open()
+    visitor.choose("Sample", "40 stations")
+    visitor.press("Open the sample")
+    expect(visitor.text("Best so far")).to_be_visible()
+    expect(visitor.page.locator(".js-plotly-plot")).to_have_count(1)
+    visitor.go("Plan")
+    visitor.press("Stop")
+    expect(visitor.text("A workable plan, not proved optimal")).to_be_visible()
+    starts = visitor.diagram().evaluate("edges.get().filter(e => e.heads).map(e => e.from)")
+    assert len(set(starts)) == 1

@@ -1,0 +1,78 @@
+"""Edits to the stations, undo and the result cache, without a browser."""
+
+import pytest
+
+from tests.cases import tiny
+from tfp_core import Plan
+from tfp_core.io import Upload, read_study, write_study
+from tfp_core.study import Change, Scenario, Study
+from tfp_ui.text import plain
+from tfp_ui.workspace import Workspace
+
+
+@pytest.fixture
+def work():
+    case = tiny().with_rules(pins=[("A", "C")], baseline=Plan.from_routing([("A", "C", "B")]))
+    return Workspace(Study(case, scenarios=(Scenario("half", (Change("capacity", -50, "A"),)),)))
+
+
+def name_rows(work, *names):
+    work.edit_stations(work.tables.stations.assign(station=names), list(range(len(names))))
+
+
+def reopened(work):
+    return Workspace(read_study(Upload("saved.xlsx", write_study(work.study))).value)
+
+
+def test_a_rename_reaches_every_table(work):
+    name_rows(work, "West", "B", "C")
+    case = work.case
+    assert (case.flows == tiny().flows).all()
+    assert (case.network.sections[0].start, case.pins, case.baseline.routing) == (
+        "West",
+        (("West", "C"),),
+        (("West", "C", "B"),),
+    )
+    assert work.scenarios[0].changes[0].station == "West"
+
+
+@pytest.mark.parametrize("slip", [None, "B", "b "])
+def test_an_empty_or_repeated_name_loses_no_flows_even_across_a_restart(work, slip):
+    name_rows(work, slip, "B", "C")
+    assert work.faults
+    work = reopened(work)
+    name_rows(work, "West", "B", "C")
+    assert (work.faults, work.case.stations) == ((), ("West", "B", "C"))
+    assert (work.case.flows == tiny().flows).all()
+
+
+def test_pasting_the_same_names_in_another_order_moves_no_flows(work):
+    name_rows(work, "C", "A", "B")
+    assert work.case.flows[work.case.network.index["C"], work.case.network.index["A"]] == 200
+
+
+def test_removing_a_station_takes_its_rows_and_can_be_undone(work):
+    before = work.case
+    work.edit_stations(work.tables.stations.iloc[:2], [0, 1])
+    assert (work.case.flows.tolist(), work.case.pins, len(work.case.network.sections)) == ([[0, 120], [0, 0]], (), 1)
+    work.undo()
+    assert work.case == before
+
+
+def test_a_plan_goes_stale_and_comes_back_with_its_inputs(work):
+    work.solve("Solving", "omad")
+    work.job.wait(None)
+    work.set(train_size=40)
+    assert work.result("omad").stale
+    assert reopened(work).result("omad").stale
+    work.set(train_size=50)
+    assert not work.result("omad").stale
+
+
+def test_an_impossible_row_of_todays_plan_is_saved_as_typed(work):
+    work.edit(baseline=Plan.from_routing([("A", "B", "C")]))
+    assert reopened(work).case.baseline.routing == (("A", "B", "C"),)
+
+
+def test_markdown_in_a_name_is_escaped():
+    assert plain("![x](y) *a* $b$") == r"\!\[x\]\(y\) \*a\* \$b\$"
