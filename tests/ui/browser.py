@@ -78,16 +78,22 @@ class Visitor:
         self.page.get_by_role("heading", name=name, exact=True, level=1).wait_for()
         self.settle()
 
+    def reach(self, locator):
+        """Scroll, and let the page come to rest: scrolling closes menus and misdirects clicks."""
+        locator.evaluate("element => element.scrollIntoView({block: 'center'})")
+        self.page.wait_for_timeout(300)
+        return locator
+
     def press(self, name):
         self.page.get_by_role("button", name=name).first.click()
         self.settle()
 
     def tab(self, name):
-        self.page.get_by_role("tab", name=name, exact=True).click()
+        self.reach(self.page.get_by_role("tab", name=name, exact=True)).click()
         self.settle()
 
     def choose(self, label, option):
-        self.page.get_by_role("combobox", name=label).fill(option)
+        self.reach(self.page.get_by_role("combobox", name=label)).fill(option)
         self.page.get_by_role("option", name=option).first.click()
         self.settle()
 
@@ -116,15 +122,20 @@ class Visitor:
 
     def click_in_grid(self, x, row, nth=0):
         self.grid(nth).locator("canvas").first.wait_for()
-        self.grid(nth).evaluate("grid => grid.scrollIntoView({block: 'center'})")
-        self.grid(nth).click(position={"x": x, "y": ROW * (row + 1.5)})
-        self.page.wait_for_timeout(250)
+        self.reach(self.grid(nth))
+        box = self.grid(nth).bounding_box()
+        self.page.mouse.move(box["x"] + x, box["y"] + ROW * (row + 1.5), steps=4)
+        self.page.wait_for_timeout(150)
+        self.page.mouse.click(box["x"] + x, box["y"] + ROW * (row + 1.5), delay=80)
+        self.page.wait_for_timeout(300)
 
     def select_cell(self, row, column, nth=0):
         """Cells are painted on a canvas, so they are reached with the arrow keys."""
+        # A click on the selected cell would open it, so another is selected first.
+        if self.grid(nth).locator(f'[aria-selected="true"][id$="-{row}"]').count():
+            self.grid(nth).locator("canvas").first.press("Escape")
+            self.page.wait_for_timeout(300)
         self.click_in_grid(60, row, nth)
-        if self.page.locator("#portal textarea, #portal input").count():
-            self.page.keyboard.press("Escape")
         for _ in range(column):
             self.page.keyboard.press("ArrowRight")
             self.page.wait_for_timeout(60)

@@ -52,7 +52,10 @@ def change_list(before: Evaluation, after: Evaluation) -> list[str]:
             effects = _sorting_effects(before, after, block, after if new else before)
             lines.append("; ".join([f"{action} {name}, {cars_text(block.cars)} cars a day", *effects]))
     if rerouted:
-        lines.append(f"{rerouted:,} other {'block carries' if rerouted == 1 else 'blocks carry'} more or fewer cars")
+        lines.append(
+            f"{rerouted:,} {'other ' * bool(lines)}{'block carries' if rerouted == 1 else 'blocks carry'} "
+            "more or fewer cars"
+        )
     return lines
 
 

@@ -117,6 +117,6 @@ def differing_blocks(before: Evaluation, after: Evaluation, names: tuple[str, st
         (*d.pair, d.kind, *(value for b in (d.before, d.after) for value in ((b.type, b.cars) if b else ("", None))))
         for d in differences(before, after)
     ]
-    headers = [heading for name in names for heading in (f"{name} train", f"{name} (cars/day)")]
+    headers = [heading for name in names for heading in (f"Train in {name}", f"Cars in {name} (cars/day)")]
     frame = pd.DataFrame(rows, columns=["From", "To", "Change", *headers])
     return frame.astype(dict.fromkeys(headers[1::2], float))

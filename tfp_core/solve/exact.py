@@ -15,14 +15,16 @@ from tfp_core.solve.spread import objective_for
 from tfp_core.traffic import TOLERANCE, Traffic
 
 # HiGHS's heuristics cost more than they save on a tiny model, or when the search supplies the plans.
-_LEAN = {
+_LEAN: dict[str, object] = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
-    "mip_allow_restart": False,
 }
+_TINY = _LEAN | {"mip_allow_restart": False}
+# With a near-optimal plan in hand, many cheap nodes prove it sooner than fewer well-chosen ones.
+_PROVING = _LEAN | {"mip_pscost_minreliable": 0, "mip_allow_cut_separation_at_nodes": False}
 
 
 class Exact:
@@ -75,7 +77,7 @@ class Exact:
             return self.milp.start(best)
 
         self.milp.lp.setObjective(self.objective.expression())
-        options = _LEAN if self.problem.legs < 500 or race.searching else {}
+        options = _TINY if self.problem.legs < 500 else _PROVING if race.searching else {}
         outcome = highs.run(
             self.milp.lp, race.remaining, lambda: race.over, news, on_solution, partial(self._prove, race), **options
         )

@@ -26,7 +26,10 @@ export default function ({ data, parentElement, setTriggerValue }) {
   }
   if (frame.srcdoc !== data) frame.srcdoc = data;
   const listen = (event) => {
-    if (event.source === frame.contentWindow) setTriggerValue("clicked", event.data.stations);
+    if (event.source !== frame.contentWindow) return;
+    setTriggerValue("clicked", event.data.stations);
+    // The explanation appears under the diagram.
+    frame.scrollIntoView({ block: "start" });
   };
   window.removeEventListener("message", frame.listen);
   window.addEventListener("message", (frame.listen = listen));

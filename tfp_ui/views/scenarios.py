@@ -5,7 +5,7 @@ import streamlit as st
 from tfp_core import Case, InputError
 from tfp_core.analysis.scenarios import apply, describe
 from tfp_core.analysis.sweep import Executor, Task
-from tfp_core.names import tidy
+from tfp_core.names import fold, tidy
 from tfp_core.report import summaries, words
 from tfp_core.study import Change, ChangeKind, Scenario, scenario_key
 from tfp_ui import widgets
@@ -34,7 +34,10 @@ def scenarios(work: Workspace, case: Case) -> None:
                 on_click=work.set_scenarios,
                 args=(others, f"removing {scenario.name}"),
             )
-            st.markdown(f"**{plain(scenario.name)}**: {plain(', '.join(map(describe, scenario.changes)))}")
+            about = ", ".join(map(describe, scenario.changes))
+            st.markdown(
+                f"**{plain(scenario.name)}**" + ("" if fold(about) == fold(scenario.name) else f": {plain(about)}")
+            )
         try:
             tasks[scenario.name] = Task(apply(case, scenario), work.model)
         except InputError as error:
