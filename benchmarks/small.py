@@ -29,7 +29,7 @@ def main() -> None:
             started = time.perf_counter()
             job()
             times.append(time.perf_counter() - started)
-        print(f"| {name} | {statistics.median(times):.2f} |", flush=True)
+        print(f"| {name} | {statistics.median(times):.3f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,14 @@ from tfp_core.history import History
 
 # A backtest on a week or less says nothing, so a history shorter than this is all given to the solver.
 SHORTEST_SPLIT = 30
-_CHUNK_CELLS = 1 << 21
+_CHUNK_CELLS = 1 << 20
+_LEVELS = 1 << 16
+
+
+def _random_bits(rng: np.random.Generator, shape: tuple[int, int]) -> np.ndarray:
+    """Sixteen bits a draw: several times faster than floats, and true to a flow's distribution to 1 in 100,000."""
+    count = shape[0] * shape[1]
+    return rng.bit_generator.random_raw(count // 4 + 1).view(np.uint16)[:count].reshape(shape)
 
 
 class Demand(ABC):
@@ -71,16 +78,16 @@ class RangeDemand(Demand):
     def simulate(self, pairs: np.ndarray, days: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
         """Departures from the mean, in chunks with a row for each of `pairs` and a column for each day."""
         half = self.half_width[pairs, None].astype(np.float32)
-        # Just short of 2h + 1, so that rounding cannot lift the top draw to a step beyond the range.
-        steps = np.nextafter(2 * half + 1, np.float32(0))
+        scale = (2 * half + 1) / _LEVELS
         chunk = max(32, _CHUNK_CELLS // max(len(pairs), 64))
-        follow = np.float32(np.sqrt(self.correlation))
+        follow = round(np.sqrt(self.correlation) * _LEVELS)
         for done in range(0, days, chunk):
-            draws = rng.random((len(pairs), min(chunk, days - done)), dtype=np.float32)
+            shape = len(pairs), min(chunk, days - done)
+            bits = _random_bits(rng, shape)
             if follow:
-                common = rng.random(draws.shape[1], dtype=np.float32)
-                draws = np.where(rng.random(draws.shape, dtype=np.float32) < follow, common, draws)
-            draws *= steps
+                bits = np.where(_random_bits(rng, shape) <= follow - 1, _random_bits(rng, (1, shape[1])), bits)
+            draws = np.add(bits, np.float32(0.5), dtype=np.float32)
+            draws *= scale
             np.floor(draws, out=draws)
             draws -= half
             yield draws

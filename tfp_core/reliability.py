@@ -145,7 +145,7 @@ def seconds_to_simulate(traffic: Traffic, days: int | None = None) -> float:
         days = _days_needed(guess, guess if demand.correlation == 0 and not trial.whole else 1.0) + 1500
         if abs(guess - traffic.case.settings.target) < 0.04:
             days = max(days, days_near_target(demand))
-    return days * (len(trial.pairs) * (8e-9 if demand.correlation else 3e-9) + trial.weights.shape[0] * 2e-8)
+    return days * (len(trial.pairs) * (6e-9 if demand.correlation else 2.5e-9) + trial.weights.shape[0] * 2e-8)
 
 
 def measure(traffic: Traffic, demand: RangeDemand, days: int | None = None) -> Reliability:

@@ -58,7 +58,7 @@ def test_search_finds_the_optima_of_china8(model, settings, objective):
 
 @pytest.mark.parametrize("seed", range(80))
 def test_the_bound_never_passes_the_optimum(seed):
-    case, model = random_case(600 + seed, fluctuation=0.2), "omdd" if seed % 4 == 1 else "omad"
+    case, model = random_case(600 + seed, fluctuation=0.2), "omdd" if seed % 4 < 2 else "omad"
     case = with_rule(case, RULES[seed % 5], seed) if seed % 2 else case
     best, problem = Oracle(case).best(model), Problem(case, model)
     relaxation = Relaxation(problem)
@@ -76,7 +76,7 @@ def test_the_bound_comes_close_to_the_linear_relaxation_of_net40():
 @pytest.mark.parametrize("settings", [{}, {"track_rule": "whole", "min_direct_cars": 60}])
 def test_the_running_totals_match_the_evaluator(settings):
     case = load_case("net40").with_settings(**settings)
-    chain = Chain(Problem(case, "omdd"), np.random.default_rng(1))
+    chain = Chain(Problem(case, "joint"), np.random.default_rng(1))
     chain.load(case.flows > 80)
     for phase in np.linspace(0, 1, 12):
         chain.step(phase, 0.005)
@@ -135,3 +135,10 @@ def test_all_rules_hold_together_at_forty_stations():
     result, _ = solved_until(ruled, "omad", 300_000)
     oracle = Oracle(ruled)
     assert oracle.keeps_rules(oracle.of_plan(result.plan))
+
+
+def test_a_worker_that_joins_at_the_last_moment_still_works():
+    problem = Problem(load_case("net40"), "omad")
+    race = Race(problem, 600)
+    Worker(Population(race, [], 2), Chance(problem), 1).polish(0.05)
+    assert race.best or race.nearest

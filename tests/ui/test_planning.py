@@ -137,6 +137,7 @@ def test_a_network_typed_in_from_blank(visitor):
     visitor.click_in_grid(60, 0, nth=1)
     visitor.settle()
     visitor.paste(0, 0, "North\tMiddle\t2\t4\nMiddle\tSouth\t3\t5", nth=1)
+    expect(visitor.text("Critical flows")).to_be_visible()
     visitor.go("Demand")
     visitor.paste(0, 2, "200\t40")
     visitor.go("Plan")

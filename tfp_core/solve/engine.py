@@ -111,7 +111,7 @@ def _compete(race: Race, chance: Chance, starts: list[Traffic]) -> None:
 
         team.run(race, chance, starts, then, cores)
 
-    if race.over:
+    if race.stopped or race.proved:
         return
     if problem.legs > SMALL:
         search(prove if problem.legs <= PROVABLE else None, 2)

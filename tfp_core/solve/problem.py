@@ -71,6 +71,16 @@ class Problem:
         return int((length * (length + 1) // 2).sum())
 
     @cached_property
+    def weights(self) -> np.ndarray:
+        """What an hour for each car of a flow adds to the objective, at the least.
+
+        For G that is the mean plus z times the flow's covariance with the total over the total's spread: by the
+        Cauchy–Schwarz inequality, no plan's σ is lower than that makes it.
+        """
+        with_total = self.demand.covariance_with(np.ones(len(self.demand.mean)))
+        return self.demand.mean + self.cost_z * with_total / math.sqrt(max(with_total.sum(), 1e-9))
+
+    @cached_property
     def unsorted(self) -> Traffic:
         """Every flow on a block of its own. No plan loads any station less."""
         return Traffic(self.case, np.tile(np.arange(self.size), (self.size, 1)))

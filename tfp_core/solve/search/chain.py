@@ -15,7 +15,7 @@ from tfp_core.traffic import TOLERANCE, cheapest_routes
 # The phase at which limits stop being merely priced and start to be enforced.
 WALL = 0.88
 # Temperatures, as shares of the cost of a block: hubs still form and dissolve at the first.
-HOT, COLD = 0.5, 0.03
+HOT, COLD = 1.0, 0.035
 
 
 class Chain:
@@ -25,15 +25,18 @@ class Chain:
         self.flows = np.ceil(problem.flows / GRID) * GRID
         self.variance = np.round(problem.demand.matrix(problem.demand.variance * problem.fluctuates) * 1024) / 1024
         self.scale = max(float(case.accumulation.mean()), float(problem.sorting_hours.mean()) * 10, 1e-3)
+        # Under OMDD an hour for each car also widens the spread of the cost.
+        dearer = problem.weights.sum() / max(problem.demand.mean.sum(), 1e-9)
+        self.sorting_hours = problem.sorting_hours * dearer
         flags = PINNED * problem.pinned + BANNED * problem.banned + BASELINE * problem.baseline
         self.set(
             size=n,
             hop=network.hop,
             flags=flags + DIRECT * (network.distance > 1),
             critical=np.maximum(case.critical_flow - TOLERANCE, 0),
-            pickup_hours=case.pickup_cost,
+            pickup_hours=case.pickup_cost * dearer,
             accumulation=case.accumulation,
-            sorting_hours=problem.sorting_hours,
+            sorting_hours=self.sorting_hours,
             capacity=network.classification_limit,
             spare_track=network.track_limit - problem.flows.sum(axis=1),
             own_variance=self.variance.sum(axis=1),
@@ -55,6 +58,7 @@ class Chain:
         )
         self._lay_out_paths()
         self._moves_per_second = 0.0
+        self._loaded = False
 
     def set(self, **fields: Any) -> None:
         for name, value in fields.items():
@@ -91,6 +95,7 @@ class Chain:
         given = np.where((given >= 0) & np.take_along_axis(is_open, given, axis=1), given, -1)
         self.set(next=cheapest_routes(problem.case, is_open, np.where(is_open, np.arange(n), given)))
         self.refresh()
+        self._loaded = True
 
     def refresh(self) -> None:
         rebuild(self.state, self.flows, self.variance)
@@ -111,13 +116,15 @@ class Chain:
 
     def step(self, phase: float, seconds: float) -> None:
         s = self.state[0]
+        # The moves follow next stations to their end, and an unloaded table has none.
+        assert self._loaded
         soft, hard = min(phase / WALL, 1.0), max(0.0, (phase - WALL) / (1 - WALL))
         s["temperature"] = self.scale * HOT * (COLD / HOT) ** soft * 0.03**hard
-        s["stiffness"] = 0.0003 * 10**soft
-        s["wall"] = 0.05 * 4000**hard if hard else 0.0
+        s["stiffness"] = 0.0003 * 20**soft
+        s["wall"] = 0.05 * (60 * self.scale + 100) ** (hard**2) if hard else 0.0
         # While blocks are being chosen the routes stay nearly cold. At the wall they do the fitting.
-        routes = 30 if hard else 3
-        temperature = 0.005 * self.scale * 0.02**hard if hard else 0.05 * s["temperature"]
+        routes = 15 if hard else 5
+        temperature = 0.005 * self.scale * 0.02**hard if hard else 0.08 * s["temperature"]
         ticks = max(1, int(self._moves_per_second * seconds / (routes + 20)))
         started = time.monotonic()
         anneal(self.state, ticks, routes, float(temperature))

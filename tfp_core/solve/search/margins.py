@@ -69,7 +69,9 @@ class Margins:
         if self.chance.joint:
             risk = -math.log(max(overall, 1e-9))
             step = 0.95 * self.allowed_risk / max(risk, 1e-9)
-            self.budget = min(self.budget * float(np.clip(step, 0.4, 1.3)), 30 * self.allowed_risk)
+            self.budget = min(
+                self.budget * float(np.clip(step ** (0.6 if step > 1 else 1), 0.4, 3)), max(60 * self.allowed_risk, 1)
+            )
             passed = overall >= self.chance.needed_rate - 1e-12
             if not passed and self.shared.min() > _LEVELS[-1] - 0.3:
                 # Heavy tails: even the widest normal margins are too narrow.

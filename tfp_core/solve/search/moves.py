@@ -10,6 +10,7 @@ from tfp_core.solve.search.state import (
     DIRECT,
     JOURNAL,
     PINNED,
+    SLACK,
     block_cost,
     compiled,
     energy,
@@ -153,13 +154,12 @@ def close_block(s: Any, a: int, b: int, ceiling: float) -> None:
 
 
 @compiled
-def open_block(s: Any, a: int, b: int, old_a: int, old_b: int, ceiling: float) -> None:
+def open_block(s: Any, a: int, b: int, old_a: int, old_b: int, ceiling: float, hopeless: float) -> None:
     """Open a→b, then close what it replaces: the blocks that it drains, and old_a→old_b."""
     if a == b or s.next[a, b] == b or s.flags[a, b] & BANNED:
         return
     estimate = propose_opening(s, a, b)
-    # A block that wins back less than half its cost seldom pays, even after closing others.
-    if estimate > 0.5 * s.accumulation[a] and uniform(s) > (0.3 if s.ruled else 0.05):
+    if estimate > hopeless and uniform(s) > (0.3 if s.ruled else 0.05):
         return
     make_proposed(s)
     for entry in range(s.n_drained):
@@ -232,7 +232,8 @@ def change_blocks(s: Any) -> None:
         new_b = np.int64(s.next[s.next[new_a, b], b])
     else:
         new_b = random_stop(s, a, b)
-    open_block(s, new_a, new_b, old_a, old_b, ceiling)
+    # A block that wins back less than half its cost seldom pays, even after closing others.
+    open_block(s, new_a, new_b, old_a, old_b, ceiling, 0.5 * s.accumulation[new_a])
 
 
 @compiled
@@ -261,6 +262,24 @@ def change_route(s: Any, i: int, j: int, temperature: float) -> None:
         reroute(s, i, j, k)
         if energy(s) >= ceiling:
             undo(s, 0)
+
+
+@compiled
+def relieve(s: Any, k: int, temperature: float) -> None:
+    """Take some cars off an overloaded station: by another block or, at a high wall, by a new one that passes it."""
+    for _ in range(20):
+        j = pick(s, s.size)
+        if j == k:
+            continue
+        i = np.int64(s.order[j, s.enter[k, j] + pick(s, s.leave[k, j] - s.enter[k, j])])
+        if s.next[i, j] != k or s.cars[i, j] == 0:
+            continue
+        change_route(s, i, j, temperature)
+        if s.next[i, j] == k and s.wall > 5:
+            s.move += 1
+            s.n_journal = s.n_drained = 0
+            open_block(s, i, np.int64(s.next[k, j]), NONE, NONE, energy(s), math.inf)
+        return
 
 
 @compiled
@@ -309,6 +328,12 @@ def anneal(state: np.ndarray, ticks: int, routes_per_block: int, route_temperatu
             i = pick(s, n)
             for _ in range(routes_per_block):
                 change_route(s, i, pick(s, n), route_temperature)
+            if s.wall > 0:
+                energy(s)
+                for _ in range(8):
+                    if s.excess[i] > SLACK:
+                        relieve(s, i, route_temperature)
+                        energy(s)
             if n <= 32:
                 keep_if_best(s)
         keep_if_best(s)

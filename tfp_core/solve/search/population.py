@@ -20,7 +20,7 @@ from tfp_core.solve.search.margins import Margins
 from tfp_core.traffic import Traffic
 
 # Phases of the schedule: where a bred plan starts, and where plans are compared.
-REHEAT, SETTLED = 0.45, 0.85
+REHEAT, SETTLED = 0.48, 0.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,8 +79,9 @@ class Worker:
                 self.cool(0.75, SETTLED, unit / 3)
                 population.admit(self.snapshot(), [])
                 self.finish(unit / 3)
-            self.fresh(unit / 4)
-            self.finish(unit / 4)
+            quick = max(unit / 4, min(3e-6 * self.problem.size**2, race.remaining / 3))
+            self.fresh(quick)
+            self.finish(quick)
         closing = max(0.08 * race.seconds, 1.5 * unit)
         while not race.over and race.remaining > closing + unit + 2 * self.checking_seconds:
             best = population.best
@@ -135,7 +136,7 @@ class Worker:
 
     def move_a_hub(self, seconds: float) -> None:
         """For a while, make sorting dear at a busy station and cheap at one nearby."""
-        hours, load = self.problem.sorting_hours.copy(), self.chain.get("sorted") + 1
+        hours, load = self.chain.sorting_hours.copy(), self.chain.get("sorted") + 1
         hub = self.rng.choice(len(load), p=load / load.sum())
         distance = self.problem.network.distance[hub]
         hours[hub] *= 2
@@ -143,7 +144,7 @@ class Worker:
         self.chain.set(sorting_hours=hours)
         self.chain.refresh()
         self.cool(REHEAT, REHEAT, seconds)
-        self.chain.set(sorting_hours=self.problem.sorting_hours)
+        self.chain.set(sorting_hours=self.chain.sorting_hours)
         self.chain.refresh()
 
     def polish(self, seconds: float) -> None:
@@ -154,6 +155,8 @@ class Worker:
             self.chain.load(best.blocks, best.following)
         elif plan and plan is not self.problem.unsorted:
             self.chain.load(plan.runs, plan.following)
+        else:
+            self.fresh(0)
         self.cool(self.rng.uniform(0.6, 0.8), SETTLED, seconds / 2)
         self.finish(seconds / 2)
 
@@ -163,6 +166,8 @@ class Worker:
         for _ in range(4 if self.margins else 1):
             chain.set(best_cost=math.inf)
             self.cool(WALL, 1.0, min(seconds, race.remaining - self.checking_seconds))
+            if math.isinf(chain.get("best_cost")) and race.best in (None, self.problem.unsorted):
+                chain.cool(1, 1, 2 * seconds, lambda: race.over or math.isfinite(chain.get("best_cost")))
             found = math.isfinite(chain.get("best_cost"))
             traffic = Traffic(self.problem.case, chain.get("best_next" if found else "next").astype(int))
             if not self.problem.fits(traffic):

@@ -19,6 +19,7 @@ from tfp_core.solve.search.state import compiled
 MOST_LEGS = 60_000_000
 # No share falls below this many hours a car, or it could not grow back in time.
 _LEAST_SHARE = 1e-4
+_SECONDS_PER_SHARE = 8e-9
 
 
 @compiled
@@ -49,12 +50,14 @@ def _sweep(
     hop: np.ndarray,
     ends: np.ndarray,
     cars: np.ndarray,
+    weights: np.ndarray,
     shares: np.ndarray,
     totals: np.ndarray,
     rate: np.ndarray,
     fixed: np.ndarray,
     pickup: np.ndarray,
-    price: np.ndarray,
+    hours: np.ndarray,
+    multiplier: np.ndarray,
     growth: float,
     load: np.ndarray,
 ) -> float:
@@ -67,13 +70,16 @@ def _sweep(
         leg = first
         for end in range(1, length + 1):
             k = path[end]
-            best, choice = least[end - 1] + cars[p] * pickup[path[end - 1], k], -1
+            best, choice = pickup[path[end - 1], k], -1
+            if best < math.inf:
+                best = least[end - 1] + weights[p] * best
             for start in range(end):
                 cost = least[start] + shares[leg + start] * rate[k, path[start]]
                 if cost < best:
                     best, choice = cost, start
             leg += end
-            least[end], came_from[end] = best + (cars[p] * price[k] if end < length else 0.0), choice
+            sorting = weights[p] * hours[k] + cars[p] * multiplier[k] if end < length else 0.0
+            least[end], came_from[end] = best + sorting, choice
         paid += least[length]
         end = length
         while end > 0:
@@ -98,7 +104,7 @@ class Relaxation:
         self.problem, case, demand = problem, problem.case, problem.demand
         self.hop, carried = np.array(problem.network.hop), demand.mean > 0
         self.ends = np.stack([demand.origin, demand.destination], axis=1)[carried].astype(np.int64)
-        self.cars = demand.mean[carried]
+        self.cars, self.weights = demand.mean[carried], problem.weights[carried]
         # An adjacent block costs at least the cheaper of its two train types. A pinned direct block is paid for.
         paid_for = problem.pinned & (case.critical_flow == 0) & ~problem.banned
         accumulation = np.broadcast_to(case.accumulation[:, None], paid_for.shape)
@@ -115,15 +121,17 @@ class Relaxation:
         """Raise the race's bound for about this long, in steps that shrink as the time runs out."""
         started, sweeps = time.monotonic(), 0
         race.raise_bound(self.proportional_bound())
-        batch = int(np.clip(3e7 / max(len(self.shares), 1), 1, 10))
-        # A sweep takes a few nanoseconds for each share, and cannot be interrupted.
-        while len(self.shares) and not race.over and race.remaining > 2e-8 * batch * len(self.shares):
+        guess = seconds / (_SECONDS_PER_SHARE * max(len(self.shares), 1))
+        batch = int(np.clip(guess / 8, 1, 10))
+        # A batch cannot be interrupted, so it is begun only if there is time to finish it.
+        while len(self.shares) and not race.over and race.remaining > (batch + 2) * seconds / guess:
             phase = (time.monotonic() - started) / seconds
             if phase >= 1:
                 break
-            # The more sweeps there is time for, the finer the last ones can afford to be.
-            finest = float(np.clip(8 * phase / max(sweeps, 1), 0.001, 0.1))
-            race.raise_bound(self.improve(0.5 * (finest / 0.5) ** phase, batch))
+            # The more sweeps there is time for, the smaller the steps can afford to be.
+            expected = sweeps / phase if sweeps else guess
+            first, last = np.clip(200 / expected, 1.2, 10), np.clip(10 / expected, 0.001, 0.5)
+            race.raise_bound(self.improve(float(first * (last / first) ** phase), batch))
             sweeps += batch
 
     def improve(self, growth: float, sweeps: int) -> float:
@@ -134,14 +142,13 @@ class Relaxation:
         for _ in range(sweeps):
             load = self._sweep(rate, growth)[1]
             step = ((load - self.room) / (self.room + 200)).clip(-1, 1) * self.limited
-            self.multiplier = np.maximum(0, self.multiplier + growth * step)
+            self.multiplier = np.maximum(0, self.multiplier + min(growth, 0.5) * step)
         return self._sweep(rate, 0.0)[0] + self.constant - float(self.multiplier @ self.room)
 
     def _sweep(self, rate: np.ndarray, growth: float) -> tuple[float, np.ndarray]:
-        load, price = np.zeros(self.problem.size), self.problem.sorting_hours + self.multiplier
-        paid = _sweep(
-            self.hop, self.ends, self.cars, self.shares, self.totals, rate, self.fixed, self.pickup, price, growth, load
-        )
+        load, flows = np.zeros(self.problem.size), (self.hop, self.ends, self.cars, self.weights)
+        costs = (self.fixed, self.pickup, self.problem.sorting_hours, self.multiplier)
+        paid = _sweep(*flows, self.shares, self.totals, rate, *costs, growth, load)
         return paid, load
 
     def proportional_bound(self) -> float:

@@ -14,12 +14,14 @@ from tfp_core.solve.chance import Chance
 from tfp_core.solve.problem import Problem
 from tfp_core.solve.race import Race
 from tfp_core.solve.search.chain import Chain
-from tfp_core.solve.search.moves import anneal
 from tfp_core.solve.search.population import Population, Worker
 from tfp_core.solve.search.relaxation import Relaxation
 from tfp_core.solve.search.state import rebuild
 from tfp_core.tables import Tables, build_case, table_of
 from tfp_core.traffic import Traffic
+
+# Seconds. Loading compiled code takes less than the first; the second is how far a first plan may run over the limit.
+LOADING, GRACE = 2.0, 1.0
 
 
 def _exercise() -> None:
@@ -49,7 +51,7 @@ def wait_until_compiled(race: Race) -> None:
     announced = False
     while loader.is_alive() and not (race.stopped or race.finished or race.proved):
         loader.join(0.05)
-        if not announced and (anneal.stats.cache_misses or rebuild.stats.cache_misses):
+        if not announced and (rebuild.stats.cache_misses or time.monotonic() - started > LOADING):
             announced = True
             race.say("Compiling the search. This happens once, and takes under a minute")
     if announced:
@@ -60,6 +62,7 @@ def wait_until_compiled(race: Race) -> None:
 def run(race: Race, chance: Chance, starts: list[Traffic], prove: Callable[[], None] | None, cores: int) -> None:
     """Search until the race is over. The last core first raises the bound, and then tries `prove` if given."""
     wait_until_compiled(race)
+    race.seconds += min(GRACE, max(0.0, 0.3 + 8e-6 * race.problem.size**2 - race.remaining))
     if race.over:
         return
     race.searching = True
