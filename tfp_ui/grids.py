@@ -46,6 +46,21 @@ def _places(before: list[int | dict[str, Any]], after: list[int | dict[str, Any]
     return [next((place for place, old in remaining if old == row), None) for row in after]
 
 
+def _spread_pastes(frame: pd.DataFrame, may_grow: bool) -> pd.DataFrame:
+    """Spreadsheet cells pasted while one cell was open arrive as its text. Put them where they were meant to go."""
+    for place, cell in enumerate(frame.to_numpy().ravel().tolist()):
+        if isinstance(cell, str) and ("\t" in cell or "\n" in cell) and cell.strip():
+            row, column = divmod(place, frame.shape[1])
+            block = [line.split("\t") for line in cell.strip("\r\n").splitlines()]
+            if column + max(map(len, block)) > frame.shape[1] or (row + len(block) > len(frame) and not may_grow):
+                continue
+            frame = frame.reindex(range(1, max(len(frame), row + len(block)) + 1))
+            for offset, cells in enumerate(block):
+                for across, text in enumerate(cells):
+                    frame.iat[row + offset, column + across] = text
+    return frame
+
+
 def grid(
     name: str, source: Callable[[], object], shown: Callable[[], pd.DataFrame], store: Store, **options: Any
 ) -> None:
@@ -66,8 +81,10 @@ def grid(
         added = pd.DataFrame(edits["added_rows"], columns=frame.columns, dtype=object)
         frame = pd.concat([frame.iloc[kept], added]).set_axis(range(1, len(kept) + len(added) + 1))
         rows: list[int | dict[str, Any]] = [*kept, *map(dict, edits["added_rows"])]
-        store(frame, _places(state.rows, rows))
-        state.rows, state.source = rows, source()
+        spread = _spread_pastes(frame, options.get("num_rows") == "dynamic")
+        store(spread, _places(state.rows, rows) + [None] * (len(spread) - len(frame)))
+        # After spreading, the widget no longer shows what is stored, so it starts afresh.
+        state.rows, state.source = rows, source() if spread is frame else None
 
     st.data_editor(state.base, key=state.key, on_change=changed, hide_index=True, placeholder="", **options)
 

@@ -136,7 +136,9 @@ def test_a_network_typed_in_from_blank(visitor):
     expect(visitor.text("No section joins")).to_be_visible()
     visitor.click_in_grid(60, 0, nth=1)
     visitor.settle()
-    visitor.paste(0, 0, "North\tMiddle\t2\t4\nMiddle\tSouth\t3\t5", nth=1)
+    # A click on an empty grid opens its first cell, so this is what a paste from a spreadsheet meets.
+    visitor.page.keyboard.insert_text("North\tMiddle\t2\t4\nMiddle\tSouth\t3\t5\n")
+    visitor.page.keyboard.press("Enter")
     expect(visitor.text("Critical flows")).to_be_visible()
     visitor.go("Demand")
     visitor.paste(0, 2, "200\t40")

@@ -33,14 +33,14 @@ def grids(work: Workspace) -> None:
     st.subheader("Stations", anchor=False)
     st.caption(f"{HOW_TO_EDIT} Hover over a heading for its meaning. A blank capacity or tracks means no limit.")
     table_grid(work, "stations", STATIONS, work.edit_stations, NEW_STATION, height=_height(work.tables.stations))
-    with st.container():
-        shell.faults(work)
     left, right = st.columns([2, 1])
     with left:
         st.subheader("Sections", anchor=False)
         st.caption("One row for each stretch of line between two neighbouring stations. It serves both directions.")
         table_grid(work, "sections", SECTIONS, height=_height(work.tables.sections))
     with right:
+        # Here, a message that comes and goes does not move a grid from under the typist.
+        shell.faults(work)
         st.subheader("Map" + (" (before your latest edits)" if work.case and work.faults else ""), anchor=False)
         if work.case:
             widgets.chart(network_map(work.case.network), "map")
