@@ -39,14 +39,6 @@ _REQUIRED = TABLES[:4]
 _EXTENSIONS = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls")
 
 
-def load_case(source: Source | Sequence[Upload], options: ReadOptions = NO_OPTIONS) -> Case:
-    """The case in a folder or workbook, or the sample of that name. `read_study` also gives the warnings."""
-    study = read_study(source, options).value
-    if study.case is not None:
-        return study.case
-    return build_case(study.draft or Tables())
-
-
 def read_study(source: Source | Sequence[Upload], options: ReadOptions = NO_OPTIONS) -> Reading[Study]:
     """A case with any saved plans, scenarios and draft. Raises InputError with the faults of all its tables."""
     if isinstance(source, str | os.PathLike):

@@ -22,8 +22,8 @@ from tfp_core.traffic import Traffic, follow
 
 # Sizes in `Problem.legs`. Up to the first, the MILP usually finishes before the search would have loaded; past the
 # second, it proves less in a minute than the relaxation does in a second.
-SMALL, PROVABLE = 1200, 7000
-HEAD_START = 3.0
+SMALL, PROVABLE = 1500, 7000
+HEAD_START = 5.0
 
 
 def solve(
