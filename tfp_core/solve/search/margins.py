@@ -46,6 +46,9 @@ class Margins:
                 worth += chain.get("shortage_weight") * 0.2
             self.shared += 0.5 * (self._share_risk(worth) - self.shared)
         levels = (self.shared if self.chance.joint else self.nominal) + self.extra
+        if self.chance.exact:
+            # Loads move in whole cars, so a limit reaches half a car further than the normal curve has it.
+            levels = levels - 0.5 / apart.clip(min=1)
         chain.set(z_capacity=levels[0] * ratio[0], z_track=levels[1] * ratio[1])
         chain.refresh()
 
@@ -84,6 +87,6 @@ class Margins:
             # Where a limit held, learn how far the normal approximation was from the exact probability.
             near = ~failing & (rates < 0.999)
             sigma = traffic.demand.spread(traffic.load_weights).reshape(rates.shape)[near]
-            error = (traffic.limits - traffic.loads)[near] / sigma - ndtri(rates[near])
+            error = (traffic.limits - traffic.loads + 0.5)[near] / sigma - ndtri(rates[near])
             self.extra[near] += 0.5 * (error - self.extra[near])
         return not failing.any()
