@@ -58,6 +58,8 @@ class Page:
                 st.button(
                     f"Undo {plain(work.undo_steps[-1][0])}", on_click=work.undo, icon=":material/undo:", key="undo"
                 )
+            if work.undone:
+                st.button("Redo", on_click=work.redo, icon=":material/redo:", help="Brings back what Undo took away.")
             session.renew_cookie()
             st.html(f"<script>{_PATIENCE}</script>", unsafe_allow_javascript=True)
         st.title(self.name, anchor=False)

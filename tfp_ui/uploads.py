@@ -69,13 +69,24 @@ def upload(
     if isinstance(outcome, InputError):
         st.error(f"**The file cannot be used, and nothing has changed.**\n\n{bullets(outcome.faults)}")
         return
-    st.info(f"**Preview: nothing has changed yet.** {plain(' '.join(outcome.notes))}")
+    st.info(f"**Preview: nothing has changed yet.** {_by_table(outcome.notes)}")
     if outcome.warnings:
         st.warning(bullets(outcome.warnings))
     preview(outcome.value)
     with st.container(horizontal=True):
         st.button("Apply", type="primary", on_click=accept, key=f"apply {name}")
         st.button("Cancel", on_click=close, key=f"cancel {name}")
+
+
+def _by_table(notes: tuple[str, ...]) -> str:
+    """A whole case's notes each start with their table's name in lower case. Give each table one line."""
+    lines: dict[str, list[str]] = {}
+    for note in notes:
+        table, _, rest = note.partition(": ")
+        named = table.isalpha() and table.islower()
+        lines.setdefault(f"{table}:" if named else "", []).append(rest if named else note)
+    general = plain(" ".join(lines.pop("", [])))
+    return f"{general}\n\n{bullets(' '.join([table, *said]) for table, said in lines.items())}"
 
 
 def _options(key: str, offers: tuple[str, ...]) -> dict[str, Any]:

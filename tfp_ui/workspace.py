@@ -30,6 +30,8 @@ class Workspace:
         self.model: Model = "omad"
         self.job: Job | None = None
         self.undo_steps: list[tuple[str, Study, edits.Labels]] = []
+        # What the last undo took away, later edits included.
+        self.undone: tuple[str, Study, edits.Labels] | None = None
         # Solutions by their inputs, and why a solve for some inputs failed.
         self.known: dict[tuple[str, int], Solution] = {}
         self.errors: dict[tuple[str, int], str] = {}
@@ -68,11 +70,22 @@ class Workspace:
     def remember(self, action: str) -> None:
         """Make the next change one that can be undone."""
         self.undo_steps = [*self.undo_steps[1 - MOST_UNDO :], (action, self.study, self.labels)]
+        self.undone = None
 
     def undo(self) -> None:
         if self.undo_steps:
             self._cancel_job()
-            self._adopt(*self.undo_steps.pop()[1:])
+            action, study, labels = self.undo_steps.pop()
+            self.undone = (action, self.study, self.labels)
+            self._adopt(study, labels)
+            self.save()
+
+    def redo(self) -> None:
+        if self.undone:
+            action, study, labels = self.undone
+            self._cancel_job()
+            self.remember(action)
+            self._adopt(study, labels)
             self.save()
 
     def open(self, study: Study, action: str) -> None:

@@ -112,7 +112,7 @@ class Visitor:
 
     def download(self, name):
         with self.page.expect_download() as started:
-            self.page.get_by_role("button", name=name).first.click()
+            self.reach(self.page.get_by_role("button", name=name).first).click()
         target = self.server.data / f"{time.time_ns()}-{started.value.suggested_filename}"
         started.value.save_as(target)
         return target

@@ -55,8 +55,11 @@ def test_removing_a_station_takes_its_rows_and_can_be_undone(work):
     before = work.case
     work.edit_stations(work.tables.stations.iloc[:2], [0, 1])
     assert (work.case.flows.tolist(), work.case.pins, len(work.case.network.sections)) == ([[0, 120], [0, 0]], (), 1)
+    work.set(train_size=40)
     work.undo()
     assert work.case == before
+    work.redo()
+    assert (work.case.stations, work.case.settings.train_size) == (("A", "B"), 40)
 
 
 def test_a_plan_goes_stale_and_comes_back_with_its_inputs(work):

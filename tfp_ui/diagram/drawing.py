@@ -43,10 +43,7 @@ def page(network: Network, arrows: Sequence[Arrow], notes: Sequence[str], focus:
     Hover texts travel as `tip`, not `title`: pyvis writes all titles as HTML if one of them contains "href".
     """
     places = positions(network) * [1, -1]
-    spread = max(1.0, np.sqrt(len(places) / 45))
-    places = (
-        (places - places.min(axis=0)) / np.ptp(places, axis=0).clip(min=np.ptp(places) / 4) * [WIDTH, HEIGHT] * spread
-    )
+    places = (places - places.min(axis=0)) / np.ptp(places, axis=0).clip(min=np.ptp(places) / 4) * [WIDTH, HEIGHT]
     used = {name for arrow in arrows for name in (arrow.block.start, arrow.block.end)}
     canvas = Canvas(height="100%", width="100%", directed=True, cdn_resources="in_line")
     for i, name in enumerate(network.names):
@@ -61,22 +58,29 @@ def page(network: Network, arrows: Sequence[Arrow], notes: Sequence[str], focus:
             y=float(places[i, 1]),
             color=look,
             borderWidth=1.5,
-            font={"size": (18 if len(places) <= 20 else 13) * spread},
+            font={"size": 16 if len(places) <= 20 else 11},
             tip=notes[i],
-            margin=6,
+            margin=6 if len(places) <= 20 else 3,
         )
     for section in network.sections:
         ends = network.index[section.start], network.index[section.end]
-        canvas.add_edge(*ends, width=9, color={"color": "#E6E9EC"}, arrows="", smooth=False, chosen=False)
+        canvas.add_edge(
+            *ends,
+            width=9 if len(places) <= 20 else 5,
+            color={"color": "#E6E9EC"},
+            arrows="",
+            smooth=False,
+            chosen=False,
+        )
     heaviest = max((arrow.block.cars for arrow in arrows), default=1)
     # Direct trains go underneath: they are the most numerous, and the longest.
     arrows = sorted(arrows, key=lambda arrow: arrow.block.type != "direct")
     pairs = [(network.index[arrow.block.start], network.index[arrow.block.end]) for arrow in arrows]
-    for arrow, pair, bend in zip(arrows, pairs, bends(places / spread, pairs), strict=True):
+    for arrow, pair, bend in zip(arrows, pairs, bends(places, pairs), strict=True):
         block = arrow.block
         trains = "" if block.trains is None else f", {block.trains:.2f} trains/day"
         tip = f"{block.start} → {block.end}: {arrow.remark}{block.type} train\n{cars_text(block.cars)} cars/day{trains}"
-        width = (0.6 + 4.4 * block.cars / heaviest) * spread
+        width = 0.6 + 4.4 * block.cars / heaviest
         # Dots carry less ink than a line, and need more width to be seen at all.
         width = width + 2 if block.type == "pickup" else width
         canvas.add_edge(

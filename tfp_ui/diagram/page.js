@@ -44,24 +44,32 @@ network.on("hoverNode", (event) => emphasise((edge) => edge.from === event.node 
 network.on("hoverEdge", (event) => edges.get(event.edge).heads && emphasise((edge) => edge.id === event.edge));
 for (const name of ["blurNode", "blurEdge"]) network.on(name, () => emphasise(() => true));
 
-// vis would fit the stations only, and cut off the curves.
+// Zooming moves the stations apart and leaves names and lines their size, so that crowded names come clear.
+function zoom(factor, centre = network.getViewPosition()) {
+  nodes.update(nodes.get().map((node) => ({ id: node.id, x: node.x * factor, y: node.y * factor })));
+  network.moveTo({ position: { x: centre.x * factor, y: centre.y * factor }, scale: 1 });
+}
+
+// Fits the named stations and the curves between them, which vis would cut off.
 function fit() {
-  const points = Object.values(network.getPositions());
-  for (const edge of blocks) points.push(...[0.3, 0.5, 0.7].map((t) => network.body.edges[edge.id].edgeType.getPoint(t)));
-  const span = (axis) => points.reduce(([low, high], p) => [Math.min(low, p[axis]), Math.max(high, p[axis])], [Infinity, -Infinity]);
+  const named = nodes.get({ filter: (node) => node.shape === "box" });
+  const points = named.length > 1 ? named : nodes.get();
+  for (const edge of blocks) {
+    points.push(...[0.3, 0.5, 0.7].map((t) => network.body.edges[edge.id].edgeType.getPoint(t)));
+  }
+  const span = (axis) => points.reduce(([a, b], p) => [Math.min(a, p[axis]), Math.max(b, p[axis])], [1e12, -1e12]);
   const [[left, right], [top, bottom]] = [span("x"), span("y")];
-  const scale = Math.min((innerWidth - 120) / (right - left + 1), (innerHeight - 44) / (bottom - top + 1), 1.3);
-  network.moveTo({ position: { x: (left + right) / 2, y: (top + bottom) / 2 }, scale: Math.max(scale, 0.01) });
+  const factor = Math.min((innerWidth - 140) / (right - left + 1), (innerHeight - 50) / (bottom - top + 1));
+  if (factor > 0) zoom(factor, { x: (left + right) / 2, y: (top + bottom) / 2 });
 }
 
 // The wheel is left to scroll the page, so zooming has buttons.
 const buttons = document.body.appendChild(document.createElement("div"));
 buttons.style.cssText = "position: fixed; top: 6px; right: 6px";
-const zoom = (factor) => () => network.moveTo({ scale: network.getScale() * factor });
-for (const [text, action] of [["+", zoom(1.5)], ["−", zoom(1 / 1.5)], ["Fit", fit]]) {
+for (const [text, action] of [["+", () => zoom(1.5)], ["−", () => zoom(1 / 1.5)], ["Fit", fit]]) {
   const button = buttons.appendChild(document.createElement("button"));
   button.textContent = text;
-  button.style.cssText = "min-width: 28px; margin-left: 4px; padding: 3px 6px; background: #fff; border: 1px solid #ccc; border-radius: 4px; cursor: pointer";
+  button.style.cssText = "min-width: 28px; margin-left: 4px; padding: 3px 6px; background: #fff; border: 1px solid #ccc";
   button.onclick = action;
 }
 network.on("resize", fit);

@@ -66,7 +66,7 @@ def starting(work: Workspace) -> None:
         "Open a case: one workbook, or its stations, sections, flows and settings files together",
         read_study,
         _preview,
-        lambda study, name: work.open(study, f"opening {name}"),
+        lambda study, _: work.open(study, "opening the case"),
         several=True,
     )
 
