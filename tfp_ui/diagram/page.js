@@ -26,6 +26,8 @@ network.on("afterDrawing", (context) => {
     context.fill();
     context.restore();
   }
+  // Again, so that no arrowhead covers a name.
+  for (const id of nodes.getIds({ filter: (node) => node.shape === "box" })) network.body.nodes[id].draw(context);
 });
 
 network.on("click", (event) => {
