@@ -150,4 +150,8 @@ def ready_case(work: Workspace) -> Case | None:
     if work.case is None:
         st.info("This case is not complete yet. Enter its stations and sections first, then its flows.")
         link("Network", "Go to Network")
+    elif not (work.case.flows.any() or work.case.active_history):
+        st.info("There are no cars to plan for yet. Enter or upload the flows.")
+        link("Demand", "Go to Demand")
+        return None
     return work.case

@@ -28,7 +28,7 @@ def test_edits_and_plans_come_back_for_their_visitor_only(chromium, tmp_path):
         planner.text("OMDD: each station holds").click()
         planner.settle()
         planner.press("Solve")
-        expect(planner.text("G: at most")).to_be_visible()
+        expect(planner.text("G, car-hours/day")).to_be_visible()
         cost = planner.page.get_by_test_id("stMetricValue").first.inner_text()
         planner.page.reload()
         expect(planner.text(cost)).to_be_visible()

@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 A4 = 9
 LONGEST_CELL = 32_000
+# Ends a number format with a space, which keeps the figure clear of the text in the next column.
+GAP = "_)_)"
 _NOT_IN_SHEET_NAMES = re.compile(r"[\[\]:*?/\\'!\U00010000-\U0010ffff]")
 
 
@@ -81,7 +83,7 @@ def workbook_bytes(
 
 
 def _number_format(heading: str) -> str:
-    return "#,##0" + ("." + "0" * tables.decimals(heading)).rstrip(".")
+    return "#,##0" + ("." + "0" * tables.decimals(heading)).rstrip(".") + GAP
 
 
 def _table(workbook: "Workbook", name: str, frame: pd.DataFrame) -> None:
@@ -98,7 +100,7 @@ def _summary(workbook: "Workbook", evaluation: Evaluation | None, result: Result
     sheet = write_sheet(workbook, "Summary", pd.DataFrame(columns=["Item", "Value", "Unit or remark"]))
     text = workbook.add_format({"text_wrap": True, "valign": "top"})
     styles = {
-        kind: workbook.add_format({"num_format": code, "valign": "top"})
+        kind: workbook.add_format({"num_format": code + GAP, "valign": "top"})
         for kind, code in ((float, "#,##0.0"), (int, "#,##0"))
     }
     for row, cells in enumerate(rows, start=1):
@@ -147,11 +149,14 @@ def _formation(workbook: "Workbook", evaluation: Evaluation, number: int, statio
     write_cell(sheet, 1, 0, f"{about}; {words.demand_text(evaluation.case)}")
     header = workbook.add_format(HEADER)
     for column, (heading, width) in enumerate(zip(frame.columns, (22, 10, 12, 12, 80), strict=True)):
-        style = workbook.add_format({"text_wrap": True, "valign": "top", "num_format": _number_format(heading)})
+        style = workbook.add_format(
+            {"text_wrap": True, "valign": "top", "bottom": 4, "num_format": _number_format(heading)}
+        )
         sheet.set_column(column, column, width)
         write_cell(sheet, 3, column, heading, header)
         for row, cell in enumerate(frame[heading], start=4):
             write_cell(sheet, row, column, cell[:LONGEST_CELL] if isinstance(cell, str) else cell, style)
+    sheet.set_row(0, 24)
     sheet.set_row(3, 32)
     for row, destinations in enumerate(frame.iloc[:, -1], start=4):
         sheet.set_row(row, min(409, 15 * math.ceil(len(destinations) / 80) + 3))
@@ -161,5 +166,4 @@ def _formation(workbook: "Workbook", evaluation: Evaluation, number: int, statio
     sheet.fit_to_pages(1, 0)
     sheet.repeat_rows(3)
     sheet.print_area(0, 0, 3 + len(frame), 4)
-    sheet.hide_gridlines(0)
     sheet.set_footer("&L&A&RPage &P of &N")

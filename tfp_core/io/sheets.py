@@ -34,11 +34,11 @@ def write_sheet(
     if len(frame) >= SHEET_ROWS:
         raise ValueError(f"Sheet {name} would have {len(frame):,} rows, more than Excel holds.")
     sheet = empty_sheet(workbook, name, frame)
-    header = workbook.add_format(HEADER)
+    header, over_numbers = workbook.add_format(HEADER), workbook.add_format(HEADER | {"align": "right", "indent": 1})
     styles = {code: workbook.add_format({"num_format": code}) for code in (formats or {}).values()}
     by_column = [styles.get((formats or {}).get(title, "")) for title in frame.columns]
     for c, title in enumerate(frame.columns):
-        write_cell(sheet, 0, c, str(title), header)
+        write_cell(sheet, 0, c, str(title), over_numbers if title in (formats or {}) else header)
     for r, cells in enumerate(frame.to_numpy(dtype=object).tolist(), 1):
         for c, cell in enumerate(cells):
             write_cell(sheet, r, c, cell, by_column[c])

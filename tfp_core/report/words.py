@@ -27,7 +27,7 @@ def percent(rate: float, decimals: int = 1) -> str:
 
 def demand_text(case: Case) -> str:
     if history := case.active_history:
-        return f"history of {len(history.dates):,} {history.period}s"
+        return f"a history of {len(history.dates):,} {history.period}s"
     settings = case.settings
     own = ", some pairs with their own range" if np.isfinite(case.ranges).any() else ""
     together = f", moving together by {settings.correlation:g}" if settings.correlation else ""

@@ -34,6 +34,13 @@ def _rate_axis(points: Sequence[Point]) -> dict[str, Any]:
     )
 
 
+def _cost_axis(points: Sequence[Point]) -> dict[str, Any]:
+    """At least 20 car-hours tall, so that equal costs do not give every tick the same label."""
+    costs = [point.cost for point in points if point.cost is not None] or [0]
+    margin = max(10, 0.15 * (max(costs) - min(costs)))
+    return COST_AXIS | {"range": [min(costs) - margin, max(costs) + margin]}
+
+
 def at_one_point(points: Sequence[Point]) -> go.Figure:
     """The paper's Table 12."""
     marks = [
@@ -48,7 +55,7 @@ def at_one_point(points: Sequence[Point]) -> go.Figure:
         for p in points
         if p.cost is not None
     ]
-    return figure(marks, 300, xaxis=_rate_axis(points), yaxis=COST_AXIS, showlegend=True)
+    return figure(marks, 300, xaxis=_rate_axis(points), yaxis=_cost_axis(points), showlegend=True)
 
 
 def across_ranges(points: Sequence[Point], chosen: float, cost: bool) -> go.Figure:
@@ -75,7 +82,7 @@ def across_ranges(points: Sequence[Point], chosen: float, cost: bool) -> go.Figu
         "ticksuffix": "%",
         "range": [-2, max(52, 100 * chosen + 2)],
     }
-    result = figure(lines, 300, xaxis=ranges_axis, yaxis=COST_AXIS if cost else RATE_AXIS, showlegend=True)
+    result = figure(lines, 300, xaxis=ranges_axis, yaxis=_cost_axis(points) if cost else RATE_AXIS, showlegend=True)
     for point in points:
         if point.cost is None and point.task.model != "omad":
             x = 100 * point.task.case.settings.fluctuation
@@ -106,7 +113,7 @@ def trails(points: Sequence[Point], chosen: float) -> go.Figure:
                 marker=_marker(model, 7) | {"size": [15 if f == chosen else 7 for f in ranges], "opacity": 1},
             )
         )
-    return figure(lines, 300, xaxis=RATE_AXIS, yaxis=COST_AXIS, showlegend=True)
+    return figure(lines, 300, xaxis=RATE_AXIS, yaxis=_cost_axis(points), showlegend=True)
 
 
 def daily_costs(plans: Mapping[Model, Evaluation]) -> go.Figure:
@@ -160,7 +167,12 @@ def frontier(points: Sequence[Point], marked: int) -> go.Figure:
         for name, members, marker in groups
     ]
     return figure(
-        [line, *marks], 360, xaxis=_rate_axis(points), yaxis=COST_AXIS, dragmode=False, clickmode="event+select"
+        [line, *marks],
+        360,
+        xaxis=_rate_axis(points),
+        yaxis=_cost_axis(points),
+        dragmode=False,
+        clickmode="event+select",
     )
 
 

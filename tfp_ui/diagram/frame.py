@@ -112,7 +112,7 @@ def plan_diagram(key: str, evaluation: Evaluation, on_click: Callable[[list[str]
 
 
 def difference_diagram(key: str, before: Evaluation, after: Evaluation) -> None:
-    """The blocks that `after` opens and closes."""
+    """The blocks that `after` opens and closes, on the network of `before` so that the stations stay in place."""
     colours = {"opened": BLUE, "closed": VERMILION}
     found = [
         (d.kind, block) for d in differences(before, after) if d.kind in colours and (block := d.after or d.before)
@@ -127,4 +127,4 @@ def difference_diagram(key: str, before: Evaluation, after: Evaluation) -> None:
     _legend(
         [("━━▶", colour, f"{kind} ({sum(a.colour == colour for a in arrows)})") for kind, colour in colours.items()]
     )
-    _show(key, after, arrows, focus, None)
+    _show(key, before, arrows, focus, None)

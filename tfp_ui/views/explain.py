@@ -130,6 +130,6 @@ def _gain(evaluation: Evaluation, base: Point | None, option: Relief) -> dict[st
         "Station": option.station,
         "Improvement": option.improvement,
         "Saves (car-hours/day)": cost,
-        "Rate of the new plan (± points)": points(option.point.satisfying_rate, base.satisfying_rate if base else None),
-        "Rate if this plan is kept (± points)": points(option.same_plan.satisfying_rate, evaluation.satisfying_rate),
+        "Rate gained, new plan (points)": points(option.point.satisfying_rate, base.satisfying_rate if base else None),
+        "Rate gained, same plan (points)": points(option.same_plan.satisfying_rate, evaluation.satisfying_rate),
     }

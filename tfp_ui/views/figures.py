@@ -34,17 +34,21 @@ def plan_figures(evaluation: Evaluation, result: Result | None = None) -> None:
     with st.container(horizontal=True):
         st.metric(f"Cost, car-hours/day{stale}", f"{evaluation.cost:,.1f}", help="At mean flows.")
         st.metric(
-            f"Satisfying rate{stale}", "unknown" if rate is None else words.percent(rate), help=words.RATE_MEANING
+            f"Satisfying rate{', held-out days' * bool(evaluation.seen_reliability)}{stale}",
+            "unknown" if rate is None else words.percent(rate),
+            help=words.RATE_MEANING,
         )
         st.metric(
             "Blocks",
             f"{evaluation.traffic.runs.sum():,}",
             help="A block is the cars that travel together from one sorting to the next.",
         )
+        if seen := evaluation.seen_reliability:
+            st.metric(f"On the solver's own days{stale}", words.percent(seen.rate), help="This is not a forecast.")
         if result and result.model == "omdd":
             days = f"{100 * evaluation.case.settings.alpha:g}% of days"
             st.metric(
-                f"G: at most, on {days}",
+                f"G, car-hours/day on {days}",
                 f"{evaluation.cost_quantile:,.0f}",
                 help=f"The daily cost that is not exceeded on {days}. OMDD minimises this.",
             )

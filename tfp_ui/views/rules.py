@@ -74,17 +74,20 @@ def savings(work: Workspace, case: Case) -> None:
 def _savings(today: Evaluation, points: list[Point]) -> None:
     def name(point: Point) -> str:
         most = point.task.case.settings.max_changes
-        return "any number" if most is None else f"at most {most}"
+        return "any number of changes" if most is None else f"at most {most} change{'s' * (most != 1)}"
 
     plans = {name(p): p.result.evaluation for p in points if p.result and p.result.evaluation}
+    if hopeless := [name(point) for point in points if point.cost is None]:
+        st.warning(f"No plan was found that keeps the limits and rules with {hopeless[-1]} to today's plan.")
+    if not plans:
+        return
     steps = sorted({(plan.traffic.changes or 0, round(today.cost - plan.cost, 6)) for plan in plans.values()})
     widgets.chart(
         comparing.saving_by_changes([count for count, _ in steps], [saving for _, saving in steps]), "savings"
     )
     if any(saving < 0 for _, saving in steps):
         st.caption("A saving below zero is the price of keeping a limit or a rule that today's plan breaks.")
-    frame = summaries.side_by_side({name(point): point for point in points}, "Changes allowed", today)
+    frame = summaries.side_by_side({name(p): p for p in points if p.cost is not None}, "Allowed", today)
     widgets.table(frame)
-    if plans:
-        chosen = st.selectbox("Show the changes for", list(plans), len(plans) - 1, width=220)
-        changes.between("savings", today, plans[chosen], ("today's plan", "the new plan"))
+    chosen = st.selectbox("Show the plan with", list(plans), len(plans) - 1, width=220)
+    changes.between("savings", today, plans[chosen], ("today's plan", "the new plan"))

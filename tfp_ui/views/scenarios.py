@@ -107,6 +107,10 @@ def _results(work: Workspace, tasks: dict[str, Task]) -> None:
     if base is None or len(points) < 2:
         return
     widgets.table(summaries.side_by_side(points))
+    if any(change.kind == "close_section" for scenario in work.scenarios for change in scenario.changes):
+        st.caption(
+            "Cost counts waiting, sorting and pickups, not running time. A detour can therefore come out cheaper."
+        )
     for name, point in points.items():
         if point.cost is None:
             st.warning(f"**{plain(name)} has no plan.** {plain(point.why_no_plan)}")
