@@ -55,7 +55,7 @@ class Column:
         if is_blank(value):
             if self.may_be_blank or self.may_be_absent:
                 return self.default
-            raise ValueError(f"The cell is empty. Enter the {self.label.lower()}.")
+            raise ValueError(f"The cell is empty. Fill it in. {self.help}")
         if self.kind == "text":
             text = tidy(show_number(value) if isinstance(value, float) else str(value))
             if not 0 < len(text) <= LONGEST_NAME:

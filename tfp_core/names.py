@@ -33,7 +33,11 @@ class Names:
         wanted = fold(text)[:100]
         swapped = [key for key in self._folded if sorted(key) == sorted(wanted)]
         close = difflib.get_close_matches(wanted, swapped or self._folded, n=1, cutoff=0 if swapped else 0.5)
-        return self.names[self._folded[close[0]]] if close else None
+        shortened = [
+            key for key in self._folded if len(wanted) > 2 and (key.startswith(wanted) or wanted.startswith(f"{key} "))
+        ]
+        found = close or shortened
+        return self.names[self._folded[found[0]]] if found else None
 
     def unknown(self, text: str) -> str:
         """The message for a name that is not a station."""

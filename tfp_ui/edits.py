@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import pandas as pd
 
+from tfp_core import Case
 from tfp_core.columns import STATIONS, is_blank
 from tfp_core.names import fold
 from tfp_core.study import Scenario
-from tfp_core.tables import Tables
+from tfp_core.tables import Tables, build_case, tables_of
 
 # For each row of the stations table, the name under which the other tables know it, if any.
 Labels = list[str | None]
@@ -87,3 +88,13 @@ def labels_of(tables: Tables) -> Labels:
     names, rows = usable_names(tables.stations), list(map(str, tables.flows.index))
     orphans = (label for label in rows if label not in names)
     return [name or next(orphans, None) for name in names]
+
+
+def only_renamed(old: Case, new: Case, renames: dict[str, str]) -> bool:
+    """Whether two cases differ in station names alone. Names break ties between paths, so those are compared too."""
+    if old.stations == new.stations or tuple(map(renames.get, old.stations)) != new.stations:
+        return False
+    tables = tables_of(old)
+    stations = tables.stations.assign(station=new.stations)
+    renamed = build_case(carried(tables, stations, list(new.stations), renames, set()))
+    return renamed == new and bool((old.network.hop == new.network.hop).all())

@@ -28,6 +28,8 @@ class _Grid:
     key: str
     source: object
     base: pd.DataFrame
+    # Streamlit takes a grid with another height or other columns for a new one, and drops its edits.
+    options: dict[str, Any]
     # A base row is known by its place, and an added one by the text of its cells.
     rows: list[int | dict[str, Any]] = field(default_factory=list)
 
@@ -46,7 +48,7 @@ def _places(before: list[int | dict[str, Any]], after: list[int | dict[str, Any]
     return [next((place for place, old in remaining if old == row), None) for row in after]
 
 
-def _spread_pastes(frame: pd.DataFrame, may_grow: bool) -> pd.DataFrame:
+def _spread_pastes(frame: pd.DataFrame, may_grow: bool, new_row: Mapping[str, str]) -> pd.DataFrame:
     """Spreadsheet cells pasted while one cell was open arrive as its text. Put them where they were meant to go."""
     for place, cell in enumerate(frame.to_numpy().ravel().tolist()):
         if isinstance(cell, str) and ("\t" in cell or "\n" in cell) and cell.strip():
@@ -54,7 +56,8 @@ def _spread_pastes(frame: pd.DataFrame, may_grow: bool) -> pd.DataFrame:
             block = [line.split("\t") for line in cell.strip("\r\n").splitlines()]
             if column + max(map(len, block)) > frame.shape[1] or (row + len(block) > len(frame) and not may_grow):
                 continue
-            frame = frame.reindex(range(1, max(len(frame), row + len(block)) + 1))
+            added = pd.DataFrame([dict(new_row)] * (row + len(block) - len(frame)), columns=frame.columns, dtype=object)
+            frame = pd.concat([frame, added]).set_axis(range(1, len(frame) + len(added) + 1))
             for offset, cells in enumerate(block):
                 for across, text in enumerate(cells):
                     frame.iat[row + offset, column + across] = text
@@ -62,14 +65,19 @@ def _spread_pastes(frame: pd.DataFrame, may_grow: bool) -> pd.DataFrame:
 
 
 def grid(
-    name: str, source: Callable[[], object], shown: Callable[[], pd.DataFrame], store: Store, **options: Any
+    name: str,
+    source: Callable[[], object],
+    shown: Callable[[], pd.DataFrame],
+    store: Store,
+    new_row: Mapping[str, str] | None = None,
+    **options: Any,
 ) -> None:
     """`source` returns the object that the grid stands for, which is replaced whenever it changes."""
     slot = f"grid {name}"
     state: _Grid | None = st.session_state.get(slot)
     if state is None or state.key not in st.session_state or state.source is not source():
-        base = shown().reset_index(drop=True)
-        state = st.session_state[slot] = _Grid(f"{name}-{next(_serial)}", source(), base, list(range(len(base))))
+        key, base = f"{name}-{next(_serial)}", shown().reset_index(drop=True)
+        state = st.session_state[slot] = _Grid(key, source(), base, options, list(range(len(base))))
 
     def changed() -> None:
         edits = st.session_state[state.key]
@@ -81,12 +89,12 @@ def grid(
         added = pd.DataFrame(edits["added_rows"], columns=frame.columns, dtype=object)
         frame = pd.concat([frame.iloc[kept], added]).set_axis(range(1, len(kept) + len(added) + 1))
         rows: list[int | dict[str, Any]] = [*kept, *map(dict, edits["added_rows"])]
-        spread = _spread_pastes(frame, options.get("num_rows") == "dynamic")
+        spread = _spread_pastes(frame, options.get("num_rows") == "dynamic", new_row or {})
         store(spread, _places(state.rows, rows) + [None] * (len(spread) - len(frame)))
         # After spreading, the widget no longer shows what is stored, so it starts afresh.
         state.rows, state.source = rows, source() if spread is frame else None
 
-    st.data_editor(state.base, key=state.key, on_change=changed, hide_index=True, placeholder="", **options)
+    st.data_editor(state.base, key=state.key, on_change=changed, hide_index=True, placeholder="", **state.options)
 
 
 def table_grid(
@@ -115,7 +123,16 @@ def table_grid(
         return frame.map(as_text).astype("string")
 
     store = store or (lambda frame, _: work.edit(**{table: frame}))  # type: ignore[arg-type]
-    grid(table, lambda: getattr(work.tables, table), shown, store, num_rows="dynamic", column_config=config, **options)
+    grid(
+        table,
+        lambda: getattr(work.tables, table),
+        shown,
+        store,
+        defaults,
+        num_rows="dynamic",
+        column_config=config,
+        **options,
+    )
 
 
 def flow_grid(work: Workspace) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 import streamlit as st
 
 from tfp_core import Case
+from tfp_core.columns import RANGES, RULES, SECTIONS, SETTING, STATIONS
 from tfp_core.errors import Fault
 from tfp_ui import session
 from tfp_ui.charts.solving import convergence
@@ -22,6 +23,7 @@ PAGES = {
     "Compare": ("pages/4_Compare.py", "balance"),
     "What-if": ("pages/5_What_if.py", "alt_route"),
 }
+_GRIDS = {"stations": STATIONS, "sections": SECTIONS, "ranges": RANGES, "rules": RULES}
 _PATIENCE = (Path(__file__).parent / "patience.js").read_text(encoding="utf-8")
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] {padding: 2.2rem 2.5rem 4rem}
@@ -65,6 +67,7 @@ class Page:
         st.title(self.name, anchor=False)
         st.caption(self.about)
         self.top = st.container()
+        st.session_state["faults shown"] = False
         # Anything that happens after this moment must redraw the page.
         self.seen = _state_of(work)
         return work
@@ -83,7 +86,7 @@ class Page:
                 )
             if work.job and work.job.error:
                 st.error(plain(work.job.error))
-            if work.faults and work.case and not self.editing:
+            if work.faults and work.case and not (self.editing or st.session_state["faults shown"]):
                 st.warning(
                     "**Stale.** Your latest edits have problems, so this page shows the last inputs that had none."
                 )
@@ -124,10 +127,11 @@ def _progress(work: Workspace, seen: tuple[int, int, bool] | None, editing: bool
 
 
 def faults(work: Workspace) -> None:
-    """Every problem in the tables, and a way back."""
+    """Every problem in the tables, and a way back. A page that calls this keeps them from its top."""
+    st.session_state["faults shown"] = True
     if work.faults:
         count = f"{len(work.faults):,} thing{'s' * (len(work.faults) > 1)}"
-        listed = bullets(_with_names(work, fault) for fault in work.faults)
+        listed = bullets(_as_on_screen(work, fault) for fault in work.faults)
         if work.case is None:
             st.info(f"**{count} still to do.**\n\n{listed}")
         else:
@@ -135,14 +139,17 @@ def faults(work: Workspace) -> None:
             st.button("Go back to the last inputs without problems", on_click=work.discard_faulty_edits, key="discard")
 
 
-def _with_names(work: Workspace, fault: Fault) -> Fault:
-    """A grid shows no row numbers, so say which stations the row is about."""
-    if not isinstance(fault.row, int) or fault.table not in ("stations", "sections", "ranges", "rules"):
+def _as_on_screen(work: Workspace, fault: Fault) -> Fault:
+    """Use the headings that the planner sees and, as a grid shows no row numbers, the row's stations."""
+    if fault.table == "settings" and fault.row in SETTING:
+        return Fault(f"{SETTING[str(fault.row)].label}: {fault.message}")
+    if not isinstance(fault.row, int) or fault.table not in _GRIDS:
         return fault
     frame = getattr(work.tables, fault.table)
     ends = [end for end in ("station", "from", "to", "origin", "destination") if end in frame.columns]
     names = [cell for cell in frame.reindex([fault.row])[ends].iloc[0] if isinstance(cell, str) and cell.strip()]
-    return replace(fault, row=f"{fault.row} ({'–'.join(names)})") if names else fault
+    heading = next((c.brief or c.heading for c in _GRIDS[fault.table] if c.name == fault.column), fault.column)
+    return replace(fault, row=f"{fault.row} ({'–'.join(names)})" if names else fault.row, column=heading)
 
 
 def ready_case(work: Workspace) -> Case | None:

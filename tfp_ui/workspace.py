@@ -10,7 +10,7 @@ import pandas as pd
 
 from tfp_core import Case, Evaluation, InputError, Plan, Result, evaluate
 from tfp_core.analysis.sweep import Executor, Point, Task
-from tfp_core.case import Model
+from tfp_core.case import MODELS, Model
 from tfp_core.errors import Fault
 from tfp_core.study import Scenario, Solution, Study
 from tfp_core.tables import Tables, build_case, tables_of
@@ -112,6 +112,8 @@ class Workspace:
     def edit_stations(self, stations: pd.DataFrame, sources: list[int | None], action: str = "") -> None:
         """`sources` gives each row's place in the old table, or None for a new row."""
         before = [self.labels[place] if place is not None and place < len(self.labels) else None for place in sources]
+        old = self.case
+        current = [m for m in MODELS if (result := self.result(m)) and result.plan and not result.stale]
         after = edits.usable_names(stations)
         labels, renames = edits.relabel(before, after)
         renames |= {name: name for name in self.labels if name and name in after and name not in renames}
@@ -125,10 +127,15 @@ class Workspace:
             self.scenarios = tuple(edits.scenario_renamed(scenario, renames) for scenario in self.scenarios)
             for name, solution in list(self.solutions.items()):
                 if solution.plan and any(renames.get(old) != old for old in solution.plan.stations):
-                    # The inputs that it was solved for had the old names, so it can never be current again.
+                    # Its fingerprint stood for the old names.
                     self.solutions[name] = replace(solution, plan=solution.plan.renamed(renames), fingerprint="renamed")
         self.labels = labels
         self.edit()
+        if old and self.case and not self.faults and edits.only_renamed(old, self.case, renames):
+            for model in current:
+                solution = replace(self.solutions[model], fingerprint=self.case.fingerprint(model))
+                self.known[Task(self.case, model).key] = self.solutions[model] = solution
+            self.save()
 
     def set_scenarios(self, scenarios: tuple[Scenario, ...], action: str = "") -> None:
         if action:

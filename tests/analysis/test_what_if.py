@@ -73,5 +73,5 @@ def test_closing_a_section_diverts_its_cars_or_is_refused():
     section = case.network.sections[-1]
     closed = scenarios.apply(case, Scenario("works", (Change("close_section", 0, section.end, section.start),)))
     assert closed.network.distance[case.network.index[section.start], case.network.index[section.end]] > 1
-    with pytest.raises(InputError, match="row flood: No section joins A"):
+    with pytest.raises(InputError, match="row flood: Closing this section cuts off A"):
         scenarios.apply(tiny(), Scenario("flood", (Change("close_section", 0, "A", "B"),)))

@@ -39,7 +39,7 @@ def test_edits_and_plans_come_back_for_their_visitor_only(chromium, tmp_path):
         server.kill()
         server.start()
         planner.open("Network")
-        expect(planner.text("row 3 (ZZ), column assembling_parameter: 'eleven' is not a number")).to_be_visible()
+        expect(planner.text("row 3 (ZZ), column Assembling (h): 'eleven' is not a number")).to_be_visible()
         planner.type_in_cell(2, 1, "11.2")
         planner.go("Plan")
         planner.text("OMDD: each station holds").click()

@@ -123,11 +123,28 @@ def test_stations_carry_through_and_their_names_stay_text(visitor):
     expect(visitor.page.locator(".xtick", has_text=hostile)).to_have_count(1)
 
 
+def test_adding_and_removing_rows_keeps_earlier_edits(visitor):
+    visitor.open("Network")
+    visitor.type_in_cell(0, 4, "999")
+    visitor.click_in_grid(15, 7)
+    visitor.page.keyboard.press("Delete")
+    visitor.settle()
+    visitor.type_in_cell(1, 4, "777")
+    visitor.type_in_cell(0, 2, "3", nth=1)
+    visitor.click_in_grid(60, 6, nth=1)
+    visitor.settle()
+    visitor.page.keyboard.press("Escape")
+    visitor.type_in_cell(1, 2, "6", nth=1)
+    network = saved_case(visitor).network
+    assert [station.classification_capacity for station in network.stations] == [999, 777, 900, 836, 695, 660, 625]
+    assert [section.district_hours for section in network.sections][:3] == [3, 6, 3.5]
+
+
 def test_a_network_typed_in_from_blank(visitor):
     visitor.open()
     visitor.press("Start a blank case")
     visitor.page.get_by_role("heading", name="Stations").wait_for()
-    for row, name in enumerate(["North", "Middle", "South"]):
+    for row, name in enumerate(["North", "Middle", "South", "Port"]):
         visitor.click_in_grid(80, row)
         visitor.settle()
         visitor.page.keyboard.type(name, delay=120)
@@ -137,7 +154,7 @@ def test_a_network_typed_in_from_blank(visitor):
     visitor.click_in_grid(60, 0, nth=1)
     visitor.settle()
     # A click on an empty grid opens its first cell, so this is what a paste from a spreadsheet meets.
-    visitor.page.keyboard.insert_text("North\tMiddle\t2\t4\nMiddle\tSouth\t3\t5\n")
+    visitor.page.keyboard.insert_text("North\tMiddle\t2\t4\nMiddle\tSouth\t3\t5\nSouth\tPort\t1\t\n")
     visitor.page.keyboard.press("Enter")
     expect(visitor.text("Critical flows")).to_be_visible()
     visitor.go("Demand")

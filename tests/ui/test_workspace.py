@@ -72,6 +72,16 @@ def test_a_plan_goes_stale_and_comes_back_with_its_inputs(work):
     assert not work.result("omad").stale
 
 
+def test_a_rename_alone_leaves_the_plan_current(work):
+    work.solve("Solving", "omad")
+    work.job.wait(None)
+    name_rows(work, "West", "B", "C")
+    assert not work.result("omad").stale
+    assert ("West", "C") in work.result("omad").plan.blocks
+    work.edit_stations(work.tables.stations.assign(station=["East", "B", "C"], tracks=9), [0, 1, 2])
+    assert work.result("omad").stale
+
+
 def test_an_impossible_row_of_todays_plan_is_saved_as_typed(work):
     work.edit(baseline=Plan.from_routing([("A", "B", "C")]))
     assert reopened(work).case.baseline.routing == (("A", "B", "C"),)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import networkx as nx
 import numpy as np
 
 from tfp_core.case import Case
@@ -42,6 +43,11 @@ def _changed(case: Case, tables: Tables, change: Change) -> Tables:
         open_rows = [{start, end} != ends for start, end in tables.sections[["from", "to"]].to_numpy()]
         if all(open_rows):
             raise InputError(f"No section joins {change.station} and {change.other}. Choose two neighbours.")
+        track = nx.Graph(tables.sections[open_rows][["from", "to"]].to_numpy().tolist())
+        track.add_nodes_from(case.stations)
+        if cut_off := sorted(nx.connected_components(track), key=len)[:-1]:
+            names = ", ".join(sorted(cut_off[0])[:10])
+            raise InputError(f"Closing this section cuts off {names}. Choose one that has a way around it.")
         return replace(tables, sections=tables.sections[open_rows])
 
     chosen = np.array([change.station in ("", name) for name in case.stations])

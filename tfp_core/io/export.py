@@ -89,6 +89,9 @@ def _number_format(heading: str) -> str:
 def _table(workbook: "Workbook", name: str, frame: pd.DataFrame) -> None:
     numeric = frame.select_dtypes("number").columns
     sheet = write_sheet(workbook, name, frame, {heading: _number_format(heading) for heading in numeric})
+    if frame.iloc[:, -1].map(lambda cell: isinstance(cell, str) and len(cell) > 60).any():
+        last = frame.shape[1] - 1
+        sheet.set_column(last, last, 70, workbook.add_format({"text_wrap": True}))
     sheet.autofilter(0, 0, len(frame), frame.shape[1] - 1)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)

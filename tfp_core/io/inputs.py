@@ -100,7 +100,12 @@ def write_inputs(workbook: "Workbook", case: Case) -> None:
     """Add the case's sheets to an open workbook, which `read_study` then opens as that case."""
     baseline = case.baseline and case.baseline.renamed({name: name for name in case.stations})
     for sheet in input_sheets(case, baseline):
-        write_sheet(workbook, sheet.name, sheet.frame())
+        frame = sheet.frame()
+        page = write_sheet(workbook, sheet.name, frame)
+        page.set_landscape()
+        page.repeat_rows(0)
+        page.repeat_columns(0)
+        page.fit_to_pages(frame.shape[1] // 20 + 1, 0)
 
 
 _TEMPLATE = {

@@ -11,6 +11,7 @@ from tfp_core.evaluation import Block, Evaluation
 from tfp_core.traffic import LIMITS, cars_text
 
 MOST_FLOWS_LISTED = 40
+_DAYS = {"simulated": "simulated", "held_out": "held out", "seen": "seen by the solver"}
 
 
 def flows_text(block: Block, most: int = MOST_FLOWS_LISTED) -> str:
@@ -38,7 +39,9 @@ def routing(evaluation: Evaluation) -> pd.DataFrame:
 
 
 def _chance_heading(evaluation: Evaluation) -> str:
-    return "Overloaded (% of days)" if evaluation.reliability else "Overloaded (% of days seen by the solver)"
+    if evaluation.reliability is None:
+        return "Overloaded (% of days seen by the solver)"
+    return "Overloaded (% of held-out days)" if evaluation.seen_reliability else "Overloaded (% of days)"
 
 
 def loads(evaluation: Evaluation) -> pd.DataFrame:
@@ -62,20 +65,14 @@ def loads(evaluation: Evaluation) -> pd.DataFrame:
 
 
 def failures(evaluation: Evaluation) -> pd.DataFrame:
-    """Each limit that broke on some day, the most often first."""
-    outcome = evaluation.reliability or evaluation.seen_reliability
-    assert outcome is not None
-    limit, station = np.nonzero(outcome.chance)
-    frame = pd.DataFrame(
-        {
-            "Station": [evaluation.case.stations[k] for k in station],
-            "Limit": [LIMITS[each] for each in limit],
-            _chance_heading(evaluation): 100 * outcome.chance[limit, station],
-            "Usual excess (cars)": outcome.mean_excess[limit, station],
-            "Worst excess (cars)": outcome.worst_excess[limit, station],
-        }
-    )
-    return frame.sort_values(_chance_heading(evaluation), ascending=False, ignore_index=True)
+    """Each limit that broke on some day, the most often first. A history's two kinds of day are counted apart."""
+    rows = []
+    for outcome in filter(None, (evaluation.reliability, evaluation.seen_reliability)):
+        for limit, k in sorted(np.argwhere(outcome.chance).tolist(), key=lambda s: -outcome.chance[s[0], s[1]]):
+            sizes = 100 * outcome.chance[limit, k], outcome.mean_excess[limit, k], outcome.worst_excess[limit, k]
+            rows.append((evaluation.case.stations[k], LIMITS[limit], _DAYS[outcome.basis], *sizes))
+    headers = ["Station", "Limit", "Days", "Overloaded (% of days)", "Usual excess (cars)", "Worst excess (cars)"]
+    return pd.DataFrame(rows, columns=headers)
 
 
 def calendar(evaluation: Evaluation) -> pd.DataFrame:
@@ -87,7 +84,7 @@ def calendar(evaluation: Evaluation) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "Date": history.dates.astype(str),
-            "Use": ["held out" if basis == "held_out" else "seen by the solver" for basis, _ in days],
+            "Use": [_DAYS[basis] for basis, _ in days],
             "Plan": ["fails" if failed else "holds" for _, failed in days],
         }
     )

@@ -61,9 +61,9 @@ def rate_lines(evaluation: Evaluation, against_target: bool = False) -> list[str
     lines, fresh, seen = [], evaluation.reliability, evaluation.seen_reliability
     if fresh:
         low, high = fresh.interval
-        lines.append(
-            f"Holds on {percent(fresh.rate)} (95% interval {low:.1%} to {high:.1%}) of {_basis(evaluation, fresh)}."
-        )
+        digits = 1 if high - low >= 0.001 else 3
+        interval = f"95% interval {low:.{digits}%} to {high:.{digits}%}"
+        lines.append(f"Holds on {percent(fresh.rate)} ({interval}) of {_basis(evaluation, fresh)}.")
     if seen:
         lines.append(f"Holds on {percent(seen.rate)} of {_basis(evaluation, seen)}. That is not a forecast.")
         if not fresh:

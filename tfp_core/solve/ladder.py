@@ -17,11 +17,15 @@ def climb(race: Race) -> Iterator[tuple[Traffic, float, Race]]:
     problem = Problem(race.problem.case.with_settings(target=LOWEST), "joint")
     chance = Chance(problem)
     exact = Exact(problem, chance)
+    bound = 0.0
     while True:
         step = race.spawn(problem, race.remaining)
+        # No plan for a higher target can cost less.
+        step.raise_bound(bound)
         exact.run(step)
         if step.best is None:
             return
+        bound = min(step.bound, step.objective)
         yield step.best, chance.target, step
         rate = on_choosing_days(step.best, chance).rate
         if rate >= HIGHEST or step.stopped or step.remaining <= 0:

@@ -18,6 +18,7 @@ def network_map(network: Network) -> go.Figure:
     track = go.Scatter(
         x=ends[:, :, 0].ravel(), y=ends[:, :, 1].ravel(), mode="lines", line={"color": GREY}, hoverinfo="skip"
     )
+    room = 0.25 * np.ptp(places)
     few = len(names) <= 45
     stations = go.Scatter(
         x=places[:, 0],
@@ -29,7 +30,13 @@ def network_map(network: Network) -> go.Figure:
         cliponaxis=False,
         marker={"color": BLUE, "size": 11 if few else 7},
     )
-    return figure([track, stations], 350, showlegend=False, xaxis={"visible": False}, yaxis={"visible": False})
+    return figure(
+        [track, stations],
+        350,
+        showlegend=False,
+        xaxis={"visible": False, "range": [places[:, 0].min() - room, places[:, 0].max() + room]},
+        yaxis={"visible": False},
+    )
 
 
 def heat_map(names: tuple[str, ...], flows: np.ndarray) -> go.Figure:

@@ -40,7 +40,7 @@ def station_loads(evaluation: Evaluation, most: int = 20) -> go.Figure:
         words.percent(outcome.station_chance[k], 0).replace("under ", "&lt;").replace("over ", "&gt;") for k in order
     ]
     ticks = [f"{name}<br>{chance}" for name, chance in zip(names, chances, strict=True)]
-    days = "days" if evaluation.reliability else "days seen by the solver"
+    days = {"simulated": "days", "held_out": "held-out days", "seen": "days seen by the solver"}[outcome.basis]
     stations = {
         "type": "category",
         "tickvals": names,

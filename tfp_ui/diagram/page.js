@@ -61,7 +61,8 @@ function fit() {
   }
   const span = (axis) => points.reduce(([a, b], p) => [Math.min(a, p[axis]), Math.max(b, p[axis])], [1e12, -1e12]);
   const [[left, right], [top, bottom]] = [span("x"), span("y")];
-  const factor = Math.min((innerWidth - 140) / (right - left + 1), (innerHeight - 50) / (bottom - top + 1));
+  const widest = Math.max(110, ...named.map((node) => 9 * node.label.length));
+  const factor = Math.min((innerWidth - widest - 30) / (right - left + 1), (innerHeight - 50) / (bottom - top + 1));
   if (factor > 0) zoom(factor, { x: (left + right) / 2, y: (top + bottom) / 2 });
 }
 

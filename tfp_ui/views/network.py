@@ -53,7 +53,7 @@ def grids(work: Workspace) -> None:
 
 
 def _height(frame: pd.DataFrame) -> int:
-    return min(35 * max(len(frame), 3) + 90, 370)
+    return min(35 * max(len(frame), 6) + 90, 370)
 
 
 def critical_flows(work: Workspace) -> None:

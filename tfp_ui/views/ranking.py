@@ -14,7 +14,8 @@ DAY_SECONDS = 3
 
 def ranking(work: Workspace, case: Case, instant: bool) -> None:
     st.caption(
-        "The paper's method: solve OMAD for each of many sampled days, sort the days by cost, and take the plan ranked "
+        "The method of Li and others (2023): "
+        "solve OMAD for each of many sampled days, sort the days by cost, and take the plan ranked "
         "at α. This is an analysis, not a way to choose a plan: nothing in it makes that plan hold on other days."
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -8,7 +8,7 @@ from tfp_core.analysis.comparison import is_instant
 from tfp_core.analysis.sweep import Point
 from tfp_core.columns import RULES
 from tfp_core.report import summaries, words
-from tfp_ui import widgets
+from tfp_ui import shell, widgets
 from tfp_ui.charts import comparing
 from tfp_ui.grids import table_grid
 from tfp_ui.text import plain
@@ -31,6 +31,10 @@ def rules(work: Workspace, case: Case) -> None:
         st.caption(
             "Changes are counted against today's plan. The most blocks for a station is a column on the Network page."
         )
+    # Under the grid, where they cannot move it. The rest of the tab would be for the rules as they were.
+    shell.faults(work)
+    if work.faults:
+        return
     buttons = solving.controls(work, case)
     result = work.result(work.model)
     evaluation = figures.result_figures(work, result)

@@ -60,7 +60,7 @@ def _rules_in_force(case: Case) -> str:
         f"{len(case.pins)} pinned": case.pins,
         f"{len(case.bans)} banned": case.bans,
         f"direct blocks of {settings.min_direct_cars:g} cars or more": settings.min_direct_cars,
-        f"at most {settings.max_changes} changes": settings.max_changes is not None,
+        f"most changes {settings.max_changes}": settings.max_changes is not None,
         "most blocks at a station": any(station.max_blocks is not None for station in case.network.stations),
         "whole tracks": settings.track_rule == "whole",
     }
