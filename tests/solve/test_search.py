@@ -27,7 +27,9 @@ def searched(case, model, enough, seconds):
     problem = Problem(case, model)
     team.wait_until_compiled(Race(problem, 600))
     race = Race(problem, seconds, stop, lambda now: now.objective and now.objective <= enough + 1e-6 and stop.set())
-    Worker(Population(race, [], 1), Chance(problem), 0).run()
+    worker = Worker(Population(race, [], 1), Chance(problem), 0)
+    worker.refit_after = math.inf  # No help from the MILP.
+    worker.run()
     return race
 
 

@@ -23,6 +23,8 @@ from tfp_core.solve.search.state import (
     uniform,
 )
 
+# Up to this size, single flows are large beside limits and critical flows, and the search takes more care over them.
+FEW_STATIONS = 32
 # Typed, so that numba compiles each function once and not again for a literal.
 NONE: Any = np.int64(-1)
 
@@ -312,6 +314,12 @@ def reprice(s: Any) -> None:
             s.price[k] += min(s.wall, 1.0)
         s.shortage_weight[k] = adapt(s, s.shortage_weight[k], s.shortage[k] > 0)
         touch(s, k)
+        # Enough extra cars turn a pickup into a district train, on which they ride free. With the large flows of a
+        # small network one move can do that, so now and then a pickup is priced as if it had.
+        for place in range(s.degree[k] if s.size <= FEW_STATIONS else 0):
+            end = s.neighbours[k, place]
+            pays = s.block_cars[k, end] < s.critical[k, end] and uniform(s) > 0.15
+            s.block_price[k, end] = s.pickup_hours[k, end] if pays else 0.0
     s.fault_weight = adapt(s, s.fault_weight, s.faults > 0)
     s.change_weight = adapt(s, s.change_weight, s.changes > s.max_changes)
 
@@ -334,6 +342,6 @@ def anneal(state: np.ndarray, ticks: int, routes_per_block: int, route_temperatu
                     if s.excess[i] > SLACK:
                         relieve(s, i, route_temperature)
                         energy(s)
-            if n <= 32:
+            if n <= FEW_STATIONS:
                 keep_if_best(s)
         keep_if_best(s)

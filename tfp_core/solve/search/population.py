@@ -14,13 +14,17 @@ import numpy as np
 
 from tfp_core.reliability import SEARCH, seconds_to_simulate, stream
 from tfp_core.solve.chance import Chance
+from tfp_core.solve.exact import Exact
+from tfp_core.solve.problem import Problem
 from tfp_core.solve.race import Race
 from tfp_core.solve.search.chain import WALL, Chain
 from tfp_core.solve.search.margins import Margins
+from tfp_core.solve.search.moves import FEW_STATIONS
 from tfp_core.traffic import Traffic
 
 # Phases of the schedule: where a bred plan starts, and where plans are compared.
 REHEAT, SETTLED = 0.48, 0.85
+REFIT_SECONDS = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +74,8 @@ class Worker:
         self.chain, self.chance, self.number = Chain(self.problem, self.rng), chance, number
         self.margins = Margins(chance) if self.problem.fluctuates else None
         self.checking_seconds = 0.0
+        self.refitted: set[bytes] = set()
+        self.refit_after = time.monotonic() + 0.5
 
     def run(self) -> None:
         population, race, unit = self.population, self.race, self.population.unit
@@ -92,10 +98,31 @@ class Worker:
                 parents = self.breed(unit)
             child = self.snapshot()
             population.admit(child, parents)
-            if best is None or child.energy < best.energy + 0.1 * self.chain.scale or self.rng.random() < 0.05:
+            promising = best is None or child.energy < best.energy + 0.1 * self.chain.scale
+            if promising or self.rng.random() < 0.05:
                 self.finish(unit / 2)
+            if self.problem.size <= FEW_STATIONS and self.margins is None:
+                self.refit()
         while not race.over and race.remaining > self.checking_seconds:
             self.polish(min(max(closing / 4, unit), race.remaining - self.checking_seconds))
+
+    def refit(self) -> None:
+        """Let the MILP route the cars over the best plans' blocks. Filling a station to the car is its strength."""
+        race, problem, started = self.race, self.problem, time.monotonic()
+        best, member = race.best, self.population.best
+        if started < self.refit_after or member is None or best is None or best is problem.unsorted:
+            return
+        blocks = (best.runs | member.blocks | problem.network.adjacent) & ~problem.banned
+        if (key := blocks.tobytes()) in self.refitted:
+            return
+        self.refitted.add(key)
+        side = race.spawn(Problem(problem.case, problem.model, only=blocks), REFIT_SECONDS)
+        side.searching = True
+        side.offer(best)
+        Exact(side.problem, Chance(side.problem)).run(side)
+        race.offer(side.best or best)
+        # At least two thirds of the time stays with the search.
+        self.refit_after = time.monotonic() + 2 * (time.monotonic() - started)
 
     def snapshot(self) -> Member:
         return Member(self.chain.energy, self.chain.get("next").astype(np.int32), self.chain.get("multiplier"))
