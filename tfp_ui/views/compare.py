@@ -46,7 +46,8 @@ def comparison(work: Workspace, case: Case) -> None:
 def _solve_missing(work: Workspace, case: Case, instant: bool, here: list[Task], across: list[Task]) -> float:
     """A small case solves unasked, the chosen range first. Returns the time limit for each point."""
     missing = [task for task in [*here, *across] if work.point(task) is None]
-    seconds = min(case.settings.time_limit, POINT_SECONDS)
+    # A small case ends on its proof, which a busy computer must not cut short.
+    seconds = case.settings.time_limit if instant else min(case.settings.time_limit, POINT_SECONDS)
 
     def start(seconds: float, automatic: bool) -> None:
         tasks = [Task(task.case.with_settings(time_limit=seconds), task.model) for task in [*here, *across]]

@@ -73,9 +73,7 @@ def known_comparison(work: Workspace, case: Case) -> Comparison:
     ranges = sorted({*FLUCTUATIONS, case.settings.fluctuation})
     tasks = range_tasks(case, None if case.active_history else ranges, ("omad", "omdd"))
     if is_instant(case):
-        Executor(known=work.known).run(
-            range_tasks(case.with_settings(time_limit=3), None if case.active_history else ranges, ("omad", "omdd"))
-        )
+        Executor(known=work.known).run(range_tasks(case, None if case.active_history else ranges, ("omad", "omdd")))
     points = filter(None, map(work.point, [*tasks, *range_tasks(case, None, ("joint",))]))
     return Comparison(case, tuple(points), work.analysis("frontier", case.fingerprint()) or ())
 
