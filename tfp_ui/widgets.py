@@ -82,12 +82,17 @@ def setting(work: Workspace, name: str, **options: Any) -> None:
 
 
 def fluctuation_slider(work: Workspace) -> None:
-    now = round(100 * setting_value(work, "fluctuation"), 6)
+    now, key = float(round(100 * setting_value(work, "fluctuation"), 6)), "fluctuation slider"
+    # Unlike `bound`, this sets the widget only when it is wrong: a redraw must not pull it from under the pointer.
+    if st.session_state.get(key, now) != now:
+        st.session_state[key] = now
     st.slider(
         "Fluctuation: how far each flow moves either side of its mean from day to day",
         0.0,
         max(50.0, now),
+        now,
         step=1.0,
         format="±%g%%",
-        **bound("setting fluctuation", float(now), lambda new: work.set(fluctuation=new / 100)),
+        key=key,
+        on_change=lambda: work.set(fluctuation=st.session_state[key] / 100),
     )

@@ -54,11 +54,15 @@ def test_from_an_edit_and_an_upload_to_the_workbook(visitor):
 
     visitor.go("Compare")
     expect(visitor.text("0.14% more car-hours; holds on 95% of days instead of 61%")).to_be_visible()
-    for _ in range(2):
+    expect(visitor.text("Cost across the range")).to_be_visible()
+    for percent in (15, 20):
+        expect(page.get_by_role("button", name="Stop")).to_have_count(0)
+        visitor.settle()
         page.get_by_role("slider").press("PageUp")
-    expect(visitor.text("Cost against satisfying rate with flows ±20%")).to_be_visible()
+        expect(visitor.text(f"Cost against satisfying rate with flows ±{percent}%")).to_be_visible()
     expect(visitor.text("0.23% more car-hours; holds on 99.7% of days")).to_be_visible()
     expect(page.locator(".js-plotly-plot")).to_have_count(5)
+    visitor.settle()
 
     book = openpyxl.load_workbook(io.BytesIO(visitor.download("Export to Excel").read_bytes()))
     assert {row[0]: row[1] for row in book["Summary"].values}["Cost"] == pytest.approx(32736.3)
