@@ -1,5 +1,6 @@
 """The benchmark's cases: the stored ones, and generated ones of any size and tightness."""
 
+import string
 from pathlib import Path
 
 import networkx as nx
@@ -7,30 +8,35 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import Delaunay
 
+from benchmarks.shapes import SHAPES, shaped
 from tfp_core import Case, load_case
 from tfp_core.columns import SECTIONS, STATIONS
 from tfp_core.tables import Tables, build_case, table_of
 
-# OMAD costs to measure against: proved up to net20, and beyond that from 200 to 400 s of a plain annealer.
+# The best OMAD costs known before this benchmark. Those up to net20 are proved.
 REFERENCE = {
     "china8": 32662.2,
     "net12": 51687.7,
     "net20": 111148.2,
-    "net40": 286168.1,
-    "net80": 701579.8,
-    "net150": 1419749.3,
+    "net40": 285927.6,
+    "net80": 694125.4,
+    "net150": 1379360.3,
+    "thin50": 69788.8,
+    "sparse120": 253571.8,
+    "mrs216": 91287.3,
 }
 # A station's sorting capacity, as a share of the cars that pass it.
 TIGHTNESS = {"tight": 0.12, "usual": 0.3, "loose": 1.0}
 
 
 def named(name: str) -> Case:
-    """A stored case, or a generated one such as tight80 or usual400."""
-    for kind, share in TIGHTNESS.items():
-        if name.startswith(kind):
-            return generated(int(name.removeprefix(kind)), share)
-    stored = Path(__file__).parent / "cases" / name
-    return load_case(stored if stored.is_dir() else name)
+    """A stored case, a folder, or a generated case such as tight80 or corridor200."""
+    if (stored := Path(__file__).parent / "cases" / name).is_dir():
+        return load_case(stored)
+    kind = name.rstrip(string.digits)
+    if kind in TIGHTNESS:
+        return generated(int(name.removeprefix(kind)), TIGHTNESS[kind])
+    return shaped(kind, int(name.removeprefix(kind))) if kind in SHAPES else load_case(name)
 
 
 def generated(size: int, share: float, seed: int = 0) -> Case:

@@ -13,6 +13,7 @@ from benchmarks.networks import REFERENCE, named
 from tfp_core import Case, solve
 from tfp_core.case import MODELS, Model
 from tfp_core.solve import highs
+from tfp_core.solve.clock import Clock
 from tfp_core.solve.milp import Milp
 from tfp_core.solve.problem import Problem
 from tfp_core.traffic import Traffic
@@ -44,7 +45,7 @@ def plain_milp(case: Case, _: Model) -> Run:
     """OMAD on HiGHS's own settings, with no search and no start. Building the model comes on top of the limit."""
     started, milp = time.perf_counter(), Milp(Problem(case, "omad"))
     milp.lp.setObjective(milp.cost)
-    outcome = highs.run(milp.lp, case.settings.time_limit, lambda: False)
+    outcome = highs.run(milp.lp, Clock(case.settings.time_limit))
     cost = Traffic(case, milp.following(outcome.values)).cost if outcome.values else None
     gap = max(0.0, 1 - max(outcome.bound, 0) / cost) if cost else None
     return Run(cost, gap, None, time.perf_counter() - started, _peak_megabytes())

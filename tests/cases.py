@@ -11,6 +11,7 @@ import pandas as pd
 from tests.brute_force import Oracle
 from tfp_core import Plan, load_case
 from tfp_core.columns import SECTIONS, STATIONS
+from tfp_core.history import History
 from tfp_core.tables import Tables, build_case, table_of, tables_of
 
 
@@ -89,6 +90,30 @@ def _draw(rng):
     return build_case(
         Tables("random", table_of(STATIONS, stations), table_of(SECTIONS, sections), matrix, {"train_size": 50})
     )
+
+
+def uneven_case(seed, most_plans=1500, /, **settings):
+    """A random case with flows from 0.004 to 300 cars a day, and stations that can sort none, a trace, or plenty."""
+    rng, tables = random.Random(seed), tables_of(random_case(seed, most_plans, **settings))
+    sizes = [[rng.choice([0.004, 0.03, 0.4, 7, 45, 300]) for _ in tables.flows] for _ in tables.flows]
+    capacities = [rng.choice([0, 0.01, 0.05, 0.42, 8, 320, None]) for _ in tables.flows]
+    stations = tables.stations.assign(classification_capacity=capacities, capacity_utilization=1, tracks=None)
+    return build_case(replace(tables, stations=stations, flows=(tables.flows > 0) * np.array(sizes)))
+
+
+def line(names, capacities, flows, **settings):
+    """Stations in a row, two hours apart, with no limit on tracks. Costs are as in `tiny_tables`."""
+    stations = [(n, 10, 3, 4, c, 1, None, 200, None, None, None) for n, c in zip(names, capacities, strict=True)]
+    sections = [(a, b, 2, 4, None, None) for a, b in itertools.pairwise(names)]
+    matrix = pd.DataFrame([[flows.get((a, b), 0) for b in names] for a in names], list(names), list(names))
+    tables = table_of(STATIONS, stations), table_of(SECTIONS, sections), matrix
+    return build_case(Tables("line", *tables, {"train_size": 50, **settings}))
+
+
+def with_history(case, days):
+    """`days` gives each pair's cars on consecutive days."""
+    cars = np.array(list(days.values()), dtype=float).T
+    return replace(case, history=History(np.datetime64("2025-01-01") + np.arange(len(cars)), tuple(days), cars))
 
 
 RULES = ("pin", "ban", "max_blocks", "min_direct_cars", "max_changes", "whole")

@@ -8,7 +8,7 @@ from tfp_core.columns import SETTING
 
 # Settings that a flag of the same name overrides.
 DEMAND = ("fluctuation", "correlation", "held_out_share", "track_rule", "target", "seed")
-SOLVING = ("alpha", "beta", "gamma", "min_direct_cars", "max_changes", "time_limit")
+SOLVING = ("alpha", "beta", "gamma", "min_direct_cars", "max_changes", "time_limit", "effort", "workers")
 READING = {
     "encoding": "The text encoding, such as gb18030 or cp1251.",
     "sheet": "The sheet of a workbook to read.",

@@ -45,6 +45,8 @@ class Settings:
     max_changes: int | None
     time_limit: float
     seed: int
+    effort: float | None = None
+    workers: int | None = None
 
     @classmethod
     def parse(cls, values: Mapping[str, Any]) -> "Settings":

@@ -18,7 +18,9 @@ import pandas as pd
 from tfp_core import Case, Comparison, Evaluation, InputError, ReadOptions, Result, arguments, evaluate, export, solve
 from tfp_core.analysis import comparison as compared
 from tfp_core.analysis.changes import against_baseline
-from tfp_core.analysis.sweep import Executor, Point, Task
+from tfp_core.analysis.points import Point, Task
+from tfp_core.analysis.sweep import Executor
+from tfp_core.case import Model
 from tfp_core.io.export import save, workbook_bytes
 from tfp_core.io.loading import load_case, load_plan, log
 from tfp_core.io.reading import Ambiguous
@@ -140,11 +142,11 @@ class _Ticker:
     """Progress on standard error, at most every two seconds."""
 
     def __init__(self) -> None:
-        self.seconds, self.message = 0.0, ""
+        self.seconds, self.stage = 0.0, ""
 
     def __call__(self, now: Progress) -> None:
-        compiling = now.message != self.message and now.message.startswith("Compiling")
-        self.message = now.message
+        compiling = now.stage == "compiling" != self.stage
+        self.stage = now.stage
         if compiling:
             log.info(f"{now.message}.")
         elif abs(now.seconds - self.seconds) >= 2 and now.objective is not None:
@@ -168,9 +170,10 @@ def _solve(args: argparse.Namespace, stop: threading.Event) -> int:
     _show(as_json.of_result(result) if args.json else _text(result.evaluation, result))
     if args.excel:
         quick = compared.is_instant(case)
-        models = list(dict.fromkeys(["omad", "omdd", args.model]))
-        executor = Executor(stop=stop, known={Task(result.case, result.model).key: result.solution})
-        points = executor.run(compared.range_tasks(result.case, None, models)) if quick else []
+        models: list[Model] = list(dict.fromkeys(["omad", "omdd", args.model]))
+        executor = Executor(stop=stop)
+        executor.pool.add(Task(result.case, result.model), result.solution)
+        points = executor.shared(executor.run(compared.range_tasks(result.case, None, models))) if quick else []
         save(workbook_bytes(result, Comparison(case, tuple(points))), args.excel)
     return 0 if result.plan else NO_PLAN
 
@@ -192,6 +195,8 @@ def _compare(args: argparse.Namespace, stop: threading.Event) -> int:
         executor.on_point = None
         for each in dict.fromkeys(task.case for task in tasks):
             frontier += compared.frontier(each, executor, args.targets)
+    best = executor.shared(points + frontier)
+    points, frontier = best[: len(points)], best[len(points) :]
     comparison = Comparison(case, tuple(points), tuple(frontier))
     if points and not comparison.results:
         raise InputError(points[0].error)

@@ -11,6 +11,7 @@ import pandas as pd
 from tfp_core.names import tidy
 
 MAX_STATIONS = 400
+MAX_WORKERS = 256
 # Numbers keep nine decimals, so that a spreadsheet's fifteen digits carry them unchanged.
 DECIMALS = 9
 MOST_CARS = 1e6
@@ -216,6 +217,11 @@ SETTINGS = (
            default=60.0, may_be_absent=True),
     Column("seed", "Seed", "Starts the random numbers of the search and of the simulated days.", kind="whole",
            high=2**32 - 1, default=0, may_be_absent=True),
+    Column("effort", "Effort",
+           "Counted work for one solve, about a second a unit, so that it can be repeated. The time limit caps it.",
+           low=0.1, high=86400, may_be_absent=True),
+    Column("workers", "Workers", "The processor cores that one solve uses. Blank means all.", kind="whole", low=1,
+           high=MAX_WORKERS, may_be_absent=True),
 )
 # fmt: on
 

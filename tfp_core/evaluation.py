@@ -7,6 +7,7 @@ from statistics import NormalDist
 import numpy as np
 
 from tfp_core.case import Case
+from tfp_core.columns import DECIMALS
 from tfp_core.demand import HistoryDemand
 from tfp_core.plan import UNSET, Plan
 from tfp_core.reliability import COST, Reliability, Trial, measure, stream
@@ -30,6 +31,17 @@ class Block:
     cars: float
     trains: float | None
     flows: tuple[Flow, ...]
+
+
+@dataclass(frozen=True)
+class Uncarried:
+    """A pair for which the plan has no way. `cars` is its mean flow; the rest is about a history's held-out days."""
+
+    origin: str
+    destination: str
+    cars: float
+    held_out_cars: float
+    held_out_days: int
 
 
 def cost_quantile(traffic: Traffic) -> float:
@@ -84,12 +96,45 @@ class Evaluation:
         return tuple(blocks)
 
     def stops(self, origin: str, destination: str) -> list[str]:
-        """Where a flow starts, is sorted, and ends."""
+        """Where the cars of any pair start, are sorted, and end. Empty if the plan has no way for them."""
         index = self.case.network.index
         stops, goal = [index[origin]], index[destination]
-        while stops[-1] != goal:
+        while stops[-1] not in (goal, UNSET):
             stops.append(int(self.traffic.following[stops[-1], goal]))
-        return [self.case.stations[k] for k in stops]
+        return [self.case.stations[k] for k in stops] if stops[-1] == goal else []
+
+    @cached_property
+    def other_routing(self) -> tuple[tuple[str, str, str | None], ...]:
+        """Station, destination and next station for each pair that `plan` has no row for. None means no way."""
+        traffic = self.traffic
+        at, goal = np.nonzero((traffic.standing_cars == 0) & ~np.eye(traffic.size, dtype=bool))
+        # UNSET is -1, which picks the last entry.
+        names = np.array([*self.case.stations, None], dtype=object)
+        return tuple(zip(names[at], names[goal], names[traffic.following[at, goal]], strict=True))
+
+    @cached_property
+    def held_out_uncarried(self) -> np.ndarray:
+        """The cars of each uncarried pair (rows) on each held-out day (columns)."""
+        demand, left = self.traffic.demand, self.traffic.uncarried
+        if not isinstance(demand, HistoryDemand):
+            return np.zeros((left.sum(), 0))
+        return (demand.held_out[left] + demand.mean[left, None]).round(DECIMALS)
+
+    @cached_property
+    def uncarried(self) -> tuple[Uncarried, ...]:
+        """The cars that the plan cannot carry, the most first. They load no station and are not in the cost."""
+        demand, names = self.traffic.demand, self.case.stations
+        rows = [
+            Uncarried(
+                names[demand.origin[p]],
+                names[demand.destination[p]],
+                float(demand.mean[p]),
+                float(days.sum() / max(len(days), 1)),
+                int(np.count_nonzero(days)),
+            )
+            for p, days in zip(np.flatnonzero(self.traffic.uncarried), self.held_out_uncarried, strict=True)
+        ]
+        return tuple(sorted(rows, key=lambda row: (-row.cars, -row.held_out_cars)))
 
     @cached_property
     def reliability(self) -> Reliability | None:
@@ -139,7 +184,8 @@ class Evaluation:
             examples = ", ".join(f"{names[i]} for {names[j]}" for i, j in silent[:5])
             notes.append(
                 f"The plan gives no next station for {len(silent):,} of the pairs that carry cars ({examples}). "
-                "They take the way with the least sorting on its blocks and on trains between neighbours."
+                "They take the way with the least sorting on its blocks and on trains between neighbours, by stations "
+                "that can sort them."
             )
         tracks = self.case.network.column("tracks")
         short = np.flatnonzero(traffic.tracks_needed > tracks)

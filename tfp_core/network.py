@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -43,6 +44,13 @@ class Section:
 def frozen(array: np.ndarray) -> np.ndarray:
     array.setflags(write=False)
     return array
+
+
+class Tour(NamedTuple):
+    """The paths into j form a tree. Listed depth first, station i and all behind it span `enter[i, j]:leave[i, j]`."""
+
+    enter: np.ndarray
+    leave: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -106,14 +114,27 @@ class Network:
             stops.append(int(self.hop[stops[-1], destination]))
         return stops
 
-    def on_path(self, origin: np.ndarray, via: np.ndarray, destination: np.ndarray) -> np.ndarray:
+    @cached_property
+    def tour(self) -> Tour:
+        size = len(self.names)
+        goal = np.arange(size)
+        # Each column of `nearest` lists the stations by distance from one destination, so parents come first.
+        nearest = np.argsort(self.distance, axis=0, kind="stable")
+        span = np.ones((size, size), dtype=np.int32)
+        for at in nearest[:0:-1]:
+            span[self.hop[at, goal], goal] += span[at, goal]
+        enter, taken = np.zeros_like(span), np.ones_like(span)
+        for at in nearest[1:]:
+            parent = self.hop[at, goal]
+            enter[at, goal] = enter[parent, goal] + taken[parent, goal]
+            taken[parent, goal] += span[at, goal]
+        return Tour(frozen(enter), frozen(enter + span))
+
+    def on_path(self, origin: np.ndarray | int, via: np.ndarray | int, destination: np.ndarray | int) -> np.ndarray:
         """Whether each `via` comes after its origin on the path to its destination."""
-        at = np.asarray(origin)
-        found = np.zeros(at.shape, dtype=bool)
-        while (moving := at != destination).any():
-            at = self.hop[at, destination]
-            found |= moving & (at == via)
-        return found
+        enter, leave = self.tour
+        place = enter[origin, destination]
+        return (enter[via, destination] < place) & (place < leave[via, destination])
 
 
 @lru_cache(maxsize=8)

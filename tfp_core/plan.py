@@ -51,6 +51,11 @@ class Plan:
     def fingerprint(self) -> str:
         return hashlib.sha256(repr(sorted(self.routing)).encode()).hexdigest()
 
+    @cached_property
+    def digest(self) -> bytes:
+        """Quicker than `fingerprint`, but equal only for plans that also list their stations alike."""
+        return hashlib.sha256(repr(self.stations).encode() + self.next.tobytes()).digest()
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Plan) and self.fingerprint == other.fingerprint
 

@@ -25,6 +25,11 @@ def stream(seed: int, purpose: int, *more: int) -> np.random.Generator:
     return np.random.Generator(np.random.SFC64([seed, purpose, *more]))
 
 
+def load_on_share(loads: np.ndarray, share: float) -> float:
+    """The least load that this share of the days stay within. Rounding keeps 0.81 of 300 days from becoming 244."""
+    return float(np.sort(loads)[max(math.ceil(round(share * len(loads), 6)), 1) - 1])
+
+
 @dataclass(frozen=True, eq=False)
 class Reliability:
     """A plan tried on a set of days.

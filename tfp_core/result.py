@@ -32,6 +32,11 @@ class Result:
         return self.solution.reasons
 
     @property
+    def repeatable(self) -> bool:
+        """Whether the same call gives the same plan, however busy the machine."""
+        return bool(self.solution.run and self.solution.run.repeatable)
+
+    @property
     def stale(self) -> bool:
         """Whether the plan was solved for other inputs than `case`, on which it is priced."""
         return self.solution.fingerprint != self.case.fingerprint(self.model)

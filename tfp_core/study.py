@@ -4,12 +4,33 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from tfp_core.case import Case, Model
+from tfp_core.case import Case, Model, Settings
 from tfp_core.plan import Plan
 from tfp_core.tables import Tables
 
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
+Ending = Literal["finished", "effort", "time_limit", "stopped"]
+Origin = Literal["scratch", "given_plan", "related_solve"]
+RateClaim = Literal["proved", "found", "at_most"]
 ChangeKind = Literal["demand", "capacity", "tracks", "close_section"]
+
+
+@dataclass(frozen=True)
+class Run:
+    """How a solution came about: what the solve was allowed, and what ended it.
+
+    It is `repeatable` if one solve with the same inputs, start, seed, effort and workers gives the same plan.
+    `bettered_by` is the car-hours that other solves have since taken off what this one found.
+    """
+
+    ending: Ending
+    seed: int
+    effort: float | None
+    workers: int
+    time_limit: float
+    repeatable: bool
+    origin: Origin = "scratch"
+    bettered_by: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -17,7 +38,8 @@ class Solution:
     """What a solve found. It holds no cost: every figure comes from evaluating the plan.
 
     `fingerprint` is `Case.fingerprint(model)` of the inputs that it was solved for. `reasons` say why there is no
-    plan, and `best_rate` is the best satisfying rate within reach when the joint model's target is not.
+    plan, and `best_rate` is the best satisfying rate when the joint model's target is missed: proved to be the best,
+    only the best found, or a ceiling, as `rate_claim` says. A solution saved by an earlier release has no `run`.
     """
 
     model: Model
@@ -28,6 +50,19 @@ class Solution:
     seconds: float = 0.0
     reasons: tuple[str, ...] = ()
     best_rate: float | None = None
+    rate_claim: RateClaim | None = None
+    run: Run | None = None
+
+    def settles(self, settings: Settings) -> bool:
+        """Whether a solve under these settings would have no more to spend than this one had."""
+        run = self.run
+        if self.status == "optimal" or run is None:
+            return self.status == "optimal"
+        if run.ending == "effort":
+            return (settings.effort or settings.time_limit) <= (run.effort or 0)
+        if run.ending == "time_limit":
+            return settings.effort is None and run.effort is None and settings.time_limit <= run.time_limit
+        return run.ending == "finished"
 
 
 @dataclass(frozen=True)

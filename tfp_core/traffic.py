@@ -11,6 +11,7 @@ from tfp_core.case import Case
 from tfp_core.demand import demand_of
 from tfp_core.errors import Fault, InputError
 from tfp_core.plan import UNSET, Pair, Plan
+from tfp_core.routing import completed
 
 # Sums of fractional flows are not exact, so a load this close to its limit is within it.
 TOLERANCE = 1e-6
@@ -55,10 +56,11 @@ def cars_without_track(block_cars: np.ndarray, cars_per_track: float, tracks: fl
 
 
 class Traffic:
-    """A complete table of next stations, followed by every flow.
+    """A table of next stations, followed by every flow.
 
     A leg is one flow's ride on one block: `leg_pair` indexes the demand's pairs, and the ride is from `leg_from`
-    to `leg_to`. `leg_sorted` marks the legs that begin with a reclassification.
+    to `leg_to`. `leg_sorted` marks the legs that begin with a reclassification. A flow that meets an UNSET entry
+    is `uncarried`: it has no legs, and loads no station.
     """
 
     def __init__(self, case: Case, following: np.ndarray) -> None:
@@ -66,12 +68,15 @@ class Traffic:
         self.size = size = len(case.stations)
         pair, at = np.arange(len(self.demand.mean)), self.demand.origin
         legs = [np.zeros((3, 0), dtype=int)]
+        self.uncarried = np.zeros(len(pair), dtype=bool)
         while len(pair):
             onward = following[at, self.demand.destination[pair]]
+            self.uncarried[pair[onward == UNSET]] = True
             legs.append(np.array([pair, at, onward]))
-            going_on = onward != self.demand.destination[pair]
+            going_on = (onward != self.demand.destination[pair]) & (onward != UNSET)
             pair, at = pair[going_on], onward[going_on]
-        self.leg_pair, self.leg_from, self.leg_to = np.concatenate(legs, axis=1)
+        ridden = np.concatenate(legs, axis=1)
+        self.leg_pair, self.leg_from, self.leg_to = ridden[:, ~self.uncarried[ridden[0]]]
         self.leg_sorted = self.leg_from != self.demand.origin[self.leg_pair]
         self.leg_cars = self.demand.mean[self.leg_pair]
 
@@ -183,27 +188,49 @@ class Traffic:
         bypassed = self.runs & (self.standing_cars > 0) & (self.following != np.arange(self.size))
         for i, k in np.argwhere(bypassed):
             broken.append(f"Block {names[i]}→{names[k]} runs, so the cars at {names[i]} for {names[k]} should ride it.")
+        if len(left := np.flatnonzero(self.uncarried & (self.demand.mean > 0))):
+            no_way = self.no_way_text(left, self.demand.mean[left])
+            broken.append(f"Every flow must be carried, but {no_way} They are not in the cost.")
         return tuple(broken)
+
+    def no_way_text(self, pairs: np.ndarray, cars: np.ndarray) -> str:
+        names, demand = self.case.stations, self.demand
+        largest = pairs[np.argsort(-cars, kind="stable")[:5]]
+        examples = ", ".join(f"{names[demand.origin[p]]}→{names[demand.destination[p]]}" for p in largest)
+        return (
+            f"the plan has no way, by stations that can sort them, for {cars_text(cars.sum())} cars a day of "
+            f"{len(pairs):,} pair{'s' * (len(pairs) > 1)} ({examples}{', …' * (len(pairs) > len(largest))})."
+        )
 
 
 def follow(case: Case, plan: Plan) -> Traffic:
     """The traffic of a plan. Where the plan is silent, cars take the cheapest way on the blocks that it has."""
-    network = case.network
-    following = plan.aligned(case.stations)
-    at, goal = np.nonzero(following != UNSET)
+    network, following = case.network, plan.aligned(case.stations)
     strangers = [name for name in plan.stations if name not in network.index]
     faults = [Fault(network.lookup.unknown(name), "plan") for name in strangers if _mentions(plan, name)]
-    astray = ~network.on_path(at, following[at, goal], goal)
-    for i, j in zip(at[astray], goal[astray], strict=True):
+    for i, j in np.argwhere(_astray(case, following)):
         station, destination, onward = (case.stations[k] for k in (i, j, following[i, j]))
         path = "–".join(case.stations[k] for k in network.path(i, j))
         message = f"{onward} is not on the way from {station} to {destination}. Choose a later station of {path}."
         faults.append(Fault(message, "plan", f"{station} for {destination}", "next"))
     if faults:
         raise InputError(faults)
-    available = network.adjacent.copy()
-    available[at, following[at, goal]] = True
-    return Traffic(case, cheapest_routes(case, available, following))
+    return adapted(case, plan)
+
+
+def adapted(case: Case, plan: Plan) -> Traffic:
+    """The traffic of a plan that may have been made for another network: rows that do not fit this one are dropped."""
+    following = plan.aligned(case.stations)
+    at, goal = np.nonzero(following != UNSET)
+    blocks = np.zeros(following.shape, dtype=bool)
+    blocks[at, following[at, goal]] = True
+    following[_astray(case, following)] = UNSET
+    return Traffic(case, completed(case, blocks, following))
+
+
+def _astray(case: Case, following: np.ndarray) -> np.ndarray:
+    goal = np.arange(len(following))
+    return (following != UNSET) & ~case.network.on_path(goal[:, None], following, goal)
 
 
 @lru_cache(maxsize=4)
@@ -220,26 +247,3 @@ def baseline_blocks(case: Case) -> frozenset[Pair]:
 def _mentions(plan: Plan, name: str) -> bool:
     i = plan.stations.index(name)
     return bool((plan.next[i] != UNSET).any() or (plan.next[:, i] != UNSET).any() or (plan.next == i).any())
-
-
-def cheapest_routes(case: Case, available: np.ndarray, given: np.ndarray | None = None) -> np.ndarray:
-    """Fill the unset next stations with the least sorting time over the available blocks, ignoring all limits."""
-    network = case.network
-    following = np.full(available.shape, UNSET) if given is None else given.copy()
-    sorting = network.column("reclassification_hours")
-    # hours[k, j]: what a car that arrives at k still costs on its way to j.
-    hours = np.zeros(available.shape)
-    for length in range(1, network.distance.max() + 1):
-        at, goal = np.nonzero(network.distance == length)
-        choice = following[at, goal]
-        unset = np.flatnonzero(choice == UNSET)
-        i, j = at[unset], goal[unset]
-        via, least = i, np.full(len(unset), np.inf)
-        for _ in range(length if len(unset) else 0):
-            via = network.hop[via, j]
-            better = (available[i, via] | network.adjacent[i, via]) & (hours[via, j] <= least)
-            choice[unset[better]], least[better] = via[better], hours[via, j][better]
-        following[at, goal] = choice
-        hours[at, goal] = sorting[at] + hours[choice, goal]
-    np.fill_diagonal(following, np.arange(len(following)))
-    return following

@@ -1,14 +1,21 @@
 """Work that runs in the background, so that pages stay usable and a solve outlives a page switch."""
 
+import atexit
 import logging
 import threading
 import time
-from collections.abc import Callable, MutableMapping
+import weakref
+from collections.abc import Callable
 
 from tfp_core import InputError
-from tfp_core.analysis.sweep import Executor, Point
+from tfp_core.analysis.points import Point
+from tfp_core.analysis.pool import Pool
+from tfp_core.analysis.sweep import Executor
 from tfp_core.solve.race import Progress
-from tfp_core.study import Solution
+
+# Seconds that a program which is ending gives its solves to stop.
+_LAST_WAIT = 2
+_jobs: weakref.WeakSet["Job"] = weakref.WeakSet()
 
 
 class Job:
@@ -18,19 +25,20 @@ class Job:
         self,
         title: str,
         work: Callable[[Executor], object],
-        known: MutableMapping[tuple[str, int], Solution],
+        pool: Pool,
         on_point: Callable[[Point], None],
         automatic: bool = False,
     ) -> None:
         self.title, self.automatic = title, automatic
-        self.started = time.monotonic()
+        self.started = time.perf_counter()
         self.trace: list[Progress] = []
         self.points_done = 0
         self.error = ""
         self._on_point = on_point
-        self.executor = Executor(known=known, on_point=self._point, progress=self._progress)
+        self.executor = Executor(pool=pool, on_point=self._point, progress=self._progress)
         self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
         self._thread.start()
+        _jobs.add(self)
 
     def _run(self, work: Callable[[Executor], object]) -> None:
         try:
@@ -69,3 +77,12 @@ class Job:
         self.executor.keep_stopped = False
         self.stop()
         self.wait(10)
+
+
+@atexit.register
+def _stop_all() -> None:
+    """Ctrl+C ends the server. Solves that went on as Python shuts down could crash it."""
+    for job in (jobs := list(_jobs)):
+        job.stop()
+    for job in jobs:
+        job.wait(_LAST_WAIT)

@@ -3,6 +3,8 @@
 import sys
 from pathlib import Path
 
+from tfp_core.solve.search.loading import load_in_background
+
 _PACKAGE = Path(__file__).parent
 SITE = _PACKAGE / "site" if (_PACKAGE / "site").is_dir() else _PACKAGE.parent
 
@@ -11,5 +13,6 @@ def launch(port: int, streamlit_flags: list[str]) -> int:
     """Streamlit reads the settings beside the script, wherever it is started from."""
     from streamlit.web import cli
 
+    load_in_background()
     sys.argv = ["streamlit", "run", str(SITE / "app.py"), f"--server.port={port}", *streamlit_flags]
     return int(cli.main() or 0)

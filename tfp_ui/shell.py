@@ -9,6 +9,7 @@ import streamlit as st
 from tfp_core import Case
 from tfp_core.columns import RANGES, RULES, SECTIONS, SETTING, STATIONS
 from tfp_core.errors import Fault
+from tfp_core.solve.search.loading import load_in_background
 from tfp_ui import session
 from tfp_ui.charts.solving import convergence
 from tfp_ui.text import bullets, plain
@@ -76,6 +77,8 @@ class Page:
         if kind:
             return
         work = self.work
+        # After the page is drawn, so that the first one is not slowed. `tfp app` has begun it already.
+        load_in_background()
         with self.top:
             if work.notice:
                 st.warning(plain(work.notice))
@@ -94,7 +97,7 @@ class Page:
         if work.job and (work.job.running or _state_of(work) != self.seen):
             # Unasked work reports in the sidebar, where it cannot move the slider from under the pointer.
             with st.sidebar if work.job.automatic or self.editing else self.top:
-                _progress(work, self.seen, self.editing, time.monotonic())
+                _progress(work, self.seen, self.editing, time.perf_counter())
 
 
 def _state_of(work: Workspace) -> tuple[int, int, bool] | None:
@@ -107,13 +110,13 @@ def _progress(work: Workspace, seen: tuple[int, int, bool] | None, editing: bool
     if job is None:
         return
     # Redrawing a page of grids would interrupt typing, and nothing on it depends on the job.
-    if _state_of(work) != seen and not editing and time.monotonic() - drawn > 0.3:
+    if _state_of(work) != seen and not editing and time.perf_counter() - drawn > 0.3:
         st.rerun()
     if not job.running:
         if editing:
             st.caption(f"{job.title}: finished.")
         return
-    trace, seconds = list(job.trace), time.monotonic() - job.started
+    trace, seconds = list(job.trace), time.perf_counter() - job.started
     with st.container(border=not job.automatic, horizontal=True, vertical_alignment="center"):
         st.button("Stop", on_click=job.stop, disabled=job.stopped, help="Keeps the best plan found so far.", key="stop")
         said = f"**{job.title}** · {seconds:.0f} s" + (f" · {job.points_done} done" if job.points_done else "")

@@ -8,7 +8,10 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from tfp_core.columns import SETTING
+from tfp_core.report.summaries import TRUST
 from tfp_core.report.tables import decimals
+from tfp_ui import effort
+from tfp_ui.text import bullets
 from tfp_ui.workspace import Workspace
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -25,6 +28,14 @@ def table(frame: pd.DataFrame, **options: Any) -> None:
         for heading in frame.select_dtypes("number")
     }
     st.dataframe(frame, hide_index=True, column_config=config, placeholder="", **options)
+
+
+def differences(frame: pd.DataFrame) -> None:
+    """A table of plans. How far to trust each difference is too long for a cell, and goes under it."""
+    table(frame.drop(columns=TRUST, errors="ignore"))
+    rows = zip(frame.iloc[:, 0], frame[TRUST], strict=True) if TRUST in frame else ()
+    if lines := [f"{name}: {said}" for name, said in rows if said]:
+        st.caption(f"**{TRUST} in cost**\n\n{bullets(lines)}")
 
 
 def download(label: str, make: Callable[[], bytes], name: str, **options: Any) -> None:
@@ -75,9 +86,26 @@ def setting(work: Workspace, name: str, **options: Any) -> None:
         step=kind(1),
         format="%d" if kind is int else "%g",
         help=column.help,
-        placeholder="no limit" if name == "max_changes" else None,
+        placeholder={"max_changes": "no limit", "workers": "all cores"}.get(name),
         **bound(key, None if value is None else kind(round(value * scale, 6)), store),
         **options,
+    )
+
+
+def effort_choice(work: Workspace) -> None:
+    now = setting_value(work, "effort") or effort.LEVELS["normal"]
+
+    def store(new: float) -> None:
+        work.set(effort=new, time_limit=max(setting_value(work, "time_limit"), effort.LEEWAY * new))
+
+    st.radio(
+        "Effort for each solve",
+        sorted({*effort.LEVELS.values(), now}),
+        format_func=effort.label,
+        horizontal=True,
+        help="The work is counted, so the same inputs give the same plan even if a busy computer takes longer. "
+        "A solve that proves its plan optimal ends sooner.",
+        **bound("effort", now, store),
     )
 
 

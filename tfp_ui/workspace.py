@@ -2,23 +2,28 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from tfp_core import Case, Evaluation, InputError, Plan, Result, evaluate
-from tfp_core.analysis.sweep import Executor, Point, Task
+from tfp_core.analysis.points import Key, Point, Task
+from tfp_core.analysis.pool import Pool
+from tfp_core.analysis.sweep import Executor, attempt
 from tfp_core.case import MODELS, Model
 from tfp_core.errors import Fault
 from tfp_core.study import Scenario, Solution, Study
 from tfp_core.tables import Tables, build_case, tables_of
 from tfp_ui import edits
+from tfp_ui.effort import counted
 from tfp_ui.jobs import Job
 from tfp_ui.keeper import Keeper
 
 MOST_UNDO, MOST_CACHED = 20, 48
+# Car-hours. A saving below this would be shown as 0.0.
+WORTH_OFFERING = 0.05
 
 
 class Workspace:
@@ -32,9 +37,9 @@ class Workspace:
         self.undo_steps: list[tuple[str, Study, edits.Labels]] = []
         # What the last undo took away, later edits included.
         self.undone: tuple[str, Study, edits.Labels] | None = None
-        # Solutions by their inputs, and why a solve for some inputs failed.
-        self.known: dict[tuple[str, int], Solution] = {}
-        self.errors: dict[tuple[str, int], str] = {}
+        # The best solutions known, by their inputs, and why a solve for some inputs failed.
+        self.pool = Pool()
+        self.errors: dict[Key, str] = {}
         self._analyses: dict[str, tuple[str, Any]] = {}
         self._cache: OrderedDict[Any, Any] = OrderedDict()
         self._lock = threading.RLock()
@@ -48,7 +53,11 @@ class Workspace:
         self.faults: tuple[Fault, ...] = ()
         self._check()
         seed = self.case.settings.seed if self.case else 0
-        self.known.update({(s.fingerprint, seed): s for s in self.solutions.values() if s.status != "no_plan"})
+        for solution in self.solutions.values():
+            if solution.status != "no_plan":
+                self.pool.solutions.setdefault(
+                    (solution.fingerprint, solution.run.seed if solution.run else seed), solution
+                )
         if self.solutions and self.model not in self.solutions:
             self.model = next(iter(self.solutions.values())).model
 
@@ -134,7 +143,7 @@ class Workspace:
         if old and self.case and not self.faults and edits.only_renamed(old, self.case, renames):
             for model in current:
                 solution = replace(self.solutions[model], fingerprint=self.case.fingerprint(model))
-                self.known[Task(self.case, model).key] = self.solutions[model] = solution
+                self.pool.solutions[Task(self.case, model).key] = self.solutions[model] = solution
             self.save()
 
     def set_scenarios(self, scenarios: tuple[Scenario, ...], action: str = "") -> None:
@@ -162,19 +171,39 @@ class Workspace:
 
     def point(self, task: Task) -> Point | None:
         """What is known for exactly these inputs."""
-        if solution := self.known.get(task.key):
+        if solution := self.pool.solutions.get(task.key):
             return Point(task, self._result(task.case, solution))
         return Point(task, error=self.errors[task.key]) if task.key in self.errors else None
 
+    def points(self, tasks: Sequence[Task], reference: Task | None = None) -> list[Point | None]:
+        """What is known for related problems, once each one's plan has been tried on the others."""
+        self.pool.share(tasks, reference)
+        return [self.point(task) for task in tasks]
+
     def result(self, model: Model) -> Result | None:
-        """The model's plan for the current case or, failing that, its latest plan, which is stale."""
+        """The model's plan for the current case or, failing that, its latest plan, which is stale.
+
+        A plan that is current stays until the planner solves again or takes a better one.
+        """
         if self.case is None:
             return None
-        current = self.known.get(Task(self.case, model).key)
-        if current and self.solutions.get(model) is not current:
-            self.solutions[model] = current
-            self.save()
+        own, known = self.solutions.get(model), self.pool.solutions.get(Task(self.case, model).key)
+        if known and known is not own and not (own and own.plan and own.fingerprint == known.fingerprint):
+            self.use(known)
         return self._result(self.case, self.solutions[model]) if model in self.solutions else None
+
+    def better(self, model: Model) -> Result | None:
+        """A plan for the current case that beats the planner's own, found while solving something else."""
+        own = self.result(model)
+        known = own and self.pool.solutions.get(Task(own.case, model).key)
+        if not (own and known and known.plan and known is not own.solution and own.objective is not None):
+            return None
+        other = self._result(own.case, known)
+        return other if (other.objective or 0) < own.objective - WORTH_OFFERING else None
+
+    def use(self, solution: Solution) -> None:
+        self.solutions[solution.model] = solution
+        self.save()
 
     @property
     def busy(self) -> bool:
@@ -191,7 +220,7 @@ class Workspace:
         if self.busy:
             return
         self._cancel_job()
-        self.job = Job(title, work, self.known, self._finished_point, automatic)
+        self.job = Job(title, work, self.pool, self._finished_point, automatic)
         self.job.wait(0.2 if automatic else 0.7)
 
     def _finished_point(self, point: Point) -> None:
@@ -201,25 +230,31 @@ class Workspace:
             # Simulate the rate here in the background, not on the page that shows it.
             _ = self._result(point.task.case, point.result.solution).satisfying_rate
 
-    def solve(self, title: str, model: Model, seconds: float | None = None) -> None:
-        """Solve the current case, starting from the last plan. A proved answer is not sought twice."""
+    def solve(self, title: str, model: Model) -> None:
+        """Solve the current case from nothing, so that it can be repeated. A proved plan is not sought twice."""
         if self.case is None or self.busy:
             return
-        case = self.case.with_settings(time_limit=min(seconds, self.case.settings.time_limit)) if seconds else self.case
-        last = self.result(model) or self.result("omad")
-        task = Task(case, model, last.plan if last else None)
+        task, last = Task(counted(self.case), model), self.result(model)
+        current = last.solution if last and not last.stale else None
 
         def work(executor: Executor) -> None:
-            earlier = self.known.get(task.key)
-            if earlier is None or earlier.status not in ("optimal", "infeasible"):
-                executor.known = {}
-            for point in executor.run([task]):
-                if point.result is None:
-                    raise InputError(point.error)
-                self.known[task.key] = self.solutions[model] = point.result.solution
-                self.save()
+            solution = attempt(task, executor.stop, executor.progress)
+            if isinstance(solution, str):
+                raise InputError(solution)
+            if not executor.keep_stopped:
+                return
+            stopped = solution.run is not None and solution.run.ending == "stopped"
+            if stopped and self.pool.objective(task, solution.plan) >= self.pool.objective(
+                task, current.plan if current else None
+            ):
+                return
+            self.pool.add(task, solution)
+            self.use(solution)
+            # Simulate the rate here in the background, not on the page that shows it.
+            _ = (result := self.result(model)) and result.satisfying_rate
 
-        self.start(title, work)
+        if not (current and current.status == "optimal"):
+            self.start(title, work)
 
     def analyse(
         self, name: str, title: str, inputs: str, work: Callable[[Executor], Any], automatic: bool = False

@@ -9,7 +9,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from tfp_core import columns
+from tfp_core import Result, columns, load_plan, solve
 from tfp_core.errors import InputError
 from tfp_core.history import History
 from tfp_core.io import Autosave, Upload, inputs, load_case, read_study, write_inputs, write_study
@@ -102,6 +102,26 @@ def test_version_1_still_opens(data, study):
     # A fingerprint is saved as it was, whatever today's program would make of the same case.
     omad = replace(study.solutions["omad"], fingerprint=read.solutions["omad"].fingerprint)
     assert_same(read, replace(study, solutions={**study.solutions, "omad": omad}))
+
+
+def test_plans_saved_by_the_first_release_are_still_current(data):
+    study = read_study(data / "china8_solved_version_1.xlsx").value
+    results = [Result(study.case, solution) for solution in study.solutions.values()]
+    assert [(r.model, r.stale, round(r.cost, 1)) for r in results] == [
+        ("omad", False, 32662.2),
+        ("omdd", False, 32736.3),
+        ("joint", False, 32736.3),
+    ]
+    exported = load_case(data / "china8_export_version_1.xlsx")
+    assert exported == study.case
+    assert load_plan(data / "china8_export_version_1.xlsx", exported) == results[1].plan
+
+
+def test_how_a_plan_was_solved_is_saved_with_it(china):
+    case = china.with_settings(effort=2.5, workers=3, fluctuation=0.5, target=0.99)
+    study = Study(case, solutions={model: solve(case, model).solution for model in ("omad", "joint")})
+    assert (study.solutions["omad"].run.workers, study.solutions["joint"].rate_claim) == (3, "proved")
+    assert_same(reopened(study), study)
 
 
 @pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice (soffice) is not installed")

@@ -4,6 +4,7 @@ import pytest
 
 from tests.cases import TABLE_10, china8, published_plan, tiny, with_station
 from tfp_core import load_case, solve
+from tfp_core.solve import conflict
 
 
 def reasons(case, model="omad"):
@@ -31,6 +32,27 @@ def test_a_ban_that_overloads_a_station_names_both():
     assert "B: its classification capacity is short by 50 cars" in text
     assert "Pin" not in text
     assert "Ban A→C" not in text
+
+
+HARMLESS = [("AK", "HF"), ("HF", "AK"), ("XA", "HD"), ("TJ", "YL"), ("ZZ", "HF")]
+
+
+def two_bans_among_harmless_pins():
+    case = with_station(china8(), "XA", classification_capacity=200)
+    return case.with_rules(pins=HARMLESS, bans=[("AK", "ZZ"), ("ZZ", "AK")])
+
+
+def test_only_the_rules_that_collide_are_named():
+    assert "These rules cannot all hold: Ban AK→ZZ; Ban ZZ→AK." in reasons(two_bans_among_harmless_pins())
+
+
+def test_a_rule_whose_test_ran_out_of_time_is_not_blamed(monkeypatch):
+    has_plan = conflict.has_plan
+    # Finding a plan is quick, and proving that there is none is slow.
+    monkeypatch.setattr(conflict, "has_plan", lambda *arguments: has_plan(*arguments) or None)
+    text = reasons(two_bans_among_harmless_pins())
+    assert "Part of the conflict: Ban AK→ZZ; Ban ZZ→AK. It is not settled for 5 other rules" in text
+    assert "Pin" not in text
 
 
 @pytest.mark.parametrize(

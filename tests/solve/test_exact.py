@@ -16,13 +16,17 @@ from tests.cases import (
     TABLE_11,
     as_published,
     china8,
+    line,
     random_case,
     tiny,
+    uneven_case,
+    with_history,
     with_rule,
     with_station,
 )
 from tfp_core import InputError, load_case, solve
 from tfp_core.history import History
+from tfp_core.tables import build_case, tables_of
 
 
 def test_omad_gives_table_10():
@@ -90,6 +94,36 @@ def agrees(case, model):
 @pytest.mark.parametrize("seed", range(60))
 def test_omad_agrees_with_brute_force(seed):
     agrees(random_case(seed), "omad")
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_flows_of_every_size_agree_with_brute_force(seed):
+    agrees(uneven_case(seed, fluctuation=0.2), "omdd" if seed % 3 == 0 else "omad")
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_critical_flow_that_a_blocks_cars_meet_exactly_agrees_with_brute_force(seed):
+    rng, tables = np.random.default_rng(seed), tables_of(random_case(800 + seed))
+    tables = replace(
+        tables, flows=(tables.flows * rng.uniform(0.5, 1, tables.flows.shape)).round(rng.choice([1, 3, 7]))
+    )
+    oracle = Oracle(build_case(tables))
+    cars = oracle.blocks((oracle.ranked() or list(oracle.plans()))[0])
+    for row, section in tables.sections.dropna(subset="pickup_hours").iterrows():
+        ends = section["from"], section["to"]
+        # Exactly the block's cars, or the least that is more.
+        forward, backward = (cars[block] + rng.choice([0, 0, 2e-6]) for block in (ends, ends[::-1]))
+        tables.sections.loc[row, ["critical_flow_forward", "critical_flow_backward"]] = forward, backward
+    agrees(build_case(tables), "omad")
+
+
+@pytest.mark.parametrize(("beta", "days"), [(0.81, 300), (0.55, 100), (0.56, 50), (0.68, 75), (0.9, 70)])
+def test_a_level_that_a_history_meets_exactly_holds(beta, days):
+    def status(holding):
+        case = with_station(line("AB", [None] * 2, {}, beta=beta, held_out_share=0), "A", tracks=1)
+        return solve(with_history(case, {("A", "B"): [100] * holding + [201] * (days - holding)}), "omdd").status
+
+    assert (status(round(beta * days)), status(round(beta * days) - 1)) == ("optimal", "infeasible")
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -4,11 +4,14 @@ import numpy as np
 import pytest
 
 from tests.brute_force import Oracle
-from tests.cases import china8, random_case, tiny
+from tests.cases import china8, line, random_case, tiny, with_history, with_rule
 from tfp_core import load_case, solve
+from tfp_core.analysis.comparison import frontier
+from tfp_core.analysis.sweep import Executor
 from tfp_core.history import History
 from tfp_core.io import sample_history
 from tfp_core.report import words
+from tfp_core.solve import reach
 
 
 @pytest.mark.parametrize(
@@ -36,6 +39,68 @@ def test_a_target_that_a_rule_puts_out_of_reach_gives_the_best_rate_under_it():
     assert result.status == "infeasible"
     assert result.solution.best_rate == pytest.approx(151 / 201, abs=0.005)
     assert "B: the classification limit" in result.reasons[1]
+
+
+def test_a_harmless_rule_and_little_time_do_not_lower_the_best_rate():
+    result = solve(china8(fluctuation=0.5, target=0.99, min_direct_cars=1), "joint", time_limit=1)
+    assert (result.solution.best_rate, result.solution.rate_claim) == (pytest.approx(0.962, abs=0.003), "proved")
+
+
+def test_a_best_rate_is_called_reachable_only_with_proof(monkeypatch):
+    case = china8(fluctuation=0.5, target=0.99, min_direct_cars=160)
+    run = reach.Exact.run
+
+    def first_probe_only(exact, race):
+        done = run(exact, race)
+        race.clock.stop.set()
+        return done
+
+    monkeypatch.setattr(reach.Exact, "run", first_probe_only)
+    hurried = solve(case, "joint")
+    assert (hurried.solution.rate_claim, hurried.repeatable) == ("found", False)
+    assert "best satisfying rate found" in hurried.reasons[0]
+    assert "reachable" not in hurried.reasons[0]
+
+
+def test_a_best_rate_of_nothing_is_still_reported():
+    # B and C have room for the mean of what they must sort, and on every day one of them gets twice that.
+    days = {("A", "C"): [100, 0] * 20, ("B", "D"): [0, 100] * 20}
+    case = line("ABCD", [None, 50, 50, None], {}, held_out_share=0).with_rules(bans=list(days))
+    result = solve(with_history(case, days), "joint")
+    assert (result.status, result.solution.best_rate, result.solution.rate_claim) == ("infeasible", 0, "proved")
+    assert "best reachable satisfying rate is 0.0%" in result.reasons[0]
+
+
+def on_random_history(case, seed):
+    """The case with 60 days of history, and each plan's cost and rate on those days."""
+    rng, oracle = np.random.default_rng(seed), Oracle(case)
+    days = {pair: np.round(cars * rng.uniform(0.4, 1.7, 60)) + 1 for pair, cars in oracle.flows.items()}
+    oracle.flows = {pair: series.mean() for pair, series in days.items()}
+    plans = [(oracle.objective(stops, "omad"), oracle.rate(stops, days)) for stops in oracle.ranked()]
+    return with_history(case.with_settings(held_out_share=0), days), plans
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_best_rate_on_a_history_agrees_with_brute_force(seed):
+    rule = ("ban", "min_direct_cars", "whole")[seed % 3]
+    case, plans = on_random_history(with_rule(random_case(900 + seed, 300, target=0.9999), rule, seed), seed)
+    result, best = solve(case, "joint"), max((rate for _, rate in plans), default=None)
+    if best is None:
+        assert (result.status, result.solution.rate_claim) in (("infeasible", None), ("infeasible", "at_most"))
+    elif best < 1:
+        assert (result.solution.best_rate, result.solution.rate_claim) == (pytest.approx(best), "proved")
+    else:
+        assert result.evaluation.seen_reliability.rate == 1
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_the_frontier_of_a_history_skips_no_plan(seed):
+    case, plans = on_random_history(random_case(950 + seed, 300), seed)
+    found = [
+        (p.cost, p.result.evaluation.seen_reliability.rate) for p in frontier(case, Executor()) if p.cost is not None
+    ]
+    for cost, rate in plans:
+        assert rate < 0.03 or any(c <= cost + 0.011 and r >= rate - 1e-9 for c, r in found)
 
 
 @pytest.mark.parametrize("seed", range(24))

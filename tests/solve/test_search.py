@@ -8,28 +8,40 @@ import numpy as np
 import pytest
 
 from tests.brute_force import Oracle
-from tests.cases import RULES, china8, random_case, with_rule, with_station
+from tests.cases import RULES, china8, random_case, uneven_case, with_rule, with_station
 from tests.conftest import ROOT
 from tfp_core import load_case, solve
 from tfp_core.solve.chance import Chance
+from tfp_core.solve.clock import Clock
 from tfp_core.solve.problem import Problem
 from tfp_core.solve.race import Race
-from tfp_core.solve.search import team
+from tfp_core.solve.search import relaxation
 from tfp_core.solve.search.chain import Chain
-from tfp_core.solve.search.population import Population, Worker
+from tfp_core.solve.search.layout import Layout
+from tfp_core.solve.search.population import Population
 from tfp_core.solve.search.relaxation import Relaxation
+from tfp_core.solve.search.rounds import Lane, Rounds
+from tfp_core.solve.search.worker import Worker
 from tfp_core.traffic import Traffic
 
 
-def searched(case, model, enough, seconds):
-    """The search alone. It ends on reaching `enough`, so a slow machine only takes longer."""
-    stop = threading.Event()
-    problem = Problem(case, model)
-    team.wait_until_compiled(Race(problem, 600))
-    race = Race(problem, seconds, stop, lambda now: now.objective and now.objective <= enough + 1e-6 and stop.set())
-    worker = Worker(Population(race, [], 1), Chance(problem), 0)
+def lone_worker(race):
+    population = Population(Layout(race.problem), [], 1, race.clock.remaining)
+    worker = Worker(population, Chance(race.problem), Lane(Rounds(race, 1, 0.01), 0, race.clock))
     worker.refit_after = math.inf  # No help from the MILP.
+    return worker
+
+
+def searched(case, model, enough, effort):
+    """The search alone. It ends early on reaching `enough`."""
+    stop = threading.Event()
+    clock = Clock(math.inf, effort, stop)
+    race = Race(
+        Problem(case, model), clock, lambda now: now.objective and now.objective <= enough + 1e-6 and stop.set()
+    )
+    worker = lone_worker(race)
     worker.run()
+    worker.lane.rounds.leave(0)
     return race
 
 
@@ -42,6 +54,23 @@ def finds_the_optimum(case):
 @pytest.mark.parametrize("seed", range(25))
 def test_search_agrees_with_brute_force(seed):
     finds_the_optimum(random_case(seed))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_search_agrees_with_brute_force_on_flows_of_every_size(seed):
+    finds_the_optimum(uneven_case(seed))
+
+
+@pytest.mark.parametrize("siding", [0, 0.003])
+def test_search_alone_solves_a_sparse_railway_whatever_its_sidings_can_sort(siding):
+    case = load_case(ROOT / "benchmarks/cases/sparse120")
+    stations = [replace(s, classification_capacity=s.classification_capacity or siding) for s in case.network.stations]
+    case = replace(case, network=replace(case.network, stations=tuple(stations)))
+    assert searched(case, "omad", 253571.8 * 1.003, 5).objective <= 253571.8 * 1.003
+
+
+def test_search_alone_solves_a_real_railway(shared):
+    assert searched(load_case(shared / "cases/mrs216"), "omad", 91287.3 * 1.003, 20).objective <= 91287.3 * 1.003
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -58,27 +87,38 @@ def test_search_finds_the_optima_of_china8(model, settings, objective):
     assert searched(china8(**settings), model, objective, 30).objective == pytest.approx(objective, abs=0.02)
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(120))
 def test_the_bound_never_passes_the_optimum(seed):
-    case, model = random_case(600 + seed, fluctuation=0.2), "omdd" if seed % 4 < 2 else "omad"
-    case = with_rule(case, RULES[seed % 5], seed) if seed % 2 else case
+    draw, model = random_case if seed < 80 else uneven_case, "omdd" if seed % 4 < 2 else "omad"
+    case = draw(600 + seed, fluctuation=0.2)
+    case = with_rule(case, RULES[seed // 2 % len(RULES)], seed) if seed % 2 else case
     best, problem = Oracle(case).best(model), Problem(case, model)
-    relaxation = Relaxation(problem)
-    bounds = [relaxation.proportional_bound(), *(relaxation.improve(0.5 * 0.85**step, 10) for step in range(30))]
+    bound = Relaxation(problem)
+    bounds = [bound.improve(0.0, 0), *(bound.improve(0.5 * 0.85**step, 10) for step in range(30))]
     assert not np.isnan(bounds).any()
     assert best is None or max(bounds) <= best + 1e-6
 
 
+def test_the_bound_holds_where_there_are_too_many_rides_to_store(monkeypatch):
+    problem = Problem(china8(), "omad")
+    stored = Relaxation(problem).improve(0.0, 0)
+    monkeypatch.setattr(relaxation, "BOUND", relaxation.BOUND._replace(most_legs=0))
+    unstored = Relaxation(problem)
+    assert unstored.improve(0.0, 0) == pytest.approx(stored)
+    assert 0 < stored <= max(unstored.climb(Clock(math.inf, 0.05))) <= 32662.2
+
+
 def test_the_bound_comes_close_to_the_linear_relaxation_of_net40():
-    relaxation = Relaxation(Problem(load_case("net40"), "omad"))
-    best = max(relaxation.improve(0.5 * 0.975**step, 10) for step in range(200))
+    bound = Relaxation(Problem(load_case("net40"), "omad"))
+    best = max(bound.improve(0.5 * 0.975**step, 10) for step in range(200))
     assert 0.996 * 276985.4 < best <= 276985.4
 
 
 @pytest.mark.parametrize("settings", [{}, {"track_rule": "whole", "min_direct_cars": 60}])
 def test_the_running_totals_match_the_evaluator(settings):
     case = load_case("net40").with_settings(**settings)
-    chain = Chain(Problem(case, "joint"), np.random.default_rng(1))
+    problem = Problem(case, "joint")
+    chain = Chain(problem, Layout(problem), np.random.default_rng(1))
     chain.load(case.flows > 80)
     for phase in np.linspace(0, 1, 12):
         chain.step(phase, 0.005)
@@ -98,7 +138,7 @@ def solved_until(case, model, enough):
         if now.objective is not None and now.objective <= enough:
             stop.set()
 
-    return solve(case, model, time_limit=60, stop=stop, progress=watch), seen
+    return solve(case, model, effort=30, workers=2, time_limit=600, stop=stop, progress=watch), seen
 
 
 def test_net20_reaches_its_optimum_and_stop_keeps_it():
@@ -141,6 +181,6 @@ def test_all_rules_hold_together_at_forty_stations():
 
 def test_a_worker_that_joins_at_the_last_moment_still_works():
     problem = Problem(load_case("net40"), "omad")
-    race = Race(problem, 600)
-    Worker(Population(race, [], 2), Chance(problem), 1).polish(0.05)
+    race = Race(problem, Clock(600))
+    lone_worker(race).polish(0.05)
     assert race.best or race.nearest

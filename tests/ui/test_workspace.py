@@ -3,7 +3,8 @@
 import pytest
 
 from tests.cases import tiny
-from tfp_core import Plan
+from tfp_core import Plan, load_case, solve
+from tfp_core.analysis.points import Task
 from tfp_core.io import Upload, read_study, write_study
 from tfp_core.study import Change, Scenario, Study
 from tfp_ui.text import plain
@@ -80,6 +81,32 @@ def test_a_rename_alone_leaves_the_plan_current(work):
     assert ("West", "C") in work.result("omad").plan.blocks
     work.edit_stations(work.tables.stations.assign(station=["East", "B", "C"], tracks=9), [0, 1, 2])
     assert work.result("omad").stale
+
+
+def solved(work):
+    work.solve("Solving", "omad")
+    work.job.wait(None)
+    return work.result("omad")
+
+
+def test_solving_twice_gives_the_plan_that_the_command_line_gives():
+    case = load_case("net40").with_settings(effort=0.5, time_limit=600)
+    work = Workspace(Study(case))
+    assert solved(work).plan == solved(work).plan == solve(case).plan
+    assert reopened(work).result("omad").repeatable
+
+
+def test_a_better_plan_is_offered_and_not_put_in_unasked():
+    case = load_case("net40").with_settings(effort=0.1, time_limit=600)
+    work = Workspace(Study(case))
+    own, task = solved(work), Task(case, "omad")
+    assert work.better("omad") is None
+    work.pool.add(task, solve(case, effort=3, start=own.plan).solution)
+    assert work.result("omad").plan == own.plan
+    better = work.better("omad")
+    assert better.cost < own.cost
+    work.use(better.solution)
+    assert (work.result("omad").plan, work.better("omad")) == (better.plan, None)
 
 
 def test_an_impossible_row_of_todays_plan_is_saved_as_typed(work):

@@ -1,5 +1,6 @@
 """Plans from blocks: routing a given list, and closing or opening one."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -9,30 +10,38 @@ from tfp_core.case import Case
 from tfp_core.errors import InputError
 from tfp_core.evaluation import Evaluation, evaluate
 from tfp_core.plan import UNSET, Pair, Plan
+from tfp_core.routing import LEAST_SORTING, completed, sorting_limits
+from tfp_core.solve.clock import Clock
 from tfp_core.solve.engine import run
 from tfp_core.solve.problem import Problem
 from tfp_core.solve.race import Race
-from tfp_core.traffic import Traffic, cheapest_routes
+from tfp_core.traffic import Traffic
 
-ROUTING_SECONDS = 4.0
+# Counted, so that one list of blocks always gives one plan.
+ROUTING_EFFORT, ROUTING_WORKERS = 4.0, 2
 
 
 def route_blocks(case: Case, blocks: Iterable[Pair]) -> Plan:
-    """The cheapest plan that runs these blocks: within the limits if there is one, else regardless of them.
+    """The cheapest plan found that runs these blocks: within the limits if there is one, else regardless of them.
 
-    Trains between neighbours may run whether listed or not, since their own cars have no other way.
+    Trains between neighbours may run whether listed or not, since their own cars have no other way. Even regardless
+    of the limits, cars do not go by a station that cannot sort; with no other way they are left uncarried.
     """
     listed = case.with_rules(pins=blocks).pins
     stations = tuple(replace(station, max_blocks=None) for station in case.network.stations)
-    unlimited = tuple(replace(station, classification_capacity=None, tracks=None) for station in stations)
-    plain = replace(case.with_settings(min_direct_cars=0, max_changes=None), pins=(), bans=(), baseline=None)
+    unlimited = tuple(
+        replace(station, classification_capacity=None, tracks=None) if limit >= LEAST_SORTING else station
+        for station, limit in zip(stations, sorting_limits(case), strict=True)
+    )
+    plain = case.with_settings(min_direct_cars=0, max_changes=None, workers=ROUTING_WORKERS)
+    plain = replace(plain, pins=(), bans=(), baseline=None)
     wanted = Problem(plain, "omad").mask(listed)
-    quickest = Traffic(plain, cheapest_routes(plain, wanted))
+    quickest = Traffic(plain, completed(plain, wanted))
     pins = tuple(pair for pair in listed if quickest.runs[case.network.index[pair[0]], case.network.index[pair[1]]])
-    for kept in (stations, unlimited):
+    for kept in () if quickest.demand.mean[quickest.uncarried].any() else (stations, unlimited):
         bare = replace(plain, network=replace(case.network, stations=kept), pins=pins)
         problem = Problem(bare, "omad", only=wanted | case.network.adjacent)
-        if plan := run(Race(problem, min(ROUTING_SECONDS, case.settings.time_limit)), quickest.plan).plan:
+        if plan := run(Race(problem, Clock(case.settings.time_limit, ROUTING_EFFORT)), quickest.plan).plan:
             return plan
     return quickest.plan
 
@@ -46,7 +55,7 @@ def closed(evaluation: Evaluation, block: Pair) -> Evaluation:
     available, given = traffic.runs.copy(), traffic.plan.next.copy()
     available[start, end] = False
     given[start, given[start] == end] = UNSET
-    return evaluate(case, Traffic(case, cheapest_routes(case, available, given)).plan)
+    return evaluate(case, Traffic(case, completed(case, available, given)).plan)
 
 
 def opened(evaluation: Evaluation, block: Pair) -> Evaluation:
@@ -55,12 +64,17 @@ def opened(evaluation: Evaluation, block: Pair) -> Evaluation:
     start, end = (case.network.index[name] for name in block)
     following, goals = traffic.following.copy(), np.arange(traffic.size)
 
-    def sorting_after(station: int, goal: int) -> float:
-        return (
-            0.0 if station == goal else traffic.sorting_hours[station] + sorting_after(following[station, goal], goal)
-        )
+    sorts = sorting_limits(case) >= LEAST_SORTING
 
-    for goal in goals[case.network.on_path(np.full(len(goals), start), np.full(len(goals), end), goals)]:
+    def sorting_after(station: int, goal: int) -> float:
+        hours = 0.0
+        while station != goal:
+            if station == UNSET or not (sorts[station] or traffic.standing_cars[station, goal]):
+                return math.inf
+            hours, station = hours + traffic.sorting_hours[station], following[station, goal]
+        return hours
+
+    for goal in goals[case.network.on_path(start, end, goals)]:
         if goal == end or sorting_after(end, goal) < sorting_after(following[start, goal], goal):
             following[start, goal] = end
     return evaluate(case, Traffic(case, following).plan)

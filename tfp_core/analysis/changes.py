@@ -3,7 +3,8 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from tfp_core.analysis.sweep import Executor, Point, Task
+from tfp_core.analysis.points import Point, Task
+from tfp_core.analysis.sweep import Executor
 from tfp_core.case import Case, Model
 from tfp_core.errors import InputError
 from tfp_core.evaluation import Block, Evaluation, evaluate
@@ -85,9 +86,10 @@ def _sorting_effects(before: Evaluation, after: Evaluation, block: Block, owner:
 
 def saving_by_changes(case: Case, model: Model, executor: Executor) -> list[Point]:
     """The best plan within 0, 1, 2, … changes of the baseline, and last the best plan with no such limit."""
-    free = executor.run([Task(case.with_settings(max_changes=None), model, case.baseline)])
+    free = executor.run([Task(case.with_settings(max_changes=None), model)])
     plan = free[0].result.plan if free and free[0].result else None
     most = len(plan.blocks ^ baseline_blocks(case)) if plan else 0
     steps = [step for step in STEPS if step < most]
     steps = steps if len(steps) <= 9 else steps[:3] + steps[4::2]
-    return executor.run([Task(case.with_settings(max_changes=step), model) for step in steps], chained=True) + free
+    limited = executor.run([Task(case.with_settings(max_changes=step), model) for step in steps], chained=True)
+    return executor.shared(limited + free)

@@ -1,14 +1,19 @@
 """The models side by side: across fluctuation ranges, and along the frontier of cost against satisfying rate."""
 
-import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from tfp_core.analysis.sweep import Executor, Point, Task
+import numpy as np
+
+from tfp_core.analysis.points import Point, Task
+from tfp_core.analysis.sweep import Executor
 from tfp_core.case import MODELS, Case, Model
+from tfp_core.demand import demand_of
 from tfp_core.result import Result
 from tfp_core.solve import ladder
+from tfp_core.solve.clock import Clock
 from tfp_core.solve.diagnosis import plain_obstacles
+from tfp_core.solve.engine import record
 from tfp_core.solve.problem import Problem
 from tfp_core.solve.race import Race
 from tfp_core.study import Solution, Status
@@ -20,7 +25,8 @@ INSTANT = 400
 
 
 def is_instant(case: Case) -> bool:
-    return Problem(case.with_settings(max_changes=None), "omad").legs <= INSTANT
+    few = int(np.count_nonzero(demand_of(case).mean)) <= INSTANT
+    return few and Problem(case.with_settings(max_changes=None), "omad").legs <= INSTANT
 
 
 @dataclass(frozen=True)
@@ -54,6 +60,8 @@ def frontier(case: Case, executor: Executor, targets: Sequence[float] | None = N
     else:
         tasks = [Task(case.with_settings(target=target), "joint") for target in targets or TARGETS]
         others = executor.run(tasks, chained=True)
+    points = executor.shared(marked + others)
+    marked, others = points[: len(marked)], points[len(marked) :]
     plans = {point.result.plan for point in marked if point.result}
     kept = [point for point in others if not (point.result and point.result.plan)]
     for point in others:
@@ -81,16 +89,21 @@ def _beaten(point: Point, rivals: list[Point]) -> bool:
 
 
 def _every_step(case: Case, executor: Executor) -> list[Point]:
-    race = Race(Problem(case, "joint"), case.settings.time_limit, executor.stop)
+    race = Race(Problem(case, "joint"), Clock(case.settings.time_limit, None, executor.stop))
     points = []
     if plain_obstacles(race.problem):
         return []
     for traffic, target, step in ladder.climb(race):
-        at_target = case.with_settings(target=min(round(target, 4), 0.9999))
+        at_target = case.with_settings(target=min(round(target, 6), 0.9999))
         status: Status = "optimal" if step.proved else "feasible"
-        bound, seconds = min(step.bound, step.objective), round(time.monotonic() - step.started, 2)
-        solution = Solution("joint", status, traffic.plan, max(bound, 0), at_target.fingerprint("joint"), seconds)
-        points.append(Point(Task(at_target, "joint"), Result(at_target, solution)))
+        bound, seconds = min(step.bound, step.objective), round(step.clock.elapsed, 2)
+        run = replace(record(step), repeatable=False, origin="related_solve")
+        solution = Solution(
+            "joint", status, traffic.plan, max(bound, 0), at_target.fingerprint("joint"), seconds, run=run
+        )
+        task = Task(at_target, "joint")
+        executor.pool.add(task, solution)
+        points.append(Point(task, Result(at_target, solution)))
         if executor.on_point:
             executor.on_point(points[-1])
     return points
@@ -105,6 +118,7 @@ def compare(
 ) -> Comparison:
     """Solve each model at each fluctuation range; with None, on the case's own range or history.
 
-    `scheduler` is the address of a Dask cluster to solve on.
+    Each plan is also tried on the other problems. `scheduler` is the address of a Dask cluster to solve on.
     """
-    return Comparison(case, tuple(Executor(scheduler).run(range_tasks(case, fluctuations, models), chained=True)))
+    executor = Executor(scheduler)
+    return Comparison(case, tuple(executor.shared(executor.run(range_tasks(case, fluctuations, models), chained=True))))

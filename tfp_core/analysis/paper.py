@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tfp_core.analysis.sweep import Executor, Task
+from tfp_core.analysis.points import Task
+from tfp_core.analysis.sweep import Executor
 from tfp_core.case import Case
 from tfp_core.demand import HistoryDemand, demand_of
 from tfp_core.errors import InputError

@@ -4,7 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tfp_core.analysis.sweep import Executor, Point, Task
+from tfp_core.analysis.effects import solve_variants
+from tfp_core.analysis.points import Point, Task
+from tfp_core.analysis.sweep import Executor
 from tfp_core.case import Case, Model
 from tfp_core.evaluation import Evaluation, evaluate
 
@@ -40,16 +42,14 @@ def reliefs(
         if station.classification_capacity is not None:
             more = round(station.classification_capacity * 1.1, 6)
             options.append((station.name, "10% more capacity", _with(case, k, classification_capacity=more)))
-    first = executor.run([Task(case, model, evaluation.plan)])
-    start = (first[0].result.plan if first and first[0].result else None) or evaluation.plan
-    points = executor.run([Task(better, model, start) for _, _, better in options])
-    solved = {point.task.case: point for point in points}
+    points = solve_variants(Task(case, model), [Task(better, model) for _, _, better in options], executor)
+    solved = {point.task.key: point for point in points}
     found = [
-        Relief(name, what, evaluate(better, evaluation.plan), solved[better])
+        Relief(name, what, evaluate(better, evaluation.plan), solved[key])
         for name, what, better in options
-        if better in solved
+        if (key := Task(better, model).key) in solved
     ]
-    return (first[0] if first else None), found
+    return (points[0] if points else None), found
 
 
 def _with(case: Case, place: int, **changes: float) -> Case:

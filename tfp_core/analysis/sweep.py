@@ -1,10 +1,11 @@
 """Runs independent solves, here or on a Dask cluster."""
 
 import threading
-from collections.abc import Callable, Iterator, MutableMapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from tfp_core.case import Case, Model
+from tfp_core.analysis.points import Key, Point, Task
+from tfp_core.analysis.pool import Pool
 from tfp_core.errors import InputError
 from tfp_core.plan import Plan
 from tfp_core.result import Result
@@ -12,92 +13,71 @@ from tfp_core.solve.engine import solve
 from tfp_core.solve.race import Progress
 from tfp_core.study import Solution
 
-CONNECT_SECONDS = 10
-
-
-@dataclass(frozen=True)
-class Task:
-    case: Case
-    model: Model
-    start: Plan | None = None
-
-    @property
-    def key(self) -> tuple[str, int]:
-        """Tasks with one key are the same solve."""
-        return self.case.fingerprint(self.model), self.case.settings.seed
-
-
-@dataclass(frozen=True)
-class Point:
-    """A task and what came of it: a result, or the error that ended it."""
-
-    task: Task
-    result: Result | None = None
-    error: str = ""
-
-    @property
-    def cost(self) -> float | None:
-        return self.result.cost if self.result else None
-
-    @property
-    def satisfying_rate(self) -> float | None:
-        return self.result.satisfying_rate if self.result else None
-
-    @property
-    def why_no_plan(self) -> str:
-        return " ".join(self.result.reasons) if self.result else f"The solve failed: {self.error}"
-
 
 @dataclass
 class Executor:
-    """Solves locally, one at a time since a solve uses both cores, or on the Dask cluster at `scheduler`.
+    """Solves locally, one at a time since a solve uses all the cores, or on the Dask cluster at `scheduler`.
 
-    Solutions go into `known`, and a task that is already there is not solved again.
+    Solutions go into `pool`, and a task that the pool settles is not solved again.
     """
 
     scheduler: str | None = None
     stop: threading.Event = field(default_factory=threading.Event)
-    known: MutableMapping[tuple[str, int], Solution] = field(default_factory=dict)
+    pool: Pool = field(default_factory=Pool)
     on_point: Callable[[Point], None] | None = None
     progress: Callable[[Progress], None] | None = None
     # Whether a solve that Stop cuts short still counts, with its best plan so far.
     keep_stopped: bool = True
+    _solved: set[Key] = field(default_factory=set)
 
-    def run(self, tasks: Sequence[Task], *, chained: bool = False) -> list[Point]:
+    def run(self, tasks: Sequence[Task], *, chained: bool = False, again: bool = False) -> list[Point]:
         """A point for each task, in order; after a Stop, for those that were solved.
 
-        With `chained`, a local solve starts from the plan of the one before.
+        With `chained`, a local solve starts from the plan of the one before. With `again`, each is solved anyway.
         """
         points: dict[int, Point] = {}
 
-        def deliver(key: tuple[str, int], outcome: Solution | str) -> None:
+        def deliver(key: Key, error: str = "") -> None:
             for i, task in enumerate(tasks):
                 if task.key == key and i not in points:
-                    failed = isinstance(outcome, str)
-                    points[i] = (
-                        Point(task, error=str(outcome)) if failed else Point(task, Result(task.case, self.known[key]))
-                    )
+                    points[i] = Point(task, error=error) if error else self._point(task)
                     if self.on_point:
                         self.on_point(points[i])
 
-        waiting: dict[tuple[str, int], Task] = {}
+        waiting: dict[Key, Task] = {}
         for task in tasks:
-            if task.key in self.known:
-                deliver(task.key, self.known[task.key])
+            if not again and (task.key in self._solved or self.pool.settles(task)):
+                deliver(task.key)
             else:
                 waiting.setdefault(task.key, task)
-        remote = self.scheduler and waiting
-        for task, outcome in self._remote(list(waiting.values())) if remote else self._local(tasks, waiting, chained):
-            if isinstance(outcome, Solution):
-                if self.stop.is_set() and (outcome.status == "no_plan" or not self.keep_stopped):
-                    continue
-                self.known[task.key] = outcome
-            deliver(task.key, outcome)
+        for task, outcome in self._outcomes(tasks, waiting, chained):
+            if isinstance(outcome, str):
+                deliver(task.key, outcome)
+            elif not (self.stop.is_set() and (outcome.status == "no_plan" or not self.keep_stopped)):
+                self.pool.add(task, _as_part_of_a_sweep(outcome))
+                self._solved.add(task.key)
+                deliver(task.key)
         return [points[i] for i in sorted(points)]
 
-    def _local(
-        self, tasks: Sequence[Task], waiting: dict[tuple[str, int], Task], chained: bool
+    def shared(self, points: Sequence[Point], reference: Task | None = None) -> list[Point]:
+        """The points after each one's plan has been tried on all the others."""
+        self.pool.share([point.task for point in points if point.result], reference)
+        return [
+            self._point(p.task) if p.result and self.pool.solutions[p.task.key] is not p.result.solution else p
+            for p in points
+        ]
+
+    def _point(self, task: Task) -> Point:
+        return Point(task, Result(task.case, self.pool.solutions[task.key]))
+
+    def _outcomes(
+        self, tasks: Sequence[Task], waiting: dict[Key, Task], chained: bool
     ) -> Iterator[tuple[Task, Solution | str]]:
+        if self.scheduler and waiting:
+            from tfp_core.analysis.cluster import on_cluster
+
+            yield from on_cluster(self.scheduler, attempt, list(waiting.values()), self.stop)
+            return
         previous: Plan | None = None
         for task in tasks:
             if self.stop.is_set():
@@ -105,31 +85,16 @@ class Executor:
             if waiting.pop(task.key, None):
                 started = replace(task, start=task.start or previous) if chained else task
                 yield task, attempt(started, self.stop, self.progress)
-            if (solution := self.known.get(task.key)) and solution.plan and (task.model != "omad" or not previous):
+            solution = self.pool.solutions.get(task.key)
+            if solution and solution.plan and (task.model != "omad" or not previous):
                 previous = solution.plan
 
-    def _remote(self, tasks: list[Task]) -> Iterator[tuple[Task, Solution | str]]:
-        try:
-            from distributed import Client, as_completed
-        except ImportError:
-            raise InputError('A scheduler needs Dask. Install it with: pip install ".[cluster]"') from None
-        try:
-            client = Client(self.scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(f"No Dask scheduler answers at {self.scheduler}. Check the address. ({error})") from None
-        with client:
-            if not client.nthreads():
-                raise InputError(
-                    f"The Dask scheduler at {self.scheduler} has no workers. Start one with `dask worker`."
-                )
-            futures = {client.submit(attempt, task, pure=False): task for task in tasks}
-            for future in as_completed(futures, loop=client.loop):
-                try:
-                    yield futures[future], future.result()
-                except Exception as error:
-                    yield futures[future], f"{type(error).__name__}: {error}"
-                if self.stop.is_set():
-                    return
+
+def _as_part_of_a_sweep(solution: Solution) -> Solution:
+    """A solve that began from another's plan cannot be repeated on its own."""
+    if solution.run is None or solution.run.origin == "scratch" or solution.plan is None:
+        return solution
+    return replace(solution, run=replace(solution.run, repeatable=False, origin="related_solve"))
 
 
 def attempt(

@@ -12,7 +12,7 @@ import pandas as pd
 
 from tfp_core.analysis.changes import against_baseline, change_list
 from tfp_core.analysis.comparison import Comparison
-from tfp_core.analysis.sweep import Point, Task
+from tfp_core.analysis.points import Point, Task
 from tfp_core.errors import Fault, InputError
 from tfp_core.evaluation import Evaluation
 from tfp_core.io.inputs import write_inputs
@@ -102,7 +102,7 @@ def _summary(workbook: "Workbook", evaluation: Evaluation | None, result: Result
     rows = summaries.headline(evaluation, result)
     sheet = write_sheet(workbook, "Summary", pd.DataFrame(columns=["Item", "Value", "Unit or remark"]))
     text = workbook.add_format({"text_wrap": True, "valign": "top"})
-    styles = {
+    styles: dict[type, object] = {
         kind: workbook.add_format({"num_format": code + GAP, "valign": "top"})
         for kind, code in ((float, "#,##0.0"), (int, "#,##0"))
     }
@@ -119,6 +119,10 @@ def _plan(workbook: "Workbook", evaluation: Evaluation) -> None:
     case = evaluation.case
     _table(workbook, "Blocks", tables.blocks(evaluation, most_flows=140))
     _table(workbook, "Routing", tables.routing(evaluation))
+    if evaluation.other_routing:
+        _table(workbook, "Other pairs", tables.other_routing(evaluation))
+    if evaluation.uncarried:
+        _table(workbook, "Not carried", tables.uncarried(evaluation))
     _table(workbook, "Station loads", tables.loads(evaluation))
     _table(workbook, "Where it fails", tables.failures(evaluation))
     if case.active_history:

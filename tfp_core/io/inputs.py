@@ -49,7 +49,9 @@ def matrix_frame(corner: str, down: Iterable[Any], along: Iterable[Any], cells: 
 
 
 def settings_frame(values: Mapping[str, Any]) -> pd.DataFrame:
-    values = {VERSION.name: FORMAT_VERSION, **values}
+    # Left out while blank, so that the first release can still open the file.
+    later = [name for name in ("effort", "workers") if values.get(name) is None]
+    values = {VERSION.name: FORMAT_VERSION, **{name: value for name, value in values.items() if name not in later}}
     declared = [column for column in (NAME, *columns.SETTINGS, VERSION) if column.name in values]
     return frame_of(("Setting", "Value", "Unit", "Note"), [(c.name, values[c.name], c.unit, c.help) for c in declared])
 

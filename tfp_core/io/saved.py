@@ -5,6 +5,7 @@ Their cells are taken as they stand, in fixed places, because a draft's mistakes
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, get_args
 
 import numpy as np
@@ -20,14 +21,19 @@ from tfp_core.io.reading import NO_OPTIONS, Log
 from tfp_core.io.workbook import Workbook
 from tfp_core.names import fold
 from tfp_core.plan import UNSET, Plan
-from tfp_core.study import Change, ChangeKind, Scenario, Solution, Status
+from tfp_core.study import Change, ChangeKind, Ending, Origin, RateClaim, Run, Scenario, Solution, Status
 from tfp_core.tables import Tables
 
 SOLUTIONS = "saved solutions"
+RUNS = "saved runs"
 SCENARIOS = "saved scenarios"
 DRAFT = "draft"
 DRAFT_TABLES = ("stations", "sections", "ranges", "rules")
 SOLUTION_HEADERS = ("Key", "Model", "Status", "Bound", "Fingerprint", "Seconds", "Best rate", "Plan sheet")
+RUN_HEADERS = (
+    *("Key", "Best rate is", "Ended by", "Seed", "Effort", "Workers", "Time limit"),
+    *("Repeatable", "Started from", "Bettered by"),
+)
 SCENARIO_HEADERS = ("No.", "Scenario", "Change", "Amount", "Station", "Other station")
 AS_THE_CASE = "as the case"
 
@@ -84,6 +90,18 @@ def read_solutions(book: Workbook, file: str) -> dict[str, Solution]:
                 tuple(_text(reason) for reason in reasons if reason is not None),
                 _number(rate),
             )
+    return _with_runs(book, file, solutions) if has_sheet(book, RUNS) else solutions
+
+
+def _with_runs(book: Workbook, file: str, solutions: dict[str, Solution]) -> dict[str, Solution]:
+    with _cells(book, file, RUNS, len(RUN_HEADERS)) as cells:
+        for key, claim, ending, seed, effort, workers, limit, repeatable, origin, gain, *_ in _filled(cells):
+            budget = int(seed), _number(effort), int(workers), float(limit)
+            how = repeatable == "yes", _one_of(origin, get_args(Origin)), float(gain)
+            run = Run(_one_of(ending, get_args(Ending)), *budget, *how)
+            if _text(key) in solutions:
+                claim = _one_of(claim, (None, *get_args(RateClaim)))
+                solutions[_text(key)] = replace(solutions[_text(key)], rate_claim=claim, run=run)
     return solutions
 
 

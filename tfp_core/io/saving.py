@@ -1,6 +1,7 @@
 """Writing a study as one workbook. `studies` and `saved` read it back."""
 
 from collections.abc import Mapping
+from dataclasses import astuple
 from functools import partial
 from typing import Any
 
@@ -38,7 +39,13 @@ def _solution_sheets(solutions: Mapping[str, Solution]) -> list[Sheet]:
         row = [key, s.model, s.status, s.bound, s.fingerprint, s.seconds, s.best_rate, s.plan and plans[-1].name]
         rows.append([*row, *s.reasons, *[None] * (most - len(s.reasons))])
     titles = [*saved.SOLUTION_HEADERS, *(f"Reason {number + 1}" for number in range(most))]
-    return [Sheet(saved.SOLUTIONS, lambda: frame_of(titles, rows)), *plans]
+    runs = [
+        (key, s.rate_claim, *astuple(s.run)[:5], "yes" if s.run.repeatable else "no", s.run.origin, s.run.bettered_by)
+        for key, s in solutions.items()
+        if s.run
+    ]
+    about = [Sheet(saved.RUNS, lambda: frame_of(saved.RUN_HEADERS, runs))] if runs else []
+    return [Sheet(saved.SOLUTIONS, lambda: frame_of(titles, rows)), *about, *plans]
 
 
 def _plan_sheet(name: str, plan: Plan) -> Sheet:

@@ -1,11 +1,14 @@
 """Results as the command line prints them with --json. Programs depend on these keys: add, never rename."""
 
+from dataclasses import asdict
 from typing import Any
 
 from tfp_core.analysis.comparison import Comparison
-from tfp_core.analysis.sweep import Point
+from tfp_core.analysis.effects import effect
+from tfp_core.analysis.points import Point
 from tfp_core.evaluation import Evaluation
 from tfp_core.reliability import Reliability
+from tfp_core.report import words
 from tfp_core.result import Result
 from tfp_core.traffic import LIMITS
 
@@ -63,6 +66,11 @@ def of_evaluation(evaluation: Evaluation) -> dict[str, Any]:
             for b in evaluation.blocks
         ],
         "routing": [{"station": i, "destination": j, "next": k} for i, j, k in evaluation.plan.routing],
+        "other_routing": [{"station": i, "destination": j, "next": k} for i, j, k in evaluation.other_routing],
+        "uncarried": [
+            asdict(pair) | {"cars": _number(pair.cars), "held_out_cars": _number(pair.held_out_cars)}
+            for pair in evaluation.uncarried
+        ],
     }
 
 
@@ -78,25 +86,57 @@ def of_result(result: Result) -> dict[str, Any]:
             "gap": _number(result.gap),
             "target_met": evaluation.meets_target if evaluation and result.model == "joint" else None,
             "best_rate": _number(solution.best_rate),
+            "best_rate_is": solution.rate_claim,
             "reasons": list(result.reasons),
+            **_repeating(result),
         }
     )
+
+
+def _repeating(result: Result) -> dict[str, Any]:
+    run = result.solution.run
+    return {
+        "repeatable": result.repeatable,
+        "repeat": words.repeat_text(result),
+        "seed": run and run.seed,
+        "effort": run and _number(run.effort),
+        "workers": run and run.workers,
+        "ended_by": run and run.ending,
+    }
 
 
 def of_point(point: Point) -> dict[str, Any]:
     case, model = point.task.case, point.task.model
     row = {
         "model": model,
-        "fluctuation": None if case.active_history else case.settings.fluctuation,
+        "fluctuation": _demand(point),
         "target": case.settings.target if model == "joint" else None,
     }
     if point.result is None:
         return row | {"status": "error", "cost": None, "satisfying_rate": None, "reasons": [point.error]}
-    whole = of_result(point.result)
-    keys = ("status", "cost", "objective", "bound", "satisfying_rate", "reasons")
-    interval = whole["reliability"]["interval"] if whole.get("reliability") else None
-    return row | {key: whole[key] for key in keys} | {"interval": interval}
+    result = point.result
+    outcome = result.evaluation.reliability if result.evaluation else None
+    figures = {name: _number(getattr(result, name)) for name in ("cost", "objective", "bound", "satisfying_rate")}
+    interval = [_number(end) for end in outcome.interval] if outcome else None
+    return row | {"status": result.status, **figures, "reasons": list(result.reasons), "interval": interval}
+
+
+def _demand(point: Point) -> float | None:
+    return None if point.task.case.active_history else point.task.case.settings.fluctuation
+
+
+def _against_omad(point: Point, points: tuple[Point, ...]) -> dict[str, Any] | None:
+    base = next((p.result for p in points if p.task.model == "omad" and _demand(p) == _demand(point)), None)
+    found = effect(point.result, base) if point.result and base and point.task.model != "omad" else None
+    return (
+        None
+        if found is None
+        else {"trust": found.kind, "difference": _number(found.difference), "noise": _number(found.noise)}
+    )
 
 
 def of_comparison(comparison: Comparison) -> dict[str, Any]:
-    return {"points": [of_point(p) for p in comparison.points], "frontier": [of_point(p) for p in comparison.frontier]}
+    return {
+        name: [of_point(point) | {"against_omad": _against_omad(point, points)} for point in points]
+        for name, points in (("points", comparison.points), ("frontier", comparison.frontier))
+    }

@@ -7,13 +7,15 @@ import pandas as pd
 
 from tfp_core.analysis.changes import differences
 from tfp_core.analysis.comparison import shown_rate
-from tfp_core.analysis.sweep import Point
+from tfp_core.analysis.effects import effect
+from tfp_core.analysis.points import Point
 from tfp_core.evaluation import Evaluation
 from tfp_core.report import words
 from tfp_core.result import Result
 
 COST = "Cost (car-hours/day)"
 RATE = "Satisfying rate (%)"
+TRUST = "How far to trust the difference"
 SEEN_RATE = "Rate on days seen by the solver (%)"
 
 
@@ -26,6 +28,7 @@ def headline(evaluation: Evaluation | None, result: Result | None = None) -> lis
             ("Model", words.MODEL_NAMES[result.model], words.MODEL_MEANINGS[result.model]),
             ("Status", "stale" if result.stale else result.status.replace("_", " "), words.status_text(result)),
             *(("Reason", None, reason) for reason in result.reasons),
+            ("Repeating it", None, words.repeat_text(result)),
         ]
     elif evaluation:
         rows += [("Case", evaluation.case.name, ""), ("Plan", "as given", "Priced, not solved.")]
@@ -77,30 +80,46 @@ def _frame(rows: list[dict[str, Any]]) -> pd.DataFrame:
 
 
 def comparison(points: Iterable[Point]) -> pd.DataFrame:
-    """The paper's Tables 12 and 13."""
-    rows = []
+    """The paper's Tables 12 and 13. Unless all is proved, each says how far to trust its difference from OMAD."""
+    rows, points = [], list(points)
+    average = {point.task.case: point for point in points if point.task.model == "omad"}
     for point in points:
         case = point.task.case
         demand = {"Demand": "history"} if case.active_history else {"Fluctuation (±%)": 100 * case.settings.fluctuation}
         rows.append(demand | {"Model": words.MODEL_NAMES[point.task.model]} | _figures(point))
+        if _any_unproved(points):
+            rows[-1][TRUST] = trust(point, average.get(case))
     return _frame(rows)
 
 
+def _any_unproved(points: list[Point]) -> bool:
+    return any(point.result and point.result.status == "feasible" for point in points)
+
+
+def trust(point: Point, base: Point | None) -> str:
+    if base is None or base is point or point.result is None or base.result is None:
+        return ""
+    return words.trust_text(effect(point.result, base.result))
+
+
 def frontier(points: Iterable[Point]) -> pd.DataFrame:
-    rows = []
+    rows, points = [], list(points)
+    average = {point.task.case.settings.fluctuation: point for point in points if point.task.model == "omad"}
     for point in sorted(points, key=lambda p: (p.task.case.settings.fluctuation, p.cost is None, p.cost)):
         case, model = point.task.case, point.task.model
         target = 100 * case.settings.target if model == "joint" else None
         labels = {"Model": words.MODEL_NAMES[model], "Demand": words.demand_text(case), "Target (%)": target}
         rows.append(labels | _figures(point))
+        if _any_unproved(points):
+            rows[-1][TRUST] = trust(point, average.get(case.settings.fluctuation))
     return _frame(rows)
 
 
 def side_by_side(
     points: Mapping[str, Point], heading: str = "Scenario", reference: Evaluation | None = None
 ) -> pd.DataFrame:
-    """Named plans against a reference, by default the first."""
-    first, rows = next(iter(points.values())), []
+    """Named plans against a given plan or else, with how far to trust each difference, against the first."""
+    first, rows, given = next(iter(points.values())), [], reference is not None
     reference = reference or (first.result.evaluation if first.result else None)
     for name, point in points.items():
         evaluation = point.result.evaluation if point.result else None
@@ -108,7 +127,9 @@ def side_by_side(
         row = {heading: name, COST: figures.pop(COST)}
         row["Difference (car-hours/day)"] = evaluation.cost - reference.cost if evaluation and reference else None
         changed = len(evaluation.plan.blocks ^ reference.plan.blocks) if evaluation and reference else None
-        rows.append(row | {"Blocks opened or closed": changed} | figures)
+        rows.append(
+            row | {"Blocks opened or closed": changed} | figures | ({} if given else {TRUST: trust(point, first)})
+        )
     return _frame(rows).astype({"Blocks opened or closed": float})
 
 

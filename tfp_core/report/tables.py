@@ -1,6 +1,7 @@
 """One plan as tables, with stations by name and units in the headers."""
 
 import itertools
+from dataclasses import astuple
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,27 @@ def routing(evaluation: Evaluation) -> pd.DataFrame:
     frame = pd.DataFrame(list(evaluation.plan.routing), columns=["Station", "Destination", "Next"])
     cars = evaluation.traffic.standing_cars
     return frame.assign(**{"Cars (cars/day)": cars[cars > 0]})
+
+
+def other_routing(evaluation: Evaluation) -> pd.DataFrame:
+    """For the pairs with no cars at mean flows: each station's next stations, and the destinations that go there."""
+    groups: dict[tuple[str, str | None], list[str]] = {}
+    for station, destination, onward in evaluation.other_routing:
+        groups.setdefault((station, onward), []).append(destination)
+    rows = [(station, onward or "(no way)", ", ".join(goals)) for (station, onward), goals in groups.items()]
+    return pd.DataFrame(rows, columns=["Cars at", "Go next to", "If they are bound for"])
+
+
+def uncarried(evaluation: Evaluation) -> pd.DataFrame:
+    headers = [
+        "Origin",
+        "Destination",
+        "Mean flow (cars/day)",
+        "On held-out days (cars/day)",
+        "Held-out days with cars",
+    ]
+    frame = pd.DataFrame(map(astuple, evaluation.uncarried), columns=headers)
+    return frame if evaluation.case.active_history else frame[headers[:3]]
 
 
 def _chance_heading(evaluation: Evaluation) -> str:

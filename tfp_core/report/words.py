@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tfp_core.analysis.effects import Effect
 from tfp_core.case import Case
 from tfp_core.demand import HistoryDemand
 from tfp_core.evaluation import Evaluation
@@ -40,11 +41,64 @@ def status_text(result: Result) -> str:
     if result.status == "optimal":
         return "Proved optimal."
     if result.status == "feasible":
+        stopped = "Stopped early. " * bool(result.solution.run and result.solution.run.ending == "stopped")
         if result.gap is None:
-            return "A workable plan, not proved optimal."
+            return f"{stopped}A workable plan, not proved optimal."
         gap = f"{result.gap:.2%}" if result.gap >= 0.0001 else "0.01%"
-        return f"A workable plan, not proved optimal: no plan can be more than {gap} better."
+        return f"{stopped}A workable plan, not proved optimal: no plan can be more than {gap} better."
     return "No plan exists for these inputs." if result.status == "infeasible" else "No plan was found."
+
+
+def repeat_text(result: Result) -> str:
+    """Whether solving again gives the same plan, and how to do that."""
+    run = result.solution.run
+    if run is None:
+        return "It was not recorded how this plan was solved."
+    if run.repeatable:
+        budget = (
+            "" if run.effort is None else f", effort {run.effort:g} and {run.workers} worker{'s' * (run.workers > 1)}"
+        )
+        start = " and starting plan" if run.origin == "given_plan" else ""
+        return f"Repeatable: the same inputs{start} give the same result with seed {run.seed}{budget}."
+    if run.ending == "stopped":
+        return "Not repeatable: the solve was stopped."
+    if run.effort is None and (run.ending == "time_limit" or run.origin != "related_solve"):
+        return "Not repeatable: the clock steered the solve. Set an effort to get the same result every time."
+    if run.origin == "related_solve" and run.ending != "time_limit":
+        return (
+            "Not repeatable by one solve: it builds on a plan from a related one. The whole comparison can be repeated."
+        )
+    return (
+        f"Not repeatable: the time limit of {run.time_limit:g} s came before the effort of {run.effort:g} was spent. "
+        "Raise the limit, or lower the effort."
+    )
+
+
+def trust_text(effect: Effect | None) -> str:
+    """How far a difference in cost is the difference between two problems, and not between two searches."""
+    if effect is None:
+        return ""
+    if effect.kind == "proved":
+        return "Proved."
+    noise = f"the {effect.noise:,.0f} car-hours that searching alone can move it"
+    said = {
+        "same_plan": "Not proved. One plan is the best found for both, so no search noise is in this figure.",
+        "within_noise": f"Not proved, and within {noise}.",
+        "beyond_noise": f"Not proved, but more than {noise}.",
+    }[effect.kind]
+    if effect.low is None or effect.high is None:
+        return said
+    return f"{said} The true change in cost lies between {effect.low:+,.0f} and {effect.high:+,.0f}."
+
+
+def uncarried_text(evaluation: Evaluation) -> str:
+    """The cars of the held-out days that the satisfying rate leaves out. Empty if there are none."""
+    cars, traffic = evaluation.held_out_uncarried, evaluation.traffic
+    if not (isinstance(traffic.demand, HistoryDemand) and cars.any()):
+        return ""
+    some, days = cars.any(axis=1), f"{cars.any(axis=0).sum():,} of those {traffic.demand.period}s"
+    no_way = traffic.no_way_text(np.flatnonzero(traffic.uncarried)[some], cars[some].mean(axis=1))
+    return f"That rate is for the cars that it can carry. In {days} there are others: {no_way}"
 
 
 def _basis(evaluation: Evaluation, outcome: Reliability) -> str:
@@ -64,6 +118,7 @@ def rate_lines(evaluation: Evaluation, against_target: bool = False) -> list[str
         digits = 1 if high - low >= 0.001 else 3
         interval = f"95% interval {low:.{digits}%} to {high:.{digits}%}"
         lines.append(f"Holds on {percent(fresh.rate)} ({interval}) of {_basis(evaluation, fresh)}.")
+        lines += filter(None, [uncarried_text(evaluation)])
     if seen:
         lines.append(f"Holds on {percent(seen.rate)} of {_basis(evaluation, seen)}. That is not a forecast.")
         if not fresh:

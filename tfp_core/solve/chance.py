@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from tfp_core.demand import HistoryDemand, RangeDemand
-from tfp_core.reliability import CHOOSE, NEVER, Z_95, Trial, breakable, days_near_target, stream
+from tfp_core.reliability import CHOOSE, NEVER, Z_95, Trial, breakable, days_near_target, seconds_to_simulate, stream
 from tfp_core.solve.problem import Problem
 from tfp_core.traffic import TOLERANCE, Traffic, whole_tracks
 
@@ -31,13 +31,17 @@ class Cover:
 
 
 class Chance:
-    """Judges on the distribution itself where it can, else on choosing days, which the evaluator never uses."""
+    """Judges on the distribution itself where it can, else on choosing days, which the evaluator never uses.
 
-    def __init__(self, problem: Problem) -> None:
+    With `bare_target`, a joint plan needs just that rate on the choosing days, and no margin for other days.
+    """
+
+    def __init__(self, problem: Problem, bare_target: float | None = None) -> None:
         self.problem, self.demand = problem, problem.demand
         self.joint = problem.model == "joint"
         self.exact = problem.independent and not problem.whole
-        self.target = problem.settings.target
+        self.bare = bare_target is not None
+        self.target = problem.settings.target if bare_target is None else bare_target
         # The best rate that any plan could have on the choosing days.
         self.ceiling = 1.0
         if isinstance(self.demand, HistoryDemand):
@@ -58,10 +62,17 @@ class Chance:
 
         With a history, one standard error offsets the luck of choosing the plan that suits those very days.
         """
+        if self.bare:
+            return self.target
         error = math.sqrt(self.target * (1 - self.target) / self.days)
         if isinstance(self.demand, HistoryDemand):
             return min(self.target + error, self.ceiling)
         return min(self.target + error * (Z_95 + 2), 1 - (1 - self.target) / 10)
+
+    def target_needing(self, rate: float) -> float:
+        """With a history, the target whose `needed_rate` is this."""
+        pull = 1 / self.days
+        return (rate + pull / 2 - math.sqrt(pull * (rate * (1 - rate) + pull / 4))) / (1 + pull)
 
     def verdict(self, rate: float, level: float, days: int | None = None) -> Verdict:
         """Judge a rate measured on the first `days` choosing days."""
@@ -101,6 +112,14 @@ class Chance:
         else:
             outcome = trial.simulate(self.demand, self.days, stream(self.problem.settings.seed, CHOOSE))
         return 1 - outcome.chance, outcome.rate
+
+    def effort(self, traffic: Traffic) -> float:
+        """Roughly the seconds that `rates` takes on the benchmark machine."""
+        if self.exact:
+            return 1e-4 * traffic.size + 2e-7 * len(traffic.leg_pair)
+        if isinstance(self.demand, HistoryDemand):
+            return 1e-3 + 2e-9 * self.days * len(traffic.leg_pair)
+        return 1e-3 + seconds_to_simulate(traffic, self.days)
 
     def failing(self, rates: np.ndarray) -> np.ndarray:
         """Which of `rates` fall short of OMDD's levels."""

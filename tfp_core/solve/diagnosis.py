@@ -1,21 +1,15 @@
 """Why there is no plan, in a planner's words."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import replace
-from functools import partial
+from collections.abc import Iterator
 
 import numpy as np
 
 from tfp_core.case import Case
 from tfp_core.demand import HistoryDemand
-from tfp_core.reliability import CHOOSE, Reliability, Trial, stream
-from tfp_core.solve import highs
+from tfp_core.reliability import CHOOSE, Reliability, Trial, load_on_share, stream
 from tfp_core.solve.chance import Chance
-from tfp_core.solve.exact import Exact
-from tfp_core.solve.milp import Milp, total
 from tfp_core.solve.problem import Problem
-from tfp_core.solve.race import Race
 from tfp_core.traffic import LIMITS, TOLERANCE, Traffic, cars_text, cars_without_track, whole_tracks
 
 
@@ -51,7 +45,7 @@ def _short_at_level(problem: Problem, station: int) -> float:
         return 0.0
     loads = [chunk.sum(axis=0) for chunk in demand.simulate(pairs, days, stream(problem.settings.seed, CHOOSE))]
     surely = level - 4 * math.sqrt(level * (1 - level) / days)
-    return float(np.quantile(np.concatenate(loads), surely, method="inverted_cdf")) - spare
+    return load_on_share(np.concatenate(loads), surely) - spare
 
 
 def _contradictions(problem: Problem) -> Iterator[str]:
@@ -130,59 +124,3 @@ def nearest_miss(traffic: Traffic, chance: Chance) -> list[str]:
         return wrong
     outcome = on_choosing_days(traffic, chance)
     return failures(traffic.case, outcome, None if chance.joint else chance.failing(1 - outcome.chance))
-
-
-def _rules(case: Case) -> dict[str, Callable[[Case], Case]]:
-    """Each rule by name, with the way to lift it."""
-
-    def without_most_blocks(name: str, case: Case) -> Case:
-        stations = tuple(replace(s, max_blocks=None) if s.name == name else s for s in case.network.stations)
-        return replace(case, network=replace(case.network, stations=stations))
-
-    rules: dict[str, Callable[[Case], Case]] = {}
-    for pair in case.pins:
-        rules["Pin {}→{}".format(*pair)] = partial(lambda p, c: c.with_rules(pins=set(c.pins) - {p}), pair)
-    for pair in case.bans:
-        rules["Ban {}→{}".format(*pair)] = partial(lambda p, c: c.with_rules(bans=set(c.bans) - {p}), pair)
-    for station in case.network.stations:
-        if station.max_blocks is not None:
-            rules[f"Most blocks at {station.name} ({station.max_blocks})"] = partial(without_most_blocks, station.name)
-    if least := case.settings.min_direct_cars:
-        rules[f"Least cars for a direct block ({cars_text(least)})"] = lambda c: c.with_settings(min_direct_cars=0)
-    if case.settings.max_changes is not None:
-        rules[f"Most changes ({case.settings.max_changes})"] = lambda c: c.with_settings(max_changes=None)
-    return rules
-
-
-def conflict(race: Race) -> list[str]:
-    """For a problem that the MILP found infeasible: a least set of rules to blame, and the limits they run into."""
-    case, model, needed = race.problem.case, race.problem.model, []
-    for name, lift in _rules(case).items():
-        side = race.spawn(Problem(lift(case), model), race.remaining / 2)
-        side.first_plan_wins = True
-        if not side.over:
-            Exact(side.problem, Chance(side.problem)).run(side)
-        if side.bound == math.inf:
-            case = side.problem.case
-        else:
-            needed.append(name)
-    reasons = []
-    if needed:
-        opening = "These rules cannot all hold" if len(needed) > 1 else "This rule cannot hold"
-        reasons.append(f"{opening}: {'; '.join(needed)}.")
-    problem = Problem(case, model)
-    if closest := _least_overloaded(Problem(case, "omad"), race):
-        lead = "The closest plan that keeps the rules" if needed else "The closest plan"
-        reasons += [f"{lead} fails at {line}" for line in nearest_miss(closest, Chance(problem))]
-    return reasons
-
-
-def _least_overloaded(problem: Problem, race: Race) -> Traffic | None:
-    milp = Milp(problem, elastic=True)
-    if milp.impossible or not milp.overload:
-        return None
-    # Among plans that fit at mean flows, the one that sorts least comes closest to fitting on a busy day.
-    sorting = [(x, 1e-4 * problem.demand.mean[p]) for (p, i, _), x in milp.ride.items() if i != milp.paths[p][0]]
-    milp.lp.setObjective(total(milp.overload + sorting))
-    values = highs.run(milp.lp, max(race.remaining, 0.5), lambda: race.stopped).values
-    return Traffic(problem.case, milp.following(values)) if values else None

@@ -14,6 +14,10 @@ from tfp_core.solve.race import Race
 from tfp_core.solve.spread import objective_for
 from tfp_core.traffic import TOLERANCE, Traffic
 
+# Sizes in `Problem.legs`. Up to the first, the MILP usually finishes before the search would have loaded; past the
+# second, it proves less in a minute than the relaxation does in a second.
+SMALL, PROVABLE = 1500, 7000
+
 # HiGHS's heuristics cost more than they save on a tiny model, or when the search supplies the plans.
 _LEAN: dict[str, object] = {
     "mip_heuristic_effort": 0.0,
@@ -25,6 +29,8 @@ _LEAN: dict[str, object] = {
 _TINY = _LEAN | {"mip_allow_restart": False}
 # With a near-optimal plan in hand, many cheap nodes prove it sooner than fewer well-chosen ones.
 _PROVING = _LEAN | {"mip_pscost_minreliable": 0, "mip_allow_cut_separation_at_nodes": False}
+# Finding what is to blame for a failed plan takes about as long as checking this many plans.
+_EXAMINING = 5
 
 
 class Exact:
@@ -47,12 +53,12 @@ class Exact:
             outcome, solutions = self._solve(race)
             self._prove(race, outcome.bound)
             if outcome.values is None:
-                return outcome.finished
+                return outcome.finished or race.proved
             for values in solutions[-3:-1]:
                 self._examine(values, race, in_the_way=False)
             changed = self._examine(outcome.values, race, in_the_way=outcome.finished)
             if not outcome.finished:
-                return False
+                return race.proved
             if not changed and not self.objective.advance():
                 return True
         return race.proved
@@ -79,7 +85,7 @@ class Exact:
         self.milp.lp.setObjective(self.objective.expression())
         options = _TINY if self.problem.legs < 500 else _PROVING if race.searching else {}
         outcome = highs.run(
-            self.milp.lp, race.remaining, lambda: race.over, news, on_solution, partial(self._prove, race), **options
+            self.milp.lp, race.clock, lambda: race.decided, news, on_solution, partial(self._prove, race), **options
         )
         return outcome, solutions
 
@@ -97,7 +103,8 @@ class Exact:
         A solution too close to call is cut off only if it is in the way, since that ends the proof.
         """
         traffic = Traffic(self.problem.case, self.milp.following(values))
-        changed = self.objective.refine(traffic, values)
+        race.clock.spend(_EXAMINING * (self.chance.effort(traffic) if self.problem.fluctuates else 1e-4))
+        changed = self.objective.refine(traffic, values) | self._correct_train_types(traffic, values)
         if not self.problem.fits(traffic):
             # It only fitted within the solver's tolerances.
             legs = np.flatnonzero(traffic.leg_cars > 0)
@@ -109,6 +116,23 @@ class Exact:
         if not covers:
             race.offer(traffic)
         return changed or bool(covers)
+
+    def _correct_train_types(self, traffic: Traffic, values: highs.Values) -> bool:
+        """Where a block's cars are too close to θ for the MILP to tell, tell it. Returns whether there was one.
+
+        These flows, or more, make a district train; or else these flows, or fewer, do not.
+        """
+        milp, corrected = self.milp, False
+        for (i, k), district in milp.district.items():
+            enough = not traffic.pickup[i, k]
+            if enough == (values.get(district.name, 0) > 0.5):
+                continue
+            riding = set(traffic.leg_pair[(traffic.leg_from == i) & (traffic.leg_to == k)].tolist())
+            shares = [milp.ride[p, i, k] for p in milp.riders[i, k] if (p in riding) == enough]
+            sign = 1.0 if enough else -1.0
+            milp.at_most([*((share, sign) for share in shares), (district, -sign)], len(shares) - 1 if enough else 0)
+            corrected = True
+        return corrected
 
     def _riding(self, traffic: Traffic, leg: int) -> list[Term]:
         return [(self.milp.ride[traffic.leg_pair[leg], traffic.leg_from[leg], traffic.leg_to[leg]], 1.0)]

@@ -9,9 +9,18 @@ import highspy
 import numpy as np
 import pulp
 
+from tfp_core.solve.clock import Clock
 from tfp_core.solve.race import PROOF_TOLERANCE
 
 Values = Mapping[str, float]
+
+# HiGHS does not say how much work it has done, so effort is counted from what it does report. For each thousand
+# columns: handing the model over, a step before the tree that raises the bound, and one that does not.
+_HANDING_OVER, _RAISING_STEP, _OTHER_STEP = 0.02, 0.034, 0.006
+# A node of the tree, times the square root of the columns in thousands.
+_NODE = 0.013
+# The usual number of steps that raise the bound before the tree.
+_ROOT_STEPS = 30
 
 
 @dataclass(frozen=True)
@@ -27,6 +36,7 @@ class _Solver(pulp.HiGHS):
     """PuLP 3 reports 'Optimal' after a time limit and ignores warm starts, so this asks HiGHS itself."""
 
     outcome: Outcome
+    clock: Clock
     start: Callable[[], Values | None]
     cancelled: Callable[[], bool]
     on_solution: Callable[[Values], None] | None
@@ -49,10 +59,22 @@ class _Solver(pulp.HiGHS):
             highs.setSolution(len(given), given, start)
         highs.cbMipUserSolution.subscribe(hand_in)
 
+        size, nodes, bound = len(names) / 1000, 0, -math.inf
+        node = _NODE * math.sqrt(size)
+        if self.clock.effort is not None:
+            # Inside the tree HiGHS seldom asks whether to go on.
+            in_tree = max(self.clock.remaining - _ROOT_STEPS * _RAISING_STEP * size, self.clock.remaining / 4)
+            highs.setOptionValue("mip_max_nodes", int(np.clip(in_tree / node, 2, 1e9)))
+
         def poll(event: Any) -> None:
+            nonlocal nodes, bound
+            now = event.data_out
+            step = size * (_RAISING_STEP if now.mip_dual_bound != bound else _OTHER_STEP)
+            self.clock.spend(node * max(now.mip_node_count - nodes, 0) if now.mip_node_count > 1 else step)
+            nodes, bound = max(nodes, now.mip_node_count), now.mip_dual_bound
             if self.on_bound and math.isfinite(event.data_out.mip_dual_bound):
                 self.on_bound(event.data_out.mip_dual_bound)
-            if self.cancelled():
+            if self.cancelled() or self.clock.over:
                 event.interrupt()
 
         highs.cbMipInterrupt.subscribe(poll)
@@ -62,6 +84,9 @@ class _Solver(pulp.HiGHS):
             )
         highs.run()
         status, info = highs.getModelStatus(), highs.getInfo()
+        self.clock.spend(_HANDING_OVER * (size + 0.1) + node * max(info.mip_node_count - nodes, 0))
+        if status == highspy.HighsModelStatus.kTimeLimit:
+            self.clock.run_out()
         if status in (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible):
             self.outcome = Outcome(True, math.inf, None)
             return
@@ -74,8 +99,8 @@ class _Solver(pulp.HiGHS):
 
 def run(
     lp: pulp.LpProblem,
-    seconds: float,
-    cancelled: Callable[[], bool],
+    clock: Clock,
+    cancelled: Callable[[], bool] = lambda: False,
     start: Callable[[], Values | None] = lambda: None,
     on_solution: Callable[[Values], None] | None = None,
     on_bound: Callable[[float], None] | None = None,
@@ -86,7 +111,9 @@ def run(
     `start` is asked again and again for a solution that HiGHS has not seen.
     """
     # The default gap of 0.01% is wider than what separates some plans.
-    solver = _Solver(msg=False, timeLimit=max(seconds, 0.01), gapRel=0, gapAbs=PROOF_TOLERANCE / 10, **options)
+    seconds = max(clock.seconds_left, 0.01)
+    solver = _Solver(msg=False, timeLimit=seconds, gapRel=0, gapAbs=PROOF_TOLERANCE / 10, **options)
+    solver.clock = clock
     solver.start, solver.cancelled, solver.on_solution, solver.on_bound = start, cancelled, on_solution, on_bound
     lp.solve(solver)
     return solver.outcome

@@ -2,24 +2,27 @@
 
 from collections.abc import Iterator
 
+from tfp_core.demand import HistoryDemand
 from tfp_core.solve.chance import Chance
 from tfp_core.solve.diagnosis import on_choosing_days
 from tfp_core.solve.exact import Exact
 from tfp_core.solve.problem import Problem
 from tfp_core.solve.race import Race
+from tfp_core.solve.reach import LOWEST
 from tfp_core.traffic import Traffic
 
-LOWEST, HIGHEST = 0.01, 0.9985
+# Simulated rates are climbed by at most a point a step, up to here. A history's are climbed a day at a time.
+STEP, HIGHEST = 0.01, 0.9985
 
 
 def climb(race: Race) -> Iterator[tuple[Traffic, float, Race]]:
     """Each plan, with its target, holds on more days than the last. Cuts carry over, as the target only rises."""
     problem = Problem(race.problem.case.with_settings(target=LOWEST), "joint")
     chance = Chance(problem)
-    exact = Exact(problem, chance)
+    exact, history = Exact(problem, chance), isinstance(problem.demand, HistoryDemand)
     bound = 0.0
     while True:
-        step = race.spawn(problem, race.remaining)
+        step = race.spawn(problem)
         # No plan for a higher target can cost less.
         step.raise_bound(bound)
         exact.run(step)
@@ -28,6 +31,9 @@ def climb(race: Race) -> Iterator[tuple[Traffic, float, Race]]:
         bound = min(step.bound, step.objective)
         yield step.best, chance.target, step
         rate = on_choosing_days(step.best, chance).rate
-        if rate >= HIGHEST or step.stopped or step.remaining <= 0:
+        if rate >= (1 if history else HIGHEST) or step.clock.over:
             return
-        chance.target = max(rate, chance.target) + min(0.01, (1 - rate) / 4)
+        if history:
+            chance.target = max(chance.target, chance.target_needing(rate + 0.5 / chance.days))
+        else:
+            chance.target = max(rate, chance.target) + min(STEP, (1 - rate) / 4)

@@ -2,18 +2,23 @@
 
 import itertools
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pulp
 
+from tfp_core.columns import DECIMALS
+from tfp_core.plan import UNSET
 from tfp_core.solve.highs import Values
 from tfp_core.solve.problem import Problem
-from tfp_core.traffic import TOLERANCE, Traffic, cheapest_routes, whole_tracks
+from tfp_core.solve.stops import Stops
+from tfp_core.traffic import TOLERANCE, Traffic, whole_tracks
 
 Term = tuple[Any, float]
+# Cars a day: a difference that the solver's tolerances cannot blur, even in a sum of thousands.
+_CLEAR = 0.005
 
 
 def total(terms: Iterable[Term]) -> Any:
@@ -28,17 +33,14 @@ class Milp:
     district[i, k]  binary: the adjacent block has a train of its own.
     on_pickup[p, i, k]  the share of pair p on the pickup train.
 
-    With `elastic`, loads may pass their limits and `overload` sums by how much.
+    With `elastic` stops in place of the problem's, loads may pass their limits and `overload` sums by how much.
     """
 
-    def __init__(self, problem: Problem, elastic: bool = False) -> None:
+    def __init__(self, problem: Problem, elastic: Stops | None = None) -> None:
         self.problem, self.elastic = problem, elastic
         self.lp = pulp.LpProblem("formation", pulp.LpMinimize)
-        demand = problem.demand
-        self.paths = {
-            p: problem.network.path(int(demand.origin[p]), int(demand.destination[p]))
-            for p in np.flatnonzero(demand.mean > 0).tolist()
-        }
+        # Each flow's possible stops, from its origin to its destination.
+        self.paths = (elastic or problem.stops).by_pair()
         self.next: dict[tuple[int, int, int], Any] = {}
         self.ride: dict[tuple[int, int, int], Any] = {}
         self.riders: dict[tuple[int, int], list[int]] = defaultdict(list)
@@ -71,19 +73,21 @@ class Milp:
     def sorted_at(self, pair: int, station: int) -> list[Term]:
         """Terms that sum to 1 if the pair is sorted at a station inside its path."""
         path = self.paths[pair]
-        return [(self.ride[key], 1.0) for i in path[: path.index(station)] if (key := (pair, i, station)) in self.ride]
+        before = path[: path.index(station)] if station in path else []
+        return [(self.ride[key], 1.0) for i in before if (key := (pair, i, station)) in self.ride]
 
     def passing(self, station: int) -> list[int]:
+        """The pairs that could be sorted at a station."""
         return [p for p, path in self.paths.items() if station in path[1:-1]]
 
     def following(self, values: Values) -> np.ndarray:
-        """The table of next stations in a solution."""
+        """The next stations in a solution. Only pairs that carry no cars may be left unset."""
         size = self.problem.size
-        given = np.full((size, size), -1)
+        given = np.full((size, size), UNSET)
         for (i, j, k), variable in self.next.items():
             if values.get(variable.name, 0) > 0.5:
                 given[i, j] = k
-        return cheapest_routes(self.problem.case, self.problem.network.adjacent, given)
+        return given
 
     def start(self, traffic: Traffic) -> Values:
         """A plan as values of the integer variables; HiGHS fills in the rest."""
@@ -137,8 +141,10 @@ def _one_next_station(m: Milp) -> None:
         choices[i, j].append((variable, 1.0))
         if k != j:
             m.lp += variable <= m.runs(i, k)
+    own_choices = Counter((i, m.paths[p][-1]) for p, i, _ in m.ride if i == m.paths[p][0])
     for (i, j), terms in choices.items():
-        if len(terms) > 1 and not m.problem.flows[i, j]:
+        # A flow that starts here has the sum at 1 already, unless there are stations that only others could stop at.
+        if len(terms) > max(1, own_choices[i, j]):
             m.at_most(terms, 1)
 
 
@@ -163,14 +169,24 @@ def _train_types(m: Milp) -> None:
                 m.lp += share <= m.ride[p, i, k]
                 m.lp += m.ride[p, i, k] - share <= district
                 m.lp += share + district <= 1
-            # Whole flows make whole sums, which keeps the threshold clear of the solver's tolerances.
-            whole = bool((mean[riders] % 1 == 0).all())
-            least = math.ceil(critical) if whole else critical
-            below = least - 1 if whole else critical - TOLERANCE
+            below, least = _either_side(case.critical_flow[i, k], mean[riders])
             pickup_cars = [(m.on_pickup[p, i, k], mean[p]) for p in riders]
             m.lp += total(m.cars(i, k)) - total(pickup_cars) >= float(least) * district
             m.at_most([*pickup_cars, (district, below)], below)
         m.costs += [(m.on_pickup[p, i, k], mean[p] * case.pickup_cost[i, k]) for p in riders]
+
+
+def _either_side(critical: float, flows: np.ndarray) -> tuple[float, float]:
+    """The most cars that may ride a pickup, and the least that make a district train.
+
+    Sums of the flows come in steps of their common divisor, and a wide step keeps the two clear of the solver's
+    tolerances. With a narrow one they overlap instead, and `Exact` corrects a solution that falls in between.
+    """
+    step = np.gcd.reduce(np.round(flows * 10**DECIMALS).astype(np.int64)) / 10**DECIMALS
+    if step < _CLEAR:
+        return critical + _CLEAR, critical - _CLEAR
+    steps = math.ceil((critical - TOLERANCE) / step)
+    return (steps - 1) * step, steps * step
 
 
 def _sorting(m: Milp) -> None:

@@ -11,6 +11,8 @@ from tfp_core.demand import HistoryDemand, RangeDemand, demand_of
 from tfp_core.errors import Fault, InputError
 from tfp_core.evaluation import cost_quantile
 from tfp_core.plan import Pair
+from tfp_core.reliability import load_on_share
+from tfp_core.solve.stops import Stops, stops_of
 from tfp_core.traffic import TOLERANCE, Traffic, baseline_blocks
 
 
@@ -65,10 +67,13 @@ class Problem:
         return self.settings.gamma, self.settings.beta
 
     @cached_property
+    def stops(self) -> Stops:
+        return stops_of(self.network, self.demand, self.room)
+
+    @property
     def legs(self) -> int:
         """How many rides of a flow on a block are possible: the size of the MILP and of the bound's multipliers."""
-        length = self.network.distance[self.flows > 0].astype(np.int64)
-        return int((length * (length + 1) // 2).sum())
+        return self.stops.legs
 
     @cached_property
     def weights(self) -> np.ndarray:
@@ -89,7 +94,7 @@ class Problem:
         """The cars above their mean that a station's own flows need on its tracks, at the model's level."""
         pairs, level = np.flatnonzero(self.demand.origin == station), self.levels[1]
         if isinstance(self.demand, HistoryDemand):
-            return float(np.quantile(self.demand.seen[pairs].sum(axis=0), level, method="inverted_cdf"))
+            return load_on_share(self.demand.seen[pairs].sum(axis=0), level)
         reach = self.demand.half_width[pairs].sum()
         return float(reach if level == 1 else np.searchsorted(self.demand.distribution(pairs), level - 1e-9) - reach)
 

@@ -2,16 +2,28 @@
 
 import math
 import threading
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 from tfp_core.reliability import seconds_to_simulate
+from tfp_core.solve.clock import Clock
 from tfp_core.solve.problem import Problem
 from tfp_core.traffic import Traffic
 
 # A plan is optimal when no other can be better by this many car-hours; plans are shown to a tenth.
 PROOF_TOLERANCE = 0.01
+# Car-hours. A plan that is better by no more than this is as good, and the one in hand stays.
+ROUNDING = 1e-6
+# The share of the time limit that may be kept back for measuring the best plan's satisfying rate.
+_MOST_RESERVE = 0.4
+
+Stage = Literal["solving", "compiling", "searching"]
+_MESSAGES: dict[Stage, str] = {
+    "solving": "Solving",
+    "compiling": "Compiling the search. This happens once, and takes under a minute",
+    "searching": "Searching",
+}
 
 
 @dataclass(frozen=True)
@@ -21,37 +33,37 @@ class Progress:
     seconds: float
     objective: float | None
     bound: float | None
-    message: str
+    stage: Stage
+
+    @property
+    def message(self) -> str:
+        return _MESSAGES[self.stage]
 
 
 class Race:
-    def __init__(
-        self,
-        problem: Problem,
-        seconds: float,
-        stop: threading.Event | None = None,
-        progress: Callable[[Progress], None] | None = None,
-    ) -> None:
-        self.problem, self._stop, self._progress = problem, stop or threading.Event(), progress
-        self.started = time.monotonic()
-        self.seconds = seconds
-        # Time kept back for measuring the best plan's satisfying rate.
-        self.reserve = 0.0
+    def __init__(self, problem: Problem, clock: Clock, progress: Callable[[Progress], None] | None = None) -> None:
+        self.problem, self.clock, self._progress = problem, clock, progress
         self.best: Traffic | None = None
         self.nearest: Traffic | None = None
         self.objective, self.bound = math.inf, -math.inf
-        self.finished = self.searching = False
-        self.first_plan_wins = False
-        self._message = "Solving"
-        self._lock = threading.Lock()
+        # Whether the search supplies plans, and whether any plan will do.
+        self.searching = self.first_plan_wins = False
+        self._stage: Stage = "solving"
+        self._shown = (math.inf, -math.inf)
+        self._finished = threading.Event()
+        self._lock = threading.RLock()
+
+    def finish(self) -> None:
+        """Nothing more is to be found, or something has gone wrong. This cannot be taken back."""
+        self._finished.set()
 
     @property
-    def remaining(self) -> float:
-        return self.started + self.seconds - self.reserve - time.monotonic()
+    def finished(self) -> bool:
+        return self._finished.is_set()
 
     @property
     def stopped(self) -> bool:
-        return self._stop.is_set()
+        return self.clock.stop.is_set()
 
     @property
     def proved(self) -> bool:
@@ -59,35 +71,59 @@ class Race:
         return self.bound >= self.objective - PROOF_TOLERANCE
 
     @property
+    def decided(self) -> bool:
+        return self.finished or self.proved or (self.first_plan_wins and self.best is not None)
+
+    @property
     def over(self) -> bool:
-        won = self.first_plan_wins and self.best is not None
-        return self.finished or won or self.proved or self.stopped or self.remaining <= 0
+        return self.decided or self.clock.over
 
     def offer(self, traffic: Traffic) -> None:
         """Keep a plan that has passed every check, if it is the best so far."""
         objective = self.problem.objective(traffic)
         with self._lock:
-            if objective < self.objective:
+            if objective < self.objective - ROUNDING:
                 self.best, self.objective = traffic, objective
-                self.reserve = min(seconds_to_simulate(traffic), 0.4 * self.seconds)
-                self._report()
+                if self.clock.parent is None:
+                    self.clock.reserve = min(seconds_to_simulate(traffic), _MOST_RESERVE * self.clock.seconds)
+                self.show(objective, None)
 
     def raise_bound(self, bound: float) -> None:
         with self._lock:
             if bound > self.bound:
                 self.bound = bound
-                self._report()
+                self.show(None, bound)
 
-    def spawn(self, problem: Problem, seconds: float) -> "Race":
-        """A race for a side question, which the same Stop ends."""
-        return Race(problem, min(seconds, self.remaining), self._stop)
+    def spawn(self, problem: Problem, amount: float = math.inf) -> "Race":
+        """A race for a side question, with at most this much of what remains."""
+        return Race(problem, self.clock.part(amount))
 
-    def say(self, message: str) -> None:
-        self._message = message
-        self._report()
+    def branch(self, clock: Clock) -> "Race":
+        """The same race on a clock of its own. What it finds is shown at once, and counts once it is absorbed."""
+        side = Race(self.problem, clock, lambda now: self.show(now.objective, now.bound))
+        side.searching, side.best, side.objective, side.bound = self.searching, self.best, self.objective, self.bound
+        return side
 
-    def _report(self) -> None:
-        if self._progress:
-            objective = self.objective if math.isfinite(self.objective) else None
-            bound = min(self.bound, self.objective) if math.isfinite(self.bound) else None
-            self._progress(Progress(time.monotonic() - self.started, objective, bound, self._message))
+    def absorb(self, side: "Race", exhausted: bool) -> None:
+        if side.best:
+            self.offer(side.best)
+        self.raise_bound(side.bound)
+        if exhausted:
+            self.finish()
+
+    def enter(self, stage: Stage) -> None:
+        self._stage = stage
+        self.show(None, None)
+
+    def show(self, objective: float | None, bound: float | None) -> None:
+        """Report progress, which may include figures that the solvers have not shared with each other yet."""
+        if self._progress is None:
+            return
+        with self._lock:
+            least = min(self._shown[0], math.inf if objective is None else objective)
+            most = max(self._shown[1], -math.inf if bound is None else bound)
+            self._shown = least, most
+            shown_bound = min(most, least) if math.isfinite(most) else None
+            self._progress(
+                Progress(self.clock.elapsed, least if math.isfinite(least) else None, shown_bound, self._stage)
+            )

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from tfp_core import Evaluation
 from tfp_core.analysis.comparison import shown_rate
-from tfp_core.analysis.sweep import Point
+from tfp_core.analysis.points import Point
 from tfp_core.case import Model
 from tfp_core.report.words import MODEL_NAMES
 from tfp_ui.charts.style import BLUE, COST_AXIS, GREY, MODEL_COLOURS, MODEL_SYMBOLS, RATE_AXIS, VERMILION, figure

@@ -4,17 +4,17 @@ import streamlit as st
 
 from tfp_core import Case
 from tfp_core.analysis.comparison import is_instant, range_tasks
-from tfp_core.analysis.sweep import Point, Task
+from tfp_core.analysis.points import Point, Task
 from tfp_core.case import Model
 from tfp_core.report import summaries, words
 from tfp_ui import widgets
 from tfp_ui.charts import comparing
+from tfp_ui.effort import counted
 from tfp_ui.text import plain
-from tfp_ui.views import changes, frontier, ranking, solving
+from tfp_ui.views import changes, figures, frontier, ranking, solving
 from tfp_ui.workspace import Workspace
 
 MODELS: tuple[Model, ...] = ("omad", "omdd")
-POINT_SECONDS = 10
 
 
 def comparison(work: Workspace, case: Case) -> None:
@@ -27,55 +27,55 @@ def comparison(work: Workspace, case: Case) -> None:
         widgets.fluctuation_slider(work)
     instant = is_instant(case)
     steps = [step / 100 for step in range(0, 51, 5 if instant else 10)]
-    here = range_tasks(case, None, MODELS)
-    across = [] if case.active_history else range_tasks(case, sorted({*steps, case.settings.fluctuation}), MODELS)
-    seconds = _solve_missing(work, case, instant, here, across)
-    points = [point for task in here if (point := work.point(task))]
+    here = range_tasks(counted(case), None, MODELS)
+    ranges = sorted({*steps, case.settings.fluctuation})
+    across = [] if case.active_history else range_tasks(counted(case), ranges, MODELS)
+    _solve_missing(work, case, instant, [*here, *across])
+    related = [*here, *across, *range_tasks(counted(case), None, ("joint",)), *solving.frontier_tasks(work, case)]
+    points = [point for point in work.points(related)[: len(here)] if point]
     _verdict(work, points)
+    figures.better_plans(work, (*MODELS, "joint"), in_use_here=True)
     widgets.tabs(
         "compare tabs",
         {
             "OMAD against OMDD": lambda: _charts(work, case, points, across),
             "Blocks that differ": lambda: _differences(points),
-            "Frontier": lambda: frontier.frontier(work, case, instant, seconds),
+            "Frontier": lambda: frontier.frontier(work, case, instant),
             "Re-planning each day": lambda: ranking.ranking(work, case, instant),
         },
     )
 
 
-def _solve_missing(work: Workspace, case: Case, instant: bool, here: list[Task], across: list[Task]) -> float:
-    """A small case solves unasked, the chosen range first. Returns the time limit for each point."""
-    missing = [task for task in [*here, *across] if work.point(task) is None]
-    # A small case ends on its proof, which a busy computer must not cut short.
-    seconds = case.settings.time_limit if instant else min(case.settings.time_limit, POINT_SECONDS)
+def _solve_missing(work: Workspace, case: Case, instant: bool, tasks: list[Task]) -> None:
+    """A small case solves unasked, the chosen range first. A point that was cut short counts as missing."""
+    solves = len({task.key for task in tasks if not work.pool.settles(task)})
 
-    def start(seconds: float, automatic: bool) -> None:
-        tasks = [Task(task.case.with_settings(time_limit=seconds), task.model) for task in [*here, *across]]
-        work.start("Comparing", lambda executor: executor.run(tasks, chained=True), automatic)
+    def start(automatic: bool) -> None:
+        work.start("Comparing", lambda executor: executor.shared(executor.run(tasks, chained=True)), automatic)
 
     if not instant:
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            seconds = st.number_input("Time for each solve (s)", 0.1, 86400.0, float(seconds), 5.0, "%g", width=190)
-            solves = len({task.key for task in missing})
             st.button(
-                f"Compare ({solves} solve{'s' * (solves != 1)})" if missing else "All points are solved",
+                f"Compare ({solves} solve{'s' * (solves != 1)})" if solves else "All points are solved",
                 type="primary",
                 on_click=start,
-                args=(seconds, False),
-                disabled=not missing or work.busy or bool(work.faults),
+                args=(False,),
+                disabled=not solves or work.busy or bool(work.faults),
             )
-    elif missing and st.session_state.get("compared") != case.fingerprint() and not work.busy:
+            solving.settings(work)
+    elif solves and st.session_state.get("compared") != case.fingerprint() and not work.busy:
         st.session_state["compared"] = case.fingerprint()
-        start(seconds, True)
-    elif missing and not (work.job and work.job.running):
-        st.button("Solve the remaining points", on_click=start, args=(seconds, True))
-    return float(seconds)
+        start(True)
+    elif solves and not (work.job and work.job.running):
+        st.button("Solve the remaining points", on_click=start, args=(True,))
 
 
 def _verdict(work: Workspace, points: list[Point]) -> None:
     plans = [point.result.evaluation for point in points if point.result and point.result.evaluation]
     if len(plans) == 2:
         st.success(f"**OMDD against OMAD:** {plain(words.versus(plans[1], plans[0]))}.")
+        if any(point.result and point.result.status != "optimal" for point in points):
+            st.caption(f"The difference in cost: {plain(summaries.trust(points[1], points[0]))}")
     for point in points:
         if point.cost is None:
             demand = words.demand_text(point.task.case)

@@ -1,25 +1,25 @@
 """Explaining a plan: what a station or a block carries, and what changing it would cost."""
 
+from dataclasses import replace
+
 import pandas as pd
 import streamlit as st
 
 from tfp_core import Evaluation, InputError
 from tfp_core.analysis import blocks
 from tfp_core.analysis.changes import change_list
-from tfp_core.analysis.comparison import is_instant
+from tfp_core.analysis.points import Point
 from tfp_core.analysis.relief import Relief, reliefs
-from tfp_core.analysis.sweep import Point
 from tfp_core.columns import RULES
 from tfp_core.plan import Pair
-from tfp_core.report import tables, words
+from tfp_core.report import summaries, tables, words
 from tfp_core.tables import table_of
 from tfp_core.traffic import cars_text
 from tfp_ui import widgets
 from tfp_ui.diagram.frame import plan_diagram
+from tfp_ui.effort import counted
 from tfp_ui.text import bullets, plain
 from tfp_ui.workspace import Workspace
-
-SIDE_SOLVE_SECONDS = 10
 
 
 def diagram(work: Workspace, key: str, evaluation: Evaluation) -> None:
@@ -72,14 +72,21 @@ def _block(work: Workspace, evaluation: Evaluation, pair: Pair) -> None:
     if other.plan == evaluation.plan:
         st.info(plain(f"{name} does not run, and no cars at {pair[0]} would gain by it."))
         return
+    if stranded := sum(p.cars for p in other.uncarried) - sum(p.cars for p in evaluation.uncarried):
+        said = f"{cars_text(abs(stranded))} cars a day have no other way by stations that can sort them"
+        st.info(plain(f"{name} cannot just be closed: {said}." if block else f"{name} is needed: {said}."))
+    else:
+        _effects(evaluation, other, f"{'Closing' if block else 'Opening'} {name}")
+    rule = "ban" if block else "pin"
+    st.button(f"{rule.capitalize()} this block for the next solve", on_click=_add_rule, args=(work, rule, pair))
+
+
+def _effects(evaluation: Evaluation, other: Evaluation, action: str) -> None:
     extra = other.cost - evaluation.cost
     verdict = f"would {'cost' if extra >= 0 else 'save'} {abs(extra):,.1f} car-hours a day"
     effects = [words.versus(other, evaluation), *change_list(evaluation, other)]
     effects += [f"It would break a limit. {overload}" for overload in other.overloads[:6]]
-    heading = f"{'Closing' if block else 'Opening'} {name} {verdict}"
-    st.info(f"**{plain(heading)}**, with the other blocks left as they are.\n\n{bullets(effects)}")
-    rule = "ban" if block else "pin"
-    st.button(f"{rule.capitalize()} this block for the next solve", on_click=_add_rule, args=(work, rule, pair))
+    st.info(f"**{plain(f'{action} {verdict}')}**, with the other blocks left as they are.\n\n{bullets(effects)}")
 
 
 def _add_rule(work: Workspace, rule: str, pair: Pair) -> None:
@@ -96,12 +103,7 @@ def relief(work: Workspace, evaluation: Evaluation) -> None:
     inputs = f"{case.fingerprint()} {model} {evaluation.plan.fingerprint}"
 
     def start() -> None:
-        brief = (
-            case
-            if is_instant(case)
-            else case.with_settings(time_limit=min(case.settings.time_limit, SIDE_SOLVE_SECONDS))
-        )
-        plan = work.priced(brief, evaluation.plan)
+        plan = work.priced(counted(case), evaluation.plan)
         work.analyse("relief", "Solving with more room", inputs, lambda executor: reliefs(plan, model, executor))
 
     st.button("Work it out", on_click=start, disabled=work.busy or bool(work.faults))
@@ -111,14 +113,13 @@ def relief(work: Workspace, evaluation: Evaluation) -> None:
     if not options:
         st.info("There is nothing to show: no station has a limit, or the work was stopped.")
         return
-    widgets.table(
-        pd.DataFrame([_gain(evaluation, base, option) for option in options]).astype({"Saves (car-hours/day)": float})
-    )
-    if any(option.point.result and option.point.result.status == "feasible" for option in options):
-        st.caption(
-            "These solves are not proved optimal, so a small saving may come from the search and not from "
-            "the extra room."
-        )
+    base, *points = work.points([base.task, *(option.point.task for option in options)], base.task)
+    rows = [
+        _gain(evaluation, base, replace(o, point=point or o.point)) for o, point in zip(options, points, strict=True)
+    ]
+    if work.better(model):
+        st.caption("The savings are measured from the better plan that is offered above.")
+    widgets.differences(pd.DataFrame(rows).astype({"Saves (car-hours/day)": float}))
 
 
 def _gain(evaluation: Evaluation, base: Point | None, option: Relief) -> dict[str, object]:
@@ -127,9 +128,9 @@ def _gain(evaluation: Evaluation, base: Point | None, option: Relief) -> dict[st
 
     cost = None if base is None or base.cost is None or option.point.cost is None else base.cost - option.point.cost
     return {
-        "Station": option.station,
-        "Improvement": option.improvement,
+        "Improvement": f"{option.improvement} at {option.station}",
         "Saves (car-hours/day)": cost,
         "Rate gained, new plan (points)": points(option.point.satisfying_rate, base.satisfying_rate if base else None),
         "Rate gained, same plan (points)": points(option.same_plan.satisfying_rate, evaluation.satisfying_rate),
+        summaries.TRUST: summaries.trust(option.point, base),
     }

@@ -1,8 +1,11 @@
 """A plan's headline figures, with everything that a reader must know before trusting them."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 
 from tfp_core import Evaluation, InputError, Result
+from tfp_core.case import Model
 from tfp_core.report import words
 from tfp_ui.text import bullets, plain
 from tfp_ui.workspace import Workspace
@@ -26,7 +29,23 @@ def result_figures(work: Workspace, result: Result | None) -> Evaluation | None:
         st.error(f"**{words.status_text(result)}**\n\n{bullets(result.reasons)}")
     if evaluation:
         plan_figures(evaluation, result)
+        better_plans(work, [result.model])
     return evaluation
+
+
+def better_plans(work: Workspace, models: Sequence[Model], in_use_here: bool = False) -> None:
+    """Offer the plans for the case itself that other solves have turned up."""
+    for model in models:
+        if not ((better := work.better(model)) and (own := work.result(model))):
+            continue
+        saving = (own.objective or 0) - (better.objective or 0)
+        said = (
+            f"**A better {words.MODEL_NAMES[model]} plan for this case was found** by another solve. It saves "
+            f"{saving:,.1f} car-hours a day on yours, from more searching alone."
+        )
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.info(said + " The differences here are measured from it." * in_use_here)
+            st.button("Use this plan", key=f"use better {model}", on_click=work.use, args=(better.solution,))
 
 
 def plan_figures(evaluation: Evaluation, result: Result | None = None) -> None:
@@ -54,6 +73,12 @@ def plan_figures(evaluation: Evaluation, result: Result | None = None) -> None:
             )
     status = [words.status_text(result)] if result else []
     lines = words.rate_lines(evaluation, bool(result and result.model == "joint"))
-    st.caption(plain(" ".join([*status, *lines, words.RATE_MEANING])))
+    left_out = words.uncarried_text(evaluation)
+    repeating = [words.repeat_text(result)] if result and not result.stale else []
+    st.caption(
+        plain(" ".join([*status, *(line for line in lines if line != left_out), words.RATE_MEANING, *repeating]))
+    )
+    if left_out:
+        st.warning(plain(f"{left_out} They are listed under Station loads."))
     if broken := [*evaluation.overloads, *evaluation.broken_rules]:
         st.error(f"**Even at mean flows, this plan breaks limits or rules.**\n\n{bullets(broken, 12)}")

@@ -4,31 +4,33 @@ import streamlit as st
 
 from tfp_core import Case
 from tfp_core.analysis import comparison
-from tfp_core.analysis.sweep import Point
+from tfp_core.analysis.points import Point
 from tfp_core.case import MODELS
 from tfp_core.report import summaries, words
 from tfp_ui import shell, widgets
 from tfp_ui.charts import comparing
+from tfp_ui.effort import counted
 from tfp_ui.text import plain
 from tfp_ui.views import explain, figures, plan, solving
 from tfp_ui.workspace import Workspace
 
 
-def frontier(work: Workspace, case: Case, instant: bool, seconds: float) -> None:
+def frontier(work: Workspace, case: Case, instant: bool) -> None:
     st.caption(
         "The least cost found for each satisfying rate. Joint: "
         f"{words.MODEL_MEANINGS['joint'].lower()} Click a point to open its plan."
     )
     inputs = case.fingerprint()
-    points: tuple[Point, ...] | None = work.analysis("frontier", inputs)
+    points = [point for task in solving.frontier_tasks(work, case) if (point := work.point(task))]
 
     def start(automatic: bool) -> None:
-        brief = case.with_settings(time_limit=case.settings.time_limit if instant else seconds)
-        work.analyse("frontier", "Tracing the frontier", inputs, lambda e: comparison.frontier(brief, e), automatic)
+        work.analyse(
+            "frontier", "Tracing the frontier", inputs, lambda e: comparison.frontier(counted(case), e), automatic
+        )
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         widgets.setting(work, "target", width=220)
-        if instant and points is None and st.session_state.get("traced") != inputs and not work.busy:
+        if instant and not points and st.session_state.get("traced") != inputs and not work.busy:
             st.session_state["traced"] = inputs
             start(True)
         elif not (work.job and work.job.running):
@@ -61,9 +63,9 @@ def _opened(work: Workspace, point: Point) -> None:
     figures.plan_figures(evaluation, result)
     with st.container(horizontal=True):
         if st.button("Open on the Plan page", type="primary"):
-            work.known.setdefault(point.task.key, result.solution)
             work.model = result.model
             work.set(target=result.case.settings.target)
+            work.use(result.solution)
             st.switch_page(shell.PAGES["Plan"][0])
         solving.export_button(work, result, key="export point")
     widgets.tabs(

@@ -20,7 +20,6 @@ SAMPLE_TITLES = {
     "net12": "12 stations with loops (synthetic)",
     "net40": "40 stations (synthetic)",
 }
-FIRST_LOOK_SECONDS = 10
 
 
 def standing(work: Workspace) -> None:
@@ -74,7 +73,7 @@ def starting(work: Workspace) -> None:
 def _open_sample(work: Workspace, name: str) -> None:
     work.open(Study(load_case(name)), "opening the sample")
     work.model = "omad"
-    work.solve("Solving OMAD", "omad", FIRST_LOOK_SECONDS)
+    work.solve("Solving OMAD", "omad")
 
 
 def _preview(study: Study) -> None:

@@ -51,6 +51,10 @@ def loads(evaluation: Evaluation) -> None:
         st.caption("No limit was broken on any of the days tried.")
     else:
         widgets.table(failures)
+    if evaluation.uncarried:
+        st.subheader("Cars that it cannot carry", anchor=False)
+        st.caption("No train of the plan takes these cars on by stations that can sort them.")
+        widgets.table(tables.uncarried(evaluation))
     if evaluation.case.active_history:
         st.subheader("When it fails", anchor=False)
         widgets.chart(charts.calendar(evaluation), "calendar")
@@ -72,10 +76,11 @@ def _journey(evaluation: Evaluation) -> None:
         destination = st.selectbox("To", others, len(others) - 1, width=220)
     demand = evaluation.traffic.demand
     cars = demand.matrix(demand.mean)[case.network.index[origin], case.network.index[destination]]
-    if cars == 0:
-        st.caption("No cars travel between these stations.")
-        return
     stops = evaluation.stops(origin, destination)
+    if not stops:
+        st.warning(plain(f"The plan has no way from {origin} to {destination} by stations that can sort cars."))
+        return
     sorting = f"are sorted at {', '.join(stops[1:-1])}" if len(stops) > 2 else "go straight there"
-    st.markdown(plain(f"{cars_text(cars)} cars a day from {origin} to {destination} {sorting}."))
+    who = f"{cars_text(cars)} cars a day" if cars else "There are none on an average day, but any cars"
+    st.markdown(plain(f"{who} from {origin} to {destination} {sorting}."))
     widgets.table(tables.journey(evaluation, origin, destination))

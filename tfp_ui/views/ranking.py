@@ -4,12 +4,13 @@ import streamlit as st
 
 from tfp_core import Case
 from tfp_core.analysis.paper import Ranking, rank_days
+from tfp_core.analysis.pool import Pool
 from tfp_core.analysis.sweep import Executor
 from tfp_core.report import words
 from tfp_ui.text import bullets
 from tfp_ui.workspace import Workspace
 
-DAY_SECONDS = 3
+DAY_EFFORT = 3
 
 
 def ranking(work: Workspace, case: Case, instant: bool) -> None:
@@ -24,8 +25,8 @@ def ranking(work: Workspace, case: Case, instant: bool) -> None:
 
         def run(executor: Executor) -> Ranking:
             # These plans are for made-up days, and no page will ask for them again.
-            executor.known = {}
-            return rank_days(case.with_settings(time_limit=min(case.settings.time_limit, DAY_SECONDS)), days, executor)
+            executor.pool = Pool()
+            return rank_days(case.with_settings(effort=DAY_EFFORT), days, executor)
 
         st.button(
             "Solve each day",

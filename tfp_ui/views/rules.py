@@ -4,16 +4,16 @@ import streamlit as st
 
 from tfp_core import Case, Evaluation
 from tfp_core.analysis.changes import saving_by_changes
-from tfp_core.analysis.comparison import is_instant
-from tfp_core.analysis.sweep import Point
+from tfp_core.analysis.effects import search_noise
+from tfp_core.analysis.points import Point
 from tfp_core.columns import RULES
 from tfp_core.report import summaries, words
 from tfp_ui import shell, widgets
 from tfp_ui.charts import comparing
+from tfp_ui.effort import counted
 from tfp_ui.grids import table_grid
 from tfp_ui.text import plain
 from tfp_ui.views import changes, figures, solving
-from tfp_ui.views.explain import SIDE_SOLVE_SECONDS
 from tfp_ui.views.today import priced_today
 from tfp_ui.workspace import Workspace
 
@@ -61,17 +61,19 @@ def savings(work: Workspace, case: Case) -> None:
     )
 
     def start() -> None:
-        brief = (
-            free
-            if is_instant(free)
-            else free.with_settings(time_limit=min(free.settings.time_limit, SIDE_SOLVE_SECONDS))
-        )
         work.analyse(
-            "savings", "Solving for each number of changes", inputs, lambda e: saving_by_changes(brief, model, e)
+            "savings",
+            "Solving for each number of changes",
+            inputs,
+            lambda e: saving_by_changes(counted(free), model, e),
         )
 
-    st.button("Work out the savings", type="primary", on_click=start, disabled=work.busy or bool(work.faults))
-    if points := work.analysis("savings", inputs):
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button("Work out the savings", type="primary", on_click=start, disabled=work.busy or bool(work.faults))
+        solving.settings(work)
+    if solved := work.analysis("savings", inputs):
+        points = list(filter(None, work.points([point.task for point in solved])))
+        figures.better_plans(work, [model])
         _savings(today, points)
 
 
@@ -93,5 +95,10 @@ def _savings(today: Evaluation, points: list[Point]) -> None:
         st.caption("A saving below zero is the price of keeping a limit or a rule that today's plan breaks.")
     frame = summaries.side_by_side({name(p): p for p in points if p.cost is not None}, "Allowed", today)
     widgets.table(frame)
+    if noise := max((search_noise(point.result) for point in points if point.result and point.result.plan), default=0):
+        st.caption(
+            "Each saving is exact for the plan shown. Not all are proved to be the largest possible, and searching "
+            f"alone can move one by about {noise:,.0f} car-hours, so a smaller step between two rows means little."
+        )
     chosen = st.selectbox("Show the plan with", list(plans), len(plans) - 1, width=220)
     changes.between("savings", today, plans[chosen], ("today's plan", "the new plan"))

@@ -3,14 +3,17 @@
 import streamlit as st
 
 from tfp_core import Case, InputError
+from tfp_core.analysis.effects import solve_variants
+from tfp_core.analysis.points import Task
 from tfp_core.analysis.scenarios import apply, describe
-from tfp_core.analysis.sweep import Executor, Task
+from tfp_core.analysis.sweep import Executor
 from tfp_core.names import fold, tidy
 from tfp_core.report import summaries, words
 from tfp_core.study import Change, ChangeKind, Scenario, scenario_key
 from tfp_ui import widgets
+from tfp_ui.effort import counted
 from tfp_ui.text import bullets, plain
-from tfp_ui.views import changes, solving
+from tfp_ui.views import changes, figures, solving
 from tfp_ui.workspace import Workspace
 
 BASE = "As it is"
@@ -24,7 +27,7 @@ _KINDS: dict[ChangeKind, tuple[str, str, float]] = {
 
 def scenarios(work: Workspace, case: Case) -> None:
     _form(work, case)
-    tasks = {BASE: Task(case, work.model)}
+    tasks = {BASE: Task(counted(case), work.model)}
     for scenario in work.scenarios:
         with st.container(horizontal=True, vertical_alignment="center"):
             others = tuple(other for other in work.scenarios if other is not scenario)
@@ -39,7 +42,7 @@ def scenarios(work: Workspace, case: Case) -> None:
                 f"**{plain(scenario.name)}**" + ("" if fold(about) == fold(scenario.name) else f": {plain(about)}")
             )
         try:
-            tasks[scenario.name] = Task(apply(case, scenario), work.model)
+            tasks[scenario.name] = Task(apply(counted(case), scenario), work.model)
         except InputError as error:
             st.error(bullets(error.faults, 5))
     if len(tasks) > 1:
@@ -80,33 +83,38 @@ def _form(work: Workspace, case: Case) -> None:
 def _results(work: Workspace, tasks: dict[str, Task]) -> None:
     model, named = work.model, {scenario.name: scenario for scenario in work.scenarios}
 
-    def run(executor: Executor) -> None:
-        start = None
-        for name, task in tasks.items():
-            # Starting from the case's own plan keeps the differences to those that the scenario calls for.
-            for point in executor.run([Task(task.case, model, start)]):
-                if point.result:
-                    work.solutions[scenario_key(named[name], model) if name in named else model] = point.result.solution
-                    start = point.result.plan if name == BASE else start
-                    work.save()
+    base_task, *variants = tasks.values()
 
-    points = {name: point for name, task in tasks.items() if (point := work.point(task))}
+    def run(executor: Executor) -> None:
+        solve_variants(base_task, variants, executor)
+        for name, scenario in named.items():
+            if name in tasks and (solution := work.pool.solutions.get(tasks[name].key)):
+                work.solutions[scenario_key(scenario, model)] = solution
+        work.save()
+
+    known = work.points(list(tasks.values()), base_task)
+    points = {name: point for name, point in zip(tasks, known, strict=True) if point}
+    unsettled = [name for name, task in tasks.items() if not work.pool.settles(task)]
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
             f"Solve the scenarios with {words.MODEL_NAMES[model]}",
             type="primary",
             on_click=work.start,
             args=("Solving the scenarios", run),
-            disabled=work.busy or bool(work.faults) or len(points) == len(tasks),
+            disabled=work.busy or bool(work.faults) or not unsettled,
         )
+        solving.settings(work)
         base = points[BASE].result if BASE in points else None
         if base and len(points) > 1:
             solving.export_button(work, base, points)
         if unsolved := [name for name in tasks if name not in points]:
             st.caption(plain(f"Not solved for the current inputs: {', '.join(unsolved)}."), width="stretch")
+        elif unsettled:
+            st.caption(plain(f"Solved with less than the present effort: {', '.join(unsettled)}."), width="stretch")
     if base is None or len(points) < 2:
         return
-    widgets.table(summaries.side_by_side(points))
+    figures.better_plans(work, [model], in_use_here=True)
+    widgets.differences(summaries.side_by_side(points))
     if any(change.kind == "close_section" for scenario in work.scenarios for change in scenario.changes):
         st.caption(
             "Cost counts waiting, sorting and pickups, not running time. A detour can therefore come out cheaper."

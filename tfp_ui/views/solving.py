@@ -7,11 +7,13 @@ from streamlit.delta_generator import DeltaGenerator
 
 from tfp_core import Case, Comparison, Evaluation, Result
 from tfp_core.analysis.comparison import FLUCTUATIONS, is_instant, range_tasks
-from tfp_core.analysis.sweep import Executor, Point
+from tfp_core.analysis.points import Point, Task
+from tfp_core.analysis.sweep import Executor
 from tfp_core.case import MODELS, Model
 from tfp_core.io.export import workbook_bytes
 from tfp_core.report.words import MODEL_MEANINGS, MODEL_NAMES
 from tfp_ui import widgets
+from tfp_ui.effort import counted
 from tfp_ui.text import file_name, plain
 from tfp_ui.workspace import Workspace
 
@@ -40,10 +42,7 @@ def controls(work: Workspace, case: Case) -> DeltaGenerator:
             disabled=work.busy or bool(work.faults),
             on_click=lambda: work.solve(f"Solving {MODEL_NAMES[work.model]}", work.model),
         )
-        with st.popover("Settings"):
-            widgets.setting(work, "track_rule")
-            widgets.setting(work, "time_limit")
-            widgets.setting(work, "seed")
+        settings(work)
     if model != "omad":
         with st.container(horizontal=True):
             if not case.active_history:
@@ -52,6 +51,15 @@ def controls(work: Workspace, case: Case) -> DeltaGenerator:
                 widgets.setting(work, name, width=210)
     st.caption(MODEL_MEANINGS[model] + _EXPLAINED[model] + plain(_rules_in_force(case)))
     return buttons
+
+
+def settings(work: Workspace) -> None:
+    with st.popover("Settings"):
+        widgets.effort_choice(work)
+        with st.container(horizontal=True):
+            for name in ("time_limit", "seed", "workers"):
+                widgets.setting(work, name, width=140)
+        widgets.setting(work, "track_rule")
 
 
 def _rules_in_force(case: Case) -> str:
@@ -71,11 +79,17 @@ def _rules_in_force(case: Case) -> str:
 def known_comparison(work: Workspace, case: Case) -> Comparison:
     """Every point solved for the current inputs. A small case solves the paper's ranges on the spot."""
     ranges = sorted({*FLUCTUATIONS, case.settings.fluctuation})
-    tasks = range_tasks(case, None if case.active_history else ranges, ("omad", "omdd"))
+    tasks = range_tasks(counted(case), None if case.active_history else ranges, ("omad", "omdd"))
     if is_instant(case):
-        Executor(known=work.known).run(range_tasks(case, None if case.active_history else ranges, ("omad", "omdd")))
-    points = filter(None, map(work.point, [*tasks, *range_tasks(case, None, ("joint",))]))
-    return Comparison(case, tuple(points), work.analysis("frontier", case.fingerprint()) or ())
+        Executor(pool=work.pool).run(tasks)
+    tasks += range_tasks(counted(case), None, ("joint",))
+    points = work.points([*tasks, *frontier_tasks(work, case)])
+    return Comparison(case, tuple(filter(None, points[: len(tasks)])), tuple(filter(None, points[len(tasks) :])))
+
+
+def frontier_tasks(work: Workspace, case: Case) -> list[Task]:
+    """The problems on the frontier, if it has been traced for this case."""
+    return [point.task for point in work.analysis("frontier", case.fingerprint()) or ()]
 
 
 def export_button(

@@ -7,6 +7,7 @@ from scipy.special import log_ndtr, ndtri
 
 from tfp_core.solve.chance import Chance
 from tfp_core.solve.search.chain import Chain
+from tfp_core.solve.search.parameters import EFFORT
 from tfp_core.traffic import Traffic
 
 _LEVELS = np.linspace(-1, 4.2, 261)
@@ -39,9 +40,10 @@ class Margins:
         if not self.problem.independent:
             traffic = Traffic(self.problem.case, chain.get("next").astype(int))
             together = traffic.demand.spread(traffic.load_weights).reshape(apart.shape)
+            chain.spent += EFFORT.traffic + 2 * EFFORT.traffic_cell * traffic.size**2
             ratio = np.divide(together, apart, out=ratio, where=apart > 0)
         if self.chance.joint:
-            worth = chain.get("multiplier") * (apart * ratio).mean(axis=0)
+            worth = chain.get("multiplier") * chain.get("magnifier") * (apart * ratio).mean(axis=0)
             if self.problem.whole:
                 worth += chain.get("shortage_weight") * 0.2
             self.shared += 0.5 * (self._share_risk(worth) - self.shared)

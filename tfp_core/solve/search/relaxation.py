@@ -7,50 +7,42 @@ climbs towards the bound of the linear relaxation.
 """
 
 import math
-import time
+from collections.abc import Iterator
 
 import numpy as np
 
+from tfp_core.solve.clock import Clock
 from tfp_core.solve.problem import Problem
-from tfp_core.solve.race import Race
-from tfp_core.solve.search.state import compiled
-
-# One float for each possible ride. Beyond this, the shares stay in proportion to the cars and are not stored.
-MOST_LEGS = 60_000_000
-# No share falls below this many hours a car, or it could not grow back in time.
-_LEAST_SHARE = 1e-4
-_SECONDS_PER_SHARE = 8e-9
+from tfp_core.solve.search.compiler import compiled
+from tfp_core.solve.search.parameters import BOUND, EFFORT
 
 
 @compiled
-def _trace(hop: np.ndarray, origin: int, destination: int, path: np.ndarray) -> int:
-    length, path[0] = 0, origin
-    while path[length] != destination:
-        path[length + 1] = hop[path[length], destination]
-        length += 1
-    return length
-
-
-@compiled
-def _rescale(hop: np.ndarray, ends: np.ndarray, cars: np.ndarray, shares: np.ndarray, rate: np.ndarray) -> np.ndarray:
-    """Turn the shares into car-hours. Returns each block's total."""
-    path, totals, leg = np.empty(len(hop) + 1, np.int64), np.zeros(hop.shape), 0
-    for p in range(len(cars)):
-        for end in range(1, _trace(hop, ends[p, 0], ends[p, 1], path) + 1):
+def _rescale(
+    first: np.ndarray, stations: np.ndarray, floor: np.ndarray, shares: np.ndarray, rate: np.ndarray
+) -> np.ndarray:
+    """Turn the shares into car-hours, none below its flow's floor. Returns each block's total."""
+    totals, leg = np.zeros(rate.shape), 0
+    for flow in range(len(floor)):
+        stops = stations[first[flow] : first[flow + 1]]
+        for end in range(1, len(stops)):
             for start in range(end):
-                i, k = path[start], path[end]
-                shares[leg] = max(shares[leg] * rate[i, k], _LEAST_SHARE * cars[p])
-                totals[i, k] += shares[leg]
+                i, k, share = stops[start], stops[end], floor[flow]
+                if len(shares):
+                    shares[leg] = max(shares[leg] * rate[i, k], share)
+                    share = shares[leg]
+                totals[i, k] += share
                 leg += 1
     return totals
 
 
 @compiled
 def _sweep(
-    hop: np.ndarray,
-    ends: np.ndarray,
+    first: np.ndarray,
+    stations: np.ndarray,
     cars: np.ndarray,
     weights: np.ndarray,
+    floor: np.ndarray,
     shares: np.ndarray,
     totals: np.ndarray,
     rate: np.ndarray,
@@ -61,20 +53,26 @@ def _sweep(
     growth: float,
     load: np.ndarray,
 ) -> float:
-    """Route every flow at its cheapest, and grow its share of the blocks that it rides. Returns the total paid."""
-    size = len(hop) + 1
-    path, came_from, least = np.empty(size, np.int64), np.empty(size, np.int64), np.zeros(size)
-    first, paid = 0, 0.0
+    """Route every flow at its cheapest, and grow its share of the blocks that it rides. Returns the total paid.
+
+    With no `shares` stored, each is its flow's floor.
+    """
+    size = len(load) + 1
+    came_from, least, unstored = np.empty(size, np.int64), np.zeros(size), np.empty(size, np.float32)
+    leg, paid = 0, 0.0
     for p in range(len(cars)):
-        length = _trace(hop, ends[p, 0], ends[p, 1], path)
-        leg = first
+        stops, own = stations[first[p] : first[p + 1]], leg
+        length = len(stops) - 1
+        if not len(shares):
+            unstored[:length] = floor[p]
         for end in range(1, length + 1):
-            k = path[end]
-            best, choice = pickup[path[end - 1], k], -1
+            k = stops[end]
+            best, choice = pickup[stops[end - 1], k], -1
             if best < math.inf:
                 best = least[end - 1] + weights[p] * best
             for start in range(end):
-                cost = least[start] + shares[leg + start] * rate[k, path[start]]
+                share = shares[leg + start] if len(shares) else unstored[start]
+                cost = least[start] + share * rate[k, stops[start]]
                 if cost < best:
                     best, choice = cost, start
             leg += end
@@ -86,25 +84,22 @@ def _sweep(
             start = came_from[end]
             if start < 0:
                 start = end - 1
-            elif growth > 0:
-                i, k, used = path[start], path[end], first + end * (end - 1) // 2 + start
+            elif growth > 0 and len(shares):
+                i, k, used = stops[start], stops[end], own + end * (end - 1) // 2 + start
                 before = np.float64(shares[used])
                 shares[used] = before * (1 + growth)
                 totals[i, k] += shares[used] - before
                 rate[k, i] = fixed[i, k] / totals[i, k]
             if start > 0:
-                load[path[start]] += cars[p]
+                load[stops[start]] += cars[p]
             end = start
-        first = leg
     return paid
 
 
 class Relaxation:
     def __init__(self, problem: Problem) -> None:
-        self.problem, case, demand = problem, problem.case, problem.demand
-        self.hop, carried = np.array(problem.network.hop), demand.mean > 0
-        self.ends = np.stack([demand.origin, demand.destination], axis=1)[carried].astype(np.int64)
-        self.cars, self.weights = demand.mean[carried], problem.weights[carried]
+        self.problem, case, self.stops = problem, problem.case, problem.stops
+        self.cars, self.weights = problem.demand.mean[self.stops.pairs], problem.weights[self.stops.pairs]
         # An adjacent block costs at least the cheaper of its two train types. A pinned direct block is paid for.
         paid_for = problem.pinned & (case.critical_flow == 0) & ~problem.banned
         accumulation = np.broadcast_to(case.accumulation[:, None], paid_for.shape)
@@ -114,74 +109,44 @@ class Relaxation:
         self.limited = np.isfinite(problem.room)
         self.room = np.where(self.limited, problem.room, 0.0)
         self.multiplier = np.zeros(problem.size)
-        self.shares = np.zeros(problem.legs if problem.legs <= MOST_LEGS else 0, dtype=np.float32)
-        self.totals = np.ones(self.hop.shape)
+        self.floor = (BOUND.least_share * self.cars).astype(np.float32)
+        self.shares = np.zeros(problem.legs if problem.legs <= BOUND.most_legs else 0, dtype=np.float32)
+        self.totals = np.ones(self.fixed.shape)
+        self.sweep_effort = EFFORT.call + EFFORT.leg * problem.legs + EFFORT.stop * len(self.stops.stations)
 
-    def climb(self, race: Race, seconds: float) -> None:
-        """Raise the race's bound for about this long, in steps that shrink as the time runs out."""
-        started, sweeps = time.monotonic(), 0
-        race.raise_bound(self.proportional_bound())
-        guess = seconds / (_SECONDS_PER_SHARE * max(len(self.shares), 1))
-        batch = int(np.clip(guess / 8, 1, 10))
+    def climb(self, clock: Clock) -> Iterator[float]:
+        """Bounds, from steps that shrink as the clock runs down."""
+        whole = clock.remaining
+        sweeps = max(whole / self.sweep_effort, 1.0)
+        batch = int(np.clip(sweeps / BOUND.least_batches, 1, BOUND.batch))
+        # The more sweeps there is time for, the smaller the steps can afford to be.
+        first = np.clip(BOUND.first_growth / sweeps, *BOUND.first_growth_range)
+        last = np.clip(BOUND.last_growth / sweeps, *BOUND.last_growth_range)
+        yield self.improve(0.0, 0)
+        clock.spend(2 * self.sweep_effort)
         # A batch cannot be interrupted, so it is begun only if there is time to finish it.
-        while len(self.shares) and not race.over and race.remaining > (batch + 2) * seconds / guess:
-            phase = (time.monotonic() - started) / seconds
-            if phase >= 1:
-                break
-            # The more sweeps there is time for, the smaller the steps can afford to be.
-            expected = sweeps / phase if sweeps else guess
-            first, last = np.clip(200 / expected, 1.2, 10), np.clip(10 / expected, 0.001, 0.5)
-            race.raise_bound(self.improve(float(first * (last / first) ** phase), batch))
-            sweeps += batch
+        while not clock.over and clock.remaining > (batch + 2) * self.sweep_effort:
+            phase = 1 - clock.remaining / whole
+            yield self.improve(float(first * (last / first) ** phase), batch)
+            clock.spend((batch + 2) * self.sweep_effort + EFFORT.bound_cell * self.problem.size**2)
 
     def improve(self, growth: float, sweeps: int) -> float:
         """Grow the shares in use by this factor in each sweep, and return a valid bound."""
         in_car_hours = np.where(np.isfinite(self.fixed) & (self.fixed > 0), self.fixed, 1) / self.totals
-        self.totals = _rescale(self.hop, self.ends, self.cars, self.shares, in_car_hours).clip(min=1e-30)
+        totals = _rescale(self.stops.first, self.stops.stations, self.floor, self.shares, in_car_hours)
+        self.totals = totals.clip(min=1e-30)
         rate = np.ascontiguousarray((self.fixed / self.totals).T)
+        # A small station is wanted by small flows, each car of which would pay far more to be sorted.
+        unit = self.problem.sorting_hours.mean() + self.multiplier
         for _ in range(sweeps):
             load = self._sweep(rate, growth)[1]
-            step = ((load - self.room) / (self.room + 200)).clip(-1, 1) * self.limited
-            self.multiplier = np.maximum(0, self.multiplier + min(growth, 0.5) * step)
+            overload = ((load - self.room) / (self.room + BOUND.least_room)).clip(-1, 1) * self.limited
+            step = min(growth, BOUND.most_price_step) * BOUND.price_step
+            self.multiplier = np.maximum(0, self.multiplier + step * unit * overload)
         return self._sweep(rate, 0.0)[0] + self.constant - float(self.multiplier @ self.room)
 
     def _sweep(self, rate: np.ndarray, growth: float) -> tuple[float, np.ndarray]:
-        load, flows = np.zeros(self.problem.size), (self.hop, self.ends, self.cars, self.weights)
+        load, flows = np.zeros(self.problem.size), (self.stops.first, self.stops.stations, self.cars, self.weights)
         costs = (self.fixed, self.pickup, self.problem.sorting_hours, self.multiplier)
-        paid = _sweep(*flows, self.shares, self.totals, rate, *costs, growth, load)
+        paid = _sweep(*flows, self.floor, self.shares, self.totals, rate, *costs, growth, load)
         return paid, load
-
-    def proportional_bound(self) -> float:
-        """The bound when each block's cost is shared in proportion to all the cars that could ride it."""
-        distance, flows, hours = self.problem.network.distance.copy(), self.problem.flows, self.problem.sorting_hours
-        return _proportional(self.hop, distance, flows, self.fixed, self.pickup, hours) + self.constant
-
-
-@compiled
-def _proportional(
-    hop: np.ndarray, distance: np.ndarray, flows: np.ndarray, fixed: np.ndarray, pickup: np.ndarray, hours: np.ndarray
-) -> float:
-    n = len(hop)
-    passing, could_ride = flows.copy(), np.zeros((n, n))
-    for length in range(distance.max(), 0, -1):
-        for i in range(n):
-            for j in range(n):
-                if distance[i, j] == length:
-                    passing[hop[i, j], j] += passing[i, j]
-                    k = i
-                    while k != j:
-                        k = hop[k, j]
-                        could_ride[i, k] += passing[i, j]
-    onward, paid = np.zeros((n, n)), 0.0
-    for length in range(1, distance.max() + 1):
-        for i in range(n):
-            for j in range(n):
-                if distance[i, j] == length and passing[i, j] > 0:
-                    least, k = math.inf, i
-                    while k != j:
-                        k = hop[k, j]
-                        least = min(least, min(fixed[i, k] / could_ride[i, k], pickup[i, k]) + onward[k, j])
-                    onward[i, j] = hours[i] + least
-                    if flows[i, j] > 0:
-                        paid += flows[i, j] * least
-    return paid

@@ -10,47 +10,119 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit
 
-from tfp_core.columns import MAX_STATIONS as N
-
-compiled = njit(cache=True, nogil=True, error_model="numpy")
-inlined = njit(cache=True, nogil=True, error_model="numpy", forceinline=True)
+from tfp_core.columns import MAX_STATIONS
+from tfp_core.solve.search.compiler import compiled, inlined
+from tfp_core.solve.search.parameters import CHARGES
 
 # Flows are rounded to this grid, so adding and removing them is exact and an emptied block has exactly no cars.
 GRID = 2.0**-26
+# Cars by which a load may pass its limit: half the evaluator's tolerance.
 SLACK = 5e-7
 JOURNAL = 1 << 16
-PINNED, BANNED, BASELINE, DIRECT = 1, 2, 4, 8
+# The bits of `flags`. A block is USEFUL if some flow could ride it.
+PINNED, BANNED, BASELINE, DIRECT, USEFUL = 1, 2, 4, 8, 16
+# The entries of `steps`: stations looked at, routes priced, blocks loaded, and moves drawn.
+SCANNED, PRICED, LOADED, DRAWN = range(4)
+NEIGHBOURS = 8
 
+_ONE, _STATION, _PAIR = (), (MAX_STATIONS,), (MAX_STATIONS, MAX_STATIONS)
+_LIST, _REROUTES = (MAX_STATIONS**2, 2), (JOURNAL, 3)
 
-def _fields(kind: str, shape: tuple[int, ...], names: str) -> list[tuple[str, str, tuple[int, ...]]]:
-    return [(name, kind, shape) for name in names.split()]
-
-
-STATE = np.dtype(
-    # The paths. Those into j form a tree; `order[j]` lists it depth first, where i spans enter[i, j] to leave[i, j].
-    _fields("i2", (N, N), "hop order enter leave")
-    + _fields("i2", (N, 8), "neighbours")
-    # The plan: by station and destination, then by block.
-    + _fields("i2", (N, N), "next best_next")
-    + _fields("f8", (N, N), "cars variance block_cars block_variance critical pickup_hours cars_before")
-    + _fields("f4", (N, N), "block_price")
-    + _fields("u1", (N, N), "flags")
-    + _fields("i8", (N, N), "stamp")
-    # Stations: their data, their loads, and what the loads are charged.
-    + _fields("f8", (N,), "accumulation sorting_hours capacity spare_track own_variance z_capacity z_track")
-    + _fields("f8", (N,), "per_track tracks max_blocks sorted sorted_variance tracks_used blocks")
-    + _fields("f8", (N,), "excess shortage charge multiplier price shortage_weight")
-    + _fields("i8", (N,), "degree touched is_touched feeders")
-    # Reroutes that are proposed, those made so far by the current move, and the blocks that lost cars in it.
-    + _fields("i2", (JOURNAL, 3), "proposed journal drained")
-    + _fields("i8", (), "size n_proposed n_journal n_drained n_touched move ruled fluctuates whole overloaded faults")
-    + _fields("f8", (), "cost charges best_cost fault_size changes max_changes min_direct fault_weight change_weight")
-    + _fields("f8", (), "temperature stiffness wall scale")
-    + _fields("u8", (), "random"),
-    align=True,
-)
+# fmt: off
+STATE = np.dtype([
+    # The network. A cell [i, j] is the cars at station i for destination j.
+    ("size", "i8", _ONE),               # The number of stations.
+    ("hop", "i2", _PAIR),               # The first station after i on the path to j.
+    ("stop", "i2", _PAIR),              # The first station after i that could sort any cars for j, or j itself.
+    ("enter", "i2", _PAIR),             # The place of i in `order[j]`; see `network.Tour`.
+    ("leave", "i2", _PAIR),             # The place after the last station whose path to j leads through i.
+    ("order", "i2", _PAIR),             # `order[j]` lists the tree of paths into j, depth first.
+    ("neighbours", "i2", (MAX_STATIONS, NEIGHBOURS)),  # The sorting stations next to each station.
+    ("degree", "i8", _STATION),         # How many of them there are.
+    ("smallest", "f8", _PAIR),          # Cars/day: the smallest flow that could stand in a cell, or 0 if none could.
+    # What the moves are drawn from.
+    ("block_list", "i2", _LIST),        # Start and end of the direct blocks that may be opened, closed or moved.
+    ("n_blocks", "i8", _ONE),           # How many there are.
+    ("cell_list", "i2", _LIST),         # Station and destination of the cells that may be rerouted.
+    ("n_cells", "i8", _ONE),            # How many there are.
+    # The plan, by cell.
+    ("next", "i2", _PAIR),              # The next station that sorts the cell's cars.
+    ("best_next", "i2", _PAIR),         # The same in the cheapest plan so far that kept every limit and rule.
+    ("cars", "f8", _PAIR),              # Cars/day in the cell, wherever they came from.
+    ("variance", "f8", _PAIR),          # (Cars/day)²: their variance, were the flows independent.
+    # The plan, by block.
+    ("flags", "u1", _PAIR),             # PINNED, BANNED, BASELINE, DIRECT and USEFUL.
+    ("critical", "f8", _PAIR),          # Cars/day below which the block is a pickup.
+    ("pickup_hours", "f8", _PAIR),      # Hours for each car on that pickup.
+    ("block_cars", "f8", _PAIR),        # Cars/day on the block.
+    ("block_variance", "f8", _PAIR),    # (Cars/day)²: their variance. Kept only under rules.
+    ("block_price", "f4", _PAIR),       # Hours that one more car on the block is taken to cost.
+    ("stamp", "i8", _PAIR),             # The last move in which the block lost cars.
+    ("cars_before", "f8", _PAIR),       # Cars/day that it had when that move began.
+    # Each station's data.
+    ("accumulation", "f8", _STATION),   # Car-hours/day for one train of its own.
+    ("sorting_hours", "f8", _STATION),  # Hours for each car sorted.
+    ("room", "f8", _STATION),           # Cars/day that no plan sorts more than.
+    ("capacity", "f8", _STATION),       # Cars/day: the classification limit.
+    ("spare_track", "f8", _STATION),    # Cars/day that the pooled tracks take beyond the station's own.
+    ("own_variance", "f8", _STATION),   # (Cars/day)²: the variance of its own cars.
+    ("z_capacity", "f8", _STATION),     # Standard deviations to leave free under the classification limit.
+    ("z_track", "f8", _STATION),        # The same on the tracks.
+    ("per_track", "f8", _STATION),      # Cars/day that one track takes.
+    ("tracks", "f8", _STATION),         # The number of tracks.
+    ("max_blocks", "f8", _STATION),     # The rule's maximum of blocks.
+    ("magnifier", "f8", _STATION),      # How many cars of overload one car counts as: more than 1 at a small station.
+    # Each station's load, and what it is charged.
+    ("sorted", "f8", _STATION),         # Cars/day sorted.
+    ("sorted_variance", "f8", _STATION),  # (Cars/day)²: their variance.
+    ("tracks_used", "f8", _STATION),    # Whole tracks that its blocks take.
+    ("blocks", "f8", _STATION),         # Blocks that it makes up. Kept only under rules.
+    ("excess", "f8", _STATION),         # Cars/day over the tighter limit, margin included; below 0 if there is room.
+    ("shortage", "f8", _STATION),       # Blocks plus whole tracks too many.
+    ("multiplier", "f8", _STATION),     # Hours charged for each magnified car of excess.
+    ("shortage_weight", "f8", _STATION),  # Car-hours/day charged for each unit of shortage.
+    ("charge", "f8", _STATION),         # Car-hours/day charged in all.
+    ("price", "f8", _STATION),          # Hours that sorting one more car is taken to cost.
+    # The whole plan.
+    ("cost", "f8", _ONE),               # Car-hours/day.
+    ("best_cost", "f8", _ONE),          # Car-hours/day of `best_next`.
+    ("charges", "f8", _ONE),            # Car-hours/day: the sum of `charge`.
+    ("overloaded", "i8", _ONE),         # Stations with an excess or a shortage.
+    ("faults", "i8", _ONE),             # Blocks that break a rule.
+    ("fault_size", "f8", _ONE),         # The same, with a block that nearly has its minimum of cars counted as less.
+    ("changes", "f8", _ONE),            # Blocks opened plus closed against the baseline.
+    # The problem.
+    ("ruled", "i8", _ONE),              # Whether any rule is in force.
+    ("whole", "i8", _ONE),              # Whether blocks take whole tracks.
+    ("fluctuates", "i8", _ONE),         # Whether limits need margins.
+    ("max_changes", "f8", _ONE),        # The rule's maximum of changes.
+    ("min_direct", "f8", _ONE),         # Cars/day: the rule's minimum for a direct block.
+    ("scale", "f8", _ONE),              # Car-hours/day: the cost of a typical block.
+    ("usual_hours", "f8", _ONE),        # Hours to sort a car at a typical station.
+    ("least_flow", "f8", _ONE),         # Cars/day: the smallest flow. A station with less room sorts nothing.
+    # The annealing.
+    ("temperature", "f8", _ONE),        # Car-hours/day by which a move of blocks may typically go uphill.
+    ("stiffness", "f8", _ONE),          # Hours by which each magnified car of excess raises the next one's charge.
+    ("wall", "f8", _ONE),               # Further hours for each such car, once the limits are being enforced.
+    ("fault_weight", "f8", _ONE),       # Car-hours/day charged for each unit of `fault_size`.
+    ("change_weight", "f8", _ONE),      # Car-hours/day charged for each change too many.
+    ("random", "u8", _ONE),             # The random generator's state.
+    ("steps", "i8", (4,)),              # The work done so far, by kind.
+    # Scratch space of the current move.
+    ("move", "i8", _ONE),               # Its number.
+    ("proposed", "i2", _REROUTES),      # Station, destination and next station of the reroutes that it may make.
+    ("n_proposed", "i8", _ONE),         # How many there are.
+    ("journal", "i2", _REROUTES),       # Those that it has made, with the next station as it was.
+    ("n_journal", "i8", _ONE),          # How many there are.
+    ("drained", "i2", _REROUTES),       # Start and end of the blocks that have lost cars.
+    ("n_drained", "i8", _ONE),          # How many there are.
+    ("touched", "i8", _STATION),        # The stations whose charge is out of date.
+    ("n_touched", "i8", _ONE),          # How many there are.
+    ("is_touched", "i8", _STATION),     # Whether a station is among them.
+    ("feeders", "i8", _STATION),        # The stations with an open block to the start of the block in question.
+], align=True)
+# fmt: on
 
 
 @inlined
@@ -102,7 +174,7 @@ def count_rules(s: Any, i: int, k: int, sign: int) -> None:
         s.fault_size += sign
     elif runs and flags & DIRECT and cars < s.min_direct:
         s.faults += sign
-        s.fault_size += sign * (1 - 0.5 * cars / s.min_direct)
+        s.fault_size += sign * (1 - CHARGES.nearly_enough * cars / s.min_direct)
     if runs and s.whole:
         peak = cars + s.z_track[i] * math.sqrt(s.block_variance[i, k])
         s.tracks_used[i] += sign * math.ceil((peak - SLACK) / s.per_track[i])
@@ -112,13 +184,14 @@ def count_rules(s: Any, i: int, k: int, sign: int) -> None:
 @inlined
 def load_block(s: Any, i: int, k: int, cars: float, variance: float) -> None:
     before = s.block_cars[i, k]
+    s.steps[LOADED] += 1
     if s.ruled:
-        count_rules(s, i, k, -1)
+        count_rules(s, i, k, np.int64(-1))
     after = before + cars
     s.block_cars[i, k] = after
     if s.ruled:
         s.block_variance[i, k] += variance
-        count_rules(s, i, k, 1)
+        count_rules(s, i, k, np.int64(1))
     if s.flags[i, k] & DIRECT:
         s.cost += s.accumulation[i] * ((after > 0) - (before > 0))
     else:
@@ -174,6 +247,13 @@ def undo(s: Any, mark: int) -> None:
         point(s, np.int64(s.journal[entry, 0]), np.int64(s.journal[entry, 1]), np.int64(s.journal[entry, 2]))
 
 
+@inlined
+def magnified(s: Any, k: int, excess: float) -> float:
+    """An excess as the charges count it. A huge one grows only slowly, which keeps the running sums precise."""
+    cars = excess * s.magnifier[k]
+    return cars if cars < CHARGES.huge_excess else CHARGES.huge_excess * (1 + math.log(cars / CHARGES.huge_excess))
+
+
 @compiled
 def energy(s: Any) -> float:
     """The cost plus the charges for overloads and broken rules, after updating the stations that changed.
@@ -192,10 +272,11 @@ def energy(s: Any) -> float:
         # A station that sorts nothing has done all it can.
         excess = min(load, max(over_capacity, over_track))
         shortage = max(0.0, s.blocks[k] - s.max_blocks[k]) + max(0.0, s.tracks_used[k] - s.tracks[k])
-        counted = max(excess, -s.multiplier[k] / s.stiffness)
+        over = magnified(s, k, excess)
+        counted = max(over, -s.multiplier[k] / s.stiffness)
         charge = counted * (s.multiplier[k] + 0.5 * s.stiffness * counted) + shortage * s.shortage_weight[k]
         if excess > SLACK:
-            charge += s.wall * (excess + 1)
+            charge += s.wall * (over + 1)
         s.overloaded += (excess > SLACK or shortage > 0) - (s.excess[k] > SLACK or s.shortage[k] > 0)
         s.charges += charge - s.charge[k]
         s.excess[k], s.shortage[k], s.charge[k] = excess, shortage, charge
@@ -211,10 +292,10 @@ def rebuild(state: np.ndarray, flows: np.ndarray, variance: np.ndarray) -> None:
     """Derive the loads, counts and cost from `next`."""
     s = state[0]
     n = s.size
-    s.cost = s.changes = s.fault_size = 0.0
+    s.cost = s.charges = s.changes = s.fault_size = 0.0
     s.faults = 0
     for i in range(n):
-        s.sorted[i] = s.sorted_variance[i] = s.blocks[i] = s.tracks_used[i] = 0.0
+        s.sorted[i] = s.sorted_variance[i] = s.blocks[i] = s.tracks_used[i] = s.charge[i] = 0.0
         for j in range(n):
             s.cars[i, j], s.variance[i, j] = flows[i, j], variance[i, j]
             s.block_cars[i, j] = s.block_variance[i, j] = 0.0
@@ -236,5 +317,5 @@ def rebuild(state: np.ndarray, flows: np.ndarray, variance: np.ndarray) -> None:
             s.cost += block_cost(s, i, k, s.block_cars[i, k])
             s.block_price[i, k] = s.pickup_hours[i, k] if s.block_cars[i, k] < s.critical[i, k] else 0.0
             if s.ruled:
-                count_rules(s, i, k, 1)
+                count_rules(s, i, k, np.int64(1))
     energy(s)

@@ -1,0 +1,68 @@
+"""What a change to a case does to its cost, told apart from what more searching does."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from tfp_core.analysis.points import Point, Task
+from tfp_core.analysis.sweep import Executor
+from tfp_core.result import Result
+
+# The share of the cost by which two searches of one large case commonly differ; see docs/benchmarks.md.
+USUAL_NOISE = 0.001
+
+
+def solve_variants(base: Task, variants: Sequence[Task], executor: Executor) -> list[Point]:
+    """The base, then each variant from its plan, with every plan tried on every problem.
+
+    The variants have then been searched for longer than the base. So if one has found a plan that would be cheaper
+    there too, but for its limits, the base is searched again from that plan.
+    """
+    points = executor.run([base])
+    for task in variants if points else ():
+        known = points[0].result.plan if points[0].result else None
+        points = executor.shared([*points, *executor.run([replace(task, start=known)])], base)
+    if not points or points[0].result is None or points[0].result.status != "feasible":
+        return points
+    plans = [point.result.plan for point in points if point.result and point.result.plan]
+    cheapest = min(plans, key=lambda plan: executor.pool.objective(base, plan))
+    if cheapest is not plans[0]:
+        executor.run([replace(base, start=cheapest)], again=True)
+    return executor.shared(points, base)
+
+
+@dataclass(frozen=True)
+class Effect:
+    """One plan's cost less another's, and how far that is the difference between their problems' best plans.
+
+    `noise` is the car-hours that searching alone may account for. `low` and `high` are proved limits on the true
+    difference, where the bounds are bounds on cost.
+    """
+
+    kind: Literal["proved", "same_plan", "within_noise", "beyond_noise"]
+    difference: float
+    noise: float
+    low: float | None
+    high: float | None
+
+
+def effect(changed: Result, base: Result) -> Effect | None:
+    """None unless both have a plan."""
+    if changed.cost is None or base.cost is None or changed.plan is None or base.plan is None:
+        return None
+    difference, noise = changed.cost - base.cost, max(search_noise(changed), search_noise(base))
+    on_cost = "omdd" not in (changed.model, base.model)
+    low = changed.bound - base.cost if on_cost and changed.bound else None
+    high = changed.cost - base.bound if on_cost and base.bound else None
+    if changed.status == base.status == "optimal":
+        return Effect("proved", difference, 0.0, low, high)
+    if changed.plan.digest == base.plan.digest:
+        return Effect("same_plan", difference, noise, low, high)
+    return Effect("within_noise" if abs(difference) <= noise else "beyond_noise", difference, noise, low, high)
+
+
+def search_noise(result: Result) -> float:
+    """What has been seen on this problem or else what is usual, but no more than the proven gap leaves."""
+    objective, run = result.objective or 0.0, result.solution.run
+    seen = max(USUAL_NOISE * objective, run.bettered_by if run else 0.0)
+    return min(seen, objective - (result.bound or 0.0))
