@@ -2,12 +2,14 @@
 
 import argparse
 import multiprocessing
-import resource
 import statistics
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
 
 from benchmarks.networks import REFERENCE, named
 from tfp_core import Case, solve
@@ -20,6 +22,7 @@ from tfp_core.traffic import Traffic
 
 # Building the plain MILP for more rides than this takes longer than any limit measured here.
 MOST_MILP_LEGS = 300_000
+CASES = ["net20", "net40", "net80", "net150", "thin50", "sparse120"]
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,10 @@ class Run:
 
 
 def _peak_megabytes() -> float:
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset / 2**20
+    import resource
+
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
@@ -59,7 +66,7 @@ def row(name: str, method: str, limit: float, runs: list[Run]) -> str:
     costs = [run.cost for run in runs if run.cost is not None]
     cost = f"{statistics.median(costs):,.1f}" if len(costs) == len(runs) else f"no plan in {len(runs) - len(costs)}"
     against = span([each / REFERENCE[name] - 1 + 1e-9 for each in costs] if name in REFERENCE else [], "+.2%")
-    figures = [against, span([run.gap for run in runs], ".1%"), span([run.rate for run in runs], ".1%")]
+    figures = [against, span([run.gap for run in runs], ".2%"), span([run.rate for run in runs], ".1%")]
     slowest, largest = max(run.seconds for run in runs), max(run.megabytes for run in runs)
     return "| " + " | ".join([name, method, f"{limit:g}", cost, *figures, f"{slowest:.1f}", f"{largest:,.0f}"]) + " |"
 
@@ -67,26 +74,26 @@ def row(name: str, method: str, limit: float, runs: list[Run]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "--cases", nargs="+", default=["net20", "net40", "net80", "net150"], help="Also tight80, loose150…"
+        "--cases", nargs="+", default=CASES, help="Also tight80, loose150, corridor200, hubs100, a folder…"
     )
     parser.add_argument("--limits", nargs="+", type=float, default=[10, 60], help="Seconds.")
+    parser.add_argument("--effort", action="store_true", help="The limits are counted effort, not seconds.")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--models", nargs="+", choices=MODELS, default=["omad"])
     parser.add_argument("--fluctuation", type=float, default=0.2)
     parser.add_argument("--no-milp", action="store_true", help="Leave out the plain MILP.")
     args = parser.parse_args()
-    print(
-        "| Case | Method | Limit (s) | Median cost | Against reference | Proven gap | Rate | Time (s) | Memory (MB) |"
-    )
+    print("| Case | Method | Limit | Median cost | Against reference | Proven gap | Rate | Time (s) | Memory (MB) |")
     print("| --- " * 9 + "|")
     # A process for each run, one at a time, so that each has both cores and its own peak memory.
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
         pool.submit(engine, named("net40").with_settings(time_limit=0.5), "omad").result()  # Compiles the search.
-        for name in args.cases:
-            case = named(name).with_settings(fluctuation=args.fluctuation)
+        for given in args.cases:
+            case, name = named(given).with_settings(fluctuation=args.fluctuation), Path(given).name
             for model in args.models:
                 for limit in args.limits:
-                    seeded = [case.with_settings(time_limit=limit, seed=seed) for seed in range(args.seeds)]
+                    budget = {"effort": limit, "time_limit": 86400} if args.effort else {"time_limit": limit}
+                    seeded = [case.with_settings(**budget, seed=seed) for seed in range(args.seeds)]
                     print(
                         row(name, model, limit, [pool.submit(engine, each, model).result() for each in seeded]),
                         flush=True,

@@ -28,7 +28,7 @@ from tfp_core.traffic import Traffic
 def lone_worker(race):
     population = Population(Layout(race.problem), [], 1, race.clock.remaining)
     worker = Worker(population, Chance(race.problem), Lane(Rounds(race, 1, 0.01), 0, race.clock))
-    worker.refit_after = math.inf  # No help from the MILP.
+    worker.refits = False  # No help from the MILP.
     return worker
 
 

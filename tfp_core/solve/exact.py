@@ -28,9 +28,16 @@ _LEAN: dict[str, object] = {
 }
 _TINY = _LEAN | {"mip_allow_restart": False}
 # With a near-optimal plan in hand, many cheap nodes prove it sooner than fewer well-chosen ones.
-_PROVING = _LEAN | {"mip_pscost_minreliable": 0, "mip_allow_cut_separation_at_nodes": False}
+_PROVING = _LEAN | {
+    "mip_pscost_minreliable": 0,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_find_analytic_centre": False,
+    "mip_detect_symmetry": False,
+}
 # Finding what is to blame for a failed plan takes about as long as checking this many plans.
 _EXAMINING = 5
+# With the blocks all but given, presolve leaves little of the model, and a node takes this share of the usual effort.
+_ROUTING_NODE = 0.06
 
 
 class Exact:
@@ -84,9 +91,9 @@ class Exact:
 
         self.milp.lp.setObjective(self.objective.expression())
         options = _TINY if self.problem.legs < 500 else _PROVING if race.searching else {}
-        outcome = highs.run(
-            self.milp.lp, race.clock, lambda: race.decided, news, on_solution, partial(self._prove, race), **options
-        )
+        callbacks = (lambda: race.decided, news, on_solution, partial(self._prove, race))
+        weight = 1.0 if self.problem.only is None else _ROUTING_NODE
+        outcome = highs.run(self.milp.lp, race.clock, *callbacks, weight, **options)
         return outcome, solutions
 
     def _plainly_fine(self, traffic: Traffic) -> bool:

@@ -37,6 +37,7 @@ class _Solver(pulp.HiGHS):
 
     outcome: Outcome
     clock: Clock
+    node_weight: float
     start: Callable[[], Values | None]
     cancelled: Callable[[], bool]
     on_solution: Callable[[Values], None] | None
@@ -60,7 +61,7 @@ class _Solver(pulp.HiGHS):
         highs.cbMipUserSolution.subscribe(hand_in)
 
         size, nodes, bound = len(names) / 1000, 0, -math.inf
-        node = _NODE * math.sqrt(size)
+        node = self.node_weight * _NODE * math.sqrt(size)
         if self.clock.effort is not None:
             # Inside the tree HiGHS seldom asks whether to go on.
             in_tree = max(self.clock.remaining - _ROOT_STEPS * _RAISING_STEP * size, self.clock.remaining / 4)
@@ -104,16 +105,18 @@ def run(
     start: Callable[[], Values | None] = lambda: None,
     on_solution: Callable[[Values], None] | None = None,
     on_bound: Callable[[float], None] | None = None,
+    node_weight: float = 1.0,
     **options: Any,
 ) -> Outcome:
     """Minimise `lp`, whose objective must have no constant: PuLP 3 would leave it out of the bound.
 
-    `start` is asked again and again for a solution that HiGHS has not seen.
+    `start` is asked again and again for a solution that HiGHS has not seen. `node_weight` is for a model whose
+    nodes take less effort than its size suggests.
     """
     # The default gap of 0.01% is wider than what separates some plans.
     seconds = max(clock.seconds_left, 0.01)
     solver = _Solver(msg=False, timeLimit=seconds, gapRel=0, gapAbs=PROOF_TOLERANCE / 10, **options)
-    solver.clock = clock
+    solver.clock, solver.node_weight = clock, node_weight
     solver.start, solver.cancelled, solver.on_solution, solver.on_bound = start, cancelled, on_solution, on_bound
     lp.solve(solver)
     return solver.outcome

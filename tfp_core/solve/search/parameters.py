@@ -128,6 +128,8 @@ class Breeding(NamedTuple):
     # But for each block that could run, an early run takes effort within this range; the upper end has a little more.
     run_for_each_block: tuple[float, float] = (3.5e-6, 1.2e-5)
     least_run: float = 0.02
+    # No late run takes more than this for each.
+    last_run_for_each_block: float = 3e-4
     # The first run is shorter, so that there is soon a plan.
     first_run_for_each_block: float = 3e-6
     # Workers share what they have found this many times, at intervals of effort within this range.
@@ -161,9 +163,12 @@ class Breeding(NamedTuple):
     # Seconds by which such a check may pass the time limit.
     overrun: float = 0.5
     # The MILP's routing over a few blocks: the effort before the first, for each, and to search for each unit of it.
-    first_refit: float = 0.5
-    refit: float = 2.0
-    rest_after_refit: float = 1.0
+    first_refit: float = 0.7
+    refit: float = 3.0
+    rest_after_refit: float = 0.3
+    # It gets the blocks of the best plan and, with this chance each, those of this many runners-up.
+    refit_elite: int = 8
+    refit_others: float = 0.2
 
 
 class Team(NamedTuple):
@@ -173,9 +178,10 @@ class Team(NamedTuple):
     bound_share: float = 0.4
     sweeps: int = 20_000
     sweeps_before_proof: int = 5_000
-    # A single worker searches for this much effort, or this share, then gives the MILP this share of the rest.
-    before_proof: float = 3.0
-    before_proof_share: float = 0.2
+    # A proof goes faster from a good plan, so its worker first searches for this much effort, or this share.
+    before_proof: float = 4.0
+    before_proof_share: float = 0.4
+    # A single worker then gives the MILP this share of the rest.
     proof_share: float = 0.6
 
 

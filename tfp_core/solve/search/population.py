@@ -42,7 +42,8 @@ class Population:
         return min(self.members, key=lambda member: member.energy, default=None)
 
     def run_length(self, remaining: float) -> float:
-        growth = max(1.0, self.effort / BREEDING.last_runs / self.unit)
+        last = min(self.effort / BREEDING.last_runs, self.choices * BREEDING.last_run_for_each_block)
+        growth = max(1.0, last / self.unit)
         return float(self.unit * growth ** ((1 - remaining / self.effort) ** 2))
 
     def admit(self, child: Member, parents: list[Member]) -> None:

@@ -33,17 +33,26 @@ class Worker:
         self.margins = Margins(chance) if self.problem.fluctuates else None
         # The effort of checking one plan's probabilities.
         self.checking = 0.0
+        # For the MILP's routing: the cheapest plan fitted with each set of blocks, and the sets that it has had.
+        self.fitted: dict[bytes, Traffic] = {}
         self.refitted: set[bytes] = set()
-        self.refit_after = BREEDING.first_refit if self.problem.size <= MOVES.few_stations else math.inf
+        self.refits = self.problem.size <= MOVES.few_stations and self.margins is None
+        self.refit_after = BREEDING.first_refit
 
     def run(self) -> None:
-        population, lane = self.population, self.lane
-        closing = max(BREEDING.closing_share * lane.remaining, 2 * population.unit)
+        lane, unit = self.lane, self.population.unit
+        closing = max(BREEDING.closing_share * lane.remaining, 2 * unit)
         if lane.number == 0:
             self.open()
-        while not lane.over and (spare := lane.remaining - closing - 2 * self.checking) > population.unit:
-            unit = min(population.run_length(lane.remaining), spare)
-            best = population.best
+        self.evolve(closing)
+        while not lane.over and lane.remaining > self.checking:
+            self.polish(min(max(closing / BREEDING.polishes, unit), lane.remaining - self.checking))
+
+    def evolve(self, keep: float) -> None:
+        """Fill the population and then breed from it, until only this much effort remains."""
+        population, lane = self.population, self.lane
+        while not lane.over and (spare := lane.remaining - keep - 2 * self.checking) > population.unit:
+            unit, best = min(population.run_length(lane.remaining), spare), population.best
             if len(population.members) < population.capacity:
                 parents: list[Member] = []
                 self.fresh(unit)
@@ -51,12 +60,10 @@ class Worker:
                 parents = self.breed(unit)
             child = self.admit(parents)
             promising = best is None or child.energy < best.energy + BREEDING.promising * self.chain.scale
-            if promising or self.rng.random() < BREEDING.finish_anyway:
+            if promising or self.refits or self.rng.random() < BREEDING.finish_anyway:
                 self.finish(unit / 2)
-            if self.margins is None and lane.spent >= self.refit_after:
+            if self.refits and lane.spent >= self.refit_after:
                 self.refit()
-        while not lane.over and lane.remaining > self.checking:
-            self.polish(min(max(closing / BREEDING.polishes, population.unit), lane.remaining - self.checking))
 
     def open(self) -> None:
         """Improve the plans that were given, and make a first one quickly."""
@@ -78,12 +85,13 @@ class Worker:
 
     def refit(self) -> None:
         """Let the MILP route the cars over the best plans' blocks. Filling a station to the car is its strength."""
-        problem, lane, best, member = self.problem, self.lane, self.race.best, self.population.best
-        if member is None or best is None or best is problem.unsorted:
+        problem, lane, best = self.problem, self.lane, self.race.best
+        if best is None or not self.fitted:
             return
-        members = self.population.members
-        other = members[self.rng.integers(len(members))]
-        blocks = (best.runs | member.blocks | other.blocks | problem.network.adjacent) & ~problem.banned
+        elite = sorted(self.fitted.values(), key=lambda plan: plan.cost)[: BREEDING.refit_elite]
+        self.fitted = {plan.runs.tobytes(): plan for plan in elite}
+        chosen = [plan for plan in elite if self.rng.random() < BREEDING.refit_others]
+        blocks = np.any([problem.network.adjacent, *(plan.runs for plan in (best, *chosen))], axis=0) & ~problem.banned
         if (key := blocks.tobytes()) in self.refitted:
             return
         self.refitted.add(key)
@@ -190,6 +198,8 @@ class Worker:
             if not self.problem.fits(traffic):
                 lane.post(partial(_keep_nearest, race, traffic))
                 break
+            if self.refits and traffic.cost <= self.fitted.get(key := traffic.runs.tobytes(), traffic).cost:
+                self.fitted[key] = traffic
             # A dearer plan is checked only now and then, for what the margins can learn from it.
             if self.problem.objective(traffic) >= race.objective and self.rng.random() > BREEDING.check_dearer:
                 break
