@@ -152,9 +152,11 @@ class Breeding(NamedTuple):
     # A child within this share of the best member is fitted to its limits, and so is this share of the others.
     promising: float = 0.1
     finish_anyway: float = 0.05
+    # So is a child within this share of what fitting adds to the cost.
+    promising_of_fitting: float = 0.35
     # The share of the effort left for polishing the best plan, in this many runs, from this range of phases.
-    closing_share: float = 0.08
-    polishes: int = 3
+    closing_share: float = 0.2
+    polishes: int = 6
     polish_phases: tuple[float, float] = (0.6, 0.8)
     # Under fluctuation: updates of the margins in a run, tries at fitting a plan, and the dearer plans checked.
     margin_updates: int = 6
@@ -191,15 +193,15 @@ class Bound(NamedTuple):
     # One number is stored for each possible ride. Beyond this many, the shares stay as they start.
     most_legs: int = 60_000_000
     # Hours a car below which no share falls, or it could not grow back in time.
-    least_share: float = 1e-4
+    least_share: float = 1e-5
     # Sweeps between two bounds at most, and the bounds that a short climb still gives.
-    batch: int = 10
+    batch: int = 20
     least_batches: int = 8
     # The growth of a share in one sweep, first and last: this number over all the sweeps, within this range.
     first_growth: float = 200.0
-    first_growth_range: tuple[float, float] = (1.2, 10.0)
-    last_growth: float = 10.0
-    last_growth_range: tuple[float, float] = (0.001, 0.5)
+    first_growth_range: tuple[float, float] = (2.5, 10.0)
+    last_growth: float = 3.0
+    last_growth_range: tuple[float, float] = (0.0003, 0.5)
     # A station's price moves by its overload as a share of its room, times the growth up to a maximum, times this
     # share of the usual sorting hours and of the price itself.
     most_price_step: float = 0.5
@@ -212,7 +214,7 @@ class Effort(NamedTuple):
     """Seconds on the benchmark machine for each piece of counted work."""
 
     # In the order of the state's `steps`.
-    steps: tuple[float, float, float, float] = (4e-9, 2.1e-8, 4e-9, 1.35e-8)
+    steps: tuple[float, float, float, float] = (4.6e-9, 2.3e-8, 4.5e-9, 1.5e-8)
     # Calling the compiled code once, and going over one cell of the plan outside it.
     call: float = 3e-5
     cell: float = 5e-8

@@ -59,11 +59,16 @@ class Worker:
             else:
                 parents = self.breed(unit)
             child = self.admit(parents)
-            promising = best is None or child.energy < best.energy + BREEDING.promising * self.chain.scale
+            margin = max(BREEDING.promising * self.chain.scale, BREEDING.promising_of_fitting * self.fitting_cost(best))
+            promising = best is None or child.energy < best.energy + margin
             if promising or self.refits or self.rng.random() < BREEDING.finish_anyway:
                 self.finish(unit / 2)
             if self.refits and lane.spent >= self.refit_after:
                 self.refit()
+
+    def fitting_cost(self, best: Member | None) -> float:
+        """What enforcing the limits adds. Where that is much, energies say less about which child will fit best."""
+        return self.race.objective - best.energy if best and self.race.best else 0.0
 
     def open(self) -> None:
         """Improve the plans that were given, and make a first one quickly."""
