@@ -1,7 +1,7 @@
 import pytest
 
 from tests.brute_force import Oracle
-from tests.cases import TABLE_10, TABLE_11, china8, published_plan, random_case, tiny, with_station
+from tests.cases import TABLE_10, TABLE_11, china8, line, published_plan, random_case, tiny, with_station
 from tfp_core import InputError, evaluate, load_case, solve
 from tfp_core.analysis import blocks, scenarios
 from tfp_core.analysis.changes import change_list, saving_by_changes
@@ -59,6 +59,13 @@ def test_relief_solves_again_with_more_room():
     ]
     assert options[0].point.cost == pytest.approx(solve(with_station(china8(), "XA", tracks=10)).cost)
     assert options[0].same_plan.satisfying_rate > base.satisfying_rate + 0.1
+
+
+def test_a_station_that_cannot_sort_is_not_offered_relief():
+    evaluation = solve(line("ABYD", [0, 0, 100, None], {("A", "D"): 30})).evaluation
+    assert [(o.station, o.improvement) for o in reliefs(evaluation, "omad", Executor())[1]] == [
+        ("Y", "10% more capacity")
+    ]
 
 
 def test_scenarios_change_what_they_say():

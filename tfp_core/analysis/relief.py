@@ -26,7 +26,9 @@ def tightest(evaluation: Evaluation, count: int) -> list[int]:
     traffic, outcome = evaluation.traffic, evaluation.reliability or evaluation.seen_reliability
     full = (traffic.loads / traffic.limits.clip(min=1e-9)).max(axis=0)
     chance = outcome.station_chance if outcome else np.zeros(len(full))
-    limited: list[int] = np.flatnonzero(np.isfinite(traffic.limits).any(axis=0)).tolist()
+    # A station that cannot sort, and is not asked to, is not tight.
+    binding = np.isfinite(traffic.limits) & ((traffic.limits > 0) | (traffic.loads > 0))
+    limited: list[int] = np.flatnonzero(binding.any(axis=0)).tolist()
     return sorted(limited, key=lambda k: (-round(float(chance[k]), 3), -full[k]))[:count]
 
 
@@ -39,7 +41,7 @@ def reliefs(
         station = case.network.stations[k]
         if station.tracks is not None:
             options.append((station.name, "One more track", _with(case, k, tracks=station.tracks + 1)))
-        if station.classification_capacity is not None:
+        if station.classification_capacity:
             more = round(station.classification_capacity * 1.1, 6)
             options.append((station.name, "10% more capacity", _with(case, k, classification_capacity=more)))
     points = solve_variants(Task(case, model), [Task(better, model) for _, _, better in options], executor)

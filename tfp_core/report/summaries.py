@@ -71,6 +71,8 @@ def _figures(point: Point) -> dict[str, Any]:
         row[SEEN_RATE] = 100 * rate
     row["Blocks"] = len(evaluation.plan.blocks) if evaluation else None
     row["Status"] = words.status_text(result) if result and evaluation else f"No plan. {point.why_no_plan}"
+    if evaluation and evaluation.held_out_uncarried.any():
+        row["Status"] += " Its rate leaves out cars for which it has no way."
     return row
 
 

@@ -80,7 +80,7 @@ def trust_text(effect: Effect | None) -> str:
         return ""
     if effect.kind == "proved":
         return "Proved."
-    noise = f"the {effect.noise:,.0f} car-hours that searching alone can move it"
+    noise = f"the {effect.noise:,.0f} car-hours or so that searching alone tends to move it"
     said = {
         "same_plan": "Not proved. One plan is the best found for both, so no search noise is in this figure.",
         "within_noise": f"Not proved, and within {noise}.",

@@ -91,9 +91,11 @@ class Exact:
 
         self.milp.lp.setObjective(self.objective.expression())
         options = _TINY if self.problem.legs < 500 else _PROVING if race.searching else {}
-        callbacks = (lambda: race.decided, news, on_solution, partial(self._prove, race))
         weight = 1.0 if self.problem.only is None else _ROUTING_NODE
-        outcome = highs.run(self.milp.lp, race.clock, *callbacks, weight, **options)
+        on_bound = partial(self._prove, race)
+        outcome = highs.run(
+            self.milp.lp, race.clock, lambda: race.decided, news, on_solution, on_bound, weight, **options
+        )
         return outcome, solutions
 
     def _plainly_fine(self, traffic: Traffic) -> bool:

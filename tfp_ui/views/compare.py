@@ -75,7 +75,7 @@ def _verdict(work: Workspace, points: list[Point]) -> None:
     if len(plans) == 2:
         st.success(f"**OMDD against OMAD:** {plain(words.versus(plans[1], plans[0]))}.")
         if any(point.result and point.result.status != "optimal" for point in points):
-            st.caption(f"The difference in cost: {plain(summaries.trust(points[1], points[0]))}")
+            st.caption(f"How far to trust the difference in cost. {plain(summaries.trust(points[1], points[0]))}")
     for point in points:
         if point.cost is None:
             demand = words.demand_text(point.task.case)

@@ -43,9 +43,9 @@ def better_plans(work: Workspace, models: Sequence[Model], in_use_here: bool = F
             f"**A better {words.MODEL_NAMES[model]} plan for this case was found** by another solve. It saves "
             f"{saving:,.1f} car-hours a day on yours, from more searching alone."
         )
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.info(said + " The differences here are measured from it." * in_use_here)
-            st.button("Use this plan", key=f"use better {model}", on_click=work.use, args=(better.solution,))
+        notice, offer = st.columns([6, 1], vertical_alignment="center")
+        notice.info(said + " The differences here are measured from it." * in_use_here)
+        offer.button("Use this plan", key=f"use better {model}", on_click=work.use, args=(better.solution,))
 
 
 def plan_figures(evaluation: Evaluation, result: Result | None = None) -> None:

@@ -28,9 +28,10 @@ def standing(work: Workspace) -> None:
     size = f"{len(case.stations)} stations, {len(case.network.sections)} sections, {words.demand_text(case)}"
     st.subheader(plain(f"{work.tables.name}: the {words.MODEL_NAMES[work.model]} plan"), anchor=False)
     st.caption(f"{plain(size)}. {words.MODEL_NAMES[work.model]}: {words.MODEL_MEANINGS[work.model].lower()}")
-    if evaluation := figures.result_figures(work, work.result(work.model)):
+    evaluation = figures.result_figures(work, work.result(work.model))
+    if evaluation and (tight := tightest(evaluation, 3)):
         st.markdown("**The tightest stations**")
-        widgets.table(tables.loads(evaluation).iloc[tightest(evaluation, 3), :6])
+        widgets.table(tables.loads(evaluation).iloc[tight, :6])
     with st.container(horizontal=True):
         shell.link("Plan", "Solve, and see the plan")
         shell.link("Compare", "See what a steadier plan costs")

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from tfp_core import Case, Evaluation
+from tfp_core.analysis.relief import tightest
 from tfp_core.report import tables
 from tfp_core.traffic import cars_text
 from tfp_ui import widgets
@@ -43,7 +44,8 @@ def blocks(evaluation: Evaluation) -> None:
 
 
 def loads(evaluation: Evaluation) -> None:
-    widgets.chart(charts.station_loads(evaluation), "station loads")
+    if tightest(evaluation, 1):
+        widgets.chart(charts.station_loads(evaluation), "station loads")
     widgets.table(tables.loads(evaluation))
     st.subheader("Where the plan fails", anchor=False)
     failures = tables.failures(evaluation)

@@ -98,7 +98,7 @@ def _savings(today: Evaluation, points: list[Point]) -> None:
     if noise := max((search_noise(point.result) for point in points if point.result and point.result.plan), default=0):
         st.caption(
             "Each saving is exact for the plan shown. Not all are proved to be the largest possible, and searching "
-            f"alone can move one by about {noise:,.0f} car-hours, so a smaller step between two rows means little."
+            f"alone tends to move one by about {noise:,.0f} car-hours, so a smaller step between two rows means little."
         )
     chosen = st.selectbox("Show the plan with", list(plans), len(plans) - 1, width=220)
     changes.between("savings", today, plans[chosen], ("today's plan", "the new plan"))
