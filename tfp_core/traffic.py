@@ -35,7 +35,7 @@ class Overload:
 
 
 def cars_text(cars: float) -> str:
-    return f"{cars:,.1f}".removesuffix(".0") if abs(cars) >= 0.05 or cars == 0 else f"{cars:.1g}"
+    return f"{cars:,.1f}".removesuffix(".0") if abs(cars) >= 1 else f"{cars:.2g}"
 
 
 def whole_tracks(cars: np.ndarray, cars_per_track: np.ndarray | float) -> np.ndarray:

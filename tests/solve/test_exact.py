@@ -6,6 +6,7 @@ import sys
 from dataclasses import replace
 
 import numpy as np
+import pulp
 import pytest
 
 from tests.brute_force import Oracle
@@ -26,6 +27,9 @@ from tests.cases import (
 )
 from tfp_core import InputError, load_case, solve
 from tfp_core.history import History
+from tfp_core.solve import highs
+from tfp_core.solve.clock import Clock
+from tfp_core.solve.milp import total
 from tfp_core.tables import build_case, tables_of
 
 
@@ -192,6 +196,19 @@ def test_omdd_on_simulated_days_agrees_with_an_independent_simulation(settings, 
     assert (result.plan is None) <= (safely is None)
     assert result.plan is None or worst(oracle.of_plan(result.plan)) > 0.89
     assert safely is None or result.objective <= oracle.objective(safely, "omdd") + 0.011
+
+
+def test_the_milp_ends_in_good_order_when_its_effort_is_spent_inside_the_tree(monkeypatch):
+    # As on a large model, where HiGHS does not ask whether to go on.
+    monkeypatch.setattr(Clock, "over", False)
+    rng, lp = np.random.default_rng(0), pulp.LpProblem("knapsacks", pulp.LpMinimize)
+    take = [lp.add_variable(f"v{i}", 0, 1, "Integer") for i in range(60)]
+    for weights in rng.uniform(1, 9, (8, 60)):
+        lp += total(zip(take, weights, strict=True)) <= 100
+    lp.setObjective(total(zip(take, -rng.uniform(4, 6, 60), strict=True)))
+    outcome = highs.run(lp, Clock(600, 0.2))
+    assert "Solution limit" in lp.solverModel.modelStatusToString(lp.solverModel.getModelStatus())
+    assert not outcome.finished and outcome.values
 
 
 def test_no_flows_at_all_cost_nothing():

@@ -19,6 +19,8 @@ Spot = tuple[int, int]
 
 # Standard errors by which a simulated rate must fall short before the failure counts towards a proof.
 _SURE = 4.0
+# Seconds on the benchmark machine: to judge one limit, and to add one flow on one day to its load.
+_JUDGING, _FLOW_DAY = 1e-4, 1e-9
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,8 @@ class Chance:
         self.target = problem.settings.target if bare_target is None else bare_target
         # The best rate that any plan could have on the choosing days.
         self.ceiling = 1.0
+        # The effort that `covers` has taken so far.
+        self.spent = 0.0
         if isinstance(self.demand, HistoryDemand):
             self.days = self.demand.seen.shape[1]
         else:
@@ -116,7 +120,7 @@ class Chance:
     def effort(self, traffic: Traffic) -> float:
         """Roughly the seconds that `rates` takes on the benchmark machine."""
         if self.exact:
-            return 1e-4 * traffic.size + 2e-7 * len(traffic.leg_pair)
+            return _JUDGING * traffic.size + 2e-7 * len(traffic.leg_pair)
         if isinstance(self.demand, HistoryDemand):
             return 1e-3 + 2e-9 * self.days * len(traffic.leg_pair)
         return 1e-3 + seconds_to_simulate(traffic, self.days)
@@ -155,6 +159,7 @@ class Chance:
         holds = np.ones(days, dtype=bool)
         for spot in spots:
             here = self._legs_at(traffic, legs, spot)
+            self.spent += _JUDGING + _FLOW_DAY * days * (len(here) + 4)
             if spot[0] and self.problem.whole:
                 station = self.problem.network.stations[spot[1]]
                 blocks = (here[traffic.leg_to[here] == end] for end in np.unique(traffic.leg_to[here]))
@@ -168,6 +173,7 @@ class Chance:
         if len(spots) == 1 and self.problem.independent and not (spots[0][0] and self.problem.whole):
             pairs = traffic.leg_pair[self._legs_at(traffic, legs, spots[0])]
             rate = self.exact_rate(pairs, traffic.limits[spots[0]])
+            self.spent += _JUDGING
             return "fails" if rate < level - 1e-9 else "unsure" if self.joint and rate < self.needed_rate else "holds"
         # A few days settle most questions. No share of days can show that a limit holds on all of them.
         days = self.days if isinstance(self.demand, HistoryDemand) or level == 1 else 4000
@@ -185,6 +191,7 @@ class Chance:
         """Why a plan falls short, as sets of legs that any plan must avoid. Empty if it passes."""
         if not self.problem.fluctuates:
             return []
+        self.spent += _JUDGING * traffic.size
         if self.exact and self.accepts(traffic):
             return []
         legs, spots = np.flatnonzero(traffic.leg_cars > 0), self.spots(traffic)

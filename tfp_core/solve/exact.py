@@ -34,8 +34,6 @@ _PROVING = _LEAN | {
     "mip_find_analytic_centre": False,
     "mip_detect_symmetry": False,
 }
-# Finding what is to blame for a failed plan takes about as long as checking this many plans.
-_EXAMINING = 5
 # With the blocks all but given, presolve leaves little of the model, and a node takes this share of the usual effort.
 _ROUTING_NODE = 0.06
 
@@ -112,13 +110,14 @@ class Exact:
         A solution too close to call is cut off only if it is in the way, since that ends the proof.
         """
         traffic = Traffic(self.problem.case, self.milp.following(values))
-        race.clock.spend(_EXAMINING * (self.chance.effort(traffic) if self.problem.fluctuates else 1e-4))
         changed = self.objective.refine(traffic, values) | self._correct_train_types(traffic, values)
         if not self.problem.fits(traffic):
             # It only fitted within the solver's tolerances.
             legs = np.flatnonzero(traffic.leg_cars > 0)
             return self._forbid([term for leg in legs.tolist() for term in self._riding(traffic, leg)], len(legs))
+        before = self.chance.spent
         covers = self.chance.covers(traffic)
+        race.clock.spend(self.chance.spent - before)
         for cover in covers:
             if cover.sure or in_the_way:
                 self._cut(traffic, cover)

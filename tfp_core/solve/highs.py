@@ -17,8 +17,9 @@ Values = Mapping[str, float]
 # HiGHS does not say how much work it has done, so effort is counted from what it does report. For each thousand
 # columns: handing the model over, a step before the tree that raises the bound, and one that does not.
 _HANDING_OVER, _RAISING_STEP, _OTHER_STEP = 0.02, 0.034, 0.006
-# A node of the tree, times the square root of the columns in thousands.
-_NODE = 0.013
+# A node of the tree, times the square root of the columns in thousands. Deep in the tree they cost less: after this
+# many, this share of that.
+_NODE, _FIRST_NODES, _LATER_NODE = 0.013, 300, 0.3
 # The usual number of steps that raise the bound before the tree.
 _ROOT_STEPS = 30
 
@@ -32,6 +33,16 @@ class Outcome:
     values: Values | None
 
 
+def _worth_since(before: int, now: int) -> float:
+    """The nodes between two counts, in first nodes."""
+    first = min(now, _FIRST_NODES) - min(before, _FIRST_NODES)
+    return max(0.0, first + _LATER_NODE * (now - before - first))
+
+
+def _nodes_worth(first_nodes: float) -> float:
+    return min(first_nodes, _FIRST_NODES) + max(first_nodes - _FIRST_NODES, 0) / _LATER_NODE
+
+
 class _Solver(pulp.HiGHS):
     """PuLP 3 reports 'Optimal' after a time limit and ignores warm starts, so this asks HiGHS itself."""
 
@@ -42,6 +53,13 @@ class _Solver(pulp.HiGHS):
     cancelled: Callable[[], bool]
     on_solution: Callable[[Values], None] | None
     on_bound: Callable[[float], None] | None
+
+    def findSolutionValues(self, *arguments: Any, **options: Any) -> Any:
+        try:
+            return super().findSolutionValues(*arguments, **options)
+        except KeyError:
+            # PuLP 3 has no word for a limit on nodes. This says "not solved", and `outcome` has the truth.
+            return 0, 0
 
     def callSolver(self, lp: Any, **_: Any) -> None:
         highs, names = lp.solverModel, [variable.name for variable in lp.variables()]
@@ -65,13 +83,13 @@ class _Solver(pulp.HiGHS):
         if self.clock.effort is not None:
             # Inside the tree HiGHS seldom asks whether to go on.
             in_tree = max(self.clock.remaining - _ROOT_STEPS * _RAISING_STEP * size, self.clock.remaining / 4)
-            highs.setOptionValue("mip_max_nodes", int(np.clip(in_tree / node, 2, 1e9)))
+            highs.setOptionValue("mip_max_nodes", int(np.clip(_nodes_worth(in_tree / node), 2, 1e9)))
 
         def poll(event: Any) -> None:
             nonlocal nodes, bound
             now = event.data_out
             step = size * (_RAISING_STEP if now.mip_dual_bound != bound else _OTHER_STEP)
-            self.clock.spend(node * max(now.mip_node_count - nodes, 0) if now.mip_node_count > 1 else step)
+            self.clock.spend(node * _worth_since(nodes, now.mip_node_count) if now.mip_node_count > 1 else step)
             nodes, bound = max(nodes, now.mip_node_count), now.mip_dual_bound
             if self.on_bound and math.isfinite(event.data_out.mip_dual_bound):
                 self.on_bound(event.data_out.mip_dual_bound)
@@ -85,7 +103,7 @@ class _Solver(pulp.HiGHS):
             )
         highs.run()
         status, info = highs.getModelStatus(), highs.getInfo()
-        self.clock.spend(_HANDING_OVER * (size + 0.1) + node * max(info.mip_node_count - nodes, 0))
+        self.clock.spend(_HANDING_OVER * (size + 0.1) + node * _worth_since(nodes, info.mip_node_count))
         if status == highspy.HighsModelStatus.kTimeLimit:
             self.clock.run_out()
         if status in (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible):

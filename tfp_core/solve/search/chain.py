@@ -14,8 +14,8 @@ from tfp_core.solve.search.pricing import route_the_rest
 from tfp_core.solve.search.state import BANNED, BASELINE, DIRECT, GRID, PINNED, SLACK, STATE, USEFUL, rebuild
 from tfp_core.traffic import TOLERANCE
 
-# Variances are rounded to this grid, for the same reason as flows.
-_VARIANCE_GRID = 2.0**-24
+# Variances are rounded to this many bits of their total, so that their sums are exact like those of flows.
+_VARIANCE_BITS = 50
 # Where trains cost little or nothing, a typical block is taken to cost as much as sorting this many cars.
 _LEAST_BLOCK_CARS, _LEAST_SCALE = 10, 1e-3
 
@@ -27,7 +27,8 @@ class Chain:
         self.spent = 0.0
         self.flows = np.ceil(problem.flows / GRID) * GRID
         variance = problem.demand.matrix(problem.demand.variance * problem.fluctuates)
-        self.variance = np.round(variance / _VARIANCE_GRID) * _VARIANCE_GRID
+        grid = 2.0 ** (math.frexp(variance.sum())[1] - _VARIANCE_BITS)
+        self.variance = np.round(variance / grid) * grid
         self.usual_hours = float(problem.sorting_hours[layout.sorts].mean()) if layout.sorts.any() else 0.0
         self.scale = max(float(case.accumulation.mean()), self.usual_hours * _LEAST_BLOCK_CARS, _LEAST_SCALE)
         # Under OMDD an hour for each car also widens the spread of the cost.

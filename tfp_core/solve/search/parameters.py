@@ -138,6 +138,9 @@ class Breeding(NamedTuple):
     # The population is as large as lets it go through this many generations, within this range.
     generations: int = 14
     members: tuple[int, int] = (3, 60)
+    # With at most this many flows for each block between two stops, this share of new plans start unsorted.
+    few_flows: float = 3.0
+    unsorted_starts: float = 0.4
     # Two plans that differ in less than this share of their blocks compete for one place.
     twins: float = 0.04
     # Of the children, those made by moving a hub, and by grafting a region. The rest have all their parents' blocks.

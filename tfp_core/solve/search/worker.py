@@ -122,16 +122,21 @@ class Worker:
                 clock.spend(chain.take_spent())
 
     def fresh(self, effort: float) -> None:
-        """Anneal from the baseline if changes are limited. Else start with the blocks that pay for themselves alone,
-        and those between each flow's stops."""
-        problem, chain = self.problem, self.chain
+        """Anneal from the blocks that pay for themselves alone and those between each flow's stops.
+
+        Where flows are few, heat would always melt them into hubs, so some runs start cooler from a block for each.
+        """
+        problem, chain, hops = self.problem, self.chain, self.population.layout.hops > 0
+        few = np.count_nonzero(problem.flows) <= BREEDING.few_flows * np.count_nonzero(hops)
         if math.isfinite(problem.max_changes):
-            chain.load(problem.baseline)
-            self.cool(SCHEDULE.reheat, SCHEDULE.settled, effort)
-            return
-        alone = problem.flows * chain.usual_hours / MOVES.hopeless > problem.case.accumulation[:, None]
-        chain.load(alone | (self.population.layout.hops > 0))
-        self.cool(SCHEDULE.fresh, SCHEDULE.settled, effort)
+            blocks, phase = problem.baseline, SCHEDULE.reheat
+        elif few and self.population.members and self.rng.random() < BREEDING.unsorted_starts:
+            blocks, phase = (problem.flows > 0) | (hops & (self.rng.random(hops.shape) < 0.5)), SCHEDULE.reheat
+        else:
+            alone = problem.flows * chain.usual_hours / MOVES.hopeless > problem.case.accumulation[:, None]
+            blocks, phase = alone | hops, SCHEDULE.fresh
+        chain.load(blocks)
+        self.cool(phase, SCHEDULE.settled, effort)
 
     def breed(self, effort: float) -> list[Member]:
         """Make a child of one or two members, and return them."""
