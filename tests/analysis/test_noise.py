@@ -14,7 +14,7 @@ from tfp_core.analysis.points import Task
 from tfp_core.analysis.relief import reliefs
 from tfp_core.analysis.sweep import Executor
 from tfp_core.report import summaries, words
-from tfp_core.study import Change, Scenario
+from tfp_core.study import Change, Scenario, Solution
 
 
 def net40(**settings):
@@ -101,6 +101,19 @@ def test_a_stopped_or_hurried_solve_is_not_final():
     Executor(pool=pool).run([Task(timed, "omad")])
     assert pool.settles(Task(timed, "omad"))
     assert not pool.settles(Task(timed.with_settings(time_limit=5), "omad"))
+
+
+def test_a_stopped_solve_does_not_unsettle_a_finished_one():
+    executor, task = Executor(), Task(net40(), "omad")
+    finished = executor.run([task])[0]
+    executor.progress = lambda now: now.stage == "searching" and executor.stop.set()
+    assert executor.run([task], again=True)[0].result.solution == finished.result.solution
+
+
+def test_a_plan_overturns_a_wrong_verdict_that_was_saved():
+    executor, task = Executor(), Task(china8(), "omad")
+    executor.pool.add(task, Solution("omad", "infeasible", None, None, task.key[0]))
+    assert executor.run([task])[0].result.status == "optimal"
 
 
 def test_solving_again_never_loses_the_better_plan():

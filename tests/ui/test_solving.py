@@ -1,6 +1,7 @@
 """Effort, stopped solves and better plans in a real browser, and ending the server during a solve."""
 
 import signal
+import sys
 
 import pytest
 
@@ -49,6 +50,7 @@ def test_a_stopped_plan_is_solved_again_and_the_better_one_offered(visitor):
     expect(visitor.text("Stopped early")).to_have_count(0)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl+C to one process")
 def test_ctrl_c_ends_the_server_during_a_solve(chromium, tmp_path):
     server = Server(tmp_path)
     try:

@@ -35,10 +35,15 @@ class Pool:
         return solution is not None and solution.settles(task.case.settings)
 
     def add(self, task: Task, solution: Solution) -> None:
-        """Keep a new solution, with the better plan and bound of the one before."""
+        """Keep a new solution, with the better plan and bound of the one before. A stopped one adds only its plan."""
         with self._lock:
             earlier = self.solutions.get(task.key)
-            if earlier and earlier.status in ("optimal", "infeasible") and solution.status != earlier.status:
+            if earlier and earlier.status == "infeasible" and solution.status == "no_plan":
+                return
+            stopped = solution.run is not None and solution.run.ending == "stopped"
+            if earlier and earlier.plan and solution.status != "optimal" and (stopped or earlier.status == "optimal"):
+                if solution.plan:
+                    self._offer(task, solution.plan)
                 return
             self.solutions[task.key] = solution
             if earlier and earlier.plan:
