@@ -169,8 +169,8 @@ class Breeding(NamedTuple):
     overrun: float = 0.5
     # The MILP's routing over a few blocks: the effort before the first, for each, and to search for each unit of it.
     first_refit: float = 0.7
-    refit: float = 3.0
-    rest_after_refit: float = 0.3
+    refit: float = 2.0
+    rest_after_refit: float = 0.2
     # It gets the blocks of the best plan and, with this chance each, those of this many runners-up.
     refit_elite: int = 8
     refit_others: float = 0.2
@@ -183,10 +183,14 @@ class Team(NamedTuple):
     bound_share: float = 0.4
     sweeps: int = 20_000
     sweeps_before_proof: int = 5_000
-    # A proof goes faster from a good plan, so its worker first searches for this much effort, or this share.
+    # Among few stations, a proof over more than this many rides is slow, and goes faster from the best plan. Its
+    # worker then first spends this much effort on searching and refitting.
+    slow_proof: int = 2500
+    refitting: float = 9.0
+    # A single worker searches for this much effort, or this share, before the proof.
     before_proof: float = 4.0
     before_proof_share: float = 0.4
-    # A single worker then gives the MILP this share of the rest.
+    # It then gives the MILP this share of the rest.
     proof_share: float = 0.6
 
 

@@ -7,7 +7,7 @@ from functools import partial
 
 from tfp_core.solve.chance import Chance
 from tfp_core.solve.clock import Clock
-from tfp_core.solve.exact import SMALL, Exact
+from tfp_core.solve.exact import Exact
 from tfp_core.solve.race import Race
 from tfp_core.solve.search.layout import Layout
 from tfp_core.solve.search.parameters import TEAM
@@ -38,7 +38,7 @@ class Team:
         for bound in self._bounds(clock, TEAM.bound_share / 2):
             race.raise_bound(bound)
         if self.exact:
-            self._search(clock.part(_before_proof(clock)), 1)
+            self._search(clock.part(min(TEAM.before_proof, TEAM.before_proof_share * clock.remaining)), 1)
             side = race.branch(clock.part(TEAM.proof_share * clock.remaining))
             race.absorb(side, not race.over and self.exact().run(side))
             self.starts = [race.best] if race.best else []
@@ -71,8 +71,8 @@ class Team:
                         best = max(best, bound)
                         lane.post(partial(race.raise_bound, bound))
                     if self.exact:
-                        if worker.refits and race.problem.legs > SMALL:
-                            worker.evolve(lane.remaining - _before_proof(lane))
+                        if worker.refits and race.problem.legs > TEAM.slow_proof:
+                            worker.evolve(max(lane.remaining - TEAM.refitting, 0))
                         self._prove(lane, self.exact, best)
                         return
                 worker.run()
@@ -106,10 +106,6 @@ class Team:
             # How far the search had got when the MILP ended it depends on the machine, so only the MILP's view counts.
             race.best, race.objective, race.nearest, race.bound = None, math.inf, None, proof.bound
         race.absorb(proof, self.exhausted)
-
-
-def _before_proof(clock: Clock) -> float:
-    return min(TEAM.before_proof, TEAM.before_proof_share * clock.remaining)
 
 
 def _in_threads(jobs: list[Callable[[], None]], race: Race) -> None:

@@ -47,6 +47,7 @@ class Worker:
         self.evolve(closing)
         while not lane.over and lane.remaining > self.checking:
             self.polish(min(max(closing / BREEDING.polishes, unit), lane.remaining - self.checking))
+            self.refit()
 
     def evolve(self, keep: float) -> None:
         """Fill the population and then breed from it, until only this much effort remains."""
@@ -63,8 +64,7 @@ class Worker:
             promising = best is None or child.energy < best.energy + margin
             if promising or self.refits or self.rng.random() < BREEDING.finish_anyway:
                 self.finish(unit / 2)
-            if self.refits and lane.spent >= self.refit_after:
-                self.refit()
+            self.refit()
 
     def fitting_cost(self, best: Member | None) -> float:
         """What enforcing the limits adds. Where that is much, energies say less about which child will fit best."""
@@ -91,7 +91,7 @@ class Worker:
     def refit(self) -> None:
         """Let the MILP route the cars over the best plans' blocks. Filling a station to the car is its strength."""
         problem, lane, best = self.problem, self.lane, self.race.best
-        if best is None or not self.fitted:
+        if best is None or not self.fitted or lane.spent < self.refit_after:
             return
         elite = sorted(self.fitted.values(), key=lambda plan: plan.cost)[: BREEDING.refit_elite]
         self.fitted = {plan.runs.tobytes(): plan for plan in elite}
