@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tfp_core import Plan, evaluate, load_case, solve
-from tfp_core.history import History
 from tfp_core.io import sample_history
+from tfp_core.model.history import History
 
 # The independent simulation is the tests' own, and like them has no type annotations.
 Oracle = importlib.import_module("tests.brute_force").Oracle

@@ -9,8 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from tfp_core.history import History
-from tfp_core.io import load_case, read_history, write_history
+from tfp_core.api import load_case
+from tfp_core.io import read_history, write_history
+from tfp_core.model.history import History
 
 
 def main() -> None:

@@ -10,8 +10,9 @@ from scipy.spatial import Delaunay
 
 from benchmarks.shapes import SHAPES, shaped
 from tfp_core import Case, load_case
-from tfp_core.columns import SECTIONS, STATIONS
-from tfp_core.tables import Tables, build_case, table_of
+from tfp_core.model.schema import SECTIONS, STATIONS
+from tfp_core.model.unchecked import Tables, table_of
+from tfp_core.model.validation import build_case
 
 # The best OMAD costs known before this benchmark. Those up to net20 are proved.
 REFERENCE = {

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from tfp_core import Case
-from tfp_core.columns import SECTIONS, STATIONS
-from tfp_core.tables import Tables, build_case, table_of
+from tfp_core.model.schema import SECTIONS, STATIONS
+from tfp_core.model.unchecked import Tables, table_of
+from tfp_core.model.validation import build_case
 
 
 class Layout(NamedTuple):

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 from tfp_core import evaluate, load_case, solve
-from tfp_core.analysis.comparison import frontier
+from tfp_core.analysis.comparison import trace_frontier
 from tfp_core.analysis.sweep import Executor
 
 
@@ -20,7 +20,7 @@ def main() -> None:
     }
     jobs["100,000 evaluation days"] = lambda: evaluate(case, plan, days=100_000).satisfying_rate
     jobs["Frontier at ±30%"] = lambda: [
-        p.satisfying_rate for p in frontier(case.with_settings(fluctuation=0.3), Executor())
+        p.satisfying_rate for p in trace_frontier(case.with_settings(fluctuation=0.3), Executor())
     ]
     print("| Job | Time (s) |\n| --- | --- |")
     for name, job in jobs.items():

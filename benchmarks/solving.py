@@ -13,15 +13,15 @@ import psutil
 
 from benchmarks.networks import REFERENCE, named
 from tfp_core import Case, solve
-from tfp_core.case import MODELS, Model
-from tfp_core.solve import highs
-from tfp_core.solve.clock import Clock
-from tfp_core.solve.milp import Milp
-from tfp_core.solve.problem import Problem
-from tfp_core.traffic import Traffic
+from tfp_core.evaluation.traffic import Traffic
+from tfp_core.model.case import MODELS, Model
+from tfp_core.solvers.clock import Clock
+from tfp_core.solvers.mip import highs
+from tfp_core.solvers.mip.milp import Milp
+from tfp_core.solvers.problem import Problem
 
 # Building the plain MILP for more rides than this takes longer than any limit measured here.
-MOST_MILP_LEGS = 300_000
+MOST_MILP_RIDES = 300_000
 CASES = ["net20", "net40", "net80", "net150", "thin50", "sparse120"]
 
 
@@ -98,7 +98,7 @@ def main() -> None:
                         row(name, model, limit, [pool.submit(engine, each, model).result() for each in seeded]),
                         flush=True,
                     )
-            if not args.no_milp and Problem(case, "omad").legs <= MOST_MILP_LEGS:
+            if not args.no_milp and Problem(case, "omad").rides <= MOST_MILP_RIDES:
                 run = pool.submit(plain_milp, case.with_settings(time_limit=max(args.limits)), "omad").result()
                 print(row(name, "plain MILP", max(args.limits), [run]), flush=True)
 

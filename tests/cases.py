@@ -10,9 +10,10 @@ import pandas as pd
 
 from tests.brute_force import Oracle
 from tfp_core import Plan, load_case
-from tfp_core.columns import SECTIONS, STATIONS
-from tfp_core.history import History
-from tfp_core.tables import Tables, build_case, table_of, tables_of
+from tfp_core.model.history import History
+from tfp_core.model.schema import SECTIONS, STATIONS
+from tfp_core.model.unchecked import Tables, table_of, tables_of
+from tfp_core.model.validation import build_case
 
 
 def tiny_tables(names="ABC"):

@@ -11,15 +11,15 @@ The names below are the public API; docs/api.md describes them. Everything else 
 """
 
 from tfp_core.analysis.comparison import Comparison, compare
-from tfp_core.case import Case
-from tfp_core.errors import InputError
-from tfp_core.evaluation import Evaluation, evaluate
-from tfp_core.io.export import export
-from tfp_core.io.loading import load_case, load_plan
-from tfp_core.io.reading import ReadOptions
-from tfp_core.plan import Plan
-from tfp_core.result import Result
-from tfp_core.solve.engine import solve
+from tfp_core.api import load_case, load_plan
+from tfp_core.evaluation.evaluator import Evaluation, evaluate
+from tfp_core.evaluation.result import Result
+from tfp_core.io.options import ReadOptions
+from tfp_core.model.case import Case
+from tfp_core.model.errors import InputError
+from tfp_core.model.plan import Plan
+from tfp_core.report.workbook import export
+from tfp_core.solvers.engine import solve
 
 __all__ = [
     "Case",

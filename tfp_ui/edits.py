@@ -7,10 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from tfp_core import Case
-from tfp_core.columns import STATIONS, is_blank
-from tfp_core.names import fold
-from tfp_core.study import Scenario
-from tfp_core.tables import Tables, build_case, tables_of
+from tfp_core.model import STATIONS, Scenario, Tables, build_case, fold, is_blank, tables_of
 
 # For each row of the stations table, the name under which the other tables know it, if any.
 Labels = list[str | None]

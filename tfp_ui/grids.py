@@ -15,7 +15,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from tfp_core.columns import CARS, Column, is_blank, show_number
+from tfp_core.model import CARS, Column, is_blank, show_number
 from tfp_ui.workspace import Workspace
 
 _serial = itertools.count()

@@ -8,10 +8,8 @@ import weakref
 from collections.abc import Callable
 
 from tfp_core import InputError
-from tfp_core.analysis.points import Point
-from tfp_core.analysis.pool import Pool
-from tfp_core.analysis.sweep import Executor
-from tfp_core.solve.race import Progress
+from tfp_core.analysis import Executor, Point, Pool
+from tfp_core.solvers import Progress
 
 # Seconds that a program which is ending gives its solves to stop.
 _LAST_WAIT = 2

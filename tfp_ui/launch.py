@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from tfp_core.solve.search.loading import load_in_background
+from tfp_core.solvers import load_in_background
 
 _PACKAGE = Path(__file__).parent
 SITE = _PACKAGE / "site" if (_PACKAGE / "site").is_dir() else _PACKAGE.parent

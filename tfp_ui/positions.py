@@ -5,7 +5,7 @@ from functools import lru_cache
 import networkx as nx
 import numpy as np
 
-from tfp_core.network import Network
+from tfp_core.model import Network
 
 
 def positions(network: Network) -> np.ndarray:

@@ -9,8 +9,8 @@ import streamlit as st
 
 from tfp_core import InputError, load_case, solve
 from tfp_core.io import Autosave
-from tfp_core.study import Study
-from tfp_ui.keeper import Keeper
+from tfp_core.model import Study
+from tfp_ui.autosaver import Autosaver
 from tfp_ui.workspace import Workspace
 
 COOKIE = "tfp_visitor"
@@ -56,5 +56,5 @@ def _restored(autosave: Autosave) -> Workspace:
         case = load_case("china8")
         study = Study(case, solutions={"omad": solve(case).solution})
     restored = Workspace(study)
-    restored.keeper, restored.notice = Keeper(autosave), notice
+    restored.autosaver, restored.notice = Autosaver(autosave), notice
     return restored

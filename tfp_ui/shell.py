@@ -7,9 +7,8 @@ from pathlib import Path
 import streamlit as st
 
 from tfp_core import Case
-from tfp_core.columns import RANGES, RULES, SECTIONS, SETTING, STATIONS
-from tfp_core.errors import Fault
-from tfp_core.solve.search.loading import load_in_background
+from tfp_core.model import RANGES, RULES, SECTIONS, SETTING, STATIONS, Fault
+from tfp_core.solvers import load_in_background
 from tfp_ui import session
 from tfp_ui.charts.solving import convergence
 from tfp_ui.text import bullets, plain
@@ -25,7 +24,7 @@ PAGES = {
     "What-if": ("pages/5_What_if.py", "alt_route"),
 }
 _GRIDS = {"stations": STATIONS, "sections": SECTIONS, "ranges": RANGES, "rules": RULES}
-_PATIENCE = (Path(__file__).parent / "patience.js").read_text(encoding="utf-8")
+_DELAY_CLICKS = (Path(__file__).parent / "delay_clicks.js").read_text(encoding="utf-8")
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] {padding: 2.2rem 2.5rem 4rem}
 [data-testid="stHeader"] {background: transparent; pointer-events: none}
@@ -64,7 +63,7 @@ class Page:
             if work.undone:
                 st.button("Redo", on_click=work.redo, icon=":material/redo:", help="Brings back what Undo took away.")
             session.renew_cookie()
-            st.html(f"<script>{_PATIENCE}</script>", unsafe_allow_javascript=True)
+            st.html(f"<script>{_DELAY_CLICKS}</script>", unsafe_allow_javascript=True)
         st.title(self.name, anchor=False)
         st.caption(self.about)
         self.top = st.container()
@@ -83,9 +82,9 @@ class Page:
             if work.notice:
                 st.warning(plain(work.notice))
                 work.notice = ""
-            if work.keeper and work.keeper.error:
+            if work.autosaver and work.autosaver.error:
                 st.warning(
-                    plain(f"Your work is not being autosaved ({work.keeper.error}). Save it on the Overview page.")
+                    plain(f"Your work is not being autosaved ({work.autosaver.error}). Save it on the Overview page.")
                 )
             if work.job and work.job.error:
                 st.error(plain(work.job.error))

@@ -4,7 +4,7 @@ import html
 import re
 from collections.abc import Iterable
 
-from tfp_core.errors import MOST_SHOWN
+from tfp_core.model import MOST_SHOWN
 
 
 def plain(text: object) -> str:

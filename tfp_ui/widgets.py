@@ -7,9 +7,8 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from tfp_core.columns import SETTING
-from tfp_core.report.summaries import TRUST
-from tfp_core.report.tables import decimals
+from tfp_core.model import SETTING
+from tfp_core.report import TRUST, decimals
 from tfp_ui import effort
 from tfp_ui.text import bullets
 from tfp_ui.workspace import Workspace

@@ -9,17 +9,12 @@ from typing import Any
 import pandas as pd
 
 from tfp_core import Case, Evaluation, InputError, Plan, Result, evaluate
-from tfp_core.analysis.points import Key, Point, Task
-from tfp_core.analysis.pool import Pool
-from tfp_core.analysis.sweep import Executor, attempt
-from tfp_core.case import MODELS, Model
-from tfp_core.errors import Fault
-from tfp_core.study import Scenario, Solution, Study
-from tfp_core.tables import Tables, build_case, tables_of
+from tfp_core.analysis import Executor, Key, Point, Pool, Task, attempt
+from tfp_core.model import MODELS, Fault, Model, Scenario, Solution, Study, Tables, build_case, tables_of
 from tfp_ui import edits
+from tfp_ui.autosaver import Autosaver
 from tfp_ui.effort import counted
 from tfp_ui.jobs import Job
-from tfp_ui.keeper import Keeper
 
 MOST_UNDO, MOST_CACHED = 20, 48
 # Car-hours. A saving below this would be shown as 0.0.
@@ -30,7 +25,7 @@ class Workspace:
     """`case` is the last state of `tables` that passed the checks; `faults` is what is wrong with them now."""
 
     def __init__(self, study: Study) -> None:
-        self.keeper: Keeper | None = None
+        self.autosaver: Autosaver | None = None
         self.notice = ""
         self.model: Model = "omad"
         self.job: Job | None = None
@@ -73,8 +68,8 @@ class Workspace:
 
     def save(self) -> None:
         with self._lock:
-            if self.keeper:
-                self.keeper.keep(self.study)
+            if self.autosaver:
+                self.autosaver.keep(self.study)
 
     def remember(self, action: str) -> None:
         """Make the next change one that can be undone."""

@@ -8,13 +8,13 @@ from tests.cases import china8, with_station
 from tfp_core import Result, compare, load_case, solve
 from tfp_core.analysis import scenarios
 from tfp_core.analysis.changes import saving_by_changes
-from tfp_core.analysis.comparison import frontier
+from tfp_core.analysis.comparison import trace_frontier
 from tfp_core.analysis.effects import effect, solve_variants
 from tfp_core.analysis.points import Task
 from tfp_core.analysis.relief import reliefs
 from tfp_core.analysis.sweep import Executor
-from tfp_core.report import summaries, words
-from tfp_core.study import Change, Scenario, Solution
+from tfp_core.model.study import Change, Scenario, Solution
+from tfp_core.report import sentences, summaries
 
 
 def net40(**settings):
@@ -45,7 +45,9 @@ def test_a_change_that_changes_nothing_shows_no_effect(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_more_demand_never_saves_and_less_never_costs(seed):
     case = net40(seed=seed)
-    more, less = (scenarios.apply(case, Scenario("x", (Change("demand", by, case.stations[3]),))) for by in (1, -1))
+    more, less = (
+        scenarios.scenario_case(case, Scenario("x", (Change("demand", by, case.stations[3]),))) for by in (1, -1)
+    )
     base, busier, quieter = solve_variants(Task(case, "omad"), [Task(more, "omad"), Task(less, "omad")], Executor())
     assert never_dearer([busier, base, quieter])
 
@@ -58,7 +60,7 @@ def test_omdd_is_omad_without_fluctuation_and_never_cheaper_with_it():
 
 def test_the_frontier_relief_and_savings_are_never_dearer_where_looser():
     case = net40(effort=0.3, fluctuation=0.05)
-    points = frontier(case, Executor(), [0.5, 0.8])
+    points = trace_frontier(case, Executor(), [0.5, 0.8])
     joint = sorted((p for p in points if p.task.model == "joint"), key=lambda p: -p.task.case.settings.target)
     assert never_dearer([*joint, points[0]])
     own = solve(case)
@@ -72,7 +74,7 @@ def test_the_frontier_relief_and_savings_are_never_dearer_where_looser():
 def test_a_difference_says_how_far_it_can_be_trusted():
     base = solve(china8())
     pinned = solve(china8().with_rules(pins=[("ZZ", "AK")]))
-    assert words.trust_text(effect(pinned, base)) == "Proved."
+    assert sentences.trust_text(effect(pinned, base)) == "Proved."
 
     def unproved(result, gap):
         return Result(result.case, replace(result.solution, status="feasible", bound=result.cost - gap))
@@ -91,7 +93,7 @@ def test_a_stopped_or_hurried_solve_is_not_final():
     executor.progress = lambda now: now.stage == "searching" and executor.stop.set()
     stopped = executor.run([Task(case, "omad")])[0]
     pool = executor.pool
-    assert "Stopped early" in words.status_text(stopped.result)
+    assert "Stopped early" in sentences.status_text(stopped.result)
     assert not pool.settles(Task(case, "omad"))
     assert Executor(pool=pool).run([Task(case, "omad")])[0].cost < stopped.cost
     assert pool.settles(Task(case, "omad"))

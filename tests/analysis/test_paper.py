@@ -5,7 +5,7 @@ from tests.cases import china8
 from tfp_core import InputError
 from tfp_core.analysis.paper import deviation_share, expand, rank_days
 from tfp_core.analysis.sweep import Executor
-from tfp_core.history import History
+from tfp_core.model.history import History
 
 TABLE_7 = [6732.9, 6732.9, 8282.8, 8019.5, 8477.1, 8782, 8420.2, 8254.6, 8182, 8174.2, 8308.4, 7828.4]
 TABLE_8 = [6340, 6340, 9479.4, 8595.4, 8533.4, 9298.3, 8946.7, 9477.7, 9490.7, 9543.5, 9494.6, 9592.3]

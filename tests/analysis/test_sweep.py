@@ -7,7 +7,7 @@ import pytest
 
 from tests.cases import china8, tiny
 from tfp_core import InputError, compare, load_case
-from tfp_core.analysis.comparison import frontier
+from tfp_core.analysis.comparison import trace_frontier
 from tfp_core.analysis.points import Task
 from tfp_core.analysis.sweep import Executor
 
@@ -41,7 +41,7 @@ def test_stop_reaches_a_solve_on_a_dask_cluster():
         executor = Executor(cluster.scheduler_address)
 
         def stop_once_it_solves():
-            while not any(client.run(lambda: "tfp_core.solve.search.team" in sys.modules).values()):
+            while not any(client.run(lambda: "tfp_core.solvers.parallel" in sys.modules).values()):
                 time.sleep(0.1)
             executor.stop.set()
 
@@ -69,6 +69,8 @@ def test_equal_inputs_are_solved_once_and_stop_keeps_what_is_done():
 
 
 def test_the_frontier_of_china8():
-    found = {round(point.cost, 1): point.satisfying_rate for point in frontier(china8(fluctuation=0.3), Executor())}
+    found = {
+        round(point.cost, 1): point.satisfying_rate for point in trace_frontier(china8(fluctuation=0.3), Executor())
+    }
     wanted = {32662.2: 0.34, 32689.7: 0.47, 32708.8: 0.68, 32736.3: 0.96, 32780.4: 0.999}
     assert found == pytest.approx(wanted, abs=0.012)

@@ -7,7 +7,7 @@ from tfp_core.analysis import blocks, scenarios
 from tfp_core.analysis.changes import change_list, saving_by_changes
 from tfp_core.analysis.relief import reliefs
 from tfp_core.analysis.sweep import Executor
-from tfp_core.study import Change, Scenario
+from tfp_core.model.study import Change, Scenario
 
 OMAD, OMDD = (evaluate(china8(), published_plan(table)) for table in (TABLE_10, TABLE_11))
 
@@ -19,10 +19,10 @@ def test_the_change_list_in_both_directions():
 
 
 def test_opening_and_closing_one_block_turn_the_papers_plans_into_each_other():
-    assert blocks.opened(OMAD, ("ZZ", "AK")).plan == OMDD.plan
-    assert blocks.closed(OMDD, ("ZZ", "AK")).plan == OMAD.plan
+    assert blocks.with_block_opened(OMAD, ("ZZ", "AK")).plan == OMDD.plan
+    assert blocks.with_block_closed(OMDD, ("ZZ", "AK")).plan == OMAD.plan
     with pytest.raises(InputError, match="neighbours"):
-        blocks.closed(OMAD, ("AK", "XA"))
+        blocks.with_block_closed(OMAD, ("AK", "XA"))
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -70,7 +70,7 @@ def test_a_station_that_cannot_sort_is_not_offered_relief():
 
 def test_scenarios_change_what_they_say():
     changes = (Change("demand", 20, "A"), Change("capacity", -50, "B"), Change("tracks", 2))
-    changed = scenarios.apply(tiny(), Scenario("busy", changes))
+    changed = scenarios.scenario_case(tiny(), Scenario("busy", changes))
     assert changed.flows.tolist() == [[0, 144, 72], [0, 0, 30], [240, 0, 0]]
     assert [(s.classification_capacity, s.tracks) for s in changed.network.stations] == [(150, 5), (75, 5), (150, 5)]
 
@@ -78,7 +78,7 @@ def test_scenarios_change_what_they_say():
 def test_closing_a_section_diverts_its_cars_or_is_refused():
     case = load_case("net12")
     section = case.network.sections[-1]
-    closed = scenarios.apply(case, Scenario("works", (Change("close_section", 0, section.end, section.start),)))
+    closed = scenarios.scenario_case(case, Scenario("works", (Change("close_section", 0, section.end, section.start),)))
     assert closed.network.distance[case.network.index[section.start], case.network.index[section.end]] > 1
     with pytest.raises(InputError, match="row flood: Closing this section cuts off A"):
-        scenarios.apply(tiny(), Scenario("flood", (Change("close_section", 0, "A", "B"),)))
+        scenarios.scenario_case(tiny(), Scenario("flood", (Change("close_section", 0, "A", "B"),)))

@@ -7,7 +7,8 @@ import openpyxl
 import pytest
 import xlwt
 
-from tfp_core.io import Upload, load_case, samples
+from tfp_core.api import load_case
+from tfp_core.io import Upload, samples
 
 
 class Make:

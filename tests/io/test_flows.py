@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 import xlwt
 
-from tfp_core.errors import InputError
-from tfp_core.io import Ambiguous, ReadOptions, Upload, limits, read_flows, read_ranges
+from tfp_core.io import Ambiguous, ReadOptions, Upload, read_flows, read_ranges
+from tfp_core.io.formats import size_limits
+from tfp_core.model.errors import InputError
 
 ABC = ("A", "B", "C")
 TRUTH = [[0, 1, 2], [3, 0, 4], [5, 6, 0]]
@@ -234,12 +235,12 @@ def test_limits(make, monkeypatch, tmp_path):
     with pytest.raises(InputError, match="spans 3,002 rows and 9,001 columns"):
         read_flows(make.xlsx({"s": far}), ABC)
     with (tmp_path / "big.csv").open("wb") as file:
-        file.truncate(limits.FILE_BYTES + 1)
+        file.truncate(size_limits.FILE_BYTES + 1)
     with pytest.raises(InputError, match="limit of 200 MB"):
         read_flows(tmp_path / "big.csv", ABC)
     with pytest.raises(InputError, match="10,000,000 rows"):
         read_flows(Upload("long.csv", b"1\n" * 10_100_000), ABC)
-    monkeypatch.setattr(limits, "WORKBOOK_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr(size_limits, "WORKBOOK_UNPACKED_BYTES", 1000)
     with pytest.raises(InputError, match="unpacks"):
         read_flows(make.xlsx({"s": [["x"]]}), ABC)
 

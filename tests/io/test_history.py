@@ -4,9 +4,10 @@ import datetime
 import pandas as pd
 import pytest
 
-from tfp_core.errors import InputError
-from tfp_core.history import History
-from tfp_core.io import Ambiguous, ReadOptions, limits, read_history, sample_history
+from tfp_core.io import Ambiguous, ReadOptions, read_history, sample_history
+from tfp_core.io.formats import size_limits
+from tfp_core.model.errors import InputError
+from tfp_core.model.history import History
 
 AB = ("A", "B")
 HEAD = "date;origin;destination;cars\n"
@@ -124,7 +125,7 @@ def test_bad_files(read, rows, message):
 
 
 def test_a_sparse_history_is_refused_before_it_is_spread_out(read):
-    size = int(limits.HISTORY_VALUES**0.5) + 1
+    size = int(size_limits.HISTORY_VALUES**0.5) + 1
     rows = [f"{datetime.date(2000, 1, 1) + datetime.timedelta(i)};A;S{i};1" for i in range(size)]
     with pytest.raises(InputError, match=f"{size:,} dates of {size:,} pairs"):
         read(HEAD + "\n".join(rows), None)

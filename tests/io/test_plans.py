@@ -3,10 +3,10 @@ from dataclasses import replace
 
 import pytest
 
-from tfp_core.errors import InputError
 from tfp_core.io import Ambiguous, ReadOptions, Upload, read_plan, write_study
-from tfp_core.plan import Plan
-from tfp_core.study import Solution, Study
+from tfp_core.model.errors import InputError
+from tfp_core.model.plan import Plan
+from tfp_core.model.study import Solution, Study
 
 HEAD = ("station", "destination", "next")
 ROWS = [("AK", "ZZ", "XA"), ("XA", "ZZ", "ZZ"), ("HF", "AK", "ZZ")]

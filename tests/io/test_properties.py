@@ -9,9 +9,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tfp_core import columns
-from tfp_core.errors import InputError
-from tfp_core.history import History
 from tfp_core.io import (
     Upload,
     read_flows,
@@ -23,10 +20,14 @@ from tfp_core.io import (
     write_history,
     write_study,
 )
-from tfp_core.names import fold, tidy
-from tfp_core.plan import Plan
-from tfp_core.study import Solution, Study
-from tfp_core.tables import Tables, build_case, table_of
+from tfp_core.model import schema
+from tfp_core.model.errors import InputError
+from tfp_core.model.history import History
+from tfp_core.model.names import fold, tidy
+from tfp_core.model.plan import Plan
+from tfp_core.model.study import Solution, Study
+from tfp_core.model.unchecked import Tables, table_of
+from tfp_core.model.validation import build_case
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=150)
 
@@ -127,8 +128,8 @@ def test_what_the_program_writes_reads_back(names, seed, period):
     dates = np.datetime64("2024-01", unit) + r.choice(70, r.integers(1, 4), replace=False).astype(f"m8[{unit}]")
     history = History(dates, pairs, r.choice([0, 0, 1.125, 40], (len(dates), len(pairs))), period)
     tables = Tables(
-        stations=table_of(columns.STATIONS, [(name, 11, 2, 3, *[None] * 7) for name in names]),
-        sections=table_of(columns.SECTIONS, [(*names[i : i + 2], 2, 4, None, None) for i in range(size - 1)]),
+        stations=table_of(schema.STATIONS, [(name, 11, 2, 3, *[None] * 7) for name in names]),
+        sections=table_of(schema.SECTIONS, [(*names[i : i + 2], 2, 4, None, None) for i in range(size - 1)]),
         flows=pd.DataFrame(r.choice([0, 1, 2, 7, 1.125], (size, size)) * (1 - np.eye(size)), names, names),
         settings={"train_size": 50},
         history=history,

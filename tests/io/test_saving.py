@@ -9,14 +9,18 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from tfp_core import Result, columns, load_plan, solve
-from tfp_core.errors import InputError
-from tfp_core.history import History
-from tfp_core.io import Autosave, Upload, inputs, load_case, read_study, write_inputs, write_study
-from tfp_core.io.sheets import new_workbook, write_sheet
-from tfp_core.plan import Plan
-from tfp_core.study import Change, Scenario, Solution, Study
-from tfp_core.tables import Tables, build_case, table_of, tables_of
+from tfp_core import Result, load_plan, solve
+from tfp_core.api import load_case
+from tfp_core.io import Autosave, Upload, read_study, write_inputs, write_study
+from tfp_core.io.formats.write_excel import new_workbook, write_sheet
+from tfp_core.io.study import write_case
+from tfp_core.model import schema
+from tfp_core.model.errors import InputError
+from tfp_core.model.history import History
+from tfp_core.model.plan import Plan
+from tfp_core.model.study import Change, Scenario, Solution, Study
+from tfp_core.model.unchecked import Tables, table_of, tables_of
+from tfp_core.model.validation import build_case
 
 NAMES = ("=1+1", "007", "NA", "<b>href", "<r>郑州</r>", "a_x0041_b", "Total")
 VISITOR = "0123456789abcdef" * 2
@@ -29,12 +33,12 @@ def awkward_study():
     plan = Plan.from_routing([(NAMES[0], NAMES[2], NAMES[1]), (NAMES[6], "Gone", NAMES[4])])
     tables = Tables(
         name=" 1,234 & <co>",
-        stations=table_of(columns.STATIONS, stations),
-        sections=table_of(columns.SECTIONS, [(*NAMES[i : i + 2], 2.5, 4, None, 90) for i in range(6)]),
+        stations=table_of(schema.STATIONS, stations),
+        sections=table_of(schema.SECTIONS, [(*NAMES[i : i + 2], 2.5, 4, None, 90) for i in range(6)]),
         flows=pd.DataFrame(np.arange(49).reshape(7, 7) * (1 - np.eye(7)) / 7, NAMES, NAMES),
         settings={"train_size": 55, "seed": 2**32 - 1, "track_rule": "whole", "max_changes": 0},
-        ranges=table_of(columns.RANGES, [(NAMES[6], NAMES[1], 0.125), (NAMES[1], NAMES[0], 0)]),
-        rules=table_of(columns.RULES, [("pin", NAMES[0], NAMES[6]), ("ban", NAMES[6], NAMES[1])]),
+        ranges=table_of(schema.RANGES, [(NAMES[6], NAMES[1], 0.125), (NAMES[1], NAMES[0], 0)]),
+        rules=table_of(schema.RULES, [("pin", NAMES[0], NAMES[6]), ("ban", NAMES[6], NAMES[1])]),
         history=History(
             ["2024-01-01", "2024-02-01", "2024-04-01"], (NAMES[:2], NAMES[5:]), [[1 / 3, 2], [0, 0], [4, 5]], "month"
         ),
@@ -59,7 +63,7 @@ def awkward_study():
 
 def cells(frame):
     rows = [
-        [None if columns.is_blank(c) else round(c, 6) if isinstance(c, float) else c for c in row]
+        [None if schema.is_blank(c) else round(c, 6) if isinstance(c, float) else c for c in row]
         for row in frame.to_numpy().tolist()
     ]
     return list(frame.index), list(frame.columns), rows
@@ -140,7 +144,7 @@ def test_another_reader_sees_text_and_numbers(study):
 
 
 def test_a_long_history_runs_over_several_sheets(study, monkeypatch):
-    monkeypatch.setattr(inputs, "HISTORY_SHEET_ROWS", 2)
+    monkeypatch.setattr(write_case, "HISTORY_SHEET_ROWS", 2)
     assert "flow history 3" in openpyxl.load_workbook(io.BytesIO(write_study(study))).sheetnames
     assert_same(reopened(study), study)
 
@@ -149,7 +153,7 @@ def test_an_unchanged_history_is_not_written_again_and_a_changed_one_is(study, m
     write_study(study)
     case = study.case
     with monkeypatch.context() as patch:
-        patch.setattr(inputs, "history_rows", lambda _: pytest.fail("The history was written again."))
+        patch.setattr(write_case, "history_rows", lambda _: pytest.fail("The history was written again."))
         edited = Study(case.with_settings(train_size=60))
         assert_same(reopened(edited), edited)
     edited = Study(replace(case, history=replace(case.history, cars=case.history.cars * 2), flows=case.flows * 2))

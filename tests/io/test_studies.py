@@ -5,19 +5,11 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from tfp_core import columns
-from tfp_core.errors import InputError
-from tfp_core.io import (
-    Ambiguous,
-    ReadOptions,
-    limits,
-    load_case,
-    read_study,
-    read_table,
-    sample_history,
-    samples,
-    template,
-)
+from tfp_core.api import load_case
+from tfp_core.io import Ambiguous, ReadOptions, read_study, read_table, sample_history, samples, template
+from tfp_core.io.formats import size_limits
+from tfp_core.model import schema
+from tfp_core.model.errors import InputError
 
 
 @pytest.fixture
@@ -115,7 +107,7 @@ def test_a_table_keeps_its_row_numbers_and_its_bad_cells(make):
         "Utilization, %;Пути\n007;11,3;2,5;3,4;1.200;85;7\n\nNA;soon;2;3;—;90%;\n"
     )
     frame = read_table(make.text(text, encoding="cp1251"), "stations").value
-    assert list(frame.columns) == [column.name for column in columns.STATIONS]
+    assert list(frame.columns) == [column.name for column in schema.STATIONS]
     assert frame.loc[4].tolist()[:7] == ["007", 11.3, 2.5, 3.4, 1200, 0.85, 7]
     assert frame.loc[6].tolist()[:7] == ["NA", "soon", 2, 3, None, 0.9, None]
 
@@ -157,10 +149,14 @@ def test_the_template_loads_once_filled_in(make):
 
 def test_the_manual_lists_every_column_and_limit():
     manual = (Path(__file__).parents[2] / "docs" / "files.md").read_text(encoding="utf-8")
-    tables = (columns.STATIONS, columns.SECTIONS, columns.HISTORY, columns.RANGES, columns.RULES, columns.ROUTING)
-    for column in (column for table in (*tables, columns.SETTINGS) for column in table):
+    tables = (schema.STATIONS, schema.SECTIONS, schema.HISTORY, schema.RANGES, schema.RULES, schema.ROUTING)
+    for column in (column for table in (*tables, schema.SETTINGS) for column in table):
         assert re.search(rf"\| `{column.name}` \| {re.escape(column.unit)}.*{re.escape(column.help)}", manual), column
     for option in ReadOptions.__dataclass_fields__:
         assert f"`{option}`" in manual
-    for limit in (limits.HISTORY_ROWS, limits.HISTORY_VALUES, limits.WORKBOOK_UNPACKED_BYTES // limits.MB):
+    for limit in (
+        size_limits.HISTORY_ROWS,
+        size_limits.HISTORY_VALUES,
+        size_limits.WORKBOOK_UNPACKED_BYTES // size_limits.MB,
+    ):
         assert f"{limit:,}" in manual

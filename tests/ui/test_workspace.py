@@ -6,7 +6,7 @@ from tests.cases import tiny
 from tfp_core import Plan, load_case, solve
 from tfp_core.analysis.points import Task
 from tfp_core.io import Upload, read_study, write_study
-from tfp_core.study import Change, Scenario, Study
+from tfp_core.model.study import Change, Scenario, Study
 from tfp_ui.text import plain
 from tfp_ui.workspace import Workspace
 

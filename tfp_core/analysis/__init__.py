@@ -1,1 +1,44 @@
 """Questions that take more than one solve or one plan to answer."""
+
+from tfp_core.analysis.blocks import route_blocks, with_block_closed, with_block_opened
+from tfp_core.analysis.changes import change_list, differences, saving_by_changes
+from tfp_core.analysis.comparison import FLUCTUATIONS, is_instant, range_tasks, shown_rate, trace_frontier
+from tfp_core.analysis.effects import search_noise, solve_variants
+from tfp_core.analysis.paper import MOST_EXPANDED, Ranking, deviation_share, expand, rank_days
+from tfp_core.analysis.points import Key, Point, Task
+from tfp_core.analysis.pool import Pool
+from tfp_core.analysis.relief import Relief, reliefs, tightest
+from tfp_core.analysis.scenarios import describe_change, scenario_case
+from tfp_core.analysis.sweep import Executor, attempt
+
+__all__ = [
+    "FLUCTUATIONS",
+    "MOST_EXPANDED",
+    "Executor",
+    "Key",
+    "Point",
+    "Pool",
+    "Ranking",
+    "Relief",
+    "Task",
+    "attempt",
+    "change_list",
+    "describe_change",
+    "deviation_share",
+    "differences",
+    "expand",
+    "is_instant",
+    "range_tasks",
+    "rank_days",
+    "reliefs",
+    "route_blocks",
+    "saving_by_changes",
+    "scenario_case",
+    "search_noise",
+    "shown_rate",
+    "solve_variants",
+    "tightest",
+    "trace_frontier",
+    "with_block_closed",
+    "with_block_opened",
+]

@@ -6,16 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from tfp_core.case import Case
-from tfp_core.errors import InputError
-from tfp_core.evaluation import Evaluation, evaluate
-from tfp_core.plan import UNSET, Pair, Plan
-from tfp_core.routing import LEAST_SORTING, completed, sorting_limits
-from tfp_core.solve.clock import Clock
-from tfp_core.solve.engine import run
-from tfp_core.solve.problem import Problem
-from tfp_core.solve.race import Race
-from tfp_core.traffic import Traffic
+from tfp_core.evaluation.evaluator import Evaluation, evaluate
+from tfp_core.evaluation.routing import LEAST_SORTING, completed, sorting_limits
+from tfp_core.evaluation.traffic import Traffic
+from tfp_core.model.case import Case
+from tfp_core.model.errors import InputError
+from tfp_core.model.plan import UNSET, Pair, Plan
+from tfp_core.solvers.clock import Clock
+from tfp_core.solvers.engine import run
+from tfp_core.solvers.problem import Problem
+from tfp_core.solvers.scoreboard import Scoreboard
 
 # Counted, so that one list of blocks always gives one plan.
 ROUTING_EFFORT, ROUTING_WORKERS = 4.0, 2
@@ -41,12 +41,12 @@ def route_blocks(case: Case, blocks: Iterable[Pair]) -> Plan:
     for kept in () if quickest.demand.mean[quickest.uncarried].any() else (stations, unlimited):
         bare = replace(plain, network=replace(case.network, stations=kept), pins=pins)
         problem = Problem(bare, "omad", only=wanted | case.network.adjacent)
-        if plan := run(Race(problem, Clock(case.settings.time_limit, ROUTING_EFFORT)), quickest.plan).plan:
+        if plan := run(Scoreboard(problem, Clock(case.settings.time_limit, ROUTING_EFFORT)), quickest.plan).plan:
             return plan
     return quickest.plan
 
 
-def closed(evaluation: Evaluation, block: Pair) -> Evaluation:
+def with_block_closed(evaluation: Evaluation, block: Pair) -> Evaluation:
     """The plan without a block. Its cars take the way with the least sorting, and nothing else changes."""
     case, traffic = evaluation.case, evaluation.traffic
     start, end = (case.network.index[name] for name in block)
@@ -58,7 +58,7 @@ def closed(evaluation: Evaluation, block: Pair) -> Evaluation:
     return evaluate(case, Traffic(case, completed(case, available, given)).plan)
 
 
-def opened(evaluation: Evaluation, block: Pair) -> Evaluation:
+def with_block_opened(evaluation: Evaluation, block: Pair) -> Evaluation:
     """The plan with one more block, ridden by the cars at its station that it saves sorting time."""
     case, traffic = evaluation.case, evaluation.traffic
     start, end = (case.network.index[name] for name in block)

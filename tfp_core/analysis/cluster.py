@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from tfp_core.analysis.points import Task
-from tfp_core.errors import InputError
-from tfp_core.study import Solution
+from tfp_core.model.errors import InputError
+from tfp_core.model.study import Solution
 
 Attempt = Callable[[Task, threading.Event], Solution | str]
 

@@ -7,26 +7,26 @@ import numpy as np
 
 from tfp_core.analysis.points import Point, Task
 from tfp_core.analysis.sweep import Executor
-from tfp_core.case import MODELS, Case, Model
-from tfp_core.demand import demand_of
-from tfp_core.result import Result
-from tfp_core.solve import ladder
-from tfp_core.solve.clock import Clock
-from tfp_core.solve.diagnosis import plain_obstacles
-from tfp_core.solve.engine import record
-from tfp_core.solve.problem import Problem
-from tfp_core.solve.race import Race
-from tfp_core.study import Solution, Status
+from tfp_core.evaluation.result import Result
+from tfp_core.model.case import MODELS, Case, Model
+from tfp_core.model.demand import demand_of
+from tfp_core.model.study import Solution, Status
+from tfp_core.solvers.clock import Clock
+from tfp_core.solvers.diagnosis import plain_obstacles
+from tfp_core.solvers.engine import record
+from tfp_core.solvers.mip.frontier import cheapest_for_each_rate
+from tfp_core.solvers.problem import Problem
+from tfp_core.solvers.scoreboard import Scoreboard
 
 FLUCTUATIONS = (0.1, 0.2, 0.3, 0.5)
 TARGETS = (0.5, 0.8, 0.9, 0.99)
-# In `Problem.legs`: up to here a solve takes a fraction of a second.
+# In `Problem.rides`: up to here a solve takes a fraction of a second.
 INSTANT = 400
 
 
 def is_instant(case: Case) -> bool:
     few = int(np.count_nonzero(demand_of(case).mean)) <= INSTANT
-    return few and Problem(case.with_settings(max_changes=None), "omad").legs <= INSTANT
+    return few and Problem(case.with_settings(max_changes=None), "omad").rides <= INSTANT
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def range_tasks(case: Case, fluctuations: Sequence[float] | None, models: Sequen
     return [Task(each, model) for each in cases for model in models]
 
 
-def frontier(case: Case, executor: Executor, targets: Sequence[float] | None = None) -> tuple[Point, ...]:
+def trace_frontier(case: Case, executor: Executor, targets: Sequence[float] | None = None) -> tuple[Point, ...]:
     """The three models' own plans, then joint plans for other targets that no other plan beats on both counts.
 
     Without `targets`, a small case gets every step of the frontier.
@@ -89,11 +89,11 @@ def _beaten(point: Point, rivals: list[Point]) -> bool:
 
 
 def _every_step(case: Case, executor: Executor) -> list[Point]:
-    race = Race(Problem(case, "joint"), Clock(case.settings.time_limit, None, executor.stop))
+    board = Scoreboard(Problem(case, "joint"), Clock(case.settings.time_limit, None, executor.stop))
     points = []
-    if plain_obstacles(race.problem):
+    if plain_obstacles(board.problem):
         return []
-    for traffic, target, step in ladder.climb(race):
+    for traffic, target, step in cheapest_for_each_rate(board):
         at_target = case.with_settings(target=min(round(target, 6), 0.9999))
         status: Status = "optimal" if step.proved else "feasible"
         bound, seconds = min(step.bound, step.objective), round(step.clock.elapsed, 2)

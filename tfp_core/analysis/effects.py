@@ -6,7 +6,7 @@ from typing import Literal
 
 from tfp_core.analysis.points import Point, Task
 from tfp_core.analysis.sweep import Executor
-from tfp_core.result import Result
+from tfp_core.evaluation.result import Result
 
 # The share of the cost by which two searches of one large case commonly differ; see docs/benchmarks.md.
 USUAL_NOISE = 0.001

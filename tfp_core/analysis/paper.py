@@ -8,12 +8,12 @@ import numpy as np
 
 from tfp_core.analysis.points import Task
 from tfp_core.analysis.sweep import Executor
-from tfp_core.case import Case
-from tfp_core.demand import HistoryDemand, demand_of
-from tfp_core.errors import InputError
-from tfp_core.evaluation import Evaluation, evaluate
-from tfp_core.history import History
-from tfp_core.reliability import ANALYSIS, Trial, stream
+from tfp_core.evaluation.evaluator import Evaluation, evaluate
+from tfp_core.evaluation.reliability import ANALYSIS, Trial, stream
+from tfp_core.model.case import Case
+from tfp_core.model.demand import HistoryDemand, demand_of
+from tfp_core.model.errors import InputError
+from tfp_core.model.history import History
 
 MOST_EXPANDED = 10_000_000
 

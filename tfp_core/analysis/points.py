@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from tfp_core.case import Case, Model
-from tfp_core.plan import Plan
-from tfp_core.result import Result
+from tfp_core.evaluation.result import Result
+from tfp_core.model.case import Case, Model
+from tfp_core.model.plan import Plan
 
 Key = tuple[str, int]
 

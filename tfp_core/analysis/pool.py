@@ -10,13 +10,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from tfp_core.analysis.points import Key, Task
-from tfp_core.errors import InputError
-from tfp_core.plan import Plan
-from tfp_core.solve.chance import Chance
-from tfp_core.solve.problem import Problem
-from tfp_core.solve.race import PROOF_TOLERANCE, ROUNDING
-from tfp_core.study import Solution
-from tfp_core.traffic import adapted
+from tfp_core.evaluation.traffic import adapted
+from tfp_core.model.errors import InputError
+from tfp_core.model.plan import Plan
+from tfp_core.model.study import Solution
+from tfp_core.solvers.chance import Chance
+from tfp_core.solvers.problem import Problem
+from tfp_core.solvers.scoreboard import PROOF_TOLERANCE, ROUNDING
 
 
 class Pool:

@@ -7,8 +7,8 @@ import numpy as np
 from tfp_core.analysis.effects import solve_variants
 from tfp_core.analysis.points import Point, Task
 from tfp_core.analysis.sweep import Executor
-from tfp_core.case import Case, Model
-from tfp_core.evaluation import Evaluation, evaluate
+from tfp_core.evaluation.evaluator import Evaluation, evaluate
+from tfp_core.model.case import Case, Model
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,14 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 
-from tfp_core.case import Case
-from tfp_core.errors import Fault, InputError
-from tfp_core.study import Change, Scenario
-from tfp_core.tables import Tables, build_case, tables_of
+from tfp_core.model.case import Case
+from tfp_core.model.errors import Fault, InputError
+from tfp_core.model.study import Change, Scenario
+from tfp_core.model.unchecked import Tables, tables_of
+from tfp_core.model.validation import build_case
 
 
-def describe(change: Change) -> str:
+def describe_change(change: Change) -> str:
     where = f"at {change.station}" if change.station else "everywhere"
     if change.kind == "demand":
         return f"demand {change.amount:+g}% " + (f"to and from {change.station}" if change.station else where)
@@ -22,7 +23,7 @@ def describe(change: Change) -> str:
     return f"section {change.station}–{change.other} closed"
 
 
-def apply(case: Case, scenario: Scenario) -> Case:
+def scenario_case(case: Case, scenario: Scenario) -> Case:
     """Raises InputError, naming the scenario, if a change does not fit the case."""
     tables = replace(tables_of(case), name=f"{case.name}, {scenario.name}")
     try:
@@ -63,7 +64,9 @@ def _changed(case: Case, tables: Tables, change: Change) -> Tables:
     stations = tables.stations.copy()
     rows = stations.index[chosen & stations[column].notna()]
     if rows.empty:
-        raise InputError(f"There is no limit to change: {describe(change)}. Enter one in the stations table first.")
+        raise InputError(
+            f"There is no limit to change: {describe_change(change)}. Enter one in the stations table first."
+        )
     old = stations.loc[rows, column]
     stations.loc[rows, column] = old + change.amount if change.kind == "tracks" else old * factor
     return replace(tables, stations=stations)

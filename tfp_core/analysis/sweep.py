@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 
 from tfp_core.analysis.points import Key, Point, Task
 from tfp_core.analysis.pool import Pool
-from tfp_core.errors import InputError
-from tfp_core.plan import Plan
-from tfp_core.result import Result
-from tfp_core.solve.engine import solve
-from tfp_core.solve.race import Progress
-from tfp_core.study import Solution
+from tfp_core.evaluation.result import Result
+from tfp_core.model.errors import InputError
+from tfp_core.model.plan import Plan
+from tfp_core.model.study import Solution
+from tfp_core.solvers.engine import solve
+from tfp_core.solvers.scoreboard import Progress
 
 
 @dataclass

@@ -1,26 +1,25 @@
 """Reading and writing files. Nothing outside this package touches one."""
 
-from tfp_core.io.autosave import Autosave
-from tfp_core.io.flows import read_flows, read_ranges, write_flows
-from tfp_core.io.history_files import read_history, write_history
-from tfp_core.io.inputs import template, write_inputs
-from tfp_core.io.loading import load_case
-from tfp_core.io.plans import read_plan
-from tfp_core.io.reading import Ambiguous, Reading, ReadOptions
-from tfp_core.io.sample_cases import sample_history, samples
-from tfp_core.io.saving import write_study
-from tfp_core.io.small_tables import read_table
-from tfp_core.io.source import Source, Upload
-from tfp_core.io.studies import read_study
+from tfp_core.io.formats.source import Upload
+from tfp_core.io.log import Ambiguous, Reading
+from tfp_core.io.options import ReadOptions
+from tfp_core.io.study.autosave import Autosave
+from tfp_core.io.study.plan_files import read_plan
+from tfp_core.io.study.read_case import read_study
+from tfp_core.io.study.sample_cases import sample_history, samples
+from tfp_core.io.study.template import template
+from tfp_core.io.study.write_case import write_inputs
+from tfp_core.io.study.write_work import write_study
+from tfp_core.io.tables.flows import read_flows, read_ranges, write_flows
+from tfp_core.io.tables.history_files import read_history, write_history
+from tfp_core.io.tables.small_tables import read_table
 
 __all__ = [
     "Ambiguous",
     "Autosave",
     "ReadOptions",
     "Reading",
-    "Source",
     "Upload",
-    "load_case",
     "read_flows",
     "read_history",
     "read_plan",

@@ -6,11 +6,11 @@ from typing import Any
 from tfp_core.analysis.comparison import Comparison
 from tfp_core.analysis.effects import effect
 from tfp_core.analysis.points import Point
-from tfp_core.evaluation import Evaluation
-from tfp_core.reliability import Reliability
-from tfp_core.report import words
-from tfp_core.result import Result
-from tfp_core.traffic import LIMITS
+from tfp_core.evaluation.evaluator import Evaluation
+from tfp_core.evaluation.reliability import Reliability
+from tfp_core.evaluation.result import Result
+from tfp_core.evaluation.traffic import LIMITS
+from tfp_core.report import sentences
 
 
 def _number(value: float | None) -> float | int | None:
@@ -97,7 +97,7 @@ def _repeating(result: Result) -> dict[str, Any]:
     run = result.solution.run
     return {
         "repeatable": result.repeatable,
-        "repeat": words.repeat_text(result),
+        "repeat": sentences.repeat_text(result),
         "seed": run and run.seed,
         "effort": run and _number(run.effort),
         "workers": run and run.workers,

@@ -9,9 +9,9 @@ from tfp_core.analysis.changes import differences
 from tfp_core.analysis.comparison import shown_rate
 from tfp_core.analysis.effects import effect
 from tfp_core.analysis.points import Point
-from tfp_core.evaluation import Evaluation
-from tfp_core.report import words
-from tfp_core.result import Result
+from tfp_core.evaluation.evaluator import Evaluation
+from tfp_core.evaluation.result import Result
+from tfp_core.report import sentences
 
 COST = "Cost (car-hours/day)"
 RATE = "Satisfying rate (%)"
@@ -25,10 +25,10 @@ def headline(evaluation: Evaluation | None, result: Result | None = None) -> lis
     if result:
         rows += [
             ("Case", result.case.name, ""),
-            ("Model", words.MODEL_NAMES[result.model], words.MODEL_MEANINGS[result.model]),
-            ("Status", "stale" if result.stale else result.status.replace("_", " "), words.status_text(result)),
+            ("Model", sentences.MODEL_NAMES[result.model], sentences.MODEL_MEANINGS[result.model]),
+            ("Status", "stale" if result.stale else result.status.replace("_", " "), sentences.status_text(result)),
             *(("Reason", None, reason) for reason in result.reasons),
-            ("Repeating it", None, words.repeat_text(result)),
+            ("Repeating it", None, sentences.repeat_text(result)),
         ]
     elif evaluation:
         rows += [("Case", evaluation.case.name, ""), ("Plan", "as given", "Priced, not solved.")]
@@ -50,7 +50,8 @@ def headline(evaluation: Evaluation | None, result: Result | None = None) -> lis
     if evaluation.satisfying_rate is not None:
         rows.append(("Satisfying rate", 100 * evaluation.satisfying_rate, "% of days on which every limit holds"))
     rows += [
-        ("Reliability", None, line) for line in words.rate_lines(evaluation, bool(result and result.model == "joint"))
+        ("Reliability", None, line)
+        for line in sentences.rate_lines(evaluation, bool(result and result.model == "joint"))
     ]
     kinds = [block.type for block in evaluation.blocks]
     rows.append(("Blocks", len(kinds), ", ".join(f"{kinds.count(k):,} {k}" for k in ("direct", "district", "pickup"))))
@@ -70,7 +71,7 @@ def _figures(point: Point) -> dict[str, Any]:
     if rate is not None and not fresh:
         row[SEEN_RATE] = 100 * rate
     row["Blocks"] = len(evaluation.plan.blocks) if evaluation else None
-    row["Status"] = words.status_text(result) if result and evaluation else f"No plan. {point.why_no_plan}"
+    row["Status"] = sentences.status_text(result) if result and evaluation else f"No plan. {point.why_no_plan}"
     if evaluation and evaluation.held_out_uncarried.any():
         row["Status"] += " Its rate leaves out cars for which it has no way."
     return row
@@ -88,7 +89,7 @@ def comparison(points: Iterable[Point]) -> pd.DataFrame:
     for point in points:
         case = point.task.case
         demand = {"Demand": "history"} if case.active_history else {"Fluctuation (±%)": 100 * case.settings.fluctuation}
-        rows.append(demand | {"Model": words.MODEL_NAMES[point.task.model]} | _figures(point))
+        rows.append(demand | {"Model": sentences.MODEL_NAMES[point.task.model]} | _figures(point))
         if _any_unproved(points):
             rows[-1][TRUST] = trust(point, average.get(case))
     return _frame(rows)
@@ -101,7 +102,7 @@ def _any_unproved(points: list[Point]) -> bool:
 def trust(point: Point, base: Point | None) -> str:
     if base is None or base is point or point.result is None or base.result is None:
         return ""
-    return words.trust_text(effect(point.result, base.result))
+    return sentences.trust_text(effect(point.result, base.result))
 
 
 def frontier(points: Iterable[Point]) -> pd.DataFrame:
@@ -110,7 +111,7 @@ def frontier(points: Iterable[Point]) -> pd.DataFrame:
     for point in sorted(points, key=lambda p: (p.task.case.settings.fluctuation, p.cost is None, p.cost)):
         case, model = point.task.case, point.task.model
         target = 100 * case.settings.target if model == "joint" else None
-        labels = {"Model": words.MODEL_NAMES[model], "Demand": words.demand_text(case), "Target (%)": target}
+        labels = {"Model": sentences.MODEL_NAMES[model], "Demand": sentences.demand_text(case), "Target (%)": target}
         rows.append(labels | _figures(point))
         if _any_unproved(points):
             rows[-1][TRUST] = trust(point, average.get(case.settings.fluctuation))

@@ -7,10 +7,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from tfp_core import Evaluation
-from tfp_core.analysis.comparison import shown_rate
-from tfp_core.analysis.points import Point
-from tfp_core.case import Model
-from tfp_core.report.words import MODEL_NAMES
+from tfp_core.analysis import Point, shown_rate
+from tfp_core.model import Model
+from tfp_core.report import MODEL_NAMES
 from tfp_ui.charts.style import BLUE, COST_AXIS, GREY, MODEL_COLOURS, MODEL_SYMBOLS, RATE_AXIS, VERMILION, figure
 
 _HOVER = "%{y:,.1f} car-hours/day<br>holds on %{x:.1f}% of days"

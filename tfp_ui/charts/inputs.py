@@ -3,8 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from tfp_core.history import History
-from tfp_core.network import Network
+from tfp_core.model import History, Network
 from tfp_ui.charts.style import BLUE, GREY, ORANGE, figure
 from tfp_ui.positions import positions
 from tfp_ui.text import label

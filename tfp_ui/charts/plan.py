@@ -5,8 +5,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tfp_core import Evaluation
-from tfp_core.analysis.relief import tightest
-from tfp_core.report import tables, words
+from tfp_core.analysis import tightest
+from tfp_core.report import plan_tables, sentences
 from tfp_ui.charts.style import BLUE, GREY, ORANGE, SKY, VERMILION, figure
 from tfp_ui.text import label
 
@@ -29,7 +29,7 @@ def station_loads(evaluation: Evaluation, most: int = 20) -> go.Figure:
             marker_color=colour,
             hovertext=[
                 f"{loads[row, k]:,.0f} of {limits[row, k]:,.0f} {units[row]}; "
-                f"over on {words.percent(outcome.chance[row, k])} of days"
+                f"over on {sentences.percent(outcome.chance[row, k])} of days"
                 for k in order
             ],
             hovertemplate="%{x}: %{hovertext}<extra></extra>",
@@ -37,7 +37,8 @@ def station_loads(evaluation: Evaluation, most: int = 20) -> go.Figure:
         for row, (name, colour) in enumerate((("Sorting", BLUE), ("Tracks", ORANGE)))
     ]
     chances = [
-        words.percent(outcome.station_chance[k], 0).replace("under ", "&lt;").replace("over ", "&gt;") for k in order
+        sentences.percent(outcome.station_chance[k], 0).replace("under ", "&lt;").replace("over ", "&gt;")
+        for k in order
     ]
     ticks = [f"{name}<br>{chance}" for name, chance in zip(names, chances, strict=True)]
     days = {"simulated": "days", "held_out": "held-out days", "seen": "days seen by the solver"}[outcome.basis]
@@ -59,7 +60,7 @@ def cost_parts(evaluation: Evaluation) -> go.Figure:
 
 def calendar(evaluation: Evaluation) -> go.Figure:
     """Each date of the history, by week and weekday or by month and year."""
-    days, history = tables.calendar(evaluation), evaluation.case.active_history
+    days, history = plan_tables.calendar(evaluation), evaluation.case.active_history
     dates = pd.to_datetime(days["Date"])
     x: pd.Series
     if history and history.period == "month":

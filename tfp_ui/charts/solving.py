@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
-from tfp_core.solve.race import Progress
+from tfp_core.solvers import Progress
 from tfp_ui.charts.style import BLUE, GREY, figure
 
 

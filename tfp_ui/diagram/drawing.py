@@ -8,10 +8,9 @@ from pathlib import Path
 import numpy as np
 from pyvis.network import Network as Canvas
 
-from tfp_core.evaluation import Block
-from tfp_core.network import Network
-from tfp_core.report.tables import flows_text
-from tfp_core.traffic import cars_text
+from tfp_core.evaluation import Block, cars_text
+from tfp_core.model import Network
+from tfp_core.report import flows_text
 from tfp_ui.charts.style import BLUE, GREEN, VERMILION
 from tfp_ui.diagram.curves import bends
 from tfp_ui.positions import positions

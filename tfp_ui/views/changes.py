@@ -3,7 +3,7 @@
 import streamlit as st
 
 from tfp_core import Evaluation
-from tfp_core.analysis.changes import change_list
+from tfp_core.analysis import change_list
 from tfp_core.report import summaries
 from tfp_ui import widgets
 from tfp_ui.diagram.frame import difference_diagram

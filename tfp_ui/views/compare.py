@@ -3,10 +3,9 @@
 import streamlit as st
 
 from tfp_core import Case
-from tfp_core.analysis.comparison import is_instant, range_tasks
-from tfp_core.analysis.points import Point, Task
-from tfp_core.case import Model
-from tfp_core.report import summaries, words
+from tfp_core.analysis import Point, Task, is_instant, range_tasks
+from tfp_core.model import Model
+from tfp_core.report import sentences, summaries
 from tfp_ui import widgets
 from tfp_ui.charts import comparing
 from tfp_ui.effort import counted
@@ -73,14 +72,14 @@ def _solve_missing(work: Workspace, case: Case, instant: bool, tasks: list[Task]
 def _verdict(work: Workspace, points: list[Point]) -> None:
     plans = [point.result.evaluation for point in points if point.result and point.result.evaluation]
     if len(plans) == 2:
-        st.success(f"**OMDD against OMAD:** {plain(words.versus(plans[1], plans[0]))}.")
+        st.success(f"**OMDD against OMAD:** {plain(sentences.versus(plans[1], plans[0]))}.")
         if any(point.result and point.result.status != "optimal" for point in points):
             st.caption(f"How far to trust the difference in cost. {plain(summaries.trust(points[1], points[0]))}")
     for point in points:
         if point.cost is None:
-            demand = words.demand_text(point.task.case)
+            demand = sentences.demand_text(point.task.case)
             st.error(
-                f"**{words.MODEL_NAMES[point.task.model]} has no plan with {plain(demand)}.** "
+                f"**{sentences.MODEL_NAMES[point.task.model]} has no plan with {plain(demand)}.** "
                 f"{plain(point.why_no_plan)}"
             )
     if len(points) < 2:
@@ -94,7 +93,7 @@ def _verdict(work: Workspace, points: list[Point]) -> None:
 def _charts(work: Workspace, case: Case, points: list[Point], across: list[Task]) -> None:
     plans = {p.task.model: p.result.evaluation for p in points if p.result and p.result.evaluation}
     curve = [point for task in across if (point := work.point(task))]
-    chosen, demand = case.settings.fluctuation, plain(words.demand_text(case))
+    chosen, demand = case.settings.fluctuation, plain(sentences.demand_text(case))
     charts = {}
     if plans:
         charts[f"Cost against satisfying rate with {demand}"] = comparing.at_one_point(points)

@@ -7,10 +7,9 @@ import pandas as pd
 import streamlit as st
 
 from tfp_core import InputError
-from tfp_core.analysis.paper import deviation_share
-from tfp_core.columns import RANGES, Column
+from tfp_core.analysis import deviation_share
 from tfp_core.io import read_flows, read_ranges, write_flows
-from tfp_core.tables import table_of
+from tfp_core.model import RANGES, Column, table_of
 from tfp_ui import shell, widgets
 from tfp_ui.charts.inputs import heat_map
 from tfp_ui.grids import flow_grid, table_grid

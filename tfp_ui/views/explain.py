@@ -6,15 +6,10 @@ import pandas as pd
 import streamlit as st
 
 from tfp_core import Evaluation, InputError
-from tfp_core.analysis import blocks
-from tfp_core.analysis.changes import change_list
-from tfp_core.analysis.points import Point
-from tfp_core.analysis.relief import Relief, reliefs
-from tfp_core.columns import RULES
-from tfp_core.plan import Pair
-from tfp_core.report import summaries, tables, words
-from tfp_core.tables import table_of
-from tfp_core.traffic import cars_text
+from tfp_core.analysis import Point, Relief, change_list, reliefs, with_block_closed, with_block_opened
+from tfp_core.evaluation import cars_text
+from tfp_core.model import RULES, Pair, table_of
+from tfp_core.report import plan_tables, sentences, summaries
 from tfp_ui import widgets
 from tfp_ui.diagram.frame import plan_diagram
 from tfp_ui.effort import counted
@@ -44,10 +39,10 @@ def diagram(work: Workspace, key: str, evaluation: Evaluation) -> None:
 
 
 def _station(evaluation: Evaluation, name: str) -> None:
-    widgets.table(tables.loads(evaluation).iloc[[evaluation.case.network.index[name]]])
+    widgets.table(plan_tables.loads(evaluation).iloc[[evaluation.case.network.index[name]]])
     st.markdown(plain(f"Blocks made up at {name}"))
-    widgets.table(tables.formation(evaluation, name))
-    flows = tables.sorted_at(evaluation, name)
+    widgets.table(plan_tables.formation(evaluation, name))
+    flows = plan_tables.sorted_at(evaluation, name)
     st.markdown(plain(f"Flows sorted at {name}" if len(flows) else f"{name} sorts no passing flows."))
     if len(flows):
         widgets.table(flows)
@@ -61,11 +56,11 @@ def _block(work: Workspace, evaluation: Evaluation, pair: Pair) -> None:
         st.markdown(
             plain(
                 f"{name} is a {block.type} train with {cars_text(block.cars)} cars a day{trains}: "
-                f"{tables.flows_text(block)}."
+                f"{plan_tables.flows_text(block)}."
             )
         )
     try:
-        other = blocks.closed(evaluation, pair) if block else blocks.opened(evaluation, pair)
+        other = with_block_closed(evaluation, pair) if block else with_block_opened(evaluation, pair)
     except InputError as error:
         st.info(plain(f"It cannot be closed. {error}"))
         return
@@ -84,7 +79,7 @@ def _block(work: Workspace, evaluation: Evaluation, pair: Pair) -> None:
 def _effects(evaluation: Evaluation, other: Evaluation, action: str) -> None:
     extra = other.cost - evaluation.cost
     verdict = f"would {'cost' if extra >= 0 else 'save'} {abs(extra):,.1f} car-hours a day"
-    effects = [words.versus(other, evaluation), *change_list(evaluation, other)]
+    effects = [sentences.versus(other, evaluation), *change_list(evaluation, other)]
     effects += [f"It would break a limit. {overload}" for overload in other.overloads[:6]]
     st.info(f"**{plain(f'{action} {verdict}')}**, with the other blocks left as they are.\n\n{bullets(effects)}")
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import streamlit as st
 
 from tfp_core import Evaluation, InputError, Result
-from tfp_core.case import Model
-from tfp_core.report import words
+from tfp_core.model import Model
+from tfp_core.report import sentences
 from tfp_ui.text import bullets, plain
 from tfp_ui.workspace import Workspace
 
@@ -26,7 +26,7 @@ def result_figures(work: Workspace, result: Result | None) -> Evaluation | None:
         priced = " Below is that old plan, priced on the new inputs." if evaluation else ""
         st.warning(f"**Stale.** The inputs have changed since the last solve.{priced} Solve again.")
     elif evaluation is None:
-        st.error(f"**{words.status_text(result)}**\n\n{bullets(result.reasons)}")
+        st.error(f"**{sentences.status_text(result)}**\n\n{bullets(result.reasons)}")
     if evaluation:
         plan_figures(evaluation, result)
         better_plans(work, [result.model])
@@ -40,7 +40,7 @@ def better_plans(work: Workspace, models: Sequence[Model], in_use_here: bool = F
             continue
         saving = (own.objective or 0) - (better.objective or 0)
         said = (
-            f"**A better {words.MODEL_NAMES[model]} plan for this case was found** by another solve. It saves "
+            f"**A better {sentences.MODEL_NAMES[model]} plan for this case was found** by another solve. It saves "
             f"{saving:,.1f} car-hours a day on yours, from more searching alone."
         )
         notice, offer = st.columns([6, 1], vertical_alignment="center")
@@ -54,8 +54,8 @@ def plan_figures(evaluation: Evaluation, result: Result | None = None) -> None:
         st.metric(f"Cost, car-hours/day{stale}", f"{evaluation.cost:,.1f}", help="At mean flows.")
         st.metric(
             f"Satisfying rate{', held-out days' * bool(evaluation.seen_reliability)}{stale}",
-            "unknown" if rate is None else words.percent(rate),
-            help=words.RATE_MEANING,
+            "unknown" if rate is None else sentences.percent(rate),
+            help=sentences.RATE_MEANING,
         )
         st.metric(
             "Blocks",
@@ -63,7 +63,7 @@ def plan_figures(evaluation: Evaluation, result: Result | None = None) -> None:
             help="A block is the cars that travel together from one sorting to the next.",
         )
         if seen := evaluation.seen_reliability:
-            st.metric(f"On the solver's own days{stale}", words.percent(seen.rate), help="This is not a forecast.")
+            st.metric(f"On the solver's own days{stale}", sentences.percent(seen.rate), help="This is not a forecast.")
         if result and result.model == "omdd":
             days = f"{100 * evaluation.case.settings.alpha:g}% of days"
             st.metric(
@@ -71,12 +71,12 @@ def plan_figures(evaluation: Evaluation, result: Result | None = None) -> None:
                 f"{evaluation.cost_quantile:,.0f}",
                 help=f"The daily cost that is not exceeded on {days}. OMDD minimises this.",
             )
-    status = [words.status_text(result)] if result else []
-    lines = words.rate_lines(evaluation, bool(result and result.model == "joint"))
-    left_out = words.uncarried_text(evaluation)
-    repeating = [words.repeat_text(result)] if result and not result.stale else []
+    status = [sentences.status_text(result)] if result else []
+    lines = sentences.rate_lines(evaluation, bool(result and result.model == "joint"))
+    left_out = sentences.uncarried_text(evaluation)
+    repeating = [sentences.repeat_text(result)] if result and not result.stale else []
     st.caption(
-        plain(" ".join([*status, *(line for line in lines if line != left_out), words.RATE_MEANING, *repeating]))
+        plain(" ".join([*status, *(line for line in lines if line != left_out), sentences.RATE_MEANING, *repeating]))
     )
     if left_out:
         st.warning(plain(f"{left_out} They are listed under Station loads."))

@@ -3,10 +3,9 @@
 import streamlit as st
 
 from tfp_core import Case
-from tfp_core.analysis import comparison
-from tfp_core.analysis.points import Point
-from tfp_core.case import MODELS
-from tfp_core.report import summaries, words
+from tfp_core.analysis import Point, trace_frontier
+from tfp_core.model import MODELS
+from tfp_core.report import sentences, summaries
 from tfp_ui import shell, widgets
 from tfp_ui.charts import comparing
 from tfp_ui.effort import counted
@@ -18,15 +17,13 @@ from tfp_ui.workspace import Workspace
 def frontier(work: Workspace, case: Case, instant: bool) -> None:
     st.caption(
         "The least cost found for each satisfying rate. Joint: "
-        f"{words.MODEL_MEANINGS['joint'].lower()} Click a point to open its plan."
+        f"{sentences.MODEL_MEANINGS['joint'].lower()} Click a point to open its plan."
     )
     inputs = case.fingerprint()
     points = [point for task in solving.frontier_tasks(work, case) if (point := work.point(task))]
 
     def start(automatic: bool) -> None:
-        work.analyse(
-            "frontier", "Tracing the frontier", inputs, lambda e: comparison.frontier(counted(case), e), automatic
-        )
+        work.analyse("frontier", "Tracing the frontier", inputs, lambda e: trace_frontier(counted(case), e), automatic)
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         widgets.setting(work, "target", width=220)
@@ -59,7 +56,7 @@ def _opened(work: Workspace, point: Point) -> None:
     if point.result is None or point.result.evaluation is None:
         return
     result, evaluation = point.result, point.result.evaluation
-    st.subheader(f"The {words.MODEL_NAMES[result.model]} plan at this point", anchor=False)
+    st.subheader(f"The {sentences.MODEL_NAMES[result.model]} plan at this point", anchor=False)
     figures.plan_figures(evaluation, result)
     with st.container(horizontal=True):
         if st.button("Open on the Plan page", type="primary"):

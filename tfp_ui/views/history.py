@@ -4,10 +4,9 @@ import numpy as np
 import streamlit as st
 
 from tfp_core import InputError
-from tfp_core.analysis.paper import MOST_EXPANDED, deviation_share, expand
-from tfp_core.demand import SHORTEST_SPLIT, HistoryDemand
-from tfp_core.history import History
+from tfp_core.analysis import MOST_EXPANDED, deviation_share, expand
 from tfp_core.io import read_history, sample_history, write_history
+from tfp_core.model import SHORTEST_SPLIT, History, HistoryDemand
 from tfp_ui import shell, widgets
 from tfp_ui.charts.inputs import history_totals
 from tfp_ui.text import file_name, plain

@@ -3,12 +3,10 @@
 import pandas as pd
 import streamlit as st
 
-from tfp_core import ReadOptions
-from tfp_core.columns import SECTIONS, STATIONS
-from tfp_core.errors import InputError
+from tfp_core import InputError, ReadOptions
 from tfp_core.io import Reading, Upload, read_table
-from tfp_core.report import tables
-from tfp_core.tables import cell_faults
+from tfp_core.model import SECTIONS, STATIONS, cell_faults
+from tfp_core.report import plan_tables
 from tfp_ui import shell, widgets
 from tfp_ui.charts.inputs import network_map
 from tfp_ui.grids import as_text, table_grid
@@ -63,7 +61,7 @@ def critical_flows(work: Workspace) -> None:
             "Between neighbours, a district train runs once the cars reach the critical flow. "
             "Fewer ride the pickup train."
         )
-        widgets.table(tables.critical_flows(work.case), height=min(70 * len(work.case.network.sections) + 38, 320))
+        widgets.table(plan_tables.critical_flows(work.case), height=min(70 * len(work.case.network.sections) + 38, 320))
 
 
 def from_files(work: Workspace) -> None:

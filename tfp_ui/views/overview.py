@@ -4,11 +4,10 @@ import pandas as pd
 import streamlit as st
 
 from tfp_core import load_case
-from tfp_core.analysis.relief import tightest
+from tfp_core.analysis import tightest
 from tfp_core.io import read_study, samples, template, write_study
-from tfp_core.report import tables, words
-from tfp_core.study import Study
-from tfp_core.tables import Tables
+from tfp_core.model import Study, Tables
+from tfp_core.report import plan_tables, sentences
 from tfp_ui import shell, widgets
 from tfp_ui.text import file_name, plain
 from tfp_ui.uploads import upload
@@ -25,13 +24,13 @@ SAMPLE_TITLES = {
 def standing(work: Workspace) -> None:
     if (case := shell.ready_case(work)) is None:
         return
-    size = f"{len(case.stations)} stations, {len(case.network.sections)} sections, {words.demand_text(case)}"
-    st.subheader(plain(f"{work.tables.name}: the {words.MODEL_NAMES[work.model]} plan"), anchor=False)
-    st.caption(f"{plain(size)}. {words.MODEL_NAMES[work.model]}: {words.MODEL_MEANINGS[work.model].lower()}")
+    size = f"{len(case.stations)} stations, {len(case.network.sections)} sections, {sentences.demand_text(case)}"
+    st.subheader(plain(f"{work.tables.name}: the {sentences.MODEL_NAMES[work.model]} plan"), anchor=False)
+    st.caption(f"{plain(size)}. {sentences.MODEL_NAMES[work.model]}: {sentences.MODEL_MEANINGS[work.model].lower()}")
     evaluation = figures.result_figures(work, work.result(work.model))
     if evaluation and (tight := tightest(evaluation, 3)):
         st.markdown("**The tightest stations**")
-        widgets.table(tables.loads(evaluation).iloc[tight, :6])
+        widgets.table(plan_tables.loads(evaluation).iloc[tight, :6])
     with st.container(horizontal=True):
         shell.link("Plan", "Solve, and see the plan")
         shell.link("Compare", "See what a steadier plan costs")

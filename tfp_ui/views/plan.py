@@ -3,9 +3,9 @@
 import streamlit as st
 
 from tfp_core import Case, Evaluation
-from tfp_core.analysis.relief import tightest
-from tfp_core.report import tables
-from tfp_core.traffic import cars_text
+from tfp_core.analysis import tightest
+from tfp_core.evaluation import cars_text
+from tfp_core.report import plan_tables
 from tfp_ui import widgets
 from tfp_ui.charts import plan as charts
 from tfp_ui.text import plain
@@ -40,15 +40,15 @@ def blocks(evaluation: Evaluation) -> None:
         "A direct train passes stations without sorting. A district train runs to a neighbour. "
         "Too few cars for that ride the pickup train, which has no frequency of its own."
     )
-    widgets.table(tables.blocks(evaluation, most_flows=12), height=460)
+    widgets.table(plan_tables.blocks(evaluation, most_flows=12), height=460)
 
 
 def loads(evaluation: Evaluation) -> None:
     if tightest(evaluation, 1):
         widgets.chart(charts.station_loads(evaluation), "station loads")
-    widgets.table(tables.loads(evaluation))
+    widgets.table(plan_tables.loads(evaluation))
     st.subheader("Where the plan fails", anchor=False)
-    failures = tables.failures(evaluation)
+    failures = plan_tables.failures(evaluation)
     if failures.empty:
         st.caption("No limit was broken on any of the days tried.")
     else:
@@ -56,7 +56,7 @@ def loads(evaluation: Evaluation) -> None:
     if evaluation.uncarried:
         st.subheader("Cars that it cannot carry", anchor=False)
         st.caption("No train of the plan takes these cars on by stations that can sort them.")
-        widgets.table(tables.uncarried(evaluation))
+        widgets.table(plan_tables.uncarried(evaluation))
     if evaluation.case.active_history:
         st.subheader("When it fails", anchor=False)
         widgets.chart(charts.calendar(evaluation), "calendar")
@@ -85,4 +85,4 @@ def _journey(evaluation: Evaluation) -> None:
     sorting = f"are sorted at {', '.join(stops[1:-1])}" if len(stops) > 2 else "go straight there"
     who = f"{cars_text(cars)} cars a day" if cars else "There are none on an average day, but any cars"
     st.markdown(plain(f"{who} from {origin} to {destination} {sorting}."))
-    widgets.table(tables.journey(evaluation, origin, destination))
+    widgets.table(plan_tables.journey(evaluation, origin, destination))

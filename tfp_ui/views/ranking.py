@@ -3,10 +3,8 @@
 import streamlit as st
 
 from tfp_core import Case
-from tfp_core.analysis.paper import Ranking, rank_days
-from tfp_core.analysis.pool import Pool
-from tfp_core.analysis.sweep import Executor
-from tfp_core.report import words
+from tfp_core.analysis import Executor, Pool, Ranking, rank_days
+from tfp_core.report import sentences
 from tfp_ui.text import bullets
 from tfp_ui.workspace import Workspace
 
@@ -54,7 +52,7 @@ def _findings(outcome: Ranking) -> list[str]:
         *lines,
         f"The plan ranked {outcome.position} cost {costs[outcome.position - 1]:,.1f} on its own day, and "
         f"costs {ranked.cost:,.1f} at mean flows.",
-        *(f"Its true rate: {line}" for line in words.rate_lines(ranked)),
+        *(f"Its true rate: {line}" for line in sentences.rate_lines(ranked)),
         f"Kept fixed on the same days, it costs {abs(extra):,.1f} car-hours a day "
         f"{'more' if extra >= 0 else 'less'} than "
         f"re-planning daily, and breaks a limit on {len(costs) - outcome.fixed_plan_held} of them.",

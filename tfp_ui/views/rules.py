@@ -3,11 +3,9 @@
 import streamlit as st
 
 from tfp_core import Case, Evaluation
-from tfp_core.analysis.changes import saving_by_changes
-from tfp_core.analysis.effects import search_noise
-from tfp_core.analysis.points import Point
-from tfp_core.columns import RULES
-from tfp_core.report import summaries, words
+from tfp_core.analysis import Point, saving_by_changes, search_noise
+from tfp_core.model import RULES
+from tfp_core.report import sentences, summaries
 from tfp_ui import shell, widgets
 from tfp_ui.charts import comparing
 from tfp_ui.effort import counted
@@ -42,7 +40,7 @@ def rules(work: Workspace, case: Case) -> None:
     if case.baseline is None:
         st.caption("Bring in today's plan on the first tab to see the changes that a solve makes to it.")
     if today and evaluation and result and not result.stale:
-        st.success(f"**Against today's plan:** {plain(words.versus(evaluation, today))}.")
+        st.success(f"**Against today's plan:** {plain(sentences.versus(evaluation, today))}.")
         with buttons:
             solving.export_button(work, result)
         changes.between("rules", today, evaluation, ("today's plan", "the new plan"))
@@ -57,7 +55,7 @@ def savings(work: Workspace, case: Case) -> None:
     model, free = work.model, case.with_settings(max_changes=None)
     inputs = f"{free.fingerprint()} {model}"
     st.caption(
-        f"Solves {words.MODEL_NAMES[model]} under your rules, allowing 0, 1, 2 and more changes to today's plan."
+        f"Solves {sentences.MODEL_NAMES[model]} under your rules, allowing 0, 1, 2 and more changes to today's plan."
     )
 
     def start() -> None:

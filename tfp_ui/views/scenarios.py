@@ -3,13 +3,9 @@
 import streamlit as st
 
 from tfp_core import Case, InputError
-from tfp_core.analysis.effects import solve_variants
-from tfp_core.analysis.points import Task
-from tfp_core.analysis.scenarios import apply, describe
-from tfp_core.analysis.sweep import Executor
-from tfp_core.names import fold, tidy
-from tfp_core.report import summaries, words
-from tfp_core.study import Change, ChangeKind, Scenario, scenario_key
+from tfp_core.analysis import Executor, Task, describe_change, scenario_case, solve_variants
+from tfp_core.model import Change, ChangeKind, Scenario, fold, scenario_key, tidy
+from tfp_core.report import sentences, summaries
 from tfp_ui import widgets
 from tfp_ui.effort import counted
 from tfp_ui.text import bullets, plain
@@ -37,12 +33,12 @@ def scenarios(work: Workspace, case: Case) -> None:
                 on_click=work.set_scenarios,
                 args=(others, f"removing {scenario.name}"),
             )
-            about = ", ".join(map(describe, scenario.changes))
+            about = ", ".join(map(describe_change, scenario.changes))
             st.markdown(
                 f"**{plain(scenario.name)}**" + ("" if fold(about) == fold(scenario.name) else f": {plain(about)}")
             )
         try:
-            tasks[scenario.name] = Task(apply(counted(case), scenario), work.model)
+            tasks[scenario.name] = Task(scenario_case(counted(case), scenario), work.model)
         except InputError as error:
             st.error(bullets(error.faults, 5))
     if len(tasks) > 1:
@@ -63,7 +59,7 @@ def _form(work: Workspace, case: Case) -> None:
             _, label, usual = _KINDS[kind]
             amount = st.number_input(label, -100, 1000, int(usual), key=f"amount {kind}", width=140)
             change = Change(kind, float(amount), station or "")
-        suggested = describe(change)[0].upper() + describe(change)[1:]
+        suggested = describe_change(change)[0].upper() + describe_change(change)[1:]
         name = tidy(st.text_input("Scenario name", placeholder=suggested, max_chars=80, width=260)) or suggested
         added = st.button("Add")
     if not added:
@@ -73,7 +69,7 @@ def _form(work: Workspace, case: Case) -> None:
     try:
         if name == BASE:
             raise InputError(f"'{BASE}' stands for the case itself. Choose another name.")
-        apply(case, scenario)
+        scenario_case(case, scenario)
     except InputError as error:
         st.error(f"**This scenario cannot be used.**\n\n{bullets((fault.message for fault in error.faults), 5)}")
         return
@@ -97,7 +93,7 @@ def _results(work: Workspace, tasks: dict[str, Task]) -> None:
     unsettled = [name for name, task in tasks.items() if not work.pool.settles(task)]
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
-            f"Solve the scenarios with {words.MODEL_NAMES[model]}",
+            f"Solve the scenarios with {sentences.MODEL_NAMES[model]}",
             type="primary",
             on_click=work.start,
             args=("Solving the scenarios", run),

@@ -6,12 +6,9 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from tfp_core import Case, Comparison, Evaluation, Result
-from tfp_core.analysis.comparison import FLUCTUATIONS, is_instant, range_tasks
-from tfp_core.analysis.points import Point, Task
-from tfp_core.analysis.sweep import Executor
-from tfp_core.case import MODELS, Model
-from tfp_core.io.export import workbook_bytes
-from tfp_core.report.words import MODEL_MEANINGS, MODEL_NAMES
+from tfp_core.analysis import FLUCTUATIONS, Executor, Point, Task, is_instant, range_tasks
+from tfp_core.model import MODELS, Model
+from tfp_core.report import MODEL_MEANINGS, MODEL_NAMES, workbook_bytes
 from tfp_ui import widgets
 from tfp_ui.effort import counted
 from tfp_ui.text import file_name, plain

@@ -5,11 +5,10 @@ import pandas as pd
 import streamlit as st
 
 from tfp_core import Case, Evaluation, InputError, Plan, ReadOptions
-from tfp_core.analysis.blocks import route_blocks
-from tfp_core.case import MODELS
+from tfp_core.analysis import route_blocks
 from tfp_core.io import Reading, Upload, read_plan
-from tfp_core.plan import UNSET
-from tfp_core.report.words import MODEL_NAMES
+from tfp_core.model import MODELS, UNSET
+from tfp_core.report import MODEL_NAMES
 from tfp_ui import widgets
 from tfp_ui.grids import grid
 from tfp_ui.text import bullets, plain

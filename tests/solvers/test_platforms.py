@@ -1,0 +1,47 @@
+"""What differs on other computers: a coarse clock, and nowhere to keep compiled code."""
+
+import importlib.util
+import time
+
+import numba
+import pytest
+
+from benchmarks.networks import named
+from tfp_core import solve
+from tfp_core.solvers.compiler import compiled
+from tfp_core.solvers.preload import load_in_background
+from tfp_core.solvers.search.chain import Chain
+from tfp_core.solvers.search.parameters import SCHEDULE
+
+
+@pytest.mark.parametrize("name", ["net20", "net40", "net150"])
+def test_a_clock_that_ticks_as_on_windows_does_no_harm(monkeypatch, name):
+    load_in_background().result()
+    fine, step, steps = time.perf_counter, Chain.step, []
+    for clock in ("monotonic", "perf_counter"):
+        monkeypatch.setattr(time, clock, lambda: fine() // 0.0156 * 0.0156)
+
+    def counted_step(chain, phase, effort):
+        before = chain.spent
+        step(chain, phase, effort)
+        steps.append(chain.spent - before)
+
+    monkeypatch.setattr(Chain, "step", counted_step)
+    result = solve(named(name), time_limit=3, workers=2)
+    assert result.status in ("feasible", "optimal")
+    # The limit is looked at between steps, so it is kept as long as they stay short.
+    assert max(steps) < 2 * SCHEDULE.longest_step
+
+
+def test_the_search_compiles_where_no_folder_can_be_written(monkeypatch, tmp_path):
+    (tmp_path / "loop.py").write_text("def twice(x):\n    return 2 * x\n")
+    # A file where each folder should be stops even an administrator.
+    (tmp_path / "__pycache__").touch()
+    spec = importlib.util.spec_from_file_location("loop", tmp_path / "loop.py")
+    spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+    for name in ("HOME", "XDG_CACHE_HOME", "LOCALAPPDATA"):
+        monkeypatch.setenv(name, str(tmp_path / "loop.py"))
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    with pytest.raises(RuntimeError, match="cannot cache"):
+        numba.njit(cache=True)(module.twice)
+    assert compiled(module.twice)(21) == 42

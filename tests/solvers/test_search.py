@@ -1,0 +1,186 @@
+"""The compiled search and bound, on their own against brute force, and behind `solve` at size."""
+
+import math
+import threading
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.brute_force import Oracle
+from tests.cases import RULES, china8, random_case, uneven_case, with_rule, with_station
+from tests.conftest import ROOT
+from tfp_core import load_case, solve
+from tfp_core.evaluation.traffic import Traffic
+from tfp_core.solvers.bound import relaxation
+from tfp_core.solvers.bound.relaxation import Relaxation
+from tfp_core.solvers.chance import Chance
+from tfp_core.solvers.clock import Clock
+from tfp_core.solvers.problem import Problem
+from tfp_core.solvers.scoreboard import Scoreboard
+from tfp_core.solvers.search.chain import Chain
+from tfp_core.solvers.search.layout import Layout
+from tfp_core.solvers.search.population import Population
+from tfp_core.solvers.search.rounds import Lane, Rounds
+from tfp_core.solvers.search.worker import Worker
+
+
+def lone_worker(board):
+    population = Population(Layout(board.problem), [], 1, board.clock.remaining)
+    worker = Worker(population, Chance(board.problem), Lane(Rounds(board, 1, 0.01), 0, board.clock))
+    worker.refits = False  # No help from the MILP.
+    return worker
+
+
+def searched(case, model, enough, effort):
+    """The search alone. It ends early on reaching `enough`."""
+    stop = threading.Event()
+    clock = Clock(math.inf, effort, stop)
+    board = Scoreboard(
+        Problem(case, model), clock, lambda now: now.objective and now.objective <= enough + 1e-6 and stop.set()
+    )
+    worker = lone_worker(board)
+    worker.run()
+    worker.lane.rounds.leave(0)
+    return board
+
+
+def finds_the_optimum(case):
+    best = Oracle(case).best()
+    board = searched(case, "omad", best or 0, 0.1 if best is None else 20)
+    assert board.objective == (math.inf if best is None else pytest.approx(best))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_search_agrees_with_brute_force(seed):
+    finds_the_optimum(random_case(seed))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_search_agrees_with_brute_force_on_flows_of_every_size(seed):
+    finds_the_optimum(uneven_case(seed))
+
+
+@pytest.mark.parametrize("siding", [0, 0.003])
+def test_search_alone_solves_a_sparse_railway_whatever_its_sidings_can_sort(siding):
+    case = load_case(ROOT / "benchmarks/cases/sparse120")
+    stations = [replace(s, classification_capacity=s.classification_capacity or siding) for s in case.network.stations]
+    case = replace(case, network=replace(case.network, stations=tuple(stations)))
+    assert searched(case, "omad", 253571.8 * 1.003, 5).objective <= 253571.8 * 1.003
+
+
+def test_search_alone_solves_a_real_railway(shared):
+    assert searched(load_case(shared / "cases/mrs216"), "omad", 91287.3 * 1.003, 20).objective <= 91287.3 * 1.003
+
+
+@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("rule", RULES)
+def test_search_agrees_with_brute_force_under_each_rule(rule, seed):
+    finds_the_optimum(with_rule(random_case(200 + seed), rule, seed))
+
+
+@pytest.mark.parametrize(
+    ("model", "settings", "objective"),
+    [("omad", {}, 32662.2), ("omad", {"track_rule": "whole"}, 32867.9), ("omdd", {}, 32916.43)],
+)
+def test_search_finds_the_optima_of_china8(model, settings, objective):
+    assert searched(china8(**settings), model, objective, 30).objective == pytest.approx(objective, abs=0.02)
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_the_bound_never_passes_the_optimum(seed):
+    draw, model = random_case if seed < 80 else uneven_case, "omdd" if seed % 4 < 2 else "omad"
+    case = draw(600 + seed, fluctuation=0.2)
+    case = with_rule(case, RULES[seed // 2 % len(RULES)], seed) if seed % 2 else case
+    best, problem = Oracle(case).best(model), Problem(case, model)
+    bound = Relaxation(problem)
+    bounds = [bound.improve(0.0, 0), *(bound.improve(0.5 * 0.85**step, 10) for step in range(30))]
+    assert not np.isnan(bounds).any()
+    assert best is None or max(bounds) <= best + 1e-6
+
+
+def test_the_bound_holds_where_there_are_too_many_rides_to_store(monkeypatch):
+    problem = Problem(china8(), "omad")
+    stored = Relaxation(problem).improve(0.0, 0)
+    monkeypatch.setattr(relaxation, "BOUND", relaxation.BOUND._replace(most_rides=0))
+    unstored = Relaxation(problem)
+    assert unstored.improve(0.0, 0) == pytest.approx(stored)
+    assert 0 < stored <= max(unstored.climb(Clock(math.inf, 0.05))) <= 32662.2
+
+
+def test_the_bound_comes_close_to_the_linear_relaxation_of_net40():
+    bound = Relaxation(Problem(load_case("net40"), "omad"))
+    best = max(bound.improve(0.5 * 0.975**step, 10) for step in range(200))
+    assert 0.996 * 276985.4 < best <= 276985.4
+
+
+@pytest.mark.parametrize("settings", [{}, {"track_rule": "whole", "min_direct_cars": 60}])
+def test_the_running_totals_match_the_evaluator(settings):
+    case = load_case("net40").with_settings(**settings)
+    problem = Problem(case, "joint")
+    chain = Chain(problem, Layout(problem), np.random.default_rng(1))
+    chain.load(case.flows > 80)
+    for phase in np.linspace(0, 1, 12):
+        chain.step(phase, 0.005)
+    traffic = Traffic(case, chain.get("next").astype(int))
+    assert chain.get("cost") == pytest.approx(traffic.cost)
+    assert chain.get("sorted") == pytest.approx(traffic.sorted_cars)
+    assert chain.get("sorted_variance") == pytest.approx(traffic.load_weights[:40] @ traffic.demand.variance, abs=1)
+    assert not any("should ride it" in rule for rule in traffic.broken_rules)
+
+
+def solved_until(case, model, enough):
+    """Stop at the first plan that is good enough, so that the test does not depend on the machine's speed."""
+    stop, seen = threading.Event(), []
+
+    def watch(now):
+        seen.append(now)
+        if now.objective is not None and now.objective <= enough:
+            stop.set()
+
+    return solve(case, model, effort=30, workers=2, time_limit=600, stop=stop, progress=watch), seen
+
+
+def test_net20_reaches_its_optimum_and_stop_keeps_it():
+    result, seen = solved_until(load_case(ROOT / "benchmarks/cases/net20"), "omad", 111148.21)
+    assert result.cost == pytest.approx(111148.2)
+    objectives = [now.objective for now in seen if now.objective]
+    assert objectives == sorted(objectives, reverse=True)
+    assert all(now.bound <= 111148.21 for now in seen if now.bound)
+
+
+def test_omdd_at_forty_stations_meets_every_station_level():
+    case = load_case("net40").with_settings(fluctuation=0.2)
+    result, _ = solved_until(case, "omdd", 286168.1 * 1.015)
+    oracle = Oracle(case)
+    assert result.status == "feasible"
+    assert result.cost <= 286168.1 * 1.015
+    assert oracle.meets_levels(oracle.of_plan(result.plan))
+
+
+@pytest.mark.parametrize("correlation", [0, 0.3])
+def test_joint_at_forty_stations_holds_on_independent_days(correlation):
+    case = load_case("net40").with_settings(fluctuation=0.2, correlation=correlation)
+    result, _ = solved_until(case, "joint", 286168.1 * 1.02)
+    oracle = Oracle(case)
+    assert result.cost <= 286168.1 * 1.02
+    assert oracle.rate(oracle.of_plan(result.plan), oracle.days(8000, 1)) >= 0.945
+
+
+def test_all_rules_hold_together_at_forty_stations():
+    case = load_case("net40")
+    baseline = solved_until(case, "omad", 295_000)[0].plan
+    direct = sorted(b for b in baseline.blocks if not case.network.adjacent[tuple(map(case.network.index.get, b))])
+    most = sum(start == direct[-1][0] for start, _ in baseline.blocks) - 1
+    ruled = with_station(case, direct[-1][0], max_blocks=most).with_settings(max_changes=30, min_direct_cars=80)
+    ruled = replace(ruled, baseline=baseline).with_rules(pins=direct[:1], bans=direct[1:3])
+    result, _ = solved_until(ruled, "omad", 300_000)
+    oracle = Oracle(ruled)
+    assert oracle.keeps_rules(oracle.of_plan(result.plan))
+
+
+def test_a_worker_that_joins_at_the_last_moment_still_works():
+    problem = Problem(load_case("net40"), "omad")
+    board = Scoreboard(problem, Clock(600))
+    lone_worker(board).polish(0.05)
+    assert board.best or board.nearest

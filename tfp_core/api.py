@@ -1,0 +1,62 @@
+"""Loading for the API and the command line. How a file was read, and what to check in it, goes to the log."""
+
+import logging
+from dataclasses import replace
+from typing import TypeVar
+
+from tfp_core.analysis.blocks import route_blocks
+from tfp_core.io.formats.source import Source
+from tfp_core.io.log import Ambiguous, Reading
+from tfp_core.io.options import NO_OPTIONS, ReadOptions
+from tfp_core.io.study.plan_files import read_plan
+from tfp_core.io.study.read_case import read_study
+from tfp_core.io.tables.flows import read_flows, read_ranges
+from tfp_core.io.tables.history_files import read_history
+from tfp_core.model.case import Case
+from tfp_core.model.plan import Plan
+from tfp_core.model.unchecked import Tables
+from tfp_core.model.validation import build_case
+
+T = TypeVar("T")
+log = logging.getLogger("tfp_core")
+
+
+def _logged(reading: Reading[T], notes_level: int = logging.INFO) -> T:
+    for note in reading.notes:
+        log.log(notes_level, note)
+    for warning in reading.warnings:
+        log.warning(warning)
+    return reading.value
+
+
+def load_case(
+    source: Source,
+    *,
+    flows: Source | None = None,
+    history: Source | None = None,
+    ranges: Source | None = None,
+    options: ReadOptions = NO_OPTIONS,
+) -> Case:
+    """Read a case from a folder, a workbook or a sample's name, and replace any of its demand tables.
+
+    `options` describe the replacing files. They apply to the case itself if there are none, or if it needs them.
+    """
+    try:
+        study = _logged(read_study(source, NO_OPTIONS if flows or history or ranges else options), logging.DEBUG)
+    except Ambiguous:
+        study = _logged(read_study(source, options), logging.DEBUG)
+    case = study.case or build_case(study.draft or Tables())
+    if flows:
+        case = replace(case, flows=_logged(read_flows(flows, case.stations, options))).with_settings(demand="flows")
+    if ranges:
+        case = replace(case, ranges=_logged(read_ranges(ranges, case.stations, options)))
+    if history:
+        days = _logged(read_history(history, case.stations, options))
+        case = replace(case, history=days).with_settings(demand="history")
+    return case
+
+
+def load_plan(source: Source, case: Case, *, options: ReadOptions = NO_OPTIONS) -> Plan:
+    """Read a plan for a case. A bare list of blocks is routed at least cost."""
+    found = _logged(read_plan(source, case.stations, options, network=case.network))
+    return found if isinstance(found, Plan) else route_blocks(case, found)

@@ -1,0 +1,205 @@
+"""A plan priced on a case, with every figure that a planner sees."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import NormalDist
+
+import numpy as np
+
+from tfp_core.evaluation.reliability import COST, Reliability, Trial, measure, stream
+from tfp_core.evaluation.traffic import Overload, Traffic, TrainType, follow
+from tfp_core.model.case import Case
+from tfp_core.model.demand import HistoryDemand
+from tfp_core.model.plan import UNSET, Plan
+from tfp_core.model.schema import DECIMALS
+
+
+@dataclass(frozen=True)
+class Flow:
+    origin: str
+    destination: str
+    cars: float
+
+
+@dataclass(frozen=True)
+class Block:
+    """A block that runs. A pickup block has no `trains` of its own."""
+
+    start: str
+    end: str
+    type: TrainType
+    cars: float
+    trains: float | None
+    flows: tuple[Flow, ...]
+
+
+@dataclass(frozen=True)
+class Uncarried:
+    """A pair for which the plan has no way. `cars` is its mean flow; the rest is about a history's held-out days."""
+
+    origin: str
+    destination: str
+    cars: float
+    held_out_cars: float
+    held_out_days: int
+
+
+def cost_quantile(traffic: Traffic) -> float:
+    """G, the α-quantile of the daily cost, by the normal approximation: mean + z·σ."""
+    return traffic.cost + NormalDist().inv_cdf(traffic.case.settings.alpha) * traffic.cost_spread
+
+
+class Evaluation:
+    """A plan priced on a case. Costs are in car-hours a day at mean flows. Each figure is computed when first read."""
+
+    def __init__(self, traffic: Traffic, given: Plan, days: int | None = None) -> None:
+        self.traffic, self._given, self._days = traffic, given, days
+        self.case = traffic.case
+        self.cost = traffic.cost
+        self.cost_parts = {
+            "accumulation": traffic.accumulation_cost,
+            "reclassification": traffic.reclassification_cost,
+            "pickup": traffic.pickup_cost,
+        }
+
+    @property
+    def plan(self) -> Plan:
+        """The plan, with a row for exactly the pairs that carry cars."""
+        return self.traffic.plan
+
+    @property
+    def cost_quantile(self) -> float:
+        return cost_quantile(self.traffic)
+
+    @property
+    def overloads(self) -> tuple[Overload, ...]:
+        return self.traffic.overloads
+
+    @property
+    def broken_rules(self) -> tuple[str, ...]:
+        return self.traffic.broken_rules
+
+    @cached_property
+    def blocks(self) -> tuple[Block, ...]:
+        traffic, names, demand = self.traffic, self.case.stations, self.traffic.demand
+        ends = zip(demand.origin.tolist(), demand.destination.tolist(), demand.mean.tolist(), strict=True)
+        flows = [Flow(names[o], names[d], cars) for o, d, cars in ends]
+        riding: dict[tuple[int, int], list[Flow]] = {}
+        rides = np.flatnonzero(traffic.ride_cars > 0)
+        for pair, i, k in np.array([traffic.ride_pair, traffic.ride_from, traffic.ride_to]).T[rides].tolist():
+            riding.setdefault((i, k), []).append(flows[pair])
+        blocks = []
+        for i, k in sorted(riding):
+            kind, cars = traffic.train_type(i, k), round(float(traffic.block_cars[i, k]), 6)
+            trains = None if kind == "pickup" else cars / self.case.settings.train_size
+            blocks.append(Block(names[i], names[k], kind, cars, trains, tuple(riding[i, k])))
+        return tuple(blocks)
+
+    def stops(self, origin: str, destination: str) -> list[str]:
+        """Where the cars of any pair start, are sorted, and end. Empty if the plan has no way for them."""
+        index = self.case.network.index
+        stops, goal = [index[origin]], index[destination]
+        while stops[-1] not in (goal, UNSET):
+            stops.append(int(self.traffic.following[stops[-1], goal]))
+        return [self.case.stations[k] for k in stops] if stops[-1] == goal else []
+
+    @cached_property
+    def other_routing(self) -> tuple[tuple[str, str, str | None], ...]:
+        """Station, destination and next station for each pair that `plan` has no row for. None means no way."""
+        traffic = self.traffic
+        at, goal = np.nonzero((traffic.standing_cars == 0) & ~np.eye(traffic.size, dtype=bool))
+        # UNSET is -1, which picks the last entry.
+        names = np.array([*self.case.stations, None], dtype=object)
+        return tuple(zip(names[at], names[goal], names[traffic.following[at, goal]], strict=True))
+
+    @cached_property
+    def held_out_uncarried(self) -> np.ndarray:
+        """The cars of each uncarried pair (rows) on each held-out day (columns)."""
+        demand, left = self.traffic.demand, self.traffic.uncarried
+        if not isinstance(demand, HistoryDemand):
+            return np.zeros((left.sum(), 0))
+        return (demand.held_out[left] + demand.mean[left, None]).round(DECIMALS)
+
+    @cached_property
+    def uncarried(self) -> tuple[Uncarried, ...]:
+        """The cars that the plan cannot carry, the most first. They load no station and are not in the cost."""
+        demand, names = self.traffic.demand, self.case.stations
+        rows = [
+            Uncarried(
+                names[demand.origin[p]],
+                names[demand.destination[p]],
+                float(demand.mean[p]),
+                float(days.sum() / max(len(days), 1)),
+                int(np.count_nonzero(days)),
+            )
+            for p, days in zip(np.flatnonzero(self.traffic.uncarried), self.held_out_uncarried, strict=True)
+        ]
+        return tuple(sorted(rows, key=lambda row: (-row.cars, -row.held_out_cars)))
+
+    @cached_property
+    def reliability(self) -> Reliability | None:
+        """The plan on days that no solver saw. None for a history too short to hold any days out."""
+        demand = self.traffic.demand
+        if not isinstance(demand, HistoryDemand):
+            return measure(self.traffic, demand, self._days)
+        trial = Trial(self.traffic)
+        return trial.run([demand.held_out[trial.pairs]], "held_out") if demand.held_out.shape[1] else None
+
+    @cached_property
+    def seen_reliability(self) -> Reliability | None:
+        """The plan on the days of history that the solver is given. This is no forecast."""
+        demand = self.traffic.demand
+        if not isinstance(demand, HistoryDemand):
+            return None
+        trial = Trial(self.traffic)
+        return trial.run([demand.seen[trial.pairs]], "seen")
+
+    @property
+    def satisfying_rate(self) -> float | None:
+        """The share of fresh days on which every limit at every station holds."""
+        return self.reliability.rate if self.reliability else None
+
+    @property
+    def meets_target(self) -> bool:
+        """Whether the lower 95% confidence limit of the satisfying rate reaches the target."""
+        return self.reliability is not None and self.reliability.interval[0] >= self.case.settings.target
+
+    @cached_property
+    def daily_costs(self) -> np.ndarray:
+        """The cost on each day of the history, or on simulated days."""
+        demand, hours = self.traffic.demand, self.traffic.hours_per_car
+        if isinstance(demand, HistoryDemand):
+            return self.cost + np.concatenate([hours @ demand.seen, hours @ demand.held_out])
+        pairs = np.flatnonzero(hours)
+        days = int(np.clip(2e7 / max(len(pairs), 1), 500, 20_000))
+        chunks = demand.simulate(pairs, days, stream(self.case.settings.seed, COST))
+        return self.cost + np.concatenate([hours[pairs].astype(np.float32) @ chunk for chunk in chunks]).astype(float)
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What a planner should know that is neither a broken limit nor a broken rule."""
+        traffic, names, notes = self.traffic, self.case.stations, []
+        silent = np.argwhere((traffic.standing_cars > 0) & (self._given.aligned(names) == UNSET))
+        if len(silent):
+            examples = ", ".join(f"{names[i]} for {names[j]}" for i, j in silent[:5])
+            notes.append(
+                f"The plan gives no next station for {len(silent):,} of the pairs that carry cars ({examples}). "
+                "They take the way with the least sorting on its blocks and on trains between neighbours, by stations "
+                "that can sort them."
+            )
+        tracks = self.case.network.column("tracks")
+        short = np.flatnonzero(traffic.tracks_needed > tracks)
+        if self.case.settings.track_rule == "pooled" and len(short):
+            listed = ", ".join(
+                f"{names[k]} needs {traffic.tracks_needed[k]:.0f} and has {tracks[k]:.0f}" for k in short[:5]
+            )
+            more = f", and {len(short) - 5} more stations are short" if len(short) > 5 else ""
+            notes.append(
+                f"This plan pools its tracks. It would not fit with whole tracks for each block: {listed}{more}."
+            )
+        return tuple(notes)
+
+
+def evaluate(case: Case, plan: Plan, *, days: int | None = None) -> Evaluation:
+    """Price a plan and check its limits. `days` sets how many days are simulated for the satisfying rate."""
+    return Evaluation(follow(case, plan), plan, days)

@@ -1,0 +1,165 @@
+"""How often a plan holds when the flows move, and where it fails."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy import sparse
+from scipy.special import ndtr
+
+from tfp_core.evaluation.traffic import TOLERANCE, Traffic, cars_without_track
+from tfp_core.model.demand import RangeDemand
+
+Z_95 = 1.959964
+# A sum of independent uniforms passes this many standard deviations on under 1 day in 10¹⁰.
+NEVER = 7.0
+Basis = Literal["simulated", "held_out", "seen"]
+
+# Random streams. Days that choose a plan and days that measure it never share one.
+PILOT, MEASURE, COST, CHOOSE, SEARCH, ANALYSIS = range(6)
+
+
+def stream(seed: int, purpose: int, *more: int) -> np.random.Generator:
+    return np.random.Generator(np.random.SFC64([seed, purpose, *more]))
+
+
+def load_on_share(loads: np.ndarray, share: float) -> float:
+    """The least load that this share of the days stay within. Rounding keeps 0.81 of 300 days from becoming 244."""
+    return float(np.sort(loads)[max(math.ceil(round(share * len(loads), 6)), 1) - 1])
+
+
+@dataclass(frozen=True, eq=False)
+class Reliability:
+    """A plan tried on a set of days.
+
+    `failed` has an entry for each day and `station_chance` one for each station. The other arrays have a row for
+    each of LIMITS and a column for each station; excesses are in cars, over the days on which that limit broke.
+    """
+
+    basis: Basis
+    failed: np.ndarray
+    station_chance: np.ndarray
+    chance: np.ndarray
+    mean_excess: np.ndarray
+    worst_excess: np.ndarray
+
+    @property
+    def days(self) -> int:
+        return len(self.failed)
+
+    @property
+    def rate(self) -> float:
+        return 1 - int(self.failed.sum()) / self.days
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """Wilson's 95% confidence interval for the rate."""
+        pull = Z_95**2 / self.days
+        centre = (self.rate + pull / 2) / (1 + pull)
+        half = Z_95 * math.sqrt((self.rate * (1 - self.rate) + pull / 4) / self.days) / (1 + pull)
+        return max(0.0, min(centre - half, self.rate)), min(1.0, max(centre + half, self.rate))
+
+
+def breakable(traffic: Traffic, reach: float = NEVER) -> np.ndarray:
+    """The limits that a day could break, as indices into the flattened loads."""
+    demand, possible = traffic.demand, np.isfinite(traffic.limits)
+    if isinstance(demand, RangeDemand):
+        rise = traffic.load_weights @ demand.half_width
+        if demand.correlation == 0 and math.isfinite(reach):
+            rise = np.minimum(rise, reach * demand.spread(traffic.load_weights))
+        pooled = slice(1 if traffic.case.settings.track_rule == "whole" else 2)
+        possible[pooled] &= (traffic.loads + rise.reshape(2, -1) > traffic.limits + TOLERANCE)[pooled]
+    return np.flatnonzero(possible)
+
+
+class Trial:
+    """Checks a plan's limits on given days. Only the limits in `watched`, and the flows behind them, are computed."""
+
+    def __init__(self, traffic: Traffic) -> None:
+        self.traffic, size = traffic, traffic.size
+        self.whole = traffic.case.settings.track_rule == "whole"
+        self.watched = breakable(traffic)
+        weights, self.mean = traffic.load_weights[self.watched], traffic.loads.ravel()[self.watched]
+        if self.whole:
+            blocks, rows = np.unique(traffic.ride_from * size + traffic.ride_to, return_inverse=True)
+            by_block = traffic.incidence(np.isin(traffic.ride_from + size, self.watched), rows, len(blocks))
+            weights = sparse.vstack([weights, by_block], format="csr")
+            self.mean = np.concatenate([self.mean, traffic.block_cars.ravel()[blocks]])
+            self.first_block = len(self.watched) + np.searchsorted(blocks, np.arange(size + 1) * size)
+        self.pairs = np.unique(weights.indices)
+        self.weights = weights[:, self.pairs]
+
+    def excess(self, departures: np.ndarray) -> np.ndarray:
+        """Cars over each watched limit (rows) on each day (columns), given the departures of `pairs` from the mean."""
+        loads = self.weights @ departures + self.mean[:, None]
+        excess = loads[: len(self.watched)] - self.traffic.limits.ravel()[self.watched, None]
+        for row in np.flatnonzero(self.watched >= self.traffic.size) if self.whole else ():
+            k = self.watched[row] - self.traffic.size
+            station, blocks = self.traffic.case.network.stations[k], slice(*self.first_block[k : k + 2])
+            excess[row] = cars_without_track(loads[blocks], station.cars_per_track, station.tracks or 0)
+        return excess
+
+    def run(self, chunks: Iterable[np.ndarray], basis: Basis) -> Reliability:
+        size = self.traffic.size
+        count, total, worst = np.zeros((3, 2 * size))
+        both = np.zeros(size)
+        failed: list[np.ndarray] = []
+        twice = np.intersect1d(self.watched, self.watched - size)
+        first, second = np.searchsorted(self.watched, [twice, twice + size])
+        for departures in chunks:
+            excess = self.excess(departures)
+            over = excess > TOLERANCE
+            excess *= over
+            count[self.watched] += np.count_nonzero(over, axis=1)
+            total[self.watched] += excess.sum(axis=1)
+            worst[self.watched] = np.maximum(worst[self.watched], excess.max(axis=1))
+            both[twice] += np.count_nonzero(over[first] & over[second], axis=1)
+            failed.append(np.asarray(over.any(axis=0)))
+        days = sum(map(len, failed))
+        chance, mean_excess = count.reshape(2, size) / days, (total / count.clip(min=1)).reshape(2, size)
+        station_chance = chance.sum(axis=0) - both / days
+        return Reliability(basis, np.concatenate(failed), station_chance, chance, mean_excess, worst.reshape(2, size))
+
+    def simulate(self, demand: RangeDemand, days: int, rng: np.random.Generator) -> Reliability:
+        return self.run(demand.simulate(self.pairs, days, rng), "simulated")
+
+
+def days_near_target(demand: RangeDemand) -> int:
+    """The days simulated for a plan whose rate is close to the target, where a narrow interval decides."""
+    pairs = max(len(demand.mean), 1)
+    return int(np.clip(25e6 / pairs, np.clip(3e8 / pairs, 4000, 20_000), 400_000))
+
+
+def _days_needed(low: float, high: float) -> int:
+    """Days that give a rate known to lie in this interval to ±0.5 points."""
+    worst = min(max(0.5, low - 0.01), high + 0.01)
+    return math.ceil(worst * (1 - worst) * (Z_95 / 0.005) ** 2) + 500
+
+
+def seconds_to_simulate(traffic: Traffic, days: int | None = None) -> float:
+    """Roughly how long `measure` takes, or simulating the given days, so that a solve can leave time for it."""
+    demand = traffic.demand
+    if not isinstance(demand, RangeDemand):
+        return 0.0
+    trial = Trial(traffic)
+    if days is None:
+        spare = (traffic.limits - traffic.loads).ravel() / (demand.spread(traffic.load_weights) + 1e-9)
+        guess = float(ndtr(spare).prod())
+        days = _days_needed(guess, guess if demand.correlation == 0 and not trial.whole else 1.0) + 1500
+        if abs(guess - traffic.case.settings.target) < 0.04:
+            days = max(days, days_near_target(demand))
+    return days * (len(trial.pairs) * (6e-9 if demand.correlation else 2.5e-9) + trial.weights.shape[0] * 2e-8)
+
+
+def measure(traffic: Traffic, demand: RangeDemand, days: int | None = None) -> Reliability:
+    """Simulate fresh days: by default, enough to give the rate to ±0.5 points."""
+    trial, settings = Trial(traffic), traffic.case.settings
+    if days is None:
+        # The pilot only sets the number of days and is then dropped, so the interval keeps its meaning.
+        low, high = trial.simulate(demand, 1500, stream(settings.seed, PILOT)).interval
+        days = max(_days_needed(low, high), min(100_000, 6_000_000 // max(len(demand.mean), 1)))
+        if low - 0.015 <= settings.target <= high + 0.015:
+            days = max(days, days_near_target(demand))
+    return trial.simulate(demand, days, stream(settings.seed, MEASURE))

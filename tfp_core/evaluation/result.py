@@ -1,0 +1,76 @@
+"""A solution together with its evaluation."""
+
+from functools import cached_property
+
+from tfp_core.evaluation.evaluator import Evaluation, evaluate
+from tfp_core.model.case import Case, Model
+from tfp_core.model.plan import Plan
+from tfp_core.model.study import Solution, Status
+
+
+class Result:
+    """What `solve` returns. Without a plan the figures are None, and `reasons` says why."""
+
+    def __init__(self, case: Case, solution: Solution) -> None:
+        self.case, self.solution = case, solution
+
+    @property
+    def model(self) -> Model:
+        return self.solution.model
+
+    @property
+    def status(self) -> Status:
+        """optimal (proved), feasible, infeasible (proved) or no_plan (none found in time)."""
+        return self.solution.status
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.solution.plan
+
+    @property
+    def reasons(self) -> tuple[str, ...]:
+        return self.solution.reasons
+
+    @property
+    def repeatable(self) -> bool:
+        """Whether the same call gives the same plan, however busy the machine."""
+        return bool(self.solution.run and self.solution.run.repeatable)
+
+    @property
+    def stale(self) -> bool:
+        """Whether the plan was solved for other inputs than `case`, on which it is priced."""
+        return self.solution.fingerprint != self.case.fingerprint(self.model)
+
+    @cached_property
+    def evaluation(self) -> Evaluation | None:
+        return evaluate(self.case, self.plan) if self.plan else None
+
+    @property
+    def cost(self) -> float | None:
+        return self.evaluation.cost if self.evaluation else None
+
+    @property
+    def objective(self) -> float | None:
+        """What the model minimises: G for OMDD, else the cost."""
+        return self.evaluation.cost_quantile if self.evaluation and self.model == "omdd" else self.cost
+
+    @property
+    def bound(self) -> float | None:
+        """No plan has a lower objective than this."""
+        if self.stale or self.solution.bound is None or self.objective is None:
+            return None
+        return self.objective if self.status == "optimal" else self.solution.bound
+
+    @property
+    def gap(self) -> float | None:
+        """The most by which another plan could be better, as a share of the objective."""
+        if self.bound is None or self.objective is None:
+            return None
+        return 1 - self.bound / self.objective if self.objective else 0.0
+
+    @property
+    def satisfying_rate(self) -> float | None:
+        return self.evaluation.satisfying_rate if self.evaluation else None
+
+    def __repr__(self) -> str:
+        return f"Result(model={self.model!r}, status={self.status!r}, cost={self.cost!r})"

@@ -1,0 +1,87 @@
+"""Reading and writing text tables: CSV, TSV and their like."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Collection
+from itertools import islice
+
+from tfp_core.io.formats.decoding import to_utf8
+from tfp_core.io.formats.grid import Grid, check_size, grid_of
+from tfp_core.io.log import Log
+from tfp_core.model.names import fold
+
+# In order of preference: a comma is the likeliest to be part of a number or a sentence.
+_SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", "，": "full-width comma", " ": "space"}
+_DECLARED = re.compile(rb'"?sep=([\t;|,:~^ ])"?[\t;,]*(?=[\r\n])', re.IGNORECASE)
+# A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
+_FORMULA_STARTS = ("=", "+", "-", "@", "'")
+_LONGEST_LINE = 5_000_000
+
+
+def read_text(data: bytes, encoding: str | None, known: Collection[str], log: Log) -> Grid:
+    data = to_utf8(data, encoding, known, log)
+    check_size(max(data.count(b"\n"), data.count(b"\r")), 1, log)
+    _check_lines(data, log)
+    if declared := _DECLARED.match(data):
+        separator, data = declared[1].decode(), data[declared.end() :]
+    else:
+        separator = _separator(data[:200_000].decode(errors="ignore"), known)
+    log.note(f"Separator: {_SEPARATORS.get(separator, separator)}.")
+    text = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
+    reader = csv.reader(text, delimiter=separator, skipinitialspace=True, strict=True)
+    try:
+        grid = grid_of(reader, log, separator)
+    except csv.Error:
+        row = _broken_row(data, separator)
+        log.stop('A quotation mark (") is unmatched here, or a cell is far too long. Correct the row.', row)
+    if b"'" in data:
+        grid.values[:] = [v[1:] if v[:1] == "'" and v[1:2] in _FORMULA_STARTS else v for v in grid.values]
+    return grid
+
+
+def _check_lines(data: bytes, log: Log) -> None:
+    if data[:500].lstrip().lower().startswith((b"<html", b"<!doctype", b"<?xml", b"<table", b"%pdf")):
+        log.stop("This is a web page or a document, not a table. Open it in a spreadsheet and save it as .xlsx.")
+    for start in range(0, len(data) - _LONGEST_LINE, _LONGEST_LINE):
+        if all(data.find(end, start, start + _LONGEST_LINE) < 0 for end in (b"\n", b"\r")):
+            log.stop("A line is millions of characters long, so this is not a table. Save it as CSV or .xlsx.")
+
+
+def _broken_row(data: bytes, separator: str) -> int:
+    """The row on which the bad cell starts. The reader itself only knows where it gave up."""
+    text = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
+    row = 1
+    try:
+        for _ in csv.reader(text, delimiter=separator, skipinitialspace=True, strict=True):
+            row += 1
+    except csv.Error:
+        pass
+    return row
+
+
+def _separator(head: str, known: Collection[str]) -> str:
+    """The separator that uncovers the most known words and then gives the most rows of one length."""
+
+    def score(separator: str) -> tuple[int, int]:
+        try:
+            reader = csv.reader(io.StringIO(head, newline=""), delimiter=separator, skipinitialspace=True)
+            rows = [row for row in islice(reader, 100) if len(row) > 1]
+        except csv.Error:
+            return 0, 0
+        words = sum(fold(cell) in known for cell in {cell for row in rows for cell in row} if not cell.isdigit())
+        return words, max(Counter(map(len, rows)).values(), default=0)
+
+    scores = {separator: score(separator) for separator in _SEPARATORS if separator in head}
+    # Spaces also part the words of names and titles, so they count only when nothing else splits the table.
+    spaces = scores.pop(" ", (0, 0))
+    best = max(scores, key=scores.__getitem__, default=",")
+    words, rows = scores.get(best, (0, 0))
+    return " " if not words and spaces[0] > 1 and spaces[1] > rows else best
+
+
+def text_field(text: str) -> str:
+    """A name as a CSV field that a spreadsheet will not run, and that `read_text` restores."""
+    text = "'" + text if text.startswith(_FORMULA_STARTS) else text
+    return '"' + text.replace('"', '""') + '"' if re.search('[",;|，\t\r\n]', text) else text

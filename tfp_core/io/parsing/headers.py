@@ -1,0 +1,184 @@
+"""Finding a table with named columns among the titles, units and notes around it."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tfp_core.io import vocabulary
+from tfp_core.io.formats.grid import HEAD_ROWS, Grid, text_of
+from tfp_core.io.log import Log, listed
+from tfp_core.io.parsing.numerals import counts_rows, is_number
+from tfp_core.model.names import Names, fold
+from tfp_core.model.schema import Column
+
+_UNIT_WORD = re.compile(r"[(\[].*[)\]]|units?|-+|:?-{3,}:?|单位|ед\.? ?изм\.?")
+_MOST_NOTES = 100
+
+
+@dataclass(frozen=True)
+class Header:
+    """A header row. `places` and `units` are keyed by our column names; `rivals` lists names that two headers fit."""
+
+    row: int
+    texts: list[str]
+    places: dict[str, int]
+    units: dict[str, str]
+    rivals: dict[str, list[int]]
+
+    def has(self, *names: str) -> bool:
+        return all(name in self.places for name in names)
+
+    def title(self, name: str) -> str:
+        return self.texts[self.places[name]]
+
+
+def find_header(grid: Grid, declared: Sequence[Column], mapping: Mapping[str, str] | None = None) -> Header:
+    """The first of the rows that name the most columns; if none names two, the first that is as wide as the table."""
+    mapping = {name: text for name, text in (mapping or {}).items() if any(c.name == name for c in declared)}
+    needed = [column.name for column in declared if not column.may_be_absent]
+    best = Header(0, [], {}, {}, {})
+    for row in range(min(grid.height, HEAD_ROWS)):
+        header = _header_at(grid, row, declared, mapping)
+        if len(header.places) > len(best.places):
+            best = header
+        elif best.has(*needed) and row > best.row + 1:
+            break
+    if len(best.places) >= 2:
+        return best
+    filled = (grid.codes[:HEAD_ROWS] != 0).sum(axis=1)
+    return _header_at(grid, int(np.argmax(filled >= np.median(filled))), declared, mapping)
+
+
+def _header_at(grid: Grid, row: int, declared: Sequence[Column], mapping: Mapping[str, str]) -> Header:
+    texts = grid.line(row)
+    if row and grid.rows[row - 1] == grid.rows[row] - 1 and any(vocabulary.match(text, declared) for text in texts):
+        # A header cell merged over two rows keeps its text in the upper one.
+        for c, above in enumerate(grid.line(row - 1)):
+            if not texts[c] and (vocabulary.match(above, declared) or vocabulary.is_row_number(above)):
+                texts[c] = above
+    wanted = {fold(text): name for name, text in mapping.items()}
+    fits: dict[str, list[tuple[int, int, str]]] = {}
+    for c, text in enumerate(texts):
+        if text and fold(text) in wanted:
+            fits.setdefault(wanted[fold(text)], []).append((-1, c, ""))
+        elif text and (found := vocabulary.match(text, declared)):
+            fits.setdefault(found.column.name, []).append((found.by_alias, c, found.unit))
+    places, units, rivals = {}, {}, {}
+    for name, candidates in fits.items():
+        rank, places[name], units[name] = min(candidates)
+        if len(equals := [c for other, c, _ in candidates if other == rank]) > 1:
+            rivals[name] = equals
+    return Header(row, texts, places, units, rivals)
+
+
+def body_rows(
+    grid: Grid, header: Header, declared: Sequence[Column], is_name: Callable[[Any], bool], log: Log
+) -> np.ndarray:
+    """The rows below the header, less a row of units, repeats of the header and the notes at the end.
+
+    Units found in their own row are added to `header.units`.
+    """
+    log.note(f"Header in row {grid.rows[header.row]}.")
+    numeric = [header.places[c.name] for c in declared if c.kind not in ("text", "choice") and header.has(c.name)]
+    start = header.row + 1
+    if start < grid.height and _is_units_row(grid.line(start), header, numeric, is_name):
+        log.note(f"Row {grid.rows[start]} holds units.")
+        for name, c in header.places.items():
+            header.units[name] = header.units[name] or fold(grid.text(start, c)).strip("()[]")
+        start += 1
+    for column in declared:
+        if vocabulary.wrong_unit(column, unit := header.units.get(column.name, "")):
+            message = f"The unit is '{unit}', and {column.unit} is needed. Convert the numbers and correct the unit."
+            log.fault(message, grid.rows[header.row], header.title(column.name))
+    rows = np.arange(start, end_of_table(grid, start, numeric, is_name, log))
+    repeats = (grid.codes[start : start + len(rows)] == grid.codes[header.row]).all(axis=1)
+    if repeats.any() and not all(is_name(text) for text in header.texts):
+        log.note(f"The header is repeated in row {listed(grid.rows[rows[repeats]])}.")
+        rows = rows[~repeats]
+    warn_of_short_rows(grid, rows, max(header.places.values(), default=0), log)
+    return rows
+
+
+def _is_units_row(texts: list[str], header: Header, numeric: list[int], is_name: Callable[[Any], bool]) -> bool:
+    named = [texts[c] for c in header.places.values() if c not in numeric]
+    if any(is_number(texts[c]) for c in numeric) or any(map(is_name, named)):
+        return False
+    return all(not text or _UNIT_WORD.fullmatch(fold(text)) for text in named)
+
+
+def end_of_table(grid: Grid, start: int, numeric: Sequence[int], is_name: Callable[[Any], bool], log: Log) -> int:
+    """Where the notes below a table begin. A row with a station, or with the table's numbers, is never a note."""
+    end = grid.height
+    for row in range(grid.height - 1, max(start, grid.height - _MOST_NOTES) - 1, -1):
+        texts = grid.line(row)
+        filled = [text for text in texts if text] or [""]
+        numbers = sum(is_number(texts[c]) for c in numeric)
+        marked = vocabulary.starts_note(filled[0]) and not filled[0][:1].isdigit()
+        # A comma may have split a year off "Source: the planning office, 2024".
+        allowed = int(marked and ":" in fold(filled[0]) and len(filled) < grid.width)
+        if any(is_name(text) for text in filled) or numbers > allowed:
+            break
+        apart = grid.rows[row] > grid.rows[row - 1] + 1
+        if marked or (len(filled) == 1 and apart) or (len(filled) < grid.width and filled[0].count(" ") >= 3):
+            end = row
+    if end < grid.height:
+        first = next(filter(None, grid.line(end)), "")
+        log.note(f"From row {grid.rows[end]} on ('{first[:40]}') the text was taken as notes.")
+    return end
+
+
+def warn_of_short_rows(grid: Grid, rows: np.ndarray, last: int, log: Log) -> None:
+    """A row with a separator missing has its later cells under the wrong headers."""
+    if grid.separator and len(short := rows[grid.lengths[rows] < grid.columns[last]]):
+        log.warn(
+            f"Row {listed(grid.rows[short])} has fewer cells than the header. The last ones were taken as empty; "
+            "check that none is missing in between."
+        )
+
+
+def other_columns(
+    grid: Grid, header: Header, rows: np.ndarray, declared: Sequence[Column], log: Log, *, expected: bool = False
+) -> None:
+    """Account for each column that is not read. In an export from another system they are `expected`."""
+    unread = []
+    for c, text in enumerate(header.texts):
+        if c in header.places.values():
+            continue
+        filled = rows[grid.codes[rows, c] != 0]
+        if not text and len(filled):
+            cells = [grid.value(r, c) for r in filled[:1000]]
+            numbers = [r for r, cell in zip(filled, cells, strict=False) if is_number(cell)]
+            if len(filled) == len(rows) and counts_rows(cells):
+                continue
+            if numbers and c > min(header.places.values(), default=0):
+                message = (
+                    f"'{grid.text(numbers[0], c)}' has no header above it. Add one or clear the cell, and check "
+                    "whether a decimal comma has split a number in two."
+                )
+                log.fault(message, grid.rows[numbers[0]], grid.letter(c))
+            else:
+                log.warn("The column has no header and was not read.", column=grid.letter(c))
+        elif text and (expected or vocabulary.is_row_number(text) or vocabulary.is_remark(text)):
+            unread.append(text)
+        elif text:
+            nearest = Names(column.name for column in declared if not header.has(column.name)).nearest(text)
+            hint = f" Did you mean '{nearest}'?" if nearest else ""
+            log.warn(f"This column is not known and was not read.{hint}", column=text)
+    if unread:
+        log.note(f"Columns not read: {listed(unread)}.")
+
+
+def refuse_rivals(grid: Grid, header: Header, log: Log) -> None:
+    for name, places in header.rivals.items():
+        letters = " and ".join(grid.letter(c) for c in places[:5])
+        log.fault(f"Columns {letters} both hold {name}. Remove or rename one.", grid.rows[header.row], name)
+
+
+def cells_where(grid: Grid, rows: np.ndarray, column: int, test: Callable[[str], bool]) -> np.ndarray:
+    """Which of the rows have a text in this column that passes the test."""
+    values, places = grid.distinct(grid.codes[rows, column])
+    passes = [isinstance(v, str) and not v[-1:].isdigit() and test(text_of(v)) for v in values]
+    return np.array(passes, dtype=bool)[places]

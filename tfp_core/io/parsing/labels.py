@@ -1,0 +1,60 @@
+"""Finding the station that a cell names."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from tfp_core.io.formats.grid import text_of
+from tfp_core.io.log import Log, listed
+from tfp_core.io.parsing.numerals import whole_number
+from tfp_core.model.names import Names
+
+UNKNOWN = -1
+
+
+class Labels:
+    """Stations by name or, in a table that uses nothing else, by their place in the stations table."""
+
+    def __init__(self, stations: Iterable[str]) -> None:
+        self.lookup = Names(stations)
+        self.names = self.lookup.names
+        # A spreadsheet turns the code 007 into 7.
+        codes = [whole_number(name) for name in self.names]
+        repeats = Counter(codes)
+        self._codes = {code: i for i, code in enumerate(codes) if code is not None and repeats[code] == 1}
+        self._numeric_names = any(code is not None for code in codes)
+
+    def named(self, value: Any) -> int:
+        found = self.lookup.find(text_of(value))
+        if found is None and self._codes and (code := whole_number(value)) is not None:
+            found = self._codes.get(code)
+        return UNKNOWN if found is None else found
+
+    def numbered(self, value: Any) -> int:
+        number = None if self._numeric_names else whole_number(value)
+        return number - 1 if number and 1 <= number <= len(self.names) else UNKNOWN
+
+    def has(self, value: Any) -> bool:
+        return self.named(value) != UNKNOWN
+
+    def places(self, values: Sequence[Any], log: Log) -> list[int]:
+        """The station of each value: all by name, or all by number."""
+        filled = [value for value in values if value != ""]
+        if filled and all(self.numbered(value) != UNKNOWN for value in filled):
+            self.warn_of_numbers(log)
+            return [self.numbered(value) for value in values]
+        return [self.named(value) for value in values]
+
+    def warn_of_numbers(self, log: Log) -> None:
+        order = listed((f"{i} = {name}" for i, name in enumerate(self.names, 1)), 8)
+        log.warn(f"Stations are given by number, and were taken in the order of the stations table: {order}.")
+
+    def unknown(self, value: Any) -> str:
+        text = text_of(value)[:100]
+        if not text:
+            return "The cell is empty. Enter the station."
+        if whole_number(value) is not None and not self._numeric_names:
+            return (
+                f"'{text}' is not a station. Give all stations by name, or all by number from 1 to {len(self.names)}."
+            )
+        return self.lookup.unknown(text)

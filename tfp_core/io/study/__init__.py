@@ -1,0 +1,1 @@
+"""A whole case, with the work that is saved beside it."""

@@ -1,0 +1,86 @@
+"""Reading a plan from a JSON result, a workbook or a table."""
+
+import json
+from collections.abc import Sequence
+
+from tfp_core.io.formats import size_limits
+from tfp_core.io.formats.decoding import to_utf8
+from tfp_core.io.formats.read_excel import Workbook, is_workbook
+from tfp_core.io.formats.source import Source, Upload, fetch
+from tfp_core.io.log import Log, Reading, listed
+from tfp_core.io.options import NO_OPTIONS, ReadOptions
+from tfp_core.io.parsing.labels import Labels
+from tfp_core.io.study.read_work import SOLUTIONS, read_solutions
+from tfp_core.io.tables.finding import choose_sheet, open_grid
+from tfp_core.io.tables.plans import BLOCK_KEYS, ROUTING_KEYS, Rows, holds_plan, plan_of, plan_rows
+from tfp_core.model.names import fold
+from tfp_core.model.network import Network
+from tfp_core.model.plan import Pair, Plan
+
+
+def read_plan(
+    source: Source, stations: Sequence[str], options: ReadOptions = NO_OPTIONS, *, network: Network | None = None
+) -> Reading[Plan | tuple[Pair, ...]]:
+    """A plan or, from a bare list of blocks, its pairs. With a `network`, each next station must be on the path."""
+    upload, labels = fetch(source), Labels(stations)
+    log = Log(upload.name, "plan")
+    if is_workbook(upload.data):
+        rows, log = _from_workbook(upload, labels, options, log)
+    elif upload.data[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith((b"{", b"[")) and _is_json(upload):
+        rows = _from_json(upload, labels, options, log)
+    else:
+        grid, log = open_grid(upload, "plan", options, stations, holds_plan)
+        rows = plan_rows(grid, labels, log)
+    if not rows[0]:
+        log.stop("The plan has no rows. Add them, or check that the result holds a plan.")
+    return log.finish(plan_of(rows, labels, network, log))
+
+
+def _is_json(upload: Upload) -> bool:
+    """A table's title may start with a bracket too."""
+    head = bytes(byte for byte in upload.data[:400] if byte > 32 and byte < 128)
+    return upload.name.lower().endswith(".json") or head.startswith((b"{", b"[{", b"[]"))
+
+
+def _from_workbook(upload: Upload, labels: Labels, options: ReadOptions, log: Log) -> tuple[Rows, Log]:
+    book = Workbook(upload.data, log)
+    sheets = {fold(name): name for name in book.sheets}
+    wanted = options.sheet
+    if SOLUTIONS in sheets and (wanted is None or fold(wanted) not in sheets):
+        plans = {key: s.plan for key, s in read_solutions(book, upload.name).items() if s.plan is not None}
+        keys = [*plans, *(["baseline"] if "baseline" in sheets else [])]
+        if not keys:
+            log.stop("This saved case holds no plan. Solve it and save it again.")
+        wanted = keys[0] if wanted is None and len(keys) == 1 else wanted
+        if wanted not in keys:
+            log.ask(f"The case holds these plans: {listed(keys)}. Choose one.", "sheet", {key: key for key in keys})
+        if wanted in plans:
+            log.note(f"The saved plan '{wanted}'.")
+            return (range(1, len(plans[wanted].routing) + 1), ROUTING_KEYS, plans[wanted].routing), log
+    if wanted is None:
+        wanted = next((name for name in ("routing", "plan", "blocks", "baseline") if name in sheets), None)
+    if wanted is None and {"stations", "sections"} <= set(sheets):
+        log.stop("This workbook holds a case but no plan. Choose an exported result, or name the sheet.")
+    grid, log = choose_sheet(book, log, ReadOptions(sheet=wanted), holds_plan)
+    return plan_rows(grid, labels, log), log
+
+
+def _from_json(upload: Upload, labels: Labels, options: ReadOptions, log: Log) -> Rows:
+    if len(upload.data) > size_limits.JSON_BYTES:
+        log.stop(
+            f"The result is over the limit of {size_limits.JSON_BYTES // size_limits.MB} MB. Keep only its routing."
+        )
+    text = to_utf8(upload.data, options.encoding, set(map(fold, labels.names)), log)
+    try:
+        result = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        log.stop("The JSON is broken here. Save the result again.", getattr(error, "lineno", None))
+    items = result.get("routing") or result.get("blocks") if isinstance(result, dict) else result
+    if not isinstance(items, list) or not items:
+        log.stop("The result holds no plan. It needs a list 'routing' of station, destination and next.")
+    titles = (
+        BLOCK_KEYS if isinstance(items[0], dict) and "from" in items[0] and "next" not in items[0] else ROUTING_KEYS
+    )
+    log.note("A JSON result; a row is an item of its list.")
+    cells = [[item.get(title) if isinstance(item, dict) else None for title in titles] for item in items]
+    return range(1, len(items) + 1), titles, [["" if cell is None else str(cell) for cell in row] for row in cells]

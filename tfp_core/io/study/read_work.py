@@ -1,0 +1,160 @@
+"""Reading the sheets that only `write_study` writes: solutions, scenarios and the draft.
+
+Their cells are taken as they stand, in fixed places, because a draft's mistakes must come back as they were made.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any, get_args
+
+import numpy as np
+import pandas as pd
+
+from tfp_core.io.formats.grid import text_of
+from tfp_core.io.formats.read_excel import Workbook
+from tfp_core.io.log import Log
+from tfp_core.io.options import NO_OPTIONS
+from tfp_core.io.tables.history_files import history_parts, history_sheets
+from tfp_core.io.tables.history_rows import history_in
+from tfp_core.model.case import MODELS, Case
+from tfp_core.model.errors import InputError
+from tfp_core.model.names import fold
+from tfp_core.model.plan import UNSET, Plan
+from tfp_core.model.schema import MAX_STATIONS
+from tfp_core.model.study import Change, ChangeKind, Ending, Origin, RateClaim, Run, Scenario, Solution, Status
+from tfp_core.model.unchecked import Tables
+
+SOLUTIONS = "saved solutions"
+RUNS = "saved runs"
+SCENARIOS = "saved scenarios"
+DRAFT = "draft"
+DRAFT_TABLES = ("stations", "sections", "ranges", "rules")
+SOLUTION_HEADERS = ("Key", "Model", "Status", "Bound", "Fingerprint", "Seconds", "Best rate", "Plan sheet")
+RUN_HEADERS = (
+    *("Key", "Best rate is", "Ended by", "Seed", "Effort", "Workers", "Time limit"),
+    *("Repeatable", "Started from", "Bettered by"),
+)
+SCENARIO_HEADERS = ("No.", "Scenario", "Change", "Amount", "Station", "Other station")
+AS_THE_CASE = "as the case"
+
+
+def has_sheet(book: Workbook, name: str) -> bool:
+    return name in map(fold, book.sheets)
+
+
+@contextmanager
+def _cells(book: Workbook, file: str, name: str, width: int = 1) -> Iterator[np.ndarray]:
+    """A sheet's cells, at least `width` wide. A failure to make sense of them becomes a fault of that sheet."""
+    log = Log(f"{file}, sheet {name}")
+    sheet = next((sheet for sheet in book.sheets if fold(sheet) == name), None)
+    if sheet is None:
+        log.stop("The sheet is missing. Open a copy of the saved case that still has it.")
+    cells = book.grid(sheet, log).dense()
+    padded = np.full((max(1, len(cells)), max(width, cells.shape[1])), None, dtype=object)
+    padded[: len(cells), : cells.shape[1]] = cells
+    try:
+        yield padded
+    except InputError:
+        raise
+    except (ValueError, TypeError, KeyError, OverflowError):
+        log.stop("The program writes this sheet, and it has been changed. Undo that, or open an earlier copy.")
+
+
+def _text(cell: Any) -> str:
+    return "" if cell is None else cell if isinstance(cell, str) else text_of(cell)
+
+
+def _number(cell: Any) -> float | None:
+    return None if cell is None else float(cell)
+
+
+def _one_of(cell: Any, choices: tuple[Any, ...]) -> Any:
+    return choices[choices.index(cell)]
+
+
+def _filled(cells: np.ndarray) -> list[list[Any]]:
+    return [row for row in cells[1:].tolist() if any(cell is not None for cell in row)]
+
+
+def read_solutions(book: Workbook, file: str) -> dict[str, Solution]:
+    solutions = {}
+    with _cells(book, file, SOLUTIONS, len(SOLUTION_HEADERS)) as cells:
+        for key, model, status, bound, fingerprint, seconds, rate, sheet, *reasons in _filled(cells):
+            solutions[_text(key)] = Solution(
+                _one_of(model, MODELS),
+                _one_of(status, get_args(Status)),
+                None if sheet is None else _plan(book, file, _text(sheet)),
+                _number(bound),
+                _text(fingerprint),
+                _number(seconds) or 0.0,
+                tuple(_text(reason) for reason in reasons if reason is not None),
+                _number(rate),
+            )
+    return _with_runs(book, file, solutions) if has_sheet(book, RUNS) else solutions
+
+
+def _with_runs(book: Workbook, file: str, solutions: dict[str, Solution]) -> dict[str, Solution]:
+    with _cells(book, file, RUNS, len(RUN_HEADERS)) as cells:
+        for key, claim, ending, seed, effort, workers, limit, repeatable, origin, gain, *_ in _filled(cells):
+            budget = int(seed), _number(effort), int(workers), float(limit)
+            how = repeatable == "yes", _one_of(origin, get_args(Origin)), float(gain)
+            run = Run(_one_of(ending, get_args(Ending)), *budget, *how)
+            if _text(key) in solutions:
+                claim = _one_of(claim, (None, *get_args(RateClaim)))
+                solutions[_text(key)] = replace(solutions[_text(key)], rate_claim=claim, run=run)
+    return solutions
+
+
+def _plan(book: Workbook, file: str, sheet: str) -> Plan:
+    """A matrix of next stations. It names its own stations, which may since have left the case."""
+    with _cells(book, file, sheet) as cells:
+        stations = tuple(map(_text, cells[0, 1:]))
+        if stations != tuple(map(_text, cells[1:, 0])) or len(stations) > 2 * MAX_STATIONS:
+            raise ValueError
+        index: dict[Any, int] = {None: UNSET} | {name: i for i, name in enumerate(stations)}
+        following = [index[cell] for cell in cells[1:, 1:].ravel().tolist()]
+        return Plan(stations, np.reshape(following, (len(stations), len(stations))))
+
+
+def read_scenarios(book: Workbook, file: str) -> tuple[Scenario, ...]:
+    if not has_sheet(book, SCENARIOS):
+        return ()
+    found: dict[tuple[Any, str], list[Change]] = {}
+    with _cells(book, file, SCENARIOS, len(SCENARIO_HEADERS)) as cells:
+        for number, name, kind, amount, station, other, *_ in _filled(cells):
+            changes = found.setdefault((number, _text(name)), [])
+            if kind is not None:
+                size = _number(amount) or 0.0
+                changes.append(Change(_one_of(kind, get_args(ChangeKind)), size, _text(station), _text(other)))
+    return tuple(Scenario(name, tuple(changes)) for (_, name), changes in found.items())
+
+
+def read_draft(book: Workbook, file: str, case: Case | None) -> Tables | None:
+    if not has_sheet(book, DRAFT):
+        return None
+    with _cells(book, file, DRAFT, 2) as cells:
+        about = {_text(row[0]): _text(row[1]) for row in _filled(cells)}
+    with _cells(book, file, f"{DRAFT} settings", 2) as cells:
+        settings = {_text(row[0]): row[1] for row in _filled(cells)}
+    frames = {}
+    for table in DRAFT_TABLES:
+        with _cells(book, file, f"{DRAFT} {table}") as cells:
+            index = [int(n) if isinstance(n, float) else r if n is None else n for r, n in enumerate(cells[1:, 0], 1)]
+            frames[table] = pd.DataFrame(cells[1:, 1:], index, list(map(_text, cells[0, 1:])), dtype=object)
+    with _cells(book, file, f"{DRAFT} flows") as cells:
+        flows = pd.DataFrame(
+            cells[1:, 1:], list(map(_text, cells[1:, 0])), list(map(_text, cells[0, 1:])), dtype=object
+        )
+        if all(cell is None or isinstance(cell, int | float) for cell in cells[1:, 1:].ravel().tolist()):
+            flows = flows.astype(float)
+
+    history = case.history if case and about.get("history") == AS_THE_CASE else None
+    if parts := history_parts(book, file, history_sheets(book.sheets, f"{DRAFT} history")):
+        history = history_in(parts, None, NO_OPTIONS)
+        parts[0][1].check()
+    baseline = _plan(book, file, f"{DRAFT} baseline") if has_sheet(book, f"{DRAFT} baseline") else None
+    files = {key.removeprefix("file of "): name for key, name in about.items() if key.startswith("file of ")}
+    return Tables(
+        about.get("name", ""), flows=flows, settings=settings, history=history, baseline=baseline, files=files, **frames
+    )

@@ -1,0 +1,109 @@
+"""A case's tables as the sheets of a workbook."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, astuple
+from functools import cache, partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from tfp_core.io.formats.large_sheets import Sheet
+from tfp_core.io.formats.write_excel import write_sheet
+from tfp_core.io.tables.flows import CORNER
+from tfp_core.io.tables.history_files import HISTORY_SHEET, history_rows, part_name, written_cells
+from tfp_core.io.tables.small_tables import FORMAT_VERSION, NAME, VERSION
+from tfp_core.model import schema
+from tfp_core.model.case import Case
+from tfp_core.model.history import History
+from tfp_core.model.plan import Plan
+from tfp_core.model.schema import Column
+
+if TYPE_CHECKING:
+    from xlsxwriter import Workbook
+
+# Half of what Excel holds, which keeps a sheet with long names within the limit on its unpacked size.
+HISTORY_SHEET_ROWS = 500_000
+
+
+def exact(value: Any) -> Any:
+    """The value itself, or its digits as text if a spreadsheet's fifteen would not carry it."""
+    if isinstance(value, float) and not (math.isfinite(value) and float(f"{value:.15g}") == value):
+        return repr(float(value))
+    return value
+
+
+def frame_of(titles: Sequence[str], rows: Iterable[Iterable[Any]]) -> pd.DataFrame:
+    return pd.DataFrame([list(map(exact, row)) for row in rows], columns=list(titles), dtype=object)
+
+
+def headed_frame(declared: Sequence[Column], rows: Iterable[Iterable[Any]] = ()) -> pd.DataFrame:
+    return frame_of([column.heading for column in declared], rows)
+
+
+def matrix_frame(corner: str, down: Iterable[Any], along: Iterable[Any], cells: np.ndarray) -> pd.DataFrame:
+    side = np.array(list(down), dtype=object).reshape(-1, 1)
+    return pd.DataFrame(np.hstack([side, cells.astype(object)]), columns=[corner, *map(str, along)], dtype=object)
+
+
+def settings_frame(values: Mapping[str, Any]) -> pd.DataFrame:
+    # Left out while blank, so that the first release can still open the file.
+    later = [name for name in ("effort", "workers") if values.get(name) is None]
+    values = {VERSION.name: FORMAT_VERSION, **{name: value for name, value in values.items() if name not in later}}
+    declared = [column for column in (NAME, *schema.SETTINGS, VERSION) if column.name in values]
+    return frame_of(("Setting", "Value", "Unit", "Note"), [(c.name, values[c.name], c.unit, c.help) for c in declared])
+
+
+def plan_key(plan: Plan) -> tuple[Any, ...]:
+    return plan.stations, plan.next.tobytes()
+
+
+def history_sheet_list(history: History, first: str) -> list[Sheet]:
+    rows = cache(partial(history_rows, history))
+    starts = range(0, max(1, int(written_cells(history).sum())), HISTORY_SHEET_ROWS)
+
+    def part(start: int) -> pd.DataFrame:
+        return rows().iloc[start : start + HISTORY_SHEET_ROWS]
+
+    key = history.fingerprint, HISTORY_SHEET_ROWS
+    return [Sheet(part_name(first, i), partial(part, start), True, (*key, i)) for i, start in enumerate(starts)]
+
+
+def input_sheets(case: Case, baseline: Plan | None) -> list[Sheet]:
+    names, network = case.stations, case.network
+
+    def flows() -> pd.DataFrame:
+        return matrix_frame(f"{CORNER} ({schema.CARS.unit})", names, names, case.flows)
+
+    def ranges() -> pd.DataFrame:
+        return headed_frame(
+            schema.RANGES, [(names[i], names[j], case.ranges[i, j]) for i, j in np.argwhere(case.ranges >= 0)]
+        )
+
+    sheets = [
+        Sheet("stations", lambda: headed_frame(schema.STATIONS, map(astuple, network.stations))),
+        Sheet("sections", lambda: headed_frame(schema.SECTIONS, map(astuple, network.sections))),
+        Sheet("flows", flows, True, ("flows", names, case.flows.tobytes())),
+        Sheet("settings", lambda: settings_frame({NAME.name: case.name, **asdict(case.settings)})),
+    ]
+    if not np.isnan(case.ranges).all():
+        sheets.append(Sheet("ranges", ranges, True, ("ranges", names, case.ranges.tobytes())))
+    if rules := [("pin", *pair) for pair in case.pins] + [("ban", *pair) for pair in case.bans]:
+        sheets.append(Sheet("rules", lambda: headed_frame(schema.RULES, rules)))
+    if baseline is not None:
+        key = "baseline", *plan_key(baseline)
+        sheets.append(Sheet("baseline", lambda: headed_frame(schema.ROUTING, baseline.routing), True, key))
+    return sheets + (history_sheet_list(case.history, HISTORY_SHEET) if case.history else [])
+
+
+def write_inputs(workbook: "Workbook", case: Case) -> None:
+    """Add the case's sheets to an open workbook, which `read_study` then opens as that case."""
+    baseline = case.baseline and case.baseline.renamed({name: name for name in case.stations})
+    for sheet in input_sheets(case, baseline):
+        frame = sheet.frame()
+        page = write_sheet(workbook, sheet.name, frame)
+        page.set_landscape()
+        page.repeat_rows(0)
+        page.repeat_columns(0)
+        page.fit_to_pages(frame.shape[1] // 20 + 1, 0)

@@ -1,0 +1,100 @@
+"""A history as a file of its own, and as the sheets of a workbook."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from tfp_core.io.formats.delimited import text_field
+from tfp_core.io.formats.grid import Grid
+from tfp_core.io.formats.read_excel import Workbook, is_workbook
+from tfp_core.io.formats.source import Source, fetch
+from tfp_core.io.log import Log, Reading
+from tfp_core.io.options import NO_OPTIONS, ReadOptions
+from tfp_core.io.parsing.labels import Labels
+from tfp_core.io.tables.finding import choose_sheet, open_grid, sheet_log
+from tfp_core.io.tables.flows import number_field
+from tfp_core.io.tables.history_rows import history_in, holds_history, looks_monthly
+from tfp_core.model.history import History
+from tfp_core.model.names import fold
+
+# Excel reserves the plain name History for itself.
+HISTORY_SHEET = "flow history"
+
+
+def read_history(source: Source, stations: Sequence[str] | None, options: ReadOptions = NO_OPTIONS) -> Reading[History]:
+    """Cars a day by date and pair. Rows for other stations are reported and left out; None keeps every station."""
+    labels = None if stations is None else Labels(stations)
+    upload = fetch(source)
+
+    def fits(grid: Grid) -> bool:
+        return holds_history(grid, labels, options)
+
+    if is_workbook(upload.data):
+        log = Log(upload.name, "history")
+        book = Workbook(upload.data, log)
+        sheets = history_sheets(book.sheets) if options.sheet is None else []
+        parts = history_parts(book, upload.name, sheets) or [choose_sheet(book, log, options, fits)]
+    else:
+        parts = [open_grid(upload, "history", options, stations or (), fits)]
+    log = parts[0][1]
+    history = history_in(parts, labels, options)
+    if history is None:
+        log.stop("There are no rows below the header. Add the history.")
+    return log.finish(history)
+
+
+def history_sheets(sheets: Iterable[str], first: str | None = None) -> list[str]:
+    """The sheets `history`, `history 2` and so on, as far as they run without a gap."""
+    named = {fold(sheet): sheet for sheet in sheets}
+    first = first or (HISTORY_SHEET if HISTORY_SHEET in named else "history")
+    found: list[str] = []
+    while (name := part_name(first, len(found))) in named:
+        found.append(named[name])
+    return found
+
+
+def part_name(first: str, part: int) -> str:
+    return f"{first} {part + 1}" if part else first
+
+
+def history_parts(book: Workbook, file: str, sheets: Iterable[str]) -> list[tuple[Grid, Log]]:
+    logs = {sheet: sheet_log(file, sheet, "history") for sheet in sheets}
+    parts = [(book.grid(sheet, log), log) for sheet, log in logs.items()]
+    return [(grid, log) for grid, log in parts if grid.height]
+
+
+def written_cells(history: History) -> np.ndarray:
+    """Which dates and pairs get a row: those with cars, and one pair on a date that would otherwise vanish."""
+    written = history.cars != 0 if history.pairs else np.zeros((len(history.dates), 1), dtype=bool)
+    written[:, 0] |= ~written.any(axis=1)
+    return written
+
+
+def history_rows(history: History) -> pd.DataFrame:
+    """The history in long form, with headers that say what a date stands for."""
+    monthly = history.period == "month"
+    cars = history.cars if history.pairs else np.zeros((len(history.dates), 1))
+    day, pair = np.nonzero(written_cells(history))
+    dates = np.datetime_as_string(history.dates, unit="M" if monthly else "D")
+    when = "month" if monthly else "day" if len(dates) and looks_monthly(history.dates) else "date"
+    origins, destinations = (pd.Categorical(names) for names in zip(*history.pairs or [("", "")], strict=True))
+    return pd.DataFrame(
+        {
+            when: pd.Categorical(dates)[day],
+            "origin": origins[pair],
+            "destination": destinations[pair],
+            "cars_per_day" if monthly else "cars": cars[day, pair],
+        }
+    )
+
+
+def write_history(history: History) -> bytes:
+    """The history as CSV rows of date, origin, destination and cars."""
+    rows = history_rows(history)
+    fields = []
+    for name in rows.columns:
+        codes, values = pd.factorize(rows[name])
+        texts = [text_field(value) if isinstance(value, str) else number_field(value) for value in values]
+        fields.append(np.array(texts, dtype=object)[codes].tolist())
+    return "\n".join([",".join(rows.columns), *map(",".join, zip(*fields, strict=True)), ""]).encode("utf-8-sig")

@@ -1,0 +1,191 @@
+"""Rows of origin, destination and an amount: the long form of flows, ranges and history."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tfp_core.io import vocabulary
+from tfp_core.io.formats.grid import Grid
+from tfp_core.io.log import MOST_FAULTS, Log, amount, listed
+from tfp_core.io.options import ReadOptions
+from tfp_core.io.parsing.headers import Header, body_rows, cells_where, find_header, other_columns
+from tfp_core.io.parsing.labels import Labels
+from tfp_core.io.parsing.numerals import Numbers, differ, is_number, read_numbers
+from tfp_core.model.names import fold
+from tfp_core.model.schema import Column
+
+_MOST_HEADERS = 100
+
+
+@dataclass(frozen=True)
+class Entries:
+    """The data rows. `ends[i]` holds the places in `names` of row i's origin and destination cells."""
+
+    rows: np.ndarray
+    names: list[Any]
+    ends: np.ndarray
+    amounts: np.ndarray
+
+
+def long_header(grid: Grid, declared: Sequence[Column], options: ReadOptions) -> Header:
+    header = find_header(grid, declared, options.columns)
+    if options.tonnes_per_car is not None and "cars" not in options.columns:
+        tonnes = [text for text in header.texts if vocabulary.TONNES.search(fold(text).replace("_", " "))]
+        if len(tonnes) == 1 and not header.has("cars"):
+            return find_header(grid, declared, {**options.columns, "cars": tonnes[0]})
+    return header
+
+
+def require_columns(grid: Grid, header: Header, declared: Sequence[Column], options: ReadOptions, log: Log) -> None:
+    """Ask for a mapping unless each column has exactly one header."""
+    names = [column.name for column in declared]
+    present = set(map(fold, header.texts))
+    absent = {name: text for name, text in options.columns.items() if name in names and fold(text) not in present}
+    unclear = [name for name in names if name not in header.places or name in header.rivals]
+    row = grid.rows[header.row]
+    if not unclear:
+        for name, text in absent.items():
+            log.warn(f"There is no column '{text}', so '{header.title(name)}' was read as {name}.", row)
+        return
+    choices = {text: text for text in header.texts[:_MOST_HEADERS] if text}
+    if len(choices) < len(names) or any(map(is_number, choices)):
+        log.stop(f"No header was found. Put a row with {', '.join(names)} above the data.", row)
+    missing = f"There is no column {listed(repr(text) for text in absent.values())}. " if absent else ""
+    message = f"{missing}It is not clear which column holds {listed(unclear)}. Choose from {listed(choices, 20)}."
+    log.ask(message, "columns", choices, row, needed=unclear)
+
+
+def read_entries(
+    grid: Grid, header: Header, declared: Sequence[Column], labels: Labels | None, options: ReadOptions, log: Log
+) -> Entries:
+    """The rows that are neither totals nor notes. The last declared column holds the amounts."""
+    require_columns(grid, header, declared, options, log)
+    log.note(
+        "Layout: one row for each flow, with " + listed(f"{c.name} in '{header.title(c.name)}'" for c in declared) + "."
+    )
+    quantity, keys = declared[-1], [header.places[column.name] for column in declared[:-1]]
+    rows = body_rows(grid, header, declared, labels.has if labels else lambda _: False, log)
+    other_columns(grid, header, rows, declared, log, expected=quantity.name == "cars")
+    place, title = header.places[quantity.name], header.title(quantity.name)
+    numbers = read_numbers(grid, rows, [place], [title], options, log, brackets=quantity.name == "cars")
+    totals = _total_rows(grid, rows, keys, labels, log)
+    in_percent = header.units[quantity.name] == "%"
+    amounts = checked(grid, rows, [place], [title], numbers, quantity, ~totals[:, None], log, in_percent)[:, 0]
+    if quantity.name == "cars":
+        kept = ~totals & ~_subtotals(grid, rows, header, keys, np.where(totals, 0, np.nan_to_num(amounts)), log)
+        _check_totals(grid, rows, numbers.gross[:, 0], totals, kept, title, log)
+    else:
+        kept = ~totals
+    rows = rows[kept]
+    names, ends = grid.distinct(grid.codes[np.ix_(rows, keys[-2:])])
+    return Entries(rows, names, ends, amounts[kept])
+
+
+def checked(
+    grid: Grid,
+    rows: np.ndarray,
+    columns: Sequence[int],
+    headers: Sequence[str],
+    numbers: Numbers,
+    quantity: Column,
+    counted: np.ndarray,
+    log: Log,
+    in_percent: bool = False,
+) -> np.ndarray:
+    """The numbers, with a fault and NaN for each `counted` cell that cannot be cars, or a range."""
+    share = quantity.kind == "share"
+    values = np.where(numbers.percent, numbers.values, numbers.values / 100) if share and in_percent else numbers.values
+    unreadable = numbers.bad | (numbers.percent & (not share))
+    # Cars are held to their limit later, when tonnes and months have been converted.
+    wrong = unreadable | (values < 0) | (values > (quantity.high if share else 1e15))
+    for r, c in np.argwhere(wrong & counted)[:MOST_FAULTS]:
+        text = grid.text(rows[r], columns[c])[:40]
+        wanted = "a share from 0 to 1, such as 0.2 or 20%" if share else "the number of cars, 0 or more"
+        problem = "is not a number" if unreadable[r, c] else "is out of range"
+        log.fault(f"'{text}' {problem}. Enter {wanted}, or leave the cell empty.", grid.rows[rows[r]], headers[c])
+    return np.where(wrong, np.nan, values)
+
+
+def _total_rows(grid: Grid, rows: np.ndarray, keys: list[int], labels: Labels | None, log: Log) -> np.ndarray:
+    def is_total(text: str) -> bool:
+        return vocabulary.is_total(text) and not (labels and labels.has(text))
+
+    marked = np.column_stack([cells_where(grid, rows, c, is_total) for c in keys])
+    totals = np.asarray(marked.any(axis=1))
+    incomplete = np.asarray((grid.codes[:, keys][rows] == 0).any(axis=1))
+    if labels is None:
+        # With no network to ask, a full row from or to "Total" may be a station's.
+        named = totals & ~incomplete & ~marked[:, 0] & (grid.codes[rows, keys[-2]] != grid.codes[rows, keys[-1]])
+        if named.any():
+            log.warn("A name that reads like a total was taken as a station.", grid.rows[rows[named][0]])
+        totals &= ~named
+    if incomplete.any():
+        for c in set(range(grid.width)) - set(keys):
+            totals[incomplete] |= cells_where(grid, rows[incomplete], c, is_total)
+    return totals
+
+
+def _subtotals(
+    grid: Grid, rows: np.ndarray, header: Header, keys: list[int], amounts: np.ndarray, log: Log
+) -> np.ndarray:
+    """Rows such as commodity `Total` that repeat the sum of their pair's other rows, and would count twice."""
+    marked = np.zeros(len(rows), dtype=bool)
+    for c in set(range(grid.width)) - set(header.places.values()):
+        marked |= cells_where(grid, rows, c, lambda text: vocabulary.is_total(text, alone=True))
+    if not marked.any():
+        return marked
+    group = np.zeros(len(rows), dtype=np.int64)
+    for c in keys:
+        values, places = grid.distinct(grid.codes[rows, c])
+        spelling = np.unique([fold(str(value)) for value in values], return_inverse=True)[1]
+        group = np.unique(group * len(values) + spelling[places], return_inverse=True)[1]
+    others = np.bincount(group, np.where(marked, 0, amounts))[group]
+    repeated = marked & (others > 0) & ~differ(amounts, others)
+    if repeated.any():
+        log.note(f"{repeated.sum():,} rows repeat the sum of their pair's other rows and were left out.")
+    for r in np.flatnonzero(marked & ~repeated & (others > 0))[:20]:
+        log.warn(
+            f"The row reads like a total, but holds {amount(amounts[r])} where the pair's other rows add up to "
+            f"{amount(others[r])}. It was added to them; remove it if it is a total.",
+            grid.rows[rows[r]],
+        )
+    return repeated
+
+
+def _check_totals(
+    grid: Grid, rows: np.ndarray, values: np.ndarray, totals: np.ndarray, kept: np.ndarray, title: str, log: Log
+) -> None:
+    """A total must match all the rows, or the rows back to the total before it, or on to the next."""
+    if not len(at := np.flatnonzero(totals)):
+        return
+    running = np.where(kept, np.nan_to_num(values), 0).cumsum()
+    runs = np.diff(running[at], prepend=0, append=running[-1])
+    stated = values[at]
+    wrong = differ(stated, runs[:-1]) & differ(stated, runs[1:]) & differ(stated, running[-1])
+    log.note(f"Totals in row {listed(grid.rows[rows[at]])} were checked and left out.")
+    for i in np.flatnonzero(wrong)[:20]:
+        summed = amount(runs[i] or running[-1])
+        message = f"The total is {amount(stated[i])}, but the rows add up to {summed}. The rows were used."
+        log.warn(message, grid.rows[rows[at[i]]], title)
+
+
+def tonnes_in_a_car(header: Header | None, options: ReadOptions, log: Log) -> float:
+    """What to divide the amounts by to get cars."""
+    title = header.title("cars") if header and header.has("cars") else ""
+    says_tonnes = bool(
+        vocabulary.TONNES.search(fold(title).replace("_", " ") + " " + (header.units.get("cars", "") if header else ""))
+    )
+    mapped = bool(title) and fold(options.columns.get("cars", "")) == fold(title)
+    if options.tonnes_per_car is None:
+        if says_tonnes and not mapped:
+            log.fault("The amounts are tonnes. Give the tonnes per car.", column=title)
+        elif says_tonnes:
+            log.warn("The amounts look like tonnes but were read as cars. Give the tonnes per car.", column=title)
+        return 1.0
+    if not (says_tonnes or mapped) and vocabulary.CAR_WORDS.search(fold(title)):
+        log.warn("The amounts are cars already, so the tonnes per car were not applied.", column=title)
+        return 1.0
+    log.note(f"Tonnes were converted at {options.tonnes_per_car:g} a car.")
+    return options.tonnes_per_car

@@ -1,0 +1,253 @@
+"""A matrix with stations along the top and down the side."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tfp_core.io import vocabulary
+from tfp_core.io.formats.grid import HEAD_ROWS, Grid
+from tfp_core.io.log import Log, amount, listed
+from tfp_core.io.options import ReadOptions
+from tfp_core.io.parsing.headers import end_of_table, warn_of_short_rows
+from tfp_core.io.parsing.labels import UNKNOWN, Labels
+from tfp_core.io.parsing.numerals import counts_rows, differ, is_number, read_numbers, whole_number
+from tfp_core.io.tables.long_form import checked
+from tfp_core.model.names import fold, tidy
+from tfp_core.model.schema import DESTINATION, ORIGIN, Column
+
+Finder = Callable[[Any], int]
+# Enough rows to tell the column of names from the others.
+_PROBE = 40
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The header row and the column of names, and how each names its stations."""
+
+    top: int
+    side: int
+    along: Finder
+    down: Finder
+
+
+def find_matrix(grid: Grid, labels: Labels) -> Layout | None:
+    for along in (labels.named, labels.numbered):
+        best, most = None, 0
+        for top in range(min(grid.height - 1, HEAD_ROWS)):
+            # A title may name stations too, but fewer than the header just below it.
+            if best and (most == len(labels.names) or top > best.top + 3):
+                break
+            heads = [c for c, text in enumerate(grid.line(top)) if text and along(text) != UNKNOWN]
+            if len(heads) > most and (layout := _layout_at(grid, top, heads, along, labels)):
+                best, most = layout, len(heads)
+        if best:
+            return best
+    return _foreign_matrix(grid, labels)
+
+
+def _layout_at(grid: Grid, top: int, heads: list[int], along: Finder, labels: Labels) -> Layout | None:
+    """The layout if this row, with stations in the columns `heads`, can be a matrix's header."""
+    texts = grid.line(top)
+    others = sorted(set(range(grid.width)) - set(heads))
+    below = range(top + 1, min(grid.height, top + _PROBE))
+    if not others or len(heads) < sum(map(is_number, texts)) / 2:
+        return None
+    # In a list of flows, the cells below a station are stations too.
+    under = [grid.value(r, heads[0]) for r in below]
+    if sum(labels.has(cell) and not is_number(cell) for cell in under) > len(under) / 2:
+        return None
+    for down in (labels.named, labels.numbered):
+        counts = {c: len({down(grid.value(r, c)) for r in below} - {UNKNOWN}) for c in others}
+        # Of equally good columns, the one just left of the numbers: a row-number column comes before it.
+        side = max(others, key=lambda c: (c < heads[0] and counts[c] > 0, counts[c], c))
+        # A row of small flows also looks like station numbers, but it starts with a station or a number.
+        is_data = all(is_number(texts[c]) for c in heads) and (is_number(texts[side]) or labels.has(texts[side]))
+        lone = down == along and not any(map(is_number, texts)) and heads[0] > side
+        if counts[side] and not is_data and (len(heads) > 1 or lone):
+            return Layout(top, side, along, down)
+    return None
+
+
+def _foreign_matrix(grid: Grid, labels: Labels) -> Layout | None:
+    """A matrix of another network's stations, found so that the faults can name them."""
+    for top in range(min(grid.height - 2, HEAD_ROWS)):
+        heads = set(map(fold, grid.line(top)[1:])) - {""}
+        names = {fold(grid.text(r, 0)) for r in range(top + 1, min(grid.height, top + _PROBE))}
+        if len(heads & names) >= max(2, min(len(heads), len(names)) / 2) and not is_number(grid.value(top, 0)):
+            return Layout(top, 0, labels.named, labels.named)
+        # Or only the top is wrong: known stations stand down the side, each once, with nothing but numbers beside.
+        rows = [grid.line(r) for r in range(top + 1, min(grid.height, top + 4))]
+        if len(heads) >= len(labels.names) > 2 and all(labels.has(row[0]) for row in rows):
+            cells = [cell for row in rows for cell in row[1:] if cell]
+            if len({row[0] for row in rows}) == len(rows) and all(map(is_number, cells)):
+                return Layout(top, 0, labels.named, labels.named)
+    return None
+
+
+def read_matrix(
+    grid: Grid, layout: Layout, labels: Labels, quantity: Column, options: ReadOptions, log: Log
+) -> np.ndarray:
+    """The amounts with origins in rows, in the order of the stations, and NaN where none is given."""
+    if grid.height > 5000 or grid.width > 5000:
+        log.stop("The matrix has thousands of rows or columns. Keep only the network's stations.")
+    texts = grid.line(layout.top)
+    heads = [c for c, text in enumerate(texts) if c != layout.side and layout.along(text) != UNKNOWN]
+    end = end_of_table(grid, layout.top + 1, heads, labels.has, log)
+    origins, total_rows, second_corner = _rows(grid, layout, heads, end, labels, log)
+    destinations, total_columns = _columns(grid, layout, list(origins), labels, log)
+    rows = np.array([*origins, *total_rows], dtype=int)
+    columns = [*destinations, *total_columns]
+    headers = [texts[c] for c in columns]
+    warn_of_short_rows(grid, rows[: len(origins)], max(destinations, default=0), log)
+
+    numbers = read_numbers(grid, rows, columns, headers, options, log, brackets=quantity.kind != "share")
+    down, along = np.array(list(origins.values()), dtype=int), np.array(list(destinations.values()), dtype=int)
+    inner = np.s_[: len(down), : len(along)]
+    diagonal = (down[:, None] == along) & (along != UNKNOWN)
+    counted = np.zeros(numbers.values.shape, dtype=bool)
+    counted[inner] = ~diagonal
+    in_percent = "%" in texts[layout.side]
+    values = checked(grid, rows, columns, headers, numbers, quantity, counted, log, in_percent)[inner]
+    if quantity.kind != "share":
+        for r, c in np.argwhere(diagonal & (np.nan_to_num(numbers.values[inner]) != 0)):
+            message = (
+                "Cars from a station to itself need no train. Clear the cell, or check that the row is not shifted."
+            )
+            log.fault(message, grid.rows[rows[r]], headers[c])
+        _check_totals(grid, rows, headers, numbers.gross, len(down), len(along), log)
+    log.check()
+
+    matrix = np.full((len(labels.names),) * 2, np.nan)
+    matrix[np.ix_(down, along)] = np.where(diagonal, np.nan, values)
+    for axis, present in (("row", down), ("column", along)):
+        if quantity.kind != "share" and (absent := sorted(set(range(len(matrix))) - set(present.tolist()))):
+            log.warn(f"There is no {axis} for {listed(labels.names[i] for i in absent)}. Those flows are zero.")
+    turned = options.origins_in_columns
+    if turned is None:
+        symmetric = np.array_equal(matrix, matrix.T, equal_nan=True)
+        turned = not symmetric and _origins_in_columns(grid, layout, second_corner, log)
+    log.note(
+        f"Layout: a matrix with its header in row {grid.rows[layout.top]} and origins in "
+        f"{'columns' if turned else 'rows'}."
+    )
+    return matrix.T if turned else matrix
+
+
+def _rows(
+    grid: Grid, layout: Layout, heads: list[int], end: int, labels: Labels, log: Log
+) -> tuple[dict[int, int], list[int], str]:
+    """The station of each row, the rows of totals, and the lower half of a split corner."""
+    stations: dict[int, int] = {}
+    totals, second_corner = [], ""
+    for r in range(layout.top + 1, end):
+        cells = grid.line(r)
+        label = cells[layout.side] or next(filter(None, cells[: layout.side]), "")
+        place = layout.down(cells[layout.side])
+        if place != UNKNOWN:
+            if first := [other for other, seen in stations.items() if seen == place]:
+                log.fault(f"'{label}' is already in row {grid.rows[first[0]]}. Add the two rows up.", grid.rows[r])
+            stations[r] = place
+        elif vocabulary.is_total(label):
+            totals.append(r)
+        elif not stations and heads and not any(is_number(cells[c]) for c in heads):
+            second_corner = second_corner or label
+        elif not stations and (not label or _end(label)) and counts_rows([cells[c] for c in heads]):
+            second_corner = second_corner or label  # The columns are numbered under their names.
+        else:
+            log.fault(labels.unknown(cells[layout.side]), grid.rows[r], grid.letter(layout.side))
+            stations[r] = UNKNOWN
+    return stations, totals, second_corner
+
+
+def _columns(grid: Grid, layout: Layout, rows: list[int], labels: Labels, log: Log) -> tuple[dict[int, int], list[int]]:
+    """The station of each column, and the columns of totals."""
+    stations: dict[int, int] = {}
+    totals, row = [], grid.rows[layout.top]
+    along = _as_numbered_in_rows(grid, layout, rows) if layout.along != layout.down else None
+    if labels.numbered in (layout.down, along or layout.along):
+        labels.warn_of_numbers(log)
+    for c, text in enumerate(grid.line(layout.top)):
+        place = (along or layout.along)(text)
+        if c == layout.side:
+            continue
+        if place != UNKNOWN:
+            if place in stations.values():
+                log.fault(f"'{text}' has two columns. Add them up into one.", row, grid.letter(c))
+            stations[c] = place
+            continue
+        cells = [grid.value(r, c) for r in rows]
+        if vocabulary.is_total(text):
+            totals.append(c)
+        elif vocabulary.is_row_number(text) or (counts_rows(cells) and (c < layout.side or not text)):
+            log.note(f"Column {grid.letter(c)} numbers the rows.")
+        elif any(map(is_number, cells)) and not vocabulary.is_remark(text):
+            message = labels.unknown(text) if text else "The column has numbers but no station above them. Name it."
+            log.fault(message, row, grid.letter(c))
+            stations[c] = UNKNOWN
+        elif (text and not _end(text)) or any(cell != "" for cell in cells):
+            log.warn("The column is not a station's and was not read.", column=text or grid.letter(c))
+    return stations, totals
+
+
+def _as_numbered_in_rows(grid: Grid, layout: Layout, rows: list[int]) -> Finder | None:
+    """Where each row has a number and a name, the numbers along the top are those, not the stations table's."""
+    for c in range(layout.side):
+        places = {whole_number(grid.value(r, c)): layout.down(grid.value(r, layout.side)) for r in rows}
+        if None not in places and len(places) == len(rows) and any(map(is_number, grid.line(layout.top))):
+            break
+    else:
+        return None
+    return lambda value: places.get(whole_number(value), UNKNOWN)
+
+
+def _check_totals(
+    grid: Grid, rows: np.ndarray, headers: list[str], values: np.ndarray, height: int, width: int, log: Log
+) -> None:
+    if values.shape == (height, width):
+        return
+    cells = np.nan_to_num(values[:height, :width])
+    summed = np.full(values.shape, cells.sum())
+    summed[:height, :width] = np.nan
+    summed[:height, width:] = cells.sum(axis=1)[:, None]
+    summed[height:, :width] = cells.sum(axis=0)
+    wrong = np.argwhere(differ(values, summed))
+    for r, c in wrong[:20]:
+        message = f"The total is {amount(values[r, c])}, but the cells add up to {amount(summed[r, c])}."
+        log.warn(f"{message} The cells were used.", grid.rows[rows[r]], headers[c])
+    log.note(f"{len(wrong)} totals disagree with the cells." if len(wrong) else "The totals agree with the cells.")
+
+
+def _end(text: str) -> str | None:
+    """Whether a word means origin or destination."""
+    found = vocabulary.match(text, (ORIGIN, DESTINATION)) or vocabulary.match(text.rstrip("sS"), (ORIGIN, DESTINATION))
+    return found.column.name if found else None
+
+
+def _origins_in_columns(grid: Grid, layout: Layout, second_corner: str, log: Log) -> bool:
+    """What the corner says. `A \\ B` names the rows first; of two cells one above the other, the lower names them."""
+    corner = str(grid.value(layout.top, layout.side))
+    if lower := _end(second_corner):
+        return lower == "destination"
+    above = [_end(text) for text in grid.line(layout.top - 1)] if layout.top else []
+    ends = [end for piece in re.split(r"[\\/|＼／\n→>(（]| {2,}", corner) if (end := _end(piece))]
+    ends = ends or [end for piece in re.split(r"[\s_-]+", corner) if (end := _end(piece))]
+    if not ends:
+        return "origin" in above[layout.side + 1 :] and "destination" not in above[layout.side + 1 :]
+    if ends == ["destination"] and "origin" in above:
+        return True
+    if ends[:2] == ["destination", "origin"] and re.search(r"[\\＼]", corner):
+        return True
+    if ends[:2] == ["destination", "origin"] and "\n" in corner.strip():
+        return False  # A cell ruled diagonally: the upper word belongs to the columns.
+    if ends[0] == "destination" or (len(ends) > 1 and "\n" in corner.strip() and not re.search(r"[\\/]", corner)):
+        log.ask(
+            f"The corner '{tidy(corner)}' leaves open whether origins are in rows or in columns. Say which.",
+            "origins_in_columns",
+            {"false": "Each row is an origin", "true": "Each column is an origin"},
+            grid.rows[layout.top],
+            grid.letter(layout.side),
+        )
+    return False

@@ -1,0 +1,103 @@
+"""A plan as rows of station, destination and next station, or as a list of blocks."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from tfp_core.io import vocabulary
+from tfp_core.io.formats.grid import Grid, text_of
+from tfp_core.io.log import MOST_FAULTS, Log, listed
+from tfp_core.io.parsing.headers import body_rows, find_header, other_columns, refuse_rivals
+from tfp_core.io.parsing.labels import UNKNOWN, Labels
+from tfp_core.model import schema
+from tfp_core.model.network import Network
+from tfp_core.model.plan import UNSET, Pair, Plan
+
+ROUTING_KEYS = ("station", "destination", "next")
+BLOCK_KEYS = ("from", "to")
+# Row numbers, the titles of the two or three columns, and each row's cells.
+Rows = tuple[Sequence[int], Sequence[str], Sequence[Sequence[Any]]]
+
+
+def holds_plan(grid: Grid) -> bool:
+    return find_header(grid, schema.ROUTING).has(*ROUTING_KEYS) or find_header(grid, vocabulary.BLOCKS).has(*BLOCK_KEYS)
+
+
+def plan_rows(grid: Grid, labels: Labels, log: Log) -> Rows:
+    if grid.height > 2 * schema.MAX_STATIONS**2:
+        log.stop(f"There are {grid.height:,} rows, more than any plan has. Check that it is the right file.")
+    declared: Sequence[schema.Column] = schema.ROUTING
+    header = find_header(grid, declared)
+    # A routing table that lacks a column must not pass for a list of blocks.
+    if not header.has("next") and not any(vocabulary.key(text) == "station" for text in header.texts):
+        declared = vocabulary.BLOCKS
+        header = find_header(grid, declared)
+    if missing := [column.name for column in declared if not header.has(column.name)]:
+        log.stop(
+            f"There is no column for {listed(missing)}. A plan needs the headers station, destination and next, "
+            "or from and to for a list of blocks.",
+            grid.rows[header.row],
+        )
+    refuse_rivals(grid, header, log)
+    rows = body_rows(grid, header, declared, labels.has, log)
+    other_columns(grid, header, rows, declared, log, expected=declared is schema.ROUTING)
+    places = [header.places[column.name] for column in declared]
+    cells = {int(grid.rows[r]): [grid.value(r, c) for c in places] for r in rows}
+    last = grid.line(rows[-1]) if len(rows) else []
+    if any(map(vocabulary.is_total, last)) and not any(labels.has(last[c]) for c in places):
+        cells.popitem()
+    return list(cells), [header.texts[c] for c in places], list(cells.values())
+
+
+def plan_of(rows: Rows, labels: Labels, network: Network | None, log: Log) -> Plan | tuple[Pair, ...]:
+    numbers, titles, cells = rows
+    values = list(dict.fromkeys(cell for row in cells for cell in row))
+    place = dict(zip(values, labels.places(values, log), strict=True))
+    names = labels.names
+    unknown: dict[str, str] = {}
+    found: dict[tuple[int, int], tuple[int, int]] = {}
+    for number, row in zip(numbers, cells, strict=True):
+        at = [place[cell] for cell in row]
+        if len(log.faults) >= MOST_FAULTS:
+            break
+        if UNKNOWN in at:
+            for cell, title in zip(row, titles, strict=True):
+                if place[cell] == UNKNOWN:
+                    unknown[text_of(cell)] = unknown.get(text_of(cell)) or labels.unknown(cell)
+                    log.fault(unknown[text_of(cell)], number, title)
+        elif len(at) == 3 and len(set(at)) == 1:
+            continue  # The diagonal of a full table: these cars have arrived.
+        elif at[0] in at[1:]:
+            log.fault(
+                f"Cars at {names[at[0]]} are sent to it. Name another station.", number, titles[at.index(at[0], 1)]
+            )
+        elif (first := found.setdefault((at[0], at[1]), (at[-1], number)))[0] != at[-1]:
+            message = f"Row {first[1]} sends the cars at {names[at[0]]} for {names[at[1]]} to {names[first[0]]}."
+            log.fault(f"{message} Keep one of the two rows.", number, titles[-1])
+    if len(titles) == 2:
+        log.note(f"A list of {len(found):,} blocks.")
+        return tuple((names[start], names[end]) for start, end in found)
+    following = np.full((len(names), len(names)), UNSET)
+    for pair, (onward, _) in found.items():
+        following[pair] = onward
+    if network is not None and found:
+        _check_paths(found, labels, network, titles[-1], log)
+    log.note(f"The next station for {len(found):,} pairs.")
+    return Plan(names, following)
+
+
+def _check_paths(
+    found: dict[tuple[int, int], tuple[int, int]], labels: Labels, network: Network, title: str, log: Log
+) -> None:
+    place = np.array([network.index[name] for name in labels.names])
+    table = np.array([(*pair, *rest) for pair, rest in found.items()])
+    at, goal, via = place[table[:, :3]].T
+    for i in np.flatnonzero(~network.on_path(at, via, goal))[:MOST_FAULTS]:
+        path = [network.names[stop] for stop in network.path(int(at[i]), int(goal[i]))]
+        log.fault(
+            f"{network.names[via[i]]} is not on the path from {path[0]} to {path[-1]}, which is {'→'.join(path)}. "
+            "Choose a station on it.",
+            table[i, 3],
+            title,
+        )

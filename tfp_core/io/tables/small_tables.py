@@ -1,0 +1,195 @@
+"""The tables that `build_case` checks cell by cell: stations, sections, rules and settings."""
+
+from collections.abc import Collection, Sequence
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from tfp_core.io import vocabulary
+from tfp_core.io.formats import size_limits
+from tfp_core.io.formats.grid import Grid, text_of
+from tfp_core.io.formats.source import Source
+from tfp_core.io.log import Log, Reading
+from tfp_core.io.options import NO_OPTIONS, ReadOptions
+from tfp_core.io.parsing.headers import Header, body_rows, find_header, other_columns, refuse_rivals
+from tfp_core.io.parsing.labels import Labels
+from tfp_core.io.parsing.numerals import differ, read_numbers, whole_number
+from tfp_core.io.tables.finding import open_grid
+from tfp_core.model import schema
+from tfp_core.model.errors import Fault, InputError
+from tfp_core.model.names import fold
+from tfp_core.model.schema import MAX_STATIONS, Column
+
+DECLARED = {"stations": schema.STATIONS, "sections": schema.SECTIONS, "rules": schema.RULES}
+FORMAT_VERSION = 1
+VERSION = Column("format_version", "Format version", "The version of this file's layout.", kind="whole", low=1)
+NAME = Column("name", "Name", "What the case is called.", kind="text", aliases=("case name",))
+_SETTINGS = (*schema.SETTINGS, VERSION, NAME)
+
+
+def read_table(
+    source: Source, table: Literal["stations", "sections"], options: ReadOptions = NO_OPTIONS
+) -> Reading[pd.DataFrame]:
+    """The table as `Tables` wants it. A cell that is no number stays text, for `build_case` to report."""
+    grid, log = open_grid(source, table, options, (), lambda grid: holds(grid, DECLARED[table]))
+    return log.finish(table_in(grid, DECLARED[table], options, log))
+
+
+def holds(grid: Grid, declared: Sequence[Column]) -> bool:
+    return find_header(grid, declared).has(*(column.name for column in declared if not column.may_be_absent))
+
+
+def table_in(
+    grid: Grid, declared: Sequence[Column], options: ReadOptions, log: Log, stations: Collection[str] = ()
+) -> pd.DataFrame:
+    """`stations` are names known to be stations, however much they look like a total or a note."""
+    header, rows = _located(grid, declared, Labels(stations), log)
+    for column in declared:
+        if not column.may_be_absent and not header.has(column.name):
+            log.fault(f"The column is missing. Add it: {column.help}", grid.rows[header.row], column.name)
+    log.check()
+    other_columns(grid, header, rows, declared, log)
+    numeric = [column for column in declared if column.kind not in ("text", "choice") and header.has(column.name)]
+    places = [header.places[column.name] for column in numeric]
+    numbers = read_numbers(grid, rows, places, [header.texts[c] for c in places], options, log)
+    frame = pd.DataFrame({c.name: [None] * len(rows) for c in declared}, index=grid.rows[rows].tolist(), dtype=object)
+    for column in (column for column in declared if header.has(column.name)):
+        cells: list[Any] = [grid.text(r, header.places[column.name]) or None for r in rows]
+        if column in numeric:
+            c = numeric.index(column)
+            for r, parsed in enumerate(
+                zip(numbers.values[:, c], numbers.bad[:, c], numbers.percent[:, c], strict=True)
+            ):
+                cells[r] = _cell(column, header.units[column.name], cells[r], *parsed)
+        frame[column.name] = pd.Series(cells, index=frame.index, dtype=object)
+    kept = ~_totals(grid, header, rows, declared, numbers.values, set(map(fold, stations)), log)
+    frame = frame[kept]
+    if declared is schema.STATIONS:
+        if len(frame) > MAX_STATIONS:
+            log.stop(f"There are {len(frame):,} stations, and the limit is {MAX_STATIONS}. Merge or split the network.")
+        frame = _in_numbered_order(frame, grid, header, rows[kept], log)
+    log.note(f"{len(frame):,} rows.")
+    return frame
+
+
+def _located(grid: Grid, declared: Sequence[Column], labels: Labels, log: Log) -> tuple[Header, np.ndarray]:
+    if grid.height > size_limits.SMALL_TABLE_ROWS:
+        log.stop(
+            f"There are {grid.height:,} rows, more than a network of {MAX_STATIONS} stations can need. "
+            "Check that it is the right file."
+        )
+    header = find_header(grid, declared)
+    if not header.places:
+        needed = ", ".join(column.name for column in declared if not column.may_be_absent)
+        log.stop(f"No header was found. Put a row with {needed} above the data.", grid.rows[header.row])
+    refuse_rivals(grid, header, log)
+    return header, body_rows(grid, header, declared, labels.has, log)
+
+
+def _cell(column: Column, unit: str, text: str | None, number: float, bad: bool, percent: bool) -> Any:
+    if bad or (percent and column.kind != "share"):
+        return text
+    if np.isnan(number):
+        return None
+    if column.kind == "share" and unit == "%" and not percent:
+        return float(number) / 100
+    return int(number) if column.kind == "whole" and number == int(number) else float(number)
+
+
+def _totals(
+    grid: Grid,
+    header: Header,
+    rows: np.ndarray,
+    declared: Sequence[Column],
+    values: np.ndarray,
+    stations: Collection[str],
+    log: Log,
+) -> np.ndarray:
+    """Whether each row is a total. Only the last can be, and `Total` may also be the name of a station."""
+    totals = np.zeros(len(rows), dtype=bool)
+    if len(rows) < 2:
+        return totals
+    texts = grid.line(rows[-1])
+    names = [texts[header.places[column.name]] for column in declared if column.kind in ("text", "choice")]
+    first = next(filter(None, texts), "")
+    label = next(filter(None, names), first)
+    if not vocabulary.is_total(label) or (all(names) and (len(names) > 1 or fold(label) in stations)):
+        return totals
+    given = ~np.isnan(values[-1])
+    wrong = differ(values[-1], np.nansum(values[:-1], axis=0))
+    if all(names) and not stations and given[:3].all() and (wrong.any() or len(rows) < 3):
+        log.warn(f"'{label}' was read as a station. Remove the row if it is a total.", grid.rows[rows[-1]])
+        return totals
+    totals[-1] = True
+    if wrong.any():
+        log.warn("The totals disagree with the rows above. The rows were used.", grid.rows[rows[-1]])
+    log.note(f"Row {grid.rows[rows[-1]]} holds totals and was left out.")
+    return totals
+
+
+def _in_numbered_order(frame: pd.DataFrame, grid: Grid, header: Header, rows: np.ndarray, log: Log) -> pd.DataFrame:
+    """Other tables may give stations by these numbers, which then must be their places."""
+    for c, text in enumerate(header.texts):
+        if vocabulary.is_row_number(text):
+            numbers = [whole_number(grid.value(r, c)) or 0 for r in rows]
+            if numbers != sorted(numbers) == list(range(1, len(rows) + 1)):
+                log.note(f"The stations were put in the order of column '{text}'.")
+                return frame.iloc[np.argsort(numbers)]
+    return frame
+
+
+def settings_in(grid: Grid, options: ReadOptions, log: Log) -> tuple[dict[str, Any], dict[str, int]]:
+    """Each setting's value and its row. The version is checked and dropped; the case's name is among them."""
+    labels = Labels(word for column in _SETTINGS for word in (column.name, column.label))
+    if find_header(grid, vocabulary.SETTINGS_TABLE).has("setting", "value"):
+        header, rows = _located(grid, vocabulary.SETTINGS_TABLE, labels, log)
+        other_columns(grid, header, rows, vocabulary.SETTINGS_TABLE, log)
+        side, place = header.places["setting"], header.places["value"]
+    elif grid.width == 2 and grid.height < 100 and vocabulary.match(grid.text(0, 0), _SETTINGS):
+        rows, side, place = np.arange(grid.height), 0, 1
+    else:
+        log.stop("No header was found. Put a row with setting, value above the data.", grid.rows[0])
+    found = {r: vocabulary.match(grid.text(r, side), _SETTINGS) for r in rows.tolist()}
+    numeric = [r for r, match in found.items() if match and match.column.kind not in ("text", "choice")]
+    numbers = read_numbers(grid, np.array(numeric, dtype=int), [place], ["value"], options, log)
+    values: dict[str, Any] = {}
+    places: dict[str, int] = {}
+    for r, match in found.items():
+        name = match.column.name if match else grid.text(r, side)
+        value: Any = grid.text(r, place) or None
+        if not match and vocabulary.is_total(name):
+            continue
+        if not name:
+            log.fault("The cell is empty. Name the setting.", grid.rows[r], "setting")
+            continue
+        if name in values:
+            log.fault(f"'{name}' is already set in row {places[name]}. Remove one.", grid.rows[r], "setting")
+        if match and vocabulary.wrong_unit(match.column, match.unit):
+            log.fault(f"The unit is '{match.unit}'. Give it in {match.column.unit}.", grid.rows[r], "setting")
+        if match and r in numeric:
+            at = numeric.index(r), 0
+            value = _cell(match.column, match.unit, value, numbers.values[at], numbers.bad[at], numbers.percent[at])
+        elif name == NAME.name:
+            value = raw if isinstance(raw := grid.value(r, place), str) else text_of(raw)
+        values[name], places[name] = value, int(grid.rows[r])
+    check_version(values.pop(VERSION.name, None), places.get(VERSION.name), log)
+    return values, places
+
+
+class NewerFormat(InputError):
+    """The file is from a later version, so no other fault in it means anything."""
+
+
+def check_version(value: Any, row: int | None, log: Log) -> None:
+    try:
+        version = FORMAT_VERSION if value is None else VERSION.parse(value)
+    except ValueError as error:
+        log.fault(str(error), row, "value")
+        return
+    if version > FORMAT_VERSION:
+        message = (
+            f"The case was saved in format {version}, and this program reads format {FORMAT_VERSION}. "
+            "Update the program to open it."
+        )
+        raise NewerFormat(Fault(message, log.table, row, "value", log.file))

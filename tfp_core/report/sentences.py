@@ -1,0 +1,150 @@
+"""Sentences about results, shared by the dashboard, the workbook and the command line."""
+
+import numpy as np
+
+from tfp_core.analysis.effects import Effect
+from tfp_core.evaluation.evaluator import Evaluation
+from tfp_core.evaluation.reliability import Reliability
+from tfp_core.evaluation.result import Result
+from tfp_core.model.case import Case
+from tfp_core.model.demand import HistoryDemand
+
+MODEL_NAMES = {"omad": "OMAD", "omdd": "OMDD", "joint": "Joint"}
+MODEL_MEANINGS = {
+    "omad": "The cheapest plan that fits on an average day.",
+    "omdd": "The cheapest plan in which each station, taken alone, copes on nearly all days.",
+    "joint": "The cheapest plan in which all stations cope at once on your target share of days.",
+}
+RATE_MEANING = "The satisfying rate is the share of days on which every station stays within all its limits."
+
+
+def percent(rate: float, decimals: int = 1) -> str:
+    """A rate that is not quite all days, or none, is never rounded to look so."""
+    step = 10.0**-decimals
+    if 1 > rate > 1 - step / 200:
+        return f"over {100 - step:.{decimals}f}%"
+    return f"under {step:.{decimals}f}%" if 0 < rate < step / 200 else f"{rate:.{decimals}%}"
+
+
+def demand_text(case: Case) -> str:
+    if history := case.active_history:
+        return f"a history of {len(history.dates):,} {history.period}s"
+    settings = case.settings
+    own = ", some pairs with their own range" if np.isfinite(case.ranges).any() else ""
+    together = f", moving together by {settings.correlation:g}" if settings.correlation else ""
+    return f"flows ±{settings.fluctuation * 100:g}%{own}{together}"
+
+
+def status_text(result: Result) -> str:
+    if result.stale:
+        return "Stale: solved for earlier inputs."
+    if result.status == "optimal":
+        return "Proved optimal."
+    if result.status == "feasible":
+        stopped = "Stopped early. " * bool(result.solution.run and result.solution.run.ending == "stopped")
+        if result.gap is None:
+            return f"{stopped}A workable plan, not proved optimal."
+        gap = f"{result.gap:.2%}" if result.gap >= 0.0001 else "0.01%"
+        return f"{stopped}A workable plan, not proved optimal: no plan can be more than {gap} better."
+    return "No plan exists for these inputs." if result.status == "infeasible" else "No plan was found."
+
+
+def repeat_text(result: Result) -> str:
+    """Whether solving again gives the same plan, and how to do that."""
+    run = result.solution.run
+    if run is None:
+        return "It was not recorded how this plan was solved."
+    if run.repeatable:
+        budget = (
+            "" if run.effort is None else f", effort {run.effort:g} and {run.workers} worker{'s' * (run.workers > 1)}"
+        )
+        start = " and starting plan" if run.origin == "given_plan" else ""
+        return f"Repeatable: the same inputs{start} give the same result with seed {run.seed}{budget}."
+    if run.ending == "stopped":
+        return "Not repeatable: the solve was stopped."
+    if run.effort is None and (run.ending == "time_limit" or run.origin != "related_solve"):
+        return "Not repeatable: the clock steered the solve. Set an effort to get the same result every time."
+    if run.origin == "related_solve" and run.ending != "time_limit":
+        return (
+            "Not repeatable by one solve: it builds on a plan from a related one. The whole comparison can be repeated."
+        )
+    return (
+        f"Not repeatable: the time limit of {run.time_limit:g} s came before the effort of {run.effort:g} was spent. "
+        "Raise the limit, or lower the effort."
+    )
+
+
+def trust_text(effect: Effect | None) -> str:
+    """How far a difference in cost is the difference between two problems, and not between two searches."""
+    if effect is None:
+        return ""
+    if effect.kind == "proved":
+        return "Proved."
+    noise = f"the {effect.noise:,.0f} car-hours or so that searching alone tends to move it"
+    said = {
+        "same_plan": "Not proved. One plan is the best found for both, so no search noise is in this figure.",
+        "within_noise": f"Not proved, and within {noise}.",
+        "beyond_noise": f"Not proved, but more than {noise}.",
+    }[effect.kind]
+    if effect.low is None or effect.high is None:
+        return said
+    return f"{said} The true change in cost lies between {effect.low:+,.0f} and {effect.high:+,.0f}."
+
+
+def uncarried_text(evaluation: Evaluation) -> str:
+    """The cars of the held-out days that the satisfying rate leaves out. Empty if there are none."""
+    cars, traffic = evaluation.held_out_uncarried, evaluation.traffic
+    if not (isinstance(traffic.demand, HistoryDemand) and cars.any()):
+        return ""
+    some, days = cars.any(axis=1), f"{cars.any(axis=0).sum():,} of those {traffic.demand.period}s"
+    no_way = traffic.no_way_text(np.flatnonzero(traffic.uncarried)[some], cars[some].mean(axis=1))
+    return f"That rate is for the cars that it can carry. In {days} there are others: {no_way}"
+
+
+def _basis(evaluation: Evaluation, outcome: Reliability) -> str:
+    demand = evaluation.traffic.demand
+    if not isinstance(demand, HistoryDemand):
+        return f"{outcome.days:,} fresh simulated days, {demand_text(evaluation.case)}"
+    if outcome.basis == "held_out":
+        return f"the latest {outcome.days:,} {demand.period}s of history, held out from solving"
+    return f"the {outcome.days:,} {demand.period}s of history that the solver sees"
+
+
+def rate_lines(evaluation: Evaluation, against_target: bool = False) -> list[str]:
+    """The satisfying rate, and on which days it was measured."""
+    lines, fresh, seen = [], evaluation.reliability, evaluation.seen_reliability
+    if fresh:
+        low, high = fresh.interval
+        digits = 1 if high - low >= 0.001 else 3
+        interval = f"95% interval {low:.{digits}%} to {high:.{digits}%}"
+        lines.append(f"Holds on {percent(fresh.rate)} ({interval}) of {_basis(evaluation, fresh)}.")
+        lines += filter(None, [uncarried_text(evaluation)])
+    if seen:
+        lines.append(f"Holds on {percent(seen.rate)} of {_basis(evaluation, seen)}. That is not a forecast.")
+        if not fresh:
+            lines.append("No days are held out from this history, so the rate on new days is unknown.")
+    return [*lines, target_text(evaluation)] if against_target else lines
+
+
+def target_text(evaluation: Evaluation) -> str:
+    fresh, target = evaluation.reliability, f"{evaluation.case.settings.target * 100:g}%"
+    if evaluation.meets_target:
+        return f"The target of {target} is met: even the low end of the interval reaches it."
+    if fresh and fresh.interval[1] < evaluation.case.settings.target:
+        return f"The target of {target} is missed on days that the solver did not see."
+    return f"The target of {target} is unconfirmed: there are too few days that the solver did not see to be sure."
+
+
+def versus(plan: Evaluation, reference: Evaluation) -> str:
+    """One plan against another, such as '0.14% more car-hours; holds on 95% of days instead of 61%'."""
+    if plan.plan == reference.plan and plan.case == reference.case:
+        return "The same plan"
+    extra = plan.cost - reference.cost
+    share = f"{abs(extra) / reference.cost:.2%}" if reference.cost else f"{abs(extra):,.1f}"
+    cost = "The same car-hours" if abs(extra) < 0.05 else f"{share} {'more' if extra > 0 else 'fewer'} car-hours"
+    new, old = plan.satisfying_rate, reference.satisfying_rate
+    if new is None or old is None:
+        return cost
+    decimals = int(round(new, 2) == round(old, 2) or 0.995 <= max(new, old) < 1)
+    days = "held-out days" if plan.case.active_history else "days"
+    return f"{cost}; holds on {percent(new, decimals)} of {days} instead of {percent(old, decimals)}"

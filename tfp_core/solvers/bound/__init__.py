@@ -1,0 +1,1 @@
+"""The lower bound at any size. This package imports numba."""

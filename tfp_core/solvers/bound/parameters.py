@@ -1,0 +1,36 @@
+"""The tuned numbers of the lower bound."""
+
+from typing import NamedTuple
+
+
+class Bound(NamedTuple):
+    """The climb of the lower bound."""
+
+    # One number is stored for each possible ride. Beyond this many, the shares stay as they start.
+    most_rides: int = 60_000_000
+    # Hours a car below which no share falls, or it could not grow back in time.
+    least_share: float = 1e-5
+    # Sweeps between two bounds at most, and the bounds that a short climb still gives.
+    batch: int = 20
+    least_batches: int = 8
+    # The growth of a share in one sweep, first and last: this number over all the sweeps, within this range.
+    first_growth: float = 200.0
+    first_growth_range: tuple[float, float] = (2.5, 10.0)
+    last_growth: float = 3.0
+    last_growth_range: tuple[float, float] = (0.0003, 0.5)
+    # A station's price moves by its overload as a share of its room, times the growth up to a maximum, times this
+    # share of the usual sorting hours and of the price itself.
+    most_price_step: float = 0.5
+    price_step: float = 0.05
+    # Cars a day added to each station's room in that share.
+    least_room: float = 0.01
+
+    # Seconds on the benchmark machine: for a sweep, for one possible ride and one stop in it, and between sweeps for
+    # one block.
+    sweep_effort: float = 3e-5
+    ride_effort: float = 2.5e-9
+    stop_effort: float = 1.2e-8
+    block_effort: float = 1e-8
+
+
+BOUND = Bound()

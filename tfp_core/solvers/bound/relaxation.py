@@ -1,0 +1,154 @@
+"""A lower bound at any size, by Lagrangian relaxation.
+
+Each block's accumulation cost is shared out among the flows that could ride it, and each station's limit becomes a
+price on sorting there. Every flow then takes its cheapest route alone. No plan pays less than the sum of those
+routes, less the value of the limits, so any shares and prices give a bound. Shares grow where flows ride, which
+climbs towards the bound of the linear relaxation.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from tfp_core.solvers.bound.parameters import BOUND
+from tfp_core.solvers.clock import Clock
+from tfp_core.solvers.compiler import compiled
+from tfp_core.solvers.problem import Problem
+
+
+@compiled
+def _rescale(
+    first: np.ndarray, stations: np.ndarray, floor: np.ndarray, shares: np.ndarray, rate: np.ndarray
+) -> np.ndarray:
+    """Turn the shares into car-hours, none below its flow's floor. Returns each block's total."""
+    totals, ride = np.zeros(rate.shape), 0
+    for flow in range(len(floor)):
+        stops = stations[first[flow] : first[flow + 1]]
+        for end in range(1, len(stops)):
+            for start in range(end):
+                i, k, share = stops[start], stops[end], floor[flow]
+                if len(shares):
+                    shares[ride] = max(shares[ride] * rate[i, k], share)
+                    share = shares[ride]
+                totals[i, k] += share
+                ride += 1
+    return totals
+
+
+@compiled
+def _sweep(
+    first: np.ndarray,
+    stations: np.ndarray,
+    cars: np.ndarray,
+    weights: np.ndarray,
+    floor: np.ndarray,
+    shares: np.ndarray,
+    totals: np.ndarray,
+    rate: np.ndarray,
+    fixed: np.ndarray,
+    pickup: np.ndarray,
+    hours: np.ndarray,
+    multiplier: np.ndarray,
+    growth: float,
+    load: np.ndarray,
+) -> float:
+    """Route every flow at its cheapest, and grow its share of the blocks that it rides. Returns the total paid.
+
+    With no `shares` stored, each is its flow's floor.
+    """
+    size = len(load) + 1
+    came_from, least, unstored = np.empty(size, np.int64), np.zeros(size), np.empty(size, np.float32)
+    ride, paid = 0, 0.0
+    for p in range(len(cars)):
+        stops, own = stations[first[p] : first[p + 1]], ride
+        length = len(stops) - 1
+        if not len(shares):
+            unstored[:length] = floor[p]
+        for end in range(1, length + 1):
+            k = stops[end]
+            best, choice = pickup[stops[end - 1], k], -1
+            if best < math.inf:
+                best = least[end - 1] + weights[p] * best
+            for start in range(end):
+                share = shares[ride + start] if len(shares) else unstored[start]
+                cost = least[start] + share * rate[k, stops[start]]
+                if cost < best:
+                    best, choice = cost, start
+            ride += end
+            sorting = weights[p] * hours[k] + cars[p] * multiplier[k] if end < length else 0.0
+            least[end], came_from[end] = best + sorting, choice
+        paid += least[length]
+        end = length
+        while end > 0:
+            start = came_from[end]
+            if start < 0:
+                start = end - 1
+            elif growth > 0 and len(shares):
+                i, k, used = stops[start], stops[end], own + end * (end - 1) // 2 + start
+                before = np.float64(shares[used])
+                shares[used] = before * (1 + growth)
+                totals[i, k] += shares[used] - before
+                rate[k, i] = fixed[i, k] / totals[i, k]
+            if start > 0:
+                load[stops[start]] += cars[p]
+            end = start
+    return paid
+
+
+class Relaxation:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, case, self.stops = problem, problem.case, problem.stops
+        self.cars, self.weights = problem.demand.mean[self.stops.pairs], problem.weights[self.stops.pairs]
+        # An adjacent block costs at least the cheaper of its two train types. A pinned direct block is paid for.
+        paid_for = problem.pinned & (case.critical_flow == 0) & ~problem.banned
+        accumulation = np.broadcast_to(case.accumulation[:, None], paid_for.shape)
+        self.constant = float(accumulation[paid_for].sum())
+        self.fixed = np.where(problem.banned, np.inf, np.where(paid_for, 0.0, accumulation))
+        self.pickup = np.where((case.critical_flow > 0) & ~problem.banned, case.pickup_cost, np.inf)
+        self.limited = np.isfinite(problem.room)
+        self.room = np.where(self.limited, problem.room, 0.0)
+        self.multiplier = np.zeros(problem.size)
+        self.floor = (BOUND.least_share * self.cars).astype(np.float32)
+        self.shares = np.zeros(problem.rides if problem.rides <= BOUND.most_rides else 0, dtype=np.float32)
+        self.totals = np.ones(self.fixed.shape)
+        self.sweep_effort = (
+            BOUND.sweep_effort + BOUND.ride_effort * problem.rides + BOUND.stop_effort * len(self.stops.stations)
+        )
+
+    def climb(self, clock: Clock) -> Iterator[float]:
+        """Bounds, from steps that shrink as the clock runs down."""
+        whole = clock.remaining
+        sweeps = max(whole / self.sweep_effort, 1.0)
+        batch = int(np.clip(sweeps / BOUND.least_batches, 1, BOUND.batch))
+        # The more sweeps there is time for, the smaller the steps can afford to be.
+        first = np.clip(BOUND.first_growth / sweeps, *BOUND.first_growth_range)
+        last = np.clip(BOUND.last_growth / sweeps, *BOUND.last_growth_range)
+        yield self.improve(0.0, 0)
+        clock.spend(2 * self.sweep_effort)
+        # A batch cannot be interrupted, so it is begun only if there is time to finish it.
+        while not clock.over and clock.remaining > (batch + 2) * self.sweep_effort:
+            phase = 1 - clock.remaining / whole
+            yield self.improve(float(first * (last / first) ** phase), batch)
+            clock.spend((batch + 2) * self.sweep_effort + BOUND.block_effort * self.problem.size**2)
+
+    def improve(self, growth: float, sweeps: int) -> float:
+        """Grow the shares in use by this factor in each sweep, and return a valid bound."""
+        in_car_hours = np.where(np.isfinite(self.fixed) & (self.fixed > 0), self.fixed, 1) / self.totals
+        totals = _rescale(self.stops.first, self.stops.stations, self.floor, self.shares, in_car_hours)
+        self.totals = totals.clip(min=1e-30)
+        rate = np.ascontiguousarray((self.fixed / self.totals).T)
+        # A small station is wanted by small flows, each car of which would pay far more to be sorted.
+        unit = self.problem.sorting_hours.mean() + self.multiplier
+        for _ in range(sweeps):
+            load = self._sweep(rate, growth)[1]
+            overload = ((load - self.room) / (self.room + BOUND.least_room)).clip(-1, 1) * self.limited
+            step = min(growth, BOUND.most_price_step) * BOUND.price_step
+            self.multiplier = np.maximum(0, self.multiplier + step * unit * overload)
+        return self._sweep(rate, 0.0)[0] + self.constant - float(self.multiplier @ self.room)
+
+    def _sweep(self, rate: np.ndarray, growth: float) -> tuple[float, np.ndarray]:
+        load, flows = np.zeros(self.problem.size), (self.stops.first, self.stops.stations, self.cars, self.weights)
+        costs = (self.fixed, self.pickup, self.problem.sorting_hours, self.multiplier)
+        paid = _sweep(*flows, self.floor, self.shares, self.totals, rate, *costs, growth, load)
+        return paid, load

@@ -1,0 +1,236 @@
+"""Whether a plan meets the probabilities that OMDD or the joint model demands, and if not, which flows are to blame."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from tfp_core.evaluation.reliability import (
+    CHOOSE,
+    NEVER,
+    Z_95,
+    Trial,
+    breakable,
+    days_near_target,
+    seconds_to_simulate,
+    stream,
+)
+from tfp_core.evaluation.traffic import TOLERANCE, Traffic, whole_tracks
+from tfp_core.model.demand import HistoryDemand, RangeDemand
+from tfp_core.solvers.problem import Problem
+
+Verdict = Literal["holds", "unsure", "fails"]
+# One limit at one station: an index into LIMITS, and the station.
+Spot = tuple[int, int]
+
+# Standard errors by which a simulated rate must fall short before the failure counts towards a proof.
+_SURE = 4.0
+# Seconds on the benchmark machine: to judge one limit, and to add one flow on one day to its load.
+_JUDGING, _FLOW_DAY = 1e-4, 1e-9
+
+
+@dataclass(frozen=True)
+class Cover:
+    """Rides of a plan that cannot all be ridden. Unless `sure`, they only came too close to tell."""
+
+    rides: np.ndarray
+    spots: tuple[Spot, ...]
+    sure: bool
+
+
+class Chance:
+    """Judges on the distribution itself where it can, else on choosing days, which the evaluator never uses.
+
+    With `bare_target`, a joint plan needs just that rate on the choosing days, and no margin for other days.
+    """
+
+    def __init__(self, problem: Problem, bare_target: float | None = None) -> None:
+        self.problem, self.demand = problem, problem.demand
+        self.joint = problem.model == "joint"
+        self.exact = problem.independent and not problem.whole
+        self.bare = bare_target is not None
+        self.target = problem.settings.target if bare_target is None else bare_target
+        # The best rate that any plan could have on the choosing days.
+        self.ceiling = 1.0
+        # The effort that `covers` has taken so far.
+        self.spent = 0.0
+        if isinstance(self.demand, HistoryDemand):
+            self.days = self.demand.seen.shape[1]
+        else:
+            self.days = days_near_target(self.demand)
+
+    def level(self, limit: int) -> float:
+        return self.target if self.joint else self.problem.levels[limit]
+
+    def error(self, level: float, days: int | None = None) -> float:
+        """The standard error of a simulated rate. A history is the demand itself, and has none."""
+        return 0.0 if isinstance(self.demand, HistoryDemand) else math.sqrt(level * (1 - level) / (days or self.days))
+
+    @property
+    def needed_rate(self) -> float:
+        """The rate at which a joint plan is accepted: the target, plus what fresh days need to confirm it.
+
+        With a history, one standard error offsets the luck of choosing the plan that suits those very days.
+        """
+        if self.bare:
+            return self.target
+        error = math.sqrt(self.target * (1 - self.target) / self.days)
+        if isinstance(self.demand, HistoryDemand):
+            return min(self.target + error, self.ceiling)
+        return min(self.target + error * (Z_95 + 2), 1 - (1 - self.target) / 10)
+
+    def target_needing(self, rate: float) -> float:
+        """With a history, the target whose `needed_rate` is this."""
+        pull = 1 / self.days
+        return (rate + pull / 2 - math.sqrt(pull * (rate * (1 - rate) + pull / 4))) / (1 + pull)
+
+    def verdict(self, rate: float, level: float, days: int | None = None) -> Verdict:
+        """Judge a rate measured on the first `days` choosing days."""
+        error = self.error(level, days)
+        enough = self.needed_rate if self.joint else min(1.0, level + 2 * error)
+        if rate >= enough + (_SURE * error if days and days < self.days else 0) - 1e-12:
+            return "holds"
+        return "fails" if rate < level - _SURE * error - 1e-12 else "unsure"
+
+    def exact_rate(self, pairs: np.ndarray, limit: float) -> float:
+        """The probability that independent flows stay within a limit."""
+        assert isinstance(self.demand, RangeDemand)
+        spare = limit + TOLERANCE - self.demand.mean[pairs].sum()
+        reach = self.demand.half_width[pairs].sum()
+        if not -reach <= spare < reach:
+            return float(spare >= reach)
+        # Short of 1 below the top of the range, however little, so that "on all days" is judged exactly.
+        nearly = 1 - 2e-9
+        if spare > NEVER * math.sqrt(self.demand.variance[pairs].sum()):
+            return nearly
+        return min(nearly, float(self.demand.distribution(pairs)[int(math.floor(spare) + reach)]))
+
+    def rates(self, traffic: Traffic) -> tuple[np.ndarray, float]:
+        """How often each limit (rows) holds at each station (columns), and how often all do.
+
+        For independent flows the first is exact, and the second is their product: a lower bound, since every limit
+        fails on high flows (Harris 1960).
+        """
+        if self.exact:
+            weights, limits = traffic.load_weights, traffic.limits.ravel()
+            members = np.split(weights.indices, weights.indptr[1:-1])
+            rates = np.array([self.exact_rate(*spot) for spot in zip(members, limits, strict=True)]).reshape(2, -1)
+            return rates, float(rates.prod())
+        trial = Trial(traffic)
+        if isinstance(self.demand, HistoryDemand):
+            outcome = trial.run([self.demand.seen[trial.pairs]], "seen")
+        else:
+            outcome = trial.simulate(self.demand, self.days, stream(self.problem.settings.seed, CHOOSE))
+        return 1 - outcome.chance, outcome.rate
+
+    def effort(self, traffic: Traffic) -> float:
+        """Roughly the seconds that `rates` takes on the benchmark machine."""
+        if self.exact:
+            return _JUDGING * traffic.size + 2e-7 * len(traffic.ride_pair)
+        if isinstance(self.demand, HistoryDemand):
+            return 1e-3 + 2e-9 * self.days * len(traffic.ride_pair)
+        return 1e-3 + seconds_to_simulate(traffic, self.days)
+
+    def failing(self, rates: np.ndarray) -> np.ndarray:
+        """Which of `rates` fall short of OMDD's levels."""
+        levels = [level if self.exact else min(1, level + 2 * self.error(level)) for level in self.problem.levels]
+        return rates < np.array(levels)[:, None] - 1e-9
+
+    def accepts(self, traffic: Traffic) -> bool:
+        """A sufficient check at any size."""
+        if not self.problem.fits(traffic):
+            return False
+        if not self.problem.fluctuates:
+            return True
+        rates, overall = self.rates(traffic)
+        return overall >= self.needed_rate - 1e-12 if self.joint else not self.failing(rates).any()
+
+    @cached_property
+    def _departures(self) -> np.ndarray:
+        """The choosing days, kept whole. Only cases small enough for the MILP ask for them."""
+        if isinstance(self.demand, HistoryDemand):
+            return self.demand.seen
+        pairs, rng = np.arange(len(self.demand.mean)), stream(self.problem.settings.seed, CHOOSE)
+        return np.hstack(list(self.demand.simulate(pairs, self.days, rng)))
+
+    def _load(self, pairs: np.ndarray, days: int) -> np.ndarray:
+        return self._departures[pairs, :days].sum(axis=0).astype(float) + self.demand.mean[pairs].sum()
+
+    def _rides_at(self, traffic: Traffic, rides: np.ndarray, spot: Spot) -> np.ndarray:
+        here = rides[traffic.ride_from[rides] == spot[1]]
+        return here if spot[0] else here[traffic.ride_sorted[here]]
+
+    def rate(self, traffic: Traffic, rides: np.ndarray, spots: Sequence[Spot], days: int) -> float:
+        """The share of the first choosing days on which `rides` alone keep all of `spots`."""
+        holds = np.ones(days, dtype=bool)
+        for spot in spots:
+            here = self._rides_at(traffic, rides, spot)
+            self.spent += _JUDGING + _FLOW_DAY * days * (len(here) + 4)
+            if spot[0] and self.problem.whole:
+                station = self.problem.network.stations[spot[1]]
+                blocks = (here[traffic.ride_to[here] == end] for end in np.unique(traffic.ride_to[here]))
+                loads = (self._load(traffic.ride_pair[block], days) for block in blocks)
+                holds &= sum(whole_tracks(load, station.cars_per_track) for load in loads) <= (station.tracks or 0)
+            else:
+                holds &= self._load(traffic.ride_pair[here], days) <= traffic.limits[spot] + TOLERANCE
+        return float(holds.mean())
+
+    def _judge(self, traffic: Traffic, rides: np.ndarray, spots: Sequence[Spot], level: float, most: int) -> Verdict:
+        if len(spots) == 1 and self.problem.independent and not (spots[0][0] and self.problem.whole):
+            pairs = traffic.ride_pair[self._rides_at(traffic, rides, spots[0])]
+            rate = self.exact_rate(pairs, traffic.limits[spots[0]])
+            self.spent += _JUDGING
+            return "fails" if rate < level - 1e-9 else "unsure" if self.joint and rate < self.needed_rate else "holds"
+        # A few days settle most questions. No share of days can show that a limit holds on all of them.
+        days = self.days if isinstance(self.demand, HistoryDemand) or level == 1 else 4000
+        while True:
+            verdict = self.verdict(self.rate(traffic, rides, spots, days), level, days)
+            if verdict != "unsure" or days >= most:
+                return verdict
+            days = min(days * 10, self.days)
+
+    def spots(self, traffic: Traffic) -> list[Spot]:
+        """The limits that some day could break."""
+        return [(int(row // traffic.size), int(row % traffic.size)) for row in breakable(traffic, math.inf)]
+
+    def covers(self, traffic: Traffic) -> list[Cover]:
+        """Why a plan falls short, as sets of rides that any plan must avoid. Empty if it passes."""
+        if not self.problem.fluctuates:
+            return []
+        self.spent += _JUDGING * traffic.size
+        if self.exact and self.accepts(traffic):
+            return []
+        rides, spots = np.flatnonzero(traffic.ride_cars > 0), self.spots(traffic)
+        found: list[Cover] = []
+        for group in [[spot] for spot in spots] + ([spots] if self.joint and len(spots) > 1 else []):
+            if len(group) > 1 and any(cover.sure for cover in found):
+                break
+            level = self.level(group[0][0])
+            verdict = self._judge(traffic, rides, group, level, self.days)
+            if verdict != "holds":
+                found.append(self._shrunk(traffic, rides, group, level, verdict == "fails"))
+        return [cover for cover in found if cover.sure] or found
+
+    def _shrunk(self, traffic: Traffic, rides: np.ndarray, spots: list[Spot], level: float, sure: bool) -> Cover:
+        """Drop the limits and the smallest flows that the failure does not need, so that the cut covers more plans."""
+
+        def still_fails(rides: np.ndarray, spots: list[Spot]) -> bool:
+            verdict = self._judge(traffic, rides, spots, level, min(self.days, 40_000) if sure else self.days)
+            return verdict == "fails" or (verdict == "unsure" and not sure)
+
+        if len(spots) > 1:
+            rates = {spot: self.rate(traffic, rides, [spot], self.days) for spot in spots}
+            spots = [spot for spot in spots if rates[spot] < 1]
+            for spot in sorted(spots, key=rates.__getitem__, reverse=True):
+                others = [other for other in spots if other != spot]
+                if others and still_fails(rides, others):
+                    spots = others
+        rides = np.unique(np.concatenate([self._rides_at(traffic, rides, spot) for spot in spots]))
+        optional = rides if self.problem.whole else rides[traffic.ride_sorted[rides]]
+        for ride in optional[np.argsort(traffic.ride_cars[optional])] if sure else ():
+            if still_fails(rides[rides != ride], spots):
+                rides = rides[rides != ride]
+        return Cover(rides if self.problem.whole else rides[traffic.ride_sorted[rides]], tuple(spots), sure)

@@ -1,0 +1,175 @@
+"""One `solve`, which chooses among the MILP, the search and the bound."""
+
+import math
+import os
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, partial
+
+from tfp_core.evaluation.reliability import Reliability
+from tfp_core.evaluation.result import Result
+from tfp_core.evaluation.traffic import Traffic, adapted
+from tfp_core.model.case import MODELS, Case, Model, Settings
+from tfp_core.model.errors import InputError
+from tfp_core.model.plan import Plan
+from tfp_core.model.schema import MAX_WORKERS
+from tfp_core.model.study import Ending, Run, Solution, Status
+from tfp_core.solvers import diagnosis
+from tfp_core.solvers.chance import Chance
+from tfp_core.solvers.clock import Clock
+from tfp_core.solvers.mip import conflict
+from tfp_core.solvers.mip.best_rate import most_reliable
+from tfp_core.solvers.mip.exact import PROVABLE, SMALL, Exact
+from tfp_core.solvers.preload import wait_until_loaded
+from tfp_core.solvers.problem import Problem
+from tfp_core.solvers.scoreboard import Progress, Scoreboard
+
+# The effort that the MILP gets alone on a small case, and the seconds below which it gets them all.
+HEAD_START, TOO_SHORT_TO_SEARCH = 5.0, 2.0
+# Seconds that a first plan needs, in all and for each pair of stations, and how far it may run over the limit.
+FIRST_PLAN, FIRST_PLAN_CELL, GRACE = 0.3, 8e-6, 1.0
+
+
+def solve(
+    case: Case,
+    model: Model = "omad",
+    *,
+    time_limit: float | None = None,
+    seed: int | None = None,
+    effort: float | None = None,
+    workers: int | None = None,
+    start: Plan | None = None,
+    stop: threading.Event | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Find the best plan for a model: "omad", "omdd" or "joint".
+
+    `time_limit` (seconds), `seed`, `effort` and `workers` override the case's settings. With an effort, the same
+    inputs give the same plan unless the time limit ends the solve. `start` is a plan to begin from. Setting `stop`
+    ends the solve with the best plan so far. `progress` is called, possibly from another thread, whenever the plan
+    or the bound improves.
+    """
+    if model not in MODELS:
+        raise InputError(f"'{model}' is not a model. Choose {', '.join(MODELS)}.")
+    given = {"time_limit": time_limit, "seed": seed, "effort": effort, "workers": workers}
+    overrides = {name: value for name, value in given.items() if value is not None}
+    case = case.with_settings(**overrides) if overrides else case
+    clock = Clock(case.settings.time_limit, case.settings.effort, stop)
+    result = Result(case, run(Scoreboard(Problem(case, model), clock, progress), start))
+    if result.evaluation:
+        # Reading the rate simulates it, which the time limit covers.
+        _ = result.evaluation.reliability
+    result.solution = replace(result.solution, seconds=round(clock.elapsed, 2))
+    return result
+
+
+def workers_of(settings: Settings) -> int:
+    """As set, or else all the cores that this program may use."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return settings.workers or min(cores or 1, MAX_WORKERS)
+
+
+def run(board: Scoreboard, start: Plan | None = None) -> Solution:
+    solution = _answer(board, start)
+    return replace(solution, run=record(board, given_start=start is not None))
+
+
+def record(board: Scoreboard, given_start: bool = False) -> Run:
+    """How a solve that is over was run, and how it ended."""
+    settings, clock = board.problem.settings, board.clock
+    settled = board.decided and board.best is not None
+    cut_short = not settled and (board.stopped or clock.ran_out)
+    ending: Ending
+    if cut_short:
+        ending = "stopped" if board.stopped else "time_limit"
+    else:
+        ending = "finished" if board.decided else "time_limit" if clock.effort is None else "effort"
+    repeatable = not (board.stopped or clock.ran_out or (clock.effort is None and board.searching))
+    budget = (settings.seed, settings.effort, workers_of(settings), settings.time_limit)
+    return Run(ending, *budget, repeatable, "given_plan" if given_start else "scratch")
+
+
+def _answer(board: Scoreboard, start: Plan | None) -> Solution:
+    problem = board.problem
+    chance = Chance(problem)
+    if obstacles := diagnosis.plain_obstacles(problem):
+        board.finish()
+        return _solution(board, "infeasible", obstacles)
+    cap = None
+    if problem.model == "joint" and problem.fluctuates:
+        cap = diagnosis.on_choosing_days(diagnosis.least_loaded(problem), chance)
+        if cap.rate < chance.target and chance.verdict(cap.rate, chance.target) == "fails":
+            board.finish()
+            return _out_of_reach(board, chance, cap, "infeasible")
+        chance.ceiling = cap.rate
+
+    starts = [adapted(problem.case, plan) for plan in (start, problem.case.baseline) if plan]
+    for traffic in (*starts, problem.unsorted):
+        if problem.objective(traffic) < board.objective and chance.accepts(traffic):
+            board.offer(traffic)
+    board.raise_bound(0.0)
+    if not (board.stopped or board.proved):
+        _compete(board, chance, starts)
+    if board.best:
+        return _solution(board, "optimal" if board.proved else "feasible")
+    return _without_plan(board, chance, cap)
+
+
+def _compete(board: Scoreboard, chance: Chance, starts: list[Traffic]) -> None:
+    problem, clock = board.problem, board.clock
+    exact = cache(partial(Exact, problem, chance))
+    if problem.rides <= SMALL:
+        side = board.branch(_head_start(clock))
+        board.absorb(side, exact().run(side))
+        if board.over:
+            return
+    wait_until_loaded(board)
+    clock.seconds += min(GRACE, max(0.0, FIRST_PLAN + FIRST_PLAN_CELL * problem.size**2 - clock.seconds_left))
+    if not board.over:
+        from tfp_core.solvers.parallel import ParallelSolve
+
+        ParallelSolve(board, chance, starts, exact if problem.rides <= PROVABLE else None).run(
+            workers_of(problem.settings)
+        )
+
+
+def _head_start(clock: Clock) -> Clock:
+    alone = clock.effort is None and clock.remaining <= TOO_SHORT_TO_SEARCH
+    return clock.part(math.inf if alone else min(HEAD_START, clock.remaining / 2))
+
+
+def _without_plan(board: Scoreboard, chance: Chance, cap: Reliability | None) -> Solution:
+    problem = board.problem
+    if not board.decided:
+        reasons = [
+            "The solve was stopped." if board.stopped else "No plan was found in time. Allow more, or lift a rule."
+        ]
+        if board.nearest:
+            reasons += [f"In the closest plan found: {line}" for line in diagnosis.nearest_miss(board.nearest, chance)]
+        return _solution(board, "no_plan", reasons)
+    status: Status = "infeasible" if board.bound == math.inf else "no_plan"
+    explain = problem.rides <= PROVABLE and problem.only is None
+    if cap and explain and (reached := _out_of_reach(board, chance, cap, status)).rate_claim != "at_most":
+        return reached
+    if status == "infeasible":
+        reasons = conflict.conflict(board) if explain else []
+        return _solution(board, status, reasons or ["The limits and rules cannot all hold."])
+    reasons = conflict.closest_plan(problem, board, "The closest plan found") if explain else []
+    return _solution(
+        board, status, ["Every plan either fails, or is too close to its limits to be confirmed.", *reasons]
+    )
+
+
+def _out_of_reach(board: Scoreboard, chance: Chance, cap: Reliability, status: Status) -> Solution:
+    """The joint model's answer when no plan meets the target: how reliable one can be, and what caps it."""
+    reach = most_reliable(board, chance, cap)
+    reasons = reach.reasons(board.problem, status == "infeasible")
+    return replace(_solution(board, status, reasons), best_rate=reach.rate, rate_claim=reach.claim)
+
+
+def _solution(board: Scoreboard, status: Status, reasons: list[str] | None = None) -> Solution:
+    model, best = board.problem.model, board.best
+    bound = round(min(board.bound, board.objective), 6) if (best and board.bound > 0) or status == "optimal" else None
+    plan = best.plan if best else None
+    return Solution(model, status, plan, bound, board.problem.case.fingerprint(model), reasons=tuple(reasons or ()))

@@ -1,0 +1,1 @@
+"""The mixed-integer model, and the questions that only it can settle."""

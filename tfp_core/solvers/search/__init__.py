@@ -1,0 +1,1 @@
+"""The compiled search. This package imports numba, so small cases never import it."""

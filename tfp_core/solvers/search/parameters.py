@@ -1,0 +1,211 @@
+"""Every tuned number of the search. A cost given as a share is a share of the cost of a typical block.
+
+The compiled code reads these as constants, which is why they are named tuples.
+"""
+
+from typing import NamedTuple
+
+
+class Moves(NamedTuple):
+    """How often each move is drawn, and when one is given up."""
+
+    # Of the moves of blocks, those that start from an open block. The rest open one.
+    from_open_block: float = 0.7
+    # Draws for each station in search of one.
+    draws: int = 4
+    # Of those, the ones that only close it.
+    only_close: float = 0.2
+    # Of the others, the ones that cut its cars' way elsewhere, for a block with many cars and for a thin one.
+    recut_full: float = 0.15
+    recut_thin: float = 0.8
+    # Of the recuts, those that open two blocks for the one.
+    split: float = 0.3
+    # Of the shifts to a neighbour, those that move the start alone, and both ends. The rest move the end alone.
+    shift_start: float = 0.47
+    shift_both: float = 0.06
+    # Of the steps to a neighbour, those that go on to its neighbour.
+    two_steps: float = 0.25
+    # Of the openings, those that skip a sorting which some cars have now. The rest are drawn blindly.
+    skip_sorting: float = 0.6
+    # Under rules, the openings that take only the cars for the block's own end: a rule may need just that.
+    open_alone: float = 0.15
+    # A block that wins back less than this share of its cost seldom pays, even after closing others.
+    hopeless: float = 0.5
+    # The hopeless openings that are tried all the same, without rules and with them.
+    try_hopeless: float = 0.05
+    try_hopeless_ruled: float = 0.3
+    # An opening is followed by trying to close each block that it left with at most this share of its cars.
+    drained: float = 0.7
+    # An empty block costs nothing, but too many would mislead the prices. This share is kept.
+    keep_empty: float = 0.05
+    # The share by which an estimate may be too high while no wall is in the way.
+    doubt: float = 0.05
+    # Prices are linear, so this share of reroutes tries a block that they do not favour.
+    blind_reroute: float = 0.2
+    # Hours a car by which a reroute's estimate may be too high, and the most that the wall adds to that.
+    reroute_doubt: float = 0.3
+    reroute_wall_doubt: float = 4.0
+    # Cells drawn in search of one that an overloaded station sorts, and such searches in a row.
+    relief_draws: int = 20
+    reliefs: int = 8
+    # Hours a car: the wall from which a relief may open a block.
+    relief_wall: float = 5.0
+    # Up to this many stations, single flows are large beside limits and critical flows, and get more care.
+    few_stations: int = 32
+    # There, the share of pickups priced as if the next cars turned them into district trains.
+    hopeful_pickups: float = 0.15
+
+
+class Charges(NamedTuple):
+    """What overloads and broken rules add to the cost."""
+
+    # Cars a day. At a station with less room, each car counts for more in proportion, so that a siding which can
+    # sort half a car resists as firmly as a yard.
+    usual_room: float = 200.0
+    # Cars a day: any less room counts as this.
+    least_room: float = 1e-4
+    # Magnified cars beyond which the charge grows only by the logarithm.
+    huge_excess: float = 2e4
+    # The share of the stiffness's charge that passes to the multiplier in a tick, and the most hours that can.
+    multiplier_rate: float = 0.05
+    multiplier_step: float = 0.2
+    # The most hours that the wall adds to a station's price.
+    wall_price: float = 1.0
+    # Hours a car that put a banned block behind every other.
+    banned_price: float = 1e3
+    # The part of its fault that a thin direct block loses as it nears the minimum of cars.
+    nearly_enough: float = 0.5
+    # A rule's weight as a share: at the start, at most, and what each tick adds while the rule is broken.
+    rule_weight: float = 0.5
+    most_rule_weight: float = 1e4
+    rule_weight_step: float = 0.002
+    # The factor on it in each tick: while broken, while broken at the wall, and while kept before the wall.
+    rule_growth: float = 1.02
+    rule_growth_at_wall: float = 1.1
+    rule_fading: float = 0.98
+
+
+class Schedule(NamedTuple):
+    """An annealing run goes through phases from 0 (hot, with soft limits) to 1 (frozen, with hard limits)."""
+
+    # The phases at which a new plan starts, a bred one, and a given one.
+    fresh: float = 0.1
+    reheat: float = 0.52
+    given: float = 0.75
+    # The phases at which plans are compared, and at which limits stop being priced and start to be enforced.
+    settled: float = 0.85
+    wall: float = 0.88
+    # The temperature as a share at phase 0, where hubs still form and dissolve, and at the wall.
+    hot: float = 1.0
+    cold: float = 0.035
+    # The factor on it from the wall to phase 1.
+    freezing: float = 0.03
+    # The stiffness at phase 0, and the factor on it up to the wall.
+    stiffness: float = 0.0003
+    stiffening: float = 20.0
+    # The wall when it goes up, in hours a car, and at phase 1, as a share.
+    first_wall: float = 0.05
+    last_wall: float = 3.0
+    # Reroutes for each move of blocks. While blocks are being chosen they stay nearly cold; at the wall they fit.
+    reroutes: int = 5
+    reroutes_at_wall: int = 15
+    # Their temperature: against that of the blocks, then as a share at the wall, and the factor on that up to phase 1.
+    reroute_heat: float = 0.08
+    reroute_heat_at_wall: float = 0.005
+    reroute_freezing: float = 0.02
+    # A stretch of the schedule has at least this many steps, each of at most this much effort.
+    steps: int = 12
+    longest_step: float = 0.02
+
+
+class Breeding(NamedTuple):
+    """The annealing runs, and how they are bred."""
+
+    # An early run takes this part of the effort, and no more than the second. The last takes the third.
+    runs: int = 250
+    least_runs: int = 8
+    last_runs: int = 15
+    # But for each block that could run, an early run takes effort within this range; the upper end has a little more.
+    run_for_each_block: tuple[float, float] = (3.5e-6, 1.2e-5)
+    least_run: float = 0.02
+    # No late run takes more than this for each.
+    last_run_for_each_block: float = 3e-4
+    # The first run is shorter, so that there is soon a plan.
+    first_run_for_each_block: float = 3e-6
+    # Workers share what they have found this many times, at intervals of effort within this range.
+    rounds: int = 80
+    round: tuple[float, float] = (0.01, 0.5)
+    # The population is as large as lets it go through this many generations, within this range.
+    generations: int = 14
+    members: tuple[int, int] = (3, 60)
+    # With at most this many flows for each block between two stops, this share of new plans start unsorted.
+    few_flows: float = 3.0
+    unsorted_starts: float = 0.4
+    # Two plans that differ in less than this share of their blocks compete for one place.
+    twins: float = 0.04
+    # Of the children, those made by moving a hub, and by grafting a region. The rest have all their parents' blocks.
+    move_hub: float = 0.25
+    graft: float = 0.2
+    # The range of the share of the stations in that region.
+    graft_region: tuple[float, float] = (0.2, 0.5)
+    # While a hub is being moved: the share of the run, and the factors on its sorting hours and on its rival's.
+    hub_share: float = 0.3
+    hub_dearer: float = 2.0
+    rival_cheaper: float = 0.3
+    # A child within this share of the best member is fitted to its limits, and so is this share of the others.
+    promising: float = 0.1
+    finish_anyway: float = 0.05
+    # So is a child within this share of what fitting adds to the cost.
+    promising_of_fitting: float = 0.35
+    # The share of the effort left for polishing the best plan, in this many runs, from this range of phases.
+    closing_share: float = 0.2
+    polishes: int = 6
+    polish_phases: tuple[float, float] = (0.6, 0.8)
+    # Under fluctuation: updates of the margins in a run, tries at fitting a plan, and the dearer plans checked.
+    margin_updates: int = 6
+    margin_tries: int = 4
+    check_dearer: float = 0.3
+    # Seconds by which such a check may pass the time limit.
+    overrun: float = 0.5
+    # The MILP's routing over a few blocks: the effort before the first, for each, and to search for each unit of it.
+    first_refit: float = 0.7
+    refit: float = 2.0
+    rest_after_refit: float = 0.2
+    # It gets the blocks of the best plan and, with this chance each, those of this many runners-up.
+    refit_elite: int = 8
+    refit_others: float = 0.2
+
+
+class Division(NamedTuple):
+    """How the effort is divided among the search, the bound and the MILP."""
+
+    # The bound gets at most this share of one worker, and this many sweeps: fewer if the MILP is to follow.
+    bound_share: float = 0.4
+    sweeps: int = 20_000
+    sweeps_before_proof: int = 5_000
+    # Among few stations, a proof over more than this many rides is slow, and goes faster from the best plan. Its
+    # worker then first spends this much effort on searching and refitting.
+    slow_proof: int = 2500
+    refitting: float = 9.0
+    # A single worker searches for this much effort, or this share, before the proof.
+    before_proof: float = 4.0
+    before_proof_share: float = 0.4
+    # It then gives the MILP this share of the rest.
+    proof_share: float = 0.6
+
+
+class Effort(NamedTuple):
+    """Seconds on the benchmark machine for each piece of counted work."""
+
+    # In the order of the state's `steps`.
+    steps: tuple[float, float, float, float] = (4.6e-9, 2.3e-8, 4.5e-9, 1.5e-8)
+    # Calling the compiled code once, and going over one cell of the plan outside it.
+    call: float = 3e-5
+    cell: float = 5e-8
+    # Following a plan's cars in the evaluator: once, and for each cell.
+    traffic: float = 5e-4
+    traffic_cell: float = 4e-7
+
+
+MOVES, CHARGES, SCHEDULE, BREEDING = Moves(), Charges(), Schedule(), Breeding()
+DIVISION, EFFORT = Division(), Effort()

@@ -1,0 +1,240 @@
+"""One core's share of the search: short annealing runs, bred with one another.
+
+Annealing settles early on which stations are the hubs, and two runs can differ by 2% for that alone. Opening all the
+blocks of two good plans and annealing again keeps the better hubs of each. That takes many short runs, whereas a
+network of thin flows is best served by a few long ones, so the runs grow longer as the effort is spent.
+"""
+
+import itertools
+import math
+from functools import partial
+
+import numpy as np
+
+from tfp_core.evaluation.reliability import SEARCH, stream
+from tfp_core.evaluation.traffic import Traffic
+from tfp_core.solvers.chance import Chance
+from tfp_core.solvers.mip.exact import Exact
+from tfp_core.solvers.problem import Problem
+from tfp_core.solvers.scoreboard import Scoreboard
+from tfp_core.solvers.search.chain import Chain
+from tfp_core.solvers.search.margins import Margins
+from tfp_core.solvers.search.parameters import BREEDING, EFFORT, MOVES, SCHEDULE
+from tfp_core.solvers.search.population import Member, Population
+from tfp_core.solvers.search.rounds import Lane
+
+
+class Worker:
+    def __init__(self, population: Population, chance: Chance, lane: Lane) -> None:
+        self.population, self.chance, self.lane = population, chance, lane
+        self.board, self.problem = lane.rounds.board, chance.problem
+        self.rng = stream(self.problem.settings.seed, SEARCH, lane.number)
+        self.chain = Chain(self.problem, population.layout, self.rng)
+        self.margins = Margins(chance) if self.problem.fluctuates else None
+        # The effort of checking one plan's probabilities.
+        self.checking = 0.0
+        # For the MILP's routing: the cheapest plan fitted with each set of blocks, and the sets that it has had.
+        self.fitted: dict[bytes, Traffic] = {}
+        self.refitted: set[bytes] = set()
+        self.refits = self.problem.size <= MOVES.few_stations and self.margins is None
+        self.refit_after = BREEDING.first_refit
+
+    def run(self) -> None:
+        lane, unit = self.lane, self.population.unit
+        closing = max(BREEDING.closing_share * lane.remaining, 2 * unit)
+        if lane.number == 0:
+            self.open()
+        self.evolve(closing)
+        while not lane.over and lane.remaining > self.checking:
+            self.polish(min(max(closing / BREEDING.polishes, unit), lane.remaining - self.checking))
+            self.refit()
+
+    def evolve(self, keep: float) -> None:
+        """Fill the population and then breed from it, until only this much effort remains."""
+        population, lane = self.population, self.lane
+        while not lane.over and (spare := lane.remaining - keep - 2 * self.checking) > population.unit:
+            unit, best = min(population.run_length(lane.remaining), spare), population.best
+            if len(population.members) < population.capacity:
+                parents: list[Member] = []
+                self.fresh(unit)
+            else:
+                parents = self.breed(unit)
+            child = self.admit(parents)
+            margin = max(BREEDING.promising * self.chain.scale, BREEDING.promising_of_fitting * self.fitting_cost(best))
+            promising = best is None or child.energy < best.energy + margin
+            if promising or self.refits or self.rng.random() < BREEDING.finish_anyway:
+                self.finish(unit / 2)
+            self.refit()
+
+    def fitting_cost(self, best: Member | None) -> float:
+        """What enforcing the limits adds. Where that is much, energies say less about which child will fit best."""
+        return self.board.objective - best.energy if best and self.board.best else 0.0
+
+    def open(self) -> None:
+        """Improve the plans that were given, and make a first one quickly."""
+        unit = self.population.unit
+        for start in self.population.starts:
+            self.chain.load(start.runs, start.following)
+            self.cool(SCHEDULE.given, SCHEDULE.settled, unit / 3)
+            self.admit([])
+            self.finish(unit / 3)
+        quick = max(unit / 4, min(BREEDING.first_run_for_each_block * self.population.choices, self.lane.remaining / 3))
+        self.fresh(quick)
+        self.finish(quick)
+
+    def admit(self, parents: list[Member]) -> Member:
+        chain = self.chain
+        child = Member(chain.energy, chain.get("next"), chain.get("multiplier"))
+        self.lane.post(partial(self.population.admit, child, parents))
+        return child
+
+    def refit(self) -> None:
+        """Let the MILP route the cars over the best plans' blocks. Filling a station to the car is its strength."""
+        problem, lane, best = self.problem, self.lane, self.board.best
+        if best is None or not self.fitted or lane.spent < self.refit_after:
+            return
+        elite = sorted(self.fitted.values(), key=lambda plan: plan.cost)[: BREEDING.refit_elite]
+        self.fitted = {plan.runs.tobytes(): plan for plan in elite}
+        chosen = [plan for plan in elite if self.rng.random() < BREEDING.refit_others]
+        blocks = np.any([problem.network.adjacent, *(plan.runs for plan in (best, *chosen))], axis=0) & ~problem.banned
+        if (key := blocks.tobytes()) in self.refitted:
+            return
+        self.refitted.add(key)
+        before = lane.spent
+        side = Scoreboard(Problem(problem.case, problem.model, only=blocks), lane.part(BREEDING.refit))
+        side.searching = True
+        side.offer(best)
+        Exact(side.problem, Chance(side.problem)).run(side)
+        lane.post(partial(self.board.offer, side.best or best))
+        self.refit_after = lane.spent + BREEDING.rest_after_refit * (lane.spent - before)
+
+    def cool(self, begin: float, end: float, effort: float, until_fit: bool = False) -> None:
+        """Run a stretch of the schedule. Margins follow the plan as it changes."""
+        chain, lane = self.chain, self.lane
+        parts = BREEDING.margin_updates if self.margins and end < SCHEDULE.wall else 1
+        for start, stop in itertools.pairwise(np.linspace(begin, end, parts + 1)):
+            if self.margins:
+                self.margins.apply(chain)
+            clock, whole = lane.part(effort / parts), max(effort / parts, 1e-9)
+            while not (clock.over or lane.over or (until_fit and math.isfinite(chain.get("best_cost")))):
+                phase = stop - (stop - start) * min(clock.remaining / whole, 1)
+                chain.step(phase, min(SCHEDULE.longest_step, whole / SCHEDULE.steps))
+                clock.spend(chain.take_spent())
+
+    def fresh(self, effort: float) -> None:
+        """Anneal from the blocks that pay for themselves alone and those between each flow's stops.
+
+        Where flows are few, heat would always melt them into hubs, so some runs start cooler from a block for each.
+        """
+        problem, chain, hops = self.problem, self.chain, self.population.layout.hops > 0
+        few = np.count_nonzero(problem.flows) <= BREEDING.few_flows * np.count_nonzero(hops)
+        if math.isfinite(problem.max_changes):
+            blocks, phase = problem.baseline, SCHEDULE.reheat
+        elif few and self.population.members and self.rng.random() < BREEDING.unsorted_starts:
+            blocks, phase = (problem.flows > 0) | (hops & (self.rng.random(hops.shape) < 0.5)), SCHEDULE.reheat
+        else:
+            alone = problem.flows * chain.usual_hours / MOVES.hopeless > problem.case.accumulation[:, None]
+            blocks, phase = alone | hops, SCHEDULE.fresh
+        chain.load(blocks)
+        self.cool(phase, SCHEDULE.settled, effort)
+
+    def breed(self, effort: float) -> list[Member]:
+        """Make a child of one or two members, and return them."""
+        members, rng, chain = self.population.members, self.rng, self.chain
+        first, second = (members[i] for i in rng.choice(len(members), 2, replace=False))
+        chain.set(multiplier=(first.multiplier + second.multiplier) / 2)
+        kind = rng.random()
+        if kind < BREEDING.move_hub:
+            chain.load(first.blocks, first.following)
+            self.move_a_hub(self.busy_station(), BREEDING.hub_share * effort)
+            self.cool(SCHEDULE.reheat, SCHEDULE.settled, (1 - BREEDING.hub_share) * effort)
+            return [first]
+        if kind < BREEDING.move_hub + BREEDING.graft:
+            # One parent's blocks inside a region, and the other's outside.
+            inside = self.region(int(rng.integers(self.problem.size)), rng.uniform(*BREEDING.graft_region))
+            chain.load((first.blocks & (inside[:, None] | inside)) | (second.blocks & ~(inside[:, None] & inside)))
+        else:
+            chain.load(first.blocks | second.blocks)
+        self.cool(SCHEDULE.reheat, SCHEDULE.settled, effort)
+        return [first, second]
+
+    def busy_station(self) -> int:
+        load = self.chain.get("sorted") + 1e-9
+        return int(self.rng.choice(len(load), p=load / load.sum()))
+
+    def region(self, centre: int, share: float) -> np.ndarray:
+        """This share of the stations, the nearest to one."""
+        reach = self.problem.network.distance[centre] + self.rng.random(self.problem.size)
+        return reach <= np.quantile(reach, share)
+
+    def move_a_hub(self, hub: int, effort: float) -> None:
+        """For a while, make sorting dear at a busy station and cheap at one nearby."""
+        chain, hours = self.chain, self.chain.sorting_hours.copy()
+        rival = hub
+        for _ in range(self.rng.integers(1, 3)):
+            rival = chain.neighbours[rival, self.rng.integers(chain.degree[rival])]
+        hours[hub] *= BREEDING.hub_dearer
+        hours[rival] *= BREEDING.rival_cheaper
+        chain.set(sorting_hours=hours)
+        chain.refresh()
+        self.cool(SCHEDULE.reheat, SCHEDULE.reheat, effort)
+        chain.set(sorting_hours=chain.sorting_hours)
+        chain.refresh()
+
+    def polish(self, effort: float) -> None:
+        """Anneal the best plan gently, and fit it inside its limits."""
+        best, plan = self.population.best, self.board.best
+        if best and (plan in (None, self.problem.unsorted) or self.rng.random() < 0.5):
+            self.chain.set(multiplier=best.multiplier)
+            self.chain.load(best.blocks, best.following)
+        elif plan and plan is not self.problem.unsorted:
+            self.chain.load(plan.runs, plan.following)
+        else:
+            self.fresh(0)
+        self.cool(self.rng.uniform(*BREEDING.polish_phases), SCHEDULE.settled, effort / 2)
+        self.finish(effort / 2)
+
+    def finish(self, effort: float) -> None:
+        """Raise the wall, and offer the plan if it passes. One that misses a probability gets wider margins."""
+        chain, board, lane = self.chain, self.board, self.lane
+        for _ in range(BREEDING.margin_tries if self.margins else 1):
+            chain.set(best_cost=math.inf)
+            self.cool(SCHEDULE.wall, 1.0, min(effort, lane.remaining - self.checking))
+            if board.best in (None, self.problem.unsorted):
+                self.cool(1.0, 1.0, 2 * effort, until_fit=True)
+            found = math.isfinite(chain.get("best_cost"))
+            traffic = Traffic(self.problem.case, chain.get("best_next" if found else "next").astype(int))
+            lane.spend(EFFORT.traffic + EFFORT.traffic_cell * self.problem.size**2)
+            if not self.problem.fits(traffic):
+                lane.post(partial(_keep_nearest, board, traffic))
+                break
+            if self.refits and traffic.cost <= self.fitted.get(key := traffic.runs.tobytes(), traffic).cost:
+                self.fitted[key] = traffic
+            # A dearer plan is checked only now and then, for what the margins can learn from it.
+            if self.problem.objective(traffic) >= board.objective and self.rng.random() > BREEDING.check_dearer:
+                break
+            if self.passes(traffic):
+                lane.post(partial(board.offer, traffic))
+                break
+            lane.post(partial(_keep_nearest, board, traffic))
+            if self.chance.joint:
+                self.cool(BREEDING.polish_phases[1], SCHEDULE.settled, effort / 2)
+        chain.relax_rules()
+
+    def passes(self, traffic: Traffic) -> bool:
+        if self.margins is None:
+            return True
+        self.checking = self.chance.effort(traffic)
+        if not self.chance.exact and (self.board.stopped or self.checking > self.lane.seconds_left + BREEDING.overrun):
+            self.lane.run_out()
+            return False
+        passed = self.margins.check(traffic)
+        self.lane.spend(self.checking)
+        return passed
+
+
+def _keep_nearest(board: Scoreboard, traffic: Traffic) -> None:
+    def trouble(plan: Traffic) -> tuple[int, float]:
+        return len(plan.broken_rules), sum(overload.cars for overload in plan.overloads)
+
+    board.nearest = min(traffic, board.nearest or traffic, key=trouble)
