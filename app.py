@@ -4,7 +4,7 @@ from tfp_ui.shell import Page
 from tfp_ui.views import overview
 
 with Page(
-    "Overview", "Which trains to run between your yards, at the least car-hours, and how often that plan holds."
+    "Overview", "Which trains to run between your yards, with the fewest car-hours, and how often that plan holds."
 ) as work:
     overview.standing(work)
     overview.starting(work)

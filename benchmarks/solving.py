@@ -14,7 +14,7 @@ import psutil
 from benchmarks.networks import REFERENCE, named
 from tfp_core import Case, solve
 from tfp_core.evaluation.traffic import Traffic
-from tfp_core.model.case import MODELS, Model
+from tfp_core.model.column import MODELS, Model
 from tfp_core.solvers.clock import Clock
 from tfp_core.solvers.mip import highs
 from tfp_core.solvers.mip.milp import Milp

@@ -2,12 +2,14 @@
 
 import itertools
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from fractions import Fraction
 from statistics import NormalDist
 
 import networkx as nx
 import numpy as np
+
+from tests.rules.readings import READINGS
 
 
 class Oracle:
@@ -94,20 +96,13 @@ class Oracle:
             result[name, 1] = sum(leaving) <= tracks + 1e-7
         return result
 
+    def is_direct(self, block):
+        return len(self.paths[block[0]][block[1]]) > 2
+
     def keeps_rules(self, stops):
-        case, blocks = self.case, self.blocks(stops)
-        made_up = Counter(i for i, _ in blocks)
-        return (
-            not any((i, route[-1]) in blocks for route in stops.values() for i in route[:-2])
-            and set(case.pins) <= set(blocks)
-            and not set(case.bans) & set(blocks)
-            and all(s.max_blocks is None or made_up[name] <= s.max_blocks for name, s in self.stations.items())
-            and all(n >= self.settings.min_direct_cars or len(self.paths[i][k]) == 2 for (i, k), n in blocks.items())
-            and (
-                self.settings.max_changes is None
-                or len(set(blocks) ^ case.baseline.blocks) <= self.settings.max_changes
-            )
-        )
+        blocks = self.blocks(stops)
+        bypassed = any((i, route[-1]) in blocks for route in stops.values() for i in route[:-2])
+        return not bypassed and all(reading.keeps(self, blocks) for reading in READINGS.values())
 
     def chance(self, pairs, limit):
         mass = np.ones(1)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tests.brute_force import Oracle
+from tests.rules.readings import READINGS, Draw
 from tfp_core import Plan, load_case
 from tfp_core.model.history import History
 from tfp_core.model.schema import SECTIONS, STATIONS
@@ -117,28 +118,11 @@ def with_history(case, days):
     return replace(case, history=History(np.datetime64("2025-01-01") + np.arange(len(cars)), tuple(days), cars))
 
 
-RULES = ("pin", "ban", "max_blocks", "min_direct_cars", "max_changes", "whole")
+RULES = tuple(READINGS)
 
 
 def with_rule(case, rule, seed):
-    rng, oracle = random.Random(seed), Oracle(case)
-    blocks = sorted({block for stops in oracle.plans() for block in oracle.blocks(stops)})
-    direct = [(i, k) for i, k in blocks if len(oracle.paths[i][k]) > 2]
-    if rule == "pin":
-        return case.with_rules(pins=rng.sample(blocks, 2))
-    if rule == "ban":
-        return case.with_rules(bans=[rng.choice(direct), rng.choice(rng.choice([direct, direct, blocks]))])
-    if rule == "max_blocks":
-        for name in sorted({i for i, _ in direct}):
-            case = with_station(case, name, max_blocks=max(1, sum(i == name for i, _ in blocks) - rng.randint(0, 2)))
-        return case
-    if rule == "min_direct_cars":
-        return case.with_settings(min_direct_cars=rng.randint(40, 200))
-    if rule == "whole":
-        return case.with_settings(track_rule="whole")
-    stops = rng.choice(list(oracle.plans()))
-    rows = {(i, route[-1], k) for route in stops.values() for i, k in itertools.pairwise(route)}
-    return replace(case, baseline=Plan.from_routing(sorted(rows))).with_settings(max_changes=rng.randint(0, 3))
+    return READINGS[rule].impose(case, Draw(Oracle(case), random.Random(seed)))
 
 
 # Tables 10 and 11 of the paper, by station number: each block, its cars, and the flows that ride it.
@@ -170,3 +154,7 @@ def published_plan(table):
 
 def as_published(evaluation):
     return {(b.start, b.end): (b.cars, {(f.origin, f.destination) for f in b.flows}) for b in evaluation.blocks}
+
+
+def plan_of(stops):
+    return Plan.from_routing(sorted({(r[n], r[-1], r[n + 1]) for r in stops.values() for n in range(len(r) - 1)}))

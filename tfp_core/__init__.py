@@ -21,6 +21,8 @@ from tfp_core.model.plan import Plan
 from tfp_core.report.workbook import export
 from tfp_core.solvers.engine import solve
 
+__version__ = "0.1.0"
+
 __all__ = [
     "Case",
     "Comparison",

@@ -77,6 +77,35 @@ class Job:
         self.wait(10)
 
 
+class Jobs:
+    """A visitor runs one job at a time. `latest` may have finished."""
+
+    def __init__(self, pool: Pool, on_point: Callable[[Point], None]) -> None:
+        self.latest: Job | None = None
+        self._pool, self._on_point = pool, on_point
+
+    @property
+    def running(self) -> bool:
+        return bool(self.latest and self.latest.running)
+
+    @property
+    def busy(self) -> bool:
+        """Whether something that the planner asked for is still running."""
+        return bool(self.latest and self.latest.running and not self.latest.automatic)
+
+    def cancel(self) -> None:
+        if self.latest and self.latest.running:
+            self.latest.cancel()
+        self.latest = None
+
+    def start(self, title: str, work: Callable[[Executor], object], automatic: bool = False) -> None:
+        """Begin a job, and wait a moment, so that a quick one shows no progress bar at all."""
+        if not self.busy:
+            self.cancel()
+            self.latest = Job(title, work, self._pool, self._on_point, automatic)
+            self.latest.wait(0.2 if automatic else 0.7)
+
+
 @atexit.register
 def _stop_all() -> None:
     """Ctrl+C ends the server. Solves that went on as Python shuts down could crash it."""

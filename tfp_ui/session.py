@@ -40,7 +40,7 @@ def workspace() -> Workspace:
     with _lock:
         if visitor not in _workspaces:
             _workspaces[visitor] = _restored(Autosave(visitor))
-            for idle in [token for token, other in _workspaces.items() if not other.busy][:-MOST_IN_MEMORY]:
+            for idle in [token for token, other in _workspaces.items() if not other.jobs.busy][:-MOST_IN_MEMORY]:
                 del _workspaces[idle]
         _workspaces.move_to_end(visitor)
         return _workspaces[visitor]

@@ -7,7 +7,7 @@ from pathlib import Path
 import streamlit as st
 
 from tfp_core import Case
-from tfp_core.model import RANGES, RULES, SECTIONS, SETTING, STATIONS, Fault
+from tfp_core.model import RANGES, RULES, SECTIONS, SETTING, STATIONS, Fault, Message
 from tfp_core.solvers import load_in_background
 from tfp_ui import session
 from tfp_ui.charts.solving import convergence
@@ -51,16 +51,20 @@ class Page:
         st.set_page_config(f"{self.name} · Train formation planner", "🚆", "wide", initial_sidebar_state=220)
         st.html(_STYLE)
         self.work = work = session.workspace()
+        work.catch_up()
         with st.sidebar:
             st.markdown("**Train formation planner**")
             for page in PAGES:
                 link(page)
             st.caption(f"Case: {plain(work.tables.name)}")
-            if work.undo_steps:
+            if work.earlier.steps:
                 st.button(
-                    f"Undo {plain(work.undo_steps[-1][0])}", on_click=work.undo, icon=":material/undo:", key="undo"
+                    f"Undo {plain(work.earlier.steps[-1].action)}",
+                    on_click=work.undo,
+                    icon=":material/undo:",
+                    key="undo",
                 )
-            if work.undone:
+            if work.earlier.undone:
                 st.button("Redo", on_click=work.redo, icon=":material/redo:", help="Brings back what Undo took away.")
             session.renew_cookie()
             st.html(f"<script>{_DELAY_CLICKS}</script>", unsafe_allow_javascript=True)
@@ -86,26 +90,26 @@ class Page:
                 st.warning(
                     plain(f"Your work is not being autosaved ({work.autosaver.error}). Save it on the Overview page.")
                 )
-            if work.job and work.job.error:
-                st.error(plain(work.job.error))
+            if work.jobs.latest and work.jobs.latest.error:
+                st.error(plain(work.jobs.latest.error))
             if work.faults and work.case and not (self.editing or st.session_state["faults shown"]):
                 st.warning(
                     "**Stale.** Your latest edits have problems, so this page shows the last inputs that had none."
                 )
                 faults(work)
-        if work.job and (work.job.running or _state_of(work) != self.seen):
+        if work.jobs.latest and (work.jobs.latest.running or _state_of(work) != self.seen):
             # Unasked work reports in the sidebar, where it cannot move the slider from under the pointer.
-            with st.sidebar if work.job.automatic or self.editing else self.top:
+            with st.sidebar if work.jobs.latest.automatic or self.editing else self.top:
                 _progress(work, self.seen, self.editing, time.perf_counter())
 
 
 def _state_of(work: Workspace) -> tuple[int, int, bool] | None:
-    return (id(work.job), work.job.points_done, work.job.running) if work.job else None
+    return (id(work.jobs.latest), work.jobs.latest.points_done, work.jobs.latest.running) if work.jobs.latest else None
 
 
 @st.fragment(run_every=0.6)
 def _progress(work: Workspace, seen: tuple[int, int, bool] | None, editing: bool, drawn: float) -> None:
-    job = work.job
+    job = work.jobs.latest
     if job is None:
         return
     # Redrawing a page of grids would interrupt typing, and nothing on it depends on the job.
@@ -144,7 +148,9 @@ def faults(work: Workspace) -> None:
 def _as_on_screen(work: Workspace, fault: Fault) -> Fault:
     """Use the headings that the planner sees and, as a grid shows no row numbers, the row's stations."""
     if fault.table == "settings" and fault.row in SETTING:
-        return Fault(f"{SETTING[str(fault.row)].label}: {fault.message}")
+        return Fault(
+            Message("in_setting", "{setting}: {fault}", setting=SETTING[str(fault.row)].label, fault=fault.message)
+        )
     if not isinstance(fault.row, int) or fault.table not in _GRIDS:
         return fault
     frame = getattr(work.tables, fault.table)

@@ -7,6 +7,7 @@ import streamlit as st
 
 from tfp_core import InputError, ReadOptions
 from tfp_core.io import Ambiguous, Reading, Upload
+from tfp_core.model import Message, together
 from tfp_ui.text import bullets, plain
 
 T = TypeVar("T")
@@ -78,15 +79,13 @@ def upload(
         st.button("Cancel", on_click=close, key=f"cancel {name}")
 
 
-def _by_table(notes: tuple[str, ...]) -> str:
-    """A whole case's notes each start with their table's name in lower case. Give each table one line."""
-    lines: dict[str, list[str]] = {}
-    for note in notes:
-        table, _, rest = note.partition(": ")
-        named = table.isalpha() and table.islower()
-        lines.setdefault(f"{table}:" if named else "", []).append(rest if named else note)
-    general = plain(" ".join(lines.pop("", [])))
-    return f"{general}\n\n{bullets(' '.join([table, *said]) for table, said in lines.items())}"
+def _by_table(notes: tuple[Message, ...]) -> str:
+    """Give the notes about each table of a whole case one line."""
+    general = [note for note in notes if note.kind != "table_note"]
+    tables: dict[str, list[Message]] = {}
+    for note in (note for note in notes if note.kind == "table_note"):
+        tables.setdefault(note.values["table"], []).append(note.values["note"])
+    return f"{plain(together(*general))}\n\n{bullets(f'{table}: {together(*said)}' for table, said in tables.items())}"
 
 
 def _options(key: str, offers: tuple[str, ...]) -> dict[str, Any]:

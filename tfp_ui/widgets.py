@@ -1,6 +1,6 @@
 """Small widgets that several pages share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from tfp_core.model import SETTING
-from tfp_core.report import TRUST, decimals
+from tfp_core.report import HEADINGS, headings_of
 from tfp_ui import effort
 from tfp_ui.text import bullets
 from tfp_ui.workspace import Workspace
@@ -21,20 +21,22 @@ def chart(figure: go.Figure, key: str, **options: Any) -> Any:
     return st.plotly_chart(figure, key=key, config=config, **options)
 
 
-def table(frame: pd.DataFrame, **options: Any) -> None:
+def table(frame: pd.DataFrame, labels: Mapping[str, str] | None = None, **options: Any) -> None:
+    """A table of results."""
+    headings = headings_of(frame, labels).values()
     config = {
-        str(heading): st.column_config.NumberColumn(format=f"%,.{decimals(heading)}f")
-        for heading in frame.select_dtypes("number")
+        h.text: st.column_config.NumberColumn(format=f"%,.{h.decimals}f") for h in headings if h.decimals is not None
     }
-    st.dataframe(frame, hide_index=True, column_config=config, placeholder="", **options)
+    shown = frame.set_axis([heading.text for heading in headings], axis=1)
+    st.dataframe(shown, hide_index=True, column_config=config, placeholder="", **options)
 
 
 def differences(frame: pd.DataFrame) -> None:
     """A table of plans. How far to trust each difference is too long for a cell, and goes under it."""
-    table(frame.drop(columns=TRUST, errors="ignore"))
-    rows = zip(frame.iloc[:, 0], frame[TRUST], strict=True) if TRUST in frame else ()
+    table(frame.drop(columns="trust", errors="ignore"))
+    rows = zip(frame.iloc[:, 0], frame["trust"], strict=True) if "trust" in frame else ()
     if lines := [f"{name}: {said}" for name, said in rows if said]:
-        st.caption(f"**{TRUST} in cost**\n\n{bullets(lines)}")
+        st.caption(f"**{HEADINGS['trust'].label} in cost**\n\n{bullets(lines)}")
 
 
 def download(label: str, make: Callable[[], bytes], name: str, **options: Any) -> None:

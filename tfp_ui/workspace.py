@@ -1,22 +1,22 @@
 """One visitor's work: the tables being edited, the last valid case, and what has been solved."""
 
 import threading
-from collections import OrderedDict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from tfp_core import Case, Evaluation, InputError, Plan, Result, evaluate
-from tfp_core.analysis import Executor, Key, Point, Pool, Task, attempt
+from tfp_core import InputError, Result
+from tfp_core.analysis import Executor, Point, Task, attempt
 from tfp_core.model import MODELS, Fault, Model, Scenario, Solution, Study, Tables, build_case, tables_of
-from tfp_ui import edits
 from tfp_ui.autosaver import Autosaver
 from tfp_ui.effort import counted
-from tfp_ui.jobs import Job
+from tfp_ui.jobs import Jobs
+from tfp_ui.known import Known
+from tfp_ui.renaming import Labels, Renaming, labels_of
+from tfp_ui.undo import Step, UndoStack
 
-MOST_UNDO, MOST_CACHED = 20, 48
 # Car-hours. A saving below this would be shown as 0.0.
 WORTH_OFFERING = 0.05
 
@@ -28,31 +28,19 @@ class Workspace:
         self.autosaver: Autosaver | None = None
         self.notice = ""
         self.model: Model = "omad"
-        self.job: Job | None = None
-        self.undo_steps: list[tuple[str, Study, edits.Labels]] = []
-        # What the last undo took away, later edits included.
-        self.undone: tuple[str, Study, edits.Labels] | None = None
-        # The best solutions known, by their inputs, and why a solve for some inputs failed.
-        self.pool = Pool()
-        self.errors: dict[Key, str] = {}
-        self._analyses: dict[str, tuple[str, Any]] = {}
-        self._cache: OrderedDict[Any, Any] = OrderedDict()
+        self.known, self.earlier = Known(), UndoStack()
+        self.jobs = Jobs(self.known.pool, self._take_point)
         self._lock = threading.RLock()
         self._adopt(study)
 
-    def _adopt(self, study: Study, labels: edits.Labels | None = None) -> None:
+    def _adopt(self, study: Study, labels: Labels | None = None) -> None:
         self.case = study.case
         self.tables = study.draft or (tables_of(study.case) if study.case else Tables())
-        self.labels = labels or edits.labels_of(self.tables)
+        self.labels = labels or labels_of(self.tables)
         self.solutions, self.scenarios = dict(study.solutions), study.scenarios
         self.faults: tuple[Fault, ...] = ()
         self._check()
-        seed = self.case.settings.seed if self.case else 0
-        for solution in self.solutions.values():
-            if solution.status != "no_plan":
-                self.pool.solutions.setdefault(
-                    (solution.fingerprint, solution.run.seed if solution.run else seed), solution
-                )
+        self.known.restore(self.solutions.values(), self.case.settings.seed if self.case else 0)
         if self.solutions and self.model not in self.solutions:
             self.model = next(iter(self.solutions.values())).model
 
@@ -73,30 +61,27 @@ class Workspace:
 
     def remember(self, action: str) -> None:
         """Make the next change one that can be undone."""
-        self.undo_steps = [*self.undo_steps[1 - MOST_UNDO :], (action, self.study, self.labels)]
-        self.undone = None
+        self.earlier.push(Step(action, self.study, self.labels))
 
     def undo(self) -> None:
-        if self.undo_steps:
-            self._cancel_job()
-            action, study, labels = self.undo_steps.pop()
-            self.undone = (action, self.study, self.labels)
-            self._adopt(study, labels)
+        if self.earlier.steps:
+            self.jobs.cancel()
+            step = self.earlier.back(self.study, self.labels)
+            self._adopt(step.study, step.labels)
             self.save()
 
     def redo(self) -> None:
-        if self.undone:
-            action, study, labels = self.undone
-            self._cancel_job()
-            self.remember(action)
-            self._adopt(study, labels)
-            self.save()
+        if step := self.earlier.undone:
+            self._replace(step)
 
     def open(self, study: Study, action: str) -> None:
-        self._cancel_job()
-        self.remember(action)
-        self._analyses.clear()
-        self._adopt(study)
+        self._replace(Step(action, study, []))
+        self.known.forget_analyses()
+
+    def _replace(self, step: Step) -> None:
+        self.jobs.cancel()
+        self.remember(step.action)
+        self._adopt(step.study, step.labels)
         self.save()
 
     def edit(self, action: str = "", **changes: Any) -> None:
@@ -105,6 +90,7 @@ class Workspace:
             self.remember(action)
         self.tables = replace(self.tables, **changes)
         self._check()
+        self.catch_up()
         self.save()
 
     def set(self, **settings: Any) -> None:
@@ -115,30 +101,22 @@ class Workspace:
 
     def edit_stations(self, stations: pd.DataFrame, sources: list[int | None], action: str = "") -> None:
         """`sources` gives each row's place in the old table, or None for a new row."""
-        before = [self.labels[place] if place is not None and place < len(self.labels) else None for place in sources]
-        old = self.case
+        old, change = self.case, Renaming.between(self.labels, stations, sources)
         current = [m for m in MODELS if (result := self.result(m)) and result.plan and not result.stale]
-        after = edits.usable_names(stations)
-        labels, renames = edits.relabel(before, after)
-        renames |= {name: name for name in self.labels if name and name in after and name not in renames}
-        gone = {name for name in self.labels if name and name not in renames}
-        if gone or action:
-            self.remember(action or f"removing {', '.join(sorted(gone)[:3])}")
-        if labels == self.labels:
+        if change.gone or action:
+            self.remember(action or f"removing {', '.join(sorted(change.gone)[:3])}")
+        if change.labels == self.labels:
             self.tables = replace(self.tables, stations=stations)
         else:
-            self.tables = edits.carried(self.tables, stations, labels, renames, gone)
-            self.scenarios = tuple(edits.scenario_renamed(scenario, renames) for scenario in self.scenarios)
-            for name, solution in list(self.solutions.items()):
-                if solution.plan and any(renames.get(old) != old for old in solution.plan.stations):
-                    # Its fingerprint stood for the old names.
-                    self.solutions[name] = replace(solution, plan=solution.plan.renamed(renames), fingerprint="renamed")
-        self.labels = labels
+            self.tables = change.tables(self.tables, stations)
+            self.scenarios = tuple(map(change.scenario, self.scenarios))
+            self.solutions = {name: change.solution(solution) for name, solution in self.solutions.items()}
+        self.labels = change.labels
         self.edit()
-        if old and self.case and not self.faults and edits.only_renamed(old, self.case, renames):
+        if old and self.case and not self.faults and change.is_all_between(old, self.case):
             for model in current:
                 solution = replace(self.solutions[model], fingerprint=self.case.fingerprint(model))
-                self.pool.solutions[Task(self.case, model).key] = self.solutions[model] = solution
+                self.known.pool.solutions[Task(self.case, model).key] = self.solutions[model] = solution
             self.save()
 
     def set_scenarios(self, scenarios: tuple[Scenario, ...], action: str = "") -> None:
@@ -147,87 +125,41 @@ class Workspace:
         self.scenarios = scenarios
         self.save()
 
-    def _cached(self, key: Any, make: Callable[[], Any]) -> Any:
-        with self._lock:
-            if key not in self._cache:
-                self._cache[key] = make()
-            self._cache.move_to_end(key)
-            if len(self._cache) > MOST_CACHED:
-                self._cache.popitem(last=False)
-            return self._cache[key]
-
-    def _result(self, case: Case, solution: Solution) -> Result:
-        result: Result = self._cached((case.fingerprint(), case.name, id(solution)), lambda: Result(case, solution))
-        return result
-
-    def priced(self, case: Case, plan: Plan) -> Evaluation:
-        evaluation: Evaluation = self._cached((case.fingerprint(), case.name, plan), lambda: evaluate(case, plan))
-        return evaluation
-
-    def point(self, task: Task) -> Point | None:
-        """What is known for exactly these inputs."""
-        if solution := self.pool.solutions.get(task.key):
-            return Point(task, self._result(task.case, solution))
-        return Point(task, error=self.errors[task.key]) if task.key in self.errors else None
-
-    def points(self, tasks: Sequence[Task], reference: Task | None = None) -> list[Point | None]:
-        """What is known for related problems, once each one's plan has been tried on the others."""
-        self.pool.share(tasks, reference)
-        return [self.point(task) for task in tasks]
-
-    def result(self, model: Model) -> Result | None:
-        """The model's plan for the current case or, failing that, its latest plan, which is stale.
+    def catch_up(self) -> None:
+        """Where a model has no current plan, take what is known for the present inputs.
 
         A plan that is current stays until the planner solves again or takes a better one.
         """
-        if self.case is None:
-            return None
-        own, known = self.solutions.get(model), self.pool.solutions.get(Task(self.case, model).key)
-        if known and known is not own and not (own and own.plan and own.fingerprint == known.fingerprint):
-            self.use(known)
-        return self._result(self.case, self.solutions[model]) if model in self.solutions else None
+        case = self.case
+        for model in MODELS:
+            own, known = self.solutions.get(model), case and self.known.pool.solutions.get(Task(case, model).key)
+            if known and known is not own and not (own and own.plan and own.fingerprint == known.fingerprint):
+                self.use(known)
+
+    def _take_point(self, point: Point) -> None:
+        self.known.take_point(point)
+        self.catch_up()
+
+    def result(self, model: Model) -> Result | None:
+        """The model's plan for the current case or, failing that, its latest plan, which is stale."""
+        return self.known.result(self.case, self.solutions[model]) if self.case and model in self.solutions else None
 
     def better(self, model: Model) -> Result | None:
         """A plan for the current case that beats the planner's own, found while solving something else."""
         own = self.result(model)
-        known = own and self.pool.solutions.get(Task(own.case, model).key)
+        known = own and self.known.pool.solutions.get(Task(own.case, model).key)
         if not (own and known and known.plan and known is not own.solution and own.objective is not None):
             return None
-        other = self._result(own.case, known)
+        other = self.known.result(own.case, known)
         return other if (other.objective or 0) < own.objective - WORTH_OFFERING else None
 
     def use(self, solution: Solution) -> None:
         self.solutions[solution.model] = solution
         self.save()
 
-    @property
-    def busy(self) -> bool:
-        """Whether something that the planner asked for is still running."""
-        return bool(self.job and self.job.running and not self.job.automatic)
-
-    def _cancel_job(self) -> None:
-        if self.job and self.job.running:
-            self.job.cancel()
-        self.job = None
-
-    def start(self, title: str, work: Callable[[Executor], object], automatic: bool = False) -> None:
-        """Begin a job, and wait a moment, so that a quick one shows no progress bar at all."""
-        if self.busy:
-            return
-        self._cancel_job()
-        self.job = Job(title, work, self.pool, self._finished_point, automatic)
-        self.job.wait(0.2 if automatic else 0.7)
-
-    def _finished_point(self, point: Point) -> None:
-        if point.result is None:
-            self.errors[point.task.key] = point.error
-        else:
-            # Simulate the rate here in the background, not on the page that shows it.
-            _ = self._result(point.task.case, point.result.solution).satisfying_rate
-
     def solve(self, title: str, model: Model) -> None:
         """Solve the current case from nothing, so that it can be repeated. A proved plan is not sought twice."""
-        if self.case is None or self.busy:
+        if self.case is None or self.jobs.busy:
             return
         task, last = Task(counted(self.case), model), self.result(model)
         current = last.solution if last and not last.stale else None
@@ -239,17 +171,17 @@ class Workspace:
             if not executor.keep_stopped:
                 return
             stopped = solution.run is not None and solution.run.ending == "stopped"
-            if stopped and self.pool.objective(task, solution.plan) >= self.pool.objective(
+            if stopped and self.known.pool.objective(task, solution.plan) >= self.known.pool.objective(
                 task, current.plan if current else None
             ):
                 return
-            self.pool.add(task, solution)
+            self.known.pool.add(task, solution)
             self.use(solution)
             # Simulate the rate here in the background, not on the page that shows it.
             _ = (result := self.result(model)) and result.satisfying_rate
 
         if not (current and current.status == "optimal"):
-            self.start(title, work)
+            self.jobs.start(title, work)
 
     def analyse(
         self, name: str, title: str, inputs: str, work: Callable[[Executor], Any], automatic: bool = False
@@ -259,11 +191,6 @@ class Workspace:
         def run(executor: Executor) -> None:
             outcome = work(executor)
             if executor.keep_stopped:
-                self._analyses[name] = (inputs, outcome)
+                self.known.keep_analysis(name, inputs, outcome)
 
-        self.start(title, run, automatic)
-
-    def analysis(self, name: str, inputs: str) -> Any:
-        """An analysis's outcome, only if it was made for these inputs."""
-        made_for, outcome = self._analyses.get(name, ("", None))
-        return outcome if made_for == inputs else None
+        self.jobs.start(title, run, automatic)

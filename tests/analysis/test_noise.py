@@ -37,9 +37,9 @@ def test_a_change_that_changes_nothing_shows_no_effect(seed):
     assert base.cost < alone.cost, "The second search found nothing more, so there was no noise to keep out."
     assert base.result.solution.run.bettered_by == pytest.approx(alone.cost - base.cost)
     row = summaries.side_by_side({"base": base, "changed": changed}).iloc[1]
-    assert (row["Difference (car-hours/day)"], row["Blocks opened or closed"]) == (0, 0)
+    assert (row["difference"], row["blocks_changed"]) == (0, 0)
     assert changed.satisfying_rate == base.satisfying_rate
-    assert "no search noise" in row[summaries.TRUST]
+    assert "no search noise" in row["trust"]
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -55,7 +55,7 @@ def test_more_demand_never_saves_and_less_never_costs(seed):
 def test_omdd_is_omad_without_fluctuation_and_never_cheaper_with_it():
     points = compare(net40(), [0, 0.1]).points
     assert points[0].cost == points[1].cost == points[2].cost <= points[3].cost
-    assert summaries.comparison(points)[summaries.TRUST][3].startswith("Not proved")
+    assert summaries.comparison(points)["trust"][3].startswith("Not proved")
 
 
 def test_the_frontier_relief_and_savings_are_never_dearer_where_looser():

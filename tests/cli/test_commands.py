@@ -1,11 +1,19 @@
 import json
+import re
 
 import openpyxl
 import pytest
+from rich.cells import cell_len
 
-from tests.cases import TABLE_10, TABLE_11, published_plan
+import tfp_core
+from tests.cases import TABLE_10, TABLE_11, published_plan, tiny_tables
 from tests.conftest import ROOT
 from tfp_core.cli import main
+from tfp_core.cli.arguments import parser
+from tfp_core.cli.inputs import case_from
+from tfp_core.io.study.write_work import write_study
+from tfp_core.model.study import Study
+from tfp_core.model.validation import build_case
 
 DATA = ROOT / "tests" / "data"
 
@@ -127,3 +135,29 @@ def test_a_real_export_is_mapped_by_flags_and_outside_rows_are_counted(tfp, shar
     )
     assert (status, result["satisfying_rate"], result["seen_days"]["days"]) == (0, None, 12)
     assert "outside the network" in err
+
+
+def test_the_version(tfp):
+    assert tfp("--version")[:2] == (0, f"tfp {tfp_core.__version__}\n")
+    assert f"version: {tfp_core.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+
+
+def test_every_released_setting_flag_still_sets_its_setting():
+    released = "fluctuation correlation held-out-share alpha beta gamma target min-direct-cars time-limit effort"
+    flags = dict.fromkeys(released.split(), 0.5) | {
+        "max-changes": 2,
+        "seed": 3,
+        "workers": 4,
+        "track-rule": "whole",
+    }
+    args = parser().parse_args(["solve", "china8", *(f"--{name}={value}" for name, value in flags.items())])
+    settings = case_from(args).settings
+    assert {name: getattr(settings, name.replace("-", "_")) for name in flags} == flags
+
+
+def test_tables_line_up_with_wide_letters_and_names_stay_text(tfp, tmp_path):
+    names = ["郑州北", "[b]:cat:", "Köln"]
+    (tmp_path / "case.xlsx").write_bytes(write_study(Study(build_case(tiny_tables(names)))))
+    rows = [line for line in tfp("solve", tmp_path / "case.xlsx")[1].splitlines() if line.strip()[:1].isdigit()]
+    assert all(any(name in row for row in rows) for name in names)
+    assert len({cell_len(re.split("direct|district|pickup", row)[0]) for row in rows}) == 1 < len(rows)

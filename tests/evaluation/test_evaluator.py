@@ -6,15 +6,21 @@ import numpy as np
 import pytest
 
 from tests.brute_force import Oracle
-from tests.cases import TABLE_10, TABLE_11, as_published, china8, published_plan, random_case, tiny, with_station
+from tests.cases import (
+    TABLE_10,
+    TABLE_11,
+    as_published,
+    china8,
+    plan_of,
+    published_plan,
+    random_case,
+    tiny,
+    with_station,
+)
 from tfp_core import InputError, Plan, evaluate
-from tfp_core.evaluation.traffic import cars_without_track
+from tfp_core.rules.whole_tracks import cars_without_track
 
 VIA_B = Plan.from_routing([("A", "B", "B"), ("A", "C", "B"), ("B", "C", "C"), ("C", "A", "A")])
-
-
-def plan_of(stops):
-    return Plan.from_routing(sorted({(r[n], r[-1], r[n + 1]) for r in stops.values() for n in range(len(r) - 1)}))
 
 
 def test_the_papers_plans_have_their_published_costs_and_blocks():
@@ -58,8 +64,10 @@ def test_any_plan_is_priced_and_checked_as_the_oracle_does(seed):
 def test_failures_say_how_often_and_by_how_many_cars():
     # B sorts 30 to 90 cars, and can take 80.
     outcome = evaluate(with_station(tiny(fluctuation=0.5), "B", classification_capacity=80), VIA_B).reliability
-    assert outcome.chance[0, 1] == outcome.station_chance[1] == pytest.approx(10 / 61, abs=0.005)
-    assert (outcome.mean_excess[0, 1], outcome.worst_excess[0, 1]) == (pytest.approx(5.5, abs=0.1), 10)
+    row = outcome.limits.of("classification")[1]
+    assert (outcome.limits.what(row), outcome.limits.where(row)) == ("classification", "B")
+    assert outcome.chance[row] == outcome.station_chance[1] == pytest.approx(10 / 61, abs=0.005)
+    assert (outcome.mean_excess[row], outcome.worst_excess[row]) == (pytest.approx(5.5, abs=0.1), 10)
 
 
 def test_g_is_close_to_the_simulated_quantile():

@@ -15,6 +15,7 @@ from tfp_core.io import Autosave, Upload, read_study, write_inputs, write_study
 from tfp_core.io.formats.write_excel import new_workbook, write_sheet
 from tfp_core.io.study import write_case
 from tfp_core.model import schema
+from tfp_core.model.column import is_blank
 from tfp_core.model.errors import InputError
 from tfp_core.model.history import History
 from tfp_core.model.plan import Plan
@@ -63,7 +64,7 @@ def awkward_study():
 
 def cells(frame):
     rows = [
-        [None if schema.is_blank(c) else round(c, 6) if isinstance(c, float) else c for c in row]
+        [None if is_blank(c) else round(c, 6) if isinstance(c, float) else c for c in row]
         for row in frame.to_numpy().tolist()
     ]
     return list(frame.index), list(frame.columns), rows
@@ -102,10 +103,7 @@ def test_a_draft_alone_is_no_case(study):
 
 
 def test_version_1_still_opens(data, study):
-    read = read_study(data / "study_version_1.xlsx").value
-    # A fingerprint is saved as it was, whatever today's program would make of the same case.
-    omad = replace(study.solutions["omad"], fingerprint=read.solutions["omad"].fingerprint)
-    assert_same(read, replace(study, solutions={**study.solutions, "omad": omad}))
+    assert_same(read_study(data / "study_version_1.xlsx").value, study)
 
 
 def test_plans_saved_by_the_first_release_are_still_current(data):

@@ -60,11 +60,11 @@ def test_a_rule_whose_test_ran_out_of_time_is_not_blamed(monkeypatch):
     [
         ({"pins": [("ZZ", "AK")], "bans": [("ZZ", "AK")]}, {}, ["Pin ZZ→AK", "Ban ZZ→AK"]),
         ({"bans": [("AK", "XA")]}, {}, ["Ban AK→XA", "neighbours"]),
-        ({"pins": [("TJ", "HF")]}, {"min_direct_cars": 130}, ["Pin TJ→HF", "Least cars for a direct block (130)"]),
+        ({"pins": [("TJ", "HF")]}, {"min_direct_cars": 130}, ["Pin TJ→HF", "Minimum cars for a direct block (130)"]),
         (
             {"pins": [("ZZ", "AK")], "baseline": published_plan(TABLE_10)},
             {"max_changes": 0},
-            ["Most changes (0)", "Pin ZZ→AK"],
+            ["Maximum changes (0)", "Pin ZZ→AK"],
         ),
     ],
 )
@@ -75,7 +75,7 @@ def test_rules_that_cannot_all_hold_are_named(rules, settings, named):
 
 def test_most_blocks_against_pins():
     text = reasons(with_station(china8(), "AK", max_blocks=2).with_rules(pins=[("AK", "ZZ"), ("AK", "HF")]))
-    assert all(name in text for name in ("Most blocks at AK (2)", "Pin AK→ZZ", "Pin AK→HF"))
+    assert all(name in text for name in ("Maximum blocks at AK (2)", "Pin AK→ZZ", "Pin AK→HF"))
 
 
 def test_whole_tracks_that_cannot_fit_name_the_cars():

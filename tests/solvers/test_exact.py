@@ -141,7 +141,7 @@ def test_omdd_agrees_with_brute_force(seed):
 @pytest.mark.parametrize("seed", range(15))
 @pytest.mark.parametrize("rule", RULES)
 def test_each_rule_agrees_with_brute_force(rule, seed):
-    model = "omdd" if seed % 3 == 0 and rule != "whole" else "omad"
+    model = "omdd" if seed % 3 == 0 and rule != "WholeTracks" else "omad"
     agrees(with_rule(random_case(200 + seed), rule, seed), model)
 
 

@@ -82,7 +82,7 @@ def on_random_history(case, seed):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_the_best_rate_on_a_history_agrees_with_brute_force(seed):
-    rule = ("ban", "min_direct_cars", "whole")[seed % 3]
+    rule = ("Bans", "MinDirectCars", "WholeTracks")[seed % 3]
     case, plans = on_random_history(with_rule(random_case(900 + seed, 300, target=0.9999), rule, seed), seed)
     result, best = solve(case, "joint"), max((rate for _, rate in plans), default=None)
     if best is None:

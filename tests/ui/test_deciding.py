@@ -68,7 +68,7 @@ def test_todays_plan_rules_and_scenarios(visitor, tmp_path):
     visitor.press("Pin this block")
 
     visitor.tab("Rules")
-    visitor.fill("Most changes", "1")
+    visitor.fill("Maximum changes", "1")
     visitor.press("Solve")
     expect(visitor.text("Open a direct train ZZ→AK, 146 cars a day; XA sorts 146 fewer")).to_be_visible()
 

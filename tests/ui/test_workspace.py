@@ -65,7 +65,7 @@ def test_removing_a_station_takes_its_rows_and_can_be_undone(work):
 
 def test_a_plan_goes_stale_and_comes_back_with_its_inputs(work):
     work.solve("Solving", "omad")
-    work.job.wait(None)
+    work.jobs.latest.wait(None)
     work.set(train_size=40)
     assert work.result("omad").stale
     assert reopened(work).result("omad").stale
@@ -75,7 +75,7 @@ def test_a_plan_goes_stale_and_comes_back_with_its_inputs(work):
 
 def test_a_rename_alone_leaves_the_plan_current(work):
     work.solve("Solving", "omad")
-    work.job.wait(None)
+    work.jobs.latest.wait(None)
     name_rows(work, "West", "B", "C")
     assert not work.result("omad").stale
     assert ("West", "C") in work.result("omad").plan.blocks
@@ -85,7 +85,7 @@ def test_a_rename_alone_leaves_the_plan_current(work):
 
 def solved(work):
     work.solve("Solving", "omad")
-    work.job.wait(None)
+    work.jobs.latest.wait(None)
     return work.result("omad")
 
 
@@ -101,7 +101,7 @@ def test_a_better_plan_is_offered_and_not_put_in_unasked():
     work = Workspace(Study(case))
     own, task = solved(work), Task(case, "omad")
     assert work.better("omad") is None
-    work.pool.add(task, solve(case, effort=3, start=own.plan).solution)
+    work.known.pool.add(task, solve(case, effort=3, start=own.plan).solution)
     assert work.result("omad").plan == own.plan
     better = work.better("omad")
     assert better.cost < own.cost
@@ -116,3 +116,12 @@ def test_an_impossible_row_of_todays_plan_is_saved_as_typed(work):
 
 def test_markdown_in_a_name_is_escaped():
     assert plain("![x](y) *a* $b$") == r"\!\[x\]\(y\) \*a\* \$b\$"
+
+
+def test_looking_at_a_result_changes_and_saves_nothing(work, monkeypatch):
+    work.known.pool.add(Task(work.case, "omad"), solve(work.case).solution)
+    with monkeypatch.context() as patch:
+        patch.setattr(work, "save", lambda: pytest.fail("It was saved."))
+        assert (work.result("omad"), work.better("omad"), work.solutions) == (None, None, {})
+    work.catch_up()
+    assert work.result("omad").status == "optimal"

@@ -11,7 +11,9 @@ from tfp_core.evaluation.routing import LEAST_SORTING, completed, sorting_limits
 from tfp_core.evaluation.traffic import Traffic
 from tfp_core.model.case import Case
 from tfp_core.model.errors import InputError
+from tfp_core.model.messages import Message
 from tfp_core.model.plan import UNSET, Pair, Plan
+from tfp_core.rules.registry import without_rules
 from tfp_core.solvers.clock import Clock
 from tfp_core.solvers.engine import run
 from tfp_core.solvers.problem import Problem
@@ -28,19 +30,14 @@ def route_blocks(case: Case, blocks: Iterable[Pair]) -> Plan:
     of the limits, cars do not go by a station that cannot sort; with no other way they are left uncarried.
     """
     listed = case.with_rules(pins=blocks).pins
-    stations = tuple(replace(station, max_blocks=None) for station in case.network.stations)
-    unlimited = tuple(
-        replace(station, classification_capacity=None, tracks=None) if limit >= LEAST_SORTING else station
-        for station, limit in zip(stations, sorting_limits(case), strict=True)
-    )
-    plain = case.with_settings(min_direct_cars=0, max_changes=None, workers=ROUTING_WORKERS)
-    plain = replace(plain, pins=(), bans=(), baseline=None)
-    wanted = Problem(plain, "omad").mask(listed)
+    plain = replace(without_rules(case), baseline=None).with_settings(workers=ROUTING_WORKERS)
+    sorting = [name for name, limit in zip(case.stations, sorting_limits(case), strict=True) if limit >= LEAST_SORTING]
+    unlimited = plain.with_stations({name: {"classification_capacity": None, "tracks": None} for name in sorting})
+    wanted = case.network.mask(listed)
     quickest = Traffic(plain, completed(plain, wanted))
-    pins = tuple(pair for pair in listed if quickest.runs[case.network.index[pair[0]], case.network.index[pair[1]]])
-    for kept in () if quickest.demand.mean[quickest.uncarried].any() else (stations, unlimited):
-        bare = replace(plain, network=replace(case.network, stations=kept), pins=pins)
-        problem = Problem(bare, "omad", only=wanted | case.network.adjacent)
+    pins = tuple(pair for pair in listed if quickest.runs[case.network.ends(pair)])
+    for bare in () if quickest.demand.mean[quickest.uncarried].any() else (plain, unlimited):
+        problem = Problem(replace(bare, pins=pins), "omad", only=wanted | case.network.adjacent)
         if plan := run(Scoreboard(problem, Clock(case.settings.time_limit, ROUTING_EFFORT)), quickest.plan).plan:
             return plan
     return quickest.plan
@@ -51,7 +48,14 @@ def with_block_closed(evaluation: Evaluation, block: Pair) -> Evaluation:
     case, traffic = evaluation.case, evaluation.traffic
     start, end = (case.network.index[name] for name in block)
     if case.network.adjacent[start, end]:
-        raise InputError(f"{block[0]} and {block[1]} are neighbours, so the cars between them have no other train.")
+        raise InputError(
+            Message(
+                "neighbours_have_one_train",
+                "{start} and {end} are neighbours, so the cars between them have no other train.",
+                start=block[0],
+                end=block[1],
+            )
+        )
     available, given = traffic.runs.copy(), traffic.plan.next.copy()
     available[start, end] = False
     given[start, given[start] == end] = UNSET

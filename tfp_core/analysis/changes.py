@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from tfp_core.analysis.points import Point, Task
 from tfp_core.analysis.sweep import Executor
 from tfp_core.evaluation.evaluator import Block, Evaluation, evaluate
-from tfp_core.evaluation.traffic import baseline_blocks, cars_text
-from tfp_core.model.case import Case, Model
+from tfp_core.evaluation.traffic import baseline_blocks
+from tfp_core.model.case import Case
+from tfp_core.model.column import Model
 from tfp_core.model.errors import InputError
+from tfp_core.model.messages import cars_text
 from tfp_core.model.plan import Pair
 
 STEPS = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128, 256, 512, 1024)

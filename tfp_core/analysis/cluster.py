@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from tfp_core.analysis.points import Task
-from tfp_core.model.errors import InputError
+from tfp_core.model.errors import InputError, unexpected
+from tfp_core.model.messages import Message
 from tfp_core.model.study import Solution
 
-Attempt = Callable[[Task, threading.Event], Solution | str]
+Attempt = Callable[[Task, threading.Event], Solution | Message]
 
 # Seconds: to wait for the scheduler, between looks at Stop, and for stopped solves to hand in their best plans.
 CONNECT_SECONDS, POLL_SECONDS, STOPPING_SECONDS = 10, 0.1, 5
@@ -18,18 +19,33 @@ CONNECT_SECONDS, POLL_SECONDS, STOPPING_SECONDS = 10, 0.1, 5
 
 def on_cluster(
     scheduler: str, attempt: Attempt, tasks: list[Task], stop: threading.Event
-) -> Iterator[tuple[Task, Solution | str]]:
+) -> Iterator[tuple[Task, Solution | Message]]:
     try:
         from distributed import Client, Event
     except ImportError:
-        raise InputError('A scheduler needs Dask. Install it with: pip install ".[cluster]"') from None
+        raise InputError(
+            Message("dask_missing", 'A scheduler needs Dask. Install it with: pip install ".[cluster]"')
+        ) from None
     try:
         client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {scheduler}. Check the address. ({error})") from None
+        raise InputError(
+            Message(
+                "scheduler_silent",
+                "No Dask scheduler answers at {address}. Check the address. ({error})",
+                address=scheduler,
+                error=error,
+            )
+        ) from None
     with client:
         if not client.nthreads():
-            raise InputError(f"The Dask scheduler at {scheduler} has no workers. Start one with `dask worker`.")
+            raise InputError(
+                Message(
+                    "scheduler_without_workers",
+                    "The Dask scheduler at {address} has no workers. Start one with `dask worker`.",
+                    address=scheduler,
+                )
+            )
         name = f"tfp-stop-{uuid.uuid4().hex}"
         stopped, deadline = Event(name, client), float("inf")
         running = {client.submit(_until_stopped, attempt, task, name, pure=False): task for task in tasks}
@@ -48,14 +64,14 @@ def on_cluster(
                 stopped.set()
 
 
-def _outcome(future: Any) -> Solution | str | None:
+def _outcome(future: Any) -> Solution | Message | None:
     try:
         return future.result()
     except Exception as error:
-        return f"{type(error).__name__}: {error}"
+        return unexpected(error)
 
 
-def _until_stopped(attempt: Attempt, task: Task, name: str) -> Solution | str | None:
+def _until_stopped(attempt: Attempt, task: Task, name: str) -> Solution | Message | None:
     """Runs on a worker. A task that has not begun when Stop comes gives nothing."""
     from distributed import Event, get_client
 

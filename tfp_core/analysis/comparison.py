@@ -8,7 +8,8 @@ import numpy as np
 from tfp_core.analysis.points import Point, Task
 from tfp_core.analysis.sweep import Executor
 from tfp_core.evaluation.result import Result
-from tfp_core.model.case import MODELS, Case, Model
+from tfp_core.model.case import Case
+from tfp_core.model.column import MODELS, Model
 from tfp_core.model.demand import demand_of
 from tfp_core.model.study import Solution, Status
 from tfp_core.solvers.clock import Clock

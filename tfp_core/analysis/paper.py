@@ -14,6 +14,7 @@ from tfp_core.model.case import Case
 from tfp_core.model.demand import HistoryDemand, demand_of
 from tfp_core.model.errors import InputError
 from tfp_core.model.history import History
+from tfp_core.model.messages import Message
 
 MOST_EXPANDED = 10_000_000
 
@@ -22,7 +23,7 @@ def deviation_share(series: Sequence[float] | np.ndarray) -> float:
     """The paper's fluctuation range: mean absolute deviation over the mean. A uniform with it has twice that range."""
     values = np.asarray(series, dtype=float)
     if len(values) < 2 or values.mean() <= 0:
-        raise InputError("A range needs at least two values, not all zero. Enter more.")
+        raise InputError(Message("series_too_short", "A range needs at least two values, not all zero. Enter more."))
     return float(np.abs(values - values.mean()).mean() / values.mean())
 
 
@@ -30,7 +31,12 @@ def expand(history: History, days: int, seed: int = 0) -> History:
     """Made-up days after the history's last: each flow on its own, uniform between its least and greatest value."""
     if days * len(history.pairs) > MOST_EXPANDED:
         raise InputError(
-            f"That would be over {MOST_EXPANDED:,} rows. Ask for {MOST_EXPANDED // len(history.pairs):,} days or fewer."
+            Message(
+                "too_many_made_up_days",
+                "That would be over {limit:,} rows. Ask for {days:,} days or fewer.",
+                limit=MOST_EXPANDED,
+                days=MOST_EXPANDED // len(history.pairs),
+            )
         )
     low, high = history.cars.min(axis=0), history.cars.max(axis=0)
     draws = stream(seed, ANALYSIS).random((days, len(low)))

@@ -1,9 +1,12 @@
 """One solve that an analysis asks for, and what came of it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from tfp_core.evaluation.result import Result
-from tfp_core.model.case import Case, Model
+from tfp_core.model.case import Case
+from tfp_core.model.column import Model
+from tfp_core.model.messages import Message, together
 from tfp_core.model.plan import Plan
 
 Key = tuple[str, int]
@@ -27,16 +30,32 @@ class Point:
 
     task: Task
     result: Result | None = None
-    error: str = ""
+    error: Message | None = None
 
     @property
     def cost(self) -> float | None:
         return self.result.cost if self.result else None
 
     @property
+    def fluctuation(self) -> float | None:
+        """None where demand comes from a history."""
+        return None if self.task.case.active_history else self.task.case.settings.fluctuation
+
+    @property
     def satisfying_rate(self) -> float | None:
         return self.result.satisfying_rate if self.result else None
 
     @property
-    def why_no_plan(self) -> str:
-        return " ".join(self.result.reasons) if self.result else f"The solve failed: {self.error}"
+    def why_no_plan(self) -> Message:
+        return (
+            together(*self.result.reasons)
+            if self.result
+            else Message("solve_failed", "The solve failed: {error}", error=self.error)
+        )
+
+
+def omad_counterpart(point: Point, points: Iterable[Point]) -> Point | None:
+    """The OMAD point for the same demand."""
+    return next(
+        (other for other in points if other.task.model == "omad" and other.fluctuation == point.fluctuation), None
+    )

@@ -8,6 +8,7 @@ import math
 import threading
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import lru_cache
 
 from tfp_core.analysis.points import Key, Task
 from tfp_core.evaluation.traffic import adapted
@@ -17,6 +18,9 @@ from tfp_core.model.study import Solution
 from tfp_core.solvers.chance import Chance
 from tfp_core.solvers.problem import Problem
 from tfp_core.solvers.scoreboard import PROOF_TOLERANCE, ROUNDING
+
+# A plan is priced and then, if it is cheaper, checked.
+_traffic = lru_cache(maxsize=1)(adapted)
 
 
 class Pool:
@@ -55,10 +59,10 @@ class Pool:
         """Try each task's plan on all the others. Where the reference's plan is as good as another's, it is taken."""
         with self._lock:
             solved = list({task.key: task for task in tasks if task.key in self.solutions}.values())
-            offered: set[int] = set()
+            offered: set[bytes] = set()
             # A plan changes a little when other flows use it, and is then offered in its turn.
-            while plans := [p for t in solved if (p := self.solutions[t.key].plan) and id(p) not in offered]:
-                offered.update(map(id, plans))
+            while plans := [p for t in solved if (p := self.solutions[t.key].plan) and p.digest not in offered]:
+                offered.update(plan.digest for plan in plans)
                 for task in solved:
                     for plan in plans if reference or self.solutions[task.key].status != "optimal" else ():
                         self._offer(task, plan)
@@ -72,13 +76,13 @@ class Pool:
             return math.inf
         key = task.key, plan.digest
         if key not in self._objectives:
-            self._objectives[key] = Problem(task.case, task.model).objective(adapted(task.case, plan))
+            self._objectives[key] = Problem(task.case, task.model).objective(_traffic(task.case, plan))
         return self._objectives[key]
 
     def _accepted(self, task: Task, plan: Plan) -> Plan | None:
         key = task.key, plan.digest
         if key not in self._passed:
-            traffic, chance = adapted(task.case, plan), Chance(Problem(task.case, task.model))
+            traffic, chance = _traffic(task.case, plan), Chance(Problem(task.case, task.model))
             self._passed[key] = traffic.plan if chance.accepts(traffic) else None
         return self._passed[key]
 

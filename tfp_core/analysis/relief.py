@@ -1,6 +1,6 @@
 """What more tracks or more sorting capacity at the tight stations would gain."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,7 +8,8 @@ from tfp_core.analysis.effects import solve_variants
 from tfp_core.analysis.points import Point, Task
 from tfp_core.analysis.sweep import Executor
 from tfp_core.evaluation.evaluator import Evaluation, evaluate
-from tfp_core.model.case import Case, Model
+from tfp_core.model.column import Model
+from tfp_core.model.messages import Message
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,7 @@ class Relief:
     """One improvement at one station. `same_plan` keeps today's plan; `point` is solved again."""
 
     station: str
-    improvement: str
+    improvement: Message
     same_plan: Evaluation
     point: Point
 
@@ -24,11 +25,12 @@ class Relief:
 def tightest(evaluation: Evaluation, count: int) -> list[int]:
     """Stations by their chance of overload, then by how full they are at mean flows."""
     traffic, outcome = evaluation.traffic, evaluation.reliability or evaluation.seen_reliability
-    full = (traffic.loads / traffic.limits.clip(min=1e-9)).max(axis=0)
+    limits, full = traffic.limits, np.zeros(traffic.size)
+    np.maximum.at(full, limits.station, traffic.loads / limits.allowed.clip(min=1e-9))
     chance = outcome.station_chance if outcome else np.zeros(len(full))
     # A station that cannot sort, and is not asked to, is not tight.
-    binding = np.isfinite(traffic.limits) & ((traffic.limits > 0) | (traffic.loads > 0))
-    limited: list[int] = np.flatnonzero(binding.any(axis=0)).tolist()
+    binding = np.isfinite(limits.allowed) & ((limits.allowed > 0) | (traffic.loads > 0))
+    limited: list[int] = np.unique(limits.station[binding]).tolist()
     return sorted(limited, key=lambda k: (-round(float(chance[k]), 3), -full[k]))[:count]
 
 
@@ -40,10 +42,22 @@ def reliefs(
     for k in tightest(evaluation, count):
         station = case.network.stations[k]
         if station.tracks is not None:
-            options.append((station.name, "One more track", _with(case, k, tracks=station.tracks + 1)))
+            options.append(
+                (
+                    station.name,
+                    Message("one_more_track", "One more track"),
+                    case.with_stations({station.name: {"tracks": station.tracks + 1}}),
+                )
+            )
         if station.classification_capacity:
             more = round(station.classification_capacity * 1.1, 6)
-            options.append((station.name, "10% more capacity", _with(case, k, classification_capacity=more)))
+            options.append(
+                (
+                    station.name,
+                    Message("more_capacity", "10% more capacity"),
+                    case.with_stations({station.name: {"classification_capacity": more}}),
+                )
+            )
     points = solve_variants(Task(case, model), [Task(better, model) for _, _, better in options], executor)
     solved = {point.task.key: point for point in points}
     found = [
@@ -52,9 +66,3 @@ def reliefs(
         if (key := Task(better, model).key) in solved
     ]
     return (points[0] if points else None), found
-
-
-def _with(case: Case, place: int, **changes: float) -> Case:
-    stations = list(case.network.stations)
-    stations[place] = replace(stations[place], **changes)  # type: ignore[arg-type]
-    return replace(case, network=replace(case.network, stations=tuple(stations)))

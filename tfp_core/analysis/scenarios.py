@@ -7,20 +7,28 @@ import numpy as np
 
 from tfp_core.model.case import Case
 from tfp_core.model.errors import Fault, InputError
+from tfp_core.model.messages import Message
 from tfp_core.model.study import Change, Scenario
 from tfp_core.model.unchecked import Tables, tables_of
 from tfp_core.model.validation import build_case
 
 
-def describe_change(change: Change) -> str:
-    where = f"at {change.station}" if change.station else "everywhere"
+def describe_change(change: Change) -> Message:
+    where = (
+        Message("at_station", "at {station}", station=change.station)
+        if change.station
+        else Message("everywhere", "everywhere")
+    )
     if change.kind == "demand":
-        return f"demand {change.amount:+g}% " + (f"to and from {change.station}" if change.station else where)
+        where = Message("to_and_from", "to and from {station}", station=change.station) if change.station else where
+        return Message("demand_change", "demand {amount:+g}% {where}", amount=change.amount, where=where)
     if change.kind == "capacity":
-        return f"classification capacity {change.amount:+g}% {where}"
+        return Message(
+            "capacity_change", "classification capacity {amount:+g}% {where}", amount=change.amount, where=where
+        )
     if change.kind == "tracks":
-        return f"tracks {change.amount:+g} {where}"
-    return f"section {change.station}–{change.other} closed"
+        return Message("tracks_change", "tracks {amount:+g} {where}", amount=change.amount, where=where)
+    return Message("section_closed", "section {start}–{end} closed", start=change.station, end=change.other)
 
 
 def scenario_case(case: Case, scenario: Scenario) -> Case:
@@ -43,12 +51,25 @@ def _changed(case: Case, tables: Tables, change: Change) -> Tables:
         ends = {change.station, change.other}
         open_rows = [{start, end} != ends for start, end in tables.sections[["from", "to"]].to_numpy()]
         if all(open_rows):
-            raise InputError(f"No section joins {change.station} and {change.other}. Choose two neighbours.")
+            raise InputError(
+                Message(
+                    "no_such_section",
+                    "No section joins {start} and {end}. Choose two neighbours.",
+                    start=change.station,
+                    end=change.other,
+                )
+            )
         track = nx.Graph(tables.sections[open_rows][["from", "to"]].to_numpy().tolist())
         track.add_nodes_from(case.stations)
         if cut_off := sorted(nx.connected_components(track), key=len)[:-1]:
             names = ", ".join(sorted(cut_off[0])[:10])
-            raise InputError(f"Closing this section cuts off {names}. Choose one that has a way around it.")
+            raise InputError(
+                Message(
+                    "closing_cuts_off",
+                    "Closing this section cuts off {names}. Choose one that has a way around it.",
+                    names=names,
+                )
+            )
         return replace(tables, sections=tables.sections[open_rows])
 
     chosen = np.array([change.station in ("", name) for name in case.stations])
@@ -65,7 +86,11 @@ def _changed(case: Case, tables: Tables, change: Change) -> Tables:
     rows = stations.index[chosen & stations[column].notna()]
     if rows.empty:
         raise InputError(
-            f"There is no limit to change: {describe_change(change)}. Enter one in the stations table first."
+            Message(
+                "no_limit_to_change",
+                "There is no limit to change: {change}. Enter one in the stations table first.",
+                change=describe_change(change),
+            )
         )
     old = stations.loc[rows, column]
     stations.loc[rows, column] = old + change.amount if change.kind == "tracks" else old * factor

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, replace
 from tfp_core.analysis.points import Key, Point, Task
 from tfp_core.analysis.pool import Pool
 from tfp_core.evaluation.result import Result
-from tfp_core.model.errors import InputError
+from tfp_core.model.errors import MOST_SHOWN, InputError, unexpected
+from tfp_core.model.messages import Message, together
 from tfp_core.model.plan import Plan
 from tfp_core.model.study import Solution
 from tfp_core.solvers.engine import solve
@@ -37,7 +38,7 @@ class Executor:
         """
         points: dict[int, Point] = {}
 
-        def deliver(key: Key, error: str = "") -> None:
+        def deliver(key: Key, error: Message | None = None) -> None:
             for i, task in enumerate(tasks):
                 if task.key == key and i not in points:
                     points[i] = Point(task, error=error) if error else self._point(task)
@@ -72,7 +73,7 @@ class Executor:
 
     def _outcomes(
         self, tasks: Sequence[Task], waiting: dict[Key, Task], chained: bool
-    ) -> Iterator[tuple[Task, Solution | str]]:
+    ) -> Iterator[tuple[Task, Solution | Message]]:
         if self.scheduler and waiting:
             from tfp_core.analysis.cluster import on_cluster
 
@@ -99,11 +100,11 @@ def _as_part_of_a_sweep(solution: Solution) -> Solution:
 
 def attempt(
     task: Task, stop: threading.Event | None = None, progress: Callable[[Progress], None] | None = None
-) -> Solution | str:
+) -> Solution | Message:
     """A task's solution, or what went wrong: one failed point must not cost a sweep the others."""
     try:
         return solve(task.case, task.model, start=task.start, stop=stop, progress=progress).solution
     except InputError as error:
-        return str(error)
+        return together(*(fault.placed for fault in error.faults[:MOST_SHOWN]))
     except Exception as error:
-        return f"{type(error).__name__}: {error}"
+        return unexpected(error)

@@ -3,12 +3,12 @@
 import argparse
 from collections.abc import Callable
 
-from tfp_core.model.case import MODELS
-from tfp_core.model.schema import SETTING
+from tfp_core import __version__
+from tfp_core.model.column import MODELS, Topic
+from tfp_core.model.schema import SETTING, SETTINGS
 
 # Settings that a flag of the same name overrides.
-DEMAND = ("fluctuation", "correlation", "held_out_share", "track_rule", "target", "seed")
-SOLVING = ("alpha", "beta", "gamma", "min_direct_cars", "max_changes", "time_limit", "effort", "workers")
+FLAGGED = tuple(column for column in SETTINGS if column.has_flag)
 READING = {
     "encoding": "The text encoding, such as gb18030 or cp1251.",
     "sheet": "The sheet of a workbook to read.",
@@ -44,9 +44,9 @@ def _mapping(text: str) -> dict[str, str]:
     return {ours.strip(): theirs for ours, theirs in (part.split("=", 1) for part in text.split(","))}
 
 
-def _add_settings(group: argparse._ActionsContainer, names: tuple[str, ...]) -> None:
-    for name in names:
-        column = SETTING[name]
+def _add_settings(group: argparse._ActionsContainer, *topics: Topic) -> None:
+    for column in (column for column in FLAGGED if column.topic in topics):
+        name = column.name
         default = "" if column.default is None else f" Default: the case's, else {column.default}."
         metavar = "|".join(column.choices) or "N"
         group.add_argument(
@@ -63,13 +63,15 @@ def _common() -> argparse.ArgumentParser:
     demand.add_argument("--flows", metavar="FILE", help="Cars a day, in place of the case's.")
     demand.add_argument("--history", metavar="FILE", help="Observed days or months to take demand from.")
     demand.add_argument("--ranges", metavar="FILE", help="A fluctuation range for each pair that has its own.")
-    _add_settings(demand, DEMAND)
+    _add_settings(demand, "demand", "trains", "reliability")
     rules = common.add_argument_group("rules and solving")
     rules.add_argument("--pin", action="append", default=[], metavar="A:B", help="This block must run.")
     rules.add_argument("--ban", action="append", default=[], metavar="A:B", help="This block must not run.")
-    rules.add_argument("--max-blocks", action="append", default=[], metavar="A:N", help="The most blocks at a station.")
+    rules.add_argument(
+        "--max-blocks", action="append", default=[], metavar="A:N", help="A station's maximum of blocks."
+    )
     rules.add_argument("--baseline", metavar="PLAN", help="The plan that changes are counted against.")
-    _add_settings(rules, SOLVING)
+    _add_settings(rules, "rules", "solving")
     reading = common.add_argument_group("reading files")
     for name, about in READING.items():
         reading.add_argument(flag(name), help=about)
@@ -87,6 +89,7 @@ def parser() -> argparse.ArgumentParser:
         description="Train formation planning.",
         epilog="Exit status: 0 with a plan, 2 for bad input, 3 for no plan.",
     )
+    top.add_argument("--version", action="version", version=f"tfp {__version__}")
     commands = top.add_subparsers(dest="command", required=True)
     common = [_common()]
 

@@ -6,12 +6,14 @@ from statistics import NormalDist
 
 import numpy as np
 
+from tfp_core.evaluation.limits import Overload
 from tfp_core.evaluation.reliability import COST, Reliability, Trial, measure, stream
-from tfp_core.evaluation.traffic import Overload, Traffic, TrainType, follow
+from tfp_core.evaluation.traffic import Traffic, TrainType, follow
 from tfp_core.model.case import Case
+from tfp_core.model.column import DECIMALS
 from tfp_core.model.demand import HistoryDemand
+from tfp_core.model.messages import Message, listed
 from tfp_core.model.plan import UNSET, Plan
-from tfp_core.model.schema import DECIMALS
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,7 @@ class Evaluation:
         return self.traffic.overloads
 
     @property
-    def broken_rules(self) -> tuple[str, ...]:
+    def broken_rules(self) -> tuple[Message, ...]:
         return self.traffic.broken_rules
 
     @cached_property
@@ -176,27 +178,38 @@ class Evaluation:
         return self.cost + np.concatenate([hours[pairs].astype(np.float32) @ chunk for chunk in chunks]).astype(float)
 
     @cached_property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Message, ...]:
         """What a planner should know that is neither a broken limit nor a broken rule."""
         traffic, names, notes = self.traffic, self.case.stations, []
         silent = np.argwhere((traffic.standing_cars > 0) & (self._given.aligned(names) == UNSET))
         if len(silent):
-            examples = ", ".join(f"{names[i]} for {names[j]}" for i, j in silent[:5])
+            examples = listed(
+                (
+                    Message("cars_at_for", "{station} for {destination}", station=names[i], destination=names[j])
+                    for i, j in silent
+                ),
+                5,
+            )
             notes.append(
-                f"The plan gives no next station for {len(silent):,} of the pairs that carry cars ({examples}). "
-                "They take the way with the least sorting on its blocks and on trains between neighbours, by stations "
-                "that can sort them."
+                Message(
+                    "plan_is_silent",
+                    "The plan gives no next station for {count:,} of the pairs that carry cars ({examples}). They "
+                    "take the way with the least sorting on its blocks and on trains between neighbours, by "
+                    "stations that can sort them.",
+                    count=len(silent),
+                    examples=examples,
+                )
             )
         tracks = self.case.network.column("tracks")
         short = np.flatnonzero(traffic.tracks_needed > tracks)
         if self.case.settings.track_rule == "pooled" and len(short):
-            listed = ", ".join(
-                f"{names[k]} needs {traffic.tracks_needed[k]:.0f} and has {tracks[k]:.0f}" for k in short[:5]
-            )
-            more = f", and {len(short) - 5} more stations are short" if len(short) > 5 else ""
-            notes.append(
-                f"This plan pools its tracks. It would not fit with whole tracks for each block: {listed}{more}."
-            )
+            template = "{station} needs {needed:.0f} and has {tracks:.0f}"
+            stations = [
+                Message("needs_tracks", template, station=names[k], needed=traffic.tracks_needed[k], tracks=tracks[k])
+                for k in short
+            ]
+            template = "This plan pools its tracks. It would not fit with whole tracks for each block: {stations}."
+            notes.append(Message("pooled_only", template, stations=listed(stations, 5)))
         return tuple(notes)
 
 

@@ -9,7 +9,9 @@ import numpy as np
 from scipy import sparse
 from scipy.special import ndtr
 
-from tfp_core.evaluation.traffic import TOLERANCE, Traffic, cars_without_track
+from tfp_core.evaluation.limits import Limits
+from tfp_core.evaluation.traffic import Traffic
+from tfp_core.model.column import TOLERANCE
 from tfp_core.model.demand import RangeDemand
 
 Z_95 = 1.959964
@@ -34,11 +36,12 @@ def load_on_share(loads: np.ndarray, share: float) -> float:
 class Reliability:
     """A plan tried on a set of days.
 
-    `failed` has an entry for each day and `station_chance` one for each station. The other arrays have a row for
-    each of LIMITS and a column for each station; excesses are in cars, over the days on which that limit broke.
+    `failed` has an entry for each day and `station_chance` one for each station. The other arrays have one for
+    each row of `limits`; excesses are in cars, over the days on which that limit broke.
     """
 
     basis: Basis
+    limits: Limits
     failed: np.ndarray
     station_chance: np.ndarray
     chance: np.ndarray
@@ -61,16 +64,20 @@ class Reliability:
         half = Z_95 * math.sqrt((self.rate * (1 - self.rate) + pull / 4) / self.days) / (1 + pull)
         return max(0.0, min(centre - half, self.rate)), min(1.0, max(centre + half, self.rate))
 
+    def worst_first(self) -> list[int]:
+        """The limits that broke on some day, the most often first."""
+        return sorted(np.flatnonzero(self.chance).tolist(), key=lambda row: -self.chance[row])
+
 
 def breakable(traffic: Traffic, reach: float = NEVER) -> np.ndarray:
-    """The limits that a day could break, as indices into the flattened loads."""
-    demand, possible = traffic.demand, np.isfinite(traffic.limits)
+    """The rows of the limits that a day could break."""
+    demand, limits = traffic.demand, traffic.limits
+    possible = np.isfinite(limits.allowed)
     if isinstance(demand, RangeDemand):
         rise = traffic.load_weights @ demand.half_width
         if demand.correlation == 0 and math.isfinite(reach):
             rise = np.minimum(rise, reach * demand.spread(traffic.load_weights))
-        pooled = slice(1 if traffic.case.settings.track_rule == "whole" else 2)
-        possible[pooled] &= (traffic.loads + rise.reshape(2, -1) > traffic.limits + TOLERANCE)[pooled]
+        possible &= limits.by_block | (traffic.loads + rise > limits.allowed + TOLERANCE)
     return np.flatnonzero(possible)
 
 
@@ -78,14 +85,15 @@ class Trial:
     """Checks a plan's limits on given days. Only the limits in `watched`, and the flows behind them, are computed."""
 
     def __init__(self, traffic: Traffic) -> None:
-        self.traffic, size = traffic, traffic.size
-        self.whole = traffic.case.settings.track_rule == "whole"
+        self.traffic, self.limits, size = traffic, traffic.limits, traffic.size
         self.watched = breakable(traffic)
-        weights, self.mean = traffic.load_weights[self.watched], traffic.loads.ravel()[self.watched]
-        if self.whole:
+        weights, self.mean = traffic.load_weights[self.watched], traffic.loads[self.watched]
+        # The places in `watched` of the limits that need each block's cars, which then follow the loads.
+        self.by_block = np.flatnonzero(self.limits.by_block[self.watched])
+        if len(self.by_block):
             blocks, rows = np.unique(traffic.ride_from * size + traffic.ride_to, return_inverse=True)
-            by_block = traffic.incidence(np.isin(traffic.ride_from + size, self.watched), rows, len(blocks))
-            weights = sparse.vstack([weights, by_block], format="csr")
+            needed = np.isin(traffic.ride_from, self.limits.station[self.watched[self.by_block]])
+            weights = sparse.vstack([weights, traffic.incidence(needed, rows, len(blocks))], format="csr")
             self.mean = np.concatenate([self.mean, traffic.block_cars.ravel()[blocks]])
             self.first_block = len(self.watched) + np.searchsorted(blocks, np.arange(size + 1) * size)
         self.pairs = np.unique(weights.indices)
@@ -94,33 +102,34 @@ class Trial:
     def excess(self, departures: np.ndarray) -> np.ndarray:
         """Cars over each watched limit (rows) on each day (columns), given the departures of `pairs` from the mean."""
         loads = self.weights @ departures + self.mean[:, None]
-        excess = loads[: len(self.watched)] - self.traffic.limits.ravel()[self.watched, None]
-        for row in np.flatnonzero(self.watched >= self.traffic.size) if self.whole else ():
-            k = self.watched[row] - self.traffic.size
-            station, blocks = self.traffic.case.network.stations[k], slice(*self.first_block[k : k + 2])
-            excess[row] = cars_without_track(loads[blocks], station.cars_per_track, station.tracks or 0)
+        excess = loads[: len(self.watched)] - self.limits.allowed[self.watched, None]
+        for place in self.by_block:
+            k = self.limits.station[row := self.watched[place]]
+            excess[place] = self.limits.excess_by_block(row, loads[self.first_block[k] : self.first_block[k + 1]])
         return excess
 
     def run(self, chunks: Iterable[np.ndarray], basis: Basis) -> Reliability:
-        size = self.traffic.size
-        count, total, worst = np.zeros((3, 2 * size))
-        both = np.zeros(size)
+        limits, watched = self.limits, self.watched
+        count, total, worst = np.zeros((3, len(limits)))
+        both = np.zeros(self.traffic.size)
         failed: list[np.ndarray] = []
-        twice = np.intersect1d(self.watched, self.watched - size)
-        first, second = np.searchsorted(self.watched, [twice, twice + size])
+        # A day on which both of a station's limits break is one day for that station.
+        sorting, tracks = (np.flatnonzero(np.isin(watched, limits.of(kind))) for kind in ("classification", "tracks"))
+        twice, first, second = np.intersect1d(
+            limits.station[watched[sorting]], limits.station[watched[tracks]], return_indices=True
+        )
         for departures in chunks:
             excess = self.excess(departures)
             over = excess > TOLERANCE
             excess *= over
-            count[self.watched] += np.count_nonzero(over, axis=1)
-            total[self.watched] += excess.sum(axis=1)
-            worst[self.watched] = np.maximum(worst[self.watched], excess.max(axis=1))
-            both[twice] += np.count_nonzero(over[first] & over[second], axis=1)
+            count[watched] += np.count_nonzero(over, axis=1)
+            total[watched] += excess.sum(axis=1)
+            worst[watched] = np.maximum(worst[watched], excess.max(axis=1))
+            both[twice] += np.count_nonzero(over[sorting[first]] & over[tracks[second]], axis=1)
             failed.append(np.asarray(over.any(axis=0)))
-        days = sum(map(len, failed))
-        chance, mean_excess = count.reshape(2, size) / days, (total / count.clip(min=1)).reshape(2, size)
-        station_chance = chance.sum(axis=0) - both / days
-        return Reliability(basis, np.concatenate(failed), station_chance, chance, mean_excess, worst.reshape(2, size))
+        chance = count / (days := sum(map(len, failed)))
+        at_station = chance[limits.of("classification")] + chance[limits.of("tracks")] - both / days
+        return Reliability(basis, limits, np.concatenate(failed), at_station, chance, total / count.clip(min=1), worst)
 
     def simulate(self, demand: RangeDemand, days: int, rng: np.random.Generator) -> Reliability:
         return self.run(demand.simulate(self.pairs, days, rng), "simulated")
@@ -145,9 +154,9 @@ def seconds_to_simulate(traffic: Traffic, days: int | None = None) -> float:
         return 0.0
     trial = Trial(traffic)
     if days is None:
-        spare = (traffic.limits - traffic.loads).ravel() / (demand.spread(traffic.load_weights) + 1e-9)
+        spare = (traffic.limits.allowed - traffic.loads) / (demand.spread(traffic.load_weights) + 1e-9)
         guess = float(ndtr(spare).prod())
-        days = _days_needed(guess, guess if demand.correlation == 0 and not trial.whole else 1.0) + 1500
+        days = _days_needed(guess, guess if demand.correlation == 0 and traffic.limits.summed else 1.0) + 1500
         if abs(guess - traffic.case.settings.target) < 0.04:
             days = max(days, days_near_target(demand))
     return days * (len(trial.pairs) * (6e-9 if demand.correlation else 2.5e-9) + trial.weights.shape[0] * 2e-8)

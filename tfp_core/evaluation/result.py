@@ -3,7 +3,9 @@
 from functools import cached_property
 
 from tfp_core.evaluation.evaluator import Evaluation, evaluate
-from tfp_core.model.case import Case, Model
+from tfp_core.model.case import Case
+from tfp_core.model.column import Model
+from tfp_core.model.messages import Message
 from tfp_core.model.plan import Plan
 from tfp_core.model.study import Solution, Status
 
@@ -28,7 +30,7 @@ class Result:
         return self.solution.plan
 
     @property
-    def reasons(self) -> tuple[str, ...]:
+    def reasons(self) -> tuple[Message, ...]:
         return self.solution.reasons
 
     @property

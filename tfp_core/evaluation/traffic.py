@@ -1,58 +1,24 @@
 """The cars that a plan moves at mean flows: its blocks, loads and cost, and the limits and rules that it breaks."""
 
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from typing import Literal
+from functools import cache, cached_property, lru_cache, partial
+from typing import Literal, get_args
 
 import numpy as np
 from scipy import sparse
 
+from tfp_core.evaluation.limits import LimitKind, Overload, limits_of
 from tfp_core.evaluation.routing import completed
 from tfp_core.model.case import Case
+from tfp_core.model.column import TOLERANCE
 from tfp_core.model.demand import demand_of
 from tfp_core.model.errors import Fault, InputError
+from tfp_core.model.messages import Message, cars_text, counted, listed
 from tfp_core.model.plan import UNSET, Pair, Plan
+from tfp_core.rules.registry import rules_in_force
+from tfp_core.rules.rule import Rule
+from tfp_core.rules.whole_tracks import whole_tracks
 
-# Sums of fractional flows are not exact, so a load this close to its limit is within it.
-TOLERANCE = 1e-6
-
-Limit = Literal["classification", "tracks"]
-LIMITS: tuple[Limit, Limit] = ("classification", "tracks")
 TrainType = Literal["direct", "district", "pickup"]
-
-
-@dataclass(frozen=True)
-class Overload:
-    """A limit broken at mean flows, and by how many cars a day."""
-
-    station: str
-    limit: Limit
-    cars: float
-
-    def __str__(self) -> str:
-        what = "classification capacity is" if self.limit == "classification" else "tracks are"
-        return f"{self.station}: its {what} short by {cars_text(self.cars)} cars a day."
-
-
-def cars_text(cars: float) -> str:
-    return f"{cars:,.1f}".removesuffix(".0") if abs(cars) >= 1 else f"{cars:.2g}"
-
-
-def whole_tracks(cars: np.ndarray, cars_per_track: np.ndarray | float) -> np.ndarray:
-    return np.ceil((cars - TOLERANCE) / cars_per_track).clip(min=0)
-
-
-def cars_without_track(block_cars: np.ndarray, cars_per_track: float, tracks: float) -> np.ndarray:
-    """The fewest cars left over when blocks (rows) get whole tracks, for each day (columns)."""
-    needed = whole_tracks(block_cars, cars_per_track)
-    short = needed.sum(axis=0) - tracks
-    left = np.zeros(len(short))
-    if (over := short > 0).any():
-        # The tracks to go without are the emptiest: each block's last one, then full ones.
-        last = np.sort(block_cars[:, over] - (needed[:, over] - 1) * cars_per_track, axis=0)
-        dropped = np.arange(len(last))[:, None] < short[over]
-        left[over] = (last * dropped).sum(axis=0) + (short[over] - dropped.sum(axis=0)) * cars_per_track
-    return left
 
 
 class Traffic:
@@ -66,6 +32,7 @@ class Traffic:
     def __init__(self, case: Case, following: np.ndarray) -> None:
         self.case, self.following, self.demand = case, following, demand_of(case)
         self.size = size = len(case.stations)
+        self.limits = limits_of(case)
         pair, at = np.arange(len(self.demand.mean)), self.demand.origin
         rides = [np.zeros((3, 0), dtype=int)]
         self.uncarried = np.zeros(len(pair), dtype=bool)
@@ -139,32 +106,33 @@ class Traffic:
 
     @cached_property
     def loads(self) -> np.ndarray:
-        """Mean cars against each of LIMITS (rows) at each station (columns)."""
-        return np.array([self.sorted_cars, self.track_cars])
+        """The mean load against each of the `limits`."""
+        limits = self.limits
+        return np.where(limits.counts_own, self.track_cars[limits.station], self.sorted_cars[limits.station])
 
-    @cached_property
-    def limits(self) -> np.ndarray:
-        return np.array([self.case.network.classification_limit, self.case.network.track_limit])
+    def behind(self, row: int, rides: np.ndarray) -> np.ndarray:
+        """Those of the rides that count against one of the limits."""
+        here = rides[self.ride_from[rides] == self.limits.station[row]]
+        return here if self.limits.counts_own[row] else here[self.ride_sorted[here]]
 
     @cached_property
     def load_weights(self) -> sparse.csr_array:
-        """Sums the flows into `loads`, flattened."""
-        everything = np.ones(len(self.ride_pair), dtype=bool)
-        parts = [self.incidence(rides, self.ride_from, self.size) for rides in (self.ride_sorted, everything)]
+        """Sums the flows into `loads`."""
+        limits, parts = self.limits, []
+        for kind in get_args(LimitKind):
+            rides = self.ride_sorted | limits.counts_own[limits.of(kind)][self.ride_from]
+            parts.append(self.incidence(rides, self.ride_from, self.size))
         return sparse.vstack(parts, format="csr")
 
     @cached_property
     def overloads(self) -> tuple[Overload, ...]:
-        excess = self.loads - self.limits
-        if self.case.settings.track_rule == "whole":
-            for k in np.flatnonzero(self.tracks_needed > self.case.network.column("tracks")):
-                station = self.case.network.stations[k]
-                cars = self.block_cars[k, self.runs[k], None]
-                excess[1, k] = cars_without_track(cars, station.cars_per_track, station.tracks or 0)[0]
-        names = self.case.stations
-        return tuple(
-            Overload(names[k], LIMITS[limit], float(excess[limit, k])) for k, limit in np.argwhere(excess.T > TOLERANCE)
-        )
+        limits = self.limits
+        excess = self.loads - limits.allowed
+        for row in np.flatnonzero(limits.by_block & np.isfinite(limits.allowed)).tolist():
+            k = limits.station[row]
+            excess[row] = limits.excess_by_block(row, self.block_cars[k, self.runs[k], None])[0]
+        broken = sorted(np.flatnonzero(excess > TOLERANCE).tolist(), key=limits.station.__getitem__)
+        return tuple(Overload(limits.where(row), limits.what(row), float(excess[row])) for row in broken)
 
     @cached_property
     def changes(self) -> int | None:
@@ -172,34 +140,28 @@ class Traffic:
         return len(self.plan.blocks ^ baseline_blocks(self.case)) if self.case.baseline else None
 
     @cached_property
-    def broken_rules(self) -> tuple[str, ...]:
-        case, settings, names, index = self.case, self.case.settings, self.case.stations, self.case.network.index
-        broken = [f"Pin {a}→{b}: the block does not run." for a, b in case.pins if not self.runs[index[a], index[b]]]
-        broken += [f"Ban {a}→{b}: the block runs." for a, b in case.bans if self.runs[index[a], index[b]]]
-        count, most = self.runs.sum(axis=1), case.network.column("max_blocks")
-        for k in np.flatnonzero(count > most):
-            broken.append(f"Most blocks at {names[k]} ({most[k]:.0f}): it makes up {count[k]}.")
-        thin = self.runs & ~case.network.adjacent & (self.block_cars < settings.min_direct_cars - TOLERANCE)
-        for i, k in np.argwhere(thin):
-            least, cars = cars_text(settings.min_direct_cars), cars_text(self.block_cars[i, k])
-            broken.append(f"Least cars for a direct block ({least}): {names[i]}→{names[k]} has {cars}.")
-        if settings.max_changes is not None and (self.changes or 0) > settings.max_changes:
-            broken.append(f"Most changes ({settings.max_changes}): the plan makes {self.changes}.")
-        bypassed = self.runs & (self.standing_cars > 0) & (self.following != np.arange(self.size))
-        for i, k in np.argwhere(bypassed):
-            broken.append(f"Block {names[i]}→{names[k]} runs, so the cars at {names[i]} for {names[k]} should ride it.")
+    def broken_rules(self) -> tuple[Message, ...]:
+        """The planner's rules, and then the model's own."""
+        names = self.case.stations
+        broken = [violation for rule in rules_of(self.case) for violation in rule.violations(self)]
+        for i, k in np.argwhere(self.runs & (self.standing_cars > 0) & (self.following != np.arange(self.size))):
+            template = "Block {start}→{end} runs, so the cars at {start} for {end} should ride it."
+            broken.append(Message("block_bypassed", template, start=names[i], end=names[k]))
         if len(left := np.flatnonzero(self.uncarried & (self.demand.mean > 0))):
-            no_way = self.no_way_text(left, self.demand.mean[left])
-            broken.append(f"Every flow must be carried, but {no_way} They are not in the cost.")
+            template = "Every flow must be carried, but {no_way} They are not in the cost."
+            broken.append(Message("flows_uncarried", template, no_way=self.no_way_text(left, self.demand.mean[left])))
         return tuple(broken)
 
-    def no_way_text(self, pairs: np.ndarray, cars: np.ndarray) -> str:
-        names, demand = self.case.stations, self.demand
-        largest = pairs[np.argsort(-cars, kind="stable")[:5]]
-        examples = ", ".join(f"{names[demand.origin[p]]}→{names[demand.destination[p]]}" for p in largest)
-        return (
-            f"the plan has no way, by stations that can sort them, for {cars_text(cars.sum())} cars a day of "
-            f"{len(pairs):,} pair{'s' * (len(pairs) > 1)} ({examples}{', …' * (len(pairs) > len(largest))})."
+    def no_way_text(self, pairs: np.ndarray, cars: np.ndarray) -> Message:
+        demand, largest = self.demand, pairs[np.argsort(-cars, kind="stable")]
+        return Message(
+            "no_way",
+            "the plan has no way, by stations that can sort them, for {cars} cars a day of {pairs} ({examples}).",
+            cars=cars_text(cars.sum()),
+            pairs=counted(len(pairs), "pair"),
+            examples=listed(
+                (self.case.network.block_name(demand.origin[p], demand.destination[p]) for p in largest), 5
+            ),
         )
 
 
@@ -211,7 +173,14 @@ def follow(case: Case, plan: Plan) -> Traffic:
     for i, j in np.argwhere(_astray(case, following)):
         station, destination, onward = (case.stations[k] for k in (i, j, following[i, j]))
         path = "–".join(case.stations[k] for k in network.path(i, j))
-        message = f"{onward} is not on the way from {station} to {destination}. Choose a later station of {path}."
+        message = Message(
+            "next_off_path",
+            "{onward} is not on the way from {station} to {destination}. Choose a later station of {path}.",
+            onward=onward,
+            station=station,
+            destination=destination,
+            path=path,
+        )
         faults.append(Fault(message, "plan", f"{station} for {destination}", "next"))
     if faults:
         raise InputError(faults)
@@ -242,6 +211,11 @@ def baseline_blocks(case: Case) -> frozenset[Pair]:
         return follow(case, case.baseline).plan.blocks
     except InputError:
         return case.baseline.blocks
+
+
+@lru_cache(maxsize=4)
+def rules_of(case: Case) -> tuple[Rule, ...]:
+    return rules_in_force(case, cache(partial(baseline_blocks, case)))
 
 
 def _mentions(plan: Plan, name: str) -> bool:

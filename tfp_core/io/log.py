@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, NoReturn, TypeVar
 
 from tfp_core.model.errors import Fault, InputError
+from tfp_core.model.messages import Message
 
 T = TypeVar("T")
 
@@ -20,7 +21,7 @@ class Ambiguous(InputError):
 
     def __init__(
         self,
-        faults: Iterable[Fault] | Fault | str,
+        faults: Iterable[Fault] | Fault | Message,
         option: str = "",
         choices: Mapping[str, str] | None = None,
         needed: Iterable[str] = (),
@@ -36,8 +37,8 @@ class Reading(Generic[T]):
     """What a file held. `notes` say how it was read; `warnings` what the planner should check."""
 
     value: T
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
 
 @dataclass
@@ -46,30 +47,30 @@ class Log:
 
     file: str
     table: str = ""
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
 
-    def _placed(self, message: str, row: Any, column: str) -> Fault:
+    def _placed(self, message: Message, row: Any, column: str) -> Fault:
         return Fault(message, self.table, None if row is None else int(row), column, self.file)
 
-    def note(self, message: str) -> None:
+    def note(self, message: Message) -> None:
         self.notes.append(message)
 
-    def warn(self, message: str, row: Any = None, column: str = "") -> None:
+    def warn(self, message: Message, row: Any = None, column: str = "") -> None:
         if len(self.warnings) < MOST_FAULTS:
-            self.warnings.append(str(self._placed(message, row, column)))
+            self.warnings.append(self._placed(message, row, column).placed)
 
-    def fault(self, message: str, row: Any = None, column: str = "") -> None:
+    def fault(self, message: Message, row: Any = None, column: str = "") -> None:
         if len(self.faults) < MOST_FAULTS:
             self.faults.append(self._placed(message, row, column))
 
-    def stop(self, message: str, row: Any = None, column: str = "") -> NoReturn:
+    def stop(self, message: Message, row: Any = None, column: str = "") -> NoReturn:
         raise InputError([*self.faults, self._placed(message, row, column)])
 
     def ask(
         self,
-        message: str,
+        message: Message,
         option: str,
         choices: Mapping[str, str],
         row: Any = None,
@@ -85,17 +86,3 @@ class Log:
     def finish(self, value: T) -> Reading[T]:
         self.check()
         return Reading(value, tuple(self.notes), tuple(self.warnings))
-
-
-def listed(items: Iterable[object], most: int = 10) -> str:
-    """The first few items, and how many more there are."""
-    texts = [str(item) for item in items]
-    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}" + ("" if number == 1 else "s")
-
-
-def amount(number: float) -> str:
-    return f"{number:,.2f}".rstrip("0").rstrip(".")

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from tfp_core.model.errors import Fault, InputError
+from tfp_core.model.messages import Message
 
 _ANSWERS = {
     "decimal": (".", ","),
@@ -38,21 +39,39 @@ class ReadOptions:
             object.__setattr__(self, "origins_in_columns", {"true": True, "false": False}.get(answer.lower(), answer))
         object.__setattr__(self, "columns", dict(self.columns or {}))
         problems = [
-            f"'{getattr(self, name)}' is no answer for {name}. Give '{first}' or '{second}'."
+            Message(
+                "no_such_answer",
+                "'{answer}' is no answer for {option}. Give '{first}' or '{second}'.",
+                answer=getattr(self, name),
+                option=name,
+                first=first,
+                second=second,
+            )
             for name, (first, second) in _ANSWERS.items()
             if getattr(self, name) not in (None, first, second)
         ]
         problems += [
-            f"'{name}' is not a column to map. Use {', '.join(_MAPPABLE)}."
+            Message(
+                "no_such_mapping",
+                "'{name}' is not a column to map. Use {names}.",
+                name=name,
+                names=", ".join(_MAPPABLE),
+            )
             for name in self.columns
             if name not in _MAPPABLE
         ]
         if self.origins_in_columns not in (None, True, False):
-            problems.append("origins_in_columns must be true or false.")
+            problems.append(Message("not_true_or_false", "origins_in_columns must be true or false."))
         if self.tonnes_per_car is not None and not 0.001 <= self.tonnes_per_car < math.inf:
-            problems.append("Tonnes per car must be a number above zero.")
+            problems.append(Message("tonnes_not_positive", "Tonnes per car must be a number above zero."))
         if self.encoding is not None and not _is_text_encoding(self.encoding):
-            problems.append(f"'{self.encoding}' is not a text encoding. Try utf-8, gb18030, cp1251 or cp1252.")
+            problems.append(
+                Message(
+                    "no_such_encoding",
+                    "'{encoding}' is not a text encoding. Try utf-8, gb18030, cp1251 or cp1252.",
+                    encoding=self.encoding,
+                )
+            )
         if problems:
             raise InputError(map(Fault, problems))
 

@@ -6,8 +6,8 @@ from functools import cache
 from typing import NamedTuple
 
 from tfp_core.model import schema
+from tfp_core.model.column import Column
 from tfp_core.model.names import fold
-from tfp_core.model.schema import Column
 
 SETTING_NAME = Column(
     "setting",

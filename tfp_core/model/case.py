@@ -1,70 +1,21 @@
 """A case: everything that a solve depends on, frozen and checked. `build_case` makes one."""
 
-import hashlib
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, astuple, dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
+from tfp_core.model.column import DECIMALS, Model
 from tfp_core.model.errors import Fault, InputError
+from tfp_core.model.fingerprint import Fingerprints
 from tfp_core.model.history import History
-from tfp_core.model.names import Names
+from tfp_core.model.messages import Message
 from tfp_core.model.network import Network, frozen
 from tfp_core.model.plan import Pair, Plan
-from tfp_core.model.schema import DECIMALS, SETTING
-
-Model = Literal["omad", "omdd", "joint"]
-MODELS: tuple[Model, ...] = ("omad", "omdd", "joint")
-
-_ALWAYS_MATTER = ("train_size", "track_rule", "min_direct_cars", "max_changes")
-_MATTER_TO = {
-    "omad": (),
-    "omdd": ("alpha", "beta", "gamma"),
-    "joint": ("target",),
-}
-
-
-@dataclass(frozen=True)
-class Settings:
-    """The settings table; `schema.SETTINGS` explains the fields and holds their defaults."""
-
-    train_size: float
-    track_rule: str
-    fluctuation: float
-    correlation: float
-    demand: str
-    held_out_share: float
-    alpha: float
-    beta: float
-    gamma: float
-    target: float
-    min_direct_cars: float
-    max_changes: int | None
-    time_limit: float
-    seed: int
-    effort: float | None = None
-    workers: int | None = None
-
-    @classmethod
-    def parse(cls, values: Mapping[str, Any]) -> "Settings":
-        faults = [Fault(_unknown_setting(name), "settings", name) for name in values if name not in SETTING]
-        parsed = {}
-        for name, column in SETTING.items():
-            try:
-                parsed[name] = column.parse(values.get(name))
-            except ValueError as error:
-                faults.append(Fault(str(error), "settings", name, "value"))
-        if faults:
-            raise InputError(faults)
-        return cls(**parsed)
-
-
-def _unknown_setting(name: str) -> str:
-    nearest = Names(SETTING).nearest(name)
-    return f"'{name}' is not a setting. " + (f"Did you mean '{nearest}'?" if nearest else "Remove the row.")
+from tfp_core.model.schema import Settings, parse_settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +50,12 @@ class Case:
         return self.history if self.settings.demand == "history" else None
 
     def with_settings(self, **changes: Any) -> "Case":
-        return replace(self, settings=Settings.parse(asdict(self.settings) | changes))
+        return replace(self, settings=parse_settings(asdict(self.settings) | changes))
+
+    def with_stations(self, changes: Mapping[str, Mapping[str, Any]]) -> "Case":
+        """`changes` holds, for some stations, new values for some of their fields. They are not checked."""
+        stations = tuple(replace(s, **changes[s.name]) if s.name in changes else s for s in self.network.stations)
+        return replace(self, network=replace(self.network, stations=stations))
 
     def with_rules(
         self, *, pins: Iterable[Pair] | None = None, bans: Iterable[Pair] | None = None, baseline: Plan | None = None
@@ -119,7 +75,17 @@ class Case:
             if start is None or end is None:
                 faults += [Fault(lookup.unknown(name), "rules") for name in pair if lookup.find(name) is None]
             elif start == end:
-                faults.append(Fault(f"{pair[0]}→{pair[1]} is no block. Name two different stations.", "rules"))
+                faults.append(
+                    Fault(
+                        Message(
+                            "block_to_itself",
+                            "{start}→{end} is no block. Name two different stations.",
+                            start=pair[0],
+                            end=pair[1],
+                        ),
+                        "rules",
+                    )
+                )
             else:
                 blocks.append((self.stations[start], self.stations[end]))
         if faults:
@@ -158,51 +124,14 @@ class Case:
 
     def fingerprint(self, model: Model | None = None) -> str:
         """A digest of the inputs that the model's plan depends on; with no model, of all inputs."""
-        if model not in self._fingerprints:
-            self._fingerprints[model] = self._fingerprint(model)
-        return self._fingerprints[model]
+        return self._fingerprints.of(model)
 
     @cached_property
-    def _fingerprints(self) -> dict[Model | None, str]:
-        return {}
-
-    def _fingerprint(self, model: Model | None) -> str:
-        settings = self.settings
-        parts: list[Any] = [self._structure, sorted(self.pins), sorted(self.bans)]
-        if model is None:
-            parts += [astuple(settings), self._flows, self._ranges, self.history and self.history.fingerprint]
-            parts += [[(s.x, s.y) for s in self.network.stations], self.baseline and self.baseline.fingerprint]
-        else:
-            parts += [model, [getattr(settings, name) for name in _ALWAYS_MATTER + _MATTER_TO[model]]]
-            if self.baseline and settings.max_changes is not None:
-                parts.append(self.baseline.fingerprint)
-            if history := self.active_history:
-                parts += [history.fingerprint, settings.held_out_share]
-            else:
-                parts.append(self._flows)
-                if model != "omad":
-                    parts += [self._ranges, settings.fluctuation, settings.correlation]
-        return _digest(repr(parts).encode())
-
-    @cached_property
-    def _structure(self) -> str:
-        stations = [astuple(replace(station, x=None, y=None)) for station in self.network.stations]
-        return _digest(repr((stations, [astuple(section) for section in self.network.sections])).encode())
-
-    @cached_property
-    def _flows(self) -> str:
-        return _digest(self.flows.tobytes())
-
-    @cached_property
-    def _ranges(self) -> str:
-        return _digest(np.nan_to_num(self.ranges, nan=-1).tobytes())
+    def _fingerprints(self) -> Fingerprints:
+        return Fingerprints(self)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Case) and self.fingerprint() == other.fingerprint()
 
     def __hash__(self) -> int:
         return hash(self.fingerprint())
-
-
-def _digest(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()[:32]

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from tfp_core.model.case import Case
+from tfp_core.model.column import DECIMALS
 from tfp_core.model.history import History
-from tfp_core.model.schema import DECIMALS
 
 # A backtest on a week or less says nothing, so a history shorter than this is all given to the solver.
 SHORTEST_SPLIT = 30

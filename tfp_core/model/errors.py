@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from tfp_core.model.messages import Message, Series
+
 MOST_SHOWN = 50
 
 
@@ -10,28 +12,37 @@ MOST_SHOWN = 50
 class Fault:
     """One thing wrong with the input: where it is, and what to do about it."""
 
-    message: str
+    message: Message
     table: str = ""
     row: int | str | None = None
     column: str = ""
     file: str = ""
 
+    @property
+    def placed(self) -> Message:
+        """The message after its place."""
+        place = Series(
+            filter(
+                None,
+                [
+                    self.file,
+                    self.table and Message("in_table", "{table} table", table=self.table),
+                    self.row is not None and Message("in_row", "row {row}", row=self.row),
+                    self.column and Message("in_column", "column {column}", column=self.column),
+                ],
+            )
+        )
+        return Message("placed", "{place:, }: {message}", place=place, message=self.message) if place else self.message
+
     def __str__(self) -> str:
-        place = [
-            self.file,
-            f"{self.table} table" if self.table else "",
-            f"row {self.row}" if self.row is not None else "",
-            f"column {self.column}" if self.column else "",
-        ]
-        where = ", ".join(part for part in place if part)
-        return f"{where}: {self.message}" if where else self.message
+        return self.placed
 
 
 class InputError(ValueError):
     """The input cannot be used. `faults` holds everything found wrong with it."""
 
-    def __init__(self, faults: Iterable[Fault] | Fault | str) -> None:
-        if isinstance(faults, str):
+    def __init__(self, faults: Iterable[Fault] | Fault | Message) -> None:
+        if isinstance(faults, Message):
             faults = Fault(faults)
         self.faults: tuple[Fault, ...] = (faults,) if isinstance(faults, Fault) else tuple(faults)
         super().__init__(self.faults)
@@ -41,3 +52,8 @@ class InputError(ValueError):
         if len(self.faults) > MOST_SHOWN:
             lines.append(f"… and {len(self.faults) - MOST_SHOWN:,} more.")
         return "\n".join(lines)
+
+
+def unexpected(error: Exception) -> Message:
+    """An error that is no fault of the input."""
+    return Message("unexpected_error", "{type}: {error}", type=type(error).__name__, error=str(error))

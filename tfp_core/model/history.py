@@ -8,8 +8,8 @@ from typing import Literal
 
 import numpy as np
 
+from tfp_core.model.column import DECIMALS
 from tfp_core.model.network import frozen
-from tfp_core.model.schema import DECIMALS
 
 
 @dataclass(frozen=True, eq=False)

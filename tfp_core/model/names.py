@@ -4,6 +4,8 @@ import difflib
 import unicodedata
 from collections.abc import Iterable
 
+from tfp_core.model.messages import Message
+
 _INVISIBLE = dict.fromkeys([*range(32), 0x7F, 0xAD, 0x200B, 0x200C, 0x200D, 0x200E, 0x200F, 0x2060, 0xFEFF])
 
 
@@ -39,8 +41,11 @@ class Names:
         found = close or shortened
         return self.names[self._folded[found[0]]] if found else None
 
-    def unknown(self, text: str) -> str:
-        """The message for a name that is not a station."""
+    def hint(self, text: str) -> Message | None:
         nearest = self.nearest(text)
-        hint = f"Did you mean '{nearest}'?" if nearest else "Correct the name, or add it to the stations table."
-        return f"'{text}' is not a station of this network. {hint}"
+        return Message("did_you_mean", "Did you mean '{name}'?", name=nearest) if nearest else None
+
+    def unknown(self, text: str) -> Message:
+        """The message for a name that is not a station."""
+        hint = self.hint(text) or Message("correct_name", "Correct the name, or add it to the stations table.")
+        return Message("unknown_station", "'{name}' is not a station of this network. {hint}", name=text, hint=hint)

@@ -1,6 +1,7 @@
 """Stations, sections, and the paths that cars follow between them."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -8,37 +9,9 @@ from typing import NamedTuple
 import networkx as nx
 import numpy as np
 
+from tfp_core.model.column import DECIMALS
 from tfp_core.model.names import Names
-from tfp_core.model.schema import DECIMALS
-
-
-@dataclass(frozen=True)
-class Station:
-    """One row of the stations table; `schema.STATIONS` explains the fields."""
-
-    name: str
-    assembling_parameter: float
-    pickup_assembling_hours: float
-    reclassification_hours: float
-    classification_capacity: float | None
-    capacity_utilization: float
-    tracks: int | None
-    cars_per_track: float
-    x: float | None
-    y: float | None
-    max_blocks: int | None
-
-
-@dataclass(frozen=True)
-class Section:
-    """One row of the sections table; `schema.SECTIONS` explains the fields."""
-
-    start: str
-    end: str
-    district_hours: float
-    pickup_hours: float | None
-    critical_flow_forward: float | None
-    critical_flow_backward: float | None
+from tfp_core.model.schema import Section, Station
 
 
 def frozen(array: np.ndarray) -> np.ndarray:
@@ -71,6 +44,20 @@ class Network:
     @cached_property
     def lookup(self) -> Names:
         return Names(self.names)
+
+    def ends(self, block: tuple[str, str]) -> tuple[int, int]:
+        return self.index[block[0]], self.index[block[1]]
+
+    def block_name(self, start: int, end: int) -> str:
+        return f"{self.names[start]}→{self.names[end]}"
+
+    def mask(self, blocks: Iterable[tuple[str, str]]) -> np.ndarray:
+        """The blocks as a matrix of their ends. Those at a station that is not in the network are left out."""
+        result = np.zeros((len(self.names),) * 2, dtype=bool)
+        for start, end in blocks:
+            if start in self.index and end in self.index:
+                result[self.index[start], self.index[end]] = True
+        return result
 
     def column(self, name: str) -> np.ndarray:
         """One field of every station, with infinity for a blank limit."""

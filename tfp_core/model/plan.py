@@ -10,6 +10,8 @@ import numpy as np
 from tfp_core.model.network import frozen
 
 UNSET = -1
+
+
 Pair = tuple[str, str]
 
 

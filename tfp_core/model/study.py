@@ -4,8 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from tfp_core.model.case import Case, Model, Settings
+from tfp_core.model.case import Case
+from tfp_core.model.column import Model
+from tfp_core.model.messages import Message
 from tfp_core.model.plan import Plan
+from tfp_core.model.schema import Settings
 from tfp_core.model.unchecked import Tables
 
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
@@ -48,7 +51,7 @@ class Solution:
     bound: float | None
     fingerprint: str
     seconds: float = 0.0
-    reasons: tuple[str, ...] = ()
+    reasons: tuple[Message, ...] = ()
     best_rate: float | None = None
     rate_claim: RateClaim | None = None
     run: Run | None = None

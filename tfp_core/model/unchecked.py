@@ -9,13 +9,15 @@ import pandas as pd
 
 from tfp_core.model import schema
 from tfp_core.model.case import Case
+from tfp_core.model.column import Column
 from tfp_core.model.history import History
 from tfp_core.model.plan import Plan
-from tfp_core.model.schema import Column
 
 
 def table_of(declared: Sequence[Column], rows: Sequence[Sequence[Any]] = ()) -> pd.DataFrame:
-    return pd.DataFrame(list(rows), columns=[c.name for c in declared], index=range(1, len(rows) + 1), dtype=object)
+    """A row that stops short is blank in the remaining columns."""
+    cells = [[*row, *[None] * (len(declared) - len(row))] for row in rows]
+    return pd.DataFrame(cells, columns=[c.name for c in declared], index=range(1, len(rows) + 1), dtype=object)
 
 
 @dataclass(frozen=True, eq=False)

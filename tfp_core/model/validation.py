@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from tfp_core.model import schema
-from tfp_core.model.case import Case, Settings
+from tfp_core.model.case import Case
+from tfp_core.model.column import DECIMALS, BadCell, Column, is_blank
 from tfp_core.model.errors import Fault, InputError
+from tfp_core.model.messages import Message
 from tfp_core.model.names import Names, fold
-from tfp_core.model.network import Network, Section, Station
+from tfp_core.model.network import Network
 from tfp_core.model.plan import Pair
-from tfp_core.model.schema import DECIMALS, MAX_STATIONS, Column, is_blank
+from tfp_core.model.schema import MAX_STATIONS, Section, Settings, Station, parse_settings
 from tfp_core.model.unchecked import Tables
 
 
@@ -45,7 +47,7 @@ class _Checker:
         self.faults: list[Fault] = []
         self.names = Names(())
 
-    def fault(self, message: str, table: str, row: Any = None, column: str = "") -> None:
+    def fault(self, message: Message, table: str, row: Any = None, column: str = "") -> None:
         self.faults.append(Fault(message, table, row, column, self.tables.files.get(table, "")))
 
     def rows(self, table: str, declared: Sequence[Column]) -> list[tuple[Any, dict[str, Any]]]:
@@ -53,7 +55,11 @@ class _Checker:
         frame: pd.DataFrame = getattr(self.tables, table)
         absent = [c for c in declared if c.name not in frame.columns and not c.may_be_absent]
         for column in absent:
-            self.fault(f"The column is missing. Add it: {column.help}", table, column=column.name)
+            self.fault(
+                Message("column_missing", "The column is missing. Add it: {help}", help=column.help),
+                table,
+                column=column.name,
+            )
         found = []
         for number, cells in zip(frame.index, frame.to_dict("records"), strict=True):
             if all(is_blank(cell) for cell in cells.values()):
@@ -62,8 +68,8 @@ class _Checker:
             for column in (c for c in declared if c not in absent):
                 try:
                     good[column.name] = column.parse(cells.get(column.name))
-                except ValueError as error:
-                    self.fault(str(error), table, number, column.name)
+                except BadCell as error:
+                    self.fault(error.message, table, number, column.name)
             found.append((number, good))
         return found
 
@@ -76,14 +82,21 @@ class _Checker:
         if first is None or second is None:
             return None
         if first == second:
-            self.fault("Both ends are the same station. Name two different ones.", table, number, ends[1])
+            self.fault(
+                Message("same_ends", "Both ends are the same station. Name two different ones."), table, number, ends[1]
+            )
             return None
         return first, second
 
     def stations(self) -> dict[int, Station]:
         named = sum(not is_blank(name) for name in self.tables.stations.get("station", ()))
         if named > MAX_STATIONS:
-            message = f"There are {named:,} stations, and the limit is {MAX_STATIONS}. Merge or split the network."
+            message = Message(
+                "too_many_stations",
+                "There are {count:,} stations, and the limit is {limit}. Merge or split the network.",
+                count=named,
+                limit=MAX_STATIONS,
+            )
             self.fault(message, "stations")
             raise InputError(self.faults)
         first_row: dict[str, Any] = {}
@@ -93,7 +106,12 @@ class _Checker:
             if "station" not in row:
                 continue
             if (key := fold(row["station"])) in first_row:
-                message = f"'{row['station']}' is already in row {first_row[key]}. Rename or remove one."
+                message = Message(
+                    "station_twice",
+                    "'{name}' is already in row {row}. Rename or remove one.",
+                    name=row["station"],
+                    row=first_row[key],
+                )
                 self.fault(message, "stations", number, "station")
                 continue
             first_row[key] = number
@@ -101,7 +119,7 @@ class _Checker:
                 stations[len(names)] = Station(*row.values())
             names.append(row["station"])
         if len(names) < 2:
-            self.fault("A network needs at least two stations. Add them.", "stations")
+            self.fault(Message("too_few_stations", "A network needs at least two stations. Add them."), "stations")
         self.names = Names(names)
         return stations
 
@@ -114,7 +132,11 @@ class _Checker:
                 all_placed = False
                 continue
             if graph.has_edge(*ends):
-                message = f"Row {graph.edges[ends]['row']} already joins these stations, both ways. Remove one row."
+                message = Message(
+                    "section_twice",
+                    "Row {row} already joins these stations, both ways. Remove one row.",
+                    row=graph.edges[ends]["row"],
+                )
                 self.fault(message, "sections", number, "to")
             graph.add_edge(*ends, row=number)
             if len(row) == len(schema.SECTIONS):
@@ -123,21 +145,31 @@ class _Checker:
         if all_placed:
             for part in sorted(nx.connected_components(graph), key=len, reverse=True)[1:]:
                 cut_off = ", ".join(names[i] for i in sorted(part)[:10])
-                self.fault(f"No section joins {cut_off} to the rest of the network. Add one.", "sections")
+                self.fault(
+                    Message("cut_off", "No section joins {names} to the rest of the network. Add one.", names=cut_off),
+                    "sections",
+                )
         return sections
 
     def pickup(self, number: Any, section: Section, ends: list[Station]) -> None:
         if section.pickup_hours is None:
             if section.critical_flow_forward or section.critical_flow_backward:
-                message = "A critical flow needs a pickup train. Enter its hours, or clear the critical flow."
+                message = Message(
+                    "critical_flow_without_pickup",
+                    "A critical flow needs a pickup train. Enter its hours, or clear the critical flow.",
+                )
                 self.fault(message, "sections", number, "pickup_hours")
             return
         for station in ends:
             least = round(section.district_hours - station.pickup_assembling_hours, DECIMALS)
             if section.pickup_hours < least:
-                message = (
-                    f"From {station.name} the pickup train, with its waiting time, would be faster than the district "
-                    f"train. Enter at least {least:g} hours, or check whether the two times are swapped."
+                message = Message(
+                    "pickup_too_fast",
+                    "From {station} the pickup train, with its waiting time, would be faster than the "
+                    "district train. Enter at least {hours:g} hours, or check whether the two times are "
+                    "swapped.",
+                    station=station.name,
+                    hours=least,
                 )
                 self.fault(message, "sections", number, "pickup_hours")
 
@@ -149,7 +181,11 @@ class _Checker:
             if place is None and self.names.names:
                 self.fault(self.names.unknown(label), "flows", **where)
             elif place is not None and place in places:
-                self.fault(f"'{label}' has two {axis}s. Add them up into one.", "flows", **where)
+                self.fault(
+                    Message("label_twice", "'{name}' has two {axis}s. Add them up into one.", name=label, axis=axis),
+                    "flows",
+                    **where,
+                )
             places.append(place)
         return places
 
@@ -162,16 +198,21 @@ class _Checker:
         for r, c in np.argwhere(~((cars >= 0) & (cars <= schema.MOST_CARS))):
             try:
                 cars[r, c] = schema.CARS.parse(cells[r, c])
-            except ValueError as error:
+            except BadCell as error:
                 cars[r, c] = 0
-                self.fault(str(error), "flows", str(frame.index[r]), str(frame.columns[c]))
+                self.fault(error.message, "flows", str(frame.index[r]), str(frame.columns[c]))
         # Unknown labels land in a spare last row and column.
         size = len(self.names.names)
         flows = np.zeros((size + 1, size + 1))
         flows[np.ix_(*([size if p is None else p for p in axis] for axis in (origins, destinations)))] = cars
         for i in np.flatnonzero(flows.diagonal()[:size]):
             name = self.names.names[i]
-            self.fault("Cars from a station to itself need no train. Clear the cell.", "flows", name, name)
+            self.fault(
+                Message("flow_to_itself", "Cars from a station to itself need no train. Clear the cell."),
+                "flows",
+                name,
+                name,
+            )
         return flows[:size, :size]
 
     def ranges(self) -> np.ndarray:
@@ -181,7 +222,12 @@ class _Checker:
             if pair is None or row.get("range") is None:
                 continue
             if not np.isnan(ranges[pair]):
-                self.fault("This pair already has a range. Remove one row.", "ranges", number, "destination")
+                self.fault(
+                    Message("range_twice", "This pair already has a range. Remove one row."),
+                    "ranges",
+                    number,
+                    "destination",
+                )
             ranges[pair] = row["range"]
         return ranges
 
@@ -194,7 +240,7 @@ class _Checker:
 
     def settings(self) -> Settings | None:
         try:
-            return Settings.parse(self.tables.settings)
+            return parse_settings(self.tables.settings)
         except InputError as error:
             for fault in error.faults:
                 self.fault(fault.message, fault.table, fault.row, fault.column)

@@ -5,11 +5,10 @@ from typing import Any
 
 from tfp_core.analysis.comparison import Comparison
 from tfp_core.analysis.effects import effect
-from tfp_core.analysis.points import Point
+from tfp_core.analysis.points import Point, omad_counterpart
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.reliability import Reliability
 from tfp_core.evaluation.result import Result
-from tfp_core.evaluation.traffic import LIMITS
 from tfp_core.report import sentences
 
 
@@ -20,7 +19,7 @@ def _number(value: float | None) -> float | int | None:
     return int(rounded) if rounded.is_integer() else rounded
 
 
-def _reliability(outcome: Reliability | None, stations: tuple[str, ...]) -> dict[str, Any] | None:
+def _reliability(outcome: Reliability | None) -> dict[str, Any] | None:
     if outcome is None:
         return None
     return {
@@ -30,13 +29,13 @@ def _reliability(outcome: Reliability | None, stations: tuple[str, ...]) -> dict
         "interval": [_number(end) for end in outcome.interval],
         "failures": [
             {
-                "station": stations[k],
-                "limit": LIMITS[limit],
-                "share_of_days": _number(outcome.chance[limit, k]),
-                "mean_excess": _number(outcome.mean_excess[limit, k]),
-                "worst_excess": _number(outcome.worst_excess[limit, k]),
+                "station": outcome.limits.where(row),
+                "limit": outcome.limits.what(row),
+                "share_of_days": _number(outcome.chance[row]),
+                "mean_excess": _number(outcome.mean_excess[row]),
+                "worst_excess": _number(outcome.worst_excess[row]),
             }
-            for limit, k in zip(*outcome.chance.nonzero(), strict=True)
+            for row in outcome.chance.nonzero()[0].tolist()
         ],
     }
 
@@ -51,8 +50,8 @@ def of_evaluation(evaluation: Evaluation) -> dict[str, Any]:
         "bound": None,
         "satisfying_rate": _number(evaluation.satisfying_rate),
         "cost_parts": {part: _number(cost) for part, cost in evaluation.cost_parts.items()},
-        "reliability": _reliability(evaluation.reliability, stations),
-        "seen_days": _reliability(evaluation.seen_reliability, stations),
+        "reliability": _reliability(evaluation.reliability),
+        "seen_days": _reliability(evaluation.seen_reliability),
         "overloads": [{"station": o.station, "limit": o.limit, "cars": _number(o.cars)} for o in evaluation.overloads],
         "broken_rules": list(evaluation.broken_rules),
         "notes": list(evaluation.notes),
@@ -109,7 +108,7 @@ def of_point(point: Point) -> dict[str, Any]:
     case, model = point.task.case, point.task.model
     row = {
         "model": model,
-        "fluctuation": _demand(point),
+        "fluctuation": point.fluctuation,
         "target": case.settings.target if model == "joint" else None,
     }
     if point.result is None:
@@ -121,18 +120,11 @@ def of_point(point: Point) -> dict[str, Any]:
     return row | {"status": result.status, **figures, "reasons": list(result.reasons), "interval": interval}
 
 
-def _demand(point: Point) -> float | None:
-    return None if point.task.case.active_history else point.task.case.settings.fluctuation
-
-
 def _against_omad(point: Point, points: tuple[Point, ...]) -> dict[str, Any] | None:
-    base = next((p.result for p in points if p.task.model == "omad" and _demand(p) == _demand(point)), None)
-    found = effect(point.result, base) if point.result and base and point.task.model != "omad" else None
-    return (
-        None
-        if found is None
-        else {"trust": found.kind, "difference": _number(found.difference), "noise": _number(found.noise)}
-    )
+    base = omad_counterpart(point, points) if point.task.model != "omad" else None
+    if not (point.result and base and base.result and (found := effect(point.result, base.result))):
+        return None
+    return {"trust": found.kind, "difference": _number(found.difference), "noise": _number(found.noise)}
 
 
 def of_comparison(comparison: Comparison) -> dict[str, Any]:

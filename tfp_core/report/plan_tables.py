@@ -1,18 +1,20 @@
-"""One plan as tables, with stations by name and units in the headers."""
+"""One plan as tables, with stations by name. `headings` explains the columns."""
 
 import itertools
 from dataclasses import astuple
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from tfp_core.evaluation.evaluator import Block, Evaluation
-from tfp_core.evaluation.traffic import LIMITS, cars_text
+from tfp_core.evaluation.reliability import Basis
 from tfp_core.model.case import Case
+from tfp_core.model.messages import cars_text
+from tfp_core.report.headings import keyed
 
 MOST_FLOWS_LISTED = 40
-_DAYS = {"simulated": "simulated", "held_out": "held out", "seen": "seen by the solver"}
+VERDICTS = {False: "holds", True: "fails"}
+DAYS = {"simulated": "simulated", "held_out": "held out", "seen": "seen by the solver"}
 
 
 def flows_text(block: Block, most: int = MOST_FLOWS_LISTED) -> str:
@@ -29,14 +31,13 @@ def blocks(evaluation: Evaluation, most_flows: int = MOST_FLOWS_LISTED) -> pd.Da
         (number, block.start, block.end, block.type, block.cars, block.trains, flows_text(block, most_flows))
         for number, block in enumerate(evaluation.blocks, start=1)
     ]
-    headers = ["No.", "From", "To", "Train", "Cars (cars/day)", "Trains (trains/day)", "Flows carried (cars/day)"]
-    return pd.DataFrame(rows, columns=headers).astype({"Trains (trains/day)": float})
+    return keyed(rows, "number", "from", "to", "train", "cars", "trains", "flows_carried")
 
 
 def routing(evaluation: Evaluation) -> pd.DataFrame:
-    frame = pd.DataFrame(list(evaluation.plan.routing), columns=["Station", "Destination", "Next"])
+    frame = keyed(list(evaluation.plan.routing), "station", "destination", "next")
     cars = evaluation.traffic.standing_cars
-    return frame.assign(**{"Cars (cars/day)": cars[cars > 0]})
+    return frame.assign(cars=cars[cars > 0])
 
 
 def other_routing(evaluation: Evaluation) -> pd.DataFrame:
@@ -45,42 +46,37 @@ def other_routing(evaluation: Evaluation) -> pd.DataFrame:
     for station, destination, onward in evaluation.other_routing:
         groups.setdefault((station, onward), []).append(destination)
     rows = [(station, onward or "(no way)", ", ".join(goals)) for (station, onward), goals in groups.items()]
-    return pd.DataFrame(rows, columns=["Cars at", "Go next to", "If they are bound for"])
+    return keyed(rows, "cars_at", "go_next_to", "bound_for")
 
 
 def uncarried(evaluation: Evaluation) -> pd.DataFrame:
-    headers = [
-        "Origin",
-        "Destination",
-        "Mean flow (cars/day)",
-        "On held-out days (cars/day)",
-        "Held-out days with cars",
-    ]
-    frame = pd.DataFrame(map(astuple, evaluation.uncarried), columns=headers)
-    return frame if evaluation.case.active_history else frame[headers[:3]]
+    frame = keyed(
+        map(astuple, evaluation.uncarried), "origin", "destination", "mean_flow", "held_out_cars", "held_out_days"
+    )
+    return frame if evaluation.case.active_history else frame.drop(columns=["held_out_cars", "held_out_days"])
 
 
-def _chance_heading(evaluation: Evaluation) -> str:
+def _chance_key(evaluation: Evaluation) -> str:
     if evaluation.reliability is None:
-        return "Overloaded (% of days seen by the solver)"
-    return "Overloaded (% of held-out days)" if evaluation.seen_reliability else "Overloaded (% of days)"
+        return "overloaded_seen"
+    return "overloaded_held_out" if evaluation.seen_reliability else "overloaded"
 
 
 def loads(evaluation: Evaluation) -> pd.DataFrame:
     traffic, network = evaluation.traffic, evaluation.case.network
     outcome = evaluation.reliability or evaluation.seen_reliability
     assert outcome is not None
-    frame = pd.DataFrame(
+    frame = keyed(
         {
-            "Station": network.names,
-            _chance_heading(evaluation): 100 * outcome.station_chance,
-            "Sorted (cars/day)": traffic.sorted_cars,
-            "Sorting limit (cars/day)": network.classification_limit,
-            "On tracks (cars/day)": traffic.track_cars,
-            "Track limit (cars/day)": network.track_limit,
-            "Whole tracks needed": traffic.tracks_needed,
-            "Tracks": network.column("tracks"),
-            "Blocks": traffic.runs.sum(axis=1),
+            "station": network.names,
+            _chance_key(evaluation): 100 * outcome.station_chance,
+            "sorted": traffic.sorted_cars,
+            "sorting_limit": network.classification_limit,
+            "on_tracks": traffic.track_cars,
+            "track_limit": network.track_limit,
+            "tracks_needed": traffic.tracks_needed,
+            "tracks": network.column("tracks"),
+            "blocks": traffic.runs.sum(axis=1),
         }
     )
     return frame.replace(np.inf, np.nan)
@@ -90,24 +86,28 @@ def failures(evaluation: Evaluation) -> pd.DataFrame:
     """Each limit that broke on some day, the most often first. A history's two kinds of day are counted apart."""
     rows = []
     for outcome in filter(None, (evaluation.reliability, evaluation.seen_reliability)):
-        for limit, k in sorted(np.argwhere(outcome.chance).tolist(), key=lambda s: -outcome.chance[s[0], s[1]]):
-            sizes = 100 * outcome.chance[limit, k], outcome.mean_excess[limit, k], outcome.worst_excess[limit, k]
-            rows.append((evaluation.case.stations[k], LIMITS[limit], _DAYS[outcome.basis], *sizes))
-    headers = ["Station", "Limit", "Days", "Overloaded (% of days)", "Usual excess (cars)", "Worst excess (cars)"]
-    return pd.DataFrame(rows, columns=headers)
+        for row in outcome.worst_first():
+            sizes = 100 * outcome.chance[row], outcome.mean_excess[row], outcome.worst_excess[row]
+            rows.append((outcome.limits.where(row), outcome.limits.what(row), DAYS[outcome.basis], *sizes))
+    return keyed(rows, "station", "limit", "days", "overloaded", "usual_excess", "worst_excess")
+
+
+def days_tried(evaluation: Evaluation) -> list[tuple[Basis, bool]]:
+    """For each date of a history: its use, and whether the plan failed."""
+    outcomes = (evaluation.seen_reliability, evaluation.reliability) if evaluation.case.active_history else ()
+    return [(outcome.basis, failed) for outcome in outcomes if outcome for failed in outcome.failed.tolist()]
 
 
 def calendar(evaluation: Evaluation) -> pd.DataFrame:
     """Whether the plan held on each date of the history."""
-    history, outcomes = evaluation.case.active_history, (evaluation.seen_reliability, evaluation.reliability)
+    history, days = evaluation.case.active_history, days_tried(evaluation)
     if history is None:
-        return pd.DataFrame(columns=["Date", "Use", "Plan"])
-    days = [(outcome.basis, failed) for outcome in outcomes if outcome for failed in outcome.failed]
-    return pd.DataFrame(
+        return keyed([], "date", "use", "plan")
+    return keyed(
         {
-            "Date": history.dates.astype(str),
-            "Use": [_DAYS[basis] for basis, _ in days],
-            "Plan": ["fails" if failed else "holds" for _, failed in days],
+            "date": history.dates.astype(str),
+            "use": [DAYS[basis] for basis, _ in days],
+            "plan": [VERDICTS[failed] for _, failed in days],
         }
     )
 
@@ -123,7 +123,7 @@ def journey(evaluation: Evaluation, origin: str, destination: str) -> pd.DataFra
         rows.append(
             (start, end, traffic.train_type(i, k), passed, "arrives" if end == destination else "sorted", hours)
         )
-    return pd.DataFrame(rows, columns=["From", "To", "Train", "Passes", "Then", "Extra time (h/car)"])
+    return keyed(rows, "from", "to", "train", "passes", "then", "extra_time")
 
 
 def sorted_at(evaluation: Evaluation, station: str) -> pd.DataFrame:
@@ -133,15 +133,15 @@ def sorted_at(evaluation: Evaluation, station: str) -> pd.DataFrame:
         (traffic.ride_from == evaluation.case.network.index[station]) & traffic.ride_sorted & (traffic.ride_cars > 0)
     )
     pairs = traffic.ride_pair[rides]
-    frame = pd.DataFrame(
+    frame = keyed(
         {
-            "Origin": names[traffic.demand.origin[pairs]],
-            "Destination": names[traffic.demand.destination[pairs]],
-            "Leaves on the block to": names[traffic.ride_to[rides]],
-            "Cars (cars/day)": traffic.ride_cars[rides],
+            "origin": names[traffic.demand.origin[pairs]],
+            "destination": names[traffic.demand.destination[pairs]],
+            "leaves_to": names[traffic.ride_to[rides]],
+            "cars": traffic.ride_cars[rides],
         }
     )
-    return frame.sort_values("Cars (cars/day)", ascending=False, ignore_index=True)
+    return frame.sort_values("cars", ascending=False, ignore_index=True)
 
 
 def formation(evaluation: Evaluation, station: str) -> pd.DataFrame:
@@ -154,8 +154,7 @@ def formation(evaluation: Evaluation, station: str) -> pd.DataFrame:
         cars = traffic.block_cars[i, k]
         trains = np.nan if traffic.pickup[i, k] else cars / evaluation.case.settings.train_size
         rows.append((names[k], traffic.train_type(i, k), cars, trains, destinations))
-    headers = ["Block to", "Train", "Cars (cars/day)", "Trains (trains/day)", "Destinations in the block (cars/day)"]
-    return pd.DataFrame(rows, columns=headers)
+    return keyed(rows, "block_to", "train", "cars", "trains", "destinations")
 
 
 def critical_flows(case: Case) -> pd.DataFrame:
@@ -176,11 +175,4 @@ def critical_flows(case: Case) -> pd.DataFrame:
             elif np.isinf(critical):
                 critical, note = np.nan, "the pickup train costs nothing extra, so it is always used"
             rows.append((start, end, critical, hours, note))
-    return pd.DataFrame(rows, columns=["From", "To", "Critical flow (cars/day)", "Pickup costs extra (h/car)", "Note"])
-
-
-def decimals(heading: Any) -> int:
-    """How many decimals a column shows, from its unit."""
-    if "trains/day" in heading or "h/car" in heading:
-        return 2
-    return 1 if "(" in heading else 0
+    return keyed(rows, "from", "to", "critical_flow", "pickup_extra", "note")

@@ -8,15 +8,11 @@ import pandas as pd
 from tfp_core.analysis.changes import differences
 from tfp_core.analysis.comparison import shown_rate
 from tfp_core.analysis.effects import effect
-from tfp_core.analysis.points import Point
+from tfp_core.analysis.points import Point, omad_counterpart
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.result import Result
 from tfp_core.report import sentences
-
-COST = "Cost (car-hours/day)"
-RATE = "Satisfying rate (%)"
-TRUST = "How far to trust the difference"
-SEEN_RATE = "Rate on days seen by the solver (%)"
+from tfp_core.report.headings import keyed
 
 
 def headline(evaluation: Evaluation | None, result: Result | None = None) -> list[tuple[str, Any, str]]:
@@ -66,33 +62,27 @@ def _figures(point: Point) -> dict[str, Any]:
     result, rate = point.result, shown_rate(point)
     evaluation = result.evaluation if result else None
     fresh = evaluation.reliability if evaluation else None
-    row: dict[str, Any] = {COST: point.cost, RATE: 100 * fresh.rate if fresh else None}
-    row["Interval from (%)"], row["Interval to (%)"] = [100 * end for end in fresh.interval] if fresh else [None, None]
+    row: dict[str, Any] = {"cost": point.cost, "rate": 100 * fresh.rate if fresh else None}
+    row["rate_low"], row["rate_high"] = [100 * end for end in fresh.interval] if fresh else [None, None]
     if rate is not None and not fresh:
-        row[SEEN_RATE] = 100 * rate
-    row["Blocks"] = len(evaluation.plan.blocks) if evaluation else None
-    row["Status"] = sentences.status_text(result) if result and evaluation else f"No plan. {point.why_no_plan}"
+        row["seen_rate"] = 100 * rate
+    row["blocks"] = len(evaluation.plan.blocks) if evaluation else None
+    row["status"] = sentences.status_text(result) if result and evaluation else f"No plan. {point.why_no_plan}"
     if evaluation and evaluation.held_out_uncarried.any():
-        row["Status"] += " Its rate leaves out cars for which it has no way."
+        row["status"] += " Its rate leaves out cars for which it has no way."
     return row
-
-
-def _frame(rows: list[dict[str, Any]]) -> pd.DataFrame:
-    frame = pd.DataFrame(rows)
-    return frame.astype({heading: float for heading in frame.columns if "(" in heading or heading == "Blocks"})
 
 
 def comparison(points: Iterable[Point]) -> pd.DataFrame:
     """The paper's Tables 12 and 13. Unless all is proved, each says how far to trust its difference from OMAD."""
     rows, points = [], list(points)
-    average = {point.task.case: point for point in points if point.task.model == "omad"}
     for point in points:
         case = point.task.case
-        demand = {"Demand": "history"} if case.active_history else {"Fluctuation (±%)": 100 * case.settings.fluctuation}
-        rows.append(demand | {"Model": sentences.MODEL_NAMES[point.task.model]} | _figures(point))
+        demand = {"demand": "history"} if case.active_history else {"fluctuation": 100 * case.settings.fluctuation}
+        rows.append(demand | {"model": sentences.MODEL_NAMES[point.task.model]} | _figures(point))
         if _any_unproved(points):
-            rows[-1][TRUST] = trust(point, average.get(case))
-    return _frame(rows)
+            rows[-1]["trust"] = trust(point, omad_counterpart(point, points))
+    return keyed(rows)
 
 
 def _any_unproved(points: list[Point]) -> bool:
@@ -107,19 +97,18 @@ def trust(point: Point, base: Point | None) -> str:
 
 def frontier(points: Iterable[Point]) -> pd.DataFrame:
     rows, points = [], list(points)
-    average = {point.task.case.settings.fluctuation: point for point in points if point.task.model == "omad"}
     for point in sorted(points, key=lambda p: (p.task.case.settings.fluctuation, p.cost is None, p.cost)):
         case, model = point.task.case, point.task.model
         target = 100 * case.settings.target if model == "joint" else None
-        labels = {"Model": sentences.MODEL_NAMES[model], "Demand": sentences.demand_text(case), "Target (%)": target}
+        labels = {"model": sentences.MODEL_NAMES[model], "demand": sentences.demand_text(case), "target": target}
         rows.append(labels | _figures(point))
         if _any_unproved(points):
-            rows[-1][TRUST] = trust(point, average.get(case.settings.fluctuation))
-    return _frame(rows)
+            rows[-1]["trust"] = trust(point, omad_counterpart(point, points))
+    return keyed(rows)
 
 
 def side_by_side(
-    points: Mapping[str, Point], heading: str = "Scenario", reference: Evaluation | None = None
+    points: Mapping[str, Point], key: str = "scenario", reference: Evaluation | None = None
 ) -> pd.DataFrame:
     """Named plans against a given plan or else, with how far to trust each difference, against the first."""
     first, rows, given = next(iter(points.values())), [], reference is not None
@@ -127,20 +116,16 @@ def side_by_side(
     for name, point in points.items():
         evaluation = point.result.evaluation if point.result else None
         figures = _figures(point)
-        row = {heading: name, COST: figures.pop(COST)}
-        row["Difference (car-hours/day)"] = evaluation.cost - reference.cost if evaluation and reference else None
+        row = {key: name, "cost": figures.pop("cost")}
+        row["difference"] = evaluation.cost - reference.cost if evaluation and reference else None
         changed = len(evaluation.plan.blocks ^ reference.plan.blocks) if evaluation and reference else None
-        rows.append(
-            row | {"Blocks opened or closed": changed} | figures | ({} if given else {TRUST: trust(point, first)})
-        )
-    return _frame(rows).astype({"Blocks opened or closed": float})
+        rows.append(row | {"blocks_changed": changed} | figures | ({} if given else {"trust": trust(point, first)}))
+    return keyed(rows)
 
 
-def differing_blocks(before: Evaluation, after: Evaluation, names: tuple[str, str]) -> pd.DataFrame:
+def differing_blocks(before: Evaluation, after: Evaluation) -> pd.DataFrame:
     rows = [
         (*d.pair, d.kind, *(value for b in (d.before, d.after) for value in ((b.type, b.cars) if b else ("", None))))
         for d in differences(before, after)
     ]
-    headers = [heading for name in names for heading in (f"Train in {name}", f"Cars in {name} (cars/day)")]
-    frame = pd.DataFrame(rows, columns=["From", "To", "Change", *headers])
-    return frame.astype(dict.fromkeys(headers[1::2], float))
+    return keyed(rows, "from", "to", "change", "train_before", "cars_before", "train_after", "cars_after")

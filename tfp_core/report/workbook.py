@@ -18,7 +18,9 @@ from tfp_core.evaluation.result import Result
 from tfp_core.io.formats.write_excel import HEADER, new_workbook, write_cell, write_sheet
 from tfp_core.io.study.write_case import write_inputs
 from tfp_core.model.errors import Fault, InputError
+from tfp_core.model.messages import Message
 from tfp_core.report import plan_tables, sentences, summaries
+from tfp_core.report.headings import HEADINGS, Heading, headings_of, keyed
 
 if TYPE_CHECKING:
     from xlsxwriter import Workbook
@@ -42,7 +44,11 @@ def save(data: bytes, path: str | os.PathLike) -> None:
     try:
         Path(path).write_bytes(data)
     except OSError as error:
-        message = f"The file cannot be written ({error.strerror}). Check the folder, and close the file in Excel."
+        message = Message(
+            "file_unwritable",
+            "The file cannot be written ({error}). Check the folder, and close the file in Excel.",
+            error=error.strerror,
+        )
         raise InputError(Fault(message, file=str(path))) from None
 
 
@@ -50,7 +56,7 @@ def _leading(comparison: Comparison) -> Result:
     """The result whose blocks a comparison's workbook shows: the last model's plan at the first range."""
     results = comparison.results or tuple(point.result for point in comparison.frontier if point.result)
     if not results:
-        raise InputError("Every solve failed, so there is nothing to export.")
+        raise InputError(Message("nothing_to_export", "Every solve failed, so there is nothing to export."))
     return [result for result in results if result.case == results[0].case and (result.plan or result is results[0])][
         -1
     ]
@@ -82,13 +88,14 @@ def workbook_bytes(
     return buffer.getvalue()
 
 
-def _number_format(heading: str) -> str:
-    return "#,##0" + ("." + "0" * plan_tables.decimals(heading)).rstrip(".") + GAP
+def _number_format(heading: Heading) -> str:
+    return "#,##0" + ("." + "0" * (heading.decimals or 0)).rstrip(".") + GAP
 
 
-def _table(workbook: "Workbook", name: str, frame: pd.DataFrame) -> None:
-    numeric = frame.select_dtypes("number").columns
-    sheet = write_sheet(workbook, name, frame, {heading: _number_format(heading) for heading in numeric})
+def _table(workbook: "Workbook", name: str, frame: pd.DataFrame, labels: Mapping[str, str] | None = None) -> None:
+    headings = headings_of(frame, labels).values()
+    formats = {heading.text: _number_format(heading) for heading in headings if heading.decimals is not None}
+    sheet = write_sheet(workbook, name, frame.set_axis([heading.text for heading in headings], axis=1), formats)
     if frame.iloc[:, -1].map(lambda cell: isinstance(cell, str) and len(cell) > 60).any():
         last = frame.shape[1] - 1
         sheet.set_column(last, last, 70, workbook.add_format({"text_wrap": True}))
@@ -128,7 +135,7 @@ def _plan(workbook: "Workbook", evaluation: Evaluation) -> None:
     if case.active_history:
         _table(workbook, "Days", plan_tables.calendar(evaluation))
     if case.baseline:
-        _table(workbook, "Changes", pd.DataFrame({"Change against the baseline plan": against_baseline(evaluation)}))
+        _table(workbook, "Changes", keyed({"baseline_change": against_baseline(evaluation)}))
 
 
 def _scenarios(workbook: "Workbook", scenarios: Mapping[str, Point]) -> None:
@@ -140,10 +147,10 @@ def _scenarios(workbook: "Workbook", scenarios: Mapping[str, Point]) -> None:
         return
     for title, table in (("Scenario blocks", plan_tables.blocks), ("Scenario loads", plan_tables.loads)):
         frames = {name: table(plan) for name, plan in plans.items()}
-        _table(workbook, title, pd.concat(frames, names=["Scenario"]).reset_index(level=0))
+        _table(workbook, title, pd.concat(frames, names=["scenario"]).reset_index(level=0))
     (first, reference), *others = plans.items()
     rows = [(name, line) for name, plan in others for line in change_list(reference, plan)]
-    _table(workbook, "Scenario changes", pd.DataFrame(rows, columns=["Scenario", f"Change against {first}"]))
+    _table(workbook, "Scenario changes", keyed(rows, "scenario", "change"), {"change": f"Change against {first}"})
 
 
 def _formation(workbook: "Workbook", evaluation: Evaluation, number: int, station: str) -> None:
@@ -155,13 +162,13 @@ def _formation(workbook: "Workbook", evaluation: Evaluation, number: int, statio
     about = f"{evaluation.case.name}; mean cars; trains of {evaluation.case.settings.train_size:g} cars"
     write_cell(sheet, 1, 0, f"{about}; {sentences.demand_text(evaluation.case)}")
     header = workbook.add_format(HEADER)
-    for column, (heading, width) in enumerate(zip(frame.columns, (22, 10, 12, 12, 80), strict=True)):
+    for column, (key, width) in enumerate(zip(frame.columns, (22, 10, 12, 12, 80), strict=True)):
         style = workbook.add_format(
-            {"text_wrap": True, "valign": "top", "bottom": 4, "num_format": _number_format(heading)}
+            {"text_wrap": True, "valign": "top", "bottom": 4, "num_format": _number_format(HEADINGS[key])}
         )
         sheet.set_column(column, column, width)
-        write_cell(sheet, 3, column, heading, header)
-        for row, cell in enumerate(frame[heading], start=4):
+        write_cell(sheet, 3, column, HEADINGS[key].text, header)
+        for row, cell in enumerate(frame[key], start=4):
             write_cell(sheet, row, column, cell[:LONGEST_CELL] if isinstance(cell, str) else cell, style)
     sheet.set_row(0, 24)
     sheet.set_row(3, 32)

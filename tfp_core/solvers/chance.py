@@ -18,13 +18,12 @@ from tfp_core.evaluation.reliability import (
     seconds_to_simulate,
     stream,
 )
-from tfp_core.evaluation.traffic import TOLERANCE, Traffic, whole_tracks
+from tfp_core.evaluation.traffic import Traffic
+from tfp_core.model.column import TOLERANCE
 from tfp_core.model.demand import HistoryDemand, RangeDemand
 from tfp_core.solvers.problem import Problem
 
 Verdict = Literal["holds", "unsure", "fails"]
-# One limit at one station: an index into LIMITS, and the station.
-Spot = tuple[int, int]
 
 # Standard errors by which a simulated rate must fall short before the failure counts towards a proof.
 _SURE = 4.0
@@ -34,10 +33,10 @@ _JUDGING, _FLOW_DAY = 1e-4, 1e-9
 
 @dataclass(frozen=True)
 class Cover:
-    """Rides of a plan that cannot all be ridden. Unless `sure`, they only came too close to tell."""
+    """Rides of a plan that cannot all be ridden, for the limits in `rows`. Unless `sure`, it was too close to tell."""
 
     rides: np.ndarray
-    spots: tuple[Spot, ...]
+    rows: tuple[int, ...]
     sure: bool
 
 
@@ -48,9 +47,9 @@ class Chance:
     """
 
     def __init__(self, problem: Problem, bare_target: float | None = None) -> None:
-        self.problem, self.demand = problem, problem.demand
+        self.problem, self.demand, self.limits = problem, problem.demand, problem.limits
         self.joint = problem.model == "joint"
-        self.exact = problem.independent and not problem.whole
+        self.exact = problem.independent and problem.limits.summed
         self.bare = bare_target is not None
         self.target = problem.settings.target if bare_target is None else bare_target
         # The best rate that any plan could have on the choosing days.
@@ -62,8 +61,8 @@ class Chance:
         else:
             self.days = days_near_target(self.demand)
 
-    def level(self, limit: int) -> float:
-        return self.target if self.joint else self.problem.levels[limit]
+    def level(self, row: int) -> float:
+        return self.target if self.joint else float(self.problem.levels[row])
 
     def error(self, level: float, days: int | None = None) -> float:
         """The standard error of a simulated rate. A history is the demand itself, and has none."""
@@ -81,6 +80,9 @@ class Chance:
         if isinstance(self.demand, HistoryDemand):
             return min(self.target + error, self.ceiling)
         return min(self.target + error * (Z_95 + 2), 1 - (1 - self.target) / 10)
+
+    def reaches_target(self, rate: float) -> bool:
+        return rate >= self.needed_rate - 1e-12
 
     def target_needing(self, rate: float) -> float:
         """With a history, the target whose `needed_rate` is this."""
@@ -109,15 +111,15 @@ class Chance:
         return min(nearly, float(self.demand.distribution(pairs)[int(math.floor(spare) + reach)]))
 
     def rates(self, traffic: Traffic) -> tuple[np.ndarray, float]:
-        """How often each limit (rows) holds at each station (columns), and how often all do.
+        """How often each limit holds, and how often all do.
 
         For independent flows the first is exact, and the second is their product: a lower bound, since every limit
         fails on high flows (Harris 1960).
         """
         if self.exact:
-            weights, limits = traffic.load_weights, traffic.limits.ravel()
+            weights, limits = traffic.load_weights, self.limits.allowed
             members = np.split(weights.indices, weights.indptr[1:-1])
-            rates = np.array([self.exact_rate(*spot) for spot in zip(members, limits, strict=True)]).reshape(2, -1)
+            rates = np.array([self.exact_rate(*each) for each in zip(members, limits, strict=True)])
             return rates, float(rates.prod())
         trial = Trial(traffic)
         if isinstance(self.demand, HistoryDemand):
@@ -136,8 +138,9 @@ class Chance:
 
     def failing(self, rates: np.ndarray) -> np.ndarray:
         """Which of `rates` fall short of OMDD's levels."""
-        levels = [level if self.exact else min(1, level + 2 * self.error(level)) for level in self.problem.levels]
-        return rates < np.array(levels)[:, None] - 1e-9
+        levels = self.problem.levels
+        errors = 0 if self.exact else np.array([self.error(level) for level in levels])
+        return rates < np.minimum(1, levels + 2 * errors) - 1e-9
 
     def accepts(self, traffic: Traffic) -> bool:
         """A sufficient check at any size."""
@@ -146,7 +149,7 @@ class Chance:
         if not self.problem.fluctuates:
             return True
         rates, overall = self.rates(traffic)
-        return overall >= self.needed_rate - 1e-12 if self.joint else not self.failing(rates).any()
+        return self.reaches_target(overall) if self.joint else not self.failing(rates).any()
 
     @cached_property
     def _departures(self) -> np.ndarray:
@@ -159,42 +162,33 @@ class Chance:
     def _load(self, pairs: np.ndarray, days: int) -> np.ndarray:
         return self._departures[pairs, :days].sum(axis=0).astype(float) + self.demand.mean[pairs].sum()
 
-    def _rides_at(self, traffic: Traffic, rides: np.ndarray, spot: Spot) -> np.ndarray:
-        here = rides[traffic.ride_from[rides] == spot[1]]
-        return here if spot[0] else here[traffic.ride_sorted[here]]
-
-    def rate(self, traffic: Traffic, rides: np.ndarray, spots: Sequence[Spot], days: int) -> float:
-        """The share of the first choosing days on which `rides` alone keep all of `spots`."""
+    def rate(self, traffic: Traffic, rides: np.ndarray, rows: Sequence[int], days: int) -> float:
+        """The share of the first choosing days on which `rides` alone keep all of `rows`."""
         holds = np.ones(days, dtype=bool)
-        for spot in spots:
-            here = self._rides_at(traffic, rides, spot)
+        for row in rows:
+            here = traffic.behind(row, rides)
             self.spent += _JUDGING + _FLOW_DAY * days * (len(here) + 4)
-            if spot[0] and self.problem.whole:
-                station = self.problem.network.stations[spot[1]]
+            if self.limits.by_block[row]:
                 blocks = (here[traffic.ride_to[here] == end] for end in np.unique(traffic.ride_to[here]))
-                loads = (self._load(traffic.ride_pair[block], days) for block in blocks)
-                holds &= sum(whole_tracks(load, station.cars_per_track) for load in loads) <= (station.tracks or 0)
+                loads = np.reshape([self._load(traffic.ride_pair[block], days) for block in blocks], (-1, days))
+                holds &= self.limits.excess_by_block(row, loads) <= TOLERANCE
             else:
-                holds &= self._load(traffic.ride_pair[here], days) <= traffic.limits[spot] + TOLERANCE
+                holds &= self._load(traffic.ride_pair[here], days) <= self.limits.allowed[row] + TOLERANCE
         return float(holds.mean())
 
-    def _judge(self, traffic: Traffic, rides: np.ndarray, spots: Sequence[Spot], level: float, most: int) -> Verdict:
-        if len(spots) == 1 and self.problem.independent and not (spots[0][0] and self.problem.whole):
-            pairs = traffic.ride_pair[self._rides_at(traffic, rides, spots[0])]
-            rate = self.exact_rate(pairs, traffic.limits[spots[0]])
+    def _judge(self, traffic: Traffic, rides: np.ndarray, rows: Sequence[int], level: float, most: int) -> Verdict:
+        if len(rows) == 1 and self.problem.independent and not self.limits.by_block[rows[0]]:
+            pairs = traffic.ride_pair[traffic.behind(rows[0], rides)]
+            rate = self.exact_rate(pairs, self.limits.allowed[rows[0]])
             self.spent += _JUDGING
             return "fails" if rate < level - 1e-9 else "unsure" if self.joint and rate < self.needed_rate else "holds"
         # A few days settle most questions. No share of days can show that a limit holds on all of them.
         days = self.days if isinstance(self.demand, HistoryDemand) or level == 1 else 4000
         while True:
-            verdict = self.verdict(self.rate(traffic, rides, spots, days), level, days)
+            verdict = self.verdict(self.rate(traffic, rides, rows, days), level, days)
             if verdict != "unsure" or days >= most:
                 return verdict
             days = min(days * 10, self.days)
-
-    def spots(self, traffic: Traffic) -> list[Spot]:
-        """The limits that some day could break."""
-        return [(int(row // traffic.size), int(row % traffic.size)) for row in breakable(traffic, math.inf)]
 
     def covers(self, traffic: Traffic) -> list[Cover]:
         """Why a plan falls short, as sets of rides that any plan must avoid. Empty if it passes."""
@@ -203,34 +197,38 @@ class Chance:
         self.spent += _JUDGING * traffic.size
         if self.exact and self.accepts(traffic):
             return []
-        rides, spots = np.flatnonzero(traffic.ride_cars > 0), self.spots(traffic)
+        rides, rows = np.flatnonzero(traffic.ride_cars > 0), breakable(traffic, math.inf).tolist()
         found: list[Cover] = []
-        for group in [[spot] for spot in spots] + ([spots] if self.joint and len(spots) > 1 else []):
+        for group in [[row] for row in rows] + ([rows] if self.joint and len(rows) > 1 else []):
             if len(group) > 1 and any(cover.sure for cover in found):
                 break
-            level = self.level(group[0][0])
+            level = self.level(group[0])
             verdict = self._judge(traffic, rides, group, level, self.days)
             if verdict != "holds":
                 found.append(self._shrunk(traffic, rides, group, level, verdict == "fails"))
         return [cover for cover in found if cover.sure] or found
 
-    def _shrunk(self, traffic: Traffic, rides: np.ndarray, spots: list[Spot], level: float, sure: bool) -> Cover:
+    def _shrunk(self, traffic: Traffic, rides: np.ndarray, rows: list[int], level: float, sure: bool) -> Cover:
         """Drop the limits and the smallest flows that the failure does not need, so that the cut covers more plans."""
 
-        def still_fails(rides: np.ndarray, spots: list[Spot]) -> bool:
-            verdict = self._judge(traffic, rides, spots, level, min(self.days, 40_000) if sure else self.days)
+        def still_fails(rides: np.ndarray, rows: list[int]) -> bool:
+            verdict = self._judge(traffic, rides, rows, level, min(self.days, 40_000) if sure else self.days)
             return verdict == "fails" or (verdict == "unsure" and not sure)
 
-        if len(spots) > 1:
-            rates = {spot: self.rate(traffic, rides, [spot], self.days) for spot in spots}
-            spots = [spot for spot in spots if rates[spot] < 1]
-            for spot in sorted(spots, key=rates.__getitem__, reverse=True):
-                others = [other for other in spots if other != spot]
+        if len(rows) > 1:
+            rates = {row: self.rate(traffic, rides, [row], self.days) for row in rows}
+            rows = [row for row in rows if rates[row] < 1]
+            for row in sorted(rows, key=rates.__getitem__, reverse=True):
+                others = [other for other in rows if other != row]
                 if others and still_fails(rides, others):
-                    spots = others
-        rides = np.unique(np.concatenate([self._rides_at(traffic, rides, spot) for spot in spots]))
-        optional = rides if self.problem.whole else rides[traffic.ride_sorted[rides]]
+                    rows = others
+        rides = np.unique(np.concatenate([traffic.behind(row, rides) for row in rows]))
+        optional = self._chosen(traffic, rides)
         for ride in optional[np.argsort(traffic.ride_cars[optional])] if sure else ():
-            if still_fails(rides[rides != ride], spots):
+            if still_fails(rides[rides != ride], rows):
                 rides = rides[rides != ride]
-        return Cover(rides if self.problem.whole else rides[traffic.ride_sorted[rides]], tuple(spots), sure)
+        return Cover(self._chosen(traffic, rides), tuple(rows), sure)
+
+    def _chosen(self, traffic: Traffic, rides: np.ndarray) -> np.ndarray:
+        """The rides whose load another plan could avoid. In a plain sum, a flow loads its origin in every plan."""
+        return rides[traffic.ride_sorted[rides]] if self.limits.summed else rides

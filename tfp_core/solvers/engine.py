@@ -10,10 +10,12 @@ from functools import cache, partial
 from tfp_core.evaluation.reliability import Reliability
 from tfp_core.evaluation.result import Result
 from tfp_core.evaluation.traffic import Traffic, adapted
-from tfp_core.model.case import MODELS, Case, Model, Settings
+from tfp_core.model.case import Case
+from tfp_core.model.column import MODELS, Model
 from tfp_core.model.errors import InputError
+from tfp_core.model.messages import Message
 from tfp_core.model.plan import Plan
-from tfp_core.model.schema import MAX_WORKERS
+from tfp_core.model.schema import MAX_WORKERS, Settings
 from tfp_core.model.study import Ending, Run, Solution, Status
 from tfp_core.solvers import diagnosis
 from tfp_core.solvers.chance import Chance
@@ -51,7 +53,11 @@ def solve(
     or the bound improves.
     """
     if model not in MODELS:
-        raise InputError(f"'{model}' is not a model. Choose {', '.join(MODELS)}.")
+        raise InputError(
+            Message(
+                "no_such_model", "'{model}' is not a model. Choose {models}.", model=model, models=", ".join(MODELS)
+            )
+        )
     given = {"time_limit": time_limit, "seed": seed, "effort": effort, "workers": workers}
     overrides = {name: value for name, value in given.items() if value is not None}
     case = case.with_settings(**overrides) if overrides else case
@@ -143,10 +149,15 @@ def _without_plan(board: Scoreboard, chance: Chance, cap: Reliability | None) ->
     problem = board.problem
     if not board.decided:
         reasons = [
-            "The solve was stopped." if board.stopped else "No plan was found in time. Allow more, or lift a rule."
+            Message("stopped", "The solve was stopped.")
+            if board.stopped
+            else Message("no_plan_in_time", "No plan was found in time. Allow more, or lift a rule.")
         ]
         if board.nearest:
-            reasons += [f"In the closest plan found: {line}" for line in diagnosis.nearest_miss(board.nearest, chance)]
+            reasons += [
+                Message("in_closest_plan", "In the closest plan found: {fault}", fault=line)
+                for line in diagnosis.nearest_miss(board.nearest, chance)
+            ]
         return _solution(board, "no_plan", reasons)
     status: Status = "infeasible" if board.bound == math.inf else "no_plan"
     explain = problem.rides <= PROVABLE and problem.only is None
@@ -154,10 +165,15 @@ def _without_plan(board: Scoreboard, chance: Chance, cap: Reliability | None) ->
         return reached
     if status == "infeasible":
         reasons = conflict.conflict(board) if explain else []
-        return _solution(board, status, reasons or ["The limits and rules cannot all hold."])
-    reasons = conflict.closest_plan(problem, board, "The closest plan found") if explain else []
+        return _solution(board, status, reasons or [conflict.CANNOT_ALL_HOLD])
+    reasons = conflict.closest_plan(problem, board) if explain else []
     return _solution(
-        board, status, ["Every plan either fails, or is too close to its limits to be confirmed.", *reasons]
+        board,
+        status,
+        [
+            Message("no_plan_confirmed", "Every plan either fails, or is too close to its limits to be confirmed."),
+            *reasons,
+        ],
     )
 
 
@@ -168,7 +184,7 @@ def _out_of_reach(board: Scoreboard, chance: Chance, cap: Reliability, status: S
     return replace(_solution(board, status, reasons), best_rate=reach.rate, rate_claim=reach.claim)
 
 
-def _solution(board: Scoreboard, status: Status, reasons: list[str] | None = None) -> Solution:
+def _solution(board: Scoreboard, status: Status, reasons: list[Message] | None = None) -> Solution:
     model, best = board.problem.model, board.best
     bound = round(min(board.bound, board.objective), 6) if (best and board.bound > 0) or status == "optimal" else None
     plan = best.plan if best else None

@@ -25,12 +25,12 @@ def _exercise() -> None:
     from tfp_core.solvers.search.chain import Chain
     from tfp_core.solvers.search.layout import Layout
 
-    stations = table_of(STATIONS, [(name, 10, 1, 1, *[None] * (len(STATIONS) - 4)) for name in "AB"])
-    sections = table_of(SECTIONS, [("A", "B", 1, None, None, None)])
+    stations = table_of(STATIONS, [(name, 10, 1, 1) for name in "AB"])
+    sections = table_of(SECTIONS, [("A", "B", 1)])
     flows = pd.DataFrame([[1.0]], index=["A"], columns=["B"])
     problem = Problem(build_case(Tables("", stations, sections, flows, {"train_size": 1})), "omad")
     chain = Chain(problem, Layout(problem), stream(0, SEARCH))
-    chain.load(problem.pinned)
+    chain.load(problem.required)
     chain.step(0, 0)
     Relaxation(problem).improve(0.1, 1)
 

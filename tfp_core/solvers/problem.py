@@ -7,64 +7,50 @@ from statistics import NormalDist
 import numpy as np
 
 from tfp_core.evaluation.evaluator import cost_quantile
+from tfp_core.evaluation.limits import limits_of
 from tfp_core.evaluation.reliability import load_on_share
-from tfp_core.evaluation.traffic import TOLERANCE, Traffic, baseline_blocks
-from tfp_core.model.case import Case, Model
+from tfp_core.evaluation.traffic import Traffic, rules_of
+from tfp_core.model.case import Case
+from tfp_core.model.column import TOLERANCE, Model
 from tfp_core.model.demand import HistoryDemand, RangeDemand, demand_of
 from tfp_core.model.errors import Fault, InputError
-from tfp_core.model.plan import Pair
+from tfp_core.model.messages import Message
+from tfp_core.rules.forced import Forced
 from tfp_core.solvers.stops import Stops, stops_of
 
 
 class Problem:
-    """`only` restricts the plan to a set of blocks, beyond the case's bans."""
+    """`only` restricts the plan to a set of blocks, beyond what the rules forbid."""
 
     def __init__(self, case: Case, model: Model, only: np.ndarray | None = None) -> None:
         settings, network = case.settings, case.network
         if settings.max_changes is not None and case.baseline is None:
-            message = "A limit on changes needs a baseline plan to count them against. Give one, or clear the limit."
+            message = Message(
+                "changes_need_baseline",
+                "A limit on changes needs a baseline plan to count them against. Give one, or clear the limit.",
+            )
             raise InputError(Fault(message, "settings", "max_changes"))
         self.case, self.model, self.network, self.settings = case, model, network, settings
         self.size = len(case.stations)
         self.demand = demand_of(case)
         self.flows = self.demand.matrix(self.demand.mean)
         self.sorting_hours = network.column("reclassification_hours")
-        self.whole = settings.track_rule == "whole"
-        self.max_blocks = network.column("max_blocks")
-        self.only = only
-        self.pinned = self.mask(case.pins)
-        self.banned = self.mask(case.bans) if only is None else self.mask(case.bans) | ~only
-        counted = baseline_blocks(case) if settings.max_changes is not None else frozenset()
-        self.baseline = self.mask(tuple(counted))
-        # A baseline block at a station that no longer exists is closed in every plan.
-        gone = len(counted) - int(self.baseline.sum())
-        self.max_changes = math.inf if settings.max_changes is None else settings.max_changes - gone
+        self.rules, self.limits = rules_of(case), limits_of(case)
+        self.levels = self.limits.levels(model)
+        self.only, self.forced = only, Forced(case, self.rules)
+        self.required = self.forced.required
+        self.forbidden = self.forced.forbidden if only is None else self.forced.forbidden | ~only
         self.cost_z = NormalDist().inv_cdf(settings.alpha) if model == "omdd" else 0.0
         self.fluctuates = model != "omad" and bool(self.demand.variance.any())
-
-    def mask(self, blocks: tuple[Pair, ...]) -> np.ndarray:
-        index, result = self.network.index, np.zeros((self.size, self.size), dtype=bool)
-        for start, end in blocks:
-            if start in index and end in index:
-                result[index[start], index[end]] = True
-        return result
-
-    @property
-    def has_rules(self) -> bool:
-        """Whether anything but a load limit can rule a plan out."""
-        counted = np.isfinite(self.max_blocks).any() or math.isfinite(self.max_changes)
-        return bool(self.pinned.any() or self.banned.any() or counted or self.settings.min_direct_cars or self.whole)
 
     @property
     def independent(self) -> bool:
         return isinstance(self.demand, RangeDemand) and self.demand.correlation == 0
 
     @cached_property
-    def levels(self) -> tuple[float, float]:
-        """The share of days on which a station's classification and track limits must each hold."""
-        if self.model == "joint":
-            return self.settings.target, self.settings.target
-        return self.settings.gamma, self.settings.beta
+    def track_level(self) -> float:
+        """The share of days on which a station's tracks must be enough."""
+        return float(self.levels[self.limits.of("tracks")].max())
 
     @cached_property
     def stops(self) -> Stops:
@@ -92,7 +78,7 @@ class Problem:
 
     def own_margin(self, station: int) -> float:
         """The cars above their mean that a station's own flows need on its tracks, at the model's level."""
-        pairs, level = np.flatnonzero(self.demand.origin == station), self.levels[1]
+        pairs, level = np.flatnonzero(self.demand.origin == station), self.track_level
         if isinstance(self.demand, HistoryDemand):
             return load_on_share(self.demand.seen[pairs].sum(axis=0), level)
         reach = self.demand.half_width[pairs].sum()
@@ -106,14 +92,14 @@ class Problem:
         tracks need at least the margin of its own flows.
         """
         spare = self.network.track_limit - self.flows.sum(axis=1)
-        if self.fluctuates and self.independent and self.levels[1] >= 0.5:
+        if self.fluctuates and self.independent and self.track_level >= 0.5:
             spare -= [self.own_margin(k) if np.isfinite(spare[k]) else 0 for k in range(self.size)]
         spare[np.abs(spare) < TOLERANCE] = 0
         return np.minimum(self.network.classification_limit, spare)
 
     def fits(self, traffic: Traffic) -> bool:
         """Whether a plan keeps the rules, and the limits at mean flows."""
-        return not (traffic.overloads or traffic.broken_rules or (traffic.runs & self.banned).any())
+        return not (traffic.overloads or traffic.broken_rules or (traffic.runs & self.forbidden).any())
 
     def objective(self, traffic: Traffic) -> float:
         return cost_quantile(traffic) if self.model == "omdd" else traffic.cost

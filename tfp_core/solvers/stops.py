@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tfp_core.evaluation.traffic import TOLERANCE
+from tfp_core.model.column import TOLERANCE
 from tfp_core.model.demand import Demand
 from tfp_core.model.network import Network
 

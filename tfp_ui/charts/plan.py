@@ -16,25 +16,25 @@ def station_loads(evaluation: Evaluation, most: int = 20) -> go.Figure:
     traffic, order = evaluation.traffic, tightest(evaluation, most)
     outcome = evaluation.reliability or evaluation.seen_reliability
     assert outcome is not None
-    loads, limits = traffic.loads.copy(), traffic.limits.copy()
-    units = ["cars/day", "cars/day"]
-    if evaluation.case.settings.track_rule == "whole":
-        loads[1], limits[1], units[1] = traffic.tracks_needed, evaluation.case.network.column("tracks"), "tracks"
+    limits = traffic.limits
+    loads = np.where(limits.by_block, traffic.tracks_needed[limits.station], traffic.loads)
+    allowed = np.where(limits.by_block, evaluation.case.network.column("tracks")[limits.station], limits.allowed)
     names = [label(evaluation.case.stations[k]) for k in order]
+    kinds = (("Sorting", BLUE, limits.of("classification")[order]), ("Tracks", ORANGE, limits.of("tracks")[order]))
     bars = [
         go.Bar(
             x=names,
-            y=100 * loads[row, order] / limits[row, order].clip(min=1e-9),
+            y=100 * loads[rows] / allowed[rows].clip(min=1e-9),
             name=name,
             marker_color=colour,
             hovertext=[
-                f"{loads[row, k]:,.0f} of {limits[row, k]:,.0f} {units[row]}; "
-                f"over on {sentences.percent(outcome.chance[row, k])} of days"
-                for k in order
+                f"{loads[row]:,.0f} of {allowed[row]:,.0f} {'tracks' if limits.by_block[row] else 'cars/day'}; "
+                f"over on {sentences.percent(outcome.chance[row])} of days"
+                for row in rows
             ],
             hovertemplate="%{x}: %{hovertext}<extra></extra>",
         )
-        for row, (name, colour) in enumerate((("Sorting", BLUE), ("Tracks", ORANGE)))
+        for name, colour, rows in kinds
     ]
     chances = [
         sentences.percent(outcome.station_chance[k], 0).replace("under ", "&lt;").replace("over ", "&gt;")
@@ -61,7 +61,7 @@ def cost_parts(evaluation: Evaluation) -> go.Figure:
 def calendar(evaluation: Evaluation) -> go.Figure:
     """Each date of the history, by week and weekday or by month and year."""
     days, history = plan_tables.calendar(evaluation), evaluation.case.active_history
-    dates = pd.to_datetime(days["Date"])
+    dates = pd.to_datetime(days["date"])
     x: pd.Series
     if history and history.period == "month":
         x, y, rows = dates.dt.month, dates.dt.year.astype(str), sorted(set(dates.dt.year.astype(str)))
@@ -69,24 +69,25 @@ def calendar(evaluation: Evaluation) -> go.Figure:
         x, y = dates - pd.to_timedelta(dates.dt.weekday, unit="D"), dates.dt.strftime("%a")
         rows = pd.date_range("2024-01-01", periods=7).strftime("%a").tolist()
     kinds = (
-        ("holds", "seen by the solver", "#D9DEE3", "square"),
-        ("holds", "held out", SKY, "square"),
-        ("fails", "seen by the solver", GREY, "x"),
-        ("fails", "held out", VERMILION, "x"),
+        (False, "seen", "#D9DEE3", "square"),
+        (False, "held_out", SKY, "square"),
+        (True, "seen", GREY, "x"),
+        (True, "held_out", VERMILION, "x"),
     )
+    tried = plan_tables.days_tried(evaluation)
     size = int(np.clip(5000 / len(days), 4, 14))
     marks = [
         go.Scatter(
             x=x[chosen],
             y=y[chosen],
-            text=days["Date"][chosen],
+            text=days["date"][chosen],
             hoverinfo="text+name",
             mode="markers",
-            name=f"{plan.capitalize()} ({use})",
+            name=f"{plan_tables.VERDICTS[failed].capitalize()} ({plan_tables.DAYS[basis]})",
             marker={"color": colour, "symbol": symbol, "size": size},
         )
-        for plan, use, colour, symbol in kinds
-        if (chosen := (days["Plan"] == plan) & (days["Use"] == use)).any()
+        for failed, basis, colour, symbol in kinds
+        if (chosen := np.array([day == (basis, failed) for day in tried])).any()
     ]
     weekdays = {
         "type": "category",

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 from pyvis.network import Network as Canvas
 
-from tfp_core.evaluation import Block, cars_text
-from tfp_core.model import Network
+from tfp_core.evaluation import Block
+from tfp_core.model import Network, cars_text
 from tfp_core.report import flows_text
 from tfp_ui.charts.style import BLUE, GREEN, VERMILION
 from tfp_ui.diagram.curves import bends

@@ -7,7 +7,8 @@ import streamlit as st
 
 from tfp_core import Evaluation
 from tfp_core.analysis import differences
-from tfp_core.evaluation import Block, cars_text
+from tfp_core.evaluation import Block
+from tfp_core.model import cars_text
 from tfp_core.report import percent
 from tfp_ui.charts.style import BLUE, GREY, VERMILION
 from tfp_ui.diagram.drawing import TYPE_COLOURS, Arrow, page

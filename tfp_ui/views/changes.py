@@ -17,4 +17,6 @@ def between(key: str, before: Evaluation, after: Evaluation, names: tuple[str, s
         return
     st.markdown(f"**{plain(f'From {names[0]} to {names[1]}')}**\n\n{bullets(lines, 20)}")
     difference_diagram(f"{key} difference", before, after)
-    widgets.table(summaries.differing_blocks(before, after, names))
+    labels = {"train_before": f"Train in {names[0]}", "cars_before": f"Cars in {names[0]}"}
+    labels |= {"train_after": f"Train in {names[1]}", "cars_after": f"Cars in {names[1]}"}
+    widgets.table(summaries.differing_blocks(before, after), labels)

@@ -31,7 +31,7 @@ def comparison(work: Workspace, case: Case) -> None:
     across = [] if case.active_history else range_tasks(counted(case), ranges, MODELS)
     _solve_missing(work, case, instant, [*here, *across])
     related = [*here, *across, *range_tasks(counted(case), None, ("joint",)), *solving.frontier_tasks(work, case)]
-    points = [point for point in work.points(related)[: len(here)] if point]
+    points = [point for point in work.known.points(related)[: len(here)] if point]
     _verdict(work, points)
     figures.better_plans(work, (*MODELS, "joint"), in_use_here=True)
     widgets.tabs(
@@ -47,10 +47,10 @@ def comparison(work: Workspace, case: Case) -> None:
 
 def _solve_missing(work: Workspace, case: Case, instant: bool, tasks: list[Task]) -> None:
     """A small case solves unasked, the chosen range first. A point that was cut short counts as missing."""
-    solves = len({task.key for task in tasks if not work.pool.settles(task)})
+    solves = len({task.key for task in tasks if not work.known.pool.settles(task)})
 
     def start(automatic: bool) -> None:
-        work.start("Comparing", lambda executor: executor.shared(executor.run(tasks, chained=True)), automatic)
+        work.jobs.start("Comparing", lambda executor: executor.shared(executor.run(tasks, chained=True)), automatic)
 
     if not instant:
         with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -59,13 +59,13 @@ def _solve_missing(work: Workspace, case: Case, instant: bool, tasks: list[Task]
                 type="primary",
                 on_click=start,
                 args=(False,),
-                disabled=not solves or work.busy or bool(work.faults),
+                disabled=not solves or work.jobs.busy or bool(work.faults),
             )
             solving.settings(work)
-    elif solves and st.session_state.get("compared") != case.fingerprint() and not work.busy:
+    elif solves and st.session_state.get("compared") != case.fingerprint() and not work.jobs.busy:
         st.session_state["compared"] = case.fingerprint()
         start(True)
-    elif solves and not (work.job and work.job.running):
+    elif solves and not work.jobs.running:
         st.button("Solve the remaining points", on_click=start, args=(True,))
 
 
@@ -84,15 +84,13 @@ def _verdict(work: Workspace, points: list[Point]) -> None:
             )
     if len(points) < 2:
         st.info(
-            "Solving this point…"
-            if work.job and work.job.running
-            else "This point has not been solved for the current inputs."
+            "Solving this point…" if work.jobs.running else "This point has not been solved for the current inputs."
         )
 
 
 def _charts(work: Workspace, case: Case, points: list[Point], across: list[Task]) -> None:
     plans = {p.task.model: p.result.evaluation for p in points if p.result and p.result.evaluation}
-    curve = [point for task in across if (point := work.point(task))]
+    curve = [point for task in across if (point := work.known.point(task))]
     chosen, demand = case.settings.fluctuation, plain(sentences.demand_text(case))
     charts = {}
     if plans:

@@ -2,14 +2,12 @@
 
 from dataclasses import replace
 
-import pandas as pd
 import streamlit as st
 
 from tfp_core import Evaluation, InputError
 from tfp_core.analysis import Point, Relief, change_list, reliefs, with_block_closed, with_block_opened
-from tfp_core.evaluation import cars_text
-from tfp_core.model import RULES, Pair, table_of
-from tfp_core.report import plan_tables, sentences, summaries
+from tfp_core.model import RULES, Pair, cars_text, table_of
+from tfp_core.report import keyed, plan_tables, sentences, summaries
 from tfp_ui import widgets
 from tfp_ui.diagram.frame import plan_diagram
 from tfp_ui.effort import counted
@@ -98,23 +96,23 @@ def relief(work: Workspace, evaluation: Evaluation) -> None:
     inputs = f"{case.fingerprint()} {model} {evaluation.plan.fingerprint}"
 
     def start() -> None:
-        plan = work.priced(counted(case), evaluation.plan)
+        plan = work.known.priced(counted(case), evaluation.plan)
         work.analyse("relief", "Solving with more room", inputs, lambda executor: reliefs(plan, model, executor))
 
-    st.button("Work it out", on_click=start, disabled=work.busy or bool(work.faults))
-    if (outcome := work.analysis("relief", inputs)) is None:
+    st.button("Work it out", on_click=start, disabled=work.jobs.busy or bool(work.faults))
+    if (outcome := work.known.analysis("relief", inputs)) is None:
         return
     base, options = outcome
     if not options:
         st.info("There is nothing to show: no station has a limit, or the work was stopped.")
         return
-    base, *points = work.points([base.task, *(option.point.task for option in options)], base.task)
+    base, *points = work.known.points([base.task, *(option.point.task for option in options)], base.task)
     rows = [
         _gain(evaluation, base, replace(o, point=point or o.point)) for o, point in zip(options, points, strict=True)
     ]
     if work.better(model):
         st.caption("The savings are measured from the better plan that is offered above.")
-    widgets.differences(pd.DataFrame(rows).astype({"Saves (car-hours/day)": float}))
+    widgets.differences(keyed(rows))
 
 
 def _gain(evaluation: Evaluation, base: Point | None, option: Relief) -> dict[str, object]:
@@ -123,9 +121,9 @@ def _gain(evaluation: Evaluation, base: Point | None, option: Relief) -> dict[st
 
     cost = None if base is None or base.cost is None or option.point.cost is None else base.cost - option.point.cost
     return {
-        "Improvement": f"{option.improvement} at {option.station}",
-        "Saves (car-hours/day)": cost,
-        "Rate gained, new plan (points)": points(option.point.satisfying_rate, base.satisfying_rate if base else None),
-        "Rate gained, same plan (points)": points(option.same_plan.satisfying_rate, evaluation.satisfying_rate),
-        summaries.TRUST: summaries.trust(option.point, base),
+        "improvement": f"{option.improvement} at {option.station}",
+        "saves": cost,
+        "rate_gained": points(option.point.satisfying_rate, base.satisfying_rate if base else None),
+        "rate_gained_same_plan": points(option.same_plan.satisfying_rate, evaluation.satisfying_rate),
+        "trust": summaries.trust(option.point, base),
     }

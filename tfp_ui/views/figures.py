@@ -14,7 +14,7 @@ from tfp_ui.workspace import Workspace
 def result_figures(work: Workspace, result: Result | None) -> Evaluation | None:
     """Show a result, or why there is none. Returns its evaluation if there is a plan to look into."""
     if result is None:
-        if not work.busy:
+        if not work.jobs.busy:
             st.info("This model has not been solved for this case yet. Press Solve on the Plan page.")
         return None
     try:

@@ -16,21 +16,21 @@ from tfp_ui.workspace import Workspace
 
 def frontier(work: Workspace, case: Case, instant: bool) -> None:
     st.caption(
-        "The least cost found for each satisfying rate. Joint: "
+        "The minimum cost found for each satisfying rate. Joint: "
         f"{sentences.MODEL_MEANINGS['joint'].lower()} Click a point to open its plan."
     )
     inputs = case.fingerprint()
-    points = [point for task in solving.frontier_tasks(work, case) if (point := work.point(task))]
+    points = [point for task in solving.frontier_tasks(work, case) if (point := work.known.point(task))]
 
     def start(automatic: bool) -> None:
         work.analyse("frontier", "Tracing the frontier", inputs, lambda e: trace_frontier(counted(case), e), automatic)
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         widgets.setting(work, "target", width=220)
-        if instant and not points and st.session_state.get("traced") != inputs and not work.busy:
+        if instant and not points and st.session_state.get("traced") != inputs and not work.jobs.busy:
             st.session_state["traced"] = inputs
             start(True)
-        elif not (work.job and work.job.running):
+        elif not work.jobs.running:
             st.button(
                 "Trace the frontier" + (" again" if points else ""),
                 on_click=start,

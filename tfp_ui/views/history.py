@@ -77,7 +77,7 @@ def _current(work: Workspace, days: History) -> None:
     )
     with st.expander("Expand a short history, as the paper does"):
         st.caption(
-            "Makes up days on which each flow lies anywhere between its least and greatest value. "
+            "Makes up days on which each flow lies anywhere between its minimum and maximum. "
             "Flows no longer move together."
         )
         most = max(1, min(10_000, MOST_EXPANDED // len(days.pairs)))

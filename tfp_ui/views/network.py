@@ -90,4 +90,10 @@ def _from_file(work: Workspace, table: str) -> None:
         else:
             work.edit(f"loading {name}", sections=frame)
 
-    upload(table, table.capitalize(), read, lambda frame: widgets.table(frame.map(as_text)), apply)
+    upload(
+        table,
+        table.capitalize(),
+        read,
+        lambda frame: st.dataframe(frame.map(as_text), hide_index=True, placeholder=""),
+        apply,
+    )

@@ -1,13 +1,12 @@
 """The Overview page: where the current plan stands, and opening and saving cases."""
 
-import pandas as pd
 import streamlit as st
 
 from tfp_core import load_case
 from tfp_core.analysis import tightest
 from tfp_core.io import read_study, samples, template, write_study
 from tfp_core.model import Study, Tables
-from tfp_core.report import plan_tables, sentences
+from tfp_core.report import keyed, plan_tables, sentences
 from tfp_ui import shell, widgets
 from tfp_ui.text import file_name, plain
 from tfp_ui.uploads import upload
@@ -79,11 +78,11 @@ def _open_sample(work: Workspace, name: str) -> None:
 def _preview(study: Study) -> None:
     if case := study.case:
         counts = {
-            "Stations": len(case.stations),
-            "Sections": len(case.network.sections),
-            "All flows (cars/day)": case.flows.sum(),
-            "Dates of history": len(case.history.dates) if case.history else 0,
-            "Plans": sum(solution.plan is not None for solution in study.solutions.values()),
-            "Scenarios": len(study.scenarios),
+            "stations": len(case.stations),
+            "sections": len(case.network.sections),
+            "all_flows": case.flows.sum(),
+            "history_dates": len(case.history.dates) if case.history else 0,
+            "plans": sum(solution.plan is not None for solution in study.solutions.values()),
+            "scenarios": len(study.scenarios),
         }
-        widgets.table(pd.DataFrame([{"Case": case.name} | counts]))
+        widgets.table(keyed([{"case": case.name} | counts]))

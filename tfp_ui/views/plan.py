@@ -4,7 +4,7 @@ import streamlit as st
 
 from tfp_core import Case, Evaluation
 from tfp_core.analysis import tightest
-from tfp_core.evaluation import cars_text
+from tfp_core.model import cars_text
 from tfp_core.report import plan_tables
 from tfp_ui import widgets
 from tfp_ui.charts import plan as charts

@@ -28,10 +28,10 @@ def ranking(work: Workspace, case: Case, instant: bool) -> None:
 
         st.button(
             "Solve each day",
-            disabled=work.busy or bool(work.faults),
+            disabled=work.jobs.busy or bool(work.faults),
             on_click=lambda: work.analyse("ranking", "Solving each day", inputs, run),
         )
-    if outcome := work.analysis("ranking", inputs):
+    if outcome := work.known.analysis("ranking", inputs):
         st.info(bullets(_findings(outcome)))
 
 

@@ -4,7 +4,7 @@ import streamlit as st
 
 from tfp_core import Case, Evaluation
 from tfp_core.analysis import Point, saving_by_changes, search_noise
-from tfp_core.model import RULES
+from tfp_core.model import RULES, SETTINGS
 from tfp_core.report import sentences, summaries
 from tfp_ui import shell, widgets
 from tfp_ui.charts import comparing
@@ -22,12 +22,11 @@ def rules(work: Workspace, case: Case) -> None:
         st.caption("A pinned block must run, and a banned one must not. Click under the last row to add a rule.")
         table_grid(work, "rules", RULES, defaults={"rule": "pin"}, height=180)
     with right:
-        widgets.setting(work, "min_direct_cars", width=320)
-        widgets.setting(
-            work, "max_changes", width=320, disabled=case.baseline is None and case.settings.max_changes is None
-        )
+        for name in (column.name for column in SETTINGS if column.topic == "rules"):
+            nothing_to_count = name == "max_changes" and case.baseline is None and case.settings.max_changes is None
+            widgets.setting(work, name, width=320, disabled=nothing_to_count)
         st.caption(
-            "Changes are counted against today's plan. The most blocks for a station is a column on the Network page."
+            "Changes are counted against today's plan. A station's maximum of blocks is a column on the Network page."
         )
     # Under the grid, where they cannot move it. The rest of the tab would be for the rules as they were.
     shell.faults(work)
@@ -67,10 +66,10 @@ def savings(work: Workspace, case: Case) -> None:
         )
 
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.button("Work out the savings", type="primary", on_click=start, disabled=work.busy or bool(work.faults))
+        st.button("Work out the savings", type="primary", on_click=start, disabled=work.jobs.busy or bool(work.faults))
         solving.settings(work)
-    if solved := work.analysis("savings", inputs):
-        points = list(filter(None, work.points([point.task for point in solved])))
+    if solved := work.known.analysis("savings", inputs):
+        points = list(filter(None, work.known.points([point.task for point in solved])))
         figures.better_plans(work, [model])
         _savings(today, points)
 
@@ -91,7 +90,7 @@ def _savings(today: Evaluation, points: list[Point]) -> None:
     )
     if any(saving < 0 for _, saving in steps):
         st.caption("A saving below zero is the price of keeping a limit or a rule that today's plan breaks.")
-    frame = summaries.side_by_side({name(p): p for p in points if p.cost is not None}, "Allowed", today)
+    frame = summaries.side_by_side({name(p): p for p in points if p.cost is not None}, "allowed", today)
     widgets.table(frame)
     if noise := max((search_noise(point.result) for point in points if point.result and point.result.plan), default=0):
         st.caption(

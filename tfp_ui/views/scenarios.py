@@ -4,7 +4,7 @@ import streamlit as st
 
 from tfp_core import Case, InputError
 from tfp_core.analysis import Executor, Task, describe_change, scenario_case, solve_variants
-from tfp_core.model import Change, ChangeKind, Scenario, fold, scenario_key, tidy
+from tfp_core.model import Change, ChangeKind, Message, Scenario, fold, scenario_key, tidy
 from tfp_core.report import sentences, summaries
 from tfp_ui import widgets
 from tfp_ui.effort import counted
@@ -68,7 +68,9 @@ def _form(work: Workspace, case: Case) -> None:
     scenario = Scenario(name, (*earlier, change))
     try:
         if name == BASE:
-            raise InputError(f"'{BASE}' stands for the case itself. Choose another name.")
+            raise InputError(
+                Message("scenario_name_taken", "'{name}' stands for the case itself. Choose another name.", name=BASE)
+            )
         scenario_case(case, scenario)
     except InputError as error:
         st.error(f"**This scenario cannot be used.**\n\n{bullets((fault.message for fault in error.faults), 5)}")
@@ -84,20 +86,20 @@ def _results(work: Workspace, tasks: dict[str, Task]) -> None:
     def run(executor: Executor) -> None:
         solve_variants(base_task, variants, executor)
         for name, scenario in named.items():
-            if name in tasks and (solution := work.pool.solutions.get(tasks[name].key)):
+            if name in tasks and (solution := work.known.pool.solutions.get(tasks[name].key)):
                 work.solutions[scenario_key(scenario, model)] = solution
         work.save()
 
-    known = work.points(list(tasks.values()), base_task)
+    known = work.known.points(list(tasks.values()), base_task)
     points = {name: point for name, point in zip(tasks, known, strict=True) if point}
-    unsettled = [name for name, task in tasks.items() if not work.pool.settles(task)]
+    unsettled = [name for name, task in tasks.items() if not work.known.pool.settles(task)]
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
             f"Solve the scenarios with {sentences.MODEL_NAMES[model]}",
             type="primary",
-            on_click=work.start,
+            on_click=work.jobs.start,
             args=("Solving the scenarios", run),
-            disabled=work.busy or bool(work.faults) or not unsettled,
+            disabled=work.jobs.busy or bool(work.faults) or not unsettled,
         )
         solving.settings(work)
         base = points[BASE].result if BASE in points else None

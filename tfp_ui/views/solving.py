@@ -7,15 +7,15 @@ from streamlit.delta_generator import DeltaGenerator
 
 from tfp_core import Case, Comparison, Evaluation, Result
 from tfp_core.analysis import FLUCTUATIONS, Executor, Point, Task, is_instant, range_tasks
-from tfp_core.model import MODELS, Model
+from tfp_core.model import MODELS, SETTINGS
 from tfp_core.report import MODEL_MEANINGS, MODEL_NAMES, workbook_bytes
+from tfp_core.rules import rules_in_force
 from tfp_ui import widgets
 from tfp_ui.effort import counted
 from tfp_ui.text import file_name, plain
 from tfp_ui.workspace import Workspace
 
 _TITLES = {"omad": "OMAD: average day", "omdd": "OMDD: each station holds", "joint": "Joint: whole network holds"}
-_SETTINGS: dict[Model, tuple[str, ...]] = {"omad": (), "omdd": ("alpha", "beta", "gamma"), "joint": ("target",)}
 _EXPLAINED = {
     "omad": "",
     "omdd": " β is the share of days on which a station's tracks must be enough, γ the same for its sorting, "
@@ -36,7 +36,7 @@ def controls(work: Workspace, case: Case) -> DeltaGenerator:
             "Solve",
             type="primary",
             icon=":material/play_arrow:",
-            disabled=work.busy or bool(work.faults),
+            disabled=work.jobs.busy or bool(work.faults),
             on_click=lambda: work.solve(f"Solving {MODEL_NAMES[work.model]}", work.model),
         )
         settings(work)
@@ -44,8 +44,9 @@ def controls(work: Workspace, case: Case) -> DeltaGenerator:
         with st.container(horizontal=True):
             if not case.active_history:
                 widgets.setting(work, "fluctuation", width=190)
-            for name in _SETTINGS[model]:
-                widgets.setting(work, name, width=210)
+            for column in SETTINGS:
+                if column.topic == "reliability" and model in column.models:
+                    widgets.setting(work, column.name, width=210)
     st.caption(MODEL_MEANINGS[model] + _EXPLAINED[model] + plain(_rules_in_force(case)))
     return buttons
 
@@ -60,17 +61,8 @@ def settings(work: Workspace) -> None:
 
 
 def _rules_in_force(case: Case) -> str:
-    settings = case.settings
-    rules = {
-        f"{len(case.pins)} pinned": case.pins,
-        f"{len(case.bans)} banned": case.bans,
-        f"direct blocks of {settings.min_direct_cars:g} cars or more": settings.min_direct_cars,
-        f"most changes {settings.max_changes}": settings.max_changes is not None,
-        "most blocks at a station": any(station.max_blocks is not None for station in case.network.stations),
-        "whole tracks": settings.track_rule == "whole",
-    }
-    active = [text for text, on in rules.items() if on]
-    return f" Rules in force: {', '.join(active)}." if active else ""
+    rules = [rule.describe() for rule in rules_in_force(case)]
+    return f" Rules in force: {', '.join(rules)}." if rules else ""
 
 
 def known_comparison(work: Workspace, case: Case) -> Comparison:
@@ -78,15 +70,15 @@ def known_comparison(work: Workspace, case: Case) -> Comparison:
     ranges = sorted({*FLUCTUATIONS, case.settings.fluctuation})
     tasks = range_tasks(counted(case), None if case.active_history else ranges, ("omad", "omdd"))
     if is_instant(case):
-        Executor(pool=work.pool).run(tasks)
+        Executor(pool=work.known.pool).run(tasks)
     tasks += range_tasks(counted(case), None, ("joint",))
-    points = work.points([*tasks, *frontier_tasks(work, case)])
+    points = work.known.points([*tasks, *frontier_tasks(work, case)])
     return Comparison(case, tuple(filter(None, points[: len(tasks)])), tuple(filter(None, points[len(tasks) :])))
 
 
 def frontier_tasks(work: Workspace, case: Case) -> list[Task]:
     """The problems on the frontier, if it has been traced for this case."""
-    return [point.task for point in work.analysis("frontier", case.fingerprint()) or ()]
+    return [point.task for point in work.known.analysis("frontier", case.fingerprint()) or ()]
 
 
 def export_button(

@@ -7,7 +7,7 @@ import streamlit as st
 from tfp_core import Case, Evaluation, InputError, Plan, ReadOptions
 from tfp_core.analysis import route_blocks
 from tfp_core.io import Reading, Upload, read_plan
-from tfp_core.model import MODELS, UNSET
+from tfp_core.model import MODELS, UNSET, Message
 from tfp_core.report import MODEL_NAMES
 from tfp_ui import widgets
 from tfp_ui.grids import grid
@@ -24,7 +24,7 @@ def priced_today(work: Workspace, case: Case) -> Evaluation | None:
     if case.baseline is None:
         return None
     try:
-        return work.priced(case, case.baseline)
+        return work.known.priced(case, case.baseline)
     except InputError as error:
         st.error(f"**Today's plan cannot be priced.**\n\n{bullets(error.faults)}")
         return None
@@ -62,7 +62,7 @@ def _sources(work: Workspace, case: Case) -> None:
         reading = read_plan(files[0], case.stations, options, network=case.network)
         if isinstance(reading.value, Plan):
             return Reading(reading.value, reading.notes, reading.warnings)
-        notes = (*reading.notes, "The cars were routed over these blocks at least cost.")
+        notes = (*reading.notes, Message("blocks_routed", "The cars were routed over these blocks at the lowest cost."))
         return Reading(route_blocks(case, reading.value), notes, reading.warnings)
 
     with st.container(horizontal=True):
@@ -82,7 +82,7 @@ def _sources(work: Workspace, case: Case) -> None:
         "Or upload it: an exported workbook, a JSON result, rows of station, destination and next, or a list "
         "of blocks (from, to)",
         read,
-        lambda found: figures.plan_figures(work.priced(case, found)),
+        lambda found: figures.plan_figures(work.known.priced(case, found)),
         lambda found, name: use(found, f"loading {name}"),
         context=case.fingerprint(),
     )

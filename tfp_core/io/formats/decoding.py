@@ -5,7 +5,8 @@ import re
 from collections.abc import Callable, Collection
 from itertools import islice
 
-from tfp_core.io.log import Log, listed
+from tfp_core.io.log import Log
+from tfp_core.model.messages import Message, listed
 from tfp_core.model.names import fold
 
 # UTF-32's mark begins with UTF-16's, so it is tried first.
@@ -43,8 +44,15 @@ def to_utf8(data: bytes, encoding: str | None, known: Collection[str], log: Log)
         text = data if chosen == "utf-8" and data.isascii() else data.decode(chosen).encode()
     except UnicodeError as error:
         row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        log.stop(f"This row is not valid {chosen} text. Retype it, or save the file again as CSV UTF-8.", row)
-    log.note(f"Encoding: {chosen}.")
+        log.stop(
+            Message(
+                "invalid_text",
+                "This row is not valid {encoding} text. Retype it, or save the file again as CSV UTF-8.",
+                encoding=chosen,
+            ),
+            row,
+        )
+    log.note(Message("encoding", "Encoding: {encoding}.", encoding=chosen))
     return text.removeprefix(codecs.BOM_UTF8)
 
 
@@ -107,17 +115,28 @@ def _guess(data: bytes, known: Collection[str], log: Log) -> str:
     if len(likely) == 1:
         if words := [cell for cell in _cells(texts[likely[0]]) if len("".join(_WORD.findall(cell))) > 1]:
             log.warn(
-                f"The file names no encoding and was read as {likely[0]} ({_LANGUAGES[likely[0]]}). "
-                f"Check that this reads right, or choose the encoding: {listed((w[:40] for w in words), 3)}."
+                Message(
+                    "encoding_guessed",
+                    "The file names no encoding and was read as {encoding} ({language}). Check that this reads "
+                    "right, or choose the encoding: {words}.",
+                    encoding=likely[0],
+                    language=_LANGUAGES[likely[0]],
+                    words=listed((w[:40] for w in words), 3),
+                )
             )
         return likely[0]
     choices = _choices(sample, {name: texts[name] for name in (*likely, *texts)})
     if not choices or b"\0" in sample:
-        log.stop("This is not a table of text. Save it as CSV UTF-8 or as an Excel workbook (.xlsx).")
+        log.stop(
+            Message("not_text", "This is not a table of text. Save it as CSV UTF-8 or as an Excel workbook (.xlsx).")
+        )
     first = _HIGH_BYTE.search(data)
     log.ask(
-        f"The file is not UTF-8, and its encoding cannot be told. Choose one ({', '.join(choices)}), "
-        "or save it as CSV UTF-8.",
+        Message(
+            "encoding_unclear",
+            "The file is not UTF-8, and its encoding cannot be told. Choose one ({choices}), or save it as CSV UTF-8.",
+            choices=", ".join(choices),
+        ),
         "encoding",
         choices,
         data.count(b"\n", 0, first.start() if first else 0) + 1,

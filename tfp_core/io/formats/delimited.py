@@ -10,6 +10,7 @@ from itertools import islice
 from tfp_core.io.formats.decoding import to_utf8
 from tfp_core.io.formats.grid import Grid, check_size, grid_of
 from tfp_core.io.log import Log
+from tfp_core.model.messages import Message
 from tfp_core.model.names import fold
 
 # In order of preference: a comma is the likeliest to be part of a number or a sentence.
@@ -28,14 +29,19 @@ def read_text(data: bytes, encoding: str | None, known: Collection[str], log: Lo
         separator, data = declared[1].decode(), data[declared.end() :]
     else:
         separator = _separator(data[:200_000].decode(errors="ignore"), known)
-    log.note(f"Separator: {_SEPARATORS.get(separator, separator)}.")
+    log.note(Message("separator", "Separator: {separator}.", separator=_SEPARATORS.get(separator, separator)))
     text = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
     reader = csv.reader(text, delimiter=separator, skipinitialspace=True, strict=True)
     try:
         grid = grid_of(reader, log, separator)
     except csv.Error:
         row = _broken_row(data, separator)
-        log.stop('A quotation mark (") is unmatched here, or a cell is far too long. Correct the row.', row)
+        log.stop(
+            Message(
+                "unmatched_quote", 'A quotation mark (") is unmatched here, or a cell is far too long. Correct the row.'
+            ),
+            row,
+        )
     if b"'" in data:
         grid.values[:] = [v[1:] if v[:1] == "'" and v[1:2] in _FORMULA_STARTS else v for v in grid.values]
     return grid
@@ -43,10 +49,20 @@ def read_text(data: bytes, encoding: str | None, known: Collection[str], log: Lo
 
 def _check_lines(data: bytes, log: Log) -> None:
     if data[:500].lstrip().lower().startswith((b"<html", b"<!doctype", b"<?xml", b"<table", b"%pdf")):
-        log.stop("This is a web page or a document, not a table. Open it in a spreadsheet and save it as .xlsx.")
+        log.stop(
+            Message(
+                "web_page",
+                "This is a web page or a document, not a table. Open it in a spreadsheet and save it as .xlsx.",
+            )
+        )
     for start in range(0, len(data) - _LONGEST_LINE, _LONGEST_LINE):
         if all(data.find(end, start, start + _LONGEST_LINE) < 0 for end in (b"\n", b"\r")):
-            log.stop("A line is millions of characters long, so this is not a table. Save it as CSV or .xlsx.")
+            log.stop(
+                Message(
+                    "line_too_long",
+                    "A line is millions of characters long, so this is not a table. Save it as CSV or .xlsx.",
+                )
+            )
 
 
 def _broken_row(data: bytes, separator: str) -> int:

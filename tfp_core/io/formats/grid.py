@@ -10,11 +10,17 @@ import numpy as np
 
 from tfp_core.io.formats import size_limits
 from tfp_core.io.log import Log
+from tfp_core.model.column import show_number
+from tfp_core.model.messages import Message
 from tfp_core.model.names import tidy
-from tfp_core.model.schema import show_number
 
 # How many filled rows may stand above a header.
 HEAD_ROWS = 60
+TOO_MANY_ROWS = Message(
+    "too_many_rows",
+    "There are over {limit:,} rows, which is the limit. Export a shorter period.",
+    limit=size_limits.HISTORY_ROWS,
+)
 
 
 def text_of(value: Any) -> str:
@@ -89,7 +95,13 @@ def grid_of(lines: Iterable[Sequence[Any]], log: Log, separator: str = "") -> Gr
         check_size(height, width, log)
         flat.append(np.fromiter(map(code_of.__getitem__, chain.from_iterable(batch)), np.int32))
         if len(code_of) > size_limits.DISTINCT_CELLS:
-            log.stop(f"There are over {size_limits.DISTINCT_CELLS:,} different values. Export only the columns needed.")
+            log.stop(
+                Message(
+                    "too_many_values",
+                    "There are over {limit:,} different values. Export only the columns needed.",
+                    limit=size_limits.DISTINCT_CELLS,
+                )
+            )
     values, lengths = list(code_of), np.concatenate(sizes)
     del code_of
     codes = np.zeros((height, width), np.int32)
@@ -105,11 +117,16 @@ def grid_of(lines: Iterable[Sequence[Any]], log: Log, separator: str = "") -> Gr
 
 def check_size(height: int, width: int, log: Log) -> None:
     if height > size_limits.ROWS:
-        log.stop(f"There are over {size_limits.HISTORY_ROWS:,} rows, which is the limit. Export a shorter period.")
+        log.stop(TOO_MANY_ROWS)
     if width > size_limits.COLUMNS or height * width > size_limits.CELLS:
         log.stop(
-            f"The table is over the limit of {size_limits.COLUMNS:,} columns or {size_limits.CELLS:,} cells. "
-            "Export only the rows and columns needed."
+            Message(
+                "table_too_large",
+                "The table is over the limit of {columns:,} columns or {cells:,} cells. Export only the rows and "
+                "columns needed.",
+                columns=size_limits.COLUMNS,
+                cells=size_limits.CELLS,
+            )
         )
 
 

@@ -12,6 +12,7 @@ from tfp_core.io.formats import size_limits
 from tfp_core.io.formats.grid import Grid, grid_of
 from tfp_core.io.log import Log
 from tfp_core.model.errors import InputError
+from tfp_core.model.messages import Message
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _CHUNK = 1 << 22
@@ -35,11 +36,20 @@ def _guarded(log: Log) -> Iterator[None]:
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except ImportError as error:
-        log.stop(f"Reading this workbook needs the Python package {error.name}. Install it, or save the table as CSV.")
+        log.stop(
+            Message(
+                "package_missing",
+                "Reading this workbook needs the Python package {package}. Install it, or save the table as CSV.",
+                package=error.name,
+            )
+        )
     except BaseException:  # The parsers fail on damaged bytes in many ways, and a Rust panic is no Exception.
         log.stop(
-            "The workbook is damaged, has a password, or is not an Excel workbook. "
-            "Open it in a spreadsheet and save it again as .xlsx, with no password."
+            Message(
+                "workbook_damaged",
+                "The workbook is damaged, has a password, or is not an Excel workbook. Open it in a spreadsheet "
+                "and save it again as .xlsx, with no password.",
+            )
         )
 
 
@@ -66,8 +76,13 @@ class _Xlsx:
             in_all = size_limits.WORKBOOK_UNPACKED_BYTES // size_limits.MB
             one_sheet = size_limits.WORKBOOK_PART_BYTES // size_limits.MB
             log.stop(
-                f"The workbook unpacks to over the limit of {in_all:,} MB, or "
-                f"{one_sheet} MB for one sheet. Save the table that is needed as CSV."
+                Message(
+                    "workbook_too_large",
+                    "The workbook unpacks to over the limit of {in_all:,} MB, or {one_sheet} MB for one sheet. "
+                    "Save the table that is needed as CSV.",
+                    in_all=in_all,
+                    one_sheet=one_sheet,
+                )
             )
         self.parts = self._sheet_parts()
         # Reading a part to its end checks its size and checksum. A sheet is checked when it is asked for.
@@ -129,8 +144,14 @@ class _Xlsx:
                         height, width = max(height, broken[-1][0]), max(width, broken[-1][1])
             if height * width > size_limits.SHEET_CELLS:
                 log.stop(
-                    f"The sheet spans {height:,} rows and {width:,} columns, over the limit of "
-                    f"{size_limits.SHEET_CELLS:,} cells. Clear stray cells far from the table, or save it as CSV."
+                    Message(
+                        "sheet_too_large",
+                        "The sheet spans {rows:,} rows and {columns:,} columns, over the limit of {limit:,} "
+                        "cells. Clear stray cells far from the table, or save it as CSV.",
+                        rows=height,
+                        columns=width,
+                        limit=size_limits.SHEET_CELLS,
+                    )
                 )
         return broken
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from tfp_core.io.formats import size_limits
 from tfp_core.model.errors import Fault, InputError
+from tfp_core.model.messages import Message
 
 
 @dataclass(frozen=True)
@@ -23,28 +24,38 @@ def fetch(source: Source) -> Upload:
     if len(upload.data) > size_limits.FILE_BYTES:
         raise _too_large(upload.name)
     if not upload.data:
-        raise InputError(Fault("The file is empty. Save or export it again.", file=upload.name))
+        raise InputError(Fault(Message("file_empty", "The file is empty. Save or export it again."), file=upload.name))
     return upload
 
 
 def _from_disk(path: Path) -> Upload:
     try:
         if path.is_dir():
-            raise InputError(Fault("This is a folder. Name the file inside it.", file=str(path)))
+            raise InputError(
+                Fault(Message("is_a_folder", "This is a folder. Name the file inside it."), file=str(path))
+            )
         if path.stat().st_size > size_limits.FILE_BYTES:
             raise _too_large(path.name)
         with path.open("rb") as file:
             # A pipe has no size, so the read has its own bound.
             return Upload(path.name, file.read(size_limits.FILE_BYTES + 1))
     except FileNotFoundError:
-        raise InputError(Fault("There is no such file. Check the path.", file=str(path))) from None
+        raise InputError(
+            Fault(Message("no_such_file", "There is no such file. Check the path."), file=str(path))
+        ) from None
     except OSError as error:
-        message = f"The file cannot be opened ({error.strerror}). Close it in other programs and check the path."
+        message = Message(
+            "file_unreadable",
+            "The file cannot be opened ({error}). Close it in other programs and check the path.",
+            error=error.strerror,
+        )
         raise InputError(Fault(message, file=str(path))) from None
 
 
 def _too_large(name: str) -> InputError:
-    message = (
-        f"The file is over the limit of {size_limits.FILE_BYTES // size_limits.MB} MB. Export fewer rows or columns."
+    message = Message(
+        "file_too_large",
+        "The file is over the limit of {limit} MB. Export fewer rows or columns.",
+        limit=size_limits.FILE_BYTES // size_limits.MB,
     )
     return InputError(Fault(message, file=name))

@@ -11,6 +11,7 @@ import numpy as np
 from tfp_core.io.formats.grid import text_of
 from tfp_core.io.log import Log
 from tfp_core.io.options import ReadOptions
+from tfp_core.model.messages import Message, together
 from tfp_core.model.names import fold
 
 _ENGLISH = "january february march april may june july august september october november december"
@@ -27,6 +28,8 @@ _TOKEN = re.compile(r"[0-9]+|[^\W\d_年月日号]+")
 _SERIAL_ZERO = datetime.date(1899, 12, 30)
 # Spreadsheet day numbers from 1954 to 2119. Smaller numbers are likelier to be years or counts.
 _SERIALS = range(20_000, 80_000)
+_FIRST = {"dmy": Message("day", "day"), "mdy": Message("month", "month")}
+_ENTER_A_DATE = Message("enter_a_date", "Enter a date such as 2025-01-31, or a month such as 2025-01.")
 
 
 class Spelled(NamedTuple):
@@ -90,26 +93,58 @@ def read_dates(
         i = next(i for i in range(len(cells)) if read["dmy"][i] != read["mdy"][i])
         first, second = (f"{read[order][i]:%d %B %Y}".lstrip("0") for order in read)
         log.ask(
-            f"'{cells[i]}' could be {first} or {second}. Say whether the day or the month comes first.",
+            Message(
+                "date_order_unclear",
+                "'{text}' could be {first} or {second}. Say whether the day or the month comes first.",
+                text=cells[i],
+                first=first,
+                second=second,
+            ),
             "date_order",
-            {"dmy": f"Day first: {first}", "mdy": f"Month first: {second}"},
+            {
+                "dmy": Message("day_first", "Day first: {date}", date=first),
+                "mdy": Message("month_first", "Month first: {date}", date=second),
+            },
             row_of(i),
             title,
         )
     for i in [i for i, date in enumerate(read[order]) if date is None][:50]:
         parts, text = found[i], text_of(cells[i])[:40]
-        how = f" with the {'day' if order == 'dmy' else 'month'} first" if parts and parts.swappable else ""
-        problem = f"'{text}' is not a date{how}." if text else "The cell is empty."
-        log.fault(f"{problem} Enter a date such as 2025-01-31, or a month such as 2025-01.", row_of(i), title)
+        log.fault(
+            together(_no_date(text, order if parts and parts.swappable else None), _ENTER_A_DATE), row_of(i), title
+        )
     log.check()
     good = [parts for parts in found if parts]
     months = [parts.day is None for parts in good]
     if any(months) and not all(months):
         i = months.index(not months[0])
-        log.stop(f"'{text_of(cells[i])}' mixes days with months. Give every row a day, or a month.", row_of(i), title)
+        log.stop(
+            Message(
+                "days_and_months",
+                "'{text}' mixes days with months. Give every row a day, or a month.",
+                text=text_of(cells[i]),
+            ),
+            row_of(i),
+            title,
+        )
     if any(parts.swappable for parts in good):
-        log.note(f"Dates have the {'day' if order == 'dmy' else 'month'} first.")
+        log.note(Message("date_order", "Dates have the {part} first.", part=_FIRST[order]))
     if short := [i for i, parts in enumerate(good) if parts.year < 100]:
-        message = f"The year has two digits: '{cells[short[0]]}' was read as {read[order][short[0]]}. Check that."
+        message = Message(
+            "two_digit_year",
+            "The year has two digits: '{text}' was read as {date}. Check that.",
+            text=cells[short[0]],
+            date=read[order][short[0]],
+        )
         log.warn(message, row_of(short[0]), title)
     return np.array(read[order], dtype="datetime64[D]"), any(months)
+
+
+def _no_date(text: str, order: str | None) -> Message:
+    if not text:
+        return Message("date_empty", "The cell is empty.")
+    if order is None:
+        return Message("not_a_date", "'{text}' is not a date.", text=text)
+    return Message(
+        "not_a_date_in_order", "'{text}' is not a date with the {part} first.", text=text, part=_FIRST[order]
+    )

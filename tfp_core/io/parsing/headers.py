@@ -9,10 +9,11 @@ import numpy as np
 
 from tfp_core.io import vocabulary
 from tfp_core.io.formats.grid import HEAD_ROWS, Grid, text_of
-from tfp_core.io.log import Log, listed
+from tfp_core.io.log import Log
 from tfp_core.io.parsing.numerals import counts_rows, is_number
+from tfp_core.model.column import Column
+from tfp_core.model.messages import Message, listed, together
 from tfp_core.model.names import Names, fold
-from tfp_core.model.schema import Column
 
 _UNIT_WORD = re.compile(r"[(\[].*[)\]]|units?|-+|:?-{3,}:?|单位|ед\.? ?изм\.?")
 _MOST_NOTES = 100
@@ -81,22 +82,29 @@ def body_rows(
 
     Units found in their own row are added to `header.units`.
     """
-    log.note(f"Header in row {grid.rows[header.row]}.")
+    log.note(Message("header_row", "Header in row {row}.", row=grid.rows[header.row]))
     numeric = [header.places[c.name] for c in declared if c.kind not in ("text", "choice") and header.has(c.name)]
     start = header.row + 1
     if start < grid.height and _is_units_row(grid.line(start), header, numeric, is_name):
-        log.note(f"Row {grid.rows[start]} holds units.")
+        log.note(Message("units_row", "Row {row} holds units.", row=grid.rows[start]))
         for name, c in header.places.items():
             header.units[name] = header.units[name] or fold(grid.text(start, c)).strip("()[]")
         start += 1
     for column in declared:
         if vocabulary.wrong_unit(column, unit := header.units.get(column.name, "")):
-            message = f"The unit is '{unit}', and {column.unit} is needed. Convert the numbers and correct the unit."
+            message = Message(
+                "wrong_unit",
+                "The unit is '{unit}', and {needed} is needed. Convert the numbers and correct the unit.",
+                unit=unit,
+                needed=column.unit,
+            )
             log.fault(message, grid.rows[header.row], header.title(column.name))
     rows = np.arange(start, end_of_table(grid, start, numeric, is_name, log))
     repeats = (grid.codes[start : start + len(rows)] == grid.codes[header.row]).all(axis=1)
     if repeats.any() and not all(is_name(text) for text in header.texts):
-        log.note(f"The header is repeated in row {listed(grid.rows[rows[repeats]])}.")
+        log.note(
+            Message("header_repeated", "The header is repeated in row {rows}.", rows=listed(grid.rows[rows[repeats]]))
+        )
         rows = rows[~repeats]
     warn_of_short_rows(grid, rows, max(header.places.values(), default=0), log)
     return rows
@@ -126,7 +134,14 @@ def end_of_table(grid: Grid, start: int, numeric: Sequence[int], is_name: Callab
             end = row
     if end < grid.height:
         first = next(filter(None, grid.line(end)), "")
-        log.note(f"From row {grid.rows[end]} on ('{first[:40]}') the text was taken as notes.")
+        log.note(
+            Message(
+                "notes_below",
+                "From row {row} on ('{text}') the text was taken as notes.",
+                row=grid.rows[end],
+                text=first[:40],
+            )
+        )
     return end
 
 
@@ -134,8 +149,12 @@ def warn_of_short_rows(grid: Grid, rows: np.ndarray, last: int, log: Log) -> Non
     """A row with a separator missing has its later cells under the wrong headers."""
     if grid.separator and len(short := rows[grid.lengths[rows] < grid.columns[last]]):
         log.warn(
-            f"Row {listed(grid.rows[short])} has fewer cells than the header. The last ones were taken as empty; "
-            "check that none is missing in between."
+            Message(
+                "short_rows",
+                "Row {rows} has fewer cells than the header. The last ones were taken as empty; check that none "
+                "is missing in between.",
+                rows=listed(grid.rows[short]),
+            )
         )
 
 
@@ -154,27 +173,39 @@ def other_columns(
             if len(filled) == len(rows) and counts_rows(cells):
                 continue
             if numbers and c > min(header.places.values(), default=0):
-                message = (
-                    f"'{grid.text(numbers[0], c)}' has no header above it. Add one or clear the cell, and check "
-                    "whether a decimal comma has split a number in two."
+                message = Message(
+                    "number_without_header",
+                    "'{text}' has no header above it. Add one or clear the cell, and check whether a decimal "
+                    "comma has split a number in two.",
+                    text=grid.text(numbers[0], c),
                 )
                 log.fault(message, grid.rows[numbers[0]], grid.letter(c))
             else:
-                log.warn("The column has no header and was not read.", column=grid.letter(c))
+                log.warn(
+                    Message("column_without_header", "The column has no header and was not read."),
+                    column=grid.letter(c),
+                )
         elif text and (expected or vocabulary.is_row_number(text) or vocabulary.is_remark(text)):
             unread.append(text)
         elif text:
-            nearest = Names(column.name for column in declared if not header.has(column.name)).nearest(text)
-            hint = f" Did you mean '{nearest}'?" if nearest else ""
-            log.warn(f"This column is not known and was not read.{hint}", column=text)
+            hint = Names(column.name for column in declared if not header.has(column.name)).hint(text)
+            log.warn(
+                together(Message("unknown_column", "This column is not known and was not read."), hint), column=text
+            )
     if unread:
-        log.note(f"Columns not read: {listed(unread)}.")
+        log.note(Message("columns_not_read", "Columns not read: {columns}.", columns=listed(unread)))
 
 
 def refuse_rivals(grid: Grid, header: Header, log: Log) -> None:
     for name, places in header.rivals.items():
         letters = " and ".join(grid.letter(c) for c in places[:5])
-        log.fault(f"Columns {letters} both hold {name}. Remove or rename one.", grid.rows[header.row], name)
+        log.fault(
+            Message(
+                "rival_columns", "Columns {columns} both hold {name}. Remove or rename one.", columns=letters, name=name
+            ),
+            grid.rows[header.row],
+            name,
+        )
 
 
 def cells_where(grid: Grid, rows: np.ndarray, column: int, test: Callable[[str], bool]) -> np.ndarray:

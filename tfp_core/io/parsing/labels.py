@@ -5,8 +5,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from tfp_core.io.formats.grid import text_of
-from tfp_core.io.log import Log, listed
+from tfp_core.io.log import Log
 from tfp_core.io.parsing.numerals import whole_number
+from tfp_core.model.messages import Message, listed
 from tfp_core.model.names import Names
 
 UNKNOWN = -1
@@ -47,14 +48,23 @@ class Labels:
 
     def warn_of_numbers(self, log: Log) -> None:
         order = listed((f"{i} = {name}" for i, name in enumerate(self.names, 1)), 8)
-        log.warn(f"Stations are given by number, and were taken in the order of the stations table: {order}.")
+        log.warn(
+            Message(
+                "stations_by_number",
+                "Stations are given by number, and were taken in the order of the stations table: {order}.",
+                order=order,
+            )
+        )
 
-    def unknown(self, value: Any) -> str:
+    def unknown(self, value: Any) -> Message:
         text = text_of(value)[:100]
         if not text:
-            return "The cell is empty. Enter the station."
+            return Message("station_cell_empty", "The cell is empty. Enter the station.")
         if whole_number(value) is not None and not self._numeric_names:
-            return (
-                f"'{text}' is not a station. Give all stations by name, or all by number from 1 to {len(self.names)}."
+            return Message(
+                "unknown_station_number",
+                "'{text}' is not a station. Give all stations by name, or all by number from 1 to {count}.",
+                text=text,
+                count=len(self.names),
             )
         return self.lookup.unknown(text)

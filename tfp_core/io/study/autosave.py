@@ -14,6 +14,7 @@ from tfp_core.io.formats.source import Upload
 from tfp_core.io.study.read_case import read_study
 from tfp_core.io.study.write_work import write_study
 from tfp_core.model.errors import Fault, InputError
+from tfp_core.model.messages import Message
 from tfp_core.model.study import Study
 
 # Two tabs of one visitor share a file, and Windows cannot replace one that is being read.
@@ -26,7 +27,12 @@ class Autosave:
 
     def __init__(self, visitor: str) -> None:
         if not isinstance(visitor, str) or not re.fullmatch("[0-9a-fA-F]{32}", visitor):
-            raise InputError("The visitor token must be 32 hexadecimal digits. Open the app's plain address.")
+            raise InputError(
+                Message(
+                    "bad_visitor_token",
+                    "The visitor token must be 32 hexadecimal digits. Open the app's plain address.",
+                )
+            )
         folder = Path(os.environ.get("TFP_DATA_DIR") or user_data_path("tfp-planner", appauthor=False))
         self.path = folder / "autosave" / f"{visitor.lower()}.xlsx"
 
@@ -54,7 +60,9 @@ class Autosave:
             except (FileNotFoundError, NotADirectoryError):
                 return None
             except OSError as error:
-                raise self._set_aside((Fault(f"It cannot be opened ({error.strerror})."),)) from None
+                raise self._set_aside(
+                    (Fault(Message("cannot_be_opened", "It cannot be opened ({error}).", error=error.strerror)),)
+                ) from None
         try:
             return read_study(Upload(self.path.name, data)).value
         except InputError as error:
@@ -67,9 +75,16 @@ class Autosave:
             os.close(handle)
             os.replace(self.path, aside)
         except OSError as error:
-            message = f"The autosaved work at {self.path} cannot be read, or moved aside ({error.strerror})."
+            message = Message(
+                "autosave_stuck",
+                "The autosaved work at {path} cannot be read, or moved aside ({error}).",
+                path=self.path,
+                error=error.strerror,
+            )
         else:
-            message = f"The autosaved work cannot be read. It has been kept as {aside}."
+            message = Message(
+                "autosave_set_aside", "The autosaved work cannot be read. It has been kept as {path}.", path=aside
+            )
         return InputError([Fault(message), *faults])
 
     def _sweep(self) -> None:

@@ -7,12 +7,13 @@ from tfp_core.io.formats import size_limits
 from tfp_core.io.formats.decoding import to_utf8
 from tfp_core.io.formats.read_excel import Workbook, is_workbook
 from tfp_core.io.formats.source import Source, Upload, fetch
-from tfp_core.io.log import Log, Reading, listed
+from tfp_core.io.log import Log, Reading
 from tfp_core.io.options import NO_OPTIONS, ReadOptions
 from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.study.read_work import SOLUTIONS, read_solutions
 from tfp_core.io.tables.finding import choose_sheet, open_grid
 from tfp_core.io.tables.plans import BLOCK_KEYS, ROUTING_KEYS, Rows, holds_plan, plan_of, plan_rows
+from tfp_core.model.messages import Message, listed
 from tfp_core.model.names import fold
 from tfp_core.model.network import Network
 from tfp_core.model.plan import Pair, Plan
@@ -32,7 +33,7 @@ def read_plan(
         grid, log = open_grid(upload, "plan", options, stations, holds_plan)
         rows = plan_rows(grid, labels, log)
     if not rows[0]:
-        log.stop("The plan has no rows. Add them, or check that the result holds a plan.")
+        log.stop(Message("plan_empty", "The plan has no rows. Add them, or check that the result holds a plan."))
     return log.finish(plan_of(rows, labels, network, log))
 
 
@@ -50,17 +51,26 @@ def _from_workbook(upload: Upload, labels: Labels, options: ReadOptions, log: Lo
         plans = {key: s.plan for key, s in read_solutions(book, upload.name).items() if s.plan is not None}
         keys = [*plans, *(["baseline"] if "baseline" in sheets else [])]
         if not keys:
-            log.stop("This saved case holds no plan. Solve it and save it again.")
+            log.stop(Message("saved_case_without_plan", "This saved case holds no plan. Solve it and save it again."))
         wanted = keys[0] if wanted is None and len(keys) == 1 else wanted
         if wanted not in keys:
-            log.ask(f"The case holds these plans: {listed(keys)}. Choose one.", "sheet", {key: key for key in keys})
+            log.ask(
+                Message("several_plans", "The case holds these plans: {plans}. Choose one.", plans=listed(keys)),
+                "sheet",
+                {key: key for key in keys},
+            )
         if wanted in plans:
-            log.note(f"The saved plan '{wanted}'.")
+            log.note(Message("saved_plan", "The saved plan '{name}'.", name=wanted))
             return (range(1, len(plans[wanted].routing) + 1), ROUTING_KEYS, plans[wanted].routing), log
     if wanted is None:
         wanted = next((name for name in ("routing", "plan", "blocks", "baseline") if name in sheets), None)
     if wanted is None and {"stations", "sections"} <= set(sheets):
-        log.stop("This workbook holds a case but no plan. Choose an exported result, or name the sheet.")
+        log.stop(
+            Message(
+                "workbook_without_plan",
+                "This workbook holds a case but no plan. Choose an exported result, or name the sheet.",
+            )
+        )
     grid, log = choose_sheet(book, log, ReadOptions(sheet=wanted), holds_plan)
     return plan_rows(grid, labels, log), log
 
@@ -68,19 +78,30 @@ def _from_workbook(upload: Upload, labels: Labels, options: ReadOptions, log: Lo
 def _from_json(upload: Upload, labels: Labels, options: ReadOptions, log: Log) -> Rows:
     if len(upload.data) > size_limits.JSON_BYTES:
         log.stop(
-            f"The result is over the limit of {size_limits.JSON_BYTES // size_limits.MB} MB. Keep only its routing."
+            Message(
+                "json_too_large",
+                "The result is over the limit of {limit} MB. Keep only its routing.",
+                limit=size_limits.JSON_BYTES // size_limits.MB,
+            )
         )
     text = to_utf8(upload.data, options.encoding, set(map(fold, labels.names)), log)
     try:
         result = json.loads(text)
     except (ValueError, RecursionError) as error:
-        log.stop("The JSON is broken here. Save the result again.", getattr(error, "lineno", None))
+        log.stop(
+            Message("json_broken", "The JSON is broken here. Save the result again."), getattr(error, "lineno", None)
+        )
     items = result.get("routing") or result.get("blocks") if isinstance(result, dict) else result
     if not isinstance(items, list) or not items:
-        log.stop("The result holds no plan. It needs a list 'routing' of station, destination and next.")
+        log.stop(
+            Message(
+                "json_without_plan",
+                "The result holds no plan. It needs a list 'routing' of station, destination and next.",
+            )
+        )
     titles = (
         BLOCK_KEYS if isinstance(items[0], dict) and "from" in items[0] and "next" not in items[0] else ROUTING_KEYS
     )
-    log.note("A JSON result; a row is an item of its list.")
+    log.note(Message("json_result", "A JSON result; a row is an item of its list."))
     cells = [[item.get(title) if isinstance(item, dict) else None for title in titles] for item in items]
     return range(1, len(items) + 1), titles, [["" if cell is None else str(cell) for cell in row] for row in cells]

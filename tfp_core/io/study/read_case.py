@@ -15,7 +15,7 @@ from tfp_core.io import vocabulary
 from tfp_core.io.formats.grid import Grid, text_of
 from tfp_core.io.formats.read_excel import Workbook, is_workbook
 from tfp_core.io.formats.source import Source, Upload, fetch
-from tfp_core.io.log import Ambiguous, Log, Reading, listed
+from tfp_core.io.log import Ambiguous, Log, Reading
 from tfp_core.io.options import NO_OPTIONS, ReadOptions
 from tfp_core.io.parsing.headers import find_header
 from tfp_core.io.parsing.labels import UNKNOWN, Labels
@@ -23,14 +23,16 @@ from tfp_core.io.study import read_work
 from tfp_core.io.study.sample_cases import samples
 from tfp_core.io.tables.finding import TABLES, open_grid, sheet_log, table_named
 from tfp_core.io.tables.flows import flows_in, holds_pairs, ranges_in
+from tfp_core.io.tables.history_building import history_in
 from tfp_core.io.tables.history_files import HISTORY_SHEET, history_parts, history_sheets
-from tfp_core.io.tables.history_rows import history_in, holds_history
+from tfp_core.io.tables.history_rows import holds_history
 from tfp_core.io.tables.plans import holds_plan, plan_of, plan_rows
 from tfp_core.io.tables.small_tables import DECLARED, NewerFormat, holds, settings_in, table_in
 from tfp_core.model import schema
 from tfp_core.model.case import Case
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.history import History
+from tfp_core.model.messages import Message, listed
 from tfp_core.model.names import Names, fold
 from tfp_core.model.plan import Plan
 from tfp_core.model.study import Study
@@ -46,7 +48,11 @@ def read_study(source: Source | Sequence[Upload], options: ReadOptions = NO_OPTI
     """A case with any saved plans, scenarios and draft. Raises InputError with the faults of all its tables."""
     if isinstance(source, str | os.PathLike):
         if not os.path.exists(source) and os.fspath(source) not in samples():
-            message = f"There is no such folder or file. Check the path, or name a sample: {listed(samples())}."
+            message = Message(
+                "no_such_case",
+                "There is no such folder or file. Check the path, or name a sample: {samples}.",
+                samples=listed(samples()),
+            )
             raise InputError(Fault(message, file=os.fspath(source)))
         path = Path(source) if os.path.exists(source) else samples()[os.fspath(source)]
         if path.is_dir():
@@ -63,7 +69,12 @@ def _folder(path: Path) -> list[tuple[str, Source]]:
     try:
         files = sorted(file for file in path.iterdir() if file.suffix.lower() in _EXTENSIONS)
     except OSError as error:
-        raise InputError(Fault(f"The folder cannot be opened ({error.strerror}).", file=str(path))) from None
+        raise InputError(
+            Fault(
+                Message("folder_unreadable", "The folder cannot be opened ({error}).", error=error.strerror),
+                file=str(path),
+            )
+        ) from None
     # Spreadsheets leave lock files beside the ones that they have open.
     return [(file.name, file) for file in files if not file.name.startswith(("~", "."))]
 
@@ -99,7 +110,13 @@ class _Reader:
             if book and len(found) > 1:
                 found = [name for name in found if fold(name) in (table, HISTORY_SHEET)] or found
             if len(found) > 1:
-                self.faults.append(Fault(f"It could be {' or '.join(found)}. Keep one.", table, file=origin))
+                self.faults.append(
+                    Fault(
+                        Message("table_twice", "It could be {places}. Keep one.", places=" or ".join(found)),
+                        table,
+                        file=origin,
+                    )
+                )
             if found:
                 self.places[table] = found[0]
         for name in names:
@@ -111,10 +128,21 @@ class _Reader:
         stem = name if self.book else PurePath(name).stem
         nearest = Names(table for table in TABLES if table not in self.places).nearest(stem)
         if self.book is None:
-            hint = f"If it holds the {nearest}, name it so." if nearest else f"Tables are named {listed(TABLES)}."
-            self.general.warn(f"{name} was not read. {hint}")
+            hint = (
+                Message("rename_hint", "If it holds the {table}, name it so.", table=nearest)
+                if nearest
+                else Message("table_names", "Tables are named {tables}.", tables=listed(TABLES))
+            )
+            self.general.warn(Message("file_not_read", "{file} was not read. {hint}", file=name, hint=hint))
         elif nearest and (nearest in fold(stem) or SequenceMatcher(a=nearest, b=fold(stem)).ratio() >= 0.8):
-            self.general.warn(f"The sheet '{name}' was not read. If it holds the {nearest}, name it so.")
+            self.general.warn(
+                Message(
+                    "sheet_not_read",
+                    "The sheet '{sheet}' was not read. If it holds the {table}, name it so.",
+                    sheet=name,
+                    table=nearest,
+                )
+            )
 
     def attempt(self, table: str, read: Callable[[], T]) -> T | None:
         """What `read` gives, or None if the table is absent or has faults, which are kept."""
@@ -140,7 +168,7 @@ class _Reader:
             grid = self.book.grid(place, log)
         self.logs[table] = log
         if not grid.height and table in _REQUIRED:
-            log.stop("The sheet is empty. Fill it in.")
+            log.stop(Message("sheet_empty", "The sheet is empty. Fill it in."))
         return grid, log
 
     def study(self) -> Reading[Study]:
@@ -154,15 +182,30 @@ class _Reader:
             book, file = self.book, self.origin
             draft = read_work.read_draft(book, file, case)
             study = Study(case, draft, read_work.read_solutions(book, file), read_work.read_scenarios(book, file))
-        notes = [f"{table}: {note}" for table in TABLES if table in self.logs for note in self.logs[table].notes]
+        notes = [
+            Message("table_note", "{table}: {note}", table=table, note=note)
+            for table in TABLES
+            if table in self.logs
+            for note in self.logs[table].notes
+        ]
         warnings = [warning for log in (self.general, *self.logs.values()) for warning in log.warnings]
         return Reading(study, tuple(notes), tuple(warnings))
 
     def case(self, settings: dict[str, Any], setting_rows: dict[str, int]) -> Case | None:
         for table in _REQUIRED:
             if table not in self.places:
-                what = f"a sheet named {table}" if self.book else f"a file named {table}.csv"
-                self.faults.append(Fault(f"The table is missing. Add {what}.", table, file=self.origin))
+                what = (
+                    Message("a_sheet_named", "a sheet named {table}", table=table)
+                    if self.book
+                    else Message("a_file_named", "a file named {table}.csv", table=table)
+                )
+                self.faults.append(
+                    Fault(
+                        Message("table_missing", "The table is missing. Add {what}.", what=what),
+                        table,
+                        file=self.origin,
+                    )
+                )
                 self.failed.add(table)
         stations, sections, labels = self.network()
         default_name = (PurePath(self.origin).stem if self.book else self.origin) or Tables.name
@@ -225,10 +268,14 @@ class _Reader:
         grid, log = self.open("flows", labels.names, lambda grid: holds_pairs(grid, schema.FLOWS, labels, options))
         header = find_header(grid, schema.FLOWS, options.columns)
         if options.tonnes_per_car is not None and not header.has("origin", "destination"):
-            log.note("The tonnes per car were not applied, because a case's own matrix holds cars.")
+            log.note(
+                Message(
+                    "tonnes_not_applied", "The tonnes per car were not applied, because a case's own matrix holds cars."
+                )
+            )
             options = replace(options, tonnes_per_car=None)
         if header.has("origin", "destination", "cars") and header.row == grid.height - 1:
-            log.warn("There are no flows yet.")
+            log.warn(Message("no_flows_yet", "There are no flows yet."))
             return pd.DataFrame()
         return pd.DataFrame(flows_in(grid, labels, options, log), list(labels.names), list(labels.names))
 
@@ -254,12 +301,22 @@ class _Reader:
             return None
         named = dict.fromkeys(text_of(cell) for row in rows[2] for cell in row)
         if self.is_saved and (gone := [name for name in named if name and not labels.has(name)]):
-            log.warn(f"The baseline names stations that are not in the network: {listed(gone)}.")
+            log.warn(
+                Message(
+                    "baseline_strangers",
+                    "The baseline names stations that are not in the network: {names}.",
+                    names=listed(gone),
+                )
+            )
             labels = Labels([*labels.names, *gone])
         plan = plan_of(rows, labels, None, log)
         if not isinstance(plan, Plan):
             log.stop(
-                "A case's baseline needs the columns station, destination and next. Load a list of blocks as a plan."
+                Message(
+                    "baseline_of_blocks",
+                    "A case's baseline needs the columns station, destination and next. Load a list of blocks as "
+                    "a plan.",
+                )
             )
         return plan
 

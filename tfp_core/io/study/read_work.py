@@ -15,10 +15,12 @@ from tfp_core.io.formats.grid import text_of
 from tfp_core.io.formats.read_excel import Workbook
 from tfp_core.io.log import Log
 from tfp_core.io.options import NO_OPTIONS
+from tfp_core.io.tables.history_building import history_in
 from tfp_core.io.tables.history_files import history_parts, history_sheets
-from tfp_core.io.tables.history_rows import history_in
-from tfp_core.model.case import MODELS, Case
+from tfp_core.model.case import Case
+from tfp_core.model.column import MODELS
 from tfp_core.model.errors import InputError
+from tfp_core.model.messages import Message, verbatim
 from tfp_core.model.names import fold
 from tfp_core.model.plan import UNSET, Plan
 from tfp_core.model.schema import MAX_STATIONS
@@ -49,7 +51,9 @@ def _cells(book: Workbook, file: str, name: str, width: int = 1) -> Iterator[np.
     log = Log(f"{file}, sheet {name}")
     sheet = next((sheet for sheet in book.sheets if fold(sheet) == name), None)
     if sheet is None:
-        log.stop("The sheet is missing. Open a copy of the saved case that still has it.")
+        log.stop(
+            Message("saved_sheet_missing", "The sheet is missing. Open a copy of the saved case that still has it.")
+        )
     cells = book.grid(sheet, log).dense()
     padded = np.full((max(1, len(cells)), max(width, cells.shape[1])), None, dtype=object)
     padded[: len(cells), : cells.shape[1]] = cells
@@ -58,7 +62,12 @@ def _cells(book: Workbook, file: str, name: str, width: int = 1) -> Iterator[np.
     except InputError:
         raise
     except (ValueError, TypeError, KeyError, OverflowError):
-        log.stop("The program writes this sheet, and it has been changed. Undo that, or open an earlier copy.")
+        log.stop(
+            Message(
+                "saved_sheet_changed",
+                "The program writes this sheet, and it has been changed. Undo that, or open an earlier copy.",
+            )
+        )
 
 
 def _text(cell: Any) -> str:
@@ -88,7 +97,7 @@ def read_solutions(book: Workbook, file: str) -> dict[str, Solution]:
                 _number(bound),
                 _text(fingerprint),
                 _number(seconds) or 0.0,
-                tuple(_text(reason) for reason in reasons if reason is not None),
+                tuple(verbatim(_text(reason)) for reason in reasons if reason is not None),
                 _number(rate),
             )
     return _with_runs(book, file, solutions) if has_sheet(book, RUNS) else solutions

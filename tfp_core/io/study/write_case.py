@@ -16,9 +16,10 @@ from tfp_core.io.tables.history_files import HISTORY_SHEET, history_rows, part_n
 from tfp_core.io.tables.small_tables import FORMAT_VERSION, NAME, VERSION
 from tfp_core.model import schema
 from tfp_core.model.case import Case
+from tfp_core.model.column import Column
+from tfp_core.model.fingerprint import FIRST_SETTINGS
 from tfp_core.model.history import History
 from tfp_core.model.plan import Plan
-from tfp_core.model.schema import Column
 
 if TYPE_CHECKING:
     from xlsxwriter import Workbook
@@ -48,8 +49,8 @@ def matrix_frame(corner: str, down: Iterable[Any], along: Iterable[Any], cells: 
 
 
 def settings_frame(values: Mapping[str, Any]) -> pd.DataFrame:
-    # Left out while blank, so that the first release can still open the file.
-    later = [name for name in ("effort", "workers") if values.get(name) is None]
+    # Left out while at their defaults, so that the first release can still open the file.
+    later = [c.name for c in schema.SETTINGS if c.name not in FIRST_SETTINGS and values.get(c.name) == c.default]
     values = {VERSION.name: FORMAT_VERSION, **{name: value for name, value in values.items() if name not in later}}
     declared = [column for column in (NAME, *schema.SETTINGS, VERSION) if column.name in values]
     return frame_of(("Setting", "Value", "Unit", "Note"), [(c.name, values[c.name], c.unit, c.help) for c in declared])

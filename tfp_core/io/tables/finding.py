@@ -7,8 +7,9 @@ from tfp_core.io.formats.delimited import read_text
 from tfp_core.io.formats.grid import Grid
 from tfp_core.io.formats.read_excel import Workbook, is_workbook
 from tfp_core.io.formats.source import Source, fetch
-from tfp_core.io.log import Log, listed
+from tfp_core.io.log import Log
 from tfp_core.io.options import ReadOptions
+from tfp_core.model.messages import Message, listed
 from tfp_core.model.names import fold
 
 _TABLE_NAMES = {
@@ -31,7 +32,11 @@ def table_named(name: str) -> str | None:
 
 
 def sheet_log(file: str, sheet: str, table: str) -> Log:
-    return Log(file if fold(sheet) == table else f"{file}, sheet {sheet}", table, [f"Sheet: {sheet}."])
+    return Log(
+        file if fold(sheet) == table else f"{file}, sheet {sheet}",
+        table,
+        [Message("sheet", "Sheet: {sheet}.", sheet=sheet)],
+    )
 
 
 def open_grid(
@@ -54,7 +59,12 @@ def choose_sheet(book: Workbook, log: Log, options: ReadOptions, fits: Callable[
     if options.sheet is not None:
         names = [name for name in book.sheets if fold(name) == fold(options.sheet)]
         if not names:
-            message = f"There is no sheet '{options.sheet}'. Choose one of {listed(book.sheets)}."
+            message = Message(
+                "no_such_sheet",
+                "There is no sheet '{sheet}'. Choose one of {sheets}.",
+                sheet=options.sheet,
+                sheets=listed(book.sheets),
+            )
             log.ask(message, "sheet", {name: name for name in book.sheets})
     else:
         names = [name for name in book.sheets if table_named(name) == log.table]
@@ -66,14 +76,19 @@ def choose_sheet(book: Workbook, log: Log, options: ReadOptions, fits: Callable[
             fitting += [name] * (grid.height > 0 and fits(grid))
         names = fitting or filled
     if not names:
-        log.stop("The workbook has no filled sheet. Check that it is the right file.")
+        log.stop(Message("no_filled_sheet", "The workbook has no filled sheet. Check that it is the right file."))
     if len(names) > 1:
-        message = f"The {log.table} could be on any of these sheets: {listed(names)}. Choose one."
+        message = Message(
+            "sheet_unclear",
+            "The {table} could be on any of these sheets: {sheets}. Choose one.",
+            table=log.table,
+            sheets=listed(names),
+        )
         log.ask(message, "sheet", {name: name for name in names})
     return _filled(*opened(names[0]))
 
 
 def _filled(grid: Grid, log: Log) -> tuple[Grid, Log]:
     if not grid.height:
-        log.stop("There is nothing in it. Check that it is the right file.")
+        log.stop(Message("nothing_in_it", "There is nothing in it. Check that it is the right file."))
     return grid, log

@@ -8,7 +8,7 @@ from tfp_core.io import vocabulary
 from tfp_core.io.formats.delimited import text_field
 from tfp_core.io.formats.grid import Grid
 from tfp_core.io.formats.source import Source
-from tfp_core.io.log import MOST_FAULTS, Log, Reading, amount
+from tfp_core.io.log import MOST_FAULTS, Log, Reading
 from tfp_core.io.options import NO_OPTIONS, ReadOptions
 from tfp_core.io.parsing.headers import Header
 from tfp_core.io.parsing.labels import UNKNOWN, Labels
@@ -17,8 +17,10 @@ from tfp_core.io.tables.long_form import long_header, read_entries, tonnes_in_a_
 from tfp_core.io.tables.matrix import find_matrix, read_matrix
 from tfp_core.model import schema
 from tfp_core.model.case import Case
+from tfp_core.model.column import DECIMALS, Column, show_number
+from tfp_core.model.messages import Message, amount, together
 from tfp_core.model.names import fold
-from tfp_core.model.schema import DECIMALS, MOST_CARS, Column, show_number
+from tfp_core.model.schema import MOST_CARS
 
 CORNER = "Origin \\ Destination"
 
@@ -45,21 +47,40 @@ def flows_in(grid: Grid, labels: Labels, options: ReadOptions, log: Log) -> np.n
     matrix, header = _pairs_in(grid, schema.FLOWS, labels, options, log)
     flows = np.nan_to_num(matrix) / tonnes_in_a_car(header, options, log)
     if header and vocabulary.PER_MONTH.search(header.units["cars"]):
-        log.fault("The amounts are for a month. Convert them to cars a day.", column=header.title("cars"))
+        log.fault(
+            Message("flows_for_a_month", "The amounts are for a month. Convert them to cars a day."),
+            column=header.title("cars"),
+        )
     for i, j in np.argwhere(flows > MOST_CARS)[:MOST_FAULTS]:
         log.fault(
-            f"{labels.names[i]}→{labels.names[j]} has {amount(flows[i, j])} cars a day, and the most is "
-            f"{MOST_CARS:,.0f}. Check the unit and the decimal mark."
+            Message(
+                "flow_too_large",
+                "{origin}→{destination} has {cars} cars a day, and the maximum is {limit:,.0f}. Check the unit and "
+                "the decimal mark.",
+                origin=labels.names[i],
+                destination=labels.names[j],
+                cars=amount(flows[i, j]),
+                limit=MOST_CARS,
+            )
         )
     flows = _mirrored(flows, flows > 0, options, log).round(DECIMALS) + 0.0
-    log.note(f"Total: {amount(flows.sum())} cars a day in {np.count_nonzero(flows):,} flows.")
+    log.note(
+        Message(
+            "flows_total",
+            "Total: {cars} cars a day in {count:,} flows.",
+            cars=amount(flows.sum()),
+            count=np.count_nonzero(flows),
+        )
+    )
     return flows
 
 
 def ranges_in(grid: Grid, labels: Labels, options: ReadOptions, log: Log) -> np.ndarray:
     ranges, _ = _pairs_in(grid, schema.RANGES, labels, options, log)
     ranges = _mirrored(ranges, ~np.isnan(ranges), options, log).round(DECIMALS) + 0.0
-    log.note(f"{np.count_nonzero(~np.isnan(ranges)):,} pairs have a range of their own.")
+    log.note(
+        Message("own_ranges", "{count:,} pairs have a range of their own.", count=np.count_nonzero(~np.isnan(ranges)))
+    )
     return ranges
 
 
@@ -72,8 +93,12 @@ def _pairs_in(
         _warn_of_titles(grid, layout.top, layout.side, declared, options, log)
         return read_matrix(grid, layout, labels, declared[-1], options, log), None
     if not named and sum(map(labels.has, header.texts)) > 2:
-        message = "Station names were found along the top, but not down the side. Start each row with its origin."
-        log.stop(message + " The header needs a corner cell above those names.", grid.rows[header.row])
+        message = Message(
+            "origins_missing",
+            "Station names were found along the top, but not down the side. Start each row with its origin. "
+            "The header needs a corner cell above those names.",
+        )
+        log.stop(message, grid.rows[header.row])
     return _summed_rows(grid, header, declared, labels, options, log), header
 
 
@@ -87,7 +112,13 @@ def _warn_of_titles(
         if vocabulary.NOT_DAILY.search(fold(text)) or (
             options.tonnes_per_car is None and vocabulary.TONNES.search(fold(text))
         ):
-            log.warn(f"'{text[:60]}' suggests another unit, but the numbers were read as cars a day. Check that.")
+            log.warn(
+                Message(
+                    "other_unit_suggested",
+                    "'{text}' suggests another unit, but the numbers were read as cars a day. Check that.",
+                    text=text[:60],
+                )
+            )
 
 
 def _summed_rows(
@@ -100,13 +131,19 @@ def _summed_rows(
     _, firsts, repeats = np.unique(entries.ends[ends == UNKNOWN], return_index=True, return_counts=True)
     for first, times in sorted(zip(firsts.tolist(), repeats.tolist(), strict=True))[:100]:
         r, c = unknown[first]
-        again = f" It occurs {times:,} times." if times > 1 else ""
-        log.fault(labels.unknown(entries.names[entries.ends[r, c]]) + again, rows[r], header.title(declared[c].name))
+        again = Message("occurs", "It occurs {times:,} times.", times=times) if times > 1 else None
+        log.fault(
+            together(labels.unknown(entries.names[entries.ends[r, c]]), again), rows[r], header.title(declared[c].name)
+        )
     known, own = (ends != UNKNOWN).all(axis=1), ends[:, 0] == ends[:, 1]
     for r in np.flatnonzero(known & own & (entries.amounts > 0))[:MOST_FAULTS]:
-        log.fault("Both ends are the same station. Correct or remove the row.", rows[r], header.title("destination"))
+        log.fault(
+            Message("row_to_itself", "Both ends are the same station. Correct or remove the row."),
+            rows[r],
+            header.title("destination"),
+        )
     if is_cars and not len(rows):
-        log.fault("There are no rows below the header. Add the flows.")
+        log.fault(Message("no_flow_rows", "There are no rows below the header. Add the flows."))
 
     given = known & ~own & ~np.isnan(entries.amounts)
     pairs, amounts = ends[given] @ [size, 1], entries.amounts[given]
@@ -114,12 +151,23 @@ def _summed_rows(
     if is_cars:
         matrix[pairs] = np.bincount(pairs, amounts, size * size)[pairs]
         if len(pairs) > (distinct := np.count_nonzero(~np.isnan(matrix))):
-            log.note(f"Several rows for one pair were summed: {len(pairs):,} rows gave {distinct:,} pairs.")
+            log.note(
+                Message(
+                    "pair_rows_summed",
+                    "Several rows for one pair were summed: {rows:,} rows gave {pairs:,} pairs.",
+                    rows=len(pairs),
+                    pairs=distinct,
+                )
+            )
             _warn_of_dates(grid, header, entries.rows, log)
     else:
         matrix[pairs[::-1]] = amounts[::-1]
         for row in rows[given][matrix[pairs] != amounts][:MOST_FAULTS]:
-            log.fault("This pair already has another range. Remove one row.", row, header.title("range"))
+            log.fault(
+                Message("range_differs", "This pair already has another range. Remove one row."),
+                row,
+                header.title("range"),
+            )
     return matrix.reshape(size, size)
 
 
@@ -127,7 +175,12 @@ def _warn_of_dates(grid: Grid, header: Header, rows: np.ndarray, log: Log) -> No
     for c, text in enumerate(header.texts):
         if vocabulary.match(text, (schema.DATE,)) and (dates := len(np.unique(grid.codes[rows, c]))) > 1:
             log.fault(
-                f"The rows are for {dates:,} dates, whose sum is no day's flow. Load them as history.", column=text
+                Message(
+                    "flows_of_several_dates",
+                    "The rows are for {count:,} dates, whose sum is no day's flow. Load them as history.",
+                    count=dates,
+                ),
+                column=text,
             )
 
 
@@ -135,14 +188,22 @@ def _mirrored(matrix: np.ndarray, given: np.ndarray, options: ReadOptions, log: 
     """A table with no pair in both directions may be a triangle that stands for both."""
     one_way = given.any() and not (given & given.T).any()
     if options.triangle == "both_ways" and one_way:
-        log.note("Each pair is given in one direction, and was copied to the other.")
+        log.note(Message("triangle_mirrored", "Each pair is given in one direction, and was copied to the other."))
         return np.where(given.T, matrix.T, matrix)
     if options.triangle == "both_ways" and given.any():
-        log.warn("Some pairs are given in both directions, so this is no triangle and nothing was mirrored.")
+        log.warn(
+            Message(
+                "no_triangle",
+                "Some pairs are given in both directions, so this is no triangle and nothing was mirrored.",
+            )
+        )
     elif options.triangle is None and one_way and given.sum() >= max(2, len(matrix) - 1):
         log.warn(
-            "Each pair is given in one direction only, as in a triangle, and was read so. "
-            "If the numbers hold in both directions, set triangle to both_ways."
+            Message(
+                "triangle_one_way",
+                "Each pair is given in one direction only, as in a triangle, and was read so. If the numbers hold "
+                "in both directions, set triangle to both_ways.",
+            )
         )
     return matrix
 

@@ -14,8 +14,10 @@ from tfp_core.io.options import NO_OPTIONS, ReadOptions
 from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.tables.finding import choose_sheet, open_grid, sheet_log
 from tfp_core.io.tables.flows import number_field
-from tfp_core.io.tables.history_rows import history_in, holds_history, looks_monthly
+from tfp_core.io.tables.history_building import history_in, looks_monthly
+from tfp_core.io.tables.history_rows import holds_history
 from tfp_core.model.history import History
+from tfp_core.model.messages import Message
 from tfp_core.model.names import fold
 
 # Excel reserves the plain name History for itself.
@@ -40,7 +42,7 @@ def read_history(source: Source, stations: Sequence[str] | None, options: ReadOp
     log = parts[0][1]
     history = history_in(parts, labels, options)
     if history is None:
-        log.stop("There are no rows below the header. Add the history.")
+        log.stop(Message("no_history_rows", "There are no rows below the header. Add the history."))
     return log.finish(history)
 
 

@@ -8,13 +8,15 @@ import numpy as np
 
 from tfp_core.io import vocabulary
 from tfp_core.io.formats.grid import Grid
-from tfp_core.io.log import MOST_FAULTS, Log, amount, listed
+from tfp_core.io.log import MOST_FAULTS, Log
 from tfp_core.io.options import ReadOptions
 from tfp_core.io.parsing.headers import Header, body_rows, cells_where, find_header, other_columns
 from tfp_core.io.parsing.labels import Labels
-from tfp_core.io.parsing.numerals import Numbers, differ, is_number, read_numbers
+from tfp_core.io.parsing.number_blocks import Numbers, read_numbers
+from tfp_core.io.parsing.numerals import differ, is_number
+from tfp_core.model.column import Column
+from tfp_core.model.messages import Message, amount, listed, together
 from tfp_core.model.names import fold
-from tfp_core.model.schema import Column
 
 _MOST_HEADERS = 100
 
@@ -47,13 +49,29 @@ def require_columns(grid: Grid, header: Header, declared: Sequence[Column], opti
     row = grid.rows[header.row]
     if not unclear:
         for name, text in absent.items():
-            log.warn(f"There is no column '{text}', so '{header.title(name)}' was read as {name}.", row)
+            log.warn(
+                Message(
+                    "mapped_column_absent",
+                    "There is no column '{wanted}', so '{found}' was read as {name}.",
+                    wanted=text,
+                    found=header.title(name),
+                    name=name,
+                ),
+                row,
+            )
         return
     choices = {text: text for text in header.texts[:_MOST_HEADERS] if text}
     if len(choices) < len(names) or any(map(is_number, choices)):
-        log.stop(f"No header was found. Put a row with {', '.join(names)} above the data.", row)
-    missing = f"There is no column {listed(repr(text) for text in absent.values())}. " if absent else ""
-    message = f"{missing}It is not clear which column holds {listed(unclear)}. Choose from {listed(choices, 20)}."
+        log.stop(
+            Message(
+                "no_header", "No header was found. Put a row with {needed} above the data.", needed=", ".join(names)
+            ),
+            row,
+        )
+    missing = Message("no_such_column", "There is no column {names}.", names=listed(map(repr, absent.values())))
+    template = "It is not clear which column holds {needed}. Choose from {headers}."
+    question = Message("columns_unclear", template, needed=listed(unclear), headers=listed(choices, 20))
+    message = together(missing if absent else None, question)
     log.ask(message, "columns", choices, row, needed=unclear)
 
 
@@ -62,9 +80,8 @@ def read_entries(
 ) -> Entries:
     """The rows that are neither totals nor notes. The last declared column holds the amounts."""
     require_columns(grid, header, declared, options, log)
-    log.note(
-        "Layout: one row for each flow, with " + listed(f"{c.name} in '{header.title(c.name)}'" for c in declared) + "."
-    )
+    places = (Message("column_in", "{name} in '{title}'", name=c.name, title=header.title(c.name)) for c in declared)
+    log.note(Message("layout_row_for_flow", "Layout: one row for each flow, with {places}.", places=listed(places)))
     quantity, keys = declared[-1], [header.places[column.name] for column in declared[:-1]]
     rows = body_rows(grid, header, declared, labels.has if labels else lambda _: False, log)
     other_columns(grid, header, rows, declared, log, expected=quantity.name == "cars")
@@ -102,9 +119,17 @@ def checked(
     wrong = unreadable | (values < 0) | (values > (quantity.high if share else 1e15))
     for r, c in np.argwhere(wrong & counted)[:MOST_FAULTS]:
         text = grid.text(rows[r], columns[c])[:40]
-        wanted = "a share from 0 to 1, such as 0.2 or 20%" if share else "the number of cars, 0 or more"
-        problem = "is not a number" if unreadable[r, c] else "is out of range"
-        log.fault(f"'{text}' {problem}. Enter {wanted}, or leave the cell empty.", grid.rows[rows[r]], headers[c])
+        wanted = (
+            Message("a_share", "a share from 0 to 1, such as 0.2 or 20%")
+            if share
+            else Message("a_number_of_cars", "the number of cars, 0 or more")
+        )
+        if unreadable[r, c]:
+            problem = Message("cell_not_a_number", "'{text}' is not a number.", text=text)
+        else:
+            problem = Message("cell_out_of_range", "'{text}' is out of range.", text=text)
+        advice = Message("enter_or_clear", "Enter {wanted}, or leave the cell empty.", wanted=wanted)
+        log.fault(together(problem, advice), grid.rows[rows[r]], headers[c])
     return np.where(wrong, np.nan, values)
 
 
@@ -119,7 +144,10 @@ def _total_rows(grid: Grid, rows: np.ndarray, keys: list[int], labels: Labels | 
         # With no network to ask, a full row from or to "Total" may be a station's.
         named = totals & ~incomplete & ~marked[:, 0] & (grid.codes[rows, keys[-2]] != grid.codes[rows, keys[-1]])
         if named.any():
-            log.warn("A name that reads like a total was taken as a station.", grid.rows[rows[named][0]])
+            log.warn(
+                Message("total_taken_as_station", "A name that reads like a total was taken as a station."),
+                grid.rows[rows[named][0]],
+            )
         totals &= ~named
     if incomplete.any():
         for c in set(range(grid.width)) - set(keys):
@@ -144,11 +172,22 @@ def _subtotals(
     others = np.bincount(group, np.where(marked, 0, amounts))[group]
     repeated = marked & (others > 0) & ~differ(amounts, others)
     if repeated.any():
-        log.note(f"{repeated.sum():,} rows repeat the sum of their pair's other rows and were left out.")
+        log.note(
+            Message(
+                "subtotals_left_out",
+                "{count:,} rows repeat the sum of their pair's other rows and were left out.",
+                count=repeated.sum(),
+            )
+        )
     for r in np.flatnonzero(marked & ~repeated & (others > 0))[:20]:
         log.warn(
-            f"The row reads like a total, but holds {amount(amounts[r])} where the pair's other rows add up to "
-            f"{amount(others[r])}. It was added to them; remove it if it is a total.",
+            Message(
+                "subtotal_added",
+                "The row reads like a total, but holds {stated} where the pair's other rows add up to {summed}. "
+                "It was added to them; remove it if it is a total.",
+                stated=amount(amounts[r]),
+                summed=amount(others[r]),
+            ),
             grid.rows[rows[r]],
         )
     return repeated
@@ -164,10 +203,17 @@ def _check_totals(
     runs = np.diff(running[at], prepend=0, append=running[-1])
     stated = values[at]
     wrong = differ(stated, runs[:-1]) & differ(stated, runs[1:]) & differ(stated, running[-1])
-    log.note(f"Totals in row {listed(grid.rows[rows[at]])} were checked and left out.")
+    log.note(
+        Message("totals_left_out", "Totals in row {rows} were checked and left out.", rows=listed(grid.rows[rows[at]]))
+    )
     for i in np.flatnonzero(wrong)[:20]:
         summed = amount(runs[i] or running[-1])
-        message = f"The total is {amount(stated[i])}, but the rows add up to {summed}. The rows were used."
+        message = Message(
+            "total_disagrees",
+            "The total is {stated}, but the rows add up to {summed}. The rows were used.",
+            stated=amount(stated[i]),
+            summed=summed,
+        )
         log.warn(message, grid.rows[rows[at[i]]], title)
 
 
@@ -180,12 +226,21 @@ def tonnes_in_a_car(header: Header | None, options: ReadOptions, log: Log) -> fl
     mapped = bool(title) and fold(options.columns.get("cars", "")) == fold(title)
     if options.tonnes_per_car is None:
         if says_tonnes and not mapped:
-            log.fault("The amounts are tonnes. Give the tonnes per car.", column=title)
+            log.fault(Message("tonnes_need_load", "The amounts are tonnes. Give the tonnes per car."), column=title)
         elif says_tonnes:
-            log.warn("The amounts look like tonnes but were read as cars. Give the tonnes per car.", column=title)
+            log.warn(
+                Message(
+                    "tonnes_read_as_cars",
+                    "The amounts look like tonnes but were read as cars. Give the tonnes per car.",
+                ),
+                column=title,
+            )
         return 1.0
     if not (says_tonnes or mapped) and vocabulary.CAR_WORDS.search(fold(title)):
-        log.warn("The amounts are cars already, so the tonnes per car were not applied.", column=title)
+        log.warn(
+            Message("cars_already", "The amounts are cars already, so the tonnes per car were not applied."),
+            column=title,
+        )
         return 1.0
-    log.note(f"Tonnes were converted at {options.tonnes_per_car:g} a car.")
+    log.note(Message("tonnes_converted", "Tonnes were converted at {load:g} a car.", load=options.tonnes_per_car))
     return options.tonnes_per_car

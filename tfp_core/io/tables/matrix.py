@@ -9,14 +9,17 @@ import numpy as np
 
 from tfp_core.io import vocabulary
 from tfp_core.io.formats.grid import HEAD_ROWS, Grid
-from tfp_core.io.log import Log, amount, listed
+from tfp_core.io.log import Log
 from tfp_core.io.options import ReadOptions
 from tfp_core.io.parsing.headers import end_of_table, warn_of_short_rows
 from tfp_core.io.parsing.labels import UNKNOWN, Labels
-from tfp_core.io.parsing.numerals import counts_rows, differ, is_number, read_numbers, whole_number
+from tfp_core.io.parsing.number_blocks import read_numbers
+from tfp_core.io.parsing.numerals import counts_rows, differ, is_number, whole_number
 from tfp_core.io.tables.long_form import checked
+from tfp_core.model.column import Column
+from tfp_core.model.messages import Message, amount, listed
 from tfp_core.model.names import fold, tidy
-from tfp_core.model.schema import DESTINATION, ORIGIN, Column
+from tfp_core.model.schema import DESTINATION, ORIGIN
 
 Finder = Callable[[Any], int]
 # Enough rows to tell the column of names from the others.
@@ -92,7 +95,11 @@ def read_matrix(
 ) -> np.ndarray:
     """The amounts with origins in rows, in the order of the stations, and NaN where none is given."""
     if grid.height > 5000 or grid.width > 5000:
-        log.stop("The matrix has thousands of rows or columns. Keep only the network's stations.")
+        log.stop(
+            Message(
+                "matrix_too_large", "The matrix has thousands of rows or columns. Keep only the network's stations."
+            )
+        )
     texts = grid.line(layout.top)
     heads = [c for c, text in enumerate(texts) if c != layout.side and layout.along(text) != UNKNOWN]
     end = end_of_table(grid, layout.top + 1, heads, labels.has, log)
@@ -113,8 +120,9 @@ def read_matrix(
     values = checked(grid, rows, columns, headers, numbers, quantity, counted, log, in_percent)[inner]
     if quantity.kind != "share":
         for r, c in np.argwhere(diagonal & (np.nan_to_num(numbers.values[inner]) != 0)):
-            message = (
-                "Cars from a station to itself need no train. Clear the cell, or check that the row is not shifted."
+            message = Message(
+                "diagonal_filled",
+                "Cars from a station to itself need no train. Clear the cell, or check that the row is not shifted.",
             )
             log.fault(message, grid.rows[rows[r]], headers[c])
         _check_totals(grid, rows, headers, numbers.gross, len(down), len(along), log)
@@ -124,15 +132,20 @@ def read_matrix(
     matrix[np.ix_(down, along)] = np.where(diagonal, np.nan, values)
     for axis, present in (("row", down), ("column", along)):
         if quantity.kind != "share" and (absent := sorted(set(range(len(matrix))) - set(present.tolist()))):
-            log.warn(f"There is no {axis} for {listed(labels.names[i] for i in absent)}. Those flows are zero.")
+            log.warn(
+                Message(
+                    "matrix_lacks",
+                    "There is no {axis} for {names}. Those flows are zero.",
+                    axis=axis,
+                    names=listed(labels.names[i] for i in absent),
+                )
+            )
     turned = options.origins_in_columns
     if turned is None:
         symmetric = np.array_equal(matrix, matrix.T, equal_nan=True)
         turned = not symmetric and _origins_in_columns(grid, layout, second_corner, log)
-    log.note(
-        f"Layout: a matrix with its header in row {grid.rows[layout.top]} and origins in "
-        f"{'columns' if turned else 'rows'}."
-    )
+    template = "Layout: a matrix with its header in row {row} and origins in {axis}s."
+    log.note(Message("layout_matrix", template, row=grid.rows[layout.top], axis="column" if turned else "row"))
     return matrix.T if turned else matrix
 
 
@@ -148,7 +161,15 @@ def _rows(
         place = layout.down(cells[layout.side])
         if place != UNKNOWN:
             if first := [other for other, seen in stations.items() if seen == place]:
-                log.fault(f"'{label}' is already in row {grid.rows[first[0]]}. Add the two rows up.", grid.rows[r])
+                log.fault(
+                    Message(
+                        "matrix_row_twice",
+                        "'{name}' is already in row {row}. Add the two rows up.",
+                        name=label,
+                        row=grid.rows[first[0]],
+                    ),
+                    grid.rows[r],
+                )
             stations[r] = place
         elif vocabulary.is_total(label):
             totals.append(r)
@@ -175,20 +196,31 @@ def _columns(grid: Grid, layout: Layout, rows: list[int], labels: Labels, log: L
             continue
         if place != UNKNOWN:
             if place in stations.values():
-                log.fault(f"'{text}' has two columns. Add them up into one.", row, grid.letter(c))
+                log.fault(
+                    Message("matrix_column_twice", "'{name}' has two columns. Add them up into one.", name=text),
+                    row,
+                    grid.letter(c),
+                )
             stations[c] = place
             continue
         cells = [grid.value(r, c) for r in rows]
         if vocabulary.is_total(text):
             totals.append(c)
         elif vocabulary.is_row_number(text) or (counts_rows(cells) and (c < layout.side or not text)):
-            log.note(f"Column {grid.letter(c)} numbers the rows.")
+            log.note(Message("row_numbers", "Column {column} numbers the rows.", column=grid.letter(c)))
         elif any(map(is_number, cells)) and not vocabulary.is_remark(text):
-            message = labels.unknown(text) if text else "The column has numbers but no station above them. Name it."
+            message = (
+                labels.unknown(text)
+                if text
+                else Message("column_without_station", "The column has numbers but no station above them. Name it.")
+            )
             log.fault(message, row, grid.letter(c))
             stations[c] = UNKNOWN
         elif (text and not _end(text)) or any(cell != "" for cell in cells):
-            log.warn("The column is not a station's and was not read.", column=text or grid.letter(c))
+            log.warn(
+                Message("column_not_a_station", "The column is not a station's and was not read."),
+                column=text or grid.letter(c),
+            )
     return stations, totals
 
 
@@ -215,9 +247,14 @@ def _check_totals(
     summed[height:, :width] = cells.sum(axis=0)
     wrong = np.argwhere(differ(values, summed))
     for r, c in wrong[:20]:
-        message = f"The total is {amount(values[r, c])}, but the cells add up to {amount(summed[r, c])}."
-        log.warn(f"{message} The cells were used.", grid.rows[rows[r]], headers[c])
-    log.note(f"{len(wrong)} totals disagree with the cells." if len(wrong) else "The totals agree with the cells.")
+        template = "The total is {stated}, but the cells add up to {summed}. The cells were used."
+        message = Message("matrix_total_disagrees", template, stated=amount(values[r, c]), summed=amount(summed[r, c]))
+        log.warn(message, grid.rows[rows[r]], headers[c])
+    log.note(
+        Message("totals_disagree", "{count} totals disagree with the cells.", count=len(wrong))
+        if len(wrong)
+        else Message("totals_agree", "The totals agree with the cells.")
+    )
 
 
 def _end(text: str) -> str | None:
@@ -244,9 +281,16 @@ def _origins_in_columns(grid: Grid, layout: Layout, second_corner: str, log: Log
         return False  # A cell ruled diagonally: the upper word belongs to the columns.
     if ends[0] == "destination" or (len(ends) > 1 and "\n" in corner.strip() and not re.search(r"[\\/]", corner)):
         log.ask(
-            f"The corner '{tidy(corner)}' leaves open whether origins are in rows or in columns. Say which.",
+            Message(
+                "corner_unclear",
+                "The corner '{corner}' leaves open whether origins are in rows or in columns. Say which.",
+                corner=tidy(corner),
+            ),
             "origins_in_columns",
-            {"false": "Each row is an origin", "true": "Each column is an origin"},
+            {
+                "false": Message("origins_in_rows", "Each row is an origin"),
+                "true": Message("origins_in_columns", "Each column is an origin"),
+            },
             grid.rows[layout.top],
             grid.letter(layout.side),
         )

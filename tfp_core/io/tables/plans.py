@@ -7,10 +7,12 @@ import numpy as np
 
 from tfp_core.io import vocabulary
 from tfp_core.io.formats.grid import Grid, text_of
-from tfp_core.io.log import MOST_FAULTS, Log, listed
+from tfp_core.io.log import MOST_FAULTS, Log
 from tfp_core.io.parsing.headers import body_rows, find_header, other_columns, refuse_rivals
 from tfp_core.io.parsing.labels import UNKNOWN, Labels
 from tfp_core.model import schema
+from tfp_core.model.column import Column
+from tfp_core.model.messages import Message, listed
 from tfp_core.model.network import Network
 from tfp_core.model.plan import UNSET, Pair, Plan
 
@@ -26,8 +28,14 @@ def holds_plan(grid: Grid) -> bool:
 
 def plan_rows(grid: Grid, labels: Labels, log: Log) -> Rows:
     if grid.height > 2 * schema.MAX_STATIONS**2:
-        log.stop(f"There are {grid.height:,} rows, more than any plan has. Check that it is the right file.")
-    declared: Sequence[schema.Column] = schema.ROUTING
+        log.stop(
+            Message(
+                "plan_too_long",
+                "There are {count:,} rows, more than any plan has. Check that it is the right file.",
+                count=grid.height,
+            )
+        )
+    declared: Sequence[Column] = schema.ROUTING
     header = find_header(grid, declared)
     # A routing table that lacks a column must not pass for a list of blocks.
     if not header.has("next") and not any(vocabulary.key(text) == "station" for text in header.texts):
@@ -35,8 +43,12 @@ def plan_rows(grid: Grid, labels: Labels, log: Log) -> Rows:
         header = find_header(grid, declared)
     if missing := [column.name for column in declared if not header.has(column.name)]:
         log.stop(
-            f"There is no column for {listed(missing)}. A plan needs the headers station, destination and next, "
-            "or from and to for a list of blocks.",
+            Message(
+                "plan_column_missing",
+                "There is no column for {columns}. A plan needs the headers station, destination and next, or "
+                "from and to for a list of blocks.",
+                columns=listed(missing),
+            ),
             grid.rows[header.row],
         )
     refuse_rivals(grid, header, log)
@@ -55,7 +67,7 @@ def plan_of(rows: Rows, labels: Labels, network: Network | None, log: Log) -> Pl
     values = list(dict.fromkeys(cell for row in cells for cell in row))
     place = dict(zip(values, labels.places(values, log), strict=True))
     names = labels.names
-    unknown: dict[str, str] = {}
+    unknown: dict[str, Message] = {}
     found: dict[tuple[int, int], tuple[int, int]] = {}
     for number, row in zip(numbers, cells, strict=True):
         at = [place[cell] for cell in row]
@@ -70,20 +82,31 @@ def plan_of(rows: Rows, labels: Labels, network: Network | None, log: Log) -> Pl
             continue  # The diagonal of a full table: these cars have arrived.
         elif at[0] in at[1:]:
             log.fault(
-                f"Cars at {names[at[0]]} are sent to it. Name another station.", number, titles[at.index(at[0], 1)]
+                Message(
+                    "sent_to_itself", "Cars at {station} are sent to it. Name another station.", station=names[at[0]]
+                ),
+                number,
+                titles[at.index(at[0], 1)],
             )
         elif (first := found.setdefault((at[0], at[1]), (at[-1], number)))[0] != at[-1]:
-            message = f"Row {first[1]} sends the cars at {names[at[0]]} for {names[at[1]]} to {names[first[0]]}."
-            log.fault(f"{message} Keep one of the two rows.", number, titles[-1])
+            message = Message(
+                "plan_row_twice",
+                "Row {row} sends the cars at {station} for {destination} to {onward}. Keep one of the two rows.",
+                row=first[1],
+                station=names[at[0]],
+                destination=names[at[1]],
+                onward=names[first[0]],
+            )
+            log.fault(message, number, titles[-1])
     if len(titles) == 2:
-        log.note(f"A list of {len(found):,} blocks.")
+        log.note(Message("list_of_blocks", "A list of {count:,} blocks.", count=len(found)))
         return tuple((names[start], names[end]) for start, end in found)
     following = np.full((len(names), len(names)), UNSET)
     for pair, (onward, _) in found.items():
         following[pair] = onward
     if network is not None and found:
         _check_paths(found, labels, network, titles[-1], log)
-    log.note(f"The next station for {len(found):,} pairs.")
+    log.note(Message("plan_pairs", "The next station for {count:,} pairs.", count=len(found)))
     return Plan(names, following)
 
 
@@ -96,8 +119,14 @@ def _check_paths(
     for i in np.flatnonzero(~network.on_path(at, via, goal))[:MOST_FAULTS]:
         path = [network.names[stop] for stop in network.path(int(at[i]), int(goal[i]))]
         log.fault(
-            f"{network.names[via[i]]} is not on the path from {path[0]} to {path[-1]}, which is {'→'.join(path)}. "
-            "Choose a station on it.",
+            Message(
+                "next_not_on_path",
+                "{onward} is not on the path from {station} to {destination}, which is {path}. Choose a station on it.",
+                onward=network.names[via[i]],
+                station=path[0],
+                destination=path[-1],
+                path="→".join(path),
+            ),
             table[i, 3],
             title,
         )

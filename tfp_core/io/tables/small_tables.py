@@ -14,12 +14,15 @@ from tfp_core.io.log import Log, Reading
 from tfp_core.io.options import NO_OPTIONS, ReadOptions
 from tfp_core.io.parsing.headers import Header, body_rows, find_header, other_columns, refuse_rivals
 from tfp_core.io.parsing.labels import Labels
-from tfp_core.io.parsing.numerals import differ, read_numbers, whole_number
+from tfp_core.io.parsing.number_blocks import read_numbers
+from tfp_core.io.parsing.numerals import differ, whole_number
 from tfp_core.io.tables.finding import open_grid
 from tfp_core.model import schema
+from tfp_core.model.column import BadCell, Column
 from tfp_core.model.errors import Fault, InputError
+from tfp_core.model.messages import Message
 from tfp_core.model.names import fold
-from tfp_core.model.schema import MAX_STATIONS, Column
+from tfp_core.model.schema import MAX_STATIONS
 
 DECLARED = {"stations": schema.STATIONS, "sections": schema.SECTIONS, "rules": schema.RULES}
 FORMAT_VERSION = 1
@@ -47,7 +50,11 @@ def table_in(
     header, rows = _located(grid, declared, Labels(stations), log)
     for column in declared:
         if not column.may_be_absent and not header.has(column.name):
-            log.fault(f"The column is missing. Add it: {column.help}", grid.rows[header.row], column.name)
+            log.fault(
+                Message("column_missing", "The column is missing. Add it: {help}", help=column.help),
+                grid.rows[header.row],
+                column.name,
+            )
     log.check()
     other_columns(grid, header, rows, declared, log)
     numeric = [column for column in declared if column.kind not in ("text", "choice") and header.has(column.name)]
@@ -67,22 +74,37 @@ def table_in(
     frame = frame[kept]
     if declared is schema.STATIONS:
         if len(frame) > MAX_STATIONS:
-            log.stop(f"There are {len(frame):,} stations, and the limit is {MAX_STATIONS}. Merge or split the network.")
+            log.stop(
+                Message(
+                    "too_many_stations",
+                    "There are {count:,} stations, and the limit is {limit}. Merge or split the network.",
+                    count=len(frame),
+                    limit=MAX_STATIONS,
+                )
+            )
         frame = _in_numbered_order(frame, grid, header, rows[kept], log)
-    log.note(f"{len(frame):,} rows.")
+    log.note(Message("row_count", "{count:,} rows.", count=len(frame)))
     return frame
 
 
 def _located(grid: Grid, declared: Sequence[Column], labels: Labels, log: Log) -> tuple[Header, np.ndarray]:
     if grid.height > size_limits.SMALL_TABLE_ROWS:
         log.stop(
-            f"There are {grid.height:,} rows, more than a network of {MAX_STATIONS} stations can need. "
-            "Check that it is the right file."
+            Message(
+                "table_too_long",
+                "There are {count:,} rows, more than a network of {limit} stations can need. Check that it is the "
+                "right file.",
+                count=grid.height,
+                limit=MAX_STATIONS,
+            )
         )
     header = find_header(grid, declared)
     if not header.places:
         needed = ", ".join(column.name for column in declared if not column.may_be_absent)
-        log.stop(f"No header was found. Put a row with {needed} above the data.", grid.rows[header.row])
+        log.stop(
+            Message("no_header", "No header was found. Put a row with {needed} above the data.", needed=needed),
+            grid.rows[header.row],
+        )
     refuse_rivals(grid, header, log)
     return header, body_rows(grid, header, declared, labels.has, log)
 
@@ -119,12 +141,20 @@ def _totals(
     given = ~np.isnan(values[-1])
     wrong = differ(values[-1], np.nansum(values[:-1], axis=0))
     if all(names) and not stations and given[:3].all() and (wrong.any() or len(rows) < 3):
-        log.warn(f"'{label}' was read as a station. Remove the row if it is a total.", grid.rows[rows[-1]])
+        log.warn(
+            Message(
+                "total_read_as_station", "'{name}' was read as a station. Remove the row if it is a total.", name=label
+            ),
+            grid.rows[rows[-1]],
+        )
         return totals
     totals[-1] = True
     if wrong.any():
-        log.warn("The totals disagree with the rows above. The rows were used.", grid.rows[rows[-1]])
-    log.note(f"Row {grid.rows[rows[-1]]} holds totals and was left out.")
+        log.warn(
+            Message("totals_row_disagrees", "The totals disagree with the rows above. The rows were used."),
+            grid.rows[rows[-1]],
+        )
+    log.note(Message("totals_row", "Row {row} holds totals and was left out.", row=grid.rows[rows[-1]]))
     return totals
 
 
@@ -134,7 +164,11 @@ def _in_numbered_order(frame: pd.DataFrame, grid: Grid, header: Header, rows: np
         if vocabulary.is_row_number(text):
             numbers = [whole_number(grid.value(r, c)) or 0 for r in rows]
             if numbers != sorted(numbers) == list(range(1, len(rows) + 1)):
-                log.note(f"The stations were put in the order of column '{text}'.")
+                log.note(
+                    Message(
+                        "stations_reordered", "The stations were put in the order of column '{column}'.", column=text
+                    )
+                )
                 return frame.iloc[np.argsort(numbers)]
     return frame
 
@@ -149,7 +183,10 @@ def settings_in(grid: Grid, options: ReadOptions, log: Log) -> tuple[dict[str, A
     elif grid.width == 2 and grid.height < 100 and vocabulary.match(grid.text(0, 0), _SETTINGS):
         rows, side, place = np.arange(grid.height), 0, 1
     else:
-        log.stop("No header was found. Put a row with setting, value above the data.", grid.rows[0])
+        log.stop(
+            Message("no_settings_header", "No header was found. Put a row with setting, value above the data."),
+            grid.rows[0],
+        )
     found = {r: vocabulary.match(grid.text(r, side), _SETTINGS) for r in rows.tolist()}
     numeric = [r for r, match in found.items() if match and match.column.kind not in ("text", "choice")]
     numbers = read_numbers(grid, np.array(numeric, dtype=int), [place], ["value"], options, log)
@@ -161,12 +198,27 @@ def settings_in(grid: Grid, options: ReadOptions, log: Log) -> tuple[dict[str, A
         if not match and vocabulary.is_total(name):
             continue
         if not name:
-            log.fault("The cell is empty. Name the setting.", grid.rows[r], "setting")
+            log.fault(Message("setting_unnamed", "The cell is empty. Name the setting."), grid.rows[r], "setting")
             continue
         if name in values:
-            log.fault(f"'{name}' is already set in row {places[name]}. Remove one.", grid.rows[r], "setting")
+            log.fault(
+                Message(
+                    "setting_twice", "'{name}' is already set in row {row}. Remove one.", name=name, row=places[name]
+                ),
+                grid.rows[r],
+                "setting",
+            )
         if match and vocabulary.wrong_unit(match.column, match.unit):
-            log.fault(f"The unit is '{match.unit}'. Give it in {match.column.unit}.", grid.rows[r], "setting")
+            log.fault(
+                Message(
+                    "setting_unit",
+                    "The unit is '{unit}'. Give it in {needed}.",
+                    unit=match.unit,
+                    needed=match.column.unit,
+                ),
+                grid.rows[r],
+                "setting",
+            )
         if match and r in numeric:
             at = numeric.index(r), 0
             value = _cell(match.column, match.unit, value, numbers.values[at], numbers.bad[at], numbers.percent[at])
@@ -184,12 +236,15 @@ class NewerFormat(InputError):
 def check_version(value: Any, row: int | None, log: Log) -> None:
     try:
         version = FORMAT_VERSION if value is None else VERSION.parse(value)
-    except ValueError as error:
-        log.fault(str(error), row, "value")
+    except BadCell as error:
+        log.fault(error.message, row, "value")
         return
     if version > FORMAT_VERSION:
-        message = (
-            f"The case was saved in format {version}, and this program reads format {FORMAT_VERSION}. "
-            "Update the program to open it."
+        message = Message(
+            "newer_format",
+            "The case was saved in format {saved}, and this program reads format {known}. Update the program "
+            "to open it.",
+            saved=version,
+            known=FORMAT_VERSION,
         )
         raise NewerFormat(Fault(message, log.table, row, "value", log.file))

@@ -101,11 +101,11 @@ class Relaxation:
         self.problem, case, self.stops = problem, problem.case, problem.stops
         self.cars, self.weights = problem.demand.mean[self.stops.pairs], problem.weights[self.stops.pairs]
         # An adjacent block costs at least the cheaper of its two train types. A pinned direct block is paid for.
-        paid_for = problem.pinned & (case.critical_flow == 0) & ~problem.banned
+        paid_for = problem.required & (case.critical_flow == 0) & ~problem.forbidden
         accumulation = np.broadcast_to(case.accumulation[:, None], paid_for.shape)
         self.constant = float(accumulation[paid_for].sum())
-        self.fixed = np.where(problem.banned, np.inf, np.where(paid_for, 0.0, accumulation))
-        self.pickup = np.where((case.critical_flow > 0) & ~problem.banned, case.pickup_cost, np.inf)
+        self.fixed = np.where(problem.forbidden, np.inf, np.where(paid_for, 0.0, accumulation))
+        self.pickup = np.where((case.critical_flow > 0) & ~problem.forbidden, case.pickup_cost, np.inf)
         self.limited = np.isfinite(problem.room)
         self.room = np.where(self.limited, problem.room, 0.0)
         self.multiplier = np.zeros(problem.size)

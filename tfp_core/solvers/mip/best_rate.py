@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from tfp_core.evaluation.reliability import Reliability
 from tfp_core.model.demand import HistoryDemand
+from tfp_core.model.messages import Message, together
 from tfp_core.model.study import RateClaim
 from tfp_core.solvers.chance import Chance
 from tfp_core.solvers.diagnosis import failures, on_choosing_days
@@ -38,30 +39,48 @@ class Reach:
     def rate(self) -> float:
         return self.found.rate if self.found else self.ceiling
 
-    def reasons(self, problem: Problem, infeasible: bool) -> list[str]:
-        days = "the days of history that the solver saw" if self.cap.basis == "seen" else "days"
+    def reasons(self, problem: Problem, infeasible: bool) -> list[Message]:
         target = problem.settings.target
         if self.rate >= target or (not infeasible and self.claim == "proved" and self.ceiling >= target):
-            verdict = "is too close to the best rate found to be confirmed"
+            template = "The target of {target:.1%} is too close to the best rate found to be confirmed."
+            verdict = Message("target_too_close", template, target=target)
+        elif infeasible or self.ceiling < target:
+            verdict = Message("target_out_of_reach", "The target of {target:.1%} is out of reach.", target=target)
         else:
-            verdict = "is out of reach" if infeasible or self.ceiling < target else "was not reached"
-        best = {
-            "proved": f"The best reachable satisfying rate is {self.rate:.1%} of {days}.",
-            "found": f"The best satisfying rate found is {self.rate:.1%} of {days}. There may be a better plan, "
-            f"but none above {self.ceiling:.1%}.",
-            "at_most": f"No plan holds on more than {self.ceiling:.1%} of {days}.",
-        }[self.claim]
-        shown = self.found or self.cap
-        cause = "Even with no sorting at all:" if shown is self.cap else "In the most reliable plan found:"
-        lines = failures(problem.case, shown)
-        return [f"The target of {target:.1%} {verdict}. {best}", *(f"{cause} {line}" for line in lines)]
+            verdict = Message("target_not_reached", "The target of {target:.1%} was not reached.", target=target)
+        if self.found is None or self.found is self.cap:
+            template = "Even with no sorting at all: {fault}"
+            causes = [Message("fails_unsorted", template, fault=fault) for fault in failures(self.cap)]
+        else:
+            template = "In the most reliable plan found: {fault}"
+            causes = [Message("most_reliable_fails", template, fault=fault) for fault in failures(self.found)]
+        return [together(verdict, self._best()), *causes]
+
+    def _best(self) -> Message:
+        seen = Message("seen_days", "the days of history that the solver saw")
+        days = seen if self.cap.basis == "seen" else Message("days", "days")
+        if self.claim == "proved":
+            template = "The best reachable satisfying rate is {rate:.1%} of {days}."
+            return Message("best_rate_proved", template, rate=self.rate, days=days)
+        if self.claim == "at_most":
+            return Message(
+                "best_rate_at_most", "No plan holds on more than {rate:.1%} of {days}.", rate=self.ceiling, days=days
+            )
+        return Message(
+            "best_rate_found",
+            "The best satisfying rate found is {rate:.1%} of {days}. There may be a better plan, but none above "
+            "{ceiling:.1%}.",
+            rate=self.rate,
+            days=days,
+            ceiling=self.ceiling,
+        )
 
 
 def most_reliable(board: Scoreboard, chance: Chance, cap: Reliability) -> Reach:
     """Halve the range between the best rate found and the lowest that is out of reach, while there is time."""
     problem, found = board.problem, None
     if problem.fits(problem.unsorted):
-        if not problem.whole:
+        if problem.limits.summed:
             return Reach(cap, cap, cap.rate)
         found = on_choosing_days(problem.unsorted, chance)
     ceiling = high = cap.rate

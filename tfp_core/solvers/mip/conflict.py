@@ -1,14 +1,12 @@
 """Which rules are to blame when the MILP finds that there is no plan."""
 
 import math
-from collections.abc import Callable
-from dataclasses import replace
-from functools import partial, reduce
+from functools import reduce
 
 import numpy as np
 
-from tfp_core.evaluation.traffic import Traffic, cars_text
-from tfp_core.model.case import Case
+from tfp_core.evaluation.traffic import Traffic
+from tfp_core.model.messages import Message, Series, counted, together
 from tfp_core.solvers.chance import Chance
 from tfp_core.solvers.diagnosis import nearest_miss, plain_obstacles
 from tfp_core.solvers.mip import highs
@@ -18,27 +16,7 @@ from tfp_core.solvers.problem import Problem
 from tfp_core.solvers.scoreboard import Scoreboard
 from tfp_core.solvers.stops import stops_of
 
-
-def _rules(case: Case) -> dict[str, Callable[[Case], Case]]:
-    """Each rule by name, with the way to lift it."""
-
-    def without_most_blocks(name: str, case: Case) -> Case:
-        stations = tuple(replace(s, max_blocks=None) if s.name == name else s for s in case.network.stations)
-        return replace(case, network=replace(case.network, stations=stations))
-
-    rules: dict[str, Callable[[Case], Case]] = {}
-    for pair in case.pins:
-        rules["Pin {}→{}".format(*pair)] = partial(lambda p, c: c.with_rules(pins=set(c.pins) - {p}), pair)
-    for pair in case.bans:
-        rules["Ban {}→{}".format(*pair)] = partial(lambda p, c: c.with_rules(bans=set(c.bans) - {p}), pair)
-    for station in case.network.stations:
-        if station.max_blocks is not None:
-            rules[f"Most blocks at {station.name} ({station.max_blocks})"] = partial(without_most_blocks, station.name)
-    if least := case.settings.min_direct_cars:
-        rules[f"Least cars for a direct block ({cars_text(least)})"] = lambda c: c.with_settings(min_direct_cars=0)
-    if case.settings.max_changes is not None:
-        rules[f"Most changes ({case.settings.max_changes})"] = lambda c: c.with_settings(max_changes=None)
-    return rules
+CANNOT_ALL_HOLD = Message("cannot_all_hold", "The limits and rules cannot all hold.")
 
 
 def has_plan(problem: Problem, board: Scoreboard) -> bool | None:
@@ -54,14 +32,15 @@ def has_plan(problem: Problem, board: Scoreboard) -> bool | None:
     return True if side.best else False if side.bound == math.inf else None
 
 
-def conflict(board: Scoreboard) -> list[str]:
+def conflict(board: Scoreboard) -> list[Message]:
     """For a problem proved infeasible: rules that cannot hold together and of which none can be spared.
 
     A rule is named only if lifting it is shown to allow a plan. Rules are lifted many at a time, then fewer.
     """
-    case, model, lifts = board.problem.case, board.problem.model, _rules(board.problem.case)
-    needed: list[str] = []
-    untested: list[str] = []
+    case, model = board.problem.case, board.problem.model
+    lifts = {name: lift for rule in board.problem.rules if not rule.is_limit for name, lift in rule.parts().items()}
+    needed: list[Message] = []
+    untested: list[Message] = []
     groups = [list(lifts)] if lifts else []
     while groups:
         group = groups.pop()
@@ -76,20 +55,23 @@ def conflict(board: Scoreboard) -> list[str]:
             groups += [group[len(group) // 2 :], group[: len(group) // 2]]
         else:
             (needed if possible else untested).extend(group)
-    lead = "The closest plan found that keeps the rules" if needed or untested else "The closest plan found"
-    return [*_blame(needed, len(untested)), *closest_plan(Problem(case, model), board, lead)]
+    closest = closest_plan(Problem(case, model), board, under_rules=bool(needed or untested))
+    return [*_blame(needed, len(untested)), *closest]
 
 
-def _blame(needed: list[str], untested: int) -> list[str]:
+def _blame(needed: list[Message], untested: int) -> list[Message]:
+    rules = Series(needed)
+    if not untested and len(needed) > 1:
+        return [Message("rules_conflict", "These rules cannot all hold: {rules:; }.", rules=rules)]
     if not untested:
-        opening = "These rules cannot all hold" if len(needed) > 1 else "This rule cannot hold"
-        return [f"{opening}: {'; '.join(needed)}."] if needed else []
-    known = f" Part of the conflict: {'; '.join(needed)}." if needed else ""
-    rules = f"{untested:,} {'other ' * bool(needed)}rule{'s' * (untested > 1)}"
-    return [f"The limits and rules cannot all hold.{known} It is not settled for {rules}: allow more time to find out."]
+        return [Message("rule_fails", "This rule cannot hold: {rules}.", rules=rules)] if needed else []
+    known = Message("conflict_in_part", "Part of the conflict: {rules:; }.", rules=rules) if needed else None
+    count = counted(untested, "other rule" if needed else "rule")
+    rest = Message("conflict_unsettled", "It is not settled for {count}: allow more time to find out.", count=count)
+    return [together(CANNOT_ALL_HOLD, known, rest)]
 
 
-def closest_plan(problem: Problem, board: Scoreboard, lead: str) -> list[str]:
+def closest_plan(problem: Problem, board: Scoreboard, under_rules: bool = False) -> list[Message]:
     """What is wrong with the plan that keeps the rules and overloads the stations least."""
     mean, network = Problem(problem.case, "omad"), problem.network
     # Cars may be sorted anywhere or, if that makes the model too large, wherever any can be.
@@ -106,4 +88,8 @@ def closest_plan(problem: Problem, board: Scoreboard, lead: str) -> list[str]:
     if not (values := highs.run(milp.lp, board.clock.part()).values):
         return []
     closest = Traffic(problem.case, milp.following(values))
-    return [f"{lead} fails at {line}" for line in nearest_miss(closest, Chance(problem))]
+    faults = nearest_miss(closest, Chance(problem))
+    if under_rules:
+        template = "The closest plan found that keeps the rules fails at {fault}"
+        return [Message("closest_under_rules_fails", template, fault=fault) for fault in faults]
+    return [Message("closest_fails", "The closest plan found fails at {fault}", fault=fault) for fault in faults]

@@ -5,11 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from tfp_core.evaluation.traffic import TOLERANCE, Traffic
+from tfp_core.evaluation.traffic import Traffic
+from tfp_core.model.column import TOLERANCE
 from tfp_core.model.demand import RangeDemand
+from tfp_core.rules.rule import Term
 from tfp_core.solvers.chance import Chance, Cover
 from tfp_core.solvers.mip import highs
-from tfp_core.solvers.mip.milp import Milp, Term
+from tfp_core.solvers.mip.milp import Milp
 from tfp_core.solvers.mip.objectives import objective_for
 from tfp_core.solvers.problem import Problem
 from tfp_core.solvers.scoreboard import Scoreboard
@@ -156,32 +158,33 @@ class Exact:
     def _cut(self, traffic: Traffic, cover: Cover) -> None:
         """More cars never help a limit, so no plan may hold all the rides of a cover."""
         self.sound &= cover.sure
-        if self.problem.whole:
+        if not self.problem.limits.summed:
             self._forbid([term for ride in cover.rides for term in self._riding(traffic, ride)], len(cover.rides))
             return
         members = [(int(traffic.ride_pair[ride]), int(traffic.ride_from[ride])) for ride in cover.rides]
         demand = self.problem.demand
-        if len(cover.spots) == 1 and members and self.problem.independent and isinstance(demand, RangeDemand):
-            pairs, station = [pair for pair, _ in members], cover.spots[0][1]
-            self._margin_cut(demand, pairs, *cover.spots[0])
+        if len(cover.rows) == 1 and members and self.problem.independent and isinstance(demand, RangeDemand):
+            pairs, station = [pair for pair, _ in members], self.problem.limits.station[cover.rows[0]]
+            self._margin_cut(demand, pairs, cover.rows[0])
             # A flow that is at least as large at both ends of its range fails in the place of any of these.
             low, high = demand.mean - demand.half_width, demand.mean + demand.half_width
             larger = (low >= low[pairs].max()) & (high >= high[pairs].max())
             members += [(p, station) for p in self.milp.passing(station) if larger[p] and p not in pairs]
         self._forbid([term for member in members for term in self.milp.sorted_at(*member)], len(cover.rides))
 
-    def _margin_cut(self, demand: RangeDemand, pairs: list[int], limit: int, station: int) -> None:
+    def _margin_cut(self, demand: RangeDemand, pairs: list[int], row: int) -> None:
         """Mean load + margin ≤ limit, where the margin is at least that of any of the flows sorted.
 
         Dropping a flow narrows the margin by no more than its half-width.
         """
-        level = self.chance.level(limit)
+        limits, level = self.problem.limits, self.chance.level(row)
+        station = int(limits.station[row])
         if not 0.5 <= level < 1:
             return
-        own = np.flatnonzero(demand.origin == station).tolist() if limit else []
+        own = np.flatnonzero(demand.origin == station).tolist() if limits.counts_own[row] else []
         members = np.array(own + pairs)
         margin = np.searchsorted(demand.distribution(members), level - 1e-9) - demand.half_width[members].sum()
-        spare = self.problem.unsorted.limits[limit, station] - demand.mean[own].sum()
+        spare = limits.allowed[row] - demand.mean[own].sum()
         terms = [
             (share, demand.mean[p] + (demand.half_width[p] if p in pairs else 0))
             for p in self.milp.passing(station)

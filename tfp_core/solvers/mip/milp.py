@@ -3,20 +3,20 @@
 import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 import pulp
 
-from tfp_core.evaluation.traffic import TOLERANCE, Traffic, whole_tracks
+from tfp_core.evaluation.traffic import Traffic
+from tfp_core.model.column import DECIMALS, TOLERANCE
 from tfp_core.model.plan import UNSET
-from tfp_core.model.schema import DECIMALS
+from tfp_core.rules.rule import Blocks, Ends, Term
 from tfp_core.solvers.mip.highs import Values
 from tfp_core.solvers.problem import Problem
 from tfp_core.solvers.stops import Stops
 
-Term = tuple[Any, float]
 # Cars a day: a difference that the solver's tolerances cannot blur, even in a sum of thousands.
 _CLEAR = 0.005
 
@@ -33,6 +33,8 @@ class Milp:
     district[i, k]  binary: the adjacent block has a train of its own.
     on_pickup[p, i, k]  the share of pair p on the pickup train.
 
+    The rules add their own, through the methods of `BlockModel`.
+
     With `elastic` stops in place of the problem's, loads may pass their limits and `overload` sums by how much.
     """
 
@@ -46,7 +48,8 @@ class Milp:
         self.riders: dict[tuple[int, int], list[int]] = defaultdict(list)
         self.district: dict[tuple[int, int], Any] = {}
         self.on_pickup: dict[tuple[int, int, int], Any] = {}
-        self.tracks: dict[tuple[int, int], Any] = {}
+        self._counts: list[tuple[Any, Callable[[Blocks], float]]] = []
+        self._with_cars: set[Ends] = set()
         self.costs: list[Term] = []
         self.overload: list[Term] = []
         self.impossible = False
@@ -69,6 +72,26 @@ class Milp:
 
     def cars(self, start: int, end: int) -> list[Term]:
         return [(self.ride[p, start, end], self.problem.demand.mean[p]) for p in self.riders[start, end]]
+
+    @property
+    def blocks(self) -> Iterable[Ends]:
+        return self.riders.keys()
+
+    def need_cars(self, start: int, end: int) -> None:
+        """runs[i, k] ≤ Σ_p ride[p, i, k], which a block with a flow of its own keeps anyway"""
+        if not self.problem.flows[start, end] and (start, end) not in self._with_cars:
+            self._with_cars.add((start, end))
+            self.lp += self.runs(start, end) <= total((share, 1.0) for share, _ in self.cars(start, end))
+
+    def count(self, in_plan: Callable[[Blocks], float]) -> Any:
+        self._counts.append((variable := self.variable(None, integer=True), in_plan))
+        return variable
+
+    def slack(self, cars_each: float) -> list[Term]:
+        if not self.elastic:
+            return []
+        self.overload.append((slack := self.variable(None), cars_each))
+        return [(slack, -1.0)]
 
     def sorted_at(self, pair: int, station: int) -> list[Term]:
         """Terms that sum to 1 if the pair is sorted at a station inside its path."""
@@ -97,10 +120,7 @@ class Milp:
             values[variable.name] = float(chosen)
         for (i, k), variable in self.district.items():
             values[variable.name] = float(traffic.runs[i, k] and not traffic.pickup[i, k])
-        for (i, k), variable in self.tracks.items():
-            per_track = self.problem.network.stations[i].cars_per_track
-            values[variable.name] = float(whole_tracks(traffic.block_cars[i, k], per_track))
-        return values
+        return values | {variable.name: in_plan(traffic) for variable, in_plan in self._counts}
 
 
 def _routes(m: Milp) -> None:
@@ -113,7 +133,7 @@ def _routes(m: Milp) -> None:
         for place, i in enumerate(path[:-1]):
             leaving = []
             for k in path[place + 1 :]:
-                if m.problem.banned[i, k]:
+                if m.problem.forbidden[i, k]:
                     continue
                 for key in ((i, path[-1], k), (i, k, k)):
                     if key not in m.next:
@@ -199,72 +219,19 @@ def _sorting(m: Milp) -> None:
         cars = [(share, problem.demand.mean[p]) for p in m.passing(k) for share, _ in m.sorted_at(p, k)]
         m.costs += [(share, mean * problem.sorting_hours[k]) for share, mean in cars]
         if math.isfinite(problem.room[k]):
-            m.at_most(cars + _slack(m, 1), problem.room[k] + TOLERANCE / 2)
+            m.at_most(cars + m.slack(1), problem.room[k] + TOLERANCE / 2)
 
 
-def _slack(m: Milp, cars_each: float) -> list[Term]:
-    if not m.elastic:
-        return []
-    m.overload.append((slack := m.variable(None), cars_each))
-    return [(slack, -1.0)]
-
-
-def _whole_tracks(m: Milp) -> None:
-    """cars[i, k] ≤ cars per track · tracks[i, k];  runs[i, k] ≤ tracks[i, k];  Σ_k tracks[i, k] ≤ tracks at i"""
-    for i, station in enumerate(m.problem.network.stations):
-        if not m.problem.whole or station.tracks is None:
-            continue
-        blocks = [block for block in m.riders if block[0] == i]
-        for block in blocks:
-            m.tracks[block] = tracks = m.variable(None, integer=True)
-            m.at_most([*m.cars(*block), (tracks, -station.cars_per_track)], TOLERANCE / 2)
-            m.lp += m.runs(*block) <= tracks
-        m.at_most([(m.tracks[block], 1.0) for block in blocks] + _slack(m, station.cars_per_track), station.tracks)
-
-
-def _pins(m: Milp) -> None:
-    """A pinned block runs, and a block that counts as running has cars: runs[i, k] ≤ Σ_p ride[p, i, k]"""
-    problem = m.problem
-    for i, k in np.argwhere(problem.pinned | problem.baseline).tolist():
+def _rules(m: Milp) -> None:
+    """Each rule adds its own constraints. A forbidden block is not in the model, and a required one runs."""
+    for rule in m.problem.rules:
+        rule.constrain(m)
+    for i, k in np.argwhere(m.problem.required).tolist():
         if (i, k) in m.riders:
-            if not problem.flows[i, k]:
-                m.lp += m.runs(i, k) <= total((share, 1.0) for share, _ in m.cars(i, k))
-            if problem.pinned[i, k]:
-                m.lp += m.runs(i, k) >= 1
-        elif problem.pinned[i, k]:
+            m.need_cars(i, k)
+            m.lp += m.runs(i, k) >= 1
+        else:
             m.impossible = True
 
 
-def _most_blocks(m: Milp) -> None:
-    """Σ_k runs[i, k] ≤ most blocks at i"""
-    for i in np.flatnonzero(np.isfinite(m.problem.max_blocks)):
-        m.at_most([(m.runs(*block), 1.0) for block in m.riders if block[0] == i], m.problem.max_blocks[i])
-
-
-def _least_direct_cars(m: Milp) -> None:
-    """least cars · runs[i, k] ≤ cars[i, k], for stations that are not adjacent"""
-    least = m.problem.settings.min_direct_cars
-    for block in m.riders:
-        if not m.problem.network.adjacent[block] and m.problem.flows[block] < least:
-            m.lp += (least - TOLERANCE / 2) * m.runs(*block) <= total(m.cars(*block))
-
-
-def _most_changes(m: Milp) -> None:
-    """Σ runs over new blocks + Σ (1 − runs) over the baseline's ≤ most changes"""
-    problem = m.problem
-    if math.isfinite(problem.max_changes):
-        terms = [(m.runs(*block), -1.0 if problem.baseline[block] else 1.0) for block in m.riders]
-        m.at_most(terms, problem.max_changes - problem.baseline.sum())
-
-
-FAMILIES = (
-    _routes,
-    _one_next_station,
-    _train_types,
-    _sorting,
-    _whole_tracks,
-    _pins,
-    _most_blocks,
-    _least_direct_cars,
-    _most_changes,
-)
+FAMILIES = (_routes, _one_next_station, _train_types, _sorting, _rules)

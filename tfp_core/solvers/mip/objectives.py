@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from tfp_core.evaluation.traffic import Traffic
+from tfp_core.rules.rule import Term
 from tfp_core.solvers.mip.highs import Values
-from tfp_core.solvers.mip.milp import Milp, Term, total
+from tfp_core.solvers.mip.milp import Milp, total
 
 
 class Objective:

@@ -18,7 +18,7 @@ def keep_if_best(s: Any) -> None:
     energy(s)
     if s.cost < s.best_cost - _ROUNDING and s.overloaded == 0 and s.faults == 0 and s.changes <= s.max_changes:
         s.best_cost = s.cost
-        s.steps[SCANNED] += s.size * s.size // 8
+        s.steps[SCANNED] += s.size * s.size // EFFORT.cells_a_step
         for i in range(s.size):
             for j in range(s.size):
                 s.best_next[i, j] = s.next[i, j]
@@ -75,7 +75,7 @@ def anneal(state: np.ndarray, effort: float, reroutes: int, reroute_temperature:
     while effort_spent(s) - before <= effort:
         reprice(s)
         for _ in range(s.size):
-            s.steps[DRAWN] += 4
+            s.steps[DRAWN] += EFFORT.move_steps
             if s.n_blocks:
                 change_blocks(s)
             first = pick(s, s.n_cells)

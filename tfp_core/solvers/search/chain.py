@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from tfp_core.evaluation.traffic import TOLERANCE
+from tfp_core.model.column import TOLERANCE
 from tfp_core.model.plan import UNSET
 from tfp_core.solvers.problem import Problem
 from tfp_core.solvers.search.annealing import anneal
 from tfp_core.solvers.search.layout import Layout
 from tfp_core.solvers.search.parameters import CHARGES, EFFORT, SCHEDULE
 from tfp_core.solvers.search.pricing import route_the_rest
-from tfp_core.solvers.search.state import BANNED, BASELINE, DIRECT, GRID, PINNED, SLACK, STATE, USEFUL, rebuild
+from tfp_core.solvers.search.rules import search_rules
+from tfp_core.solvers.search.state import BASELINE, DIRECT, FORBIDDEN, GRID, REQUIRED, SLACK, STATE, USEFUL, rebuild
 
 # Variances are rounded to this many bits of their total, so that their sums are exact like those of flows.
 _VARIANCE_BITS = 50
@@ -34,7 +35,8 @@ class Chain:
         # Under OMDD an hour for each car also widens the spread of the cost.
         dearer = problem.weights.sum() / problem.demand.mean.sum()
         self.sorting_hours = problem.sorting_hours * dearer
-        flags = PINNED * problem.pinned + BANNED * problem.banned + BASELINE * problem.baseline
+        self.rules = rules = search_rules(problem)
+        flags = REQUIRED * problem.required + FORBIDDEN * problem.forbidden + BASELINE * rules.today
         self.neighbours, self.degree = layout.neighbours()
         self.set(
             size=n,
@@ -61,11 +63,11 @@ class Chain:
             own_variance=self.variance.sum(axis=1),
             per_track=network.column("cars_per_track"),
             tracks=network.column("tracks"),
-            max_blocks=problem.max_blocks,
-            max_changes=problem.max_changes,
-            min_direct=problem.settings.min_direct_cars - SLACK,
-            ruled=problem.has_rules,
-            whole=problem.whole,
+            max_blocks=rules.max_blocks,
+            max_changes=rules.max_changes,
+            min_direct=rules.min_direct_cars - SLACK,
+            ruled=bool(problem.rules) or problem.forbidden.any(),
+            whole=rules.whole_tracks,
             fluctuates=problem.fluctuates,
             shortage_weight=np.full(n, self.scale * CHARGES.rule_weight),
             scale=self.scale,
@@ -101,7 +103,7 @@ class Chain:
     def load(self, blocks: np.ndarray, following: np.ndarray | None = None) -> None:
         """Start from a set of open blocks, and from the given next stations (UNSET for none) that use them."""
         problem, layout, n = self.problem, self.layout, self.problem.size
-        is_open = ((blocks | problem.pinned) & ~problem.banned & layout.useful) | (problem.network.distance <= 1)
+        is_open = ((blocks | problem.required) & ~problem.forbidden & layout.useful) | (problem.network.distance <= 1)
         given = np.full((n, n), UNSET) if following is None else following
         usable = (given != UNSET) & np.take_along_axis(is_open, given, axis=1) & (layout.smallest > 0)
         self.set(next=np.where(is_open, np.arange(n), np.where(usable, given, UNSET)))
@@ -130,7 +132,9 @@ class Chain:
         temperature = self.scale * plan.hot * (plan.cold / plan.hot) ** soft * plan.freezing**hard
         s["temperature"], s["stiffness"] = temperature, plan.stiffness * plan.stiffening**soft
         if hard:
-            s["wall"] = plan.first_wall * (max(plan.last_wall * self.scale, 5.0) / plan.first_wall) ** (hard**2)
+            s["wall"] = plan.first_wall * (
+                max(plan.last_wall * self.scale, plan.least_last_wall) / plan.first_wall
+            ) ** (hard**2)
             reroutes, heat = plan.reroutes_at_wall, plan.reroute_heat_at_wall * self.scale * plan.reroute_freezing**hard
         else:
             s["wall"] = 0.0

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tfp_core.solvers.compiler import compiled, inlined
-from tfp_core.solvers.search.parameters import MOVES
+from tfp_core.solvers.search.parameters import EFFORT, MOVES
 from tfp_core.solvers.search.pricing import (
     NONE,
     cheapest,
@@ -17,11 +17,11 @@ from tfp_core.solvers.search.pricing import (
     propose_opening,
 )
 from tfp_core.solvers.search.state import (
-    BANNED,
     DIRECT,
     DRAWN,
+    FORBIDDEN,
     JOURNAL,
-    PINNED,
+    REQUIRED,
     SCANNED,
     USEFUL,
     energy,
@@ -37,12 +37,12 @@ _EVEN = 1e-9
 
 @inlined
 def may_close(s: Any, a: int, b: int) -> bool:
-    return s.next[a, b] == b and s.flags[a, b] & (DIRECT | PINNED) == DIRECT
+    return s.next[a, b] == b and s.flags[a, b] & (DIRECT | REQUIRED) == DIRECT
 
 
 @inlined
 def may_open(s: Any, a: int, b: int) -> bool:
-    return s.next[a, b] != b and s.flags[a, b] & (USEFUL | BANNED) == USEFUL
+    return s.next[a, b] != b and s.flags[a, b] & (USEFUL | FORBIDDEN) == USEFUL
 
 
 @inlined
@@ -95,7 +95,7 @@ def random_stop(s: Any, i: int, j: int) -> Any:
     k = np.int64(i)
     for _ in range(1 + pick(s, count)):
         k = np.int64(s.stop[k, j])
-    s.steps[SCANNED] += 3 * count
+    s.steps[SCANNED] += EFFORT.stop_steps * count
     return k
 
 

@@ -71,8 +71,8 @@ class Charges(NamedTuple):
     multiplier_step: float = 0.2
     # The most hours that the wall adds to a station's price.
     wall_price: float = 1.0
-    # Hours a car that put a banned block behind every other.
-    banned_price: float = 1e3
+    # Hours a car that put a forbidden block behind every other.
+    forbidden_price: float = 1e3
     # The part of its fault that a thin direct block loses as it nears the minimum of cars.
     nearly_enough: float = 0.5
     # A rule's weight as a share: at the start, at most, and what each tick adds while the rule is broken.
@@ -106,6 +106,8 @@ class Schedule(NamedTuple):
     # The wall when it goes up, in hours a car, and at phase 1, as a share.
     first_wall: float = 0.05
     last_wall: float = 3.0
+    # Hours a car that it reaches however little a block costs.
+    least_last_wall: float = 5.0
     # Reroutes for each move of blocks. While blocks are being chosen they stay nearly cold; at the wall they fit.
     reroutes: int = 5
     reroutes_at_wall: int = 15
@@ -132,6 +134,17 @@ class Breeding(NamedTuple):
     last_run_for_each_block: float = 3e-4
     # The first run is shorter, so that there is soon a plan.
     first_run_for_each_block: float = 3e-6
+    # It takes at least this part of an early run, and at most this share of the effort.
+    least_first_run: float = 1 / 4
+    first_run_share: float = 1 / 3
+    # As parts of a run: improving a given plan, and fitting a child to its limits.
+    given_run: float = 1 / 3
+    fitting_run: float = 1 / 2
+    # Until there is any plan, fitting goes on for up to this many times as long again.
+    first_fitting: float = 2.0
+    # The least effort that a search, and one run, are planned for.
+    least_effort: float = 1e-3
+    least_unit: float = 1e-4
     # Workers share what they have found this many times, at intervals of effort within this range.
     rounds: int = 80
     round: tuple[float, float] = (0.01, 0.5)
@@ -141,6 +154,8 @@ class Breeding(NamedTuple):
     # With at most this many flows for each block between two stops, this share of new plans start unsorted.
     few_flows: float = 3.0
     unsorted_starts: float = 0.4
+    # Such a start also has this share of the blocks between two stops.
+    unsorted_hops: float = 0.5
     # Two plans that differ in less than this share of their blocks compete for one place.
     twins: float = 0.04
     # Of the children, those made by moving a hub, and by grafting a region. The rest have all their parents' blocks.
@@ -152,6 +167,8 @@ class Breeding(NamedTuple):
     hub_share: float = 0.3
     hub_dearer: float = 2.0
     rival_cheaper: float = 0.3
+    # The rival is up to this many steps away.
+    rival_steps: int = 2
     # A child within this share of the best member is fitted to its limits, and so is this share of the others.
     promising: float = 0.1
     finish_anyway: float = 0.05
@@ -161,10 +178,15 @@ class Breeding(NamedTuple):
     closing_share: float = 0.2
     polishes: int = 6
     polish_phases: tuple[float, float] = (0.6, 0.8)
+    # That effort is at least this many early runs. This share of the polishes starts from the best member instead.
+    least_closing_runs: int = 2
+    polish_member: float = 0.5
     # Under fluctuation: updates of the margins in a run, tries at fitting a plan, and the dearer plans checked.
     margin_updates: int = 6
     margin_tries: int = 4
     check_dearer: float = 0.3
+    # Breeding ends while there is still time for this many such checks.
+    checks_reserved: int = 2
     # Seconds by which such a check may pass the time limit.
     overrun: float = 0.5
     # The MILP's routing over a few blocks: the effort before the first, for each, and to search for each unit of it.
@@ -174,6 +196,41 @@ class Breeding(NamedTuple):
     # It gets the blocks of the best plan and, with this chance each, those of this many runners-up.
     refit_elite: int = 8
     refit_others: float = 0.2
+
+
+class MarginTuning(NamedTuple):
+    """The margins that the search leaves under fluctuation. A level is in standard deviations."""
+
+    # The levels that the joint model's risk is shared over: the lowest, the highest, and how many.
+    levels: tuple[float, float, int] = (-1, 4.2, 261)
+    # The level at which the joint model starts, and the highest at which OMDD does.
+    first_level: float = 3.0
+    highest_first_level: float = 3.5
+    # Blocks seldom all peak on one day, so under whole tracks each starts with this share less than its station needs.
+    block_discount: float = 0.4
+    # The tracks that one level less is taken to free.
+    tracks_for_level: float = 0.2
+    # The share of the way to its new value that a level moves in one update.
+    smoothing: float = 0.5
+    # The range of the logarithm of the price of risk, and the halvings that find it.
+    log_price: tuple[float, float] = (-5.0, 30.0)
+    halvings: int = 30
+    # Risk is −log(rate). The least that is allowed, and the share of it that a plan aims at.
+    least_risk: float = 1e-5
+    aim: float = 0.95
+    # After a check the budget of risk moves by a factor in this range, upwards only by this power of what was spare.
+    budget_factor: tuple[float, float] = (0.4, 3)
+    budget_power: float = 0.6
+    # It grows to at most this many times the risk allowed.
+    most_budget: float = 60
+    # What a limit that failed gains beyond its shortfall, and where the normal curve is plainly wrong.
+    step: float = 0.03
+    large_step: float = 0.3
+    # It is plainly wrong if a limit fails though it seems to have this level to spare.
+    seeming_spare: float = 0.2
+    # The range of rates from which a shortfall is worked out, and the rate up to which a limit counts as near.
+    rates: tuple[float, float] = (0.01, 1 - 1e-12)
+    near_rate: float = 0.999
 
 
 class Division(NamedTuple):
@@ -197,6 +254,10 @@ class Division(NamedTuple):
 class Effort(NamedTuple):
     """Seconds on the benchmark machine for each piece of counted work."""
 
+    # Steps counted for copying this many cells, for drawing a move, and for each station on the way to a random stop.
+    cells_a_step: int = 8
+    move_steps: int = 4
+    stop_steps: int = 3
     # In the order of the state's `steps`.
     steps: tuple[float, float, float, float] = (4.6e-9, 2.3e-8, 4.5e-9, 1.5e-8)
     # Calling the compiled code once, and going over one cell of the plan outside it.
@@ -208,4 +269,6 @@ class Effort(NamedTuple):
 
 
 MOVES, CHARGES, SCHEDULE, BREEDING = Moves(), Charges(), Schedule(), Breeding()
-DIVISION, EFFORT = Division(), Effort()
+MARGINS, DIVISION, EFFORT = MarginTuning(), Division(), Effort()
+# Keeps a divisor, or the argument of a logarithm, above zero.
+TINY = 1e-9

@@ -7,7 +7,7 @@ import numpy as np
 
 from tfp_core.solvers.compiler import compiled, inlined
 from tfp_core.solvers.search.parameters import CHARGES, MOVES
-from tfp_core.solvers.search.state import BANNED, JOURNAL, PRICED, SCANNED, block_cost, passes, reroute, uniform
+from tfp_core.solvers.search.state import FORBIDDEN, JOURNAL, PRICED, SCANNED, block_cost, passes, reroute, uniform
 
 # Typed, so that numba compiles each function once and not again for a literal.
 NONE: Any = np.int64(-1)
@@ -47,8 +47,8 @@ def cheapest(s: Any, i: int, j: int, avoid: int) -> tuple[int, float]:
         k, scanned = np.int64(s.stop[k, j]), scanned + 1
         if s.next[i, k] == k and k != avoid:
             price = onward_price(s, i, k, j, cars)
-            if s.ruled and s.flags[i, k] & BANNED:
-                price += CHARGES.banned_price
+            if s.ruled and s.flags[i, k] & FORBIDDEN:
+                price += CHARGES.forbidden_price
             if price <= least and price < NO_ROOM:
                 best, least = k, price
     s.steps[SCANNED] += 2 * scanned
@@ -155,5 +155,5 @@ def route_the_rest(state: np.ndarray, flows: np.ndarray) -> None:
                 continue
             k = cheapest(s, i, j, NONE)[0] if s.smallest[i, j] > 0 else NONE
             if k == NONE:
-                k = np.int64(j if flows[i, j] > 0 and not s.flags[i, j] & BANNED else s.hop[i, j])
+                k = np.int64(j if flows[i, j] > 0 and not s.flags[i, j] & FORBIDDEN else s.hop[i, j])
             s.next[i, j] = k

@@ -21,7 +21,7 @@ GRID = 2.0**-26
 SLACK = 5e-7
 JOURNAL = 1 << 16
 # The bits of `flags`. A block is USEFUL if some flow could ride it.
-PINNED, BANNED, BASELINE, DIRECT, USEFUL = 1, 2, 4, 8, 16
+REQUIRED, FORBIDDEN, BASELINE, DIRECT, USEFUL = 1, 2, 4, 8, 16
 # The entries of `steps`: stations looked at, routes priced, blocks loaded, and moves drawn.
 SCANNED, PRICED, LOADED, DRAWN = range(4)
 NEIGHBOURS = 8
@@ -52,7 +52,7 @@ STATE = np.dtype([
     ("cars", "f8", _PAIR),              # Cars/day in the cell, wherever they came from.
     ("variance", "f8", _PAIR),          # (Cars/day)²: their variance, were the flows independent.
     # The plan, by block.
-    ("flags", "u1", _PAIR),             # PINNED, BANNED, BASELINE, DIRECT and USEFUL.
+    ("flags", "u1", _PAIR),             # REQUIRED, FORBIDDEN, BASELINE, DIRECT and USEFUL.
     ("critical", "f8", _PAIR),          # Cars/day below which the block is a pickup.
     ("pickup_hours", "f8", _PAIR),      # Hours for each car on that pickup.
     ("block_cars", "f8", _PAIR),        # Cars/day on the block.
@@ -169,7 +169,7 @@ def count_rules(s: Any, i: int, k: int, sign: int) -> None:
     runs = cars > 0
     s.blocks[i] += sign * runs
     s.changes += sign * (runs != (flags & BASELINE > 0))
-    if flags & (BANNED if runs else PINNED):
+    if flags & (FORBIDDEN if runs else REQUIRED):
         s.faults += sign
         s.fault_size += sign
     elif runs and flags & DIRECT and cars < s.min_direct:

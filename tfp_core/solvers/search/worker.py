@@ -19,7 +19,7 @@ from tfp_core.solvers.problem import Problem
 from tfp_core.solvers.scoreboard import Scoreboard
 from tfp_core.solvers.search.chain import Chain
 from tfp_core.solvers.search.margins import Margins
-from tfp_core.solvers.search.parameters import BREEDING, EFFORT, MOVES, SCHEDULE
+from tfp_core.solvers.search.parameters import BREEDING, EFFORT, MOVES, SCHEDULE, TINY
 from tfp_core.solvers.search.population import Member, Population
 from tfp_core.solvers.search.rounds import Lane
 
@@ -41,7 +41,7 @@ class Worker:
 
     def run(self) -> None:
         lane, unit = self.lane, self.population.unit
-        closing = max(BREEDING.closing_share * lane.remaining, 2 * unit)
+        closing = max(BREEDING.closing_share * lane.remaining, BREEDING.least_closing_runs * unit)
         if lane.number == 0:
             self.open()
         self.evolve(closing)
@@ -52,7 +52,10 @@ class Worker:
     def evolve(self, keep: float) -> None:
         """Fill the population and then breed from it, until only this much effort remains."""
         population, lane = self.population, self.lane
-        while not lane.over and (spare := lane.remaining - keep - 2 * self.checking) > population.unit:
+        while (
+            not lane.over
+            and (spare := lane.remaining - keep - BREEDING.checks_reserved * self.checking) > population.unit
+        ):
             unit, best = min(population.run_length(lane.remaining), spare), population.best
             if len(population.members) < population.capacity:
                 parents: list[Member] = []
@@ -63,7 +66,7 @@ class Worker:
             margin = max(BREEDING.promising * self.chain.scale, BREEDING.promising_of_fitting * self.fitting_cost(best))
             promising = best is None or child.energy < best.energy + margin
             if promising or self.refits or self.rng.random() < BREEDING.finish_anyway:
-                self.finish(unit / 2)
+                self.finish(BREEDING.fitting_run * unit)
             self.refit()
 
     def fitting_cost(self, best: Member | None) -> float:
@@ -75,10 +78,11 @@ class Worker:
         unit = self.population.unit
         for start in self.population.starts:
             self.chain.load(start.runs, start.following)
-            self.cool(SCHEDULE.given, SCHEDULE.settled, unit / 3)
+            self.cool(SCHEDULE.given, SCHEDULE.settled, BREEDING.given_run * unit)
             self.admit([])
-            self.finish(unit / 3)
-        quick = max(unit / 4, min(BREEDING.first_run_for_each_block * self.population.choices, self.lane.remaining / 3))
+            self.finish(BREEDING.given_run * unit)
+        quick = BREEDING.first_run_for_each_block * self.population.choices
+        quick = max(BREEDING.least_first_run * unit, min(quick, BREEDING.first_run_share * self.lane.remaining))
         self.fresh(quick)
         self.finish(quick)
 
@@ -96,7 +100,9 @@ class Worker:
         elite = sorted(self.fitted.values(), key=lambda plan: plan.cost)[: BREEDING.refit_elite]
         self.fitted = {plan.runs.tobytes(): plan for plan in elite}
         chosen = [plan for plan in elite if self.rng.random() < BREEDING.refit_others]
-        blocks = np.any([problem.network.adjacent, *(plan.runs for plan in (best, *chosen))], axis=0) & ~problem.banned
+        blocks = (
+            np.any([problem.network.adjacent, *(plan.runs for plan in (best, *chosen))], axis=0) & ~problem.forbidden
+        )
         if (key := blocks.tobytes()) in self.refitted:
             return
         self.refitted.add(key)
@@ -115,7 +121,7 @@ class Worker:
         for start, stop in itertools.pairwise(np.linspace(begin, end, parts + 1)):
             if self.margins:
                 self.margins.apply(chain)
-            clock, whole = lane.part(effort / parts), max(effort / parts, 1e-9)
+            clock, whole = lane.part(effort / parts), max(effort / parts, TINY)
             while not (clock.over or lane.over or (until_fit and math.isfinite(chain.get("best_cost")))):
                 phase = stop - (stop - start) * min(clock.remaining / whole, 1)
                 chain.step(phase, min(SCHEDULE.longest_step, whole / SCHEDULE.steps))
@@ -128,10 +134,13 @@ class Worker:
         """
         problem, chain, hops = self.problem, self.chain, self.population.layout.hops > 0
         few = np.count_nonzero(problem.flows) <= BREEDING.few_flows * np.count_nonzero(hops)
-        if math.isfinite(problem.max_changes):
-            blocks, phase = problem.baseline, SCHEDULE.reheat
+        if math.isfinite(chain.rules.max_changes):
+            blocks, phase = chain.rules.today, SCHEDULE.reheat
         elif few and self.population.members and self.rng.random() < BREEDING.unsorted_starts:
-            blocks, phase = (problem.flows > 0) | (hops & (self.rng.random(hops.shape) < 0.5)), SCHEDULE.reheat
+            blocks, phase = (
+                (problem.flows > 0) | (hops & (self.rng.random(hops.shape) < BREEDING.unsorted_hops)),
+                SCHEDULE.reheat,
+            )
         else:
             alone = problem.flows * chain.usual_hours / MOVES.hopeless > problem.case.accumulation[:, None]
             blocks, phase = alone | hops, SCHEDULE.fresh
@@ -159,7 +168,7 @@ class Worker:
         return [first, second]
 
     def busy_station(self) -> int:
-        load = self.chain.get("sorted") + 1e-9
+        load = self.chain.get("sorted") + TINY
         return int(self.rng.choice(len(load), p=load / load.sum()))
 
     def region(self, centre: int, share: float) -> np.ndarray:
@@ -171,7 +180,7 @@ class Worker:
         """For a while, make sorting dear at a busy station and cheap at one nearby."""
         chain, hours = self.chain, self.chain.sorting_hours.copy()
         rival = hub
-        for _ in range(self.rng.integers(1, 3)):
+        for _ in range(self.rng.integers(1, BREEDING.rival_steps + 1)):
             rival = chain.neighbours[rival, self.rng.integers(chain.degree[rival])]
         hours[hub] *= BREEDING.hub_dearer
         hours[rival] *= BREEDING.rival_cheaper
@@ -184,7 +193,7 @@ class Worker:
     def polish(self, effort: float) -> None:
         """Anneal the best plan gently, and fit it inside its limits."""
         best, plan = self.population.best, self.board.best
-        if best and (plan in (None, self.problem.unsorted) or self.rng.random() < 0.5):
+        if best and (plan in (None, self.problem.unsorted) or self.rng.random() < BREEDING.polish_member):
             self.chain.set(multiplier=best.multiplier)
             self.chain.load(best.blocks, best.following)
         elif plan and plan is not self.problem.unsorted:
@@ -201,7 +210,7 @@ class Worker:
             chain.set(best_cost=math.inf)
             self.cool(SCHEDULE.wall, 1.0, min(effort, lane.remaining - self.checking))
             if board.best in (None, self.problem.unsorted):
-                self.cool(1.0, 1.0, 2 * effort, until_fit=True)
+                self.cool(1.0, 1.0, BREEDING.first_fitting * effort, until_fit=True)
             found = math.isfinite(chain.get("best_cost"))
             traffic = Traffic(self.problem.case, chain.get("best_next" if found else "next").astype(int))
             lane.spend(EFFORT.traffic + EFFORT.traffic_cell * self.problem.size**2)

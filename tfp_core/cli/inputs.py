@@ -1,0 +1,68 @@
+"""From the command's arguments to a case."""
+
+import argparse
+from dataclasses import replace
+
+from tfp_core.api import load_case, load_plan
+from tfp_core.cli import arguments
+from tfp_core.io.log import Ambiguous
+from tfp_core.io.options import ReadOptions
+from tfp_core.model.case import Case
+from tfp_core.model.errors import Fault, InputError
+from tfp_core.model.messages import Message
+from tfp_core.model.plan import Pair
+from tfp_core.model.unchecked import tables_of
+from tfp_core.model.validation import build_case
+
+
+def how_to_answer(question: Ambiguous) -> str:
+    flag = arguments.flag(question.option)
+    if question.option == "columns":
+        mapping = ",".join(f"{name}=HEADER" for name in question.needed)
+        return f"Add {flag} {mapping}, and --tonnes-per-car N if the file counts tonnes."
+    if question.option == "origins_in_columns":
+        return f"Add {flag} or --no-origins-in-columns."
+    choices = [f"{flag} {value} ({label})" for value, label in question.choices.items()]
+    return f"Add {' or '.join(choices) or flag}."
+
+
+def _options(args: argparse.Namespace) -> ReadOptions:
+    names = (*arguments.READING, "origins_in_columns", "columns", "tonnes_per_car")
+    return ReadOptions(**{name: getattr(args, name) for name in names})
+
+
+def plan_options(args: argparse.Namespace) -> ReadOptions:
+    return ReadOptions() if args.flows or args.history or args.ranges else _options(args)
+
+
+def case_from(args: argparse.Namespace) -> Case:
+    case = load_case(args.case, flows=args.flows, history=args.history, ranges=args.ranges, options=_options(args))
+    given = {column.name: getattr(args, column.name) for column in arguments.FLAGGED}
+    case = case.with_settings(**{name: value for name, value in given.items() if value is not None})
+    for text in args.max_blocks:
+        name, _, most = text.rpartition(":")
+        if (place := case.network.lookup.find(name)) is None:
+            message = case.network.lookup.unknown(name) if name else Message("not_a_maximum", "Write STATION:N.")
+            raise InputError(Fault(message, file=f"--max-blocks {text}"))
+        changed = tables_of(case)
+        changed.stations.loc[place + 1, "max_blocks"] = most
+        case = build_case(replace(changed, files={"stations": f"--max-blocks {text}"}))
+    return case.with_rules(
+        pins=[*case.pins, *(_block(case, text) for text in args.pin)],
+        bans=[*case.bans, *(_block(case, text) for text in args.ban)],
+        baseline=load_plan(args.baseline, case, options=plan_options(args)) if args.baseline else None,
+    )
+
+
+def _block(case: Case, text: str) -> Pair:
+    """A:B, where a station's name may itself hold a colon."""
+    splits = [(text[:i], text[i + 1 :]) for i, character in enumerate(text) if character == ":"]
+    if not splits:
+        raise InputError(
+            Message(
+                "not_a_block",
+                "'{text}' is not a block. Write two stations with a colon between them, such as ZZ:AK.",
+                text=text,
+            )
+        )
+    return max(splits, key=lambda pair: sum(case.network.lookup.find(name) is not None for name in pair))

@@ -1,0 +1,122 @@
+"""The columns of every table of results. A table names its columns by key, and gets their headings when shown."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+
+class Heading(NamedTuple):
+    """`decimals` is None for a column of text."""
+
+    label: str
+    unit: str = ""
+    decimals: int | None = None
+
+    @property
+    def text(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+def _cars(label: str) -> Heading:
+    return Heading(label, "cars/day", 1)
+
+
+def _count(label: str) -> Heading:
+    return Heading(label, decimals=0)
+
+
+HEADINGS: dict[str, Heading] = {
+    # Places
+    "station": Heading("Station"),
+    "from": Heading("From"),
+    "to": Heading("To"),
+    "origin": Heading("Origin"),
+    "destination": Heading("Destination"),
+    "next": Heading("Next"),
+    "cars_at": Heading("Cars at"),
+    "go_next_to": Heading("Go next to"),
+    "bound_for": Heading("If they are bound for"),
+    "block_to": Heading("Block to"),
+    "leaves_to": Heading("Leaves on the block to"),
+    "passes": Heading("Passes"),
+    # Blocks and flows
+    "number": _count("No."),
+    "train": Heading("Train"),
+    "cars": _cars("Cars"),
+    "trains": Heading("Trains", "trains/day", 2),
+    "flows_carried": Heading("Flows carried", "cars/day"),
+    "destinations": Heading("Destinations in the block", "cars/day"),
+    "mean_flow": _cars("Mean flow"),
+    "held_out_cars": _cars("On held-out days"),
+    "held_out_days": _count("Held-out days with cars"),
+    "then": Heading("Then"),
+    "extra_time": Heading("Extra time", "h/car", 2),
+    "critical_flow": _cars("Critical flow"),
+    "pickup_extra": Heading("Pickup costs extra", "h/car", 2),
+    "note": Heading("Note"),
+    # Loads
+    "overloaded": Heading("Overloaded", "% of days", 1),
+    "overloaded_held_out": Heading("Overloaded", "% of held-out days", 1),
+    "overloaded_seen": Heading("Overloaded", "% of days seen by the solver", 1),
+    "sorted": _cars("Sorted"),
+    "sorting_limit": _cars("Sorting limit"),
+    "on_tracks": _cars("On tracks"),
+    "track_limit": _cars("Track limit"),
+    "tracks_needed": _count("Whole tracks needed"),
+    "tracks": _count("Tracks"),
+    "blocks": _count("Blocks"),
+    "limit": Heading("Limit"),
+    "days": Heading("Days"),
+    "usual_excess": Heading("Usual excess", "cars", 1),
+    "worst_excess": Heading("Worst excess", "cars", 1),
+    "date": Heading("Date"),
+    "use": Heading("Use"),
+    "plan": Heading("Plan"),
+    # Several plans
+    "model": Heading("Model"),
+    "demand": Heading("Demand"),
+    "scenario": Heading("Scenario"),
+    "allowed": Heading("Allowed"),
+    "improvement": Heading("Improvement"),
+    "fluctuation": Heading("Fluctuation", "±%", 1),
+    "target": Heading("Target", "%", 1),
+    "cost": Heading("Cost", "car-hours/day", 1),
+    "difference": Heading("Difference", "car-hours/day", 1),
+    "saves": Heading("Saves", "car-hours/day", 1),
+    "rate": Heading("Satisfying rate", "%", 1),
+    "rate_low": Heading("Interval from", "%", 1),
+    "rate_high": Heading("Interval to", "%", 1),
+    "seen_rate": Heading("Rate on days seen by the solver", "%", 1),
+    "rate_gained": Heading("Rate gained, new plan", "points", 1),
+    "rate_gained_same_plan": Heading("Rate gained, same plan", "points", 1),
+    "status": Heading("Status"),
+    "trust": Heading("How far to trust the difference"),
+    "blocks_changed": _count("Blocks opened or closed"),
+    "change": Heading("Change"),
+    "baseline_change": Heading("Change against the baseline plan"),
+    "train_before": Heading("Train before"),
+    "cars_before": _cars("Cars before"),
+    "train_after": Heading("Train after"),
+    "cars_after": _cars("Cars after"),
+    # A case
+    "case": Heading("Case"),
+    "stations": _count("Stations"),
+    "sections": _count("Sections"),
+    "all_flows": _cars("All flows"),
+    "history_dates": _count("Dates of history"),
+    "plans": _count("Plans"),
+    "scenarios": _count("Scenarios"),
+}
+
+
+def keyed(rows: Any, *keys: str) -> pd.DataFrame:
+    """A table of results, in which a column of numbers stays one even if it is empty or has gaps."""
+    frame = pd.DataFrame(rows, columns=list(keys) or None)
+    numeric = [key for key in frame.columns if HEADINGS[key].decimals is not None]
+    return frame.astype({key: float for key in numeric if frame[key].dtype.kind not in "if"})
+
+
+def headings_of(frame: pd.DataFrame, labels: Mapping[str, str] | None = None) -> dict[str, Heading]:
+    """`labels` replace those of some columns."""
+    return {key: HEADINGS[key]._replace(label=(labels or {}).get(key, HEADINGS[key].label)) for key in frame.columns}

@@ -1,0 +1,57 @@
+"""No direct block runs with fewer mean cars than a minimum."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from tfp_core.model.column import TOLERANCE
+from tfp_core.model.messages import Message, cars_text
+from tfp_core.rules.forced import Forced
+from tfp_core.rules.rule import BlockModel, Blocks, Lift, Rule
+
+
+class MinDirectCars(Rule):
+    rank = 4
+
+    @property
+    def minimum(self) -> float:
+        return self.settings.min_direct_cars
+
+    @property
+    def in_force(self) -> bool:
+        return self.minimum > 0
+
+    def describe(self) -> Message:
+        return Message("min_direct_cars", "direct blocks of {minimum:g} cars or more", minimum=self.minimum)
+
+    @property
+    def _name(self) -> Message:
+        return Message("min_direct_cars_name", "Minimum cars for a direct block ({cars})", cars=cars_text(self.minimum))
+
+    def violations(self, plan: Blocks) -> Iterator[Message]:
+        for i, k in np.argwhere(plan.runs & ~self.network.adjacent & (plan.block_cars < self.minimum - TOLERANCE)):
+            block, cars = self.network.block_name(i, k), cars_text(plan.block_cars[i, k])
+            yield Message(
+                "min_direct_cars_broken", "{rule}: {block} has {cars}.", rule=self._name, block=block, cars=cars
+            )
+
+    def parts(self) -> Mapping[Message, Lift]:
+        return {self._name: lambda case: case.with_settings(min_direct_cars=0)}
+
+    def constrain(self, model: BlockModel) -> None:
+        """minimum · runs[i, k] ≤ cars[i, k], for stations that are not neighbours"""
+        for block in model.blocks:
+            if not self.network.adjacent[block] and self.flows[block] < self.minimum:
+                cars = [(share, -mean) for share, mean in model.cars(*block)]
+                model.at_most([(model.runs(*block), self.minimum - TOLERANCE / 2), *cars], 0)
+
+    def obstacles(self, forced: Forced) -> Iterator[Message]:
+        for i, k in np.argwhere(forced.required & ~self.network.adjacent & (self.flows < self.minimum)):
+            if 0 < (possible := forced.possible_cars(i, k)) < self.minimum - TOLERANCE:
+                yield Message(
+                    "too_few_cars_for_pin",
+                    "{other} and {rule} cannot both hold: at most {cars} cars could ride it.",
+                    other=forced.why_running(i, k),
+                    rule=self._name,
+                    cars=cars_text(possible),
+                )

@@ -1,0 +1,110 @@
+"""What a rule is, and what it may use of a plan and of the MILP."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property, reduce
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+
+import numpy as np
+
+from tfp_core.model.case import Case
+from tfp_core.model.demand import demand_of
+from tfp_core.model.messages import Message
+from tfp_core.model.plan import Pair
+
+if TYPE_CHECKING:
+    from tfp_core.rules.forced import Forced
+
+# A block's two stations, by their places in the network.
+Ends = tuple[int, int]
+# A variable of the MILP, and its weight in a sum.
+Term = tuple[Any, float]
+Lift = Callable[[Case], Case]
+
+
+class Blocks(Protocol):
+    """A plan at mean flows. Both arrays are indexed by a block's ends."""
+
+    runs: np.ndarray
+    block_cars: np.ndarray
+
+
+class BlockModel(Protocol):
+    """The MILP. Only the blocks that some flow could ride are in it."""
+
+    @property
+    def blocks(self) -> Iterable[Ends]: ...
+
+    def runs(self, start: int, end: int) -> Any:
+        """The binary variable that is 1 if the block has cars. Unless `need_cars` is called, it may be 1 without."""
+
+    def cars(self, start: int, end: int) -> list[Term]: ...
+
+    def need_cars(self, start: int, end: int) -> None: ...
+
+    def at_most(self, terms: Iterable[Term], limit: float) -> None: ...
+
+    def count(self, in_plan: Callable[[Blocks], float]) -> Any:
+        """A new whole-number variable, with the way to find its value in a given plan."""
+
+    def slack(self, cars_each: float) -> list[Term]:
+        """Terms that let a limit be passed when the closest plan is sought, and otherwise none."""
+
+
+class Rule(ABC):
+    """One kind of rule, as it stands in one case.
+
+    A rule that only requires or forbids certain blocks gives those, and every solver honours them. Any other must
+    also `constrain` the MILP. `baseline` gives the blocks that today's plan runs.
+    """
+
+    # Rules are listed by rank, then by name.
+    rank: ClassVar[int] = 100
+    # Whether it only changes how a limit is measured. It then stays when the rules are lifted.
+    is_limit: ClassVar[bool] = False
+
+    def __init__(self, case: Case, baseline: Callable[[], frozenset[Pair]]) -> None:
+        self.case, self.network, self.settings, self.baseline = case, case.network, case.settings, baseline
+
+    @property
+    @abstractmethod
+    def in_force(self) -> bool: ...
+
+    @abstractmethod
+    def describe(self) -> Message:
+        """A few words for the list of rules in force."""
+
+    @abstractmethod
+    def violations(self, plan: Blocks) -> Iterator[Message]: ...
+
+    @abstractmethod
+    def parts(self) -> Mapping[Message, Lift]:
+        """Each part that a planner could drop alone, by its name, with the way to drop it."""
+
+    def lifted(self, case: Case) -> Case:
+        return reduce(lambda each, lift: lift(each), self.parts().values(), case)
+
+    def required(self) -> np.ndarray:
+        """Which blocks must run."""
+        return self.network.mask(())
+
+    def forbidden(self) -> np.ndarray:
+        """Which blocks must not."""
+        return self.network.mask(())
+
+    def name_at(self, start: int, end: int) -> Message:
+        """The part that requires or forbids this block."""
+        return next(iter(self.parts()))
+
+    def constrain(self, model: BlockModel) -> None:  # noqa: B027 - required and forbidden blocks need no constraint
+        """Add the rule to the MILP."""
+
+    def obstacles(self, forced: "Forced") -> Iterator[Message]:
+        """What shows, without solving, that the rule cannot hold. Anything missed here is left to the MILP."""
+        return iter(())
+
+    @cached_property
+    def flows(self) -> np.ndarray:
+        """Mean cars a day, by origin and destination."""
+        demand = demand_of(self.case)
+        return demand.matrix(demand.mean)

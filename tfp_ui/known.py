@@ -1,0 +1,76 @@
+"""Everything that has been worked out for a visitor, by the inputs that it was worked out for."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from tfp_core import Case, Evaluation, Plan, Result, evaluate
+from tfp_core.analysis import Key, Point, Pool, Task
+from tfp_core.model import Message, Solution
+
+MOST_CACHED = 48
+
+
+class Known:
+    def __init__(self) -> None:
+        # The best solutions, and why a solve for some inputs failed.
+        self.pool = Pool()
+        self._errors: dict[Key, Message | None] = {}
+        self._analyses: dict[str, tuple[str, Any]] = {}
+        self._cache: OrderedDict[Any, Any] = OrderedDict()
+        self._lock = threading.RLock()
+
+    def restore(self, solutions: Iterable[Solution], seed: int) -> None:
+        """`seed` stands in for that of a solution which does not record one."""
+        for solution in solutions:
+            if solution.status != "no_plan":
+                self.pool.solutions.setdefault(
+                    (solution.fingerprint, solution.run.seed if solution.run else seed), solution
+                )
+
+    def _cached(self, key: Any, make: Callable[[], Any]) -> Any:
+        with self._lock:
+            if key not in self._cache:
+                self._cache[key] = make()
+            self._cache.move_to_end(key)
+            if len(self._cache) > MOST_CACHED:
+                self._cache.popitem(last=False)
+            return self._cache[key]
+
+    def result(self, case: Case, solution: Solution) -> Result:
+        result: Result = self._cached((case.fingerprint(), case.name, id(solution)), lambda: Result(case, solution))
+        return result
+
+    def priced(self, case: Case, plan: Plan) -> Evaluation:
+        evaluation: Evaluation = self._cached((case.fingerprint(), case.name, plan), lambda: evaluate(case, plan))
+        return evaluation
+
+    def point(self, task: Task) -> Point | None:
+        """What is known for exactly these inputs."""
+        if solution := self.pool.solutions.get(task.key):
+            return Point(task, self.result(task.case, solution))
+        return Point(task, error=self._errors[task.key]) if task.key in self._errors else None
+
+    def points(self, tasks: Sequence[Task], reference: Task | None = None) -> list[Point | None]:
+        """What is known for related problems, once each one's plan has been tried on the others."""
+        self.pool.share(tasks, reference)
+        return [self.point(task) for task in tasks]
+
+    def take_point(self, point: Point) -> None:
+        if point.result is None:
+            self._errors[point.task.key] = point.error
+        else:
+            # Simulate the rate here in the background, not on the page that shows it.
+            _ = self.result(point.task.case, point.result.solution).satisfying_rate
+
+    def keep_analysis(self, name: str, inputs: str, outcome: Any) -> None:
+        self._analyses[name] = (inputs, outcome)
+
+    def analysis(self, name: str, inputs: str) -> Any:
+        """An analysis's outcome, only if it was made for these inputs."""
+        made_for, outcome = self._analyses.get(name, ("", None))
+        return outcome if made_for == inputs else None
+
+    def forget_analyses(self) -> None:
+        self._analyses.clear()

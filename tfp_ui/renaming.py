@@ -1,0 +1,111 @@
+"""Carries a change to the stations through to every other table."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from tfp_core import Case
+from tfp_core.model import STATIONS, Scenario, Solution, Tables, build_case, fold, is_blank, tables_of
+
+# For each row of the stations table, the name under which the other tables know it, if any.
+Labels = list[str | None]
+
+
+def usable_names(stations: pd.DataFrame) -> Labels:
+    """Each row's name, or None while it is empty or the same as another row's."""
+    names: Labels = []
+    for cell in stations["station"]:
+        try:
+            names.append(STATIONS[0].parse(cell))
+        except ValueError:
+            names.append(None)
+    counts = Counter(fold(name) for name in names if name)
+    return [name if name and counts[fold(name)] == 1 else None for name in names]
+
+
+def relabel(before: Labels, after: Labels) -> tuple[Labels, dict[str, str]]:
+    """The rows' labels after an edit, and what each surviving old label has become.
+
+    `before` is in the order of the new rows, with None for an added row. A name that is still somewhere in the table
+    keeps its data, so pasting the same stations in another order moves nothing. A row whose name is unusable for the
+    moment keeps its old label, so a slip in typing loses no flows.
+    """
+    old, new = set(before), set(after)
+    labels, renames = list(after), {name: name for name in old & new if name}
+    for row, (was, now) in enumerate(zip(before, after, strict=True)):
+        if was and was not in new and (now is None or now not in old):
+            labels[row] = renames[was] = now or was
+    return labels, renames
+
+
+def labels_of(tables: Tables) -> Labels:
+    """The labels of saved tables. The flow matrix has a row for each labelled station, in order."""
+    names, rows = usable_names(tables.stations), list(map(str, tables.flows.index))
+    orphans = (label for label in rows if label not in names)
+    return [name or next(orphans, None) for name in names]
+
+
+@dataclass(frozen=True)
+class Renaming:
+    """An edit of the stations: the rows' new labels, what each surviving name has become, and the names removed."""
+
+    labels: Labels
+    renames: dict[str, str]
+    gone: set[str]
+
+    @classmethod
+    def between(cls, labels: Labels, stations: pd.DataFrame, sources: list[int | None]) -> "Renaming":
+        before = [labels[place] if place is not None and place < len(labels) else None for place in sources]
+        after = usable_names(stations)
+        new, renames = relabel(before, after)
+        renames |= {name: name for name in labels if name and name in after and name not in renames}
+        return cls(new, renames, {name for name in labels if name and name not in renames})
+
+    def tables(self, tables: Tables, stations: pd.DataFrame) -> Tables:
+        """The tables after stations were renamed, added, or removed with everything that mentions them."""
+        labels, renames, gone = self.labels, self.renames, self.gone
+        by_fold, gone = {fold(old): new for old, new in renames.items()}, {fold(name) for name in gone}
+
+        def follow(frame: pd.DataFrame, ends: Sequence[str]) -> pd.DataFrame:
+            keys = frame[list(ends)].map(lambda cell: "" if is_blank(cell) else fold(str(cell)))
+            changed = frame.copy()
+            for end in ends:
+                changed[end] = pd.Series(
+                    [by_fold.get(k, c) for k, c in zip(keys[end], frame[end], strict=True)], frame.index, object
+                )
+            changed = changed[~keys.isin(gone).any(axis=1)]
+            return changed.set_axis(range(1, len(changed) + 1))
+
+        names = [label for label in labels if label]
+        flows = tables.flows.loc[tables.flows.index.isin(list(renames)), tables.flows.columns.isin(list(renames))]
+        return replace(
+            tables,
+            stations=stations,
+            sections=follow(tables.sections, ("from", "to")),
+            flows=flows.rename(index=renames, columns=renames).reindex(index=names, columns=names, fill_value=0.0),
+            ranges=follow(tables.ranges, ("origin", "destination")),
+            rules=follow(tables.rules, ("from", "to")),
+            history=tables.history and tables.history.renamed(renames),
+            baseline=tables.baseline and tables.baseline.renamed(renames),
+        )
+
+    def scenario(self, scenario: Scenario) -> Scenario:
+        new = self.renames.get
+        changes = (replace(c, station=new(c.station, c.station), other=new(c.other, c.other)) for c in scenario.changes)
+        return replace(scenario, changes=tuple(changes))
+
+    def solution(self, solution: Solution) -> Solution:
+        if solution.plan is None or all(self.renames.get(old) == old for old in solution.plan.stations):
+            return solution
+        # Its fingerprint stood for the old names.
+        return replace(solution, plan=solution.plan.renamed(self.renames), fingerprint="renamed")
+
+    def is_all_between(self, old: Case, new: Case) -> bool:
+        """Whether two cases differ in these names alone. Names break ties between paths, so those are compared too."""
+        if old.stations == new.stations or tuple(map(self.renames.get, old.stations)) != new.stations:
+            return False
+        tables = tables_of(old)
+        renamed = build_case(self.tables(tables, tables.stations.assign(station=new.stations)))
+        return renamed == new and bool((old.network.hop == new.network.hop).all())
