@@ -8,8 +8,15 @@ import sys
 import time
 from pathlib import Path
 
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+
 ROOT = Path(__file__).parents[2]
 ROW = 33
+# Seconds after which a condition that has not come true fails the test.
+TIMEOUT = 45
+DRAWN = """document.querySelector('[data-test-script-state=notRunning]') !== null
+    && document.querySelector('[data-testid=stSkeleton]') === null"""
 
 
 class Server:
@@ -50,8 +57,12 @@ class Visitor:
             viewport={"width": 1366, "height": height}, permissions=["clipboard-read", "clipboard-write"]
         )
         self.context.route(lambda url: url.startswith("http") and not url.startswith(server.url), self._refuse)
+        self.context.add_init_script(path=Path(__file__).with_name("idle.js"))
         self.page = self.context.new_page()
-        self.page.set_default_timeout(45_000)
+        # Whether the browser has asked for the script to run, and the run has not ended yet.
+        self.waiting = False
+        self.page.on("websocket", self._listen)
+        self.page.set_default_timeout(1000 * TIMEOUT)
         self.page.on("dialog", lambda dialog: (self.dialogs.append(dialog.message), dialog.dismiss()))
 
     def _refuse(self, route):
@@ -63,10 +74,31 @@ class Visitor:
         self.context.close()
         assert (crashes, self.outside, self.dialogs) == ([], [], [])
 
+    def _listen(self, connection):
+        def sent(frame):
+            message = BackMsg.FromString(frame)
+            self.waiting |= message.HasField("rerun_script") and not message.rerun_script.is_auto_rerun
+
+        def received(frame):
+            message = ForwardMsg.FromString(frame)
+            if message.HasField("script_finished") and message.script_finished != message.FINISHED_EARLY_FOR_RERUN:
+                self.waiting = False
+
+        connection.on("framesent", sent)
+        connection.on("framereceived", received)
+
+    def _until(self, condition):
+        deadline = time.monotonic() + TIMEOUT
+        while not condition():
+            assert time.monotonic() < deadline, "The page never came to rest."
+
+    def rest(self):
+        """Wait until the browser has done all that the last action set off."""
+        self._until(lambda: self.page.evaluate("isIdle()"))
+
     def settle(self):
-        self.page.wait_for_timeout(350)
-        self.page.wait_for_selector('[data-testid="stApp"][data-test-script-state="notRunning"]')
-        self.page.wait_for_function("!document.querySelector('[data-testid=stSkeleton]')")
+        """Wait until the server has answered too, and the answer is drawn."""
+        self._until(lambda: self.page.evaluate(f"(async () => await isIdle() && {DRAWN})()") and not self.waiting)
 
     def open(self, path=""):
         self.page.goto(f"{self.server.url}/{path}")
@@ -81,7 +113,7 @@ class Visitor:
     def reach(self, locator):
         """Scroll, and let the page come to rest: scrolling closes menus and misdirects clicks."""
         locator.evaluate("element => element.scrollIntoView({block: 'center'})")
-        self.page.wait_for_timeout(300)
+        self.rest()
         return locator
 
     def press(self, name):
@@ -125,26 +157,26 @@ class Visitor:
         self.reach(self.grid(nth))
         box = self.grid(nth).bounding_box()
         self.page.mouse.move(box["x"] + x, box["y"] + ROW * (row + 1.5), steps=4)
-        self.page.wait_for_timeout(150)
+        self.rest()
         self.page.mouse.click(box["x"] + x, box["y"] + ROW * (row + 1.5), delay=80)
-        self.page.wait_for_timeout(300)
+        self.rest()
 
     def select_cell(self, row, column, nth=0):
         """Cells are painted on a canvas, so they are reached with the arrow keys."""
         # A click on the selected cell would open it, so another is selected first.
         if self.grid(nth).locator(f'[aria-selected="true"][id$="-{row}"]').count():
             self.grid(nth).locator("canvas").first.press("Escape")
-            self.page.wait_for_timeout(300)
+            self.rest()
         self.click_in_grid(60, row, nth)
         for _ in range(column):
             self.page.keyboard.press("ArrowRight")
-            self.page.wait_for_timeout(60)
+            self.rest()
 
     def type_in_cell(self, row, column, value, nth=0, finish="Enter"):
         self.select_cell(row, column, nth)
         self.page.keyboard.press("Enter")
         self.page.locator("#portal textarea, #portal input").first.fill(value)
-        self.page.wait_for_timeout(100)
+        self.rest()
         if finish:
             self.page.keyboard.press(finish)
             self.settle()
