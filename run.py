@@ -1,6 +1,7 @@
-"""Sets up an environment in .venv, then starts the app (`python run.py`) or tests it (`python run.py test`).
+"""Sets up an environment in .venv, then starts the app (`python run.py`), tests it (`python run.py test`) or checks
+its style, types and imports (`python run.py lint`).
 
-It installs only when the list of dependencies has changed, so later starts work offline.
+It installs the versions in requirements.lock, and only when those have changed, so later starts work offline.
 """
 
 import hashlib
@@ -13,17 +14,20 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+LOCK = ROOT / "requirements.lock"
+LINTERS = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"])
 
 
 def install(extras: str) -> None:
     stamp = ENVIRONMENT / f"installed{extras}"
-    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + LOCK.read_bytes()).hexdigest()
     if stamp.exists() and stamp.read_text() == wanted:
         return
     print("Installing. This needs the internet, once, and takes a few minutes.", flush=True)
     if not PYTHON.exists():
         venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
-    if subprocess.call([PYTHON, "-m", "pip", "install", "--quiet", "--editable", f".{extras}"], cwd=ROOT):
+    what = ["--constraint", LOCK.name, "--editable", f".{extras}"]
+    if subprocess.call([PYTHON, "-m", "pip", "install", "--quiet", *what], cwd=ROOT):
         sys.exit("The installation failed. Check the connection, and run this again.")
     stamp.write_text(wanted)
 
@@ -31,9 +35,14 @@ def install(extras: str) -> None:
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 - this script is what an older Python meets first
         sys.exit("Python 3.11 or later is needed.")
+    if arguments == ["lint"]:
+        install("[dev]")
+        return max(subprocess.call([PYTHON.with_name(tool), *flags], cwd=ROOT) for tool, *flags in LINTERS)
     testing = arguments[:1] == ["test"]
     install("[dev]" if testing else "")
-    command = ["pytest", "-n", "2", *arguments[1:]] if testing else ["tfp_core", "app", *arguments]
+    command = (
+        ["pytest", "-n", "2", "--dist", "worksteal", *arguments[1:]] if testing else ["tfp_core", "app", *arguments]
+    )
     try:
         return subprocess.call([PYTHON, "-m", *command], cwd=ROOT)
     except KeyboardInterrupt:
