@@ -66,6 +66,13 @@ READINGS = {
         ),
         lambda case, draw: case.with_settings(min_direct_cars=draw.rng.randint(40, 200)),
     ),
+    "MinDirectSections": Reading(
+        lambda oracle, blocks: all(
+            len(oracle.paths[i][k]) - 1 >= oracle.settings.min_direct_sections
+            for i, k in filter(oracle.is_direct, blocks)
+        ),
+        lambda case, draw: case.with_settings(min_direct_sections=draw.rng.choice([3, 3, 4])),
+    ),
     "MaxChanges": Reading(_keeps_max_changes, _max_changes),
     # The oracle checks whole tracks among its limits.
     "WholeTracks": Reading(lambda oracle, blocks: True, lambda case, draw: case.with_settings(track_rule="whole")),

@@ -130,6 +130,9 @@ class Settings:
     min_direct_cars: float = declare(
         "Minimum cars for a direct block", "No direct block may run with fewer cars than this.", "cars/day",
         default=0.0, may_be_absent=True, aliases=("least cars for a direct block",))
+    min_direct_sections: int = declare(
+        "Minimum sections for a direct block", "No direct block may pass fewer sections than this.",
+        kind="whole", default=0, may_be_absent=True)
     max_changes: int | None = declare(
         "Maximum changes", "Blocks opened plus blocks closed against the baseline plan.",
         kind="whole", may_be_absent=True, aliases=("most changes",))

@@ -10,6 +10,7 @@ from tfp_core.rules.bans import Bans
 from tfp_core.rules.max_blocks import MaxBlocks
 from tfp_core.rules.max_changes import MaxChanges
 from tfp_core.rules.min_direct_cars import MinDirectCars
+from tfp_core.rules.min_direct_sections import MinDirectSections
 from tfp_core.rules.pins import Pins
 from tfp_core.rules.rule import Rule
 from tfp_core.rules.whole_tracks import WholeTracks
@@ -36,6 +37,7 @@ FIELDS: dict[type[Rule], Callable[[Any], dict[str, Any]]] = {
     MaxBlocks: lambda rule: {"max_blocks": rule.maximum},
     MaxChanges: lambda rule: {"max_changes": rule.allowed, "today": rule.today},
     MinDirectCars: lambda rule: {"min_direct_cars": rule.minimum},
+    MinDirectSections: _as_flags,
     Pins: _as_flags,
     WholeTracks: lambda _: {"whole_tracks": True},
 }

@@ -1,0 +1,40 @@
+"""No direct block passes fewer sections than a minimum."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from tfp_core.model.messages import Message
+from tfp_core.rules.rule import Blocks, Lift, Rule
+
+
+class MinDirectSections(Rule):
+    @property
+    def minimum(self) -> int:
+        return self.settings.min_direct_sections
+
+    @property
+    def in_force(self) -> bool:
+        # Every direct block passes two.
+        return self.minimum > 2
+
+    def describe(self) -> Message:
+        return Message("min_direct_sections", "direct blocks over {minimum} sections or more", minimum=self.minimum)
+
+    @property
+    def _name(self) -> Message:
+        return Message(
+            "min_direct_sections_name", "Minimum sections for a direct block ({minimum})", minimum=self.minimum
+        )
+
+    def forbidden(self) -> np.ndarray:
+        return (self.network.distance > 1) & (self.network.distance < self.minimum)
+
+    def violations(self, plan: Blocks) -> Iterator[Message]:
+        for i, k in np.argwhere(plan.runs & self.forbidden()):
+            block, count = self.network.block_name(i, k), self.network.distance[i, k]
+            template = "{rule}: {block} passes {count}."
+            yield Message("min_direct_sections_broken", template, rule=self._name, block=block, count=count)
+
+    def parts(self) -> Mapping[Message, Lift]:
+        return {self._name: lambda case: case.with_settings(min_direct_sections=0)}
