@@ -34,7 +34,7 @@ class Run:
     megabytes: float
 
 
-def _peak_megabytes() -> float:
+def peak_megabytes() -> float:
     if sys.platform == "win32":
         return psutil.Process().memory_info().peak_wset / 2**20
     import resource
@@ -45,7 +45,7 @@ def _peak_megabytes() -> float:
 def engine(case: Case, model: Model) -> Run:
     started = time.perf_counter()
     result = solve(case, model)
-    return Run(result.cost, result.gap, result.satisfying_rate, time.perf_counter() - started, _peak_megabytes())
+    return Run(result.cost, result.gap, result.satisfying_rate, time.perf_counter() - started, peak_megabytes())
 
 
 def plain_milp(case: Case, _: Model) -> Run:
@@ -55,7 +55,7 @@ def plain_milp(case: Case, _: Model) -> Run:
     outcome = highs.run(milp.lp, Clock(case.settings.time_limit))
     cost = Traffic(case, milp.following(outcome.values)).cost if outcome.values else None
     gap = max(0.0, 1 - max(outcome.bound, 0) / cost) if cost else None
-    return Run(cost, gap, None, time.perf_counter() - started, _peak_megabytes())
+    return Run(cost, gap, None, time.perf_counter() - started, peak_megabytes())
 
 
 def row(name: str, method: str, limit: float, runs: list[Run]) -> str:

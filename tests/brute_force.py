@@ -6,22 +6,25 @@ from collections import defaultdict
 from fractions import Fraction
 from statistics import NormalDist
 
-import networkx as nx
 import numpy as np
 
+from tests.railway_reading import RailwayReading
 from tests.rules.readings import READINGS
 
 
 class Oracle:
     def __init__(self, case):
-        self.case, self.settings = case, case.settings
-        self.stations = {station.name: station for station in case.network.stations}
-        graph = nx.Graph((s.start, s.end, {"weight": s.district_hours, "section": s}) for s in case.network.sections)
-        self.graph, self.paths = graph, dict(nx.all_pairs_dijkstra_path(graph))
-        names = case.stations
-        self.flows = {(names[i], names[j]): case.flows[i, j] for i, j in np.argwhere(case.flows)}
+        self.case, self.settings, self.railway = case, case.settings, RailwayReading(case)
+        self.stations = {station.name: station for station in case.railway.stations if station.kind == "yard"}
+        self.routes = self.railway.routes
+        self.paths = {
+            a: {b: self.railway.yards_on(self.routes[a][b]) for b in self.stations if b in self.routes[a]}
+            for a in self.stations
+        }
+        self.flows, self.others = self.railway.planned, self.railway.others
         share = Fraction(str(case.settings.fluctuation))
-        self.half = {p: min(math.ceil(share * Fraction(str(n))), math.floor(n)) for p, n in self.flows.items()}
+        means = {key: round(cars, 9) for key, cars in (self.flows | self.others).items()}
+        self.half = {p: min(math.ceil(share * Fraction(str(n))), math.floor(n)) for p, n in means.items()}
 
     def plans(self):
         """Each plan as the stops of every flow."""
@@ -52,11 +55,11 @@ class Oracle:
     def pickup_hours(self, block, cars):
         """Hours a car if the block is a pickup, else None."""
         i, k = block
-        section = self.graph.edges[block]["section"] if len(self.paths[i][k]) == 2 else None
-        if section is None or section.pickup_hours is None:
+        ways = [self.railway.graph.edges[way] for way in itertools.pairwise(self.routes[i][k])]
+        if self.is_direct(block) or any(way["section"].pickup_hours is None for way in ways):
             return None
-        hours = round(self.stations[i].pickup_assembling_hours + section.pickup_hours - section.district_hours, 9)
-        critical = section.critical_flow_forward if i == section.start else section.critical_flow_backward
+        slower = sum(way["section"].pickup_hours - way["section"].district_hours for way in ways)
+        hours, critical = round(self.stations[i].pickup_assembling_hours + slower, 9), ways[0]["critical"]
         if critical is None:
             critical = self.stations[i].assembling_parameter * self.settings.train_size / hours if hours else math.inf
         return hours if cars < critical - 1e-7 else None
@@ -94,6 +97,9 @@ class Oracle:
             if self.settings.track_rule == "whole":
                 leaving = [np.ceil(cars / station.cars_per_track - 1e-9) * station.cars_per_track for cars in leaving]
             result[name, 1] = sum(leaving) <= tracks + 1e-7
+        for way, capacity in self.railway.capacities.items():
+            trains = sum(each * (self.others | flows)[key] for key, each in self.railway.trains_for_a_car[way].items())
+            result[way, 2] = trains <= capacity + 1e-7
         return result
 
     def is_direct(self, block):
@@ -118,7 +124,16 @@ class Oracle:
                 return False
             if self.chance([p for p, r in stops.items() if name in r[:-1]], tracks) < self.settings.beta - 1e-9:
                 return False
-        return True
+        return all(self.line_chance(way) >= self.settings.gamma - 1e-9 for way in self.railway.capacities)
+
+    def line_chance(self, way):
+        mass = {0.0: 1.0}
+        for key, each in self.railway.trains_for_a_car[way].items():
+            steps, summed = range(-self.half[key], self.half[key] + 1), defaultdict(float)
+            for (trains, share), step in itertools.product(mass.items(), steps):
+                summed[round(trains + each * ((self.flows | self.others)[key] + step), 3)] += share / len(steps)
+            mass = summed
+        return sum(share for trains, share in mass.items() if trains <= self.railway.capacities[way])
 
     def days(self, count, seed):
         rng = np.random.default_rng(seed)
@@ -126,7 +141,9 @@ class Oracle:
         for pair, half in self.half.items():
             own = rng.integers(-half, half + 1, count)
             shared = np.floor(common * (2 * half + 1)) - half
-            result[pair] = self.flows[pair] + np.where(rng.random(count) ** 2 < self.settings.correlation, shared, own)
+            result[pair] = (self.flows | self.others)[pair] + np.where(
+                rng.random(count) ** 2 < self.settings.correlation, shared, own
+            )
         return result
 
     def rate(self, stops, days):

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from tests.brute_force import Oracle
+from tests.railway_reading import RailwayReading
 from tests.rules.readings import READINGS, Draw
 from tfp_core import Plan, load_case
 from tfp_core.model.history import History
-from tfp_core.model.schema import SECTIONS, STATIONS
+from tfp_core.model.schema import ALIASES, COMMODITIES, SECTIONS, SHIPMENTS, STATIONS
 from tfp_core.model.unchecked import Tables, table_of, tables_of
 from tfp_core.model.validation import build_case
 
@@ -101,6 +102,58 @@ def uneven_case(seed, most_plans=1500, /, **settings):
     capacities = [rng.choice([0, 0.01, 0.05, 0.42, 8, 320, None]) for _ in tables.flows]
     stations = tables.stations.assign(classification_capacity=capacities, capacity_utilization=1, tracks=None)
     return build_case(replace(tables, stations=stations, flows=(tables.flows > 0) * np.array(sizes)))
+
+
+def railway_tables(seed, stations=11, yards=4):
+    """A ring with branches, one-way sections, two rows for some sections, other names, and every kind of traffic."""
+    rng = random.Random(seed)
+    names, ring = [f"S{i}" for i in range(stations)], rng.randint(3, stations - 2)
+    is_yard = rng.sample([True] * yards + [False] * (stations - yards), stations)
+    rows = []
+    for name, yard in zip(names, is_yard, strict=True):
+        figures = [rng.randint(60, 120) / 10, 2, rng.randint(10, 45) / 10, rng.choice([None, rng.randint(20, 200)])]
+        rows.append(
+            (name, *(figures if yard else [None] * 4), *[None] * 6, f"Long {name}", "yard" if yard else "station")
+        )
+    ends = [(names[i], names[(i + 1) % ring], rng.choice(["no", "yes"])) for i in range(ring)]
+    ends += [(names[rng.randrange(max(0, i - 2), i)], names[i], "no") for i in range(ring, stations)]
+    ends += [(b, a, "no") for a, b, one_way in ends if one_way == "no" and rng.random() < 0.3]
+    sections = []
+    for a, b, one_way in ends:
+        hours = round(rng.uniform(0.5, 3), 5)
+        pickup = None if rng.random() < 0.1 else hours + rng.choice([0.3, 1])
+        sections.append((a, b, hours, pickup, None, None, rng.randint(10, 150), None, one_way))
+    places = [*names, *(f"Long {name}" for name in names), "Siding", "Abroad"]
+    flows = []
+    for _ in range(rng.randint(6, 14)):
+        commodity, cars = rng.choice(["ore", "steel", "steel", "boxes", "boxes", None]), rng.randint(4, 240) / 4
+        flows.append(
+            (
+                *rng.sample(places, 2),
+                commodity,
+                *((None, cars * 50) if commodity and rng.random() < 0.6 else (cars, None)),
+            )
+        )
+    return Tables(
+        "railway",
+        table_of(STATIONS, rows),
+        table_of(SECTIONS, sections),
+        settings={"train_size": 40, "car_km_cost": rng.choice([0, 0.02])},
+        shipments=table_of(SHIPMENTS, flows),
+        aliases=table_of(ALIASES, [("Siding", rng.choice(names))]),
+        commodities=table_of(COMMODITIES, [("ore", 100, 80, 1), ("steel", 60, None, 0.5), ("boxes", 45)]),
+    )
+
+
+def random_railway(seed, room=(1.02, 1.4), **settings):
+    """A third of its directions have a capacity, which is their mean trains times a number in the range `room`."""
+    rng = random.Random(seed)
+    tables = tables_of(build_case(railway_tables(seed, yards=rng.choice([4, 5]))).with_settings(**settings))
+    trains = RailwayReading(build_case(tables)).trains
+    for row, (a, b) in tables.sections[["from", "to"]].iterrows():
+        if rng.random() < 0.33 and (most := max(sum(trains[way].values()) for way in ((a, b), (b, a)))):
+            tables.sections.loc[row, "line_capacity"] = round(most * rng.uniform(*room), 2) + 0.005
+    return build_case(tables)
 
 
 def line(names, capacities, flows, **settings):

@@ -2,19 +2,21 @@
 
 import logging
 from dataclasses import replace
+from pathlib import Path
 from typing import TypeVar
 
 from tfp_core.analysis.blocks import route_blocks
-from tfp_core.io.formats.source import Source
+from tfp_core.io.formats.source import Source, Upload
 from tfp_core.io.log import Ambiguous, Reading
 from tfp_core.io.options import NO_OPTIONS, ReadOptions
 from tfp_core.io.study.plan_files import read_plan
 from tfp_core.io.study.read_case import read_study
-from tfp_core.io.tables.flows import read_flows, read_ranges
+from tfp_core.io.tables.flows import read_flows
 from tfp_core.io.tables.history_files import read_history
+from tfp_core.io.tables.ranges import read_ranges
 from tfp_core.model.case import Case
 from tfp_core.model.plan import Plan
-from tfp_core.model.unchecked import Tables
+from tfp_core.model.unchecked import Tables, tables_of
 from tfp_core.model.validation import build_case
 
 T = TypeVar("T")
@@ -41,19 +43,30 @@ def load_case(
 
     `options` describe the replacing files. They apply to the case itself if there are none, or if it needs them.
     """
+    needs_flows = not (flows or history)
     try:
-        study = _logged(read_study(source, NO_OPTIONS if flows or history or ranges else options), logging.DEBUG)
+        study = _logged(
+            read_study(source, NO_OPTIONS if flows or history or ranges else options, needs_flows), logging.DEBUG
+        )
     except Ambiguous:
-        study = _logged(read_study(source, options), logging.DEBUG)
+        study = _logged(read_study(source, options, needs_flows), logging.DEBUG)
     case = study.case or build_case(study.draft or Tables())
+    given = {"flows": flows, "history": history, "ranges": ranges}
+    if not any(given.values()):
+        return case
+    directory = case.railway.directory
+    files = {table: file.name if isinstance(file, Upload) else Path(file).name for table, file in given.items() if file}
+    tables, demand = (
+        replace(tables_of(case), files=files),
+        "history" if history else "flows" if flows else case.settings.demand,
+    )
     if flows:
-        case = replace(case, flows=_logged(read_flows(flows, case.stations, options))).with_settings(demand="flows")
+        tables = tables.with_flows(_logged(read_flows(flows, directory, options)))
     if ranges:
-        case = replace(case, ranges=_logged(read_ranges(ranges, case.stations, options)))
+        tables = replace(tables, ranges=_logged(read_ranges(ranges, directory, options)))
     if history:
-        days = _logged(read_history(history, case.stations, options))
-        case = replace(case, history=days).with_settings(demand="history")
-    return case
+        tables = replace(tables, history=_logged(read_history(history, directory, options)))
+    return build_case(tables).with_settings(demand=demand)
 
 
 def load_plan(source: Source, case: Case, *, options: ReadOptions = NO_OPTIONS) -> Plan:

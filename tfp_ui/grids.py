@@ -120,11 +120,11 @@ def table_grid(
 
     def shown() -> pd.DataFrame:
         frame = getattr(work.tables, table).reindex(columns=[column.name for column in declared])
-        return frame.map(as_text).astype("string")
+        return frame.astype(object).map(as_text).astype("string")
 
     store = store or (lambda frame, _: work.edit(**{table: frame}))  # type: ignore[arg-type]
     grid(
-        table,
+        f"{table} {len(declared)}",
         lambda: getattr(work.tables, table),
         shown,
         store,

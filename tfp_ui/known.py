@@ -29,7 +29,7 @@ class Known:
                     (solution.fingerprint, solution.run.seed if solution.run else seed), solution
                 )
 
-    def _cached(self, key: Any, make: Callable[[], Any]) -> Any:
+    def cached(self, key: Any, make: Callable[[], Any]) -> Any:
         with self._lock:
             if key not in self._cache:
                 self._cache[key] = make()
@@ -39,11 +39,11 @@ class Known:
             return self._cache[key]
 
     def result(self, case: Case, solution: Solution) -> Result:
-        result: Result = self._cached((case.fingerprint(), case.name, id(solution)), lambda: Result(case, solution))
+        result: Result = self.cached((case.fingerprint(), case.name, id(solution)), lambda: Result(case, solution))
         return result
 
     def priced(self, case: Case, plan: Plan) -> Evaluation:
-        evaluation: Evaluation = self._cached((case.fingerprint(), case.name, plan), lambda: evaluate(case, plan))
+        evaluation: Evaluation = self.cached((case.fingerprint(), case.name, plan), lambda: evaluate(case, plan))
         return evaluation
 
     def point(self, task: Task) -> Point | None:

@@ -1,13 +1,14 @@
 """Carries a change to the stations through to every other table."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from tfp_core import Case
-from tfp_core.model import STATIONS, Scenario, Solution, Tables, build_case, fold, is_blank, tables_of
+from tfp_core.model import MAX_YARDS, STATIONS, Scenario, Solution, Tables, build_case, fold, is_blank, tables_of
 
 # For each row of the stations table, the name under which the other tables know it, if any.
 Labels = list[str | None]
@@ -47,6 +48,17 @@ def labels_of(tables: Tables) -> Labels:
     return [name or next(orphans, None) for name in names]
 
 
+def _rows_renamed(rows: pd.DataFrame, by_fold: Mapping[str, str], gone: set[str]) -> pd.DataFrame:
+    """Each distinct name is looked at once, as there may be millions of rows."""
+    kept, changed = np.ones(len(rows), dtype=bool), {}
+    for end in ("origin", "destination"):
+        codes, cells = pd.factorize(rows[end], use_na_sentinel=False)
+        keys = ["" if is_blank(cell) else fold(str(cell)) for cell in cells]
+        changed[end] = pd.Series(np.array([*map(by_fold.get, keys, cells)], dtype=object)[codes], rows.index, object)
+        kept &= ~np.array([key in gone for key in keys], dtype=bool)[codes]
+    return rows.assign(**changed)[kept]
+
+
 @dataclass(frozen=True)
 class Renaming:
     """An edit of the stations: the rows' new labels, what each surviving name has become, and the names removed."""
@@ -80,14 +92,18 @@ class Renaming:
 
         names = [label for label in labels if label]
         flows = tables.flows.loc[tables.flows.index.isin(list(renames)), tables.flows.columns.isin(list(renames))]
+        flows = flows.rename(index=renames, columns=renames)
+        has_matrix = tables.shipments.empty and (len(names) <= MAX_YARDS or not flows.empty)
         return replace(
             tables,
             stations=stations,
             sections=follow(tables.sections, ("from", "to")),
-            flows=flows.rename(index=renames, columns=renames).reindex(index=names, columns=names, fill_value=0.0),
+            flows=flows.reindex(index=names, columns=names, fill_value=0.0) if has_matrix else pd.DataFrame(),
             ranges=follow(tables.ranges, ("origin", "destination")),
+            shipments=_rows_renamed(tables.shipments, by_fold, gone),
+            aliases=follow(tables.aliases, ("station",)),
             rules=follow(tables.rules, ("from", "to")),
-            history=tables.history and tables.history.renamed(renames),
+            history=tables.history and tables.history.renamed(renames, self.gone),
             baseline=tables.baseline and tables.baseline.renamed(renames),
         )
 
@@ -104,8 +120,9 @@ class Renaming:
 
     def is_all_between(self, old: Case, new: Case) -> bool:
         """Whether two cases differ in these names alone. Names break ties between paths, so those are compared too."""
-        if old.stations == new.stations or tuple(map(self.renames.get, old.stations)) != new.stations:
+        before, after = old.railway.names, new.railway.names
+        if before == after or tuple(map(self.renames.get, before)) != after:
             return False
         tables = tables_of(old)
-        renamed = build_case(self.tables(tables, tables.stations.assign(station=new.stations)))
-        return renamed == new and bool((old.network.hop == new.network.hop).all())
+        renamed = build_case(self.tables(tables, tables.stations.assign(station=after)))
+        return renamed == new and np.array_equal(old.network.hop, new.network.hop)

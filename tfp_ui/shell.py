@@ -7,7 +7,7 @@ from pathlib import Path
 import streamlit as st
 
 from tfp_core import Case
-from tfp_core.model import RANGES, RULES, SECTIONS, SETTING, STATIONS, Fault, Message
+from tfp_core.model import ALIASES, COMMODITIES, RANGES, RULES, SECTIONS, SETTING, STATIONS, Fault, Message
 from tfp_core.solvers import load_in_background
 from tfp_ui import session
 from tfp_ui.charts.solving import convergence
@@ -23,7 +23,14 @@ PAGES = {
     "Compare": ("pages/4_Compare.py", "balance"),
     "What-if": ("pages/5_What_if.py", "alt_route"),
 }
-_GRIDS = {"stations": STATIONS, "sections": SECTIONS, "ranges": RANGES, "rules": RULES}
+_GRIDS = {
+    "stations": STATIONS,
+    "sections": SECTIONS,
+    "ranges": RANGES,
+    "rules": RULES,
+    "aliases": ALIASES,
+    "commodities": COMMODITIES,
+}
 _DELAY_CLICKS = (Path(__file__).parent / "delay_clicks.js").read_text(encoding="utf-8")
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] {padding: 2.2rem 2.5rem 4rem}
@@ -154,7 +161,9 @@ def _as_on_screen(work: Workspace, fault: Fault) -> Fault:
     if not isinstance(fault.row, int) or fault.table not in _GRIDS:
         return fault
     frame = getattr(work.tables, fault.table)
-    ends = [end for end in ("station", "from", "to", "origin", "destination") if end in frame.columns]
+    ends = [
+        end for end in ("alias", "commodity", "station", "from", "to", "origin", "destination") if end in frame.columns
+    ]
     names = [cell for cell in frame.reindex([fault.row])[ends].iloc[0] if isinstance(cell, str) and cell.strip()]
     heading = next((c.brief or c.heading for c in _GRIDS[fault.table] if c.name == fault.column), fault.column)
     return replace(fault, row=f"{fault.row} ({'–'.join(names)})" if names else fault.row, column=heading)
@@ -165,7 +174,7 @@ def ready_case(work: Workspace) -> Case | None:
     if work.case is None:
         st.info("This case is not complete yet. Enter its stations and sections first, then its flows.")
         link("Network", "Go to Network")
-    elif not (work.case.flows.any() or work.case.active_history):
+    elif not (work.case.has_flows or work.case.history):
         st.info("There are no cars to plan for yet. Enter or upload the flows.")
         link("Demand", "Go to Demand")
         return None

@@ -32,8 +32,12 @@ def upload(
     context: object = None,
     offers: tuple[str, ...] = (),
     several: bool = False,
+    keeping_names: Callable[[list[Upload], ReadOptions], Reading[T]] | None = None,
 ) -> None:
-    """`context` is whatever else the reading depends on. `offers` are the options that suit this kind of table."""
+    """`context` is whatever else the reading depends on. `offers` are the options that suit this kind of table.
+
+    `keeping_names` reads the file so that names which match no station are kept. It is offered if there are any.
+    """
     key = f"upload {name} {st.session_state.get(f'uploads of {name}', 0)}"
     chosen: Any = st.file_uploader(label, key=key, accept_multiple_files=several)
     files = chosen if several else [chosen] if chosen else []
@@ -42,11 +46,13 @@ def upload(
         return
     key += "".join(file.file_id for file in files)
     answers = _options(key, offers)
+    keep = keeping_names is not None and st.session_state.get(f"{key} keep names", False)
+    read = keeping_names if keep and keeping_names else read
     outcomes: dict[str, Any] = st.session_state.setdefault(f"readings of {name}", {})
     asked: set[str] = set()
     while True:
         # Reading a long history takes seconds, and every click reruns the page.
-        if (attempt := repr((key, answers, context))) not in outcomes:
+        if (attempt := repr((key, answers, context, keep))) not in outcomes:
             for old in [known for known, outcome in outcomes.items() if isinstance(outcome, Reading)]:
                 del outcomes[old]
             try:
@@ -69,6 +75,14 @@ def upload(
 
     if isinstance(outcome, InputError):
         st.error(f"**The file cannot be used, and nothing has changed.**\n\n{bullets(outcome.faults)}")
+        if keeping_names and any("unknown_station" in fault.message.kinds for fault in outcome.faults):
+            about = "Load the file with these names, and say on the Names tab which station each stands for."
+            st.button(
+                "Match the names to stations",
+                help=about,
+                on_click=st.session_state.update,
+                args=({f"{key} keep names": True},),
+            )
         return
     st.info(f"**Preview: nothing has changed yet.** {_by_table(outcome.notes)}")
     if outcome.warnings:

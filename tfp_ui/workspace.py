@@ -9,7 +9,21 @@ import pandas as pd
 
 from tfp_core import InputError, Result
 from tfp_core.analysis import Executor, Point, Task, attempt
-from tfp_core.model import MODELS, Fault, Model, Scenario, Solution, Study, Tables, build_case, tables_of
+from tfp_core.io import Flows
+from tfp_core.model import (
+    MODELS,
+    SECTIONS,
+    STATIONS,
+    Fault,
+    Model,
+    Scenario,
+    Solution,
+    Study,
+    Tables,
+    build_case,
+    in_use,
+    tables_of,
+)
 from tfp_ui.autosaver import Autosaver
 from tfp_ui.effort import counted
 from tfp_ui.jobs import Jobs
@@ -27,6 +41,8 @@ class Workspace:
     def __init__(self, study: Study) -> None:
         self.autosaver: Autosaver | None = None
         self.notice = ""
+        # Whether the planner has asked for the columns and tabs of a whole railway.
+        self.wants_detail = False
         self.model: Model = "omad"
         self.known, self.earlier = Known(), UndoStack()
         self.jobs = Jobs(self.known.pool, self._take_point)
@@ -54,6 +70,19 @@ class Workspace:
     def study(self) -> Study:
         return Study(self.case, self.tables if self.faults else None, dict(self.solutions), self.scenarios)
 
+    @property
+    def has_detail(self) -> bool:
+        """Whether the tables hold anything that only a whole railway's columns and tabs would show."""
+        tables = self.tables
+        columns = len(in_use(STATIONS, tables.stations)) == len(STATIONS) or len(
+            in_use(SECTIONS, tables.sections)
+        ) == len(SECTIONS)
+        return columns or bool(len(tables.shipments) or len(tables.commodities) or tables.settings.get("car_km_cost"))
+
+    @property
+    def detailed(self) -> bool:
+        return self.wants_detail or self.has_detail
+
     def save(self) -> None:
         with self._lock:
             if self.autosaver:
@@ -77,6 +106,7 @@ class Workspace:
     def open(self, study: Study, action: str) -> None:
         self._replace(Step(action, study, []))
         self.known.forget_analyses()
+        self.wants_detail = False
 
     def _replace(self, step: Step) -> None:
         self.jobs.cancel()
@@ -92,6 +122,10 @@ class Workspace:
         self._check()
         self.catch_up()
         self.save()
+
+    def edit_flows(self, flows: Flows, action: str) -> None:
+        changed = self.tables.with_flows(flows)
+        self.edit(action, flows=changed.flows, shipments=changed.shipments)
 
     def set(self, **settings: Any) -> None:
         self.edit(settings={**self.tables.settings, **settings})

@@ -77,7 +77,7 @@ def test_scenarios_change_what_they_say():
 
 def test_closing_a_section_diverts_its_cars_or_is_refused():
     case = load_case("net12")
-    section = case.network.sections[-1]
+    section = case.railway.sections[-1]
     closed = scenarios.scenario_case(case, Scenario("works", (Change("close_section", 0, section.end, section.start),)))
     assert closed.network.distance[case.network.index[section.start], case.network.index[section.end]] > 1
     with pytest.raises(InputError, match="row flood: Closing this section cuts off A"):

@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 import xlwt
 
@@ -259,9 +258,7 @@ def test_bad_options(options):
     [",A,B,C\nA,,20%,\nB,0,,\nC,,,", "o,d,range\nA,B,0.2\nB,A,0\nA,C,", "o;d;Fluctuation (%)\nA;B;20\nB;A;0"],
 )
 def test_ranges(make, text):
-    expected = np.full((3, 3), np.nan)
-    expected[0, 1], expected[1, 0] = 0.2, 0
-    np.testing.assert_array_equal(read_ranges(make.text(text), ABC).value, expected)
+    assert read_ranges(make.text(text), ABC).value.to_numpy().tolist() == [["A", "B", 0.2], ["B", "A", 0]]
 
 
 @pytest.mark.parametrize(

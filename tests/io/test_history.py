@@ -1,11 +1,14 @@
 import calendar
 import datetime
+from dataclasses import replace
 
 import pandas as pd
 import pytest
 
+from tests.cases import tiny
 from tfp_core.io import Ambiguous, ReadOptions, read_history, sample_history
 from tfp_core.io.formats import size_limits
+from tfp_core.model.demand import demand_of
 from tfp_core.model.errors import InputError
 from tfp_core.model.history import History
 
@@ -92,7 +95,7 @@ def test_weekly_dates_are_warned_of(read):
 def test_rows_outside_the_network_are_counted_and_named(read):
     text = HEAD + "2024-01-05;A;B;1\n2024-01-05;A;Port;20\n2024-01-06;Mine;Port;30\n2024-01-06;B;B;7"
     reading = read(text)
-    assert reading.value.cars.tolist() == [[1], [0]]
+    assert demand_of(replace(tiny(), history=reading.value)).mean.tolist() == [0.5]
     assert "2 rows with 50 cars, for 2 stations outside the network: Port, Mine" in reading.warnings[0]
     assert "1 row with 7 cars that start and end at one station: B" in reading.warnings[1]
     assert read(text, None).value.cars.sum() == 58

@@ -103,7 +103,8 @@ def test_a_draft_alone_is_no_case(study):
 
 
 def test_version_1_still_opens(data, study):
-    assert_same(read_study(data / "study_version_1.xlsx").value, study)
+    draft = replace(study.draft, stations=study.draft.stations.iloc[:, :11], sections=study.draft.sections.iloc[:, :6])
+    assert_same(read_study(data / "study_version_1.xlsx").value, replace(study, draft=draft))
 
 
 def test_plans_saved_by_the_first_release_are_still_current(data):

@@ -18,9 +18,9 @@ def uploads(make, china_rows):
 
 
 def test_samples_load_by_name(china, china_flows):
-    assert list(samples()) == ["china8", "net12", "net40"] and sample_history().is_file()
+    assert list(samples()) == ["china8", "net12", "net40", "coastline"] and sample_history().is_file()
     assert (china.name, china.settings.train_size, china.stations[-1]) == ("china8", 55, "HF")
-    assert china.network.sections[4].pickup_hours == 9.1
+    assert china.railway.sections[4].pickup_hours == 9.1
     assert (china.flows == china_flows).all()
     assert len(load_case("net40").stations) == 40
     with pytest.raises(InputError, match=r"no such folder.*china8"):
@@ -64,11 +64,11 @@ def test_the_faults_of_all_tables_come_at_once(china_rows, uploads):
         (lambda t: t.update(flow=t["flows"]), "flows.csv or flow.csv"),
         (lambda t: t["settings"].append(["Train size", 50]), "row 3.*already set in row 2"),
         (lambda t: t["settings"].append(["alpah", 0.9]), "Did you mean 'alpha'"),
-        (lambda t: t["settings"].extend([["format_version", 2], ["new", 1]]), "^[^\n]*format 2.*Update[^\n]*$"),
+        (lambda t: t["settings"].extend([["format_version", 3], ["new", 1]]), "^[^\n]*format 3.*Update[^\n]*$"),
         (lambda t: t["stations"][0].__setitem__(6, "trakcs"), "column tracks: The column is missing"),
         (lambda t: t["stations"][0].__setitem__(7, "Tracks"), "Columns G and H both hold tracks"),
         (lambda t: t["stations"].append(["NEW"]), "row 10, column assembling_parameter"),
-        (lambda t: t["stations"].extend([f"S{i}", 1, 1, 1] for i in range(400)), "408 stations.*limit is 400"),
+        (lambda t: t["stations"].extend([f"S{i}", 1, 1, 1] for i in range(400)), "408 yards.*limit is 400"),
         (lambda t: t["sections"][0].__setitem__(2, "District train (min)"), "The unit is 'min'"),
         (lambda t: t.update(baseline=[["from", "to"], ["AK", "ZZ"]]), "baseline needs"),
     ],
@@ -150,7 +150,11 @@ def test_the_template_loads_once_filled_in(make):
 def test_the_manual_lists_every_column_and_limit():
     manual = (Path(__file__).parents[2] / "docs" / "files.md").read_text(encoding="utf-8")
     tables = (schema.STATIONS, schema.SECTIONS, schema.HISTORY, schema.RANGES, schema.RULES, schema.ROUTING)
-    for column in (column for table in (*tables, schema.SETTINGS) for column in table):
+    for column in (
+        column
+        for table in (*tables, schema.SETTINGS, schema.ALIASES, schema.COMMODITIES, schema.SHIPMENTS)
+        for column in table
+    ):
         assert re.search(rf"\| `{column.name}` \| {re.escape(column.unit)}.*{re.escape(column.help)}", manual), column
     for option in ReadOptions.__dataclass_fields__:
         assert f"`{option}`" in manual

@@ -78,7 +78,6 @@ def test_all_faults_come_at_once_with_their_places():
     ("table", "row", "column", "value", "message"),
     [
         ("stations", 3, "station", " a", "already in row 1"),
-        ("sections", 2, "to", "A", "Row 1 already joins"),
         ("sections", 2, "to", "B", "same station"),
         ("sections", 2, "district_hours", 9, "would be faster than the district train"),
         ("sections", 1, "district_hours", float("inf"), "out of range"),
@@ -94,7 +93,9 @@ def test_each_rule_of_the_network(table, row, column, value, message):
 def test_a_cut_off_station_and_too_many_stations_are_refused():
     with pytest.raises(InputError, match="No section joins C"):
         build_case(replace(tiny_tables(), sections=tiny_tables().sections.iloc[:1]))
-    with pytest.raises(InputError, match="401 stations, and the limit is 400"):
+    with pytest.raises(InputError, match="10,001 stations, and the limit is 10,000"):
+        build_case(Tables(stations=pd.DataFrame({"station": range(10_001), "kind": "station"})))
+    with pytest.raises(InputError, match="401 yards, and the limit is 400"):
         build_case(Tables(stations=pd.DataFrame({"station": range(401)})))
 
 

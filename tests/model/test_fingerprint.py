@@ -35,6 +35,6 @@ def test_a_new_column_changes_no_fingerprint_until_it_is_used(monkeypatch):
 
     def with_humps(count):
         stations = tuple(wider(*(getattr(s, f.name) for f in fields(s)), count) for s in case.network.stations)
-        return replace(case, network=replace(case.network, stations=stations)).fingerprint("omad")
+        return replace(case, railway=replace(case.railway, stations=stations)).fingerprint("omad")
 
     assert with_humps(1) == before != with_humps(2)

@@ -68,7 +68,7 @@ READINGS = {
     ),
     "MinDirectSections": Reading(
         lambda oracle, blocks: all(
-            len(oracle.paths[i][k]) - 1 >= oracle.settings.min_direct_sections
+            len(oracle.routes[i][k]) - 1 >= oracle.settings.min_direct_sections
             for i, k in filter(oracle.is_direct, blocks)
         ),
         lambda case, draw: case.with_settings(min_direct_sections=draw.rng.choice([3, 3, 4])),

@@ -25,6 +25,7 @@ from tests.cases import (
     with_rule,
     with_station,
 )
+from tests.solvers.checks import agrees
 from tfp_core import InputError, load_case, solve
 from tfp_core.model.history import History
 from tfp_core.model.unchecked import tables_of
@@ -81,21 +82,6 @@ def test_whole_tracks_and_a_pin_on_china8():
     assert 32662.2 < pinned.cost <= 32708.8
 
 
-def agrees(case, model):
-    result, oracle = solve(case, model), Oracle(case)
-    best = oracle.best(model)
-    if best is None:
-        assert (result.status, result.plan, result.cost) == ("infeasible", None, None)
-        assert result.reasons
-        return
-    assert result.status == "optimal"
-    assert result.objective == pytest.approx(best, abs=0.011)
-    stops = oracle.of_plan(result.plan)
-    assert oracle.objective(stops, model) == pytest.approx(result.objective)
-    assert oracle.keeps_rules(stops)
-    assert all(oracle.holds(stops).values())
-
-
 @pytest.mark.parametrize("seed", range(60))
 def test_omad_agrees_with_brute_force(seed):
     agrees(random_case(seed), "omad")
@@ -148,7 +134,7 @@ def test_each_rule_agrees_with_brute_force(rule, seed):
 def test_the_random_cases_include_the_awkward_kinds():
     cases = [random_case(seed) for seed in range(60)]
     assert any(np.isinf(case.critical_flow).any() for case in cases)
-    assert any(len(case.network.sections) >= len(case.stations) for case in cases)
+    assert any(len(case.railway.sections) >= len(case.stations) for case in cases)
     assert 0 < sum(solve(case).status == "infeasible" for case in cases) <= 30
 
 

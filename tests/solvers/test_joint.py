@@ -35,7 +35,7 @@ def test_a_target_that_a_rule_puts_out_of_reach_gives_the_best_rate_under_it():
     # B must sort the 200 ± 100 cars from C, and can take 250: 151 of their 201 values.
     case = tiny(fluctuation=0.5).with_rules(bans=[("C", "A")])
     stations = tuple(replace(station, classification_capacity=250) for station in case.network.stations)
-    result = solve(replace(case, network=replace(case.network, stations=stations)), "joint")
+    result = solve(replace(case, railway=replace(case.railway, stations=stations)), "joint")
     assert result.status == "infeasible"
     assert result.solution.best_rate == pytest.approx(151 / 201, abs=0.005)
     assert "B: the classification limit" in result.reasons[1]

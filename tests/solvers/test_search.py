@@ -10,45 +10,16 @@ import pytest
 from tests.brute_force import Oracle
 from tests.cases import RULES, china8, random_case, uneven_case, with_rule, with_station
 from tests.conftest import ROOT
+from tests.solvers.checks import finds_the_optimum, lone_worker, searched
 from tfp_core import load_case, solve
 from tfp_core.evaluation.traffic import Traffic
 from tfp_core.solvers.bound import relaxation
 from tfp_core.solvers.bound.relaxation import Relaxation
-from tfp_core.solvers.chance import Chance
 from tfp_core.solvers.clock import Clock
 from tfp_core.solvers.problem import Problem
 from tfp_core.solvers.scoreboard import Scoreboard
 from tfp_core.solvers.search.chain import Chain
 from tfp_core.solvers.search.layout import Layout
-from tfp_core.solvers.search.population import Population
-from tfp_core.solvers.search.rounds import Lane, Rounds
-from tfp_core.solvers.search.worker import Worker
-
-
-def lone_worker(board):
-    population = Population(Layout(board.problem), [], 1, board.clock.remaining)
-    worker = Worker(population, Chance(board.problem), Lane(Rounds(board, 1, 0.01), 0, board.clock))
-    worker.refits = False  # No help from the MILP.
-    return worker
-
-
-def searched(case, model, enough, effort):
-    """The search alone. It ends early on reaching `enough`."""
-    stop = threading.Event()
-    clock = Clock(math.inf, effort, stop)
-    board = Scoreboard(
-        Problem(case, model), clock, lambda now: now.objective and now.objective <= enough + 1e-6 and stop.set()
-    )
-    worker = lone_worker(board)
-    worker.run()
-    worker.lane.rounds.leave(0)
-    return board
-
-
-def finds_the_optimum(case):
-    best = Oracle(case).best()
-    board = searched(case, "omad", best or 0, 0.1 if best is None else 20)
-    assert board.objective == (math.inf if best is None else pytest.approx(best))
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -65,7 +36,7 @@ def test_search_agrees_with_brute_force_on_flows_of_every_size(seed):
 def test_search_alone_solves_a_sparse_railway_whatever_its_sidings_can_sort(siding):
     case = load_case(ROOT / "benchmarks/cases/sparse120")
     stations = [replace(s, classification_capacity=s.classification_capacity or siding) for s in case.network.stations]
-    case = replace(case, network=replace(case.network, stations=tuple(stations)))
+    case = replace(case, railway=replace(case.railway, stations=tuple(stations)))
     assert searched(case, "omad", 253571.8 * 1.003, 5).objective <= 253571.8 * 1.003
 
 

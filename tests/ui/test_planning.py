@@ -111,7 +111,7 @@ def test_stations_carry_through_and_their_names_stay_text(visitor):
     case = saved_case(visitor)
     assert case.stations == (hostile, "=1+1", "ZZ", "HD", "TJ", "YL", "ZMD")
     assert (case.flows == china8().flows[:7, :7]).all()
-    assert (case.network.sections[0].start, len(case.network.sections)) == (hostile, 6)
+    assert (case.railway.sections[0].start, len(case.railway.sections)) == (hostile, 6)
 
     visitor.press("Undo removing HF")
     visitor.go("Plan")
@@ -139,9 +139,9 @@ def test_adding_and_removing_rows_keeps_earlier_edits(visitor):
     visitor.settle()
     visitor.page.keyboard.press("Escape")
     visitor.type_in_cell(1, 2, "6", nth=1)
-    network = saved_case(visitor).network
-    assert [station.classification_capacity for station in network.stations] == [999, 777, 900, 836, 695, 660, 625]
-    assert [section.district_hours for section in network.sections][:3] == [3, 6, 3.5]
+    railway = saved_case(visitor).railway
+    assert [station.classification_capacity for station in railway.stations] == [999, 777, 900, 836, 695, 660, 625]
+    assert [section.district_hours for section in railway.sections][:3] == [3, 6, 3.5]
 
 
 def test_a_network_typed_in_from_blank(visitor):

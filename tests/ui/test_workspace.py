@@ -1,12 +1,15 @@
 """Edits to the stations, undo and the result cache, without a browser."""
 
+import numpy as np
 import pytest
 
-from tests.cases import tiny
+from tests.cases import railway_tables, tiny
 from tfp_core import Plan, load_case, solve
 from tfp_core.analysis.points import Task
 from tfp_core.io import Upload, read_study, write_study
+from tfp_core.model.account import account
 from tfp_core.model.study import Change, Scenario, Study
+from tfp_core.model.validation import build_case
 from tfp_ui.text import plain
 from tfp_ui.workspace import Workspace
 
@@ -29,7 +32,7 @@ def test_a_rename_reaches_every_table(work):
     name_rows(work, "West", "B", "C")
     case = work.case
     assert (case.flows == tiny().flows).all()
-    assert (case.network.sections[0].start, case.pins, case.baseline.routing) == (
+    assert (case.railway.sections[0].start, case.pins, case.baseline.routing) == (
         "West",
         (("West", "C"),),
         (("West", "C", "B"),),
@@ -55,7 +58,7 @@ def test_pasting_the_same_names_in_another_order_moves_no_flows(work):
 def test_removing_a_station_takes_its_rows_and_can_be_undone(work):
     before = work.case
     work.edit_stations(work.tables.stations.iloc[:2], [0, 1])
-    assert (work.case.flows.tolist(), work.case.pins, len(work.case.network.sections)) == ([[0, 120], [0, 0]], (), 1)
+    assert (work.case.flows.tolist(), work.case.pins, len(work.case.railway.sections)) == ([[0, 120], [0, 0]], (), 1)
     work.set(train_size=40)
     work.undo()
     assert work.case == before
@@ -81,6 +84,21 @@ def test_a_rename_alone_leaves_the_plan_current(work):
     assert ("West", "C") in work.result("omad").plan.blocks
     work.edit_stations(work.tables.stations.assign(station=["East", "B", "C"], tracks=9), [0, 1, 2])
     assert work.result("omad").stale
+
+
+def test_a_rename_reaches_a_whole_railways_rows_and_aliases_and_a_removal_takes_them():
+    tables = railway_tables(1)
+    work = Workspace(Study(build_case(tables)))
+    before, names = work.case, work.tables.stations["station"].tolist()
+    name_rows(work, *(f"New {name}" for name in names))
+    assert (work.faults, work.tables.flows.empty) == ((), True)
+    assert (work.case.flows == before.flows).all() and account(work.case) == account(before)
+    station = work.case.railway.aliases[0][1]
+    kept = work.tables.stations["station"] != station
+    work.edit_stations(work.tables.stations[kept], np.flatnonzero(kept).tolist())
+    assert work.tables.aliases.empty and station not in work.tables.shipments.to_numpy().ravel().tolist()
+    work.undo()
+    assert account(work.case) == account(before)
 
 
 def solved(work):

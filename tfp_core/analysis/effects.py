@@ -6,7 +6,9 @@ from typing import Literal
 
 from tfp_core.analysis.points import Point, Task
 from tfp_core.analysis.sweep import Executor
+from tfp_core.evaluation.lines import lines_of
 from tfp_core.evaluation.result import Result
+from tfp_core.model.case import Case
 
 # The share of the cost by which two searches of one large case commonly differ; see docs/benchmarks.md.
 USUAL_NOISE = 0.001
@@ -46,14 +48,24 @@ class Effect:
     high: float | None
 
 
+def extra_running(changed: Case, base: Case) -> float:
+    """Two networks compare by cost + running cost. On one network, running is no part of the comparison."""
+    return (
+        0.0
+        if changed.railway.ways == base.railway.ways
+        else lines_of(changed).running_cost - lines_of(base).running_cost
+    )
+
+
 def effect(changed: Result, base: Result) -> Effect | None:
     """None unless both have a plan."""
     if changed.cost is None or base.cost is None or changed.plan is None or base.plan is None:
         return None
-    difference, noise = changed.cost - base.cost, max(search_noise(changed), search_noise(base))
+    running = extra_running(changed.case, base.case)
+    difference, noise = changed.cost - base.cost + running, max(search_noise(changed), search_noise(base))
     on_cost = "omdd" not in (changed.model, base.model)
-    low = changed.bound - base.cost if on_cost and changed.bound else None
-    high = changed.cost - base.bound if on_cost and base.bound else None
+    low = changed.bound - base.cost + running if on_cost and changed.bound else None
+    high = changed.cost - base.bound + running if on_cost and base.bound else None
     if changed.status == base.status == "optimal":
         return Effect("proved", difference, 0.0, low, high)
     if changed.plan.digest == base.plan.digest:

@@ -9,8 +9,10 @@ import numpy as np
 from tfp_core.analysis.points import Task
 from tfp_core.analysis.sweep import Executor
 from tfp_core.evaluation.evaluator import Evaluation, evaluate
+from tfp_core.evaluation.limits import limits_of
 from tfp_core.evaluation.reliability import ANALYSIS, Trial, stream
 from tfp_core.model.case import Case
+from tfp_core.model.column import TOLERANCE
 from tfp_core.model.demand import HistoryDemand, demand_of
 from tfp_core.model.errors import InputError
 from tfp_core.model.history import History
@@ -44,7 +46,7 @@ def expand(history: History, days: int, seed: int = 0) -> History:
     cars = np.where(
         whole, low + np.floor(draws * (high - low + 1)), (low + draws * (high - low)).round(3).clip(low, high)
     )
-    return History(history.dates[-1] + 1 + np.arange(days), history.pairs, cars)
+    return History(history.dates[-1] + 1 + np.arange(days), history.pairs, cars, goods=history.goods)
 
 
 @dataclass(frozen=True)
@@ -65,17 +67,31 @@ def rank_days(case: Case, days: int, executor: Executor) -> Ranking:
 
     Nothing in this enforces β or γ, so the plan's own rate must be measured afterwards.
     """
-    demand, rng = demand_of(case), stream(case.settings.seed, ANALYSIS)
+    limits, pairs, rng = limits_of(case), demand_of(case), stream(case.settings.seed, ANALYSIS)
+    demand = limits.flows
     if isinstance(demand, HistoryDemand):
         departures = demand.seen[:, rng.permutation(demand.seen.shape[1])[:days]]
     else:
         departures = np.hstack(list(demand.simulate(np.arange(len(demand.mean)), days, rng)))
-    steady = replace(case.with_settings(fluctuation=0), history=None, ranges=np.full(case.flows.shape, np.nan))
-    tasks = [Task(replace(steady, flows=demand.matrix(demand.mean + day).clip(min=0)), "omad") for day in departures.T]
-    points = executor.run(tasks, chained=True)
-    solved = [(p.cost, day, p.result) for day, p in enumerate(points) if p.result and p.cost is not None]
+    steady = replace(
+        case.with_settings(fluctuation=0), history=None, shipments=None, ranges=np.full(case.flows.shape, np.nan)
+    )
+    flows = (demand.mean[:, None] + departures)[: len(pairs.mean)].clip(min=0)
+    # No plan helps a day on which a line is overloaded.
+    full = (
+        (limits.lines.weights @ (demand.mean[:, None] + departures)).T
+        if limits.on_line.any()
+        else np.zeros((flows.shape[1], 0))
+    )
+    possible = np.flatnonzero((full <= limits.allowed[limits.on_line] + TOLERANCE).all(axis=1))
+    points = executor.run(
+        [Task(replace(steady, flows=pairs.matrix(flows[:, day])), "omad") for day in possible], chained=True
+    )
+    solved = [
+        (p.cost, day, p.result) for day, p in zip(possible, points, strict=False) if p.result and p.cost is not None
+    ]
     solved.sort(key=lambda entry: entry[:2])
-    count = len(points)
+    count = len(points) + flows.shape[1] - len(possible)
     position = min(count, count - math.ceil(round(count - count * case.settings.alpha, 9)) + 1)
     costs, proved = np.array([cost for cost, _, _ in solved]), all(r.status == "optimal" for _, _, r in solved)
     plan = solved[position - 1][2].plan if 0 < position <= len(solved) else None
@@ -83,6 +99,6 @@ def rank_days(case: Case, days: int, executor: Executor) -> Ranking:
         return Ranking(count, costs, position, None, proved, None, 0)
     ranked = evaluate(case, plan)
     planned, trial = departures[:, [day for _, day, _ in solved]], Trial(ranked.traffic)
-    fixed_cost = ranked.cost + float((ranked.traffic.hours_per_car @ planned).mean())
+    fixed_cost = ranked.cost + float((ranked.traffic.hours_per_car @ planned[: len(pairs.mean)]).mean())
     held = int((~trial.run([planned[trial.pairs]], "seen").failed).sum())
     return Ranking(count, costs, position, ranked, proved, fixed_cost, held)

@@ -26,10 +26,10 @@ def tightest(evaluation: Evaluation, count: int) -> list[int]:
     """Stations by their chance of overload, then by how full they are at mean flows."""
     traffic, outcome = evaluation.traffic, evaluation.reliability or evaluation.seen_reliability
     limits, full = traffic.limits, np.zeros(traffic.size)
-    np.maximum.at(full, limits.station, traffic.loads / limits.allowed.clip(min=1e-9))
+    np.maximum.at(full, limits.station, ~limits.on_line * traffic.loads / limits.allowed.clip(min=1e-9))
     chance = outcome.station_chance if outcome else np.zeros(len(full))
     # A station that cannot sort, and is not asked to, is not tight.
-    binding = np.isfinite(limits.allowed) & ((limits.allowed > 0) | (traffic.loads > 0))
+    binding = ~limits.on_line & np.isfinite(limits.allowed) & ((limits.allowed > 0) | (traffic.loads > 0))
     limited: list[int] = np.unique(limits.station[binding]).tolist()
     return sorted(limited, key=lambda k: (-round(float(chance[k]), 3), -full[k]))[:count]
 

@@ -1,34 +1,43 @@
 """Turns a case and a named scenario into the case that the scenario describes."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import cache
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 
 from tfp_core.model.case import Case
 from tfp_core.model.errors import Fault, InputError
-from tfp_core.model.messages import Message
-from tfp_core.model.study import Change, Scenario
+from tfp_core.model.history import Goods
+from tfp_core.model.messages import Message, listed
+from tfp_core.model.names import fold
+from tfp_core.model.study import Change, ChangeKind, Scenario
 from tfp_core.model.unchecked import Tables, tables_of
 from tfp_core.model.validation import build_case
 
 
 def describe_change(change: Change) -> Message:
-    where = (
-        Message("at_station", "at {station}", station=change.station)
-        if change.station
-        else Message("everywhere", "everywhere")
-    )
-    if change.kind == "demand":
-        where = Message("to_and_from", "to and from {station}", station=change.station) if change.station else where
-        return Message("demand_change", "demand {amount:+g}% {where}", amount=change.amount, where=where)
-    if change.kind == "capacity":
-        return Message(
-            "capacity_change", "classification capacity {amount:+g}% {where}", amount=change.amount, where=where
-        )
-    if change.kind == "tracks":
-        return Message("tracks_change", "tracks {amount:+g} {where}", amount=change.amount, where=where)
-    return Message("section_closed", "section {start}–{end} closed", start=change.station, end=change.other)
+    amount, section = change.amount, f"{change.station}–{change.other}"
+    if not change.station:
+        where = Message("everywhere", "everywhere")
+    elif change.kind == "demand":
+        where = Message("to_and_from", "to and from {station}", station=change.station)
+    elif change.kind == "line_capacity":
+        where = Message("on_section", "on {section}", section=section)
+    else:
+        where = Message("at_station", "at {station}", station=change.station)
+    return {
+        "demand": Message("demand_change", "demand {amount:+g}% {where}", amount=amount, where=where),
+        "capacity": Message(
+            "capacity_change", "classification capacity {amount:+g}% {where}", amount=amount, where=where
+        ),
+        "tracks": Message("tracks_change", "tracks {amount:+g} {where}", amount=amount, where=where),
+        "close_section": Message("section_closed", "section {section} closed", section=section),
+        "line_capacity": Message("line_change", "line capacity {amount:+g}% {where}", amount=amount, where=where),
+        "commodity": Message("commodity_change", "{commodity} {amount:+g}%", commodity=change.commodity, amount=amount),
+    }[change.kind]
 
 
 def scenario_case(case: Case, scenario: Scenario) -> Case:
@@ -36,62 +45,98 @@ def scenario_case(case: Case, scenario: Scenario) -> Case:
     tables = replace(tables_of(case), name=f"{case.name}, {scenario.name}")
     try:
         for change in scenario.changes:
-            tables = _changed(case, tables, change)
+            for name in (change.station, change.other):
+                if name and name not in case.railway.index:
+                    raise InputError(case.railway.directory.lookup.unknown(name))
+            tables = _CHANGES[change.kind](tables, change)
         return build_case(tables)
     except InputError as error:
         faults = (Fault(fault.message, "scenarios", scenario.name, fault.column) for fault in error.faults)
         raise InputError(faults) from None
 
 
-def _changed(case: Case, tables: Tables, change: Change) -> Tables:
-    for name in (change.station, change.other):
-        if name and name not in case.network.index:
-            raise InputError(case.network.lookup.unknown(name))
-    if change.kind == "close_section":
-        ends = {change.station, change.other}
-        open_rows = [{start, end} != ends for start, end in tables.sections[["from", "to"]].to_numpy()]
-        if all(open_rows):
-            raise InputError(
-                Message(
-                    "no_such_section",
-                    "No section joins {start} and {end}. Choose two neighbours.",
-                    start=change.station,
-                    end=change.other,
-                )
-            )
-        track = nx.Graph(tables.sections[open_rows][["from", "to"]].to_numpy().tolist())
-        track.add_nodes_from(case.stations)
-        if cut_off := sorted(nx.connected_components(track), key=len)[:-1]:
-            names = ", ".join(sorted(cut_off[0])[:10])
-            raise InputError(
-                Message(
-                    "closing_cuts_off",
-                    "Closing this section cuts off {names}. Choose one that has a way around it.",
-                    names=names,
-                )
-            )
-        return replace(tables, sections=tables.sections[open_rows])
+def _section_rows(tables: Tables, change: Change) -> np.ndarray:
+    """The rows of both directions, or of every section if none is named."""
+    ends = {change.station, change.other}
+    rows = np.array([not change.station or set(pair) == ends for pair in tables.sections[["from", "to"]].to_numpy()])
+    if not rows.any():
+        template = "No section joins {start} and {end}. Choose two neighbours."
+        raise InputError(Message("no_such_section", template, start=change.station, end=change.other))
+    return rows
 
-    chosen = np.array([change.station in ("", name) for name in case.stations])
-    factor = 1 + change.amount / 100
-    if change.kind == "demand":
-        history = tables.history
-        if history:
-            touched = np.array([change.station in ("", *pair) for pair in history.pairs])
-            history = replace(history, cars=history.cars * np.where(touched, factor, 1))
-        return replace(tables, flows=tables.flows * np.where(chosen[:, None] | chosen, factor, 1), history=history)
 
-    column = "tracks" if change.kind == "tracks" else "classification_capacity"
-    stations = tables.stations.copy()
-    rows = stations.index[chosen & stations[column].notna()]
+def _closed(tables: Tables, change: Change) -> Tables:
+    sections = tables.sections[~_section_rows(tables, change)]
+    track = nx.Graph(sections[["from", "to"]].to_numpy().tolist())
+    track.add_nodes_from(tables.stations["station"])
+    if cut_off := sorted(nx.connected_components(track), key=len)[:-1]:
+        template = "Closing this section cuts off {names}. Choose one that has a way around it."
+        raise InputError(Message("closing_cuts_off", template, names=listed(sorted(cut_off[0]))))
+    return replace(tables, sections=sections)
+
+
+def _limit_changed(frame: pd.DataFrame, chosen: np.ndarray, column: str, change: Change) -> pd.DataFrame:
+    rows = frame.index[chosen & frame[column].notna()]
     if rows.empty:
+        template = "There is no limit to change: {change}. Enter one on the Network page first."
+        raise InputError(Message("no_limit_to_change", template, change=describe_change(change)))
+    changed, old = frame.copy(), frame.loc[rows, column]
+    changed.loc[rows, column] = old + change.amount if change.kind == "tracks" else old * (1 + change.amount / 100)
+    return changed
+
+
+def _at_yards(tables: Tables, change: Change) -> Tables:
+    stations, column = tables.stations, "tracks" if change.kind == "tracks" else "classification_capacity"
+    chosen = (
+        np.array([change.station in ("", name) for name in stations["station"]])
+        & (stations["kind"] == "yard").to_numpy()
+    )
+    return replace(tables, stations=_limit_changed(stations, chosen, column, change))
+
+
+def _on_lines(tables: Tables, change: Change) -> Tables:
+    return replace(
+        tables, sections=_limit_changed(tables.sections, _section_rows(tables, change), "line_capacity", change)
+    )
+
+
+def _of_flows(tables: Tables, change: Change) -> Tables:
+    """A flow is to or from a station under any of its names."""
+    lookup, rows, history = tables.directory.lookup, tables.shipments, tables.history
+
+    @cache
+    def here(name: str) -> bool:
+        return not change.station or lookup.find(name) == lookup.find(change.station)
+
+    @cache
+    def of_commodity(name: str) -> bool:
+        return change.kind == "demand" or fold(name) == fold(change.commodity)
+
+    def factors(flows: Iterable[tuple[str, str, str]]) -> np.ndarray:
+        touched = [(here(origin) or here(destination)) and of_commodity(goods) for origin, destination, goods in flows]
+        found.append(any(touched))
+        return np.where(touched, 1 + change.amount / 100, 1.0)
+
+    found: list[bool] = []
+    cells = factors((a, b, "") for a in tables.flows.index for b in tables.flows.columns).reshape(tables.flows.shape)
+    by_row = factors(zip(rows["origin"], rows["destination"], rows["commodity"], strict=True))
+    if history:
+        goods = history.goods or [Goods()] * len(history.pairs)
+        by_column = factors((*pair, each.commodity) for pair, each in zip(history.pairs, goods, strict=True))
+        history = replace(history, cars=history.cars * by_column)
+    if change.kind == "commodity" and not any(found):
         raise InputError(
-            Message(
-                "no_limit_to_change",
-                "There is no limit to change: {change}. Enter one in the stations table first.",
-                change=describe_change(change),
-            )
+            Message("commodity_not_carried", "No flow carries '{name}'. Choose another.", name=change.commodity)
         )
-    old = stations.loc[rows, column]
-    stations.loc[rows, column] = old + change.amount if change.kind == "tracks" else old * factor
-    return replace(tables, stations=stations)
+    scaled = rows.assign(cars=rows["cars"] * by_row, tonnes=rows["tonnes"] * by_row)
+    return replace(tables, flows=tables.flows * cells, shipments=scaled, history=history)
+
+
+_CHANGES: dict[ChangeKind, Callable[[Tables, Change], Tables]] = {
+    "demand": _of_flows,
+    "commodity": _of_flows,
+    "capacity": _at_yards,
+    "tracks": _at_yards,
+    "close_section": _closed,
+    "line_capacity": _on_lines,
+}

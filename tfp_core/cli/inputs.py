@@ -1,18 +1,17 @@
 """From the command's arguments to a case."""
 
 import argparse
-from dataclasses import replace
 
 from tfp_core.api import load_case, load_plan
 from tfp_core.cli import arguments
 from tfp_core.io.log import Ambiguous
 from tfp_core.io.options import ReadOptions
 from tfp_core.model.case import Case
+from tfp_core.model.column import BadCell
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.messages import Message
 from tfp_core.model.plan import Pair
-from tfp_core.model.unchecked import tables_of
-from tfp_core.model.validation import build_case
+from tfp_core.model.schema import STATIONS
 
 
 def how_to_answer(question: Ambiguous) -> str:
@@ -44,9 +43,11 @@ def case_from(args: argparse.Namespace) -> Case:
         if (place := case.network.lookup.find(name)) is None:
             message = case.network.lookup.unknown(name) if name else Message("not_a_maximum", "Write STATION:N.")
             raise InputError(Fault(message, file=f"--max-blocks {text}"))
-        changed = tables_of(case)
-        changed.stations.loc[place + 1, "max_blocks"] = most
-        case = build_case(replace(changed, files={"stations": f"--max-blocks {text}"}))
+        try:
+            maximum = next(column for column in STATIONS if column.name == "max_blocks").parse(most)
+        except BadCell as error:
+            raise InputError(Fault(error.message, file=f"--max-blocks {text}")) from None
+        case = case.with_stations({case.stations[place]: {"max_blocks": maximum}})
     return case.with_rules(
         pins=[*case.pins, *(_block(case, text) for text in args.pin)],
         bans=[*case.bans, *(_block(case, text) for text in args.ban)],

@@ -18,7 +18,7 @@ from tfp_core.analysis.changes import against_baseline
 from tfp_core.api import log
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.result import Result
-from tfp_core.report import plan_tables, summaries
+from tfp_core.report import plan_tables, railway_tables, summaries
 from tfp_core.report.headings import Heading, headings_of
 from tfp_core.solvers.scoreboard import Progress
 
@@ -80,8 +80,11 @@ def show_plan(evaluation: Evaluation | None, result: Result | None = None) -> No
         return
     if changes := against_baseline(evaluation):
         show("", *changes)
-    if len(failures := plan_tables.failures(evaluation)):
-        show("", table(failures.head(10)))
+    for on_lines in (False, True):
+        if len(failures := plan_tables.failures(evaluation, on_lines)):
+            show("", table(failures.head(10)))
+    if evaluation.case.is_whole_railway:
+        show("", table(railway_tables.sections(evaluation.case, evaluation).head(10)))
     show("", table(plan_tables.blocks(evaluation, most_flows=4)))
 
 

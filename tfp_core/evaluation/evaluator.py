@@ -1,5 +1,6 @@
 """A plan priced on a case, with every figure that a planner sees."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import NormalDist
@@ -7,13 +8,17 @@ from statistics import NormalDist
 import numpy as np
 
 from tfp_core.evaluation.limits import Overload
+from tfp_core.evaluation.lines import lines_of
 from tfp_core.evaluation.reliability import COST, Reliability, Trial, measure, stream
 from tfp_core.evaluation.traffic import Traffic, TrainType, follow
+from tfp_core.model.account import omissions
 from tfp_core.model.case import Case
-from tfp_core.model.column import DECIMALS
+from tfp_core.model.column import DECIMALS, TOLERANCE
 from tfp_core.model.demand import HistoryDemand
-from tfp_core.model.messages import Message, listed
+from tfp_core.model.messages import Message, counted, listed, together
 from tfp_core.model.plan import UNSET, Plan
+
+WEEK = 7
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,11 @@ class Block:
     cars: float
     trains: float | None
     flows: tuple[Flow, ...]
+
+    @property
+    def days_apart(self) -> float | None:
+        """The days from one of its trains to the next."""
+        return None if self.trains is None else 1 / max(self.trains, 1e-12)
 
 
 @dataclass(frozen=True)
@@ -97,6 +107,15 @@ class Evaluation:
             blocks.append(Block(names[i], names[k], kind, cars, trains, tuple(riding[i, k])))
         return tuple(blocks)
 
+    def route(self, start: str, end: str) -> list[str]:
+        """Every station that a block's trains pass, ends included."""
+        return self.case.network.route(*self.case.network.ends((start, end)))
+
+    @property
+    def section_trains(self) -> np.ndarray:
+        """Trains a day in each of the railway's `directions`."""
+        return lines_of(self.case).trains
+
     def stops(self, origin: str, destination: str) -> list[str]:
         """Where the cars of any pair start, are sorted, and end. Empty if the plan has no way for them."""
         index = self.case.network.index
@@ -143,22 +162,17 @@ class Evaluation:
         """The plan on days that no solver saw. None for a history too short to hold any days out."""
         demand = self.traffic.demand
         if not isinstance(demand, HistoryDemand):
-            return measure(self.traffic, demand, self._days)
-        trial = Trial(self.traffic)
-        return trial.run([demand.held_out[trial.pairs]], "held_out") if demand.held_out.shape[1] else None
+            return measure(self.traffic, self._days)
+        return Trial(self.traffic).replay("held_out") if demand.held_out.shape[1] else None
 
     @cached_property
     def seen_reliability(self) -> Reliability | None:
         """The plan on the days of history that the solver is given. This is no forecast."""
-        demand = self.traffic.demand
-        if not isinstance(demand, HistoryDemand):
-            return None
-        trial = Trial(self.traffic)
-        return trial.run([demand.seen[trial.pairs]], "seen")
+        return Trial(self.traffic).replay("seen") if self.case.active_history else None
 
     @property
     def satisfying_rate(self) -> float | None:
-        """The share of fresh days on which every limit at every station holds."""
+        """The share of fresh days on which every limit, at every station and on every line, holds."""
         return self.reliability.rate if self.reliability else None
 
     @property
@@ -210,7 +224,25 @@ class Evaluation:
             ]
             template = "This plan pools its tracks. It would not fit with whole tracks for each block: {stations}."
             notes.append(Message("pooled_only", template, stations=listed(stations, 5)))
-        return tuple(notes)
+        return *notes, *_rare_trains(self), *omissions(self.case)
+
+
+def _rare_trains(evaluation: Evaluation) -> list[Message]:
+    traffic, size = evaluation.traffic, evaluation.case.settings.train_size
+    rare = traffic.runs & ~traffic.pickup & (traffic.block_cars < size - TOLERANCE)
+    if not rare.any():
+        return []
+    weekly = int((traffic.block_cars[rare] < size / WEEK - TOLERANCE).sum())
+    template = "{count} would leave less than once a day, {weekly} of them less than once a week."
+    fact = Message("rare_trains", template, count=counted(int(rare.sum()), "train"), weekly=weekly)
+    template = (
+        "The rule 'Minimum cars for a direct block' (min_direct_cars) prevents that for direct trains: {daily:g} for a "
+        "train a day, {weekly:g} for one a week."
+    )
+    remedy = Message("rare_direct_remedy", template, daily=size, weekly=math.ceil(10 * size / WEEK) / 10)
+    template = "Between neighbours, a higher critical flow or a pickup train does."
+    neighbours = Message("rare_district_remedy", template) if (rare & evaluation.case.network.adjacent).any() else None
+    return [together(fact, remedy, neighbours)]
 
 
 def evaluate(case: Case, plan: Plan, *, days: int | None = None) -> Evaluation:

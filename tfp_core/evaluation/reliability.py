@@ -12,7 +12,7 @@ from scipy.special import ndtr
 from tfp_core.evaluation.limits import Limits
 from tfp_core.evaluation.traffic import Traffic
 from tfp_core.model.column import TOLERANCE
-from tfp_core.model.demand import RangeDemand
+from tfp_core.model.demand import Demand, HistoryDemand, RangeDemand
 
 Z_95 = 1.959964
 # A sum of independent uniforms passes this many standard deviations on under 1 day in 10¹⁰.
@@ -71,7 +71,7 @@ class Reliability:
 
 def breakable(traffic: Traffic, reach: float = NEVER) -> np.ndarray:
     """The rows of the limits that a day could break."""
-    demand, limits = traffic.demand, traffic.limits
+    demand, limits = traffic.limits.flows, traffic.limits
     possible = np.isfinite(limits.allowed)
     if isinstance(demand, RangeDemand):
         rise = traffic.load_weights @ demand.half_width
@@ -84,9 +84,9 @@ def breakable(traffic: Traffic, reach: float = NEVER) -> np.ndarray:
 class Trial:
     """Checks a plan's limits on given days. Only the limits in `watched`, and the flows behind them, are computed."""
 
-    def __init__(self, traffic: Traffic) -> None:
+    def __init__(self, traffic: Traffic, rows: np.ndarray | None = None) -> None:
         self.traffic, self.limits, size = traffic, traffic.limits, traffic.size
-        self.watched = breakable(traffic)
+        self.watched = breakable(traffic) if rows is None else rows
         weights, self.mean = traffic.load_weights[self.watched], traffic.loads[self.watched]
         # The places in `watched` of the limits that need each block's cars, which then follow the loads.
         self.by_block = np.flatnonzero(self.limits.by_block[self.watched])
@@ -131,11 +131,18 @@ class Trial:
         at_station = chance[limits.of("classification")] + chance[limits.of("tracks")] - both / days
         return Reliability(basis, limits, np.concatenate(failed), at_station, chance, total / count.clip(min=1), worst)
 
-    def simulate(self, demand: RangeDemand, days: int, rng: np.random.Generator) -> Reliability:
-        return self.run(demand.simulate(self.pairs, days, rng), "simulated")
+    def simulate(self, days: int, rng: np.random.Generator) -> Reliability:
+        flows = self.limits.flows
+        assert isinstance(flows, RangeDemand)
+        return self.run(flows.simulate(self.pairs, days, rng), "simulated")
+
+    def replay(self, basis: Literal["held_out", "seen"]) -> Reliability:
+        flows = self.limits.flows
+        assert isinstance(flows, HistoryDemand)
+        return self.run([(flows.seen if basis == "seen" else flows.held_out)[self.pairs]], basis)
 
 
-def days_near_target(demand: RangeDemand) -> int:
+def days_near_target(demand: Demand) -> int:
     """The days simulated for a plan whose rate is close to the target, where a narrow interval decides."""
     pairs = max(len(demand.mean), 1)
     return int(np.clip(25e6 / pairs, np.clip(3e8 / pairs, 4000, 20_000), 400_000))
@@ -149,7 +156,7 @@ def _days_needed(low: float, high: float) -> int:
 
 def seconds_to_simulate(traffic: Traffic, days: int | None = None) -> float:
     """Roughly how long `measure` takes, or simulating the given days, so that a solve can leave time for it."""
-    demand = traffic.demand
+    demand = traffic.limits.flows
     if not isinstance(demand, RangeDemand):
         return 0.0
     trial = Trial(traffic)
@@ -162,13 +169,13 @@ def seconds_to_simulate(traffic: Traffic, days: int | None = None) -> float:
     return days * (len(trial.pairs) * (6e-9 if demand.correlation else 2.5e-9) + trial.weights.shape[0] * 2e-8)
 
 
-def measure(traffic: Traffic, demand: RangeDemand, days: int | None = None) -> Reliability:
+def measure(traffic: Traffic, days: int | None = None) -> Reliability:
     """Simulate fresh days: by default, enough to give the rate to ±0.5 points."""
-    trial, settings = Trial(traffic), traffic.case.settings
+    trial, settings, demand = Trial(traffic), traffic.case.settings, traffic.limits.flows
     if days is None:
         # The pilot only sets the number of days and is then dropped, so the interval keeps its meaning.
-        low, high = trial.simulate(demand, 1500, stream(settings.seed, PILOT)).interval
+        low, high = trial.simulate(1500, stream(settings.seed, PILOT)).interval
         days = max(_days_needed(low, high), min(100_000, 6_000_000 // max(len(demand.mean), 1)))
         if low - 0.015 <= settings.target <= high + 0.015:
             days = max(days, days_near_target(demand))
-    return trial.simulate(demand, days, stream(settings.seed, MEASURE))
+    return trial.simulate(days, stream(settings.seed, MEASURE))

@@ -1,12 +1,12 @@
 """The cars that a plan moves at mean flows: its blocks, loads and cost, and the limits and rules that it breaks."""
 
 from functools import cache, cached_property, lru_cache, partial
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 from scipy import sparse
 
-from tfp_core.evaluation.limits import LimitKind, Overload, limits_of
+from tfp_core.evaluation.limits import STATION_LIMITS, Overload, limits_of
 from tfp_core.evaluation.routing import completed
 from tfp_core.model.case import Case
 from tfp_core.model.column import TOLERANCE
@@ -101,14 +101,17 @@ class Traffic:
     def incidence(self, rides: np.ndarray, rows: np.ndarray, count: int) -> sparse.csr_array:
         """A matrix that sums the flows of the chosen rides into the given rows."""
         pairs = self.ride_pair[rides]
-        shape = (count, len(self.demand.mean))
+        shape = (count, len(self.limits.flows.mean))
         return sparse.csr_array((np.ones(len(pairs), dtype=np.float32), (rows[rides], pairs)), shape=shape)
 
     @cached_property
     def loads(self) -> np.ndarray:
         """The mean load against each of the `limits`."""
         limits = self.limits
-        return np.where(limits.counts_own, self.track_cars[limits.station], self.sorted_cars[limits.station])
+        loads = np.where(limits.counts_own, self.track_cars[limits.station], self.sorted_cars[limits.station])
+        if limits.on_line.any():
+            loads[limits.on_line] = limits.lines.trains[limits.lines.at_risk]
+        return loads
 
     def behind(self, row: int, rides: np.ndarray) -> np.ndarray:
         """Those of the rides that count against one of the limits."""
@@ -117,12 +120,12 @@ class Traffic:
 
     @cached_property
     def load_weights(self) -> sparse.csr_array:
-        """Sums the flows into `loads`."""
+        """Sums the limits' `flows` into `loads`."""
         limits, parts = self.limits, []
-        for kind in get_args(LimitKind):
+        for kind in STATION_LIMITS:
             rides = self.ride_sorted | limits.counts_own[limits.of(kind)][self.ride_from]
             parts.append(self.incidence(rides, self.ride_from, self.size))
-        return sparse.vstack(parts, format="csr")
+        return sparse.vstack([*parts, limits.lines.weights] if limits.on_line.any() else parts, format="csr")
 
     @cached_property
     def overloads(self) -> tuple[Overload, ...]:
@@ -132,7 +135,7 @@ class Traffic:
             k = limits.station[row]
             excess[row] = limits.excess_by_block(row, self.block_cars[k, self.runs[k], None])[0]
         broken = sorted(np.flatnonzero(excess > TOLERANCE).tolist(), key=limits.station.__getitem__)
-        return tuple(Overload(limits.where(row), limits.what(row), float(excess[row])) for row in broken)
+        return tuple(limits.overload(row, float(excess[row])) for row in broken)
 
     @cached_property
     def changes(self) -> int | None:
@@ -171,17 +174,10 @@ def follow(case: Case, plan: Plan) -> Traffic:
     strangers = [name for name in plan.stations if name not in network.index]
     faults = [Fault(network.lookup.unknown(name), "plan") for name in strangers if _mentions(plan, name)]
     for i, j in np.argwhere(_astray(case, following)):
-        station, destination, onward = (case.stations[k] for k in (i, j, following[i, j]))
-        path = "–".join(case.stations[k] for k in network.path(i, j))
-        message = Message(
-            "next_off_path",
-            "{onward} is not on the way from {station} to {destination}. Choose a later station of {path}.",
-            onward=onward,
-            station=station,
-            destination=destination,
-            path=path,
+        row = Message(
+            "cars_at_for", "{station} for {destination}", station=case.stations[i], destination=case.stations[j]
         )
-        faults.append(Fault(message, "plan", f"{station} for {destination}", "next"))
+        faults.append(Fault(network.off_path(i, following[i, j], j), "plan", row, "next"))
     if faults:
         raise InputError(faults)
     return adapted(case, plan)

@@ -10,13 +10,16 @@ from tfp_core.io.study.sample_cases import sample_history, samples
 from tfp_core.io.study.template import template
 from tfp_core.io.study.write_case import write_inputs
 from tfp_core.io.study.write_work import write_study
-from tfp_core.io.tables.flows import read_flows, read_ranges, write_flows
+from tfp_core.io.tables.flows import Flows, read_flows, write_flows
 from tfp_core.io.tables.history_files import read_history, write_history
-from tfp_core.io.tables.small_tables import read_table
+from tfp_core.io.tables.ranges import read_ranges
+from tfp_core.io.tables.small_tables import DECLARED, read_table
 
 __all__ = [
+    "DECLARED",
     "Ambiguous",
     "Autosave",
+    "Flows",
     "ReadOptions",
     "Reading",
     "Upload",

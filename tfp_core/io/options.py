@@ -15,7 +15,7 @@ _ANSWERS = {
     "date_order": ("dmy", "mdy"),
     "period": ("day", "month"),
 }
-_MAPPABLE = ("date", "origin", "destination", "cars", "range")
+_MAPPABLE = ("date", "origin", "destination", "cars", "range", "tonnes", "commodity")
 
 
 @dataclass(frozen=True)

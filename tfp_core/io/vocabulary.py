@@ -35,6 +35,9 @@ PER_MONTH = re.compile(r"month|月|мес")
 NOT_DAILY = re.compile(r"(/|per |a |в |за )(month|year|week|月|年|мес|год)|monthly|annual|thousand|тыс|万")
 _WRONG_UNITS = {
     "h": re.compile(r"min|sec|^[sd]$|day|分|秒|天|мин|сут|km|км"),
+    "km": re.compile(r"^mi|^m$|^met|英里"),
+    "trains/day": re.compile(r"year|annu|month|week|hour|/h|car|年|月|周|год|мес|нед"),
+    "t/day": re.compile(r"year|annu|week|000|thous|kt|年|周|万|千|год|нед|тыс"),
     "s": re.compile(r"min|^h|^ms|分|时|мин|^ч"),
     "cars/day": re.compile(r"year|annu|week|hour|/h|000|thous|train|年|周|万|千|列|год|нед|тыс|поезд"),
 }
@@ -97,6 +100,10 @@ def is_remark(header: str) -> bool:
 def known_words() -> frozenset[str]:
     """Every word whose presence shows that a file was decoded and split rightly."""
     tables = (schema.STATIONS, schema.SECTIONS, schema.HISTORY, schema.RANGES, schema.RULES, schema.ROUTING)
-    declared = [column for table in (*tables, schema.SETTINGS, SETTINGS_TABLE) for column in table]
+    declared = [
+        column
+        for table in (*tables, schema.SHIPMENTS, schema.ALIASES, schema.COMMODITIES, schema.SETTINGS, SETTINGS_TABLE)
+        for column in table
+    ]
     words = [word for c in declared for word in (c.name, c.label, c.heading, *c.aliases)]
     return frozenset(map(fold, [*words, *_TOTALS]))

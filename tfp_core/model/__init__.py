@@ -1,20 +1,40 @@
 """Frozen, checked values, and the schema that they come from."""
 
+from tfp_core.model.account import Strangers, Unmatched, account
+from tfp_core.model.answers import unmatched, with_aliases, with_commodities
 from tfp_core.model.column import MODELS, Column, Model, is_blank, show_number
-from tfp_core.model.demand import SHORTEST_SPLIT, HistoryDemand
+from tfp_core.model.demand import SHORTEST_SPLIT, days_seen
+from tfp_core.model.directory import Directory
 from tfp_core.model.errors import MOST_SHOWN, Fault
 from tfp_core.model.history import History
-from tfp_core.model.messages import Message, cars_text, together
-from tfp_core.model.names import fold, tidy
+from tfp_core.model.messages import Message, cars_text, listed, together
+from tfp_core.model.names import Names, fold, tidy
 from tfp_core.model.network import Network
 from tfp_core.model.plan import UNSET, Pair
-from tfp_core.model.schema import CARS, RANGES, RULES, SECTIONS, SETTING, SETTINGS, STATIONS
+from tfp_core.model.railway import Railway
+from tfp_core.model.schema import (
+    ALIASES,
+    CARS,
+    COMMODITIES,
+    MAX_YARDS,
+    RANGES,
+    RULES,
+    SECTIONS,
+    SETTING,
+    SETTINGS,
+    SHIPMENTS,
+    STATIONS,
+    in_use,
+)
 from tfp_core.model.study import Change, ChangeKind, Scenario, Solution, Study, scenario_key
 from tfp_core.model.unchecked import Tables, table_of, tables_of
 from tfp_core.model.validation import build_case, cell_faults
 
 __all__ = [
+    "ALIASES",
     "CARS",
+    "COMMODITIES",
+    "MAX_YARDS",
     "MODELS",
     "MOST_SHOWN",
     "RANGES",
@@ -22,32 +42,44 @@ __all__ = [
     "SECTIONS",
     "SETTING",
     "SETTINGS",
+    "SHIPMENTS",
     "SHORTEST_SPLIT",
     "STATIONS",
     "UNSET",
     "Change",
     "ChangeKind",
     "Column",
+    "Directory",
     "Fault",
     "History",
-    "HistoryDemand",
     "Message",
     "Model",
+    "Names",
     "Network",
     "Pair",
+    "Railway",
     "Scenario",
     "Solution",
+    "Strangers",
     "Study",
     "Tables",
+    "Unmatched",
+    "account",
     "build_case",
     "cars_text",
     "cell_faults",
+    "days_seen",
     "fold",
+    "in_use",
     "is_blank",
+    "listed",
     "scenario_key",
     "show_number",
     "table_of",
     "tables_of",
     "tidy",
     "together",
+    "unmatched",
+    "with_aliases",
+    "with_commodities",
 ]

@@ -7,27 +7,33 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from tfp_core.model.arrays import frozen
 from tfp_core.model.column import DECIMALS, Model
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.fingerprint import Fingerprints
 from tfp_core.model.history import History
 from tfp_core.model.messages import Message
-from tfp_core.model.network import Network, frozen
+from tfp_core.model.network import Network, network_of
 from tfp_core.model.plan import Pair, Plan
+from tfp_core.model.railway import Railway
+from tfp_core.model.reduction import Reduction, reduce
 from tfp_core.model.schema import Settings, parse_settings
+from tfp_core.model.shipments import Shipments
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """A network, its demand, the planner's rules and the settings.
+    """A railway, its demand, the planner's rules and the settings. The `with_` methods return a changed copy.
 
-    `flows[i, j]` is cars a day from station i to j. `ranges[i, j]` is that flow's own fluctuation, or NaN where the
-    setting applies. The `with_` methods return a changed copy.
+    `stations` are the yards, and `flows[i, j]` is cars a day from yard i to j: as given or, where the flows are given
+    as `shipments`, the planned part of those. `ranges[i, j]` is that flow's own fluctuation, or NaN where the setting
+    applies; `other_ranges` has those of pairs that are not two yards.
     """
 
     name: str
-    network: Network
+    railway: Railway
     flows: np.ndarray
     ranges: np.ndarray
     settings: Settings
@@ -35,10 +41,55 @@ class Case:
     pins: tuple[Pair, ...] = ()
     bans: tuple[Pair, ...] = ()
     baseline: Plan | None = None
+    shipments: Shipments | None = None
+    other_ranges: tuple[tuple[str, str, float], ...] = ()
 
     def __post_init__(self) -> None:
+        if self.shipments:
+            object.__setattr__(self, "flows", self.planned(self.shipments))
         for field in ("flows", "ranges"):
             object.__setattr__(self, field, frozen(np.array(getattr(self, field), dtype=float).round(DECIMALS) + 0.0))
+
+    @cached_property
+    def network(self) -> Network:
+        return network_of(self.railway, self.settings.car_km_cost)
+
+    def reduced(self, shipments: Shipments) -> Reduction:
+        return reduce(shipments, self.network.paths, self.railway.directory, self.railway.commodities)
+
+    def planned(self, shipments: Shipments) -> np.ndarray:
+        """The matrix of cars a day between yards."""
+        reduction, flows = self.reduced(shipments), np.zeros((len(self.stations),) * 2)
+        flows[reduction.pairs] = (reduction.to_flows @ shipments.amount)[: len(reduction.pairs[0])]
+        return flows
+
+    @property
+    def has_flows(self) -> bool:
+        """Without any, the means of a history stand in for them."""
+        return bool(self.shipments or self.flows.any())
+
+    @property
+    def is_whole_railway(self) -> bool:
+        """Whether it has more than the paper's yards and flows between them."""
+        railway = self.railway
+        limited = any(section.line_capacity is not None or section.one_way == "yes" for section in railway.sections)
+        return bool(railway.directory.detailed or self.shipments or limited)
+
+    @cached_property
+    def matrix_rows(self) -> Shipments:
+        origin, destination = np.nonzero(self.flows)
+        names = np.array(self.stations, dtype=object)
+        rows = {"origin": names[origin], "destination": names[destination], "amount": self.flows[origin, destination]}
+        return Shipments.of(
+            pd.DataFrame(rows, index=np.zeros(len(origin), dtype=int)).assign(commodity="", in_tonnes=False)
+        )
+
+    @property
+    def rows_in_use(self) -> Shipments:
+        """The demand that plans are made for, row by row. A history's amounts are its means over all dates."""
+        if self.history and (self.active_history or not self.has_flows):
+            return self.history.shipments
+        return self.shipments or self.matrix_rows
 
     @property
     def stations(self) -> tuple[str, ...]:
@@ -53,9 +104,9 @@ class Case:
         return replace(self, settings=parse_settings(asdict(self.settings) | changes))
 
     def with_stations(self, changes: Mapping[str, Mapping[str, Any]]) -> "Case":
-        """`changes` holds, for some stations, new values for some of their fields. They are not checked."""
-        stations = tuple(replace(s, **changes[s.name]) if s.name in changes else s for s in self.network.stations)
-        return replace(self, network=replace(self.network, stations=stations))
+        """`changes` holds, for some yards, new values for some of their figures. They are not checked."""
+        stations = tuple(replace(s, **changes[s.name]) if s.name in changes else s for s in self.railway.stations)
+        return replace(self, railway=replace(self.railway, stations=stations))
 
     def with_rules(
         self, *, pins: Iterable[Pair] | None = None, bans: Iterable[Pair] | None = None, baseline: Plan | None = None
@@ -109,16 +160,17 @@ class Case:
 
     @cached_property
     def _pickups(self) -> tuple[np.ndarray, np.ndarray]:
-        network = self.network
+        network, railway, links = self.network, self.railway, self.network.links
         cost, critical = np.zeros(self.flows.shape), np.zeros(self.flows.shape)
-        for section in network.sections:
-            a, b = network.index[section.start], network.index[section.end]
-            if section.pickup_hours is None or not network.adjacent[a, b]:
-                continue
-            for i, k, given in ((a, b, section.critical_flow_forward), (b, a, section.critical_flow_backward)):
-                waiting = network.stations[i].pickup_assembling_hours
-                cost[i, k] = hours = round(waiting + section.pickup_hours - section.district_hours, DECIMALS)
+        # NaN where any of the sections has no pickup train.
+        slower = (railway.figures("pickup_hours") - railway.figures("district_hours")) @ links.track
+        starts, ends = network.places[links.start], network.places[links.end]
+        leaving = network.paths.direction(starts, network.paths.hop(ends)[ends, starts])
+        for i, k, extra, first in zip(links.start, links.end, slower.tolist(), leaving.tolist(), strict=True):
+            if not math.isnan(extra):
+                cost[i, k] = hours = round(network.stations[i].pickup_assembling_hours + extra, DECIMALS)
                 break_even = round(self.accumulation[i] / hours, DECIMALS) if hours > 0 else math.inf
+                given = railway.directions[first].critical_flow
                 critical[i, k] = break_even if given is None else given
         return frozen(cost), frozen(critical)
 

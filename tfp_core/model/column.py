@@ -17,6 +17,9 @@ DECIMALS = 9
 # Sums of fractional flows are not exact, so a load this close to its limit is within it.
 TOLERANCE = 1e-6
 LONGEST_NAME = 100
+_YES_OR_NO = dict.fromkeys(("y", "true", "1", "x", "是", "да"), "yes") | dict.fromkeys(
+    ("n", "false", "0", "否", "нет"), "no"
+)
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 Model = Literal["omad", "omdd", "joint"]
@@ -57,6 +60,9 @@ class Column:
     aliases: tuple[str, ...] = ()
     # For a grid, where the full heading would push other columns off the screen.
     brief: str = ""
+    # Whether only a yard needs a value, and whether only a whole railway's tables show the column.
+    of_yards: bool = False
+    detail: bool = False
     # The models whose plans depend on it. A plan goes stale when one of those values changes.
     models: tuple[Model, ...] = MODELS
     # For a setting: where the dashboard and the command's help show it, and whether a flag overrides it.
@@ -79,7 +85,7 @@ class Column:
                 raise BadCell(Message("name_length", "Enter a name of 1 to {limit} characters.", limit=LONGEST_NAME))
             return text
         if self.kind == "choice":
-            if (choice := tidy(str(value)).lower()) not in self.choices:
+            if (choice := self._choice(value)) not in self.choices:
                 raise BadCell(
                     Message(
                         "unknown_choice",
@@ -90,6 +96,10 @@ class Column:
                 )
             return choice
         return self._in_range(self._number(value))
+
+    def _choice(self, value: Any) -> str:
+        text = tidy(show_number(value) if isinstance(value, float) else str(value)).lower()
+        return _YES_OR_NO.get(text, text) if "yes" in self.choices else text
 
     def _number(self, value: Any) -> float:
         if isinstance(value, numbers.Real) and not isinstance(value, bool):

@@ -3,13 +3,16 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
+from typing import NamedTuple, Self
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from tfp_core.model.case import Case
 from tfp_core.model.column import DECIMALS
 from tfp_core.model.history import History
+from tfp_core.model.reduction import Reduction
 
 # A backtest on a week or less says nothing, so a history shorter than this is all given to the solver.
 SHORTEST_SPLIT = 30
@@ -23,11 +26,43 @@ def _random_bits(rng: np.random.Generator, shape: tuple[int, int]) -> np.ndarray
     return rng.bit_generator.random_raw(count // 4 + 1).view(np.uint16)[:count].reshape(shape)
 
 
-class Demand(ABC):
-    """The pairs that carry cars. Every array has one entry for each pair."""
+class OffPlan(NamedTuple):
+    """The trains a day in each direction that are no blocks of the plan: `track @ trains @ flows`."""
 
-    def __init__(self, size: int, origin: np.ndarray, destination: np.ndarray, mean: np.ndarray) -> None:
-        self.size, self.origin, self.destination, self.mean = size, origin, destination, mean
+    track: sparse.csr_array
+    trains: sparse.csr_array
+
+
+class Demand(ABC):
+    """The pairs of yards that carry cars. Every array has one entry for each pair.
+
+    `everything` is the same demand with further entries after the pairs, for what loads the lines but no yard.
+    """
+
+    origin: np.ndarray
+    destination: np.ndarray
+    mean: np.ndarray
+
+    def __init__(self, case: Case) -> None:
+        self.case, self.size = case, len(case.stations)
+
+    @cached_property
+    def reduction(self) -> Reduction:
+        return self.case.reduced(self.case.rows_in_use)
+
+    @property
+    @abstractmethod
+    def amounts(self) -> np.ndarray:
+        """The mean cars or tonnes a day of each of the case's `rows_in_use`."""
+
+    @property
+    @abstractmethod
+    def off_plan(self) -> OffPlan:
+        """Over the entries of `everything`."""
+
+    @property
+    @abstractmethod
+    def everything(self) -> Self: ...
 
     def matrix(self, values: np.ndarray) -> np.ndarray:
         """Values for each pair, laid out with origins in rows."""
@@ -56,12 +91,64 @@ class RangeDemand(Demand):
     """
 
     def __init__(self, case: Case) -> None:
-        origin, destination = np.nonzero(case.flows)
-        super().__init__(len(case.stations), origin, destination, case.flows[origin, destination])
-        share = np.nan_to_num(case.ranges[origin, destination], nan=case.settings.fluctuation)
-        # Rounding first keeps 0.07 · 100 from becoming 8.
-        self.half_width = np.minimum(np.ceil((share * self.mean).round(DECIMALS)), np.floor(self.mean))
+        super().__init__(case)
         self.correlation = case.settings.correlation
+        self._is_matrix = not case.shipments and (case.has_flows or case.history is None)
+        if self._is_matrix:
+            self.origin, self.destination = np.nonzero(case.flows)
+            self._take(case.flows[self.origin, self.destination], case.settings.fluctuation)
+        else:
+            self.origin, self.destination = self.reduction.pairs
+            self._take(self._all_cars[: len(self.origin)], self._all_ranges[: len(self.origin)])
+
+    def _take(self, mean: np.ndarray, usual: np.ndarray | float) -> None:
+        own = np.full(len(mean), np.nan)
+        own[: len(self.origin)] = self.case.ranges[self.origin, self.destination]
+        # Rounding first keeps 0.07 · 100 from becoming 8.
+        reach = (np.where(np.isnan(own), usual, own) * mean).round(DECIMALS)
+        self.mean, self.half_width = mean, np.minimum(np.ceil(reach), np.floor(mean))
+
+    @property
+    def amounts(self) -> np.ndarray:
+        return self.case.rows_in_use.amount
+
+    @cached_property
+    def _all_cars(self) -> np.ndarray:
+        return np.asarray(self.reduction.to_flows @ self.amounts).round(DECIMALS)
+
+    @cached_property
+    def _all_ranges(self) -> np.ndarray:
+        """Each flow's range: that of the stations between which its cars run, on average over the cars."""
+        case, reduction, journeys = self.case, self.reduction, self.reduction.journeys
+        index, places, size = case.railway.index, case.network.places, len(case.railway.names)
+        given = {index[a] * size + index[b]: share for a, b, share in case.other_ranges}
+        given |= {places[i] * size + places[j]: case.ranges[i, j] for i, j in np.argwhere(case.ranges >= 0)}
+        own = pd.Series(journeys.origin * size + journeys.destination).map(given).to_numpy(dtype=float)
+        wider = np.nan_to_num(own - case.settings.fluctuation)[reduction.journey[reduction.carried]]
+        cars = reduction.cars(self.amounts)[reduction.carried]
+        summed = np.bincount(reduction.flow[reduction.carried], cars * wider, reduction.flow_count)
+        return case.settings.fluctuation + summed / self._all_cars.clip(min=10.0**-DECIMALS)
+
+    @cached_property
+    def everything(self) -> Self:
+        """With each unit flow and each local one."""
+        if self._is_matrix:
+            return self
+        wider = type(self)(self.case)
+        wider._take(self._all_cars, self._all_ranges)
+        return wider
+
+    @cached_property
+    def off_plan(self) -> OffPlan:
+        """Planned cars before their first yard and after their last rise and fall with their pair of yards."""
+        if self._is_matrix:
+            return OffPlan(
+                sparse.csr_array((len(self.case.railway.directions), 0)), sparse.csr_array((0, len(self.mean)))
+            )
+        reduction, cars = self.reduction, self.reduction.cars(self.amounts)
+        part = cars / np.append(self._all_cars, 1).clip(min=10.0**-DECIMALS)[reduction.flow]
+        trains = reduction.off_plan(reduction.flow, part, reduction.flow_count, self.case.settings.train_size)
+        return OffPlan(reduction.journeys.track, trains)
 
     @cached_property
     def variance(self) -> np.ndarray:
@@ -110,14 +197,39 @@ class HistoryDemand(Demand):
     """Whole observed days. The solver sees the earlier ones, which also give the means; the rest test its plan."""
 
     def __init__(self, case: Case, history: History) -> None:
-        days = len(history.dates)
-        kept = days - (int(days * case.settings.held_out_share) if days >= SHORTEST_SPLIT else 0)
-        ends = np.array([[case.network.index[name] for name in pair] for pair in history.pairs], dtype=int)
-        origin, destination = ends.reshape(-1, 2).T
-        super().__init__(len(case.stations), origin, destination, history.cars[:kept].mean(axis=0).round(DECIMALS))
-        departures = (history.cars - self.mean).T
-        self.seen, self.held_out = np.ascontiguousarray(departures[:, :kept]), departures[:, kept:].copy()
-        self.dates, self.period = history.dates, history.period
+        super().__init__(case)
+        self.history, self.dates, self.period = history, history.dates, history.period
+        self._kept = days_seen(history, case.settings.held_out_share)
+        origin, destination = self.reduction.pairs
+        rank = np.argsort(np.argsort(np.array(case.stations, dtype=object)))
+        by_name = np.lexsort((rank[destination], rank[origin]))
+        self.origin, self.destination = origin[by_name], destination[by_name]
+        self._take(self.reduction.to_flows[by_name] @ history.cars.T)
+
+    def _take(self, days: np.ndarray) -> None:
+        self.mean = np.ascontiguousarray(days.T[: self._kept]).mean(axis=0).round(DECIMALS)
+        departures = days - self.mean[:, None]
+        self.seen, self.held_out = departures[:, : self._kept].copy(), departures[:, self._kept :].copy()
+
+    @cached_property
+    def amounts(self) -> np.ndarray:
+        return np.asarray(self.history.cars[: self._kept].mean(axis=0))
+
+    @cached_property
+    def everything(self) -> Self:
+        """With the trains in each direction that are no blocks of the plan."""
+        reduction, wider, days = self.reduction, type(self)(self.case, self.history), self.history.cars.T
+        trains = reduction.off_plan(reduction.row, reduction.share, len(days), self.case.settings.train_size)
+        planned = np.hstack([self.seen, self.held_out]) + self.mean[:, None]
+        wider._take(np.vstack([planned, reduction.journeys.track @ (trains @ days)]))
+        return wider
+
+    @cached_property
+    def off_plan(self) -> OffPlan:
+        count, pairs = len(self.case.railway.directions), len(self.origin)
+        return OffPlan(
+            sparse.eye_array(count, format="csr"), sparse.eye_array(count, pairs + count, k=pairs, format="csr")
+        )
 
     @cached_property
     def variance(self) -> np.ndarray:
@@ -128,6 +240,11 @@ class HistoryDemand(Demand):
 
     def covariance_with(self, weights: np.ndarray) -> np.ndarray:
         return self.seen @ (weights @ self.seen) / self.seen.shape[1]
+
+
+def days_seen(history: History, held_out_share: float) -> int:
+    days = len(history.dates)
+    return days - (int(days * held_out_share) if days >= SHORTEST_SPLIT else 0)
 
 
 @lru_cache(maxsize=4)

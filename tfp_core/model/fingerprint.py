@@ -6,13 +6,14 @@ since is hashed only where it differs from its default, so adding one leaves eve
 
 import hashlib
 from dataclasses import astuple, fields
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from tfp_core.model.column import Column, Model
-from tfp_core.model.schema import SECTIONS, SETTING, SETTINGS, STATIONS
+from tfp_core.model.railway import Railway
+from tfp_core.model.schema import COMMODITIES, SECTIONS, SETTING, SETTINGS, STATIONS
 
 if TYPE_CHECKING:
     from tfp_core.model.case import Case
@@ -24,7 +25,7 @@ _STATION_COLUMNS = (
 )
 _SECTION_COLUMNS = ("from", "to", "district_hours", "pickup_hours", "critical_flow_forward", "critical_flow_backward")
 _PLAN_SETTINGS = ("train_size", "track_rule", "min_direct_cars", "max_changes", "alpha", "beta", "gamma", "target")
-FIRST_SETTINGS = (*_PLAN_SETTINGS, "fluctuation", "correlation", "demand", "held_out_share", "time_limit", "seed")
+_FIRST_SETTINGS = (*_PLAN_SETTINGS, "fluctuation", "correlation", "demand", "held_out_share", "time_limit", "seed")
 
 
 class Fingerprints:
@@ -43,11 +44,11 @@ class Fingerprints:
         case = self._case
         rules = [sorted(case.pins), sorted(case.bans), case.baseline and case.baseline.fingerprint]
         demand = [self._flows, self._ranges, case.history and case.history.fingerprint]
-        return [case.network.stations, case.network.sections, astuple(case.settings), rules, demand]
+        return [_every_figure(case.railway), astuple(case.settings), rules, demand]
 
     def _for_plan(self, model: Model) -> list[Any]:
         case, settings = self._case, self._case.settings
-        parts: list[Any] = [self._network, sorted(case.pins), sorted(case.bans), model]
+        parts: list[Any] = [_for_plans(case.railway), sorted(case.pins), sorted(case.bans), model]
         parts.append([getattr(settings, name) for name in _PLAN_SETTINGS if model in SETTING[name].models])
         if case.baseline and settings.max_changes is not None:
             parts.append(case.baseline.fingerprint)
@@ -55,25 +56,35 @@ class Fingerprints:
             parts += [history.fingerprint, settings.held_out_share]
         else:
             parts.append(self._flows)
+            if case.history and not case.has_flows:
+                parts.append(case.history.fingerprint)
             if model != "omad":
                 parts += [self._ranges, settings.fluctuation, settings.correlation]
         values = _by_column(settings, SETTINGS)
-        return parts + [added for added in _added(values, FIRST_SETTINGS) if model in SETTING[added[0]].models]
-
-    @cached_property
-    def _network(self) -> str:
-        network = self._case.network
-        stations = [_row(station, STATIONS, _STATION_COLUMNS) for station in network.stations]
-        sections = [_row(section, SECTIONS, _SECTION_COLUMNS) for section in network.sections]
-        return _digest(repr((stations, sections)).encode())
+        return parts + [added for added in _added(values, _FIRST_SETTINGS) if model in SETTING[added[0]].models]
 
     @cached_property
     def _flows(self) -> str:
-        return _digest(self._case.flows.tobytes())
+        case = self._case
+        return case.shipments.fingerprint if case.shipments else _digest(case.flows.tobytes())
 
     @cached_property
     def _ranges(self) -> str:
-        return _digest(np.nan_to_num(self._case.ranges, nan=-1).tobytes())
+        others = repr(self._case.other_ranges).encode() if self._case.other_ranges else b""
+        return _digest(np.nan_to_num(self._case.ranges, nan=-1).tobytes() + others)
+
+
+@lru_cache(maxsize=8)
+def _every_figure(railway: Railway) -> str:
+    return _digest(repr(railway).encode())
+
+
+@lru_cache(maxsize=8)
+def _for_plans(railway: Railway) -> str:
+    stations = [_row(station, STATIONS, _STATION_COLUMNS) for station in railway.stations]
+    sections = [_row(section, SECTIONS, _SECTION_COLUMNS) for section in railway.sections]
+    names = [sorted(railway.aliases), [_row(each, COMMODITIES, ()) for each in railway.commodities]]
+    return _digest(repr((stations, sections, *(names if any(names) else ()))).encode())
 
 
 def _by_column(record: Any, declared: tuple[Column, ...]) -> list[tuple[Column, Any]]:

@@ -19,6 +19,12 @@ class Message(str):
         message.kind, message.template, message.values = kind, template, values
         return message
 
+    @property
+    def kinds(self) -> set[str]:
+        """Its own kind, and those of the messages that it holds."""
+        held = (each for value in self.values.values() for each in (value if isinstance(value, Series) else [value]))
+        return {self.kind}.union(*(each.kinds for each in held if isinstance(each, Message)))
+
     def __getnewargs_ex__(self) -> tuple[tuple[str, str], dict[str, Any]]:
         return (self.kind, self.template), self.values
 
@@ -61,3 +67,7 @@ def amount(number: float) -> str:
 
 def cars_text(cars: float) -> str:
     return f"{cars:,.1f}".removesuffix(".0") if abs(cars) >= 1 else f"{cars:.2g}"
+
+
+def trains_text(trains: float) -> str:
+    return amount(trains) if abs(trains) >= 0.1 else f"{trains:.2g}"

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from tfp_core.model.messages import Message
 
 _INVISIBLE = dict.fromkeys([*range(32), 0x7F, 0xAD, 0x200B, 0x200C, 0x200D, 0x200E, 0x200F, 0x2060, 0xFEFF])
+# Comparisons of two names after which no more hints are looked for: the wrong file would take minutes.
+_HINT_WORK = 200_000
 
 
 def tidy(text: str) -> str:
@@ -20,12 +22,14 @@ def fold(text: str) -> str:
 
 
 class Names:
-    """The stations of a case, found by name whatever the letter case or spacing."""
+    """Names that are found whatever the letter case or spacing. `others` are further spellings, each with its name."""
 
-    def __init__(self, names: Iterable[str]) -> None:
+    def __init__(self, names: Iterable[str], others: Iterable[tuple[str, str]] = ()) -> None:
         self.names = tuple(names)
         self._exact = {name: i for i, name in enumerate(self.names)}
-        self._folded = {fold(name): i for i, name in enumerate(self.names)}
+        self._folded = {fold(other): self._exact[name] for other, name in others if name in self._exact}
+        self._folded |= {fold(name): i for i, name in enumerate(self.names)}
+        self._hints: dict[str, str | None] = {}
 
     def find(self, text: str) -> int | None:
         found = self._exact.get(text)
@@ -42,7 +46,9 @@ class Names:
         return self.names[self._folded[found[0]]] if found else None
 
     def hint(self, text: str) -> Message | None:
-        nearest = self.nearest(text)
+        if text not in self._hints and len(self._hints) * len(self._folded) < _HINT_WORK:
+            self._hints[text] = self.nearest(text)
+        nearest = self._hints.get(text)
         return Message("did_you_mean", "Did you mean '{name}'?", name=nearest) if nearest else None
 
     def unknown(self, text: str) -> Message:

@@ -1,22 +1,19 @@
-"""Stations, sections, and the paths that cars follow between them."""
+"""The yards of a railway and the paths between them: all that the solvers see of it."""
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-import networkx as nx
 import numpy as np
+from scipy import sparse
 
-from tfp_core.model.column import DECIMALS
+from tfp_core.model.arrays import frozen
+from tfp_core.model.messages import Message, Series
 from tfp_core.model.names import Names
-from tfp_core.model.schema import Section, Station
-
-
-def frozen(array: np.ndarray) -> np.ndarray:
-    array.setflags(write=False)
-    return array
+from tfp_core.model.paths import paths_of
+from tfp_core.model.plan import UNSET
+from tfp_core.model.railway import Railway
 
 
 class Tour(NamedTuple):
@@ -26,12 +23,23 @@ class Tour(NamedTuple):
     leave: np.ndarray
 
 
-@dataclass(frozen=True)
-class Network:
-    """A connected railway. Arrays are indexed by a station's place in `stations`."""
+class Links(NamedTuple):
+    """The pairs of neighbouring yards, and which directions (rows) each (columns) runs over."""
 
-    stations: tuple[Station, ...]
-    sections: tuple[Section, ...]
+    start: np.ndarray
+    end: np.ndarray
+    track: sparse.csr_array
+
+
+class Network:
+    """Arrays are indexed by a yard's place in `stations`. `places` has each yard's place in the railway."""
+
+    def __init__(self, railway: Railway, car_km_cost: float) -> None:
+        self.railway, self.places = railway, np.flatnonzero(railway.is_yard)
+        self.stations = tuple(railway.stations[place] for place in self.places.tolist())
+        costs = (railway.figures("district_hours") + car_km_cost * railway.figures("km", 0)).tolist()
+        directions = tuple((d.start, d.end, cost) for d, cost in zip(railway.directions, costs, strict=True))
+        self.paths = paths_of(railway.names, directions)
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -43,7 +51,7 @@ class Network:
 
     @cached_property
     def lookup(self) -> Names:
-        return Names(self.names)
+        return self.railway.directory.yard_lookup
 
     def ends(self, block: tuple[str, str]) -> tuple[int, int]:
         return self.index[block[0]], self.index[block[1]]
@@ -76,18 +84,55 @@ class Network:
         return frozen(self.column("tracks") * self.column("cars_per_track"))
 
     @cached_property
+    def yard_at(self) -> np.ndarray:
+        """For each station of the railway, its place among the yards, or UNSET."""
+        return frozen(np.where(self.railway.is_yard, self.railway.is_yard.cumsum() - 1, UNSET))
+
+    @cached_property
+    def reachable(self) -> np.ndarray:
+        """Whether one-way sections leave a path from i to j."""
+        return frozen(self.paths.reaches(self.places[:, None], self.places[None, :]))
+
+    @cached_property
     def hop(self) -> np.ndarray:
-        """`hop[i, j]` is the first station after i on the path to j."""
-        return _first_hops(self.names, tuple((s.start, s.end, s.district_hours) for s in self.sections))
+        """`hop[i, j]` is the first yard after i on the path to j. Where there is no path it is j."""
+        origin = np.broadcast_to(self.places[:, None], self.reachable.shape)
+        hop = np.tile(np.arange(len(origin), dtype=np.int32), (len(origin), 1))
+        ends = origin.ravel(), origin.T.ravel()
+        cell, _, onward = self.paths.cut(*ends, self.railway.is_yard, first_only=True)
+        hop.flat[cell] = self.yard_at[onward]
+        return frozen(hop)
 
     @cached_property
     def adjacent(self) -> np.ndarray:
-        """Whether the path from i to j is one section. A section that a shorter path bypasses is not."""
-        return frozen(self.distance == 1)
+        """Whether the path from i to j passes no other yard. A section that a shorter path bypasses does not count."""
+        return frozen((self.distance == 1) & self.reachable)
+
+    @cached_property
+    def links(self) -> Links:
+        start, end = np.nonzero(self.adjacent)
+        return Links(start, end, self.paths.track(self.places[start], self.places[end]))
+
+    def along(self, figures: np.ndarray) -> np.ndarray:
+        """A figure for each direction, summed along the path from i to j."""
+        link, total = np.zeros((2, *self.hop.shape))
+        link[self.links.start, self.links.end] = figures @ self.links.track
+        goal = np.arange(len(total))
+        for at in np.argsort(self.distance, axis=0, kind="stable")[1:]:
+            total[at, goal] = link[at, self.hop[at, goal]] + total[self.hop[at, goal], goal]
+        return total
+
+    @cached_property
+    def section_count(self) -> np.ndarray:
+        return frozen(self.along(np.ones(len(self.railway.directions))).astype(int))
+
+    def route(self, start: int, end: int) -> list[str]:
+        """Every station on the path between two yards, ends included."""
+        return [self.railway.names[place] for place in self.paths.path(self.places[start], self.places[end])]
 
     @cached_property
     def distance(self) -> np.ndarray:
-        """The number of sections on the path from i to j."""
+        """The steps from yard to yard on the path from i to j."""
         at, goal = np.indices(self.hop.shape)
         count = np.zeros(self.hop.shape, dtype=np.int32)
         while (moving := at != goal).any():
@@ -103,42 +148,52 @@ class Network:
 
     @cached_property
     def tour(self) -> Tour:
-        size = len(self.names)
-        goal = np.arange(size)
-        # Each column of `nearest` lists the stations by distance from one destination, so parents come first.
-        nearest = np.argsort(self.distance, axis=0, kind="stable")
-        span = np.ones((size, size), dtype=np.int32)
-        for at in nearest[:0:-1]:
-            span[self.hop[at, goal], goal] += span[at, goal]
-        enter, taken = np.zeros_like(span), np.ones_like(span)
-        for at in nearest[1:]:
-            parent = self.hop[at, goal]
-            enter[at, goal] = enter[parent, goal] + taken[parent, goal]
-            taken[parent, goal] += span[at, goal]
-        return Tour(frozen(enter), frozen(enter + span))
+        return _tour(self.hop, self.distance)
+
+    @cached_property
+    def tour_from(self) -> Tour:
+        """The same for the tree of paths out of each yard, which one-way sections make another one."""
+        # `back[j, i]` is the last yard before j on the path from i.
+        goal = np.arange(len(self.names))[:, None]
+        back = at = np.tile(goal.T, goal.shape)
+        while (moving := at != goal).any():
+            back, at = np.where(moving, at, back), self.hop[at, goal]
+        return _tour(back, self.distance.T)
 
     def on_path(self, origin: np.ndarray | int, via: np.ndarray | int, destination: np.ndarray | int) -> np.ndarray:
         """Whether each `via` comes after its origin on the path to its destination."""
         enter, leave = self.tour
         place = enter[origin, destination]
-        return (enter[via, destination] < place) & (place < leave[via, destination])
+        return (
+            (enter[via, destination] < place) & (place < leave[via, destination]) & self.reachable[origin, destination]
+        )
+
+    def off_path(self, origin: int, via: int, destination: int) -> Message:
+        """The message for a next station that is not `on_path`."""
+        start, end = self.names[origin], self.names[destination]
+        if not self.reachable[origin, destination]:
+            template = "One-way sections leave no path from {start} to {end}. Remove the row."
+            return Message("no_path_for_row", template, start=start, end=end)
+        template = "{onward} is not on the way from {start} to {end}. Choose a later station of {path:→}."
+        path = Series(self.names[k] for k in self.path(origin, destination))
+        return Message("next_off_path", template, onward=self.names[via], start=start, end=end, path=path)
 
 
 @lru_cache(maxsize=8)
-def _first_hops(names: tuple[str, ...], sections: tuple[tuple[str, str, float], ...]) -> np.ndarray:
-    """Shortest paths by district hours, then by fewest sections, then by station names.
+def network_of(railway: Railway, car_km_cost: float) -> Network:
+    return Network(railway, car_km_cost)
 
-    Each section adds a power of two of its own to an exact integer weight. No two paths then weigh the same, so
-    every part of a chosen path is itself a chosen path, whatever the order of the rows.
-    """
-    index = {name: i for i, name in enumerate(names)}
-    graph = nx.Graph()
-    graph.add_nodes_from(range(len(names)))
-    for rank, (start, end, hours) in enumerate(sorted(sections, key=lambda s: sorted(s[:2]))):
-        weight = (round(hours * 10**DECIMALS) * len(names) + 1 << len(sections)) + (1 << rank)
-        graph.add_edge(index[start], index[end], weight=weight)
-    hop = np.empty((len(names), len(names)), dtype=np.int32)
-    for goal in graph:
-        before, _ = nx.dijkstra_predecessor_and_distance(graph, goal)
-        hop[:, goal] = [before[i][0] if i != goal else goal for i in range(len(names))]
-    return frozen(hop)
+
+def _tour(hop: np.ndarray, distance: np.ndarray) -> Tour:
+    goal = np.arange(len(hop))
+    # Each column of `nearest` lists the stations by distance from one destination, so parents come first.
+    nearest = np.argsort(distance, axis=0, kind="stable")
+    span = np.ones(hop.shape, dtype=np.int32)
+    for at in nearest[:0:-1]:
+        span[hop[at, goal], goal] += span[at, goal]
+    enter, taken = np.zeros_like(span), np.ones_like(span)
+    for at in nearest[1:]:
+        parent = hop[at, goal]
+        enter[at, goal] = enter[parent, goal] + taken[parent, goal]
+        taken[parent, goal] += span[at, goal]
+    return Tour(frozen(enter), frozen(enter + span))

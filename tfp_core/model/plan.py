@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tfp_core.model.network import frozen
+from tfp_core.model.arrays import frozen
 
 UNSET = -1
 

@@ -1,15 +1,17 @@
 """Every input column and setting, declared once for the readers, grids, template, flags, fingerprints and docs."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
-from tfp_core.model.column import BadCell, Column, columns_of, declare
+import pandas as pd
+
+from tfp_core.model.column import BadCell, Column, columns_of, declare, is_blank
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.messages import Message
 from tfp_core.model.names import Names
 
-MAX_STATIONS = 400
+MAX_YARDS, MAX_STATIONS = 400, 10_000
 MAX_WORKERS = 256
 MOST_CARS = 1e6
 
@@ -17,23 +19,23 @@ MOST_CARS = 1e6
 # fmt: off
 @dataclass(frozen=True)
 class Station:
-    """One row of the stations table."""
+    """One row of the stations table. The figures `of_yards` are None at a station that is no yard and has none."""
 
     name: str = declare(
-        "Station", "The name of the technical station.",
+        "Station", "The station's name or code.",
         name="station", kind="text",
-        aliases=("name", "yard", "station name", "车站", "站名", "技术站", "станция", "название"))
+        aliases=("yard", "station name", "车站", "站名", "技术站", "станция", "название"))
     assembling_parameter: float = declare(
         "Assembling parameter", "Times the train size, the car-hours a day spent gathering cars for one block.", "h",
-        high=1000, brief="Assembling (h)",
+        high=1000, of_yards=True, brief="Assembling (h)",
         aliases=("accumulation parameter", "集结参数", "集结系数", "параметр накопления"))
     pickup_assembling_hours: float = declare(
         "Pickup assembling", "How long a car waits here for a pickup train.", "h",
-        high=1000, brief="Pickup wait (h)",
+        high=1000, of_yards=True, brief="Pickup wait (h)",
         aliases=("assembling time", "pickup assembling time", "集结时间", "摘挂集结时间", "время накопления"))
     reclassification_hours: float = declare(
         "Reclassification", "The extra time for each car that is sorted here on its way.", "h",
-        high=1000, brief="Sorting (h)",
+        high=1000, of_yards=True, brief="Sorting (h)",
         aliases=("reclassification time", "改编时间", "改编作业时间", "время переработки"))
     classification_capacity: float | None = declare(
         "Classification capacity", "Cars a day that the yard can re-sort. Blank means no limit.", "cars/day",
@@ -52,13 +54,25 @@ class Station:
         low=1, default=200.0, may_be_absent=True, brief="Cars/track", aliases=("每股道容车数", "вагонов на путь"))
     x: float | None = declare(
         "X", "Position on the map, west to east, in any unit.",
-        low=-1e9, high=1e9, may_be_absent=True, models=(), aliases=("longitude", "lon", "经度", "долгота"))
+        low=-1e9, high=1e9, may_be_absent=True, models=())
     y: float | None = declare(
         "Y", "Position on the map, south to north, in any unit.",
-        low=-1e9, high=1e9, may_be_absent=True, models=(), aliases=("latitude", "lat", "纬度", "широта"))
+        low=-1e9, high=1e9, may_be_absent=True, models=())
     max_blocks: int | None = declare(
         "Maximum blocks", "The maximum number of blocks that it makes up, pickups too. Blank means no limit.",
         kind="whole", may_be_absent=True, aliases=("most blocks", "最多去向数", "число назначений"))
+    long_name: str | None = declare(
+        "Name", "A long name or a second code, which the other tables may use.",
+        name="name", kind="text", may_be_absent=True, detail=True, aliases=("long name", "full name", "全称"))
+    kind: str = declare(
+        "Kind", "yard: it sorts cars and makes up blocks. station: it does neither, and needs no yard figures.",
+        kind="choice", choices=("yard", "station"), default="yard", may_be_absent=True, detail=True)
+    longitude: float | None = declare(
+        "Longitude", "Degrees east, for a map in true proportions.",
+        low=-1e9, high=1e9, may_be_absent=True, detail=True, models=(), aliases=("lon", "经度", "долгота"))
+    latitude: float | None = declare(
+        "Latitude", "Degrees north.",
+        low=-1e9, high=1e9, may_be_absent=True, detail=True, models=(), aliases=("lat", "纬度", "широта"))
 
 
 @dataclass(frozen=True)
@@ -66,7 +80,7 @@ class Section:
     """One row of the sections table."""
 
     start: str = declare(
-        "From", "The station at one end. One row serves both directions.",
+        "From", "The station at one end. A row serves both directions, unless another has its ends swapped.",
         name="from", kind="text",
         aliases=("from station", "start", "起点", "起点站", "发站", "от", "от станции", "начало"))
     end: str = declare(
@@ -87,6 +101,33 @@ class Section:
     critical_flow_backward: float | None = declare(
         "Critical flow backward", "The same for To → From.", "cars/day",
         may_be_absent=True, brief="Critical ← (cars/day)", aliases=("下行临界车流",))
+    km: float | None = declare(
+        "Length", "The section's length.", "km",
+        high=1e5, may_be_absent=True, detail=True, aliases=("distance", "kilometres", "里程", "距离", "км", "длина"))
+    line_capacity: float | None = declare(
+        "Line capacity", "Freight trains a day in each direction. Blank means no limit.", "trains/day",
+        may_be_absent=True, detail=True, brief="Line (trains/day)", aliases=("通过能力", "пропускная способность"))
+    one_way: str = declare(
+        "One way", "yes: trains run only From → To.",
+        kind="choice", choices=("no", "yes"), default="no", may_be_absent=True, detail=True)
+
+
+@dataclass(frozen=True)
+class Commodity:
+    """One row of the commodities table."""
+
+    name: str = declare(
+        "Commodity", "What is carried, as the flows name it.",
+        name="commodity", kind="text", aliases=("goods", "cargo", "product", "品类", "货物品类", "груз", "род груза"))
+    tonnes_per_car: float | None = declare(
+        "Tonnes per car", "The load of one car. It is needed where flows are in tonnes.", "t",
+        low=0.001, may_be_absent=True, aliases=("load", "静载重", "статическая нагрузка"))
+    unit_train_size: float | None = declare(
+        "Unit train size", "Cars in a train that runs through with this alone. Blank means that its cars are sorted.",
+        "cars", low=1, high=10000, may_be_absent=True)
+    empty_return: float = declare(
+        "Empty return", "Empty cars sent back for each loaded one.",
+        kind="share", high=10, default=0.0, may_be_absent=True)
 
 
 @dataclass(frozen=True)
@@ -101,6 +142,9 @@ class Settings:
         "Track rule",
         "pooled: a station's cars share all its tracks. whole: each block takes whole tracks of its own.",
         kind="choice", choices=("pooled", "whole"), default="pooled", may_be_absent=True, topic="trains")
+    car_km_cost: float = declare(
+        "Cost of a car-km", "Car-hours charged for one car-km, beside the running time, when paths are chosen.",
+        high=10, default=0.0, may_be_absent=True, topic="trains", detail=True)
     fluctuation: float = declare(
         "Fluctuation", "How far each flow moves either side of its mean from day to day.",
         kind="share", high=1, default=0.1, may_be_absent=True, topic="demand", models=("omdd", "joint"))
@@ -121,7 +165,7 @@ class Settings:
         "β, tracks hold", "Under OMDD, each station's tracks must be enough on this share of days.",
         kind="share", low=0.5, high=1, default=0.95, may_be_absent=True, topic="reliability", models=("omdd",))
     gamma: float = declare(
-        "γ, sorting holds", "Under OMDD, each station's sorting must keep up on this share of days.",
+        "γ, sorting holds", "Under OMDD, each station's sorting and each line must keep up on this share of days.",
         kind="share", low=0.5, high=1, default=0.95, may_be_absent=True, topic="reliability", models=("omdd",))
     target: float = declare(
         "Target satisfying rate", "The joint model's plan must hold everywhere on this share of days.",
@@ -152,6 +196,7 @@ class Settings:
 
 
 STATIONS, SECTIONS, SETTINGS = columns_of(Station), columns_of(Section), columns_of(Settings)
+COMMODITIES = columns_of(Commodity)
 
 ORIGIN = Column("origin", "Origin", "The station where the cars start.", kind="text",
                 aliases=("from", "from station", "source", "o", "发", "发站", "始发站", "起点",
@@ -170,10 +215,21 @@ DATE = Column("date", "Date", "The day, or the month, on which the cars were off
               aliases=("day", "month", "period", "日期", "月份", "дата", "день", "месяц"))
 RANGE = Column("range", "Range", "How far this flow moves either side of its mean: 0.2 is ±20%.", kind="share", high=1,
                may_be_blank=True, aliases=("fluctuation", "波动", "波动范围", "колебание"))
+COMMODITY = replace(COMMODITIES[0], may_be_absent=True, help="What is carried: a row of the commodities table.")
+TONNES = Column("tonnes", "Tonnes", "Tonnes a day, in place of cars.", "t/day", high=1e12, default=0.0,
+                may_be_absent=True, aliases=("tons", "tonnage", "net tonnes", "tonnes per day",
+                                             "吨数", "тонн", "тонны"))
+
 FLOWS = (ORIGIN, DESTINATION, CARS)
+SHIPMENTS = (ORIGIN, DESTINATION, COMMODITY, CARS, TONNES)
 HISTORY = (DATE, ORIGIN, DESTINATION, CARS)
 RANGES = (ORIGIN, DESTINATION, RANGE)
 
+ALIASES = (
+    Column("alias", "Alias", "Another name in the flows, such as a siding or a place beyond a border station.",
+           kind="text", aliases=("other name", "别名")),
+    Column("station", "Station", "The station that it stands for.", kind="text", aliases=("车站", "станция")),
+)
 RULES = (
     Column("rule", "Rule", "pin: the block must run. ban: it must not.", kind="choice", choices=("pin", "ban")),
     Column("from", "From", "The station that makes up the block.", kind="text", aliases=ORIGIN.aliases),
@@ -209,3 +265,10 @@ def parse_settings(values: Mapping[str, Any]) -> Settings:
 def _unknown_setting(name: str) -> Message:
     hint = Names(SETTING).hint(name) or Message("remove_row", "Remove the row.")
     return Message("unknown_setting", "'{name}' is not a setting. {hint}", name=name, hint=hint)
+
+
+def in_use(declared: Sequence[Column], frame: pd.DataFrame) -> tuple[Column, ...]:
+    """The columns without the details of a whole railway, unless the table has any of those."""
+    details = [column for column in declared if column.detail and column.name in frame]
+    used = any(not is_blank(cell) and cell != c.default for c in details for cell in frame[c.name].unique())
+    return tuple(column for column in declared if used or not column.detail)

@@ -15,7 +15,7 @@ Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
 Ending = Literal["finished", "effort", "time_limit", "stopped"]
 Origin = Literal["scratch", "given_plan", "related_solve"]
 RateClaim = Literal["proved", "found", "at_most"]
-ChangeKind = Literal["demand", "capacity", "tracks", "close_section"]
+ChangeKind = Literal["demand", "capacity", "tracks", "close_section", "line_capacity", "commodity"]
 
 
 @dataclass(frozen=True)
@@ -76,12 +76,15 @@ class Change:
     capacity: the classification capacity of `station` (of all if blank) changes by `amount` per cent.
     tracks: `station` (each if blank) gains `amount` tracks, or loses them if it is negative.
     close_section: the section between `station` and `other` is closed.
+    line_capacity: the capacity of that section (of all if blank) changes by `amount` per cent, both ways.
+    commodity: the flows of `commodity` change by `amount` per cent.
     """
 
     kind: ChangeKind
     amount: float = 0.0
     station: str = ""
     other: str = ""
+    commodity: str = ""
 
 
 @dataclass(frozen=True)

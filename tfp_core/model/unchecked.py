@@ -1,7 +1,8 @@
 """A case as plain tables, before it is checked."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, astuple, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,10 @@ import pandas as pd
 
 from tfp_core.model import schema
 from tfp_core.model.case import Case
-from tfp_core.model.column import Column
+from tfp_core.model.column import BadCell, Column
+from tfp_core.model.directory import Directory, spellings
 from tfp_core.model.history import History
+from tfp_core.model.names import Names, fold
 from tfp_core.model.plan import Plan
 
 
@@ -24,9 +27,9 @@ def table_of(declared: Sequence[Column], rows: Sequence[Sequence[Any]] = ()) -> 
 class Tables:
     """A case before it is checked. Cells hold numbers, or text as it was typed.
 
-    `stations`, `sections`, `ranges` and `rules` have the columns that `schema` declares, and their index is the row
-    number that a fault quotes. `flows` is a matrix labelled by station name, with origins in rows. `files` says which
-    file each table came from.
+    `flows` is a matrix labelled by station name, with origins in rows, and `shipments` holds flows as rows. Those
+    and the other frames have the columns that `schema` declares, and their index is the row number that a fault
+    quotes. `files` says which file each table came from.
     """
 
     name: str = "New case"
@@ -39,20 +42,73 @@ class Tables:
     history: History | None = None
     baseline: Plan | None = None
     files: Mapping[str, str] = field(default_factory=dict)
+    shipments: pd.DataFrame = field(default_factory=lambda: table_of(schema.SHIPMENTS))
+    aliases: pd.DataFrame = field(default_factory=lambda: table_of(schema.ALIASES))
+    commodities: pd.DataFrame = field(default_factory=lambda: table_of(schema.COMMODITIES))
+
+    def with_flows(self, flows: np.ndarray | pd.DataFrame) -> "Tables":
+        """Replace the flows by a matrix over the stations of the `directory`, or by rows."""
+        if isinstance(flows, pd.DataFrame):
+            return replace(self, flows=pd.DataFrame(), shipments=flows)
+        names = list(self.directory.stations)
+        return replace(self, flows=pd.DataFrame(flows, names, names), shipments=table_of(schema.SHIPMENTS))
+
+    @cached_property
+    def directory(self) -> Directory:
+        """The names in the tables as far as they can be read, whatever else is wrong."""
+        rows = _readable(self.stations, schema.STATIONS, "station", "name", "kind")
+        stations = Names([name for name, _, _ in rows], long := spellings((other, name) for name, other, _ in rows))
+        found = (
+            (alias, stations.find(name or ""))
+            for alias, name in _readable(self.aliases, schema.ALIASES, "alias", "station")
+        )
+        goods = _readable(self.commodities, schema.COMMODITIES, "commodity", "tonnes_per_car")
+        return Directory(
+            stations.names,
+            tuple(name for name, _, kind in rows if kind != "station"),
+            spellings(long, [(alias, stations.names[place]) for alias, place in found if place is not None]),
+            tuple(name for name, _ in goods),
+            tuple(name for name, load in goods if load),
+        )
+
+
+def _readable(frame: pd.DataFrame, declared: Sequence[Column], *names: str) -> list[tuple[Any, ...]]:
+    """Some columns of the first row for each name in the first of them, with None for a faulty cell."""
+
+    def parsed(column: Column, cell: Any) -> Any:
+        try:
+            return column.parse(cell)
+        except BadCell:
+            return None
+
+    columns = [next(column for column in declared if column.name == name) for name in names]
+    found: dict[str, tuple[Any, ...]] = {}
+    for cells in frame.reindex(columns=names).to_numpy(dtype=object).tolist():
+        if (row := tuple(map(parsed, columns, cells)))[0]:
+            found.setdefault(fold(row[0]), row)
+    return list(found.values())
+
+
+def rows_of(records: Sequence[Any]) -> list[tuple[Any, ...]]:
+    return [tuple(vars(record).values()) for record in records]
 
 
 def tables_of(case: Case) -> Tables:
     names = case.stations
     ranges = [(names[i], names[j], float(case.ranges[i, j])) for i, j in np.argwhere(~np.isnan(case.ranges))]
+    railway = case.railway
     rules = [("pin", *pair) for pair in case.pins] + [("ban", *pair) for pair in case.bans]
     return Tables(
         name=case.name,
-        stations=table_of(schema.STATIONS, [astuple(station) for station in case.network.stations]),
-        sections=table_of(schema.SECTIONS, [astuple(section) for section in case.network.sections]),
-        flows=pd.DataFrame(case.flows.copy(), index=list(names), columns=list(names)),
+        stations=table_of(schema.STATIONS, rows_of(railway.stations)),
+        sections=table_of(schema.SECTIONS, rows_of(railway.sections)),
+        flows=pd.DataFrame() if case.shipments else pd.DataFrame(case.flows.copy(), list(names), list(names)),
         settings=asdict(case.settings),
-        ranges=table_of(schema.RANGES, ranges),
+        ranges=table_of(schema.RANGES, [*ranges, *case.other_ranges]),
         rules=table_of(schema.RULES, rules),
         history=case.history,
         baseline=case.baseline,
+        shipments=case.shipments.frame() if case.shipments else table_of(schema.SHIPMENTS),
+        aliases=table_of(schema.ALIASES, railway.aliases),
+        commodities=table_of(schema.COMMODITIES, rows_of(railway.commodities)),
     )

@@ -1,9 +1,10 @@
 """Results as planners read them: sentences, tables and JSON."""
 
-from tfp_core.report import plan_tables, sentences, summaries
+from tfp_core.report import plan_tables, railway_tables, sentences, summaries
 from tfp_core.report.headings import HEADINGS, headings_of, keyed
 from tfp_core.report.plan_tables import flows_text
 from tfp_core.report.sentences import MODEL_MEANINGS, MODEL_NAMES, percent
+from tfp_core.report.tracing import trace
 from tfp_core.report.workbook import workbook_bytes
 
 __all__ = [
@@ -15,7 +16,9 @@ __all__ = [
     "keyed",
     "percent",
     "plan_tables",
+    "railway_tables",
     "sentences",
     "summaries",
+    "trace",
     "workbook_bytes",
 ]

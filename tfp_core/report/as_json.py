@@ -1,15 +1,23 @@
 """Results as the command line prints them with --json. Programs depend on these keys: add, never rename."""
 
+import math
 from dataclasses import asdict
 from typing import Any
+
+import numpy as np
 
 from tfp_core.analysis.comparison import Comparison
 from tfp_core.analysis.effects import effect
 from tfp_core.analysis.points import Point, omad_counterpart
 from tfp_core.evaluation.evaluator import Evaluation
+from tfp_core.evaluation.limits import Overload
+from tfp_core.evaluation.lines import lines_of
 from tfp_core.evaluation.reliability import Reliability
 from tfp_core.evaluation.result import Result
-from tfp_core.report import sentences
+from tfp_core.model.account import account, strangers_in
+from tfp_core.model.case import Case
+from tfp_core.model.reduction import CARRIED, Fate
+from tfp_core.report import railway_tables, sentences
 
 
 def _number(value: float | None) -> float | int | None:
@@ -40,6 +48,51 @@ def _reliability(outcome: Reliability | None) -> dict[str, Any] | None:
     }
 
 
+def _overload(overload: Overload) -> dict[str, Any]:
+    found = {"station": overload.station, "limit": overload.limit, "cars": _number(overload.cars)}
+    return found if overload.trains is None else found | {"trains": _number(overload.trains)}
+
+
+def _railway(case: Case, trains: np.ndarray) -> dict[str, Any]:
+    names, lines, shares, unmatched = case.railway.names, lines_of(case), account(case), strangers_in(case)
+    return {
+        "sections": [
+            {
+                "from": names[each.start],
+                "to": names[each.end],
+                "trains": _number(count),
+                "capacity": _number(each.section.line_capacity),
+            }
+            for each, count in zip(case.railway.directions, trains.tolist(), strict=True)
+            if count > 0
+        ],
+        "traffic": {fate.name.lower(): _number(shares[fate].cars) for fate in CARRIED},
+        "left_out": {
+            "unknown_names": _number(shares[Fate.UNKNOWN].cars),
+            "same_station": _number(shares[Fate.SAME_STATION].cars),
+            "names": [each.name for each in unmatched.places],
+        },
+        "running_cost": _number(lines.running_cost),
+    }
+
+
+def _flows(evaluation: Evaluation) -> list[dict[str, Any]]:
+    frame, reduction = railway_tables.moves(evaluation.case, evaluation), evaluation.traffic.demand.reduction
+    given = evaluation.case.rows_in_use
+    columns = {
+        "origin": frame["origin"].tolist(),
+        "destination": frame["destination"].tolist(),
+        "commodity": [given.commodities[each] or None for each in given.commodity[reduction.row[frame.index]].tolist()],
+        "empty": reduction.is_empty[frame.index].tolist(),
+        "cars": frame["thin_cars"].round(6).tolist(),
+        "traffic": [
+            Fate(fate).name.lower() if fate in CARRIED else "left_out" for fate in reduction.fate[frame.index].tolist()
+        ],
+        "hours": [None if math.isnan(hours) else hours for hours in frame["door_to_door"].round(3).tolist()],
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
 def of_evaluation(evaluation: Evaluation) -> dict[str, Any]:
     """A given plan is `feasible` if it keeps the rules and the limits at mean flows, else `infeasible`."""
     stations, traffic = evaluation.case.stations, evaluation.traffic
@@ -52,7 +105,7 @@ def of_evaluation(evaluation: Evaluation) -> dict[str, Any]:
         "cost_parts": {part: _number(cost) for part, cost in evaluation.cost_parts.items()},
         "reliability": _reliability(evaluation.reliability),
         "seen_days": _reliability(evaluation.seen_reliability),
-        "overloads": [{"station": o.station, "limit": o.limit, "cars": _number(o.cars)} for o in evaluation.overloads],
+        "overloads": [_overload(o) for o in evaluation.overloads],
         "broken_rules": list(evaluation.broken_rules),
         "notes": list(evaluation.notes),
         "changes": traffic.changes,
@@ -61,9 +114,19 @@ def of_evaluation(evaluation: Evaluation) -> dict[str, Any]:
             for k, name in enumerate(stations)
         ],
         "blocks": [
-            {"from": b.start, "to": b.end, "type": b.type, "cars": _number(b.cars), "trains": _number(b.trains)}
+            {
+                "from": b.start,
+                "to": b.end,
+                "type": b.type,
+                "cars": _number(b.cars),
+                "trains": _number(b.trains),
+                "days_apart": _number(b.days_apart),
+                "route": evaluation.route(b.start, b.end),
+            }
             for b in evaluation.blocks
         ],
+        **_railway(evaluation.case, evaluation.section_trains),
+        "flows": _flows(evaluation),
         "routing": [{"station": i, "destination": j, "next": k} for i, j, k in evaluation.plan.routing],
         "other_routing": [{"station": i, "destination": j, "next": k} for i, j, k in evaluation.other_routing],
         "uncarried": [
@@ -77,7 +140,7 @@ def of_result(result: Result) -> dict[str, Any]:
     evaluation, solution = result.evaluation, result.solution
     empty: dict[str, Any] = {"status": None, "cost": None, "satisfying_rate": None, "blocks": [], "routing": []}
     return {"status": None, "model": result.model, "seconds": solution.seconds} | (
-        (of_evaluation(evaluation) if evaluation else empty)
+        (of_evaluation(evaluation) if evaluation else empty | _railway(result.case, lines_of(result.case).trains))
         | {
             "status": result.status,
             "objective": _number(result.objective),

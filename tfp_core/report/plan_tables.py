@@ -6,10 +6,10 @@ from dataclasses import astuple
 import numpy as np
 import pandas as pd
 
-from tfp_core.evaluation.evaluator import Block, Evaluation
+from tfp_core.evaluation.evaluator import WEEK, Block, Evaluation
 from tfp_core.evaluation.reliability import Basis
 from tfp_core.model.case import Case
-from tfp_core.model.messages import cars_text
+from tfp_core.model.messages import amount, cars_text
 from tfp_core.report.headings import keyed
 
 MOST_FLOWS_LISTED = 40
@@ -25,13 +25,25 @@ def flows_text(block: Block, most: int = MOST_FLOWS_LISTED) -> str:
     return listed + (f" + {len(flows) - most:,} smaller flows" if len(flows) > most else "")
 
 
+def frequency_text(block: Block) -> str:
+    days = block.days_apart
+    if days is None:
+        return "with the pickup"
+    if days <= 1 + 1e-9:
+        return f"every {amount(round(24 * days, 1))} h"
+    return f"every {days:,.1f} days: less than {'weekly' if days > WEEK else 'daily'}"
+
+
 def blocks(evaluation: Evaluation, most_flows: int = MOST_FLOWS_LISTED) -> pd.DataFrame:
     """The plan as in the paper's Table 10."""
     rows = [
         (number, block.start, block.end, block.type, block.cars, block.trains, flows_text(block, most_flows))
         for number, block in enumerate(evaluation.blocks, start=1)
     ]
-    return keyed(rows, "number", "from", "to", "train", "cars", "trains", "flows_carried")
+    frame = keyed(rows, "number", "from", "to", "train", "cars", "trains", "flows_carried")
+    if evaluation.case.is_whole_railway or any((block.days_apart or 0) > 1 for block in evaluation.blocks):
+        frame.insert(frame.shape[1] - 1, "leaves", list(map(frequency_text, evaluation.blocks)))
+    return frame
 
 
 def routing(evaluation: Evaluation) -> pd.DataFrame:
@@ -56,7 +68,7 @@ def uncarried(evaluation: Evaluation) -> pd.DataFrame:
     return frame if evaluation.case.active_history else frame.drop(columns=["held_out_cars", "held_out_days"])
 
 
-def _chance_key(evaluation: Evaluation) -> str:
+def chance_key(evaluation: Evaluation) -> str:
     if evaluation.reliability is None:
         return "overloaded_seen"
     return "overloaded_held_out" if evaluation.seen_reliability else "overloaded"
@@ -69,7 +81,7 @@ def loads(evaluation: Evaluation) -> pd.DataFrame:
     frame = keyed(
         {
             "station": network.names,
-            _chance_key(evaluation): 100 * outcome.station_chance,
+            chance_key(evaluation): 100 * outcome.station_chance,
             "sorted": traffic.sorted_cars,
             "sorting_limit": network.classification_limit,
             "on_tracks": traffic.track_cars,
@@ -82,13 +94,15 @@ def loads(evaluation: Evaluation) -> pd.DataFrame:
     return frame.replace(np.inf, np.nan)
 
 
-def failures(evaluation: Evaluation) -> pd.DataFrame:
+def failures(evaluation: Evaluation, on_lines: bool = False) -> pd.DataFrame:
     """Each limit that broke on some day, the most often first. A history's two kinds of day are counted apart."""
     rows = []
     for outcome in filter(None, (evaluation.reliability, evaluation.seen_reliability)):
-        for row in outcome.worst_first():
+        for row in (row for row in outcome.worst_first() if outcome.limits.on_line[row] == on_lines):
             sizes = 100 * outcome.chance[row], outcome.mean_excess[row], outcome.worst_excess[row]
             rows.append((outcome.limits.where(row), outcome.limits.what(row), DAYS[outcome.basis], *sizes))
+    if on_lines:
+        return keyed(rows, "section", "limit", "days", "overloaded", "usual_trains", "worst_trains")
     return keyed(rows, "station", "limit", "days", "overloaded", "usual_excess", "worst_excess")
 
 
@@ -158,21 +172,22 @@ def formation(evaluation: Evaluation, station: str) -> pd.DataFrame:
 
 
 def critical_flows(case: Case) -> pd.DataFrame:
-    network, rows = case.network, []
-    for section in network.sections:
-        directions = (
-            (section.start, section.end, section.critical_flow_forward),
-            (section.end, section.start, section.critical_flow_backward),
-        )
-        for start, end, given in directions:
-            pair = network.index[start], network.index[end]
-            critical, hours = case.critical_flow[pair], case.pickup_cost[pair]
-            note = "calculated" if given is None else "as entered"
-            if not network.adjacent[pair]:
-                critical, hours, note = np.nan, np.nan, "unused: a shorter path bypasses this section"
-            elif section.pickup_hours is None:
-                critical, hours, note = np.nan, np.nan, "no pickup train: always a district train"
-            elif np.isinf(critical):
-                critical, note = np.nan, "the pickup train costs nothing extra, so it is always used"
-            rows.append((start, end, critical, hours, note))
+    """Between neighbouring yards, and for each section between two yards that no path uses."""
+    network, railway, rows = case.network, case.railway, []
+    blocks = dict.fromkeys(
+        (int(network.yard_at[d.start]), int(network.yard_at[d.end]))
+        for d in railway.directions
+        if railway.is_yard[[d.start, d.end]].all()
+    )
+    has_pickup = ~np.isnan(network.along(railway.figures("pickup_hours")))
+    for pair in blocks | dict.fromkeys(map(tuple, np.argwhere(network.adjacent).tolist())):
+        critical, hours = case.critical_flow[pair], case.pickup_cost[pair]
+        note = "calculated" if hours and np.isclose(critical * hours, case.accumulation[pair[0]]) else "as entered"
+        if not network.adjacent[pair]:
+            critical, hours, note = np.nan, np.nan, "unused: a shorter path bypasses this section"
+        elif not has_pickup[pair]:
+            critical, hours, note = np.nan, np.nan, "no pickup train: always a district train"
+        elif np.isinf(critical):
+            critical, note = np.nan, "the pickup train costs nothing extra, so it is always used"
+        rows.append((network.names[pair[0]], network.names[pair[1]], critical, hours, note))
     return keyed(rows, "from", "to", "critical_flow", "pickup_extra", "note")

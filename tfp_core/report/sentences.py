@@ -7,7 +7,7 @@ from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.reliability import Reliability
 from tfp_core.evaluation.result import Result
 from tfp_core.model.case import Case
-from tfp_core.model.demand import HistoryDemand
+from tfp_core.model.demand import HistoryDemand, days_seen
 
 MODEL_NAMES = {"omad": "OMAD", "omdd": "OMDD", "joint": "Joint"}
 MODEL_MEANINGS = {
@@ -15,7 +15,8 @@ MODEL_MEANINGS = {
     "omdd": "The cheapest plan in which each station, taken alone, copes on nearly all days.",
     "joint": "The cheapest plan in which all stations cope at once on your target share of days.",
 }
-RATE_MEANING = "The satisfying rate is the share of days on which every station stays within all its limits."
+DAYS_OF = {"simulated": "days", "held_out": "held-out days", "seen": "days seen by the solver"}
+RATE_MEANING = "The satisfying rate is the share of days on which every station and line stays within its limits."
 
 
 def percent(rate: float, decimals: int = 1) -> str:
@@ -33,6 +34,14 @@ def demand_text(case: Case) -> str:
     own = ", some pairs with their own range" if np.isfinite(case.ranges).any() else ""
     together = f", moving together by {settings.correlation:g}" if settings.correlation else ""
     return f"flows ±{settings.fluctuation * 100:g}%{own}{together}"
+
+
+def source_text(case: Case) -> str:
+    """Where the mean flows come from."""
+    if history := case.active_history:
+        seen = days_seen(history, case.settings.held_out_share)
+        return f"the {seen:,} {history.period}s of history that plans are made for"
+    return "the flows table" if case.has_flows else "the whole history"
 
 
 def status_text(result: Result) -> str:

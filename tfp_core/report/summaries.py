@@ -7,12 +7,17 @@ import pandas as pd
 
 from tfp_core.analysis.changes import differences
 from tfp_core.analysis.comparison import shown_rate
-from tfp_core.analysis.effects import effect
+from tfp_core.analysis.effects import effect, extra_running
 from tfp_core.analysis.points import Point, omad_counterpart
 from tfp_core.evaluation.evaluator import Evaluation
+from tfp_core.evaluation.lines import lines_of
 from tfp_core.evaluation.result import Result
+from tfp_core.model.account import account
+from tfp_core.model.case import Case
+from tfp_core.model.reduction import CARRIED
 from tfp_core.report import sentences
 from tfp_core.report.headings import keyed
+from tfp_core.report.railway_tables import FATES
 
 
 def headline(evaluation: Evaluation | None, result: Result | None = None) -> list[tuple[str, Any, str]]:
@@ -28,6 +33,8 @@ def headline(evaluation: Evaluation | None, result: Result | None = None) -> lis
         ]
     elif evaluation:
         rows += [("Case", evaluation.case.name, ""), ("Plan", "as given", "Priced, not solved.")]
+    if (subject := result or evaluation) and subject.case.is_whole_railway:
+        rows += _traffic(subject.case)
     if evaluation is None:
         return rows
     rows.append(("Cost", evaluation.cost, "car-hours/day at mean flows"))
@@ -50,12 +57,29 @@ def headline(evaluation: Evaluation | None, result: Result | None = None) -> lis
         for line in sentences.rate_lines(evaluation, bool(result and result.model == "joint"))
     ]
     kinds = [block.type for block in evaluation.blocks]
-    rows.append(("Blocks", len(kinds), ", ".join(f"{kinds.count(k):,} {k}" for k in ("direct", "district", "pickup"))))
+    rows.append(
+        (
+            "Blocks",
+            len(kinds),
+            "of which " + ", ".join(f"{kinds.count(k):,} {k}" for k in ("direct", "district", "pickup")),
+        )
+    )
     if evaluation.traffic.changes is not None:
         rows.append(("Changes", evaluation.traffic.changes, "blocks opened plus closed against the baseline plan"))
     rows += [("Broken limit", None, str(overload)) for overload in evaluation.overloads]
     rows += [("Broken rule", None, rule) for rule in evaluation.broken_rules]
     return rows + [("Note", None, note) for note in evaluation.notes]
+
+
+def _traffic(case: Case) -> list[tuple[str, Any, str]]:
+    shares = {fate: share for fate, share in account(case).items() if fate in CARRIED or share.cars}
+    tonnes = sum(share.tonnes for share in shares.values())
+    unit = f"cars/day, empties included, for {tonnes:,.0f} tonnes/day" if tonnes else "cars/day"
+    return [
+        ("Traffic", sum(share.cars for share in shares.values()), unit),
+        *((f"  {FATES[fate]}", share.cars, "cars/day") for fate, share in shares.items()),
+        ("Running cost", lines_of(case).running_cost, "car-hours/day for all traffic, which is no part of the cost"),
+    ]
 
 
 def _figures(point: Point) -> dict[str, Any]:
@@ -117,10 +141,13 @@ def side_by_side(
         evaluation = point.result.evaluation if point.result else None
         figures = _figures(point)
         row = {key: name, "cost": figures.pop("cost")}
-        row["difference"] = evaluation.cost - reference.cost if evaluation and reference else None
+        running = extra_running(evaluation.case, reference.case) if evaluation and reference else 0.0
+        row["extra_running"] = running
+        row["difference"] = evaluation.cost - reference.cost + running if evaluation and reference else None
         changed = len(evaluation.plan.blocks ^ reference.plan.blocks) if evaluation and reference else None
         rows.append(row | {"blocks_changed": changed} | figures | ({} if given else {"trust": trust(point, first)}))
-    return keyed(rows)
+    frame = keyed(rows)
+    return frame if frame["extra_running"].any() else frame.drop(columns="extra_running")
 
 
 def differing_blocks(before: Evaluation, after: Evaluation) -> pd.DataFrame:

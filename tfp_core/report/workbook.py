@@ -15,11 +15,11 @@ from tfp_core.analysis.comparison import Comparison
 from tfp_core.analysis.points import Point, Task
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.result import Result
-from tfp_core.io.formats.write_excel import HEADER, new_workbook, write_cell, write_sheet
+from tfp_core.io.formats.write_excel import HEADER, SHEET_ROWS, new_workbook, write_cell, write_sheet
 from tfp_core.io.study.write_case import write_inputs
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.messages import Message
-from tfp_core.report import plan_tables, sentences, summaries
+from tfp_core.report import plan_tables, railway_tables, sentences, summaries
 from tfp_core.report.headings import HEADINGS, Heading, headings_of, keyed
 
 if TYPE_CHECKING:
@@ -132,6 +132,13 @@ def _plan(workbook: "Workbook", evaluation: Evaluation) -> None:
         _table(workbook, "Not carried", plan_tables.uncarried(evaluation))
     _table(workbook, "Station loads", plan_tables.loads(evaluation))
     _table(workbook, "Where it fails", plan_tables.failures(evaluation))
+    if len(on_lines := plan_tables.failures(evaluation, on_lines=True)):
+        _table(workbook, "Where lines fail", on_lines)
+    if case.is_whole_railway:
+        _table(workbook, "Traffic", railway_tables.traffic(case))
+        _table(workbook, "Line loads", railway_tables.sections(case, evaluation))
+        _table(workbook, "Block routes", railway_tables.routes(evaluation))
+    _table(workbook, "Door to door", railway_tables.moves(case, evaluation).head(SHEET_ROWS - 1))
     if case.active_history:
         _table(workbook, "Days", plan_tables.calendar(evaluation))
     if case.baseline:

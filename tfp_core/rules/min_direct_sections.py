@@ -28,11 +28,11 @@ class MinDirectSections(Rule):
         )
 
     def forbidden(self) -> np.ndarray:
-        return (self.network.distance > 1) & (self.network.distance < self.minimum)
+        return (self.network.distance > 1) & (self.network.section_count < self.minimum)
 
     def violations(self, plan: Blocks) -> Iterator[Message]:
         for i, k in np.argwhere(plan.runs & self.forbidden()):
-            block, count = self.network.block_name(i, k), self.network.distance[i, k]
+            block, count = self.network.block_name(i, k), self.network.section_count[i, k]
             template = "{rule}: {block} passes {count}."
             yield Message("min_direct_sections_broken", template, rule=self._name, block=block, count=count)
 

@@ -49,7 +49,7 @@ class WholeTracks(Rule):
 
     def obstacles(self, forced: Forced) -> Iterator[Message]:
         for i, station in enumerate(self.network.stations):
-            # Cars that leave by different sections cannot share a block, so they cannot share a track.
+            # Cars that leave for different neighbours cannot share a block, so they cannot share a track.
             by_section = np.bincount(self.network.hop[i], self.flows[i])
             needed = whole_tracks(by_section, station.cars_per_track).sum()
             if (

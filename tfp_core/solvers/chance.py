@@ -12,6 +12,7 @@ from tfp_core.evaluation.reliability import (
     CHOOSE,
     NEVER,
     Z_95,
+    Reliability,
     Trial,
     breakable,
     days_near_target,
@@ -47,9 +48,10 @@ class Chance:
     """
 
     def __init__(self, problem: Problem, bare_target: float | None = None) -> None:
-        self.problem, self.demand, self.limits = problem, problem.demand, problem.limits
+        self.problem, self.demand, self.limits = problem, problem.limits.flows, problem.limits
         self.joint = problem.model == "joint"
-        self.exact = problem.independent and problem.limits.summed
+        # Whether the stations' probabilities are exact. A line's are simulated, as its flows weigh differently.
+        self.exact = problem.independent and problem.limits.summed and not (self.joint and self.limits.on_line.any())
         self.bare = bare_target is not None
         self.target = problem.settings.target if bare_target is None else bare_target
         # The best rate that any plan could have on the choosing days.
@@ -67,6 +69,10 @@ class Chance:
     def error(self, level: float, days: int | None = None) -> float:
         """The standard error of a simulated rate. A history is the demand itself, and has none."""
         return 0.0 if isinstance(self.demand, HistoryDemand) else math.sqrt(level * (1 - level) / (days or self.days))
+
+    def doubt(self, level: float) -> float:
+        """How far a rate may fall short of a level before that counts as proof."""
+        return _SURE * self.error(level)
 
     @property
     def needed_rate(self) -> float:
@@ -116,17 +122,25 @@ class Chance:
         For independent flows the first is exact, and the second is their product: a lower bound, since every limit
         fails on high flows (Harris 1960).
         """
-        if self.exact:
-            weights, limits = traffic.load_weights, self.limits.allowed
-            members = np.split(weights.indices, weights.indptr[1:-1])
-            rates = np.array([self.exact_rate(*each) for each in zip(members, limits, strict=True)])
-            return rates, float(rates.prod())
-        trial = Trial(traffic)
+        if not self.exact:
+            outcome = self.on_choosing_days(Trial(traffic))
+            return 1 - outcome.chance, outcome.rate
+        members = np.split(traffic.load_weights.indices, traffic.load_weights.indptr[1:-1])
+        rates = 1 - self.lines.chance if self.limits.on_line.any() else np.ones(len(self.limits))
+        for row in np.flatnonzero(~self.limits.on_line):
+            rates[row] = self.exact_rate(members[row], self.limits.allowed[row])
+        return rates, float(rates.prod())
+
+    def on_choosing_days(self, trial: Trial) -> Reliability:
         if isinstance(self.demand, HistoryDemand):
-            outcome = trial.run([self.demand.seen[trial.pairs]], "seen")
-        else:
-            outcome = trial.simulate(self.demand, self.days, stream(self.problem.settings.seed, CHOOSE))
-        return 1 - outcome.chance, outcome.rate
+            return trial.replay("seen")
+        return trial.simulate(self.days, stream(self.problem.settings.seed, CHOOSE))
+
+    @cached_property
+    def lines(self) -> Reliability:
+        """The lines alone, which carry the same trains in every plan."""
+        unsorted = self.problem.unsorted
+        return self.on_choosing_days(Trial(unsorted, np.intersect1d(breakable(unsorted), self.limits.of("line"))))
 
     def effort(self, traffic: Traffic) -> float:
         """Roughly the seconds that `rates` takes on the benchmark machine."""
@@ -139,7 +153,7 @@ class Chance:
     def failing(self, rates: np.ndarray) -> np.ndarray:
         """Which of `rates` fall short of OMDD's levels."""
         levels = self.problem.levels
-        errors = 0 if self.exact else np.array([self.error(level) for level in levels])
+        errors = np.array([self.error(level) for level in levels]) * (self.limits.on_line | (not self.exact))
         return rates < np.minimum(1, levels + 2 * errors) - 1e-9
 
     def accepts(self, traffic: Traffic) -> bool:
@@ -162,13 +176,21 @@ class Chance:
     def _load(self, pairs: np.ndarray, days: int) -> np.ndarray:
         return self._departures[pairs, :days].sum(axis=0).astype(float) + self.demand.mean[pairs].sum()
 
+    def _line_holds(self, traffic: Traffic, row: int, days: int) -> np.ndarray:
+        weights = traffic.load_weights[[row]]
+        self.spent += _FLOW_DAY * days * weights.nnz
+        trains = weights.data.astype(self._departures.dtype) @ self._departures[weights.indices, :days]
+        return np.asarray(trains + traffic.loads[row] <= self.limits.allowed[row] + TOLERANCE)
+
     def rate(self, traffic: Traffic, rides: np.ndarray, rows: Sequence[int], days: int) -> float:
         """The share of the first choosing days on which `rides` alone keep all of `rows`."""
         holds = np.ones(days, dtype=bool)
         for row in rows:
             here = traffic.behind(row, rides)
             self.spent += _JUDGING + _FLOW_DAY * days * (len(here) + 4)
-            if self.limits.by_block[row]:
+            if self.limits.on_line[row]:
+                holds &= self._line_holds(traffic, row, days)
+            elif self.limits.by_block[row]:
                 blocks = (here[traffic.ride_to[here] == end] for end in np.unique(traffic.ride_to[here]))
                 loads = np.reshape([self._load(traffic.ride_pair[block], days) for block in blocks], (-1, days))
                 holds &= self.limits.excess_by_block(row, loads) <= TOLERANCE
@@ -177,7 +199,7 @@ class Chance:
         return float(holds.mean())
 
     def _judge(self, traffic: Traffic, rides: np.ndarray, rows: Sequence[int], level: float, most: int) -> Verdict:
-        if len(rows) == 1 and self.problem.independent and not self.limits.by_block[rows[0]]:
+        if len(rows) == 1 and self.problem.independent and not (self.limits.by_block | self.limits.on_line)[rows[0]]:
             pairs = traffic.ride_pair[traffic.behind(rows[0], rides)]
             rate = self.exact_rate(pairs, self.limits.allowed[rows[0]])
             self.spent += _JUDGING

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 
-from tfp_core.evaluation.reliability import Reliability
+from tfp_core.evaluation.reliability import Reliability, Trial
 from tfp_core.evaluation.result import Result
 from tfp_core.evaluation.traffic import Traffic, adapted
 from tfp_core.model.case import Case
@@ -104,7 +104,7 @@ def _answer(board: Scoreboard, start: Plan | None) -> Solution:
         return _solution(board, "infeasible", obstacles)
     cap = None
     if problem.model == "joint" and problem.fluctuates:
-        cap = diagnosis.on_choosing_days(diagnosis.least_loaded(problem), chance)
+        cap = chance.on_choosing_days(Trial(diagnosis.least_loaded(problem)))
         if cap.rate < chance.target and chance.verdict(cap.rate, chance.target) == "fails":
             board.finish()
             return _out_of_reach(board, chance, cap, "infeasible")

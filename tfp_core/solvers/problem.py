@@ -15,6 +15,7 @@ from tfp_core.model.column import TOLERANCE, Model
 from tfp_core.model.demand import HistoryDemand, RangeDemand, demand_of
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.messages import Message
+from tfp_core.model.plan import UNSET
 from tfp_core.rules.forced import Forced
 from tfp_core.solvers.stops import Stops, stops_of
 
@@ -41,7 +42,7 @@ class Problem:
         self.required = self.forced.required
         self.forbidden = self.forced.forbidden if only is None else self.forced.forbidden | ~only
         self.cost_z = NormalDist().inv_cdf(settings.alpha) if model == "omdd" else 0.0
-        self.fluctuates = model != "omad" and bool(self.demand.variance.any())
+        self.fluctuates = model != "omad" and bool(self.limits.flows.variance.any())
 
     @property
     def independent(self) -> bool:
@@ -74,7 +75,7 @@ class Problem:
     @cached_property
     def unsorted(self) -> Traffic:
         """Every flow on a block of its own. No plan loads any station less."""
-        return Traffic(self.case, np.tile(np.arange(self.size), (self.size, 1)))
+        return Traffic(self.case, np.where(self.network.reachable, np.arange(self.size), UNSET))
 
     def own_margin(self, station: int) -> float:
         """The cars above their mean that a station's own flows need on its tracks, at the model's level."""

@@ -41,7 +41,7 @@ def station_loads(evaluation: Evaluation, most: int = 20) -> go.Figure:
         for k in order
     ]
     ticks = [f"{name}<br>{chance}" for name, chance in zip(names, chances, strict=True)]
-    days = {"simulated": "days", "held_out": "held-out days", "seen": "days seen by the solver"}[outcome.basis]
+    days = sentences.DAYS_OF[outcome.basis]
     stations = {
         "type": "category",
         "tickvals": names,

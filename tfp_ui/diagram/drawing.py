@@ -17,6 +17,8 @@ from tfp_ui.positions import positions
 
 TYPE_COLOURS = {"direct": BLUE, "district": VERMILION, "pickup": GREEN}
 WIDTH, HEIGHT = 1000, 420
+# The pixels that a yard's label needs, and the most yards that can each be given so many.
+_LABEL, _MOST_SPREAD, _SPREADING_STEPS = np.array([58.0, 38.0]), 60, 80
 _SCRIPT = (Path(__file__).parent / "page.js").read_text(encoding="utf-8")
 _HEAD = """<meta http-equiv="Content-Security-Policy"
  content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:">
@@ -36,13 +38,34 @@ class Arrow:
     remark: str = ""
 
 
+def _places(network: Network) -> np.ndarray:
+    """In pixels. A map keeps its proportions, but for yards that are moved apart so that their names can be read."""
+    places, to_scale = positions(network.railway)
+    places = places[network.places] * [1, -1]
+    span = np.ptp(places, axis=0).clip(min=np.ptp(places, axis=0).max() / 4 + 1e-12) / [WIDTH, HEIGHT]
+    places = (places - places.min(axis=0)) / (span.max() if to_scale else span)
+    if len(places) > _MOST_SPREAD or network.railway.is_yard.all():
+        return np.asarray(places)
+    places = places + np.random.default_rng(0).normal(0, 0.1, places.shape)
+    for _ in range(_SPREADING_STEPS):
+        apart = (places[:, None] - places) / _LABEL
+        distance = np.linalg.norm(apart, axis=2, keepdims=True).clip(min=1e-6)
+        places += (apart / distance * (1 - distance).clip(min=0)).sum(axis=1) * _LABEL / 3
+    return np.asarray(places)
+
+
+def _joined(network: Network) -> np.ndarray:
+    """The yards with a section between them, even one that no path uses."""
+    joined = network.mask(network.railway.ways)
+    return np.asarray(joined | joined.T)
+
+
 def page(network: Network, arrows: Sequence[Arrow], notes: Sequence[str], focus: str | None = None) -> str:
     """`notes` has the hover text of each station.
 
     Hover texts travel as `tip`, not `title`: pyvis writes all titles as HTML if one of them contains "href".
     """
-    places = positions(network) * [1, -1]
-    places = (places - places.min(axis=0)) / np.ptp(places, axis=0).clip(min=np.ptp(places) / 4) * [WIDTH, HEIGHT]
+    places = _places(network)
     used = {name for arrow in arrows for name in (arrow.block.start, arrow.block.end)}
     canvas = Canvas(height="100%", width="100%", directed=True, cdn_resources="in_line")
     for i, name in enumerate(network.names):
@@ -61,8 +84,7 @@ def page(network: Network, arrows: Sequence[Arrow], notes: Sequence[str], focus:
             tip=notes[i],
             margin=6 if len(places) <= 20 else 3,
         )
-    for section in network.sections:
-        ends = network.index[section.start], network.index[section.end]
+    for ends in np.argwhere(np.triu(network.adjacent | network.adjacent.T | _joined(network))).tolist():
         canvas.add_edge(
             *ends,
             width=9 if len(places) <= 20 else 5,

@@ -59,7 +59,8 @@ def _show(
     traffic, names = evaluation.traffic, evaluation.case.stations
     outcome = evaluation.reliability
     notes = [
-        f"{name}\nsorts {cars_text(traffic.sorted_cars[k])} cars/day; {cars_text(traffic.track_cars[k])} on its tracks"
+        f"{evaluation.case.railway.title(name)}\nsorts {cars_text(traffic.sorted_cars[k])} cars/day; "
+        f"{cars_text(traffic.track_cars[k])} on its tracks"
         + (f"\noverloaded on {percent(outcome.station_chance[k])} of days" if outcome else "")
         for k, name in enumerate(names)
     ]

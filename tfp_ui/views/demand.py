@@ -1,15 +1,17 @@
 """The Demand page: the flow matrix, and how it fluctuates."""
 
 import re
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
-from tfp_core import InputError
+from tfp_core import InputError, ReadOptions
 from tfp_core.analysis import deviation_share
-from tfp_core.io import read_flows, read_ranges, write_flows
-from tfp_core.model import RANGES, Column, table_of
+from tfp_core.io import Flows, Reading, Upload, read_flows, read_ranges, write_flows
+from tfp_core.model import RANGES, SHIPMENTS, Column, Directory
 from tfp_ui import shell, widgets
 from tfp_ui.charts.inputs import heat_map
 from tfp_ui.grids import flow_grid, table_grid
@@ -17,6 +19,7 @@ from tfp_ui.text import file_name, plain
 from tfp_ui.uploads import upload
 from tfp_ui.workspace import Workspace
 
+MOST_EDITED_ROWS = 5000
 _SERIES = Column("value", "Value", "", high=1e15)
 
 
@@ -29,45 +32,78 @@ def _history_in_use(work: Workspace) -> None:
         st.info("Plans now take their demand from the history, not from this tab. Switch that on the History tab.")
 
 
-def matrix(work: Workspace) -> None:
-    names = station_names(work)
-    if len(names) < 2:
+def flows(work: Workspace) -> None:
+    if len(station_names(work)) < 2:
         shell.ready_case(work)
         return
     _history_in_use(work)
-    st.caption(
-        "Mean cars a day, from the station in each row to the station in each column. "
-        "Type, or paste from a spreadsheet."
-    )
-    flow_grid(work)
+    if in_rows(work):
+        _rows(work)
+    else:
+        st.caption(
+            "Mean cars a day, from the station in each row to the station in each column. "
+            "Type, or paste from a spreadsheet."
+        )
+        flow_grid(work)
     with st.container():
         shell.faults(work)
+    _upload(work)
+    if (case := work.case) and not work.faults:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            what = "These rows" if case.shipments else "This matrix"
+            widgets.download(
+                f"{what} as CSV", lambda: write_flows(work.case or case), file_name(case.name, "_flows.csv")
+            )
+            shell.link("Plan", "Next: solve")
+        if case.flows.any() or not in_rows(work):
+            st.subheader(
+                f"{case.flows.sum():,.1f} cars a day {'between yards' if case.shipments else 'in all'}", anchor=False
+            )
+            widgets.chart(heat_map(case.stations, case.flows), "heat map")
 
-    def as_frame(flows: np.ndarray) -> pd.DataFrame:
-        return pd.DataFrame(flows, index=names, columns=names)
 
-    def preview(flows: np.ndarray) -> None:
-        now = f" The case now has {work.case.flows.sum():,.1f}." if work.case else ""
+def in_rows(work: Workspace) -> bool:
+    """Flows are edited as rows if they are given so, or if a whole railway has none yet."""
+    tables = work.tables
+    return not tables.shipments.empty or (tables.directory.detailed and not tables.flows.to_numpy().any())
+
+
+def _rows(work: Workspace) -> None:
+    rows = work.tables.shipments
+    st.caption("Mean flows between any stations, in cars a day or in tonnes a day.")
+    if len(rows) <= MOST_EDITED_ROWS:
+        table_grid(work, "shipments", SHIPMENTS, height=370)
+    else:
+        st.caption(
+            f"These {len(rows):,} rows are too many to edit here. The first are shown; upload a file to change them."
+        )
+        st.dataframe(rows.head(MOST_EDITED_ROWS), hide_index=True, placeholder="", height=370)
+
+
+def _upload(work: Workspace) -> None:
+    directory = work.tables.directory
+
+    def preview(flows: Flows) -> None:
+        if isinstance(flows, pd.DataFrame):
+            st.dataframe(flows.head(MOST_EDITED_ROWS), hide_index=True, placeholder="", height=250)
+            return
+        now, names = f" The case now has {work.case.flows.sum():,.1f}." if work.case else "", list(directory.stations)
         st.markdown(f"**{flows.sum():,.1f} cars a day** in {np.count_nonzero(flows):,} flows.{now}")
-        st.dataframe(as_frame(flows), height=min(35 * len(names) + 38, 320))
+        st.dataframe(pd.DataFrame(flows, names, names), height=min(35 * len(names) + 38, 320))
+
+    def reader(names: Directory) -> Callable[[list[Upload], ReadOptions], Reading[Flows]]:
+        return lambda files, options: read_flows(files[0], names, options)
 
     upload(
         "flows",
         "Upload flows: a matrix, or rows of origin, destination and cars (CSV or Excel)",
-        lambda files, options: read_flows(files[0], names, options),
+        reader(directory),
         preview,
-        lambda flows, name: work.edit(f"loading {name}", flows=as_frame(flows)),
-        context=names,
+        lambda flows, name: work.edit_flows(flows, f"loading {name}"),
+        context=directory,
         offers=("origins_in_columns", "triangle", "tonnes_per_car"),
+        keeping_names=reader(replace(directory, keeps_rows=True)),
     )
-    if (case := work.case) and not work.faults:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            widgets.download(
-                "This matrix as CSV", lambda: write_flows(work.case or case), file_name(case.name, "_flows.csv")
-            )
-            shell.link("Plan", "Next: solve")
-        st.subheader(f"{case.flows.sum():,.1f} cars a day in all", anchor=False)
-        widgets.chart(heat_map(case.stations, case.flows), "heat map")
 
 
 def fluctuation(work: Workspace) -> None:
@@ -91,20 +127,14 @@ def _own_ranges(work: Workspace) -> None:
     table_grid(work, "ranges", RANGES, height=250)
     with st.container():
         shell.faults(work)
-    names = station_names(work)
-
-    def rows(ranges: np.ndarray) -> pd.DataFrame:
-        return table_of(
-            RANGES, [(names[i], names[j], float(ranges[i, j])) for i, j in np.argwhere(np.isfinite(ranges))]
-        )
-
+    directory = work.tables.directory
     upload(
         "ranges",
         "Or upload them",
-        lambda files, options: read_ranges(files[0], names, options),
-        lambda ranges: st.dataframe(rows(ranges), hide_index=True, height=200),
-        lambda ranges, name: work.edit(f"loading {name}", ranges=rows(ranges)),
-        context=names,
+        lambda files, options: read_ranges(files[0], directory, options),
+        lambda ranges: st.dataframe(ranges, hide_index=True, height=200),
+        lambda ranges, name: work.edit(f"loading {name}", ranges=ranges),
+        context=directory,
         offers=("origins_in_columns", "triangle"),
     )
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from tfp_core import Evaluation, InputError, Result
-from tfp_core.model import Model
+from tfp_core.model import Model, together
 from tfp_core.report import sentences
 from tfp_ui.text import bullets, plain
 from tfp_ui.workspace import Workspace
@@ -82,3 +82,12 @@ def plan_figures(evaluation: Evaluation, result: Result | None = None) -> None:
         st.warning(plain(f"{left_out} They are listed under Station loads."))
     if broken := [*evaluation.overloads, *evaluation.broken_rules]:
         st.error(f"**Even at mean flows, this plan breaks limits or rules.**\n\n{bullets(broken, 12)}")
+
+
+def notes(evaluation: Evaluation) -> None:
+    """Cars that are left out, and trains that would seldom leave, are not for small print."""
+    loud = [note for note in evaluation.notes if note.kinds & {"places_left_out", "rare_trains"}]
+    for note in loud:
+        st.warning(plain(note))
+    if quiet := [note for note in evaluation.notes if note not in loud]:
+        st.caption(plain(together(*quiet)))

@@ -6,7 +6,7 @@ import streamlit as st
 from tfp_core import InputError
 from tfp_core.analysis import MOST_EXPANDED, deviation_share, expand
 from tfp_core.io import read_history, sample_history, write_history
-from tfp_core.model import SHORTEST_SPLIT, History, HistoryDemand
+from tfp_core.model import SHORTEST_SPLIT, History, days_seen
 from tfp_ui import shell, widgets
 from tfp_ui.charts.inputs import history_totals
 from tfp_ui.text import file_name, plain
@@ -28,11 +28,11 @@ def history(work: Workspace) -> None:
         _current(work, work.tables.history)
     upload(
         "history",
-        "Upload a history: rows of date, origin, destination and cars or tonnes, by day or by month",
-        lambda files, options: read_history(files[0], names, options),
+        "Upload a history: rows of date, origin, destination, any commodity, and cars or tonnes, by day or by month",
+        lambda files, options: read_history(files[0], work.tables.directory, options),
         lambda days: widgets.chart(history_totals(days, len(days.dates)), "history preview"),
         lambda days, name: _use(work, days, f"loading {name}"),
-        context=names,
+        context=work.tables.directory,
         offers=("tonnes_per_car", "period", "date_order"),
     )
     if work.tables.history is None and work.tables.name == "china8":
@@ -65,7 +65,7 @@ def _current(work: Workspace, days: History) -> None:
             "unconfirmed."
         )
     if work.case and not work.faults:
-        widgets.chart(history_totals(days, HistoryDemand(work.case, days).seen.shape[1]), "history")
+        widgets.chart(history_totals(days, days_seen(days, work.case.settings.held_out_share)), "history")
     if count < 2 or not days.pairs:
         return
     typical = np.median(np.abs(days.cars - days.cars.mean(axis=0)).mean(axis=0) / days.cars.mean(axis=0))

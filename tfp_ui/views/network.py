@@ -1,14 +1,16 @@
 """The Network page: stations and sections."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
 from tfp_core import InputError, ReadOptions
-from tfp_core.io import Reading, Upload, read_table
-from tfp_core.model import SECTIONS, STATIONS, cell_faults
+from tfp_core.io import DECLARED, Reading, Upload, read_table
+from tfp_core.model import SECTIONS, STATIONS, Column, cell_faults, in_use, is_blank
 from tfp_core.report import plan_tables
 from tfp_ui import shell, widgets
-from tfp_ui.charts.inputs import network_map
+from tfp_ui.charts.maps import network_map
 from tfp_ui.grids import as_text, table_grid
 from tfp_ui.uploads import upload
 from tfp_ui.workspace import Workspace
@@ -21,6 +23,7 @@ NEW_STATION = {
     "capacity_utilization": "1",
     "cars_per_track": "200",
 }
+_FIRST = ("station", "name", "kind", "from", "to", "km", "district_hours", "pickup_hours", "line_capacity", "one_way")
 HOW_TO_EDIT = (
     "Type in a cell, or paste from a spreadsheet. Click under the last row to add one; "
     "tick a row's left edge and press Delete to remove it."
@@ -28,26 +31,67 @@ HOW_TO_EDIT = (
 
 
 def grids(work: Workspace) -> None:
-    st.subheader("Stations", anchor=False)
+    with st.container(horizontal=True, vertical_alignment="bottom", horizontal_alignment="distribute"):
+        st.subheader("Stations", anchor=False, width="content")
+        st.toggle(
+            "Whole railway",
+            disabled=work.has_detail,
+            help="Adds stations that are no yards, lengths, line capacities, one-way sections and commodities.",
+            **widgets.bound("whole railway", work.detailed, lambda on: setattr(work, "wants_detail", on)),
+        )
+    # Clearing the last such cell must not take its column from under the typist.
+    work.wants_detail = work.detailed
     st.caption(f"{HOW_TO_EDIT} Hover over a heading for its meaning. A blank capacity or tracks means no limit.")
-    table_grid(work, "stations", STATIONS, work.edit_stations, NEW_STATION, height=_height(work.tables.stations))
+    table_grid(
+        work,
+        "stations",
+        _columns(work, STATIONS),
+        partial(_store_stations, work),
+        NEW_STATION,
+        height=_height(work.tables.stations),
+    )
     left, right = st.columns([2, 1])
     with left:
         st.subheader("Sections", anchor=False)
-        st.caption("One row for each stretch of line between two neighbouring stations. It serves both directions.")
-        table_grid(work, "sections", SECTIONS, height=_height(work.tables.sections))
+        second = ", unless it is one-way or a second row has its ends swapped" * work.detailed
+        st.caption(
+            f"One row for each stretch of line between two neighbouring stations. It serves both directions{second}."
+        )
+        table_grid(work, "sections", _columns(work, SECTIONS), height=_height(work.tables.sections))
     with right:
         # Here, a message that comes and goes does not move a grid from under the typist.
         shell.faults(work)
         st.subheader("Map" + (" (before your latest edits)" if work.case and work.faults else ""), anchor=False)
         if work.case:
-            widgets.chart(network_map(work.case.network), "map")
+            widgets.chart(network_map(work.case.railway), "map")
         else:
             st.caption("The map appears once sections join all the stations.")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         widgets.setting(work, "train_size", width=200)
         widgets.setting(work, "track_rule")
+        if work.detailed:
+            widgets.setting(work, "car_km_cost", width=200)
         shell.link("Demand", "Next: enter the flows")
+
+
+def _columns(work: Workspace, declared: tuple[Column, ...]) -> list[Column]:
+    """A whole railway's own columns come forward, to stand beside the names."""
+    if not work.detailed:
+        return [column for column in declared if not column.detail]
+    return sorted(declared, key=lambda column: _FIRST.index(column.name) if column.name in _FIRST else len(_FIRST))
+
+
+def _store_stations(work: Workspace, frame: pd.DataFrame, sources: list[int | None]) -> None:
+    """A station that is made a yard gets typical figures where it has none."""
+    old, frame = work.tables.stations, frame.reindex(columns=[column.name for column in STATIONS]).astype(object)
+    kinds = old["kind"].tolist() if "kind" in old else []
+    for row, source, kind in zip(frame.index, sources, frame["kind"], strict=True):
+        if source is not None and kinds[source : source + 1] == ["station"] and as_text(kind) != "station":
+            for name in (
+                column.name for column in STATIONS if column.of_yards and is_blank(frame.at[row, column.name])
+            ):
+                frame.at[row, name] = NEW_STATION[name]
+    work.edit_stations(frame, sources)
 
 
 def _height(frame: pd.DataFrame) -> int:
@@ -61,39 +105,33 @@ def critical_flows(work: Workspace) -> None:
             "Between neighbours, a district train runs once the cars reach the critical flow. "
             "Fewer ride the pickup train."
         )
-        widgets.table(plan_tables.critical_flows(work.case), height=min(70 * len(work.case.network.sections) + 38, 320))
+        widgets.table(plan_tables.critical_flows(work.case), height=min(70 * len(work.case.railway.sections) + 38, 320))
 
 
 def from_files(work: Workspace) -> None:
     with st.expander("Replace the stations or the sections from a file"):
         for table in ("stations", "sections"):
-            _from_file(work, table)
+            table_upload(work, table, table.capitalize())
 
 
-def _from_file(work: Workspace, table: str) -> None:
-    declared = STATIONS if table == "stations" else SECTIONS
+def table_upload(work: Workspace, table: str, label: str) -> None:
+    declared = DECLARED[table]
 
     def read(files: list[Upload], options: ReadOptions) -> Reading[pd.DataFrame]:
-        reading = read_table(files[0], "stations" if table == "stations" else "sections", options)
+        reading = read_table(files[0], table, options)
         if faults := cell_faults(reading.value, table, declared, files[0].name):
             raise InputError(faults)
         return reading
 
+    def preview(frame: pd.DataFrame) -> None:
+        shown = frame[[column.name for column in in_use(declared, frame)]]
+        st.dataframe(shown.map(as_text), hide_index=True, placeholder="")
+
     def apply(frame: pd.DataFrame, name: str) -> None:
-        frame = (
-            frame.reindex(columns=[column.name for column in declared])
-            .astype(object)
-            .set_axis(range(1, len(frame) + 1))
-        )
+        frame = frame.astype(object).set_axis(range(1, len(frame) + 1))
         if table == "stations":
             work.edit_stations(frame, [None] * len(frame), f"loading {name}")
         else:
-            work.edit(f"loading {name}", sections=frame)
+            work.edit(f"loading {name}", **{table: frame})
 
-    upload(
-        table,
-        table.capitalize(),
-        read,
-        lambda frame: st.dataframe(frame.map(as_text), hide_index=True, placeholder=""),
-        apply,
-    )
+    upload(table, label, read, preview, apply)

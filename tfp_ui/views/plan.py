@@ -4,12 +4,15 @@ import streamlit as st
 
 from tfp_core import Case, Evaluation
 from tfp_core.analysis import tightest
+from tfp_core.evaluation import between_yards
 from tfp_core.model import cars_text
-from tfp_core.report import plan_tables
+from tfp_core.report import plan_tables, railway_tables
 from tfp_ui import widgets
 from tfp_ui.charts import plan as charts
+from tfp_ui.charts.maps import load_map
 from tfp_ui.text import plain
 from tfp_ui.views import explain, figures, solving
+from tfp_ui.views.traffic import follow_flow
 from tfp_ui.workspace import Workspace
 
 
@@ -20,19 +23,34 @@ def solved_plan(work: Workspace, case: Case) -> None:
         return
     with buttons:
         solving.export_button(work, result)
-    if evaluation.notes:
-        st.caption(plain(" ".join(evaluation.notes)))
+    figures.notes(evaluation)
     widgets.tabs(
         "plan tabs",
         {
             "Diagram": lambda: explain.diagram(work, "plan", evaluation),
+            "Load map": lambda: load_map_tab(evaluation),
             "Blocks": lambda: blocks(evaluation),
             "Station loads": lambda: loads(evaluation),
             "Cost": lambda: _cost(evaluation),
-            "One flow's journey": lambda: _journey(evaluation),
+            "One flow's journey": lambda: _journeys(work, evaluation),
             "Relieve a station": lambda: explain.relief(work, evaluation),
         },
     )
+
+
+def load_map_tab(evaluation: Evaluation) -> None:
+    widgets.chart(load_map(evaluation), "load map")
+    st.caption("A section is as wide as its trains, and a yard as large as the cars that it sorts. Drag to zoom in.")
+    widgets.table(railway_tables.sections(evaluation.case, evaluation), height=320)
+
+
+def _journeys(work: Workspace, evaluation: Evaluation) -> None:
+    if evaluation.case.is_whole_railway:
+        follow_flow(work, evaluation.case, evaluation)
+        st.subheader("Between two yards", anchor=False)
+    if len(evaluation.case.stations) > 1:
+        _journey(evaluation)
+    st.caption("Door to door is running, sorting and the mean wait for each train: half the time between two of them.")
 
 
 def blocks(evaluation: Evaluation) -> None:
@@ -48,11 +66,11 @@ def loads(evaluation: Evaluation) -> None:
         widgets.chart(charts.station_loads(evaluation), "station loads")
     widgets.table(plan_tables.loads(evaluation))
     st.subheader("Where the plan fails", anchor=False)
-    failures = plan_tables.failures(evaluation)
-    if failures.empty:
+    failures = [frame for on_lines in (False, True) if len(frame := plan_tables.failures(evaluation, on_lines))]
+    for frame in failures:
+        widgets.table(frame)
+    if not failures:
         st.caption("No limit was broken on any of the days tried.")
-    else:
-        widgets.table(failures)
     if evaluation.uncarried:
         st.subheader("Cars that it cannot carry", anchor=False)
         st.caption("No train of the plan takes these cars on by stations that can sort them.")
@@ -73,9 +91,9 @@ def _cost(evaluation: Evaluation) -> None:
 def _journey(evaluation: Evaluation) -> None:
     case = evaluation.case
     with st.container(horizontal=True):
-        origin = st.selectbox("From", case.stations, width=220)
+        origin = st.selectbox("From yard" if case.is_whole_railway else "From", case.stations, width=220)
         others = [name for name in case.stations if name != origin]
-        destination = st.selectbox("To", others, len(others) - 1, width=220)
+        destination = st.selectbox("To yard" if case.is_whole_railway else "To", others, len(others) - 1, width=220)
     demand = evaluation.traffic.demand
     cars = demand.matrix(demand.mean)[case.network.index[origin], case.network.index[destination]]
     stops = evaluation.stops(origin, destination)
@@ -86,3 +104,8 @@ def _journey(evaluation: Evaluation) -> None:
     who = f"{cars_text(cars)} cars a day" if cars else "There are none on an average day, but any cars"
     st.markdown(plain(f"{who} from {origin} to {destination} {sorting}."))
     widgets.table(plan_tables.journey(evaluation, origin, destination))
+    pair = (demand.origin == case.network.index[origin]) & (demand.destination == case.network.index[destination])
+    if cars and not case.is_whole_railway:
+        running, sorted_for, waiting = (float(part[pair][0]) for part in between_yards(evaluation.traffic))
+        parts = f"{running:,.1f} running, {sorted_for:,.1f} being sorted and {waiting:,.1f} waiting for trains"
+        st.markdown(f"Door to door they take **{running + sorted_for + waiting:,.1f} hours**: {parts}.")

@@ -4,7 +4,7 @@ import streamlit as st
 
 from tfp_core import Case, InputError
 from tfp_core.analysis import Executor, Task, describe_change, scenario_case, solve_variants
-from tfp_core.model import Change, ChangeKind, Message, Scenario, fold, scenario_key, tidy
+from tfp_core.model import Change, ChangeKind, Message, Pair, Scenario, fold, scenario_key, tidy
 from tfp_core.report import sentences, summaries
 from tfp_ui import widgets
 from tfp_ui.effort import counted
@@ -18,6 +18,8 @@ _KINDS: dict[ChangeKind, tuple[str, str, float]] = {
     "capacity": ("Sorting capacity changes", "By (%)", -50),
     "tracks": ("Tracks are added or lost", "By (tracks)", 1),
     "close_section": ("A section is closed", "", 0),
+    "line_capacity": ("A line's capacity changes", "By (%)", -25),
+    "commodity": ("A commodity's volume changes", "By (%)", 20),
 }
 
 
@@ -45,20 +47,40 @@ def scenarios(work: Workspace, case: Case) -> None:
         _results(work, tasks)
 
 
+def _change(case: Case) -> Change:
+    """The fields for one change. Only kinds that the case has something for are offered."""
+    railway, goods = case.railway, list(filter(None, case.rows_in_use.commodities))
+    sections = list(
+        {frozenset(pair): pair for pair in ((s.start, s.end) for s in reversed(railway.sections))}.values()
+    )[::-1]
+    limited = {frozenset((s.start, s.end)) for s in railway.sections if s.line_capacity is not None}
+    kinds = [kind for kind in _KINDS if {"line_capacity": limited, "commodity": goods}.get(kind, True)]
+    kind = st.selectbox("What happens", kinds, format_func=lambda kind: _KINDS[kind][0], width=250)
+
+    def between(pair: Pair) -> str:
+        return " – ".join(map(railway.title, pair))
+
+    ends, commodity = ("", ""), ""
+    if kind == "close_section":
+        return Change(kind, 0, *st.selectbox("Section", sections, format_func=between, width=260))
+    if kind == "line_capacity":
+        options = [pair for pair in sections if frozenset(pair) in limited]
+        ends = st.selectbox("Section", options, None, between, placeholder="Everywhere", width=230) or ends
+    elif kind == "commodity":
+        commodity = st.selectbox("Commodity", goods, width=220)
+    else:
+        names = railway.names if kind == "demand" else case.stations
+        ends = st.selectbox("Where", names, None, railway.title, placeholder="Everywhere", width=170) or "", ""
+    _, label, usual = _KINDS[kind]
+    return Change(
+        kind, float(st.number_input(label, -100, 1000, int(usual), key=f"amount {kind}", width=130)), *ends, commodity
+    )
+
+
 def _form(work: Workspace, case: Case) -> None:
     st.caption("A scenario is this case with some changes. To give one several changes, add each under the same name.")
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        kind = st.selectbox("What happens", list(_KINDS), format_func=lambda kind: _KINDS[kind][0], width=230)
-        if kind == "close_section":
-            section = st.selectbox(
-                "Section", case.network.sections, format_func=lambda s: f"{s.start} – {s.end}", width=220
-            )
-            change = Change(kind, 0, section.start, section.end)
-        else:
-            station = st.selectbox("Where", case.stations, None, placeholder="Everywhere", width=170)
-            _, label, usual = _KINDS[kind]
-            amount = st.number_input(label, -100, 1000, int(usual), key=f"amount {kind}", width=140)
-            change = Change(kind, float(amount), station or "")
+        change = _change(case)
         suggested = describe_change(change)[0].upper() + describe_change(change)[1:]
         name = tidy(st.text_input("Scenario name", placeholder=suggested, max_chars=80, width=260)) or suggested
         added = st.button("Add")
@@ -115,7 +137,7 @@ def _results(work: Workspace, tasks: dict[str, Task]) -> None:
     widgets.differences(summaries.side_by_side(points))
     if any(change.kind == "close_section" for scenario in work.scenarios for change in scenario.changes):
         st.caption(
-            "Cost counts waiting, sorting and pickups, not running time. A detour can therefore come out cheaper."
+            "Where a section is closed, the difference includes the extra running of all traffic, planned or not."
         )
     for name, point in points.items():
         if point.cost is None:

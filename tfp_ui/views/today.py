@@ -73,7 +73,9 @@ def _sources(work: Workspace, case: Case) -> None:
                     on_click=use,
                     args=(result.plan, "replacing today's plan"),
                 )
-        local = Plan(case.stations, np.where(case.network.distance > 0, case.network.hop, UNSET))
+        local = Plan(
+            case.stations, np.where((case.network.distance > 0) & case.network.reachable, case.network.hop, UNSET)
+        )
         st.button("Start with no direct trains", on_click=use, args=(local, "replacing today's plan"))
         if case.baseline:
             st.button("Remove today's plan", on_click=use, args=(None, "removing today's plan"))
@@ -100,7 +102,7 @@ def _editor(work: Workspace, case: Case, evaluation: Evaluation | None) -> None:
         (i, j)
         for i in ([network.index[station]] if station else range(len(names)))
         for j in range(len(names))
-        if i != j
+        if i != j and network.reachable[i, j]
     ]
     baseline = case.baseline
     assert baseline is not None
@@ -128,7 +130,7 @@ def _editor(work: Workspace, case: Case, evaluation: Evaluation | None) -> None:
 
     config = {"Next": st.column_config.SelectboxColumn(options=names, width="medium")}
     grid(
-        f"plan {station} {hash(network)}",
+        f"plan {station} {hash((names, network.hop.tobytes()))}",
         lambda: work.tables.baseline,
         shown,
         store,

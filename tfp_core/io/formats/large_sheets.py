@@ -23,7 +23,7 @@ import pandas as pd
 
 from tfp_core.io.formats import size_limits
 from tfp_core.io.formats.write_excel import HEADER, new_workbook, write_sheet
-from tfp_core.model.schema import MAX_STATIONS
+from tfp_core.model.schema import MAX_YARDS
 
 _KEPT_BYTES = 150 * size_limits.MB
 _KEPT_SHEETS = 100
@@ -60,7 +60,7 @@ def pack(sheets: Sequence[Sheet]) -> bytes:
             if sheet.big:
                 shell = workbook.add_worksheet(sheet.name)
                 shell.set_column(0, 0, 22)
-                shell.set_column(1, MAX_STATIONS, 14)
+                shell.set_column(1, MAX_YARDS, 14)
                 shell.freeze_panes(1, 1)
                 shell.write_blank(0, 0, None, header)
             else:

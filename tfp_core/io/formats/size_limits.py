@@ -17,4 +17,4 @@ COLUMNS = 25_000
 CELLS = 100_000_000
 DISTINCT_CELLS = 8_000_000
 # Stations, sections, rules and settings are checked cell by cell.
-SMALL_TABLE_ROWS = 20_000
+SMALL_TABLE_ROWS = 50_000

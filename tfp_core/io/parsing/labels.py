@@ -1,14 +1,16 @@
 """Finding the station that a cell names."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from tfp_core.io.formats.grid import text_of
 from tfp_core.io.log import Log
 from tfp_core.io.parsing.numerals import whole_number
+from tfp_core.model.column import LONGEST_NAME
+from tfp_core.model.directory import Directory
 from tfp_core.model.messages import Message, listed
-from tfp_core.model.names import Names
+from tfp_core.model.names import fold
 
 UNKNOWN = -1
 
@@ -16,8 +18,9 @@ UNKNOWN = -1
 class Labels:
     """Stations by name or, in a table that uses nothing else, by their place in the stations table."""
 
-    def __init__(self, stations: Iterable[str]) -> None:
-        self.lookup = Names(stations)
+    def __init__(self, stations: Directory | Sequence[str], yards_only: bool = False) -> None:
+        self.directory = Directory.of(stations)
+        self.lookup = self.directory.yard_lookup if yards_only else self.directory.lookup
         self.names = self.lookup.names
         # A spreadsheet turns the code 007 into 7.
         codes = [whole_number(name) for name in self.names]
@@ -45,6 +48,16 @@ class Labels:
             self.warn_of_numbers(log)
             return [self.numbered(value) for value in values]
         return [self.named(value) for value in values]
+
+    def spelling(self, value: Any, place: int) -> str:
+        """How a cell is kept: under its station's name, unless it is another name for it or matches none."""
+        text = text_of(value)
+        is_other = place == UNKNOWN or (fold(text) != fold(self.names[place]) and self.lookup.find(text) is not None)
+        return text if is_other else self.names[place]
+
+    def may_keep(self, value: Any) -> bool:
+        """Whether a name that matches no station is kept, for the planner to give it an alias."""
+        return self.directory.detailed and 0 < len(text_of(value)) <= LONGEST_NAME
 
     def warn_of_numbers(self, log: Log) -> None:
         order = listed((f"{i} = {name}" for i, name in enumerate(self.names, 1)), 8)

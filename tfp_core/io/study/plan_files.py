@@ -23,7 +23,7 @@ def read_plan(
     source: Source, stations: Sequence[str], options: ReadOptions = NO_OPTIONS, *, network: Network | None = None
 ) -> Reading[Plan | tuple[Pair, ...]]:
     """A plan or, from a bare list of blocks, its pairs. With a `network`, each next station must be on the path."""
-    upload, labels = fetch(source), Labels(stations)
+    upload, labels = fetch(source), Labels(network.railway.directory, yards_only=True) if network else Labels(stations)
     log = Log(upload.name, "plan")
     if is_workbook(upload.data):
         rows, log = _from_workbook(upload, labels, options, log)

@@ -8,10 +8,10 @@ from difflib import SequenceMatcher
 from pathlib import Path, PurePath
 from typing import Any, TypeVar
 
-import numpy as np
 import pandas as pd
 
 from tfp_core.io import vocabulary
+from tfp_core.io.formats import size_limits
 from tfp_core.io.formats.grid import Grid, text_of
 from tfp_core.io.formats.read_excel import Workbook, is_workbook
 from tfp_core.io.formats.source import Source, Upload, fetch
@@ -22,12 +22,15 @@ from tfp_core.io.parsing.labels import UNKNOWN, Labels
 from tfp_core.io.study import read_work
 from tfp_core.io.study.sample_cases import samples
 from tfp_core.io.tables.finding import TABLES, open_grid, sheet_log, table_named
-from tfp_core.io.tables.flows import flows_in, holds_pairs, ranges_in
+from tfp_core.io.tables.flows import Flows, flows_in
 from tfp_core.io.tables.history_building import history_in
 from tfp_core.io.tables.history_files import HISTORY_SHEET, history_parts, history_sheets
 from tfp_core.io.tables.history_rows import holds_history
+from tfp_core.io.tables.long_form import long_header
+from tfp_core.io.tables.pairs import holds_pairs
 from tfp_core.io.tables.plans import holds_plan, plan_of, plan_rows
-from tfp_core.io.tables.small_tables import DECLARED, NewerFormat, holds, settings_in, table_in
+from tfp_core.io.tables.ranges import ranges_in
+from tfp_core.io.tables.small_tables import DECLARED, VERSION, NewerFormat, holds, settings_in, table_in
 from tfp_core.model import schema
 from tfp_core.model.case import Case
 from tfp_core.model.errors import Fault, InputError
@@ -35,8 +38,9 @@ from tfp_core.model.history import History
 from tfp_core.model.messages import Message, listed
 from tfp_core.model.names import Names, fold
 from tfp_core.model.plan import Plan
+from tfp_core.model.schema import MAX_YARDS
 from tfp_core.model.study import Study
-from tfp_core.model.unchecked import Tables, table_of
+from tfp_core.model.unchecked import Tables
 from tfp_core.model.validation import build_case
 
 T = TypeVar("T")
@@ -44,7 +48,9 @@ _REQUIRED = TABLES[:4]
 _EXTENSIONS = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls")
 
 
-def read_study(source: Source | Sequence[Upload], options: ReadOptions = NO_OPTIONS) -> Reading[Study]:
+def read_study(
+    source: Source | Sequence[Upload], options: ReadOptions = NO_OPTIONS, needs_flows: bool = True
+) -> Reading[Study]:
     """A case with any saved plans, scenarios and draft. Raises InputError with the faults of all its tables."""
     if isinstance(source, str | os.PathLike):
         if not os.path.exists(source) and os.fspath(source) not in samples():
@@ -56,13 +62,13 @@ def read_study(source: Source | Sequence[Upload], options: ReadOptions = NO_OPTI
             raise InputError(Fault(message, file=os.fspath(source)))
         path = Path(source) if os.path.exists(source) else samples()[os.fspath(source)]
         if path.is_dir():
-            return _Reader(path.resolve().name, options, files=_folder(path)).study()
+            return _Reader(path.resolve().name, options, files=_folder(path)).study(needs_flows)
         source = fetch(path)
     uploads = [source] if isinstance(source, Upload) else list(source)
     if len(uploads) == 1 and is_workbook(fetch(uploads[0]).data):
         name = uploads[0].name
-        return _Reader(name, options, book=Workbook(uploads[0].data, Log(name))).study()
-    return _Reader("", options, files=[(upload.name, upload) for upload in uploads]).study()
+        return _Reader(name, options, book=Workbook(uploads[0].data, Log(name))).study(needs_flows)
+    return _Reader("", options, files=[(upload.name, upload) for upload in uploads]).study(needs_flows)
 
 
 def _folder(path: Path) -> list[tuple[str, Source]]:
@@ -97,7 +103,7 @@ class _Reader:
             # Answers meant for another file must not change how the program's own is read.
             self.options = NO_OPTIONS
         self.files = dict(files)
-        self.general = Log(origin)
+        self.general, self.version = Log(origin), 1
         self.logs: dict[str, Log] = {}
         self.faults: list[Fault] = []
         self.failed: set[str] = set()
@@ -167,14 +173,15 @@ class _Reader:
             log = sheet_log(self.origin, place, table)
             grid = self.book.grid(place, log)
         self.logs[table] = log
-        if not grid.height and table in _REQUIRED:
+        if not grid.height and table in _REQUIRED and not (table == "flows" and "history" in self.places):
             log.stop(Message("sheet_empty", "The sheet is empty. Fill it in."))
         return grid, log
 
-    def study(self) -> Reading[Study]:
+    def study(self, needs_flows: bool) -> Reading[Study]:
         settings = self.attempt("settings", self.settings)
+        self.version = settings[0].pop(VERSION.name) if settings else 1
         has_case = not self.is_saved or any(table in self.places for table in TABLES if table != "settings")
-        case = self.case(*settings or ({}, {})) if has_case else None
+        case = self.case(*settings or ({}, {}), needs_flows) if has_case else None
         if self.faults:
             raise InputError(self.faults)
         study = Study(case)
@@ -191,9 +198,9 @@ class _Reader:
         warnings = [warning for log in (self.general, *self.logs.values()) for warning in log.warnings]
         return Reading(study, tuple(notes), tuple(warnings))
 
-    def case(self, settings: dict[str, Any], setting_rows: dict[str, int]) -> Case | None:
+    def case(self, settings: dict[str, Any], setting_rows: dict[str, int], needs_flows: bool) -> Case | None:
         for table in _REQUIRED:
-            if table not in self.places:
+            if table not in self.places and (table != "flows" or (needs_flows and "history" not in self.places)):
                 what = (
                     Message("a_sheet_named", "a sheet named {table}", table=table)
                     if self.book
@@ -207,20 +214,23 @@ class _Reader:
                     )
                 )
                 self.failed.add(table)
-        stations, sections, labels = self.network()
         default_name = (PurePath(self.origin).stem if self.book else self.origin) or Tables.name
         name = settings.pop("name", default_name)
-        tables = Tables(name if name or self.is_saved else default_name, settings=settings)
-        changes: dict[str, Any] = {"stations": stations, "sections": sections}
-        if len(labels.names) > 1:
-            changes["flows"] = self.attempt("flows", lambda: self.flows(labels))
-            changes["ranges"] = self.attempt("ranges", lambda: self.ranges(labels))
-            changes["rules"] = self.attempt("rules", lambda: self.small_table("rules", labels))
-            changes["history"] = self.attempt("history", lambda: self.history(labels))
-            changes["baseline"] = self.attempt("baseline", lambda: self.baseline(labels))
-        changes["files"] = {table: log.file for table, log in self.logs.items()}
+        tables = self.railway(Tables(name if name or self.is_saved else default_name, settings=settings))
+        directory = tables.directory
+        if len(directory.stations) > 1 and len(directory.yards) <= MAX_YARDS:
+            labels, yards = Labels(directory), Labels(directory, yards_only=True)
+            if (flows := self.attempt("flows", lambda: self.flows(labels))) is not None:
+                tables = tables.with_flows(flows)
+            tables = _with(
+                tables,
+                ranges=self.attempt("ranges", lambda: self.ranges(labels)),
+                rules=self.attempt("rules", lambda: self.small_table("rules", labels)),
+                history=self.attempt("history", lambda: self.history(labels)),
+                baseline=self.attempt("baseline", lambda: self.baseline(yards)),
+            )
         try:
-            return build_case(replace(tables, **{key: value for key, value in changes.items() if value is not None}))
+            return build_case(replace(tables, files={table: log.file for table, log in self.logs.items()}))
         except InputError as error:
             # A table that could not be read stands empty, and what the checks say of it is beside the point.
             for fault in (fault for fault in error.faults if fault.table not in self.failed):
@@ -233,10 +243,14 @@ class _Reader:
         grid, log = self.open("settings", (), lambda grid: holds(grid, vocabulary.SETTINGS_TABLE))
         return settings_in(grid, self.options, log)
 
-    def network(self) -> tuple[pd.DataFrame | None, pd.DataFrame | None, Labels]:
-        """Each of the two tables helps to read the other: the names give the encoding, the sections what is a name."""
+    def railway(self, tables: Tables) -> Tables:
+        """Stations and sections help to read each other: the names give the encoding, the sections what is a name."""
         opened = self.attempt("stations", lambda: self.open("stations", (), lambda g: holds(g, schema.STATIONS)))
-        cells = [value for value in opened[0].values[:20_000] if isinstance(value, str)] if opened else []
+        cells = (
+            [value for value in opened[0].values[: size_limits.SMALL_TABLE_ROWS] if isinstance(value, str)]
+            if opened
+            else []
+        )
         joined = self.attempt("sections", lambda: self.open("sections", cells, lambda g: holds(g, schema.SECTIONS)))
         stations = sections = None
         if opened:
@@ -244,55 +258,74 @@ class _Reader:
             stations = self.attempt(
                 "stations", lambda: table_in(opened[0], schema.STATIONS, self.options, opened[1], ends)
             )
-        names = [] if stations is None else [name for name in stations["station"] if name]
-        labels = Labels({fold(name): name for name in reversed(names)}[key] for key in dict.fromkeys(map(fold, names)))
+        tables = _with(tables, stations=stations)
+        labels = Labels(tables.directory)
         if joined:
             sections = self.attempt("sections", lambda: self.small_table("sections", labels, joined))
-        return stations, sections, labels
+        aliases = self.attempt("aliases", lambda: self.small_table("aliases", labels))
+        commodities = self.attempt("commodities", lambda: self.small_table("commodities", labels))
+        return _with(tables, sections=sections, aliases=aliases, commodities=commodities)
 
     def small_table(self, table: str, labels: Labels, opened: tuple[Grid, Log] | None = None) -> pd.DataFrame | None:
-        grid, log = opened or self.open(table, labels.names, lambda grid: holds(grid, DECLARED[table]))
+        grid, log = opened or self.open(table, labels.directory.words, lambda grid: holds(grid, DECLARED[table]))
         if not grid.height:
             return None
         frame = table_in(grid, DECLARED[table], self.options, log, labels.names)
-        cells = list(dict.fromkeys(cell for end in ("from", "to") for cell in frame[end] if cell))
+        ends = [end for end in ("from", "to", "station") if end in frame]
+        cells = list(dict.fromkeys(cell for end in ends for cell in frame[end] if cell))
         found = {
             cell: labels.names[i] for cell, i in zip(cells, labels.places(cells, log), strict=True) if i != UNKNOWN
         }
-        for end in ("from", "to"):
+        for end in ends:
             frame[end] = pd.Series([found.get(cell, cell) for cell in frame[end]], frame.index, dtype=object)
         return frame
 
-    def flows(self, labels: Labels) -> pd.DataFrame:
-        options = self.options
-        grid, log = self.open("flows", labels.names, lambda grid: holds_pairs(grid, schema.FLOWS, labels, options))
-        header = find_header(grid, schema.FLOWS, options.columns)
+    def as_written(self, labels: Labels, grid: Grid) -> Labels:
+        """A table that the program wrote with its commodities comes back row for row."""
+        detailed = self.version > 1 and grid.height and "commodity" in map(fold, grid.line(0))
+        return Labels(replace(labels.directory, keeps_rows=True)) if detailed else labels
+
+    def flows(self, labels: Labels) -> Flows | None:
+        options, words = self.options, labels.directory.words
+        grid, log = self.open("flows", words, lambda grid: holds_pairs(grid, schema.FLOWS, labels, options))
+        header = long_header(grid, schema.FLOWS, options) if grid.height else None
+        if header is None or (header.has("origin", "destination", "cars") and header.row == grid.height - 1):
+            if "history" not in self.places:
+                log.warn(Message("no_flows_yet", "There are no flows yet."))
+            return None
         if options.tonnes_per_car is not None and not header.has("origin", "destination"):
-            log.note(
-                Message(
-                    "tonnes_not_applied", "The tonnes per car were not applied, because a case's own matrix holds cars."
-                )
-            )
+            template = "The tonnes per car were not applied, because a case's own matrix holds cars."
+            log.note(Message("tonnes_not_applied", template))
             options = replace(options, tonnes_per_car=None)
-        if header.has("origin", "destination", "cars") and header.row == grid.height - 1:
-            log.warn(Message("no_flows_yet", "There are no flows yet."))
-            return pd.DataFrame()
-        return pd.DataFrame(flows_in(grid, labels, options, log), list(labels.names), list(labels.names))
+        flows = flows_in(grid, labels := self.as_written(labels, grid), options, log)
+        if self.book is None or not labels.directory.keeps_rows:
+            return flows
+        more = history_parts(self.book, self.origin, history_sheets(self.book.sheets, "flows")[1:])
+        parts = [flows, *(own.finish(flows_in(part, labels, options, own)).value for part, own in more)]
+        return pd.concat(map(pd.DataFrame, parts))
 
     def ranges(self, labels: Labels) -> pd.DataFrame | None:
-        grid, log = self.open("ranges", labels.names, lambda g: holds_pairs(g, schema.RANGES, labels, self.options))
-        if not grid.height:
-            return None
-        ranges, names = ranges_in(grid, labels, self.options, log), labels.names
-        return table_of(schema.RANGES, [(names[i], names[j], ranges[i, j]) for i, j in np.argwhere(ranges >= 0)])
+        grid, log = self.open(
+            "ranges", labels.directory.words, lambda g: holds_pairs(g, schema.RANGES, labels, self.options)
+        )
+        return ranges_in(grid, labels, self.options, log) if grid.height else None
 
     def history(self, labels: Labels) -> History | None:
         if self.book is not None and len(sheets := history_sheets(self.book.sheets)) > 1:
             parts = history_parts(self.book, self.origin, sheets)
         else:
-            parts = [self.open("history", labels.names, lambda grid: holds_history(grid, labels, self.options))]
+            parts = [
+                self.open("history", labels.directory.words, lambda grid: holds_history(grid, labels, self.options))
+            ]
         self.logs["history"] = parts[0][1] if parts else Log(self.origin, "history")
-        return history_in(parts, labels, self.options) if parts and parts[0][0].height else None
+        if not (parts and parts[0][0].height):
+            return None
+        as_saved = (
+            Labels(replace(labels.directory, keeps_rows=True))
+            if self.is_saved
+            else self.as_written(labels, parts[0][0])
+        )
+        return history_in(parts, as_saved, self.options)
 
     def baseline(self, labels: Labels) -> Plan | None:
         grid, log = self.open("baseline", labels.names, holds_plan)
@@ -321,10 +354,16 @@ class _Reader:
         return plan
 
 
+def _with(tables: Tables, **read: Any) -> Tables:
+    return replace(tables, **{table: value for table, value in read.items() if value is not None})
+
+
 def _ends(sections: Grid) -> Collection[str]:
     """The names in the rows of a sections table that have both ends."""
     header = find_header(sections, schema.SECTIONS)
     if not header.has("from", "to"):
         return ()
-    codes = sections.codes[header.row + 1 :][:20_000, [header.places["from"], header.places["to"]]]
+    codes = sections.codes[header.row + 1 :][
+        : size_limits.SMALL_TABLE_ROWS, [header.places["from"], header.places["to"]]
+    ]
     return [text_of(value) for value in sections.distinct(codes[codes.all(axis=1)])[0]]

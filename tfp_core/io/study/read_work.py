@@ -23,7 +23,7 @@ from tfp_core.model.errors import InputError
 from tfp_core.model.messages import Message, verbatim
 from tfp_core.model.names import fold
 from tfp_core.model.plan import UNSET, Plan
-from tfp_core.model.schema import MAX_STATIONS
+from tfp_core.model.schema import MAX_YARDS
 from tfp_core.model.study import Change, ChangeKind, Ending, Origin, RateClaim, Run, Scenario, Solution, Status
 from tfp_core.model.unchecked import Tables
 
@@ -32,12 +32,14 @@ RUNS = "saved runs"
 SCENARIOS = "saved scenarios"
 DRAFT = "draft"
 DRAFT_TABLES = ("stations", "sections", "ranges", "rules")
+# These have a sheet only if they have rows.
+OPTIONAL_DRAFT_TABLES = ("shipments", "aliases", "commodities")
 SOLUTION_HEADERS = ("Key", "Model", "Status", "Bound", "Fingerprint", "Seconds", "Best rate", "Plan sheet")
 RUN_HEADERS = (
     *("Key", "Best rate is", "Ended by", "Seed", "Effort", "Workers", "Time limit"),
     *("Repeatable", "Started from", "Bettered by"),
 )
-SCENARIO_HEADERS = ("No.", "Scenario", "Change", "Amount", "Station", "Other station")
+SCENARIO_HEADERS = ("No.", "Scenario", "Change", "Amount", "Station", "Other station", "Commodity")
 AS_THE_CASE = "as the case"
 
 
@@ -119,7 +121,7 @@ def _plan(book: Workbook, file: str, sheet: str) -> Plan:
     """A matrix of next stations. It names its own stations, which may since have left the case."""
     with _cells(book, file, sheet) as cells:
         stations = tuple(map(_text, cells[0, 1:]))
-        if stations != tuple(map(_text, cells[1:, 0])) or len(stations) > 2 * MAX_STATIONS:
+        if stations != tuple(map(_text, cells[1:, 0])) or len(stations) > 2 * MAX_YARDS:
             raise ValueError
         index: dict[Any, int] = {None: UNSET} | {name: i for i, name in enumerate(stations)}
         following = [index[cell] for cell in cells[1:, 1:].ravel().tolist()]
@@ -131,11 +133,13 @@ def read_scenarios(book: Workbook, file: str) -> tuple[Scenario, ...]:
         return ()
     found: dict[tuple[Any, str], list[Change]] = {}
     with _cells(book, file, SCENARIOS, len(SCENARIO_HEADERS)) as cells:
-        for number, name, kind, amount, station, other, *_ in _filled(cells):
+        for number, name, kind, amount, station, other, commodity, *_ in _filled(cells):
             changes = found.setdefault((number, _text(name)), [])
             if kind is not None:
                 size = _number(amount) or 0.0
-                changes.append(Change(_one_of(kind, get_args(ChangeKind)), size, _text(station), _text(other)))
+                changes.append(
+                    Change(_one_of(kind, get_args(ChangeKind)), size, _text(station), _text(other), _text(commodity))
+                )
     return tuple(Scenario(name, tuple(changes)) for (_, name), changes in found.items())
 
 
@@ -147,7 +151,7 @@ def read_draft(book: Workbook, file: str, case: Case | None) -> Tables | None:
     with _cells(book, file, f"{DRAFT} settings", 2) as cells:
         settings = {_text(row[0]): row[1] for row in _filled(cells)}
     frames = {}
-    for table in DRAFT_TABLES:
+    for table in (*DRAFT_TABLES, *(t for t in OPTIONAL_DRAFT_TABLES if has_sheet(book, f"{DRAFT} {t}"))):
         with _cells(book, file, f"{DRAFT} {table}") as cells:
             index = [int(n) if isinstance(n, float) else r if n is None else n for r, n in enumerate(cells[1:, 0], 1)]
             frames[table] = pd.DataFrame(cells[1:, 1:], index, list(map(_text, cells[0, 1:])), dtype=object)

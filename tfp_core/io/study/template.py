@@ -19,20 +19,35 @@ _TEMPLATE = {
 }
 
 
-def template() -> bytes:
+_WHOLE_RAILWAY = {
+    "flows": (
+        schema.SHIPMENTS,
+        "One row for each flow and commodity, in cars or in tonnes. Not needed with a history.",
+    ),
+    HISTORY_SHEET: ((schema.DATE, *schema.SHIPMENTS), "Optional. The same for each day or month, as its totals."),
+    "aliases": (schema.ALIASES, "Optional. Other names that the flows use for the stations."),
+    "commodities": (schema.COMMODITIES, "Optional. Loads, unit trains and empty returns."),
+}
+
+
+def template(whole_railway: bool = False) -> bytes:
     """A blank workbook that loads as a case once its stations, sections, flows and train size are filled in."""
+    sheets = {
+        name: ([column for column in declared if whole_railway or not column.detail], about)
+        for name, (declared, about) in (_TEMPLATE | _WHOLE_RAILWAY if whole_railway else _TEMPLATE).items()
+    }
     notes = [("settings", "", "", "", "Enter train_size. The other settings have defaults.")]
-    for name, (declared, about) in _TEMPLATE.items():
+    for name, (declared, about) in sheets.items():
         notes.append((name, "", "", "", about))
         notes += [(name, c.label, c.unit, "" if c.may_be_blank or c.may_be_absent else "yes", c.help) for c in declared]
     buffer = io.BytesIO()
     with new_workbook(buffer) as workbook:
         as_text = workbook.add_format({"num_format": "@"})
-        for name, (declared, _) in _TEMPLATE.items():
+        for name, (declared, _) in sheets.items():
             frame = headed_frame(declared)
-            if declared is schema.HISTORY:
+            if name == HISTORY_SHEET:
                 # With "a day" in the header, a month's total would not be divided.
-                frame = frame.rename(columns={schema.CARS.heading: schema.CARS.label})
+                frame = frame.rename(columns={c.heading: c.label for c in (schema.CARS, schema.TONNES)})
             sheet = write_sheet(workbook, name, frame)
             for c, column in enumerate(declared):
                 sheet.write_comment(0, c, column.help)
@@ -40,6 +55,6 @@ def template() -> bytes:
                     sheet.set_column(c, c, 18, as_text)
             if name == "flows":
                 defaults = {column.name: column.default for column in (NAME, *schema.SETTINGS)}
-                write_sheet(workbook, "settings", settings_frame(defaults))
+                write_sheet(workbook, "settings", settings_frame(defaults, whole_railway))
         write_sheet(workbook, "notes", frame_of(("Sheet", "Column", "Unit", "Needed", "Meaning"), notes))
     return buffer.getvalue()

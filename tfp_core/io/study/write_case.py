@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, astuple
+from dataclasses import asdict
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
@@ -17,9 +17,11 @@ from tfp_core.io.tables.small_tables import FORMAT_VERSION, NAME, VERSION
 from tfp_core.model import schema
 from tfp_core.model.case import Case
 from tfp_core.model.column import Column
-from tfp_core.model.fingerprint import FIRST_SETTINGS
 from tfp_core.model.history import History
 from tfp_core.model.plan import Plan
+from tfp_core.model.schema import in_use
+from tfp_core.model.shipments import Shipments
+from tfp_core.model.unchecked import rows_of, table_of
 
 if TYPE_CHECKING:
     from xlsxwriter import Workbook
@@ -48,10 +50,9 @@ def matrix_frame(corner: str, down: Iterable[Any], along: Iterable[Any], cells: 
     return pd.DataFrame(np.hstack([side, cells.astype(object)]), columns=[corner, *map(str, along)], dtype=object)
 
 
-def settings_frame(values: Mapping[str, Any]) -> pd.DataFrame:
-    # Left out while at their defaults, so that the first release can still open the file.
-    later = [c.name for c in schema.SETTINGS if c.name not in FIRST_SETTINGS and values.get(c.name) == c.default]
-    values = {VERSION.name: FORMAT_VERSION, **{name: value for name, value in values.items() if name not in later}}
+def settings_frame(values: Mapping[str, Any], detailed: bool = False) -> pd.DataFrame:
+    unused = [c.name for c in schema.SETTINGS if c.detail and not detailed and values.get(c.name) == c.default]
+    values = {VERSION.name: FORMAT_VERSION, **{name: value for name, value in values.items() if name not in unused}}
     declared = [column for column in (NAME, *schema.SETTINGS, VERSION) if column.name in values]
     return frame_of(("Setting", "Value", "Unit", "Note"), [(c.name, values[c.name], c.unit, c.help) for c in declared])
 
@@ -71,25 +72,52 @@ def history_sheet_list(history: History, first: str) -> list[Sheet]:
     return [Sheet(part_name(first, i), partial(part, start), True, (*key, i)) for i, start in enumerate(starts)]
 
 
+def _records(declared: Sequence[Column], records: Sequence[Any]) -> pd.DataFrame:
+    frame = table_of(declared, rows_of(records))
+    shown = in_use(declared, frame)
+    return headed_frame(shown, frame[[column.name for column in shown]].to_numpy().tolist())
+
+
+def _shipment_sheets(rows: Shipments) -> list[Sheet]:
+    def part(start: int) -> pd.DataFrame:
+        return (
+            rows.frame()
+            .iloc[start : start + HISTORY_SHEET_ROWS]
+            .set_axis([c.heading for c in schema.SHIPMENTS], axis=1)
+        )
+
+    starts = enumerate(range(0, len(rows), HISTORY_SHEET_ROWS))
+    return [
+        Sheet(part_name("flows", i), partial(part, start), True, (rows.fingerprint, HISTORY_SHEET_ROWS, start))
+        for i, start in starts
+    ]
+
+
 def input_sheets(case: Case, baseline: Plan | None) -> list[Sheet]:
-    names, network = case.stations, case.network
+    names, railway = case.stations, case.railway
 
     def flows() -> pd.DataFrame:
         return matrix_frame(f"{CORNER} ({schema.CARS.unit})", names, names, case.flows)
 
     def ranges() -> pd.DataFrame:
-        return headed_frame(
-            schema.RANGES, [(names[i], names[j], case.ranges[i, j]) for i, j in np.argwhere(case.ranges >= 0)]
-        )
+        own = [(names[i], names[j], case.ranges[i, j]) for i, j in np.argwhere(case.ranges >= 0)]
+        return headed_frame(schema.RANGES, [*own, *case.other_ranges])
 
     sheets = [
-        Sheet("stations", lambda: headed_frame(schema.STATIONS, map(astuple, network.stations))),
-        Sheet("sections", lambda: headed_frame(schema.SECTIONS, map(astuple, network.sections))),
-        Sheet("flows", flows, True, ("flows", names, case.flows.tobytes())),
-        Sheet("settings", lambda: settings_frame({NAME.name: case.name, **asdict(case.settings)})),
+        Sheet("stations", partial(_records, schema.STATIONS, railway.stations)),
+        Sheet("sections", partial(_records, schema.SECTIONS, railway.sections)),
     ]
-    if not np.isnan(case.ranges).all():
-        sheets.append(Sheet("ranges", ranges, True, ("ranges", names, case.ranges.tobytes())))
+    if case.shipments:
+        sheets += _shipment_sheets(case.shipments)
+    elif case.has_flows or not (case.history and case.is_whole_railway):
+        sheets.append(Sheet("flows", flows, True, ("flows", names, case.flows.tobytes())))
+    sheets.append(Sheet("settings", lambda: settings_frame({NAME.name: case.name, **asdict(case.settings)})))
+    if railway.aliases:
+        sheets.append(Sheet("aliases", partial(headed_frame, schema.ALIASES, railway.aliases)))
+    if railway.commodities:
+        sheets.append(Sheet("commodities", partial(_records, schema.COMMODITIES, railway.commodities)))
+    if case.other_ranges or not np.isnan(case.ranges).all():
+        sheets.append(Sheet("ranges", ranges, True, ("ranges", names, case.ranges.tobytes(), case.other_ranges)))
     if rules := [("pin", *pair) for pair in case.pins] + [("ban", *pair) for pair in case.bans]:
         sheets.append(Sheet("rules", lambda: headed_frame(schema.RULES, rules)))
     if baseline is not None:

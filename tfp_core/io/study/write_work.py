@@ -1,7 +1,7 @@
 """Writing a study as one workbook. `read_case` and `read_work` read it back."""
 
 from collections.abc import Mapping
-from dataclasses import astuple
+from dataclasses import astuple, fields
 from functools import partial
 from typing import Any
 
@@ -21,7 +21,7 @@ from tfp_core.io.study.write_case import (
 from tfp_core.io.tables.flows import CORNER
 from tfp_core.model.case import Case
 from tfp_core.model.plan import Plan
-from tfp_core.model.study import Scenario, Solution, Study
+from tfp_core.model.study import Change, Scenario, Solution, Study
 from tfp_core.model.unchecked import Tables
 
 
@@ -67,10 +67,8 @@ def _plan_sheet(name: str, plan: Plan) -> Sheet:
 def _scenarios(scenarios: tuple[Scenario, ...]) -> pd.DataFrame:
     rows: list[tuple[Any, ...]] = []
     for number, scenario in enumerate(scenarios, 1):
-        changes: list[tuple[Any, ...]] = [
-            (change.kind, change.amount, change.station, change.other) for change in scenario.changes
-        ]
-        rows += [(number, scenario.name, *change) for change in changes or [(None,) * 4]]
+        changes: list[tuple[Any, ...]] = [astuple(change) for change in scenario.changes]
+        rows += [(number, scenario.name, *change) for change in changes or [(None,) * len(fields(Change))]]
     return frame_of(read_work.SCENARIO_HEADERS, rows)
 
 
@@ -78,13 +76,11 @@ def _draft_sheets(draft: Tables, case: Case | None) -> list[Sheet]:
     def grid(corner: str, frame: pd.DataFrame) -> pd.DataFrame:
         return matrix_frame(corner, frame.index, frame.columns, frame.to_numpy())
 
+    tables = [*read_work.DRAFT_TABLES, *(t for t in read_work.OPTIONAL_DRAFT_TABLES if len(getattr(draft, t)))]
     about = [("name", draft.name), *((f"file of {table}", file) for table, file in draft.files.items())]
     sheets = [
         Sheet(read_work.DRAFT, lambda: frame_of(("Edits that do not pass the checks yet", "Value"), about)),
-        *(
-            Sheet(f"{read_work.DRAFT} {t}", partial(grid, "Row", getattr(draft, t)), True)
-            for t in read_work.DRAFT_TABLES
-        ),
+        *(Sheet(f"{read_work.DRAFT} {t}", partial(grid, "Row", getattr(draft, t)), True) for t in tables),
         Sheet(f"{read_work.DRAFT} flows", partial(grid, CORNER, draft.flows), True),
         Sheet(
             f"{read_work.DRAFT} settings",

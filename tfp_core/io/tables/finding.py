@@ -21,6 +21,8 @@ _TABLE_NAMES = {
     "ranges": (),
     "rules": (),
     "baseline": (),
+    "aliases": ("alias", "别名"),
+    "commodities": ("commodity", "goods", "品类", "грузы"),
 }
 TABLES = tuple(_TABLE_NAMES)
 

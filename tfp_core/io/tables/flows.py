@@ -1,8 +1,9 @@
-"""Flows and their ranges: one number for each pair of stations, as a matrix or as rows."""
+"""The table of mean flows."""
 
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from tfp_core.io import vocabulary
 from tfp_core.io.formats.delimited import text_field
@@ -11,164 +12,108 @@ from tfp_core.io.formats.source import Source
 from tfp_core.io.log import MOST_FAULTS, Log, Reading
 from tfp_core.io.options import NO_OPTIONS, ReadOptions
 from tfp_core.io.parsing.headers import Header
-from tfp_core.io.parsing.labels import UNKNOWN, Labels
+from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.tables.finding import open_grid
-from tfp_core.io.tables.long_form import long_header, read_entries, tonnes_in_a_car
-from tfp_core.io.tables.matrix import find_matrix, read_matrix
+from tfp_core.io.tables.goods import Amounts, amounts_of, plain_amounts, quantity, warn_of_left_out
+from tfp_core.io.tables.long_form import Entries
+from tfp_core.io.tables.pairs import holds_pairs, is_mirrored, pairs_in
 from tfp_core.model import schema
 from tfp_core.model.case import Case
-from tfp_core.model.column import DECIMALS, Column, show_number
-from tfp_core.model.messages import Message, amount, together
-from tfp_core.model.names import fold
+from tfp_core.model.column import DECIMALS, show_number
+from tfp_core.model.directory import Directory
+from tfp_core.model.messages import Message, amount, counted
 from tfp_core.model.schema import MOST_CARS
 
 CORNER = "Origin \\ Destination"
+# A matrix of cars a day with origins in rows, in the order of the stations, or rows with the columns of `SHIPMENTS`.
+Flows = np.ndarray | pd.DataFrame
 
 
-def read_flows(source: Source, stations: Sequence[str], options: ReadOptions = NO_OPTIONS) -> Reading[np.ndarray]:
-    """Cars a day from each station (row) to each other (column), in the order of `stations`."""
+def read_flows(
+    source: Source, stations: Directory | Sequence[str], options: ReadOptions = NO_OPTIONS
+) -> Reading[Flows]:
     labels = Labels(stations)
-    grid, log = open_grid(source, "flows", options, stations, lambda g: holds_pairs(g, schema.FLOWS, labels, options))
+    grid, log = open_grid(
+        source, "flows", options, labels.directory.words, lambda g: holds_pairs(g, schema.FLOWS, labels, options)
+    )
     return log.finish(flows_in(grid, labels, options, log))
 
 
-def read_ranges(source: Source, stations: Sequence[str], options: ReadOptions = NO_OPTIONS) -> Reading[np.ndarray]:
-    """Each pair's fluctuation as a share, and NaN where none is given."""
-    labels = Labels(stations)
-    grid, log = open_grid(source, "ranges", options, stations, lambda g: holds_pairs(g, schema.RANGES, labels, options))
-    return log.finish(ranges_in(grid, labels, options, log))
-
-
-def holds_pairs(grid: Grid, declared: Sequence[Column], labels: Labels, options: ReadOptions) -> bool:
-    return len(long_header(grid, declared, options).places) == len(declared) or find_matrix(grid, labels) is not None
-
-
-def flows_in(grid: Grid, labels: Labels, options: ReadOptions, log: Log) -> np.ndarray:
-    matrix, header = _pairs_in(grid, schema.FLOWS, labels, options, log)
-    flows = np.nan_to_num(matrix) / tonnes_in_a_car(header, options, log)
-    if header and vocabulary.PER_MONTH.search(header.units["cars"]):
-        log.fault(
-            Message("flows_for_a_month", "The amounts are for a month. Convert them to cars a day."),
-            column=header.title("cars"),
+def flows_in(grid: Grid, labels: Labels, options: ReadOptions, log: Log) -> Flows:
+    """A matrix, unless the case keeps its flows in detail or they are in tonnes."""
+    entries, header = pairs_in(grid, schema.FLOWS, labels, options, log)
+    amounts = (
+        amounts_of(grid, header, entries, labels, options, log)
+        if header
+        else plain_amounts(entries.amounts, options, log)
+    )
+    if header:
+        _check_rows(grid, header, entries, log)
+    log.check()
+    warn_of_left_out(entries.names, entries.ends, amounts, labels, log)
+    rows = np.flatnonzero(amounts.amount > 0)
+    ends = entries.ends[rows]
+    if is_mirrored(ends, labels, options, log):
+        rows, ends = np.tile(rows, 2), np.vstack([ends, ends[:, ::-1]])
+    if labels.directory.detailed or amounts.in_tonnes.any():
+        log.note(
+            Message(
+                "rows_total",
+                "Total: {amount} a day in {rows}.",
+                amount=quantity(amounts, rows),
+                rows=counted(len(rows), "row"),
+            )
         )
+        return _as_rows(entries.names, ends, amounts, rows).set_axis(grid.rows[entries.rows[rows]])
+    return _as_matrix(labels.directory.places(entries.names)[ends], amounts.amount[rows], labels.names, log)
+
+
+def _check_rows(grid: Grid, header: Header, entries: Entries, log: Log) -> None:
+    if not len(entries.rows):
+        log.fault(Message("no_flow_rows", "There are no rows below the header. Add the flows."))
+    for name in ("cars", "tonnes"):
+        if vocabulary.PER_MONTH.search(header.units.get(name, "")):
+            template = "The amounts are for a month. Convert them to a day's."
+            log.fault(Message("flows_for_a_month", template), column=header.title(name))
+        elif name == "cars" and vocabulary.wrong_unit(schema.TONNES, unit := header.units[name]) and not log.faults:
+            log.fault(
+                Message("not_a_days", "The unit is '{unit}'. Convert the amounts to a day's.", unit=unit),
+                column=header.title(name),
+            )
+    pairs = len(pd.unique(entries.ends.astype(np.int64) @ [len(entries.names), 1]))
+    if len(entries.rows) > pairs:
+        template = "Several rows for one pair were summed: {rows:,} rows gave {pairs:,} pairs."
+        log.note(Message("pair_rows_summed", template, rows=len(entries.rows), pairs=pairs))
+        _warn_of_dates(grid, header, entries.rows, log)
+
+
+def _as_rows(names: list[str], ends: np.ndarray, amounts: Amounts, rows: np.ndarray) -> pd.DataFrame:
+    places, in_tonnes = pd.Index(names, dtype=object), amounts.in_tonnes[rows]
+    return pd.DataFrame(
+        {
+            "origin": pd.Categorical.from_codes(ends[:, 0], places),
+            "destination": pd.Categorical.from_codes(ends[:, 1], places),
+            "commodity": pd.Categorical(amounts.commodities)[amounts.commodity[rows]],
+            "cars": np.where(in_tonnes, np.nan, amounts.amount[rows]),
+            "tonnes": np.where(in_tonnes, amounts.amount[rows], np.nan),
+        }
+    )
+
+
+def _as_matrix(ends: np.ndarray, cars: np.ndarray, names: Sequence[str], log: Log) -> np.ndarray:
+    size = len(names)
+    flows = np.bincount(ends @ [size, 1], cars, size**2).astype(float).reshape(size, size).round(DECIMALS) + 0.0
+    np.fill_diagonal(flows, 0)
     for i, j in np.argwhere(flows > MOST_CARS)[:MOST_FAULTS]:
+        template = "{pair} has {cars} cars a day, and the maximum is {limit:,.0f}. Check the unit and the decimal mark."
         log.fault(
             Message(
-                "flow_too_large",
-                "{origin}→{destination} has {cars} cars a day, and the maximum is {limit:,.0f}. Check the unit and "
-                "the decimal mark.",
-                origin=labels.names[i],
-                destination=labels.names[j],
-                cars=amount(flows[i, j]),
-                limit=MOST_CARS,
+                "flow_too_large", template, pair=f"{names[i]}→{names[j]}", cars=amount(flows[i, j]), limit=MOST_CARS
             )
         )
-    flows = _mirrored(flows, flows > 0, options, log).round(DECIMALS) + 0.0
-    log.note(
-        Message(
-            "flows_total",
-            "Total: {cars} cars a day in {count:,} flows.",
-            cars=amount(flows.sum()),
-            count=np.count_nonzero(flows),
-        )
-    )
+    template = "Total: {cars} cars a day in {count:,} flows."
+    log.note(Message("flows_total", template, cars=amount(flows.sum()), count=np.count_nonzero(flows)))
     return flows
-
-
-def ranges_in(grid: Grid, labels: Labels, options: ReadOptions, log: Log) -> np.ndarray:
-    ranges, _ = _pairs_in(grid, schema.RANGES, labels, options, log)
-    ranges = _mirrored(ranges, ~np.isnan(ranges), options, log).round(DECIMALS) + 0.0
-    log.note(
-        Message("own_ranges", "{count:,} pairs have a range of their own.", count=np.count_nonzero(~np.isnan(ranges)))
-    )
-    return ranges
-
-
-def _pairs_in(
-    grid: Grid, declared: Sequence[Column], labels: Labels, options: ReadOptions, log: Log
-) -> tuple[np.ndarray, Header | None]:
-    header = long_header(grid, declared, options)
-    named = len(header.places) == len(declared) and not all(labels.has(header.title(c.name)) for c in declared[1:])
-    if not named and (layout := find_matrix(grid, labels)):
-        _warn_of_titles(grid, layout.top, layout.side, declared, options, log)
-        return read_matrix(grid, layout, labels, declared[-1], options, log), None
-    if not named and sum(map(labels.has, header.texts)) > 2:
-        message = Message(
-            "origins_missing",
-            "Station names were found along the top, but not down the side. Start each row with its origin. "
-            "The header needs a corner cell above those names.",
-        )
-        log.stop(message, grid.rows[header.row])
-    return _summed_rows(grid, header, declared, labels, options, log), header
-
-
-def _warn_of_titles(
-    grid: Grid, top: int, side: int, declared: Sequence[Column], options: ReadOptions, log: Log
-) -> None:
-    """A matrix has no header for its numbers, so any unit is in its title or its corner."""
-    if declared[-1] is not schema.CARS:
-        return
-    for text in (*(text for row in range(top) for text in grid.line(row)), grid.text(top, side)):
-        if vocabulary.NOT_DAILY.search(fold(text)) or (
-            options.tonnes_per_car is None and vocabulary.TONNES.search(fold(text))
-        ):
-            log.warn(
-                Message(
-                    "other_unit_suggested",
-                    "'{text}' suggests another unit, but the numbers were read as cars a day. Check that.",
-                    text=text[:60],
-                )
-            )
-
-
-def _summed_rows(
-    grid: Grid, header: Header, declared: Sequence[Column], labels: Labels, options: ReadOptions, log: Log
-) -> np.ndarray:
-    entries = read_entries(grid, header, declared, labels, options, log)
-    rows, size, is_cars = grid.rows[entries.rows], len(labels.names), declared[-1] is schema.CARS
-    ends = np.array(labels.places(entries.names, log), dtype=int)[entries.ends]
-    unknown = np.argwhere(ends == UNKNOWN)
-    _, firsts, repeats = np.unique(entries.ends[ends == UNKNOWN], return_index=True, return_counts=True)
-    for first, times in sorted(zip(firsts.tolist(), repeats.tolist(), strict=True))[:100]:
-        r, c = unknown[first]
-        again = Message("occurs", "It occurs {times:,} times.", times=times) if times > 1 else None
-        log.fault(
-            together(labels.unknown(entries.names[entries.ends[r, c]]), again), rows[r], header.title(declared[c].name)
-        )
-    known, own = (ends != UNKNOWN).all(axis=1), ends[:, 0] == ends[:, 1]
-    for r in np.flatnonzero(known & own & (entries.amounts > 0))[:MOST_FAULTS]:
-        log.fault(
-            Message("row_to_itself", "Both ends are the same station. Correct or remove the row."),
-            rows[r],
-            header.title("destination"),
-        )
-    if is_cars and not len(rows):
-        log.fault(Message("no_flow_rows", "There are no rows below the header. Add the flows."))
-
-    given = known & ~own & ~np.isnan(entries.amounts)
-    pairs, amounts = ends[given] @ [size, 1], entries.amounts[given]
-    matrix = np.full(size * size, np.nan)
-    if is_cars:
-        matrix[pairs] = np.bincount(pairs, amounts, size * size)[pairs]
-        if len(pairs) > (distinct := np.count_nonzero(~np.isnan(matrix))):
-            log.note(
-                Message(
-                    "pair_rows_summed",
-                    "Several rows for one pair were summed: {rows:,} rows gave {pairs:,} pairs.",
-                    rows=len(pairs),
-                    pairs=distinct,
-                )
-            )
-            _warn_of_dates(grid, header, entries.rows, log)
-    else:
-        matrix[pairs[::-1]] = amounts[::-1]
-        for row in rows[given][matrix[pairs] != amounts][:MOST_FAULTS]:
-            log.fault(
-                Message("range_differs", "This pair already has another range. Remove one row."),
-                row,
-                header.title("range"),
-            )
-    return matrix.reshape(size, size)
 
 
 def _warn_of_dates(grid: Grid, header: Header, rows: np.ndarray, log: Log) -> None:
@@ -184,38 +129,26 @@ def _warn_of_dates(grid: Grid, header: Header, rows: np.ndarray, log: Log) -> No
             )
 
 
-def _mirrored(matrix: np.ndarray, given: np.ndarray, options: ReadOptions, log: Log) -> np.ndarray:
-    """A table with no pair in both directions may be a triangle that stands for both."""
-    one_way = given.any() and not (given & given.T).any()
-    if options.triangle == "both_ways" and one_way:
-        log.note(Message("triangle_mirrored", "Each pair is given in one direction, and was copied to the other."))
-        return np.where(given.T, matrix.T, matrix)
-    if options.triangle == "both_ways" and given.any():
-        log.warn(
-            Message(
-                "no_triangle",
-                "Some pairs are given in both directions, so this is no triangle and nothing was mirrored.",
-            )
-        )
-    elif options.triangle is None and one_way and given.sum() >= max(2, len(matrix) - 1):
-        log.warn(
-            Message(
-                "triangle_one_way",
-                "Each pair is given in one direction only, as in a triangle, and was read so. If the numbers hold "
-                "in both directions, set triangle to both_ways.",
-            )
-        )
-    return matrix
-
-
 def number_field(number: float) -> str:
     """A number that no reader can take for thousands, as one might 1.125."""
     text = show_number(number)
     return text + "0" if text[-4:-3] == "." else text
 
 
+def csv_of(rows: pd.DataFrame) -> bytes:
+    """The byte-order mark lets Excel read the names."""
+    fields = []
+    for name in rows.columns:
+        codes, values = pd.factorize(rows[name])
+        texts = [text_field(value) if isinstance(value, str) else number_field(value) for value in values]
+        fields.append(np.array([*texts, ""], dtype=object)[codes].tolist())
+    return "\n".join([",".join(rows.columns), *map(",".join, zip(*fields, strict=True)), ""]).encode("utf-8-sig")
+
+
 def write_flows(case: Case) -> bytes:
-    """The case's flows as a CSV matrix with origins in rows. The byte-order mark lets Excel read the names."""
+    """The case's flows as CSV: its rows, or a matrix with origins in rows."""
+    if case.shipments:
+        return csv_of(case.shipments.frame())
     names = [text_field(name) for name in case.stations]
     lines = [[CORNER, *names], *([name, *map(number_field, row)] for name, row in zip(names, case.flows, strict=True))]
     return "".join(",".join(line) + "\n" for line in lines).encode("utf-8-sig")

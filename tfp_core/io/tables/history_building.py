@@ -5,17 +5,20 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from tfp_core.io.formats import size_limits
 from tfp_core.io.formats.grid import TOO_MANY_ROWS, Grid, text_of
 from tfp_core.io.log import Log
 from tfp_core.io.options import ReadOptions
-from tfp_core.io.parsing.labels import UNKNOWN, Labels
+from tfp_core.io.parsing.labels import Labels
+from tfp_core.io.tables.goods import Amounts, quantity, warn_of_left_out
 from tfp_core.io.tables.history_rows import Observed, Period, observed_in
-from tfp_core.model.history import History
+from tfp_core.model.arrays import distinct
+from tfp_core.model.history import Goods, History
 from tfp_core.model.messages import Message, amount, counted, listed
 from tfp_core.model.names import fold
-from tfp_core.model.plan import Pair
+from tfp_core.model.plan import UNSET, Pair
 from tfp_core.model.schema import MOST_CARS
 
 
@@ -37,13 +40,39 @@ def history_in(parts: Sequence[tuple[Grid, Log]], labels: Labels | None, options
     if (rows := _joined(parts, labels, options)) is None:
         return None
     calendar = _calendar(rows, options, log)
-    names, ends, kept = _stations(rows.names, rows.ends, rows.cars, labels, log)
-    codes, pair = _ranked(ends[kept, 0].astype(np.int64) * len(names) + ends[kept, 1])
-    pairs = tuple((names[code // len(names)], names[code % len(names)]) for code in codes.tolist())
-    table = _summed(calendar.of_row[kept], pair, rows.cars[kept], (len(calendar.dates), len(pairs)), log)
+    names, ends = _spelt(rows.names, rows.ends, labels, log)
+    if labels:
+        warn_of_left_out(names, ends, rows.amounts, labels, log)
+    kept = _kept(names, ends, len(calendar.dates), labels)
+    column, pairs, goods, source = _columns(names, ends, rows, kept)
+    table = _summed(calendar.of_row[kept], column, rows.amounts.amount[kept], (len(calendar.dates), len(pairs)), log)
     table /= calendar.days[:, None]
-    _report(calendar, pairs, table, log)
-    return History(calendar.dates, pairs, table, calendar.period)
+    _report(calendar, pairs, table * [not each.in_tonnes for each in goods], log)
+    return History(calendar.dates, pairs, table, calendar.period, goods, source)
+
+
+def _kept(names: Sequence[str], ends: np.ndarray, dates: int, labels: Labels | None) -> np.ndarray:
+    """Rows of places that match no station are kept for an alias to bring in, if there is room for them."""
+    named = np.array(list(map(bool, names)), dtype=bool)
+    known = labels.directory.places(names) != UNSET if labels else named
+    if (known != named).any() and dates * len(pd.unique(ends @ [len(names), 1])) > size_limits.HISTORY_VALUES:
+        named = known
+    return np.asarray(named[ends].all(axis=1))
+
+
+def _columns(
+    names: Sequence[str], ends: np.ndarray, rows: Observed, kept: np.ndarray
+) -> tuple[np.ndarray, tuple[Pair, ...], tuple[Goods, ...], tuple[int, ...]]:
+    """Each kept row's column, and each column's pair, goods and first row."""
+    commodities = rows.amounts.commodities
+    kinds = [Goods(name, in_tonnes) for name in commodities for in_tonnes in (False, True)]
+    kind = (2 * rows.amounts.commodity + rows.amounts.in_tonnes)[kept]
+    codes, column = _ranked((kind.astype(np.int64) * len(names) + ends[kept, 0]) * len(names) + ends[kept, 1])
+    kind, origin, destination = np.unravel_index(codes, (len(kinds), len(names), len(names)))
+    source = np.zeros(len(codes), dtype=int)
+    source[column[::-1]] = rows.rows[kept][::-1]
+    pairs = tuple((names[a], names[b]) for a, b in zip(origin.tolist(), destination.tolist(), strict=True))
+    return column, pairs, tuple(kinds[each] for each in kind.tolist()), tuple(source.tolist())
 
 
 def _joined(parts: Sequence[tuple[Grid, Log]], labels: Labels | None, options: ReadOptions) -> Observed | None:
@@ -52,20 +81,28 @@ def _joined(parts: Sequence[tuple[Grid, Log]], labels: Labels | None, options: R
         seen.append(observed_in(grid, labels, options, own))
         own.check()
         log.warnings += own.warnings if own is not log else []
-        if sum(len(part.cars) for part in seen) > size_limits.HISTORY_ROWS:
+        if sum(len(part.rows) for part in seen) > size_limits.HISTORY_ROWS:
             log.stop(TOO_MANY_ROWS)
-    if not (seen := [part for part in seen if len(part.cars)]):
+    if not (seen := [part for part in seen if len(part.rows)]):
         return None
     if len({(part.period, part.per_day) for part in seen}) > 1:
         template = "The history's sheets differ in whether they hold days or months. Give them the same headers."
         log.stop(Message("history_sheets_differ", template))
     starts = np.cumsum([0] + [len(part.names) for part in seen]).tolist()
+    amounts = [part.amounts for part in seen]
+    firsts = np.cumsum([0] + [len(each.commodities) for each in amounts]).tolist()
     return replace(
         seen[0],
         dates=np.concatenate([part.dates for part in seen]),
         names=[name for part in seen for name in part.names],
         ends=np.concatenate([part.ends + start for part, start in zip(seen, starts, strict=False)]),
-        cars=np.concatenate([part.cars for part in seen]),
+        amounts=Amounts(
+            np.concatenate([each.amount for each in amounts]),
+            np.concatenate([each.in_tonnes for each in amounts]),
+            np.concatenate([each.commodity + first for each, first in zip(amounts, firsts, strict=False)]),
+            [name for each in amounts for name in each.commodities],
+        ),
+        rows=np.concatenate([part.rows for part in seen]),
     )
 
 
@@ -73,8 +110,8 @@ def _calendar(rows: Observed, options: ReadOptions, log: Log) -> _Calendar:
     dates, day = _ranked(rows.dates)
     dates = dates.astype("datetime64[D]")
     period = _period(dates, rows.period, options, log)
-    count, cars = counted(len(rows.cars), "row"), amount(rows.cars.sum())
-    log.note(Message("history_total", "{rows} with {cars} cars in all.", rows=count, cars=cars))
+    count, total = counted(len(rows.rows), "row"), quantity(rows.amounts)
+    log.note(Message("history_total", "{rows} with {amount} in all.", rows=count, amount=total))
     if period == "day":
         return _Calendar(dates, day, np.ones(len(dates)), period)
     months, month = np.unique(dates.astype("datetime64[M]"), return_inverse=True)
@@ -101,9 +138,9 @@ def _summed(date: np.ndarray, pair: np.ndarray, cars: np.ndarray, shape: tuple[i
     cells = date.astype(np.int64) * shape[1] + pair
     filled = np.zeros(size, dtype=bool)
     filled[cells] = True
-    if len(cells) > (distinct := int(filled.sum())):
+    if len(cells) > (count := int(filled.sum())):
         template = "Several rows for one date and pair were summed: {rows:,} rows gave {cells:,}."
-        log.note(Message("history_rows_summed", template, rows=len(cells), cells=distinct))
+        log.note(Message("history_rows_summed", template, rows=len(cells), cells=count))
     return np.bincount(cells, cars, size).astype(float, copy=False).reshape(shape)
 
 
@@ -124,7 +161,7 @@ def _report(calendar: _Calendar, pairs: Sequence[Pair], table: np.ndarray, log: 
             first=dates[0],
             last=dates[-1],
             stations=counted(len({name for ends in pairs for name in ends}), "station"),
-            pairs=counted(len(pairs), "pair"),
+            pairs=counted(len(set(pairs)), "pair"),
         )
     )
     steps = dates.astype("datetime64[M]") if period == "month" else dates
@@ -137,7 +174,7 @@ def _ranked(numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """`np.unique` with its inverse, in linear time where the numbers lie close together."""
     low, high = (int(numbers.min()), int(numbers.max())) if len(numbers) else (0, 0)
     if high - low > 10_000_000:
-        return np.unique(numbers, return_inverse=True)
+        return distinct(numbers)
     seen = np.zeros(high - low + 1, dtype=bool)
     seen[numbers - low] = True
     return np.flatnonzero(seen) + low, (seen.cumsum(dtype=np.int32) - 1)[numbers - low]
@@ -176,56 +213,11 @@ def looks_monthly(dates: np.ndarray) -> bool:
     return len(np.unique(months)) == len(dates) and (len(dates) > 2 or bool(at_an_end.all()))
 
 
-def _stations(
-    cells: list[Any], ends: np.ndarray, cars: np.ndarray, labels: Labels | None, log: Log
-) -> tuple[Sequence[str], np.ndarray, np.ndarray]:
-    """The station names, each row's two places among them, and which rows are kept."""
-    texts = list(map(text_of, cells))
-    if labels is None:
-        # The commonest spelling of a name stands for the others.
-        uses = np.bincount(ends.ravel(), minlength=len(texts))
-        spelling = {fold(texts[i]): texts[i] for i in np.argsort(uses, kind="stable") if texts[i]}
-        index = {key: i for i, key in enumerate(spelling)}
-        ends = np.array([index.get(fold(text), UNKNOWN) for text in texts], dtype=np.int32)[ends]
-        return list(spelling.values()), ends, (ends != UNKNOWN).all(axis=1)
-
-    places = np.array(labels.places(cells, log), dtype=np.int32)
-    strangers = (places == UNKNOWN) & np.array(list(map(bool, texts)))
-    outside = strangers[ends].any(axis=1)
-    kept = (places != UNKNOWN)[ends].all(axis=1)
-    if outside.any():
-        weight = np.bincount(ends[outside].ravel(), np.repeat(cars[outside], 2), len(texts))
-        names = list(dict.fromkeys(texts[i] for i in np.argsort(-weight, kind="stable") if strangers[i]))
-        for i, name in enumerate(names[:10]):
-            names[i] += f" (is it {nearest}?)" if (nearest := labels.lookup.nearest(name)) else ""
-        if not kept.any():
-            log.stop(
-                Message(
-                    "history_of_strangers",
-                    "No row joins two stations of this network. Check the names: {names}.",
-                    names=listed(names),
-                )
-            )
-        log.warn(
-            Message(
-                "rows_outside",
-                "Left out: {rows} with {cars} cars, for {count} outside the network: {names}.",
-                rows=counted(outside.sum(), "row"),
-                cars=amount(cars[outside].sum()),
-                count=counted(len(names), "station"),
-                names=listed(names, 20),
-            )
-        )
-    ends = places[ends]
-    own = kept & (ends[:, 0] == ends[:, 1])
-    if cars[own].any():
-        log.warn(
-            Message(
-                "rows_to_themselves",
-                "Left out: {rows} with {cars} cars that start and end at one station: {names}.",
-                rows=counted(own.sum(), "row"),
-                cars=amount(cars[own].sum()),
-                names=listed(labels.names[i] for i in np.unique(ends[own, 0])),
-            )
-        )
-    return labels.names, ends, kept & ~own
+def _spelt(cells: list[Any], ends: np.ndarray, labels: Labels | None, log: Log) -> tuple[list[str], np.ndarray]:
+    """The names as they are to be kept, and each row's two places among them."""
+    texts = list(map(labels.spelling, cells, labels.places(cells, log)) if labels else map(text_of, cells))
+    # The commonest spelling of a name stands for the others.
+    uses = np.bincount(ends.ravel(), minlength=len(texts))
+    spelling = {fold(texts[i]): texts[i] for i in np.argsort(uses, kind="stable")}
+    index = {key: i for i, key in enumerate(spelling)}
+    return list(spelling.values()), np.array([index[fold(text)] for text in texts], dtype=np.int32)[ends]

@@ -1,11 +1,11 @@
 """A history as a file of its own, and as the sheets of a workbook."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from tfp_core.io.formats.delimited import text_field
 from tfp_core.io.formats.grid import Grid
 from tfp_core.io.formats.read_excel import Workbook, is_workbook
 from tfp_core.io.formats.source import Source, fetch
@@ -13,9 +13,10 @@ from tfp_core.io.log import Log, Reading
 from tfp_core.io.options import NO_OPTIONS, ReadOptions
 from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.tables.finding import choose_sheet, open_grid, sheet_log
-from tfp_core.io.tables.flows import number_field
+from tfp_core.io.tables.flows import csv_of
 from tfp_core.io.tables.history_building import history_in, looks_monthly
 from tfp_core.io.tables.history_rows import holds_history
+from tfp_core.model.directory import Directory
 from tfp_core.model.history import History
 from tfp_core.model.messages import Message
 from tfp_core.model.names import fold
@@ -24,8 +25,10 @@ from tfp_core.model.names import fold
 HISTORY_SHEET = "flow history"
 
 
-def read_history(source: Source, stations: Sequence[str] | None, options: ReadOptions = NO_OPTIONS) -> Reading[History]:
-    """Cars a day by date and pair. Rows for other stations are reported and left out; None keeps every station."""
+def read_history(
+    source: Source, stations: Directory | Sequence[str] | None, options: ReadOptions = NO_OPTIONS
+) -> Reading[History]:
+    """Cars a day by date and pair. Rows for other stations are reported, unless `stations` is None."""
     labels = None if stations is None else Labels(stations)
     upload = fetch(source)
 
@@ -38,7 +41,7 @@ def read_history(source: Source, stations: Sequence[str] | None, options: ReadOp
         sheets = history_sheets(book.sheets) if options.sheet is None else []
         parts = history_parts(book, upload.name, sheets) or [choose_sheet(book, log, options, fits)]
     else:
-        parts = [open_grid(upload, "history", options, stations or (), fits)]
+        parts = [open_grid(upload, "history", options, labels.directory.words if labels else (), fits)]
     log = parts[0][1]
     history = history_in(parts, labels, options)
     if history is None:
@@ -81,22 +84,26 @@ def history_rows(history: History) -> pd.DataFrame:
     dates = np.datetime_as_string(history.dates, unit="M" if monthly else "D")
     when = "month" if monthly else "day" if len(dates) and looks_monthly(history.dates) else "date"
     origins, destinations = (pd.Categorical(names) for names in zip(*history.pairs or [("", "")], strict=True))
+    unit = "_per_day" * monthly
+    amounts: dict[str, Any] = {f"cars{unit}": cars[day, pair]}
+    if history.goods:
+        commodities, in_tonnes = zip(*history.goods, strict=True)
+        weighed = np.array(in_tonnes)[pair]
+        amounts = {
+            "commodity": pd.Categorical(commodities)[pair],
+            f"cars{unit}": np.where(weighed, np.nan, cars[day, pair]),
+        }
+        amounts[f"tonnes{unit}"] = np.where(weighed, cars[day, pair], np.nan)
     return pd.DataFrame(
         {
             when: pd.Categorical(dates)[day],
             "origin": origins[pair],
             "destination": destinations[pair],
-            "cars_per_day" if monthly else "cars": cars[day, pair],
+            **amounts,
         }
     )
 
 
 def write_history(history: History) -> bytes:
-    """The history as CSV rows of date, origin, destination and cars."""
-    rows = history_rows(history)
-    fields = []
-    for name in rows.columns:
-        codes, values = pd.factorize(rows[name])
-        texts = [text_field(value) if isinstance(value, str) else number_field(value) for value in values]
-        fields.append(np.array(texts, dtype=object)[codes].tolist())
-    return "\n".join([",".join(rows.columns), *map(",".join, zip(*fields, strict=True)), ""]).encode("utf-8-sig")
+    """The history as CSV rows."""
+    return csv_of(history_rows(history))

@@ -16,7 +16,8 @@ from tfp_core.io.parsing.dates import read_dates
 from tfp_core.io.parsing.headers import Header, body_rows, cells_where, other_columns
 from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.parsing.number_blocks import read_numbers
-from tfp_core.io.tables.long_form import Entries, checked, long_header, read_entries, tonnes_in_a_car
+from tfp_core.io.tables.goods import Amounts, amounts_of
+from tfp_core.io.tables.long_form import Entries, checked, long_header, read_entries
 from tfp_core.model import schema
 from tfp_core.model.column import LONGEST_NAME, Column
 from tfp_core.model.messages import Message
@@ -28,12 +29,13 @@ _JOINS = (re.compile(r"\s*(?:→|->|=>|>)\s*"), re.compile(r"\s*(?:[-–—:/_]|
 
 @dataclass(frozen=True)
 class Observed:
-    """The rows of one grid: a date, the places in `names` of two stations, and cars for each."""
+    """The rows of one grid: a date, the places in `names` of two stations, its amount and its number for each."""
 
     dates: np.ndarray
     names: list[Any]
     ends: np.ndarray
-    cars: np.ndarray
+    amounts: Amounts
+    rows: np.ndarray
     period: Period | None
     per_day: bool
 
@@ -50,12 +52,12 @@ def observed_in(grid: Grid, labels: Labels | None, options: ReadOptions, log: Lo
         entries = _wide_entries(grid, *wide, options, log)
     else:
         entries = read_entries(grid, header, schema.HISTORY, labels, options, log)
-    cars = np.nan_to_num(entries.amounts) / tonnes_in_a_car(header, options, log)
+    amounts = amounts_of(grid, header, entries, labels, options, log)
     rows = grid.rows[entries.rows]
     texts = list(map(text_of, entries.names))
     unnamed = np.array([not 0 < len(text) <= LONGEST_NAME for text in texts], dtype=bool)[entries.ends]
     # A row with a date, no stations and no cars records a day on which nothing moved.
-    for r, c in np.argwhere(unnamed & ~(unnamed.all(axis=1) & (cars == 0))[:, None])[:100]:
+    for r, c in np.argwhere(unnamed & ~(unnamed.all(axis=1) & (amounts.amount == 0))[:, None])[:100]:
         end = ("origin", "destination")[c]
         title = header.title(end) if header.has(end) else ""
         log.fault(
@@ -76,7 +78,7 @@ def observed_in(grid: Grid, labels: Labels | None, options: ReadOptions, log: Lo
     elif vocabulary.key(title) in ("day", "день"):
         period = "day"
     per_day = bool(vocabulary.PER_DAY.search(unit)) or (months and options.period == "day")
-    return Observed(dates.astype(np.int32)[places], entries.names, entries.ends, cars, period, per_day)
+    return Observed(dates.astype(np.int32)[places], entries.names, entries.ends, amounts, rows, period, per_day)
 
 
 def _splits(text: str, labels: Labels | None) -> Iterator[tuple[str, str]]:

@@ -1,7 +1,7 @@
 """Rows of origin, destination and an amount: the long form of flows, ranges and history."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from tfp_core.io.parsing.headers import Header, body_rows, cells_where, find_hea
 from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.parsing.number_blocks import Numbers, read_numbers
 from tfp_core.io.parsing.numerals import differ, is_number
+from tfp_core.model import schema
 from tfp_core.model.column import Column
 from tfp_core.model.messages import Message, amount, listed, together
 from tfp_core.model.names import fold
@@ -29,15 +30,32 @@ class Entries:
     names: list[Any]
     ends: np.ndarray
     amounts: np.ndarray
+    # Those in a column of tonnes beside the cars.
+    tonnes: np.ndarray | None = None
 
 
 def long_header(grid: Grid, declared: Sequence[Column], options: ReadOptions) -> Header:
+    """A column of tonnes takes the place of `cars` if there is no other, and else is `tonnes` beside it."""
     header = find_header(grid, declared, options.columns)
-    if options.tonnes_per_car is not None and "cars" not in options.columns:
-        tonnes = [text for text in header.texts if vocabulary.TONNES.search(fold(text).replace("_", " "))]
-        if len(tonnes) == 1 and not header.has("cars"):
-            return find_header(grid, declared, {**options.columns, "cars": tonnes[0]})
-    return header
+    if schema.CARS not in declared:
+        return header
+    place = extra_column(header, schema.TONNES, options)
+    if place is None and options.tonnes_per_car is not None:
+        likely = [c for c, text in enumerate(header.texts) if vocabulary.TONNES.search(fold(text).replace("_", " "))]
+        place = likely[0] if len(likely) == 1 and not header.has("cars") else None
+    if place is None or not header.has("origin", "destination"):
+        return header
+    found = vocabulary.match(header.texts[place], (schema.TONNES,))
+    name = "tonnes" if header.has("cars") and "tonnes" not in options.columns else "cars"
+    places, units = header.places | {name: place}, header.units | {name: found.unit if found else ""}
+    return replace(header, places=places, units=units)
+
+
+def extra_column(header: Header, column: Column, options: ReadOptions) -> int | None:
+    """The place of a column that a table of flows may have."""
+    wanted = fold(options.columns.get(column.name, ""))
+    fits = (fold(text) == wanted if wanted else vocabulary.match(text, (column,)) for text in header.texts)
+    return next((c for c, found in enumerate(fits) if found and c not in header.places.values()), None)
 
 
 def require_columns(grid: Grid, header: Header, declared: Sequence[Column], options: ReadOptions, log: Log) -> None:
@@ -83,8 +101,11 @@ def read_entries(
     places = (Message("column_in", "{name} in '{title}'", name=c.name, title=header.title(c.name)) for c in declared)
     log.note(Message("layout_row_for_flow", "Layout: one row for each flow, with {places}.", places=listed(places)))
     quantity, keys = declared[-1], [header.places[column.name] for column in declared[:-1]]
-    rows = body_rows(grid, header, declared, labels.has if labels else lambda _: False, log)
-    other_columns(grid, header, rows, declared, log, expected=quantity.name == "cars")
+    both = [*declared, schema.TONNES] if header.has("tonnes") else declared
+    rows = body_rows(grid, header, both, labels.has if labels else lambda _: False, log)
+    commodity = commodity_column(header, labels, options) if quantity is schema.CARS else None
+    read = header if commodity is None else replace(header, places=header.places | {"commodity": commodity})
+    other_columns(grid, read, rows, declared, log, expected=quantity.name == "cars")
     place, title = header.places[quantity.name], header.title(quantity.name)
     numbers = read_numbers(grid, rows, [place], [title], options, log, brackets=quantity.name == "cars")
     totals = _total_rows(grid, rows, keys, labels, log)
@@ -97,7 +118,27 @@ def read_entries(
         kept = ~totals
     rows = rows[kept]
     names, ends = grid.distinct(grid.codes[np.ix_(rows, keys[-2:])])
-    return Entries(rows, names, ends, amounts[kept])
+    if not (header.has("tonnes") and (blank := ~(amounts[kept] > 0)).any()):
+        return Entries(rows, names, ends, amounts[kept])
+    # Tonnes count only in the rows that give no cars.
+    where, tonnes = (rows[blank], [header.places["tonnes"]], [header.title("tonnes")]), np.zeros(len(rows))
+    numbers = read_numbers(grid, *where, options, log)
+    tonnes[blank] = checked(grid, *where, numbers, quantity, np.ones((1, 1), dtype=bool), log)[:, 0]
+    return Entries(rows, names, ends, amounts[kept], np.nan_to_num(tonnes))
+
+
+def says_tonnes(header: Header, options: ReadOptions) -> bool:
+    """Whether the column that is read as `cars` holds tonnes."""
+    words = f"{fold(header.title('cars')).replace('_', ' ')} {header.units['cars']}" if header.has("cars") else ""
+    named = bool(words) and bool(vocabulary.match(header.title("cars"), (schema.TONNES,)))
+    return named or "tonnes" in options.columns or bool(vocabulary.TONNES.search(words))
+
+
+def commodity_column(header: Header, labels: Labels | None, options: ReadOptions) -> int | None:
+    """Its place, if the commodity matters: on a whole railway, or for the load of a car."""
+    needs_load = options.tonnes_per_car is None and "cars" not in options.columns and says_tonnes(header, options)
+    matters = needs_load or "commodity" in options.columns or (labels and labels.directory.detailed)
+    return extra_column(header, schema.COMMODITY, options) if matters else None
 
 
 def checked(
@@ -215,32 +256,3 @@ def _check_totals(
             summed=summed,
         )
         log.warn(message, grid.rows[rows[at[i]]], title)
-
-
-def tonnes_in_a_car(header: Header | None, options: ReadOptions, log: Log) -> float:
-    """What to divide the amounts by to get cars."""
-    title = header.title("cars") if header and header.has("cars") else ""
-    says_tonnes = bool(
-        vocabulary.TONNES.search(fold(title).replace("_", " ") + " " + (header.units.get("cars", "") if header else ""))
-    )
-    mapped = bool(title) and fold(options.columns.get("cars", "")) == fold(title)
-    if options.tonnes_per_car is None:
-        if says_tonnes and not mapped:
-            log.fault(Message("tonnes_need_load", "The amounts are tonnes. Give the tonnes per car."), column=title)
-        elif says_tonnes:
-            log.warn(
-                Message(
-                    "tonnes_read_as_cars",
-                    "The amounts look like tonnes but were read as cars. Give the tonnes per car.",
-                ),
-                column=title,
-            )
-        return 1.0
-    if not (says_tonnes or mapped) and vocabulary.CAR_WORDS.search(fold(title)):
-        log.warn(
-            Message("cars_already", "The amounts are cars already, so the tonnes per car were not applied."),
-            column=title,
-        )
-        return 1.0
-    log.note(Message("tonnes_converted", "Tonnes were converted at {load:g} a car.", load=options.tonnes_per_car))
-    return options.tonnes_per_car

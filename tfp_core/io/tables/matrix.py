@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from tfp_core.io import vocabulary
 from tfp_core.io.formats.grid import HEAD_ROWS, Grid
@@ -15,7 +16,7 @@ from tfp_core.io.parsing.headers import end_of_table, warn_of_short_rows
 from tfp_core.io.parsing.labels import UNKNOWN, Labels
 from tfp_core.io.parsing.number_blocks import read_numbers
 from tfp_core.io.parsing.numerals import counts_rows, differ, is_number, whole_number
-from tfp_core.io.tables.long_form import checked
+from tfp_core.io.tables.long_form import Entries, checked
 from tfp_core.model.column import Column
 from tfp_core.model.messages import Message, amount, listed
 from tfp_core.model.names import fold, tidy
@@ -92,8 +93,8 @@ def _foreign_matrix(grid: Grid, labels: Labels) -> Layout | None:
 
 def read_matrix(
     grid: Grid, layout: Layout, labels: Labels, quantity: Column, options: ReadOptions, log: Log
-) -> np.ndarray:
-    """The amounts with origins in rows, in the order of the stations, and NaN where none is given."""
+) -> Entries:
+    """An entry for each filled cell off the diagonal."""
     if grid.height > 5000 or grid.width > 5000:
         log.stop(
             Message(
@@ -111,9 +112,13 @@ def read_matrix(
     warn_of_short_rows(grid, rows[: len(origins)], max(destinations, default=0), log)
 
     numbers = read_numbers(grid, rows, columns, headers, options, log, brackets=quantity.kind != "share")
-    down, along = np.array(list(origins.values()), dtype=int), np.array(list(destinations.values()), dtype=int)
+    names = list(dict.fromkeys([*origins.values(), *destinations.values()]))
+    down, along = (
+        pd.Index(names, dtype=object).get_indexer(pd.Index(axis.values(), dtype=object))
+        for axis in (origins, destinations)
+    )
     inner = np.s_[: len(down), : len(along)]
-    diagonal = (down[:, None] == along) & (along != UNKNOWN)
+    diagonal = (down[:, None] == along) & np.array(list(map(bool, destinations.values())), dtype=bool)
     counted = np.zeros(numbers.values.shape, dtype=bool)
     counted[inner] = ~diagonal
     in_percent = "%" in texts[layout.side]
@@ -128,10 +133,11 @@ def read_matrix(
         _check_totals(grid, rows, headers, numbers.gross, len(down), len(along), log)
     log.check()
 
-    matrix = np.full((len(labels.names),) * 2, np.nan)
+    matrix = np.full((len(names),) * 2, np.nan)
     matrix[np.ix_(down, along)] = np.where(diagonal, np.nan, values)
     for axis, present in (("row", down), ("column", along)):
-        if quantity.kind != "share" and (absent := sorted(set(range(len(matrix))) - set(present.tolist()))):
+        absent = sorted(set(range(len(labels.names))) - {labels.named(names[i]) for i in present})
+        if absent and quantity.kind != "share" and not labels.directory.detailed:
             log.warn(
                 Message(
                     "matrix_lacks",
@@ -146,21 +152,23 @@ def read_matrix(
         turned = not symmetric and _origins_in_columns(grid, layout, second_corner, log)
     template = "Layout: a matrix with its header in row {row} and origins in {axis}s."
     log.note(Message("layout_matrix", template, row=grid.rows[layout.top], axis="column" if turned else "row"))
-    return matrix.T if turned else matrix
+    r, c = np.nonzero(~np.isnan(values) & ~diagonal)
+    ends = np.column_stack([along[c], down[r]] if turned else [down[r], along[c]])
+    return Entries(rows[r], names, ends, values[r, c])
 
 
 def _rows(
     grid: Grid, layout: Layout, heads: list[int], end: int, labels: Labels, log: Log
-) -> tuple[dict[int, int], list[int], str]:
+) -> tuple[dict[int, str], list[int], str]:
     """The station of each row, the rows of totals, and the lower half of a split corner."""
-    stations: dict[int, int] = {}
+    stations: dict[int, str] = {}
     totals, second_corner = [], ""
     for r in range(layout.top + 1, end):
         cells = grid.line(r)
         label = cells[layout.side] or next(filter(None, cells[: layout.side]), "")
         place = layout.down(cells[layout.side])
         if place != UNKNOWN:
-            if first := [other for other, seen in stations.items() if seen == place]:
+            if first := [other for other, seen in stations.items() if seen == labels.spelling(label, place)]:
                 log.fault(
                     Message(
                         "matrix_row_twice",
@@ -170,22 +178,24 @@ def _rows(
                     ),
                     grid.rows[r],
                 )
-            stations[r] = place
+            stations[r] = labels.spelling(label, place)
         elif vocabulary.is_total(label):
             totals.append(r)
         elif not stations and heads and not any(is_number(cells[c]) for c in heads):
             second_corner = second_corner or label
         elif not stations and (not label or _end(label)) and counts_rows([cells[c] for c in heads]):
             second_corner = second_corner or label  # The columns are numbered under their names.
+        elif labels.may_keep(cells[layout.side]):
+            stations[r] = label
         else:
             log.fault(labels.unknown(cells[layout.side]), grid.rows[r], grid.letter(layout.side))
-            stations[r] = UNKNOWN
+            stations[r] = ""
     return stations, totals, second_corner
 
 
-def _columns(grid: Grid, layout: Layout, rows: list[int], labels: Labels, log: Log) -> tuple[dict[int, int], list[int]]:
+def _columns(grid: Grid, layout: Layout, rows: list[int], labels: Labels, log: Log) -> tuple[dict[int, str], list[int]]:
     """The station of each column, and the columns of totals."""
-    stations: dict[int, int] = {}
+    stations: dict[int, str] = {}
     totals, row = [], grid.rows[layout.top]
     along = _as_numbered_in_rows(grid, layout, rows) if layout.along != layout.down else None
     if labels.numbered in (layout.down, along or layout.along):
@@ -195,19 +205,21 @@ def _columns(grid: Grid, layout: Layout, rows: list[int], labels: Labels, log: L
         if c == layout.side:
             continue
         if place != UNKNOWN:
-            if place in stations.values():
+            if labels.spelling(text, place) in stations.values():
                 log.fault(
                     Message("matrix_column_twice", "'{name}' has two columns. Add them up into one.", name=text),
                     row,
                     grid.letter(c),
                 )
-            stations[c] = place
+            stations[c] = labels.spelling(text, place)
             continue
         cells = [grid.value(r, c) for r in rows]
         if vocabulary.is_total(text):
             totals.append(c)
         elif vocabulary.is_row_number(text) or (counts_rows(cells) and (c < layout.side or not text)):
             log.note(Message("row_numbers", "Column {column} numbers the rows.", column=grid.letter(c)))
+        elif any(map(is_number, cells)) and not vocabulary.is_remark(text) and labels.may_keep(text):
+            stations[c] = text
         elif any(map(is_number, cells)) and not vocabulary.is_remark(text):
             message = (
                 labels.unknown(text)
@@ -215,7 +227,7 @@ def _columns(grid: Grid, layout: Layout, rows: list[int], labels: Labels, log: L
                 else Message("column_without_station", "The column has numbers but no station above them. Name it.")
             )
             log.fault(message, row, grid.letter(c))
-            stations[c] = UNKNOWN
+            stations[c] = ""
         elif (text and not _end(text)) or any(cell != "" for cell in cells):
             log.warn(
                 Message("column_not_a_station", "The column is not a station's and was not read."),

@@ -27,7 +27,7 @@ def holds_plan(grid: Grid) -> bool:
 
 
 def plan_rows(grid: Grid, labels: Labels, log: Log) -> Rows:
-    if grid.height > 2 * schema.MAX_STATIONS**2:
+    if grid.height > 2 * schema.MAX_YARDS**2:
         log.stop(
             Message(
                 "plan_too_long",
@@ -117,16 +117,4 @@ def _check_paths(
     table = np.array([(*pair, *rest) for pair, rest in found.items()])
     at, goal, via = place[table[:, :3]].T
     for i in np.flatnonzero(~network.on_path(at, via, goal))[:MOST_FAULTS]:
-        path = [network.names[stop] for stop in network.path(int(at[i]), int(goal[i]))]
-        log.fault(
-            Message(
-                "next_not_on_path",
-                "{onward} is not on the path from {station} to {destination}, which is {path}. Choose a station on it.",
-                onward=network.names[via[i]],
-                station=path[0],
-                destination=path[-1],
-                path="→".join(path),
-            ),
-            table[i, 3],
-            title,
-        )
+        log.fault(network.off_path(at[i], via[i], goal[i]), table[i, 3], title)

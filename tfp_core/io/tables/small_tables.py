@@ -1,7 +1,7 @@
-"""The tables that `build_case` checks cell by cell: stations, sections, rules and settings."""
+"""The tables that `build_case` checks cell by cell: stations, sections, settings and their like."""
 
 from collections.abc import Collection, Sequence
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,22 +18,27 @@ from tfp_core.io.parsing.number_blocks import read_numbers
 from tfp_core.io.parsing.numerals import differ, whole_number
 from tfp_core.io.tables.finding import open_grid
 from tfp_core.model import schema
+from tfp_core.model.checks.railway import too_many_stations
 from tfp_core.model.column import BadCell, Column
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.messages import Message
 from tfp_core.model.names import fold
 from tfp_core.model.schema import MAX_STATIONS
 
-DECLARED = {"stations": schema.STATIONS, "sections": schema.SECTIONS, "rules": schema.RULES}
-FORMAT_VERSION = 1
+DECLARED = {
+    "stations": schema.STATIONS,
+    "sections": schema.SECTIONS,
+    "rules": schema.RULES,
+    "aliases": schema.ALIASES,
+    "commodities": schema.COMMODITIES,
+}
+FORMAT_VERSION = 2
 VERSION = Column("format_version", "Format version", "The version of this file's layout.", kind="whole", low=1)
 NAME = Column("name", "Name", "What the case is called.", kind="text", aliases=("case name",))
 _SETTINGS = (*schema.SETTINGS, VERSION, NAME)
 
 
-def read_table(
-    source: Source, table: Literal["stations", "sections"], options: ReadOptions = NO_OPTIONS
-) -> Reading[pd.DataFrame]:
+def read_table(source: Source, table: str, options: ReadOptions = NO_OPTIONS) -> Reading[pd.DataFrame]:
     """The table as `Tables` wants it. A cell that is no number stays text, for `build_case` to report."""
     grid, log = open_grid(source, table, options, (), lambda grid: holds(grid, DECLARED[table]))
     return log.finish(table_in(grid, DECLARED[table], options, log))
@@ -47,7 +52,7 @@ def table_in(
     grid: Grid, declared: Sequence[Column], options: ReadOptions, log: Log, stations: Collection[str] = ()
 ) -> pd.DataFrame:
     """`stations` are names known to be stations, however much they look like a total or a note."""
-    header, rows = _located(grid, declared, Labels(stations), log)
+    header, rows = _located(grid, declared, Labels(list(stations)), log)
     for column in declared:
         if not column.may_be_absent and not header.has(column.name):
             log.fault(
@@ -74,14 +79,7 @@ def table_in(
     frame = frame[kept]
     if declared is schema.STATIONS:
         if len(frame) > MAX_STATIONS:
-            log.stop(
-                Message(
-                    "too_many_stations",
-                    "There are {count:,} stations, and the limit is {limit}. Merge or split the network.",
-                    count=len(frame),
-                    limit=MAX_STATIONS,
-                )
-            )
+            log.stop(too_many_stations(len(frame)))
         frame = _in_numbered_order(frame, grid, header, rows[kept], log)
     log.note(Message("row_count", "{count:,} rows.", count=len(frame)))
     return frame
@@ -92,7 +90,7 @@ def _located(grid: Grid, declared: Sequence[Column], labels: Labels, log: Log) -
         log.stop(
             Message(
                 "table_too_long",
-                "There are {count:,} rows, more than a network of {limit} stations can need. Check that it is the "
+                "There are {count:,} rows, more than a network of {limit:,} stations can need. Check that it is the "
                 "right file.",
                 count=grid.height,
                 limit=MAX_STATIONS,
@@ -133,7 +131,11 @@ def _totals(
     if len(rows) < 2:
         return totals
     texts = grid.line(rows[-1])
-    names = [texts[header.places[column.name]] for column in declared if column.kind in ("text", "choice")]
+    names = [
+        texts[header.places[column.name]]
+        for column in declared
+        if column.kind in ("text", "choice") and not column.may_be_absent
+    ]
     first = next(filter(None, texts), "")
     label = next(filter(None, names), first)
     if not vocabulary.is_total(label) or (all(names) and (len(names) > 1 or fold(label) in stations)):
@@ -174,8 +176,8 @@ def _in_numbered_order(frame: pd.DataFrame, grid: Grid, header: Header, rows: np
 
 
 def settings_in(grid: Grid, options: ReadOptions, log: Log) -> tuple[dict[str, Any], dict[str, int]]:
-    """Each setting's value and its row. The version is checked and dropped; the case's name is among them."""
-    labels = Labels(word for column in _SETTINGS for word in (column.name, column.label))
+    """Each setting's value and its row. The case's name and the format's version are among them."""
+    labels = Labels([word for column in _SETTINGS for word in (column.name, column.label)])
     if find_header(grid, vocabulary.SETTINGS_TABLE).has("setting", "value"):
         header, rows = _located(grid, vocabulary.SETTINGS_TABLE, labels, log)
         other_columns(grid, header, rows, vocabulary.SETTINGS_TABLE, log)
@@ -225,7 +227,7 @@ def settings_in(grid: Grid, options: ReadOptions, log: Log) -> tuple[dict[str, A
         elif name == NAME.name:
             value = raw if isinstance(raw := grid.value(r, place), str) else text_of(raw)
         values[name], places[name] = value, int(grid.rows[r])
-    check_version(values.pop(VERSION.name, None), places.get(VERSION.name), log)
+    values[VERSION.name] = check_version(values.get(VERSION.name), places.get(VERSION.name), log)
     return values, places
 
 
@@ -233,12 +235,12 @@ class NewerFormat(InputError):
     """The file is from a later version, so no other fault in it means anything."""
 
 
-def check_version(value: Any, row: int | None, log: Log) -> None:
+def check_version(value: Any, row: int | None, log: Log) -> int:
     try:
-        version = FORMAT_VERSION if value is None else VERSION.parse(value)
+        version = 1 if value is None else VERSION.parse(value)
     except BadCell as error:
         log.fault(error.message, row, "value")
-        return
+        return 1
     if version > FORMAT_VERSION:
         message = Message(
             "newer_format",
@@ -248,3 +250,4 @@ def check_version(value: Any, row: int | None, log: Log) -> None:
             known=FORMAT_VERSION,
         )
         raise NewerFormat(Fault(message, log.table, row, "value", log.file))
+    return int(version)

@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass
 
-from tfp_core.evaluation.reliability import Reliability
+from tfp_core.evaluation.reliability import Reliability, Trial
 from tfp_core.model.demand import HistoryDemand
 from tfp_core.model.messages import Message, together
 from tfp_core.model.study import RateClaim
 from tfp_core.solvers.chance import Chance
-from tfp_core.solvers.diagnosis import failures, on_choosing_days
+from tfp_core.solvers.diagnosis import failures
 from tfp_core.solvers.mip.exact import PROVABLE, Exact
 from tfp_core.solvers.problem import Problem
 from tfp_core.solvers.scoreboard import Scoreboard
@@ -82,7 +82,7 @@ def most_reliable(board: Scoreboard, chance: Chance, cap: Reliability) -> Reach:
     if problem.fits(problem.unsorted):
         if problem.limits.summed:
             return Reach(cap, cap, cap.rate)
-        found = on_choosing_days(problem.unsorted, chance)
+        found = chance.on_choosing_days(Trial(problem.unsorted))
     ceiling = high = cap.rate
     if problem.rides > PROVABLE:
         return Reach(cap, found, ceiling)
@@ -97,7 +97,7 @@ def most_reliable(board: Scoreboard, chance: Chance, cap: Reliability) -> Reach:
         probe.first_plan_wins = True
         Exact(lenient, Chance(lenient, wanted)).run(probe)
         if probe.best:
-            outcome = on_choosing_days(probe.best, chance)
+            outcome = chance.on_choosing_days(Trial(probe.best))
             found = outcome if found is None or outcome.rate > found.rate else found
             low = max(outcome.rate, wanted)
         elif found is None:

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from tfp_core.evaluation.reliability import Trial
 from tfp_core.evaluation.traffic import Traffic
 from tfp_core.model.demand import HistoryDemand
 from tfp_core.solvers.chance import Chance
-from tfp_core.solvers.diagnosis import on_choosing_days
 from tfp_core.solvers.mip.best_rate import LOWEST
 from tfp_core.solvers.mip.exact import Exact
 from tfp_core.solvers.problem import Problem
@@ -30,7 +30,7 @@ def cheapest_for_each_rate(board: Scoreboard) -> Iterator[tuple[Traffic, float, 
             return
         bound = min(step.bound, step.objective)
         yield step.best, chance.target, step
-        rate = on_choosing_days(step.best, chance).rate
+        rate = chance.on_choosing_days(Trial(step.best)).rate
         if rate >= (1 if history else HIGHEST) or step.clock.over:
             return
         if history:

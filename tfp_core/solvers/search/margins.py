@@ -42,7 +42,7 @@ class Margins:
         if not self.problem.independent:
             traffic = Traffic(self.problem.case, chain.get("next").astype(int))
             chain.spent += EFFORT.traffic + 2 * EFFORT.traffic_cell * traffic.size**2
-            ratio = np.divide(traffic.demand.spread(traffic.load_weights), apart, out=ratio, where=apart > 0)
+            ratio = np.divide(limits.flows.spread(traffic.load_weights), apart, out=ratio, where=apart > 0)
         if self.chance.joint:
             spread = apart * ratio
             worth = chain.get("multiplier") * chain.get("magnifier") * ((spread[sorting] + spread[tracks]) / 2)
@@ -90,8 +90,8 @@ class Margins:
         self.extra += failing * (shortfall.clip(min=0) + MARGINS.step + MARGINS.large_step * plainly_wrong)
         if self.chance.exact:
             # Where a limit held, learn how far the normal approximation was from the exact probability.
-            near = ~failing & (rates < MARGINS.near_rate)
-            sigma = traffic.demand.spread(traffic.load_weights)[near]
+            near = ~failing & ~self.limits.on_line & (rates < MARGINS.near_rate)
+            sigma = self.limits.flows.spread(traffic.load_weights)[near]
             error = (self.limits.allowed - traffic.loads + _HALF_CAR)[near] / sigma - ndtri(rates[near])
             self.extra[near] += MARGINS.smoothing * (error - self.extra[near])
         return not failing.any()

@@ -119,7 +119,7 @@ def recut(s: Any, a: int, b: int) -> tuple[Any, Any]:
 
     Now and then the block onward from that end to b is opened here, so that two take the place of one.
     """
-    j = np.int64(s.order[a, s.enter[b, a] + pick(s, s.leave[b, a] - s.enter[b, a])])
+    j = np.int64(s.order_from[a, s.enter_from[b, a] + pick(s, s.leave_from[b, a] - s.enter_from[b, a])])
     if s.smallest[a, j] == 0 or s.next[a, j] != b:
         j = np.int64(b)
     k = random_stop(s, a, j)

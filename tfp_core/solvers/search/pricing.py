@@ -87,10 +87,13 @@ def propose_opening(s: Any, a: int, b: int) -> float:
     estimate = s.accumulation[a]
     alone = s.ruled and uniform(s) < MOVES.open_alone
     # The first destination is b itself.
-    first, last = s.enter[b, a], s.enter[b, a] + 1 if alone or s.room[b] < s.least_flow else s.leave[b, a]
+    first, last = (
+        s.enter_from[b, a],
+        s.enter_from[b, a] + 1 if alone or s.room[b] < s.least_flow else s.leave_from[b, a],
+    )
     s.steps[SCANNED] += last - first
     for place in range(first, last):
-        j = np.int64(s.order[a, place])
+        j = np.int64(s.order_from[a, place])
         if j != b and (s.smallest[a, j] == 0 or s.next[a, j] == j):
             continue
         cars = load_of(s, a, j)
@@ -118,8 +121,8 @@ def propose_closing(s: Any, a: int, b: int, give_up: float) -> float:
     s.n_proposed = 0
     feeders = find_feeders(s, a, b)
     estimate = -block_cost(s, a, b, s.block_cars[a, b])
-    for place in range(s.enter[b, a], s.leave[b, a]):
-        j = np.int64(s.order[a, place])
+    for place in range(s.enter_from[b, a], s.leave_from[b, a]):
+        j = np.int64(s.order_from[a, place])
         s.steps[SCANNED] += 1
         if s.next[a, j] != b:
             continue

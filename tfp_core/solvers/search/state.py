@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from tfp_core.model.schema import MAX_STATIONS
+from tfp_core.model.schema import MAX_YARDS
 from tfp_core.solvers.compiler import compiled, inlined
 from tfp_core.solvers.search.parameters import CHARGES
 
@@ -26,8 +26,8 @@ REQUIRED, FORBIDDEN, BASELINE, DIRECT, USEFUL = 1, 2, 4, 8, 16
 SCANNED, PRICED, LOADED, DRAWN = range(4)
 NEIGHBOURS = 8
 
-_ONE, _STATION, _PAIR = (), (MAX_STATIONS,), (MAX_STATIONS, MAX_STATIONS)
-_LIST, _REROUTES = (MAX_STATIONS**2, 2), (JOURNAL, 3)
+_ONE, _STATION, _PAIR = (), (MAX_YARDS,), (MAX_YARDS, MAX_YARDS)
+_LIST, _REROUTES = (MAX_YARDS**2, 2), (JOURNAL, 3)
 
 # fmt: off
 STATE = np.dtype([
@@ -38,7 +38,10 @@ STATE = np.dtype([
     ("enter", "i2", _PAIR),             # The place of i in `order[j]`; see `network.Tour`.
     ("leave", "i2", _PAIR),             # The place after the last station whose path to j leads through i.
     ("order", "i2", _PAIR),             # `order[j]` lists the tree of paths into j, depth first.
-    ("neighbours", "i2", (MAX_STATIONS, NEIGHBOURS)),  # The sorting stations next to each station.
+    ("enter_from", "i2", _PAIR),        # The place of j in `order_from[i]`, at [j, i].
+    ("leave_from", "i2", _PAIR),        # The place after the last station whose path from i leads through j.
+    ("order_from", "i2", _PAIR),        # `order_from[i]` lists the tree of paths out of i, depth first.
+    ("neighbours", "i2", (MAX_YARDS, NEIGHBOURS)),  # The sorting stations next to each station.
     ("degree", "i8", _STATION),         # How many of them there are.
     ("smallest", "f8", _PAIR),          # Cars/day: the smallest flow that could stand in a cell, or 0 if none could.
     # What the moves are drawn from.

@@ -1,0 +1,109 @@
+"""One number for each pair of stations, as a matrix or as rows: what flows and ranges share."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from tfp_core.io import vocabulary
+from tfp_core.io.formats.grid import Grid
+from tfp_core.io.log import MOST_FAULTS, Log
+from tfp_core.io.options import ReadOptions
+from tfp_core.io.parsing.headers import Header
+from tfp_core.io.parsing.labels import UNKNOWN, Labels
+from tfp_core.io.tables.long_form import Entries, long_header, read_entries
+from tfp_core.io.tables.matrix import find_matrix, read_matrix
+from tfp_core.model import schema
+from tfp_core.model.column import Column
+from tfp_core.model.messages import Message, together
+from tfp_core.model.names import fold
+
+
+def holds_pairs(grid: Grid, declared: Sequence[Column], labels: Labels, options: ReadOptions) -> bool:
+    header = long_header(grid, declared, options)
+    return header.has(*(column.name for column in declared)) or find_matrix(grid, labels) is not None
+
+
+def pairs_in(
+    grid: Grid, declared: Sequence[Column], labels: Labels, options: ReadOptions, log: Log
+) -> tuple[Entries, Header | None]:
+    """The entries' names are as they are to be kept. A matrix has no header."""
+    header = long_header(grid, declared, options)
+    named = header.has(*(c.name for c in declared)) and not all(labels.has(header.title(c.name)) for c in declared[1:])
+    if not named and (layout := find_matrix(grid, labels)):
+        _warn_of_titles(grid, layout.top, layout.side, declared, options, log)
+        return read_matrix(grid, layout, labels, declared[-1], options, log), None
+    if not named and sum(map(labels.has, header.texts)) > 2:
+        message = Message(
+            "origins_missing",
+            "Station names were found along the top, but not down the side. Start each row with its origin. "
+            "The header needs a corner cell above those names.",
+        )
+        log.stop(message, grid.rows[header.row])
+    return _named_rows(grid, header, declared, labels, options, log), header
+
+
+def _warn_of_titles(
+    grid: Grid, top: int, side: int, declared: Sequence[Column], options: ReadOptions, log: Log
+) -> None:
+    """A matrix has no header for its numbers, so any unit is in its title or its corner."""
+    if declared[-1] is not schema.CARS:
+        return
+    for text in (*(text for row in range(top) for text in grid.line(row)), grid.text(top, side)):
+        if vocabulary.NOT_DAILY.search(fold(text)) or (
+            options.tonnes_per_car is None and vocabulary.TONNES.search(fold(text))
+        ):
+            log.warn(
+                Message(
+                    "other_unit_suggested",
+                    "'{text}' suggests another unit, but the numbers were read as cars a day. Check that.",
+                    text=text[:60],
+                )
+            )
+
+
+def _named_rows(
+    grid: Grid, header: Header, declared: Sequence[Column], labels: Labels, options: ReadOptions, log: Log
+) -> Entries:
+    entries = read_entries(grid, header, declared, labels, options, log)
+    rows, places = grid.rows[entries.rows], labels.places(entries.names, log)
+    kept = [
+        place != UNKNOWN or (declared[-1] is schema.CARS and labels.may_keep(cell))
+        for cell, place in zip(entries.names, places, strict=True)
+    ]
+    unknown = ~np.array(kept, dtype=bool)[entries.ends]
+    _, firsts, repeats = np.unique(entries.ends[unknown], return_index=True, return_counts=True)
+    for (r, c), times in sorted(zip(np.argwhere(unknown)[firsts].tolist(), repeats.tolist(), strict=True))[:100]:
+        again = Message("occurs", "It occurs {times:,} times.", times=times) if times > 1 else None
+        log.fault(
+            together(labels.unknown(entries.names[entries.ends[r, c]]), again), rows[r], header.title(declared[c].name)
+        )
+    spelt, names = pd.factorize(np.array(list(map(labels.spelling, entries.names, places)), dtype=object))
+    ends = spelt[entries.ends]
+    own = (ends[:, 0] == ends[:, 1]) & ~unknown[:, 0] & (entries.amounts > 0)
+    for r in np.flatnonzero(own & (not labels.directory.detailed))[:MOST_FAULTS]:
+        template = "Both ends are the same station. Correct or remove the row."
+        log.fault(Message("row_to_itself", template), rows[r], header.title("destination"))
+    return replace(entries, names=list(names), ends=ends)
+
+
+def is_mirrored(ends: np.ndarray, labels: Labels, options: ReadOptions, log: Log) -> bool:
+    """A table with no pair in both directions may be a triangle that stands for both."""
+    ends = ends[ends[:, 0] != ends[:, 1]].astype(np.int64)
+    size = int(ends.max(initial=0)) + 1
+    given = pd.Index(pd.unique(ends @ [size, 1]))
+    one_way = len(given) > 0 and not given.isin(ends @ [1, size]).any()
+    if options.triangle == "both_ways" and one_way:
+        log.note(Message("triangle_mirrored", "Each pair is given in one direction, and was copied to the other."))
+        return True
+    if options.triangle == "both_ways" and len(given):
+        template = "Some pairs are given in both directions, so this is no triangle and nothing was mirrored."
+        log.warn(Message("no_triangle", template))
+    elif options.triangle is None and one_way and len(given) >= max(2, len(labels.names) - 1):
+        template = (
+            "Each pair is given in one direction only, as in a triangle, and was read so. If the numbers hold in both "
+            "directions, set triangle to both_ways."
+        )
+        log.warn(Message("triangle_one_way", template))
+    return False

@@ -1,0 +1,89 @@
+"""A railway's own tables: every station and section, other names for the stations, and what is carried."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from tfp_core.model.arrays import frozen
+from tfp_core.model.directory import Directory, spellings
+from tfp_core.model.plan import Pair
+from tfp_core.model.schema import Commodity, Section, Station
+
+
+class Direction(NamedTuple):
+    """One way along a section, between two places in `Railway.stations`."""
+
+    start: int
+    end: int
+    section: Section
+    critical_flow: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Railway:
+    stations: tuple[Station, ...]
+    sections: tuple[Section, ...]
+    aliases: tuple[Pair, ...] = ()
+    commodities: tuple[Commodity, ...] = ()
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(station.name for station in self.stations)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {name: i for i, name in enumerate(self.names)}
+
+    @cached_property
+    def is_yard(self) -> np.ndarray:
+        return frozen(np.array([station.kind == "yard" for station in self.stations]))
+
+    @cached_property
+    def directory(self) -> Directory:
+        return Directory(
+            self.names,
+            tuple(station.name for station in self.stations if station.kind == "yard"),
+            spellings(((station.long_name, station.name) for station in self.stations), self.aliases),
+            tuple(commodity.name for commodity in self.commodities),
+            tuple(commodity.name for commodity in self.commodities if commodity.tonnes_per_car),
+        )
+
+    @cached_property
+    def directions(self) -> tuple[Direction, ...]:
+        """Every way that trains may run. A row serves the way back too, unless it is one-way or that has its own."""
+        rows = {(section.start, section.end): section for section in self.sections}
+        found = []
+        for section in self.sections:
+            a, b, back = self.index[section.start], self.index[section.end], rows.get((section.end, section.start))
+            critical = section.critical_flow_forward
+            found.append(
+                Direction(a, b, section, back.critical_flow_backward if back and critical is None else critical)
+            )
+            if back is None and section.one_way == "no":
+                found.append(Direction(b, a, section, section.critical_flow_backward))
+        return tuple(found)
+
+    @cached_property
+    def ways(self) -> frozenset[Pair]:
+        return frozenset((self.names[each.start], self.names[each.end]) for each in self.directions)
+
+    @property
+    def section_count(self) -> int:
+        """Two rows for the two directions of one section count once."""
+        return len(set(map(frozenset, self.ways)))
+
+    def figures(self, field: str, blank: float = math.nan) -> np.ndarray:
+        """One field of the sections, for each of the `directions`."""
+        values = (getattr(direction.section, field) for direction in self.directions)
+        return np.array([blank if value is None else value for value in values], dtype=float)
+
+    def direction_name(self, direction: int) -> str:
+        return f"{self.names[self.directions[direction].start]}→{self.names[self.directions[direction].end]}"
+
+    def title(self, name: str) -> str:
+        """A station's name, with its long one if it has one."""
+        long_name = self.stations[self.index[name]].long_name
+        return f"{name} ({long_name})" if long_name and long_name != name else name

@@ -1,0 +1,48 @@
+"""Following the traffic: from tonnes to cars that are planned or not, and one flow from its row to its yards."""
+
+import streamlit as st
+
+from tfp_core import Case, Evaluation
+from tfp_core.model import together
+from tfp_core.report import railway_tables, sentences, trace
+from tfp_ui import shell, widgets
+from tfp_ui.text import plain
+from tfp_ui.workspace import Workspace
+
+MOST_LISTED = 2000
+
+
+def account_tab(work: Workspace) -> None:
+    if (case := shell.ready_case(work)) is None:
+        return
+    shell.faults(work)
+    stale = " These figures are from before your latest edits." * bool(work.faults)
+    st.caption(
+        f"Means a day, from {plain(sentences.source_text(case))}. Planned cars pass two yards or more, and only they "
+        f"enter the plan. Unit trains run through, and local cars pass one yard or none.{stale}"
+    )
+    widgets.table(railway_tables.traffic(case))
+    st.subheader("Follow a flow", anchor=False)
+    follow_flow(work, case)
+
+
+def follow_flow(work: Workspace, case: Case, evaluation: Evaluation | None = None) -> None:
+    moves = work.known.cached(("moves", evaluation or case), lambda: railway_tables.moves(case, evaluation))
+    with st.container(horizontal=True):
+        for end, title in (("origin", "From"), ("destination", "To")):
+            names = sorted(moves[end].unique())
+            if chosen := st.selectbox(title, names, None, key=f"follow {end}", placeholder="Anywhere", width=260):
+                moves = moves[moves[end] == chosen]
+    if moves.empty:
+        return
+    widgets.table(moves.head(MOST_LISTED), height=min(35 * len(moves) + 38, 250))
+    if len(moves) > MOST_LISTED:
+        st.caption(f"The largest {MOST_LISTED:,} of {len(moves):,} flows. Choose a place to see the others.")
+    first = moves.head(MOST_LISTED)
+    parts = first.reindex(columns=["origin", "destination", "commodity", "load"]).fillna("").to_numpy().tolist()
+    titles = {
+        move: ", ".join(filter(None, [f"{a} → {b}", *rest]))
+        for move, (a, b, *rest) in zip(first.index, parts, strict=True)
+    }
+    move = st.selectbox("Explain", list(titles), format_func=titles.__getitem__, width=620)
+    st.info(plain(together(*trace(case, move, evaluation))))
