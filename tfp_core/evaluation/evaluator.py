@@ -233,8 +233,11 @@ def _rare_trains(evaluation: Evaluation) -> list[Message]:
     if not rare.any():
         return []
     weekly = int((traffic.block_cars[rare] < size / WEEK - TOLERANCE).sum())
-    template = "{count} would leave less than once a day, {weekly} of them less than once a week."
-    fact = Message("rare_trains", template, count=counted(int(rare.sum()), "train"), weekly=weekly)
+    count = counted(int(rare.sum()), "train")
+    fact = Message("rare_trains", "{count} would leave less than once a day.", count=count)
+    if weekly:
+        template = "{count} would leave less than once a day, {weekly} of them less than once a week."
+        fact = Message("very_rare_trains", template, count=count, weekly=weekly)
     template = (
         "The rule 'Minimum cars for a direct block' (min_direct_cars) prevents that for direct trains: {daily:g} for a "
         "train a day, {weekly:g} for one a week."

@@ -13,12 +13,14 @@ _HINT_WORK = 200_000
 
 def tidy(text: str) -> str:
     """Drop invisible characters and stray spaces, and keep the spelling."""
+    if text.isascii() and text.isprintable():
+        return " ".join(text.split())
     return unicodedata.normalize("NFC", " ".join(text.split()).translate(_INVISIBLE).strip())
 
 
 def fold(text: str) -> str:
     """The form in which two spellings of one name compare equal."""
-    return unicodedata.normalize("NFKC", tidy(text)).casefold()
+    return tidy(text).lower() if text.isascii() else unicodedata.normalize("NFKC", tidy(text)).casefold()
 
 
 class Names:

@@ -8,7 +8,7 @@ from plotly.colors import sample_colorscale
 
 from tfp_core import Evaluation
 from tfp_core.model import Railway, cars_text
-from tfp_core.report import sentences
+from tfp_core.report import railway_tables, sentences
 from tfp_ui.charts.style import BLUE, GREY, ORANGE, SKY, VERMILION, figure
 from tfp_ui.positions import positions
 from tfp_ui.text import label
@@ -47,6 +47,7 @@ def _yards(railway: Railway, hover: list[str], marker: dict[str, Any], weight: n
         mode="markers+text",
         text=[label(name) * shown for name, shown in zip(railway.directory.yards, named.tolist(), strict=True)],
         textposition="top center",
+        textfont={"color": "#263238", "shadow": "auto"},
         hovertext=hover,
         hoverinfo="text",
         cliponaxis=False,
@@ -112,7 +113,7 @@ def load_map(evaluation: Evaluation) -> go.Figure:
         )
     ]
     marker = {
-        "size": 7 + 19 * np.sqrt(traffic.sorted_cars / max(traffic.sorted_cars.max(), 1e-9)),
+        "size": 7 + 15 * np.sqrt(traffic.sorted_cars / max(traffic.sorted_cars.max(), 1e-9)),
         "color": 100 * outcome.station_chance,
         "colorscale": [[0, "#FFFFFF"], [0.2, ORANGE], [1, VERMILION]],
         "cmin": 0,
@@ -124,6 +125,10 @@ def load_map(evaluation: Evaluation) -> go.Figure:
         ),
     }
     traces = [*track, middles, _yards(railway, notes, marker, traffic.sorted_cars)]
+    # A short section would be hidden under the yards at its ends.
+    at_risk = np.bincount(section, railway_tables.line_chances(evaluation) > 0) > 0
+    warning = {"symbol": "x", "size": 11, "color": VERMILION, "line": {"color": "#FFFFFF", "width": 1}}
+    traces.append(go.Scatter(x=x[at_risk], y=y[at_risk], mode="markers", marker=warning, hoverinfo="skip"))
     if np.isfinite(full).any():
         key = {
             "color": [0],

@@ -48,7 +48,7 @@ def flows(work: Workspace) -> None:
     with st.container():
         shell.faults(work)
     _upload(work)
-    if (case := work.case) and not work.faults:
+    if (case := work.case) and not work.faults and (case.has_flows or not in_rows(work)):
         with st.container(horizontal=True, vertical_alignment="center"):
             what = "These rows" if case.shipments else "This matrix"
             widgets.download(
@@ -71,6 +71,8 @@ def in_rows(work: Workspace) -> bool:
 def _rows(work: Workspace) -> None:
     rows = work.tables.shipments
     st.caption("Mean flows between any stations, in cars a day or in tonnes a day.")
+    if rows.empty and work.tables.history:
+        st.caption("While there are none, the history's means stand in for them.")
     if len(rows) <= MOST_EDITED_ROWS:
         table_grid(work, "shipments", SHIPMENTS, height=370)
     else:

@@ -40,7 +40,10 @@ def solved_plan(work: Workspace, case: Case) -> None:
 
 def load_map_tab(evaluation: Evaluation) -> None:
     widgets.chart(load_map(evaluation), "load map")
-    st.caption("A section is as wide as its trains, and a yard as large as the cars that it sorts. Drag to zoom in.")
+    st.caption(
+        "A section is as wide as its trains, and a yard as large as the cars that it sorts. "
+        "A cross marks a line that is overloaded on some days. Drag to zoom in."
+    )
     widgets.table(railway_tables.sections(evaluation.case, evaluation), height=320)
 
 

@@ -64,11 +64,17 @@ def _columns(
     names: Sequence[str], ends: np.ndarray, rows: Observed, kept: np.ndarray
 ) -> tuple[np.ndarray, tuple[Pair, ...], tuple[Goods, ...], tuple[int, ...]]:
     """Each kept row's column, and each column's pair, goods and first row."""
-    commodities = rows.amounts.commodities
+    # In the order that `History` wants, which spares it the sorting.
+    commodities, shape = (
+        sorted(set(rows.amounts.commodities)),
+        (len(names), len(names), 2 * len(rows.amounts.commodities)),
+    )
+    commodity = pd.Index(commodities).get_indexer(pd.Index(rows.amounts.commodities))[rows.amounts.commodity]
     kinds = [Goods(name, in_tonnes) for name in commodities for in_tonnes in (False, True)]
-    kind = (2 * rows.amounts.commodity + rows.amounts.in_tonnes)[kept]
-    codes, column = _ranked((kind.astype(np.int64) * len(names) + ends[kept, 0]) * len(names) + ends[kept, 1])
-    kind, origin, destination = np.unravel_index(codes, (len(kinds), len(names), len(names)))
+    codes, column = _ranked(
+        np.ravel_multi_index((*ends[kept].T, (2 * commodity + rows.amounts.in_tonnes)[kept]), shape)
+    )
+    origin, destination, kind = np.unravel_index(codes, shape)
     source = np.zeros(len(codes), dtype=int)
     source[column[::-1]] = rows.rows[kept][::-1]
     pairs = tuple((names[a], names[b]) for a, b in zip(origin.tolist(), destination.tolist(), strict=True))
@@ -219,5 +225,6 @@ def _spelt(cells: list[Any], ends: np.ndarray, labels: Labels | None, log: Log) 
     # The commonest spelling of a name stands for the others.
     uses = np.bincount(ends.ravel(), minlength=len(texts))
     spelling = {fold(texts[i]): texts[i] for i in np.argsort(uses, kind="stable")}
-    index = {key: i for i, key in enumerate(spelling)}
-    return list(spelling.values()), np.array([index[fold(text)] for text in texts], dtype=np.int32)[ends]
+    names = sorted(spelling.values())
+    index = {fold(name): i for i, name in enumerate(names)}
+    return names, np.array([index[fold(text)] for text in texts], dtype=np.int32)[ends]

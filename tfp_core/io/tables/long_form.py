@@ -98,7 +98,8 @@ def read_entries(
 ) -> Entries:
     """The rows that are neither totals nor notes. The last declared column holds the amounts."""
     require_columns(grid, header, declared, options, log)
-    places = (Message("column_in", "{name} in '{title}'", name=c.name, title=header.title(c.name)) for c in declared)
+    meanings = {c.name: "tonnes" if c is schema.CARS and says_tonnes(header, options) else c.name for c in declared}
+    places = (Message("column_in", "{name} in '{title}'", name=v, title=header.title(k)) for k, v in meanings.items())
     log.note(Message("layout_row_for_flow", "Layout: one row for each flow, with {places}.", places=listed(places)))
     quantity, keys = declared[-1], [header.places[column.name] for column in declared[:-1]]
     both = [*declared, schema.TONNES] if header.has("tonnes") else declared

@@ -1,0 +1,54 @@
+"""A whole railway in a real browser: strange names, its traffic, the load map and a scenario."""
+
+import pytest
+
+from tests.ui.test_planning import saved_case
+from tfp_core import load_case, solve
+
+expect = pytest.importorskip("playwright.sync_api").expect
+
+
+def test_from_strange_names_to_a_plan(visitor, tmp_path):
+    page = visitor.page
+    visitor.open("Demand")
+    expect(page.get_by_role("tab")).to_have_count(3)
+    visitor.go("Overview")
+    visitor.choose("Sample", "A whole railway")
+    visitor.press("Open the sample")
+
+    rows = ["origin,destination,commodity,tonnes", "Westport,Eastport,Steel,6200", "Milbrook,Northgate,Steel,3100"]
+    (tmp_path / "flows.csv").write_text("\n".join([*rows, "Iron Mine,Ore Pier,Iron ore,9500"]))
+    visitor.go("Demand")
+    visitor.upload(tmp_path / "flows.csv")
+    visitor.press("Apply")
+    expect(visitor.text("left out of every plan: Milbrook")).to_be_visible()
+    expect(visitor.text("200.0 cars a day between yards")).to_be_visible()
+    visitor.tab("Names")
+    expect(visitor.text("50 cars/day")).to_be_visible()
+    visitor.press("Is it MIL (Millbrook)?")
+    visitor.press("Save as aliases")
+    expect(visitor.text("Every name in the flows matches.")).to_be_visible()
+    visitor.tab("Traffic")
+    visitor.choose("From", "Milbrook")
+    expect(visitor.text("'Milbrook' stands for the station MIL (Millbrook)")).to_be_visible()
+
+    visitor.go("Network")
+    visitor.paste(0, 2, "station")
+    case = saved_case(visitor)
+    assert ("Milbrook", "MIL") in case.railway.aliases
+    assert set(load_case("coastline").stations) - set(case.stations) == {"WES"}
+    assert case.flows.sum() == pytest.approx(300)
+
+    visitor.go("Plan")
+    visitor.press("Solve")
+    expect(visitor.text(f"{solve(case).cost:,.1f}")).to_be_visible()
+    visitor.tab("Load map")
+    expect(page.locator(".js-plotly-plot").get_by_text("Line full")).to_be_visible()
+
+    visitor.go("What-if")
+    visitor.tab("Scenarios")
+    visitor.choose("What happens", "A line's capacity changes")
+    visitor.fill("By (%)", "-95")
+    visitor.press("Add")
+    visitor.press("Solve")
+    expect(visitor.text("so the line is short by")).to_be_attached()
