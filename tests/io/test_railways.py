@@ -23,7 +23,7 @@ from tfp_core.io import (
     write_study,
 )
 from tfp_core.io.study import write_case
-from tfp_core.model.account import account
+from tfp_core.model.accounting import account
 from tfp_core.model.reduction import Fate
 from tfp_core.model.schema import SHIPMENTS
 from tfp_core.model.study import Change, Scenario, Study

@@ -13,7 +13,7 @@ from tests.cases import railway_tables, random_railway, tiny_tables
 from tests.railway_reading import RailwayReading
 from tfp_core import InputError, Plan, evaluate, load_case
 from tfp_core.evaluation.lines import lines_of
-from tfp_core.model.account import account, omissions
+from tfp_core.model.accounting import account, omissions
 from tfp_core.model.answers import unmatched, with_aliases, with_commodities
 from tfp_core.model.demand import demand_of
 from tfp_core.model.history import Goods, History

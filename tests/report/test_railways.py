@@ -14,7 +14,7 @@ from tfp_core import InputError, Plan, evaluate, load_case, solve
 from tfp_core.analysis.effects import effect
 from tfp_core.analysis.points import Point, Task
 from tfp_core.analysis.scenarios import scenario_case
-from tfp_core.model.account import account
+from tfp_core.model.accounting import account
 from tfp_core.model.study import Change, Scenario
 from tfp_core.model.unchecked import tables_of
 from tfp_core.model.validation import build_case

@@ -7,7 +7,7 @@ from tests.cases import railway_tables, tiny
 from tfp_core import Plan, load_case, solve
 from tfp_core.analysis.points import Task
 from tfp_core.io import Upload, read_study, write_study
-from tfp_core.model.account import account
+from tfp_core.model.accounting import account
 from tfp_core.model.study import Change, Scenario, Study
 from tfp_core.model.validation import build_case
 from tfp_ui.text import plain

@@ -11,7 +11,7 @@ from tfp_core.evaluation.limits import Overload
 from tfp_core.evaluation.lines import lines_of
 from tfp_core.evaluation.reliability import COST, Reliability, Trial, measure, stream
 from tfp_core.evaluation.traffic import Traffic, TrainType, follow
-from tfp_core.model.account import omissions
+from tfp_core.model.accounting import omissions
 from tfp_core.model.case import Case
 from tfp_core.model.column import DECIMALS, TOLERANCE
 from tfp_core.model.demand import HistoryDemand

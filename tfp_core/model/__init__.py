@@ -1,6 +1,6 @@
 """Frozen, checked values, and the schema that they come from."""
 
-from tfp_core.model.account import Strangers, Unmatched, account
+from tfp_core.model.accounting import Strangers, Unmatched, account
 from tfp_core.model.answers import unmatched, with_aliases, with_commodities
 from tfp_core.model.column import MODELS, Column, Model, is_blank, show_number
 from tfp_core.model.demand import SHORTEST_SPLIT, days_seen

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from tfp_core.model import schema
-from tfp_core.model.account import Strangers, Unmatched, strangers
+from tfp_core.model.accounting import Strangers, Unmatched, strangers
 from tfp_core.model.arrays import summing
 from tfp_core.model.checks.flows import shipment_rows
 from tfp_core.model.checks.rows import Checker

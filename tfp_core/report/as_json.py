@@ -14,7 +14,7 @@ from tfp_core.evaluation.limits import Overload
 from tfp_core.evaluation.lines import lines_of
 from tfp_core.evaluation.reliability import Reliability
 from tfp_core.evaluation.result import Result
-from tfp_core.model.account import account, strangers_in
+from tfp_core.model.accounting import account, strangers_in
 from tfp_core.model.case import Case
 from tfp_core.model.reduction import CARRIED, Fate
 from tfp_core.report import railway_tables, sentences

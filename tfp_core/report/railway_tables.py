@@ -8,7 +8,7 @@ import pandas as pd
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.journey_hours import Hours, door_to_door
 from tfp_core.evaluation.lines import lines_of
-from tfp_core.model.account import Share, account
+from tfp_core.model.accounting import Share, account
 from tfp_core.model.case import Case
 from tfp_core.model.demand import demand_of
 from tfp_core.model.plan import UNSET

@@ -12,7 +12,7 @@ from tfp_core.analysis.points import Point, omad_counterpart
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.lines import lines_of
 from tfp_core.evaluation.result import Result
-from tfp_core.model.account import account
+from tfp_core.model.accounting import account
 from tfp_core.model.case import Case
 from tfp_core.model.reduction import CARRIED
 from tfp_core.report import sentences

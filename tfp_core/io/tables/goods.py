@@ -12,7 +12,7 @@ from tfp_core.io.options import ReadOptions
 from tfp_core.io.parsing.headers import Header
 from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.tables.long_form import Entries, commodity_column, says_tonnes
-from tfp_core.model.account import unknown_commodities
+from tfp_core.model.accounting import unknown_commodities
 from tfp_core.model.column import LONGEST_NAME
 from tfp_core.model.directory import Directory
 from tfp_core.model.messages import Message, amount, counted, listed
