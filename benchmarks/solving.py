@@ -13,7 +13,6 @@ import psutil
 
 from benchmarks.networks import REFERENCE, named
 from tfp_core import Case, solve
-from tfp_core.evaluation.traffic import Traffic
 from tfp_core.model.column import MODELS, Model
 from tfp_core.solvers.clock import Clock
 from tfp_core.solvers.mip import highs
@@ -53,7 +52,7 @@ def plain_milp(case: Case, _: Model) -> Run:
     started, milp = time.perf_counter(), Milp(Problem(case, "omad"))
     milp.lp.setObjective(milp.cost)
     outcome = highs.run(milp.lp, Clock(case.settings.time_limit))
-    cost = Traffic(case, milp.following(outcome.values)).cost if outcome.values else None
+    cost = milp.traffic(outcome.values).cost if outcome.values else None
     gap = max(0.0, 1 - max(outcome.bound, 0) / cost) if cost else None
     return Run(cost, gap, None, time.perf_counter() - started, peak_megabytes())
 

@@ -75,11 +75,15 @@ class Oracle:
         for pair, route in stops.items():
             hours = sum(self.stations[k].reclassification_hours for k in route[1:-1])
             hours += sum(pickups[block] or 0 for block in itertools.pairwise(route))
+            hours += self.detour(stops, pair)
             cost += hours * self.flows[pair]
             own = hours**2 * ((2 * self.half[pair] + 1) ** 2 - 1) / 12
             variance, together = variance + own, together + math.sqrt(own)
         rho = self.settings.correlation
         return cost, math.sqrt((1 - rho) * variance + rho * together**2)
+
+    def detour(self, stops, pair):
+        return 0
 
     def limits(self, name):
         s = self.stations[name]

@@ -71,5 +71,5 @@ def load_case(
 
 def load_plan(source: Source, case: Case, *, options: ReadOptions = NO_OPTIONS) -> Plan:
     """Read a plan for a case. A bare list of blocks is routed at least cost."""
-    found = _logged(read_plan(source, case.stations, options, network=case.network))
+    found = _logged(read_plan(source, case.stations, options, network=case.network, detours=case.allows_detours))
     return found if isinstance(found, Plan) else route_blocks(case, found)

@@ -1,5 +1,6 @@
 """Carries a change to the stations through to every other table."""
 
+import itertools
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -8,7 +9,20 @@ import numpy as np
 import pandas as pd
 
 from tfp_core import Case
-from tfp_core.model import MAX_YARDS, STATIONS, Scenario, Solution, Tables, build_case, fold, is_blank, tables_of
+from tfp_core.model import (
+    MAX_YARDS,
+    STATIONS,
+    Names,
+    Scenario,
+    Solution,
+    Tables,
+    build_case,
+    fold,
+    is_blank,
+    route_text,
+    stations_in,
+    tables_of,
+)
 
 # For each row of the stations table, the name under which the other tables know it, if any.
 Labels = list[str | None]
@@ -103,9 +117,23 @@ class Renaming:
             shipments=_rows_renamed(tables.shipments, by_fold, gone),
             aliases=follow(tables.aliases, ("station",)),
             rules=follow(tables.rules, ("from", "to")),
+            routes=self._via(follow(tables.routes, ("from", "to")), tables.directory.lookup),
             history=tables.history and tables.history.renamed(renames, self.gone),
             baseline=tables.baseline and tables.baseline.renamed(renames),
         )
+
+    def _via(self, routes: pd.DataFrame, before: Names) -> pd.DataFrame:
+        """A removed station stays in a route, where the checks point to it."""
+
+        def renamed(cell: object) -> object:
+            try:
+                names = [] if is_blank(cell) else stations_in(str(cell), before)
+            except ValueError:
+                return cell
+            after = [self.renames.get(name, name) for name in names]
+            return cell if after == names else route_text(after)
+
+        return routes.assign(via=routes["via"].map(renamed).astype(object))
 
     def scenario(self, scenario: Scenario) -> Scenario:
         new = self.renames.get
@@ -113,7 +141,9 @@ class Renaming:
         return replace(scenario, changes=tuple(changes))
 
     def solution(self, solution: Solution) -> Solution:
-        if solution.plan is None or all(self.renames.get(old) == old for old in solution.plan.stations):
+        if solution.plan is None or all(
+            self.renames.get(old) == old for old in itertools.chain(solution.plan.stations, *solution.plan.routes)
+        ):
             return solution
         # Its fingerprint stood for the old names.
         return replace(solution, plan=solution.plan.renamed(self.renames), fingerprint="renamed")

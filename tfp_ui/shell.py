@@ -7,7 +7,7 @@ from pathlib import Path
 import streamlit as st
 
 from tfp_core import Case
-from tfp_core.model import ALIASES, COMMODITIES, RANGES, RULES, SECTIONS, SETTING, STATIONS, Fault, Message
+from tfp_core.model import ALIASES, COMMODITIES, RANGES, ROUTES, RULES, SECTIONS, SETTING, STATIONS, Fault, Message
 from tfp_core.solvers import load_in_background
 from tfp_ui import session
 from tfp_ui.charts.solving import convergence
@@ -30,6 +30,7 @@ _GRIDS = {
     "rules": RULES,
     "aliases": ALIASES,
     "commodities": COMMODITIES,
+    "routes": ROUTES,
 }
 _DELAY_CLICKS = (Path(__file__).parent / "delay_clicks.js").read_text(encoding="utf-8")
 _STYLE = """<style>

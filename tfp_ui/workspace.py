@@ -13,6 +13,7 @@ from tfp_core.io import Flows
 from tfp_core.model import (
     MODELS,
     SECTIONS,
+    SETTINGS,
     STATIONS,
     Fault,
     Model,
@@ -77,7 +78,8 @@ class Workspace:
         columns = len(in_use(STATIONS, tables.stations)) == len(STATIONS) or len(
             in_use(SECTIONS, tables.sections)
         ) == len(SECTIONS)
-        return columns or bool(len(tables.shipments) or len(tables.commodities) or tables.settings.get("car_km_cost"))
+        settings = any(c.detail and tables.settings.get(c.name) not in (None, c.default) for c in SETTINGS)
+        return columns or settings or bool(len(tables.shipments) or len(tables.commodities) or len(tables.routes))
 
     @property
     def detailed(self) -> bool:

@@ -17,8 +17,8 @@ from tfp_core.solvers.search.rounds import Lane, Rounds
 from tfp_core.solvers.search.worker import Worker
 
 
-def agrees(case, model):
-    result, oracle = solve(case, model), Oracle(case)
+def agrees(case, model, reading=Oracle):
+    result, oracle = solve(case, model), reading(case)
     best = oracle.best(model)
     if best is None:
         assert (result.status, result.plan, result.cost) == ("infeasible", None, None)
@@ -52,7 +52,7 @@ def searched(case, model, enough, effort):
     return board
 
 
-def finds_the_optimum(case):
-    best = Oracle(case).best()
+def finds_the_optimum(case, reading=Oracle):
+    best = reading(case).best()
     board = searched(case, "omad", best or 0, 0.1 if best is None else 20)
     assert board.objective == (math.inf if best is None else pytest.approx(best))

@@ -1,9 +1,12 @@
-"""A whole railway in a real browser: strange names, its traffic, the load map and a scenario."""
+"""A whole railway in a real browser: strange names, its traffic, the load map, a scenario and detours."""
 
 import pytest
 
+from tests.report.test_routes import diamond
 from tests.ui.test_planning import saved_case
 from tfp_core import load_case, solve
+from tfp_core.io import write_study
+from tfp_core.model.study import Study
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
@@ -52,3 +55,28 @@ def test_from_strange_names_to_a_plan(visitor, tmp_path):
     visitor.press("Add")
     visitor.press("Solve")
     expect(visitor.text("so the line is short by")).to_be_attached()
+
+
+def test_a_full_line_leads_to_detours(visitor, tmp_path):
+    (tmp_path / "diamond.xlsx").write_bytes(write_study(Study(diamond())))
+    visitor.open()
+    visitor.upload(tmp_path / "diamond.xlsx")
+    visitor.press("Apply")
+    visitor.go("Plan")
+    visitor.press("Solve")
+    expect(visitor.text("so the line is short by 1 trains")).to_be_visible()
+    visitor.press("Allow detours of up to 30% and solve")
+    expect(visitor.text("1,100.0")).to_be_visible()
+    visitor.tab("Load map")
+    visitor.choose("Draw the route from", "A")
+    visitor.choose("and to", "D")
+    expect(visitor.text("One block: A → X → C → D.")).to_be_visible()
+    visitor.page.wait_for_function("document.querySelector('.js-plotly-plot').data.some(t => t.name === 'route')")
+    expect(visitor.text("avoids B→D")).to_be_attached()
+
+    visitor.go("Network")
+    visitor.paste(2, 0, "Cross")
+    visitor.go("Plan")
+    visitor.tab("Blocks")
+    expect(visitor.text("A → X → Cross → D")).to_be_attached()
+    expect(visitor.text("Stale.")).to_have_count(0)

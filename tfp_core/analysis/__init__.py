@@ -7,7 +7,7 @@ from tfp_core.analysis.effects import search_noise, solve_variants
 from tfp_core.analysis.paper import MOST_EXPANDED, Ranking, deviation_share, expand, rank_days
 from tfp_core.analysis.points import Key, Point, Task
 from tfp_core.analysis.pool import Pool
-from tfp_core.analysis.relief import Relief, reliefs, tightest
+from tfp_core.analysis.relief import Relief, fullest, reliefs, tightest
 from tfp_core.analysis.scenarios import describe_change, scenario_case
 from tfp_core.analysis.sweep import Executor, attempt
 
@@ -27,6 +27,7 @@ __all__ = [
     "deviation_share",
     "differences",
     "expand",
+    "fullest",
     "is_instant",
     "range_tasks",
     "rank_days",

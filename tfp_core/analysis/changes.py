@@ -18,7 +18,7 @@ STEPS = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128, 256, 512, 1024)
 
 @dataclass(frozen=True)
 class Difference:
-    """A block that was opened (no `before`), closed (no `after`), or runs with other cars."""
+    """A block that was opened (no `before`), closed (no `after`), or runs with other cars or by another route."""
 
     pair: Pair
     before: Block | None
@@ -30,7 +30,7 @@ class Difference:
 
 
 def differences(before: Evaluation, after: Evaluation) -> list[Difference]:
-    """Opened blocks, then closed ones, then those whose cars or train type change."""
+    """Opened blocks, then closed ones, then those whose cars, route or train type change."""
     old, new = ({(block.start, block.end): block for block in plan.blocks} for plan in (before, after))
     found = [Difference(pair, old.get(pair), new.get(pair)) for pair in old | new]
     changed = [d for d in found if not (d.before and d.after and _same(d.before, d.after))]
@@ -38,7 +38,7 @@ def differences(before: Evaluation, after: Evaluation) -> list[Difference]:
 
 
 def _same(first: Block, second: Block) -> bool:
-    return first.type == second.type and abs(first.cars - second.cars) < 1e-6
+    return (first.type, first.detour) == (second.type, second.detour) and abs(first.cars - second.cars) < 1e-6
 
 
 def change_list(before: Evaluation, after: Evaluation) -> list[str]:
@@ -47,12 +47,17 @@ def change_list(before: Evaluation, after: Evaluation) -> list[str]:
     for difference in differences(before, after):
         name, old, new = "→".join(difference.pair), difference.before, difference.after
         if old and new:
-            rerouted += old.type == new.type
+            rerouted += (old.type, old.detour) == (new.type, new.detour)
+            if old.detour != new.detour:
+                lines.append(
+                    f"{name} runs {_by(after, new)} instead of {_by(before, old)}, {cars_text(new.cars)} cars a day"
+                )
             if old.type != new.type:
                 lines.append(f"{name} goes from a {old.type} to a {new.type} train, {cars_text(new.cars)} cars a day")
         elif block := new or old:
             action = f"Open a {block.type} train" if new else f"Close the {block.type} train"
             effects = _sorting_effects(before, after, block, after if new else before)
+            name += f" {_by(after, new)}" if new and new.detour else ""
             lines.append("; ".join([f"{action} {name}, {cars_text(block.cars)} cars a day", *effects]))
     if rerouted:
         lines.append(
@@ -60,6 +65,11 @@ def change_list(before: Evaluation, after: Evaluation) -> list[str]:
             "more or fewer cars"
         )
     return lines
+
+
+def _by(plan: Evaluation, block: Block) -> str:
+    via = plan.route(block.start, block.end)[1:-1]
+    return f"via {', '.join(via)}" if via else "straight there"
 
 
 def against_baseline(evaluation: Evaluation) -> list[str]:
@@ -72,8 +82,7 @@ def against_baseline(evaluation: Evaluation) -> list[str]:
 
 def _sorting_effects(before: Evaluation, after: Evaluation, block: Block, owner: Evaluation) -> list[str]:
     """How the sorting of a block's flows changes at the stations along it."""
-    network = owner.case.network
-    along = [network.names[k] for k in network.path(network.index[block.start], network.index[block.end])]
+    along = [name for name in owner.route(block.start, block.end) if name in owner.case.network.index]
     change: dict[str, float] = defaultdict(float)
     for flow in block.flows:
         for plan, sign in ((before, -1), (after, 1)):

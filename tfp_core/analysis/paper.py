@@ -17,6 +17,7 @@ from tfp_core.model.demand import HistoryDemand, demand_of
 from tfp_core.model.errors import InputError
 from tfp_core.model.history import History
 from tfp_core.model.messages import Message
+from tfp_core.model.railway import Railway
 
 MOST_EXPANDED = 10_000_000
 
@@ -67,7 +68,7 @@ def rank_days(case: Case, days: int, executor: Executor) -> Ranking:
 
     Nothing in this enforces β or γ, so the plan's own rate must be measured afterwards.
     """
-    limits, pairs, rng = limits_of(case), demand_of(case), stream(case.settings.seed, ANALYSIS)
+    limits, pairs, rng = limits_of(case, case.is_routed), demand_of(case), stream(case.settings.seed, ANALYSIS)
     demand = limits.flows
     if isinstance(demand, HistoryDemand):
         departures = demand.seen[:, rng.permutation(demand.seen.shape[1])[:days]]
@@ -77,18 +78,22 @@ def rank_days(case: Case, days: int, executor: Executor) -> Ranking:
         case.with_settings(fluctuation=0), history=None, shipments=None, ranges=np.full(case.flows.shape, np.nan)
     )
     flows = (demand.mean[:, None] + departures)[: len(pairs.mean)].clip(min=0)
-    # No plan helps a day on which a line is overloaded.
-    full = (
-        (limits.lines.weights @ (demand.mean[:, None] + departures)).T
-        if limits.on_line.any()
-        else np.zeros((flows.shape[1], 0))
-    )
-    possible = np.flatnonzero((full <= limits.allowed[limits.on_line] + TOLERANCE).all(axis=1))
-    points = executor.run(
-        [Task(replace(steady, flows=pairs.matrix(flows[:, day])), "omad") for day in possible], chained=True
-    )
+    trains = np.zeros((0, flows.shape[1]))
+    if limits.on_line.any():
+        # Those that no plan can move. None helps a day on which they overload a line.
+        weights = limits.off_plan_weights if case.is_routed else limits.default_weights
+        trains = weights @ (demand.mean[:, None] + departures)
+    possible = np.flatnonzero((trains <= limits.allowed[limits.on_line, None] + TOLERANCE).all(axis=0))
+    tasks = []
+    for day in possible:
+        busy = case.is_routed and trains[:, day].any()
+        railway = _with_less_room(case.railway, limits.directions, trains[:, day]) if busy else case.railway
+        tasks.append(Task(replace(steady, railway=railway, flows=pairs.matrix(flows[:, day])), "omad"))
+    points = executor.run(tasks, chained=True)
     solved = [
-        (p.cost, day, p.result) for day, p in zip(possible, points, strict=False) if p.result and p.cost is not None
+        (p.cost + limits.lines.off_plan_detour, day, p.result)
+        for day, p in zip(possible, points, strict=False)
+        if p.result and p.cost is not None
     ]
     solved.sort(key=lambda entry: entry[:2])
     count = len(points) + flows.shape[1] - len(possible)
@@ -102,3 +107,21 @@ def rank_days(case: Case, days: int, executor: Executor) -> Ranking:
     fixed_cost = ranked.cost + float((ranked.traffic.hours_per_car @ planned[: len(pairs.mean)]).mean())
     held = int((~trial.run([planned[trial.pairs]], "seen").failed).sum())
     return Ranking(count, costs, position, ranked, proved, fixed_cost, held)
+
+
+def _with_less_room(railway: Railway, directions: np.ndarray, trains: np.ndarray) -> Railway:
+    """With a row for each direction, and these trains taken off the capacities of some."""
+    rows = [
+        replace(
+            each.section,
+            start=railway.names[each.start],
+            end=railway.names[each.end],
+            one_way="yes",
+            critical_flow_forward=each.critical_flow,
+            critical_flow_backward=None,
+        )
+        for each in railway.directions
+    ]
+    for direction, taken in zip(directions.tolist(), trains.tolist(), strict=True):
+        rows[direction] = replace(rows[direction], line_capacity=max(0.0, rows[direction].line_capacity - taken))
+    return replace(railway, sections=tuple(rows))

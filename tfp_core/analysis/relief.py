@@ -1,6 +1,6 @@
-"""What more tracks or more sorting capacity at the tight stations would gain."""
+"""What more tracks or sorting capacity at the tight stations, or a train path on the fullest lines, would gain."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,13 +8,15 @@ from tfp_core.analysis.effects import solve_variants
 from tfp_core.analysis.points import Point, Task
 from tfp_core.analysis.sweep import Executor
 from tfp_core.evaluation.evaluator import Evaluation, evaluate
+from tfp_core.evaluation.lines import lines_of
 from tfp_core.model.column import Model
 from tfp_core.model.messages import Message
+from tfp_core.model.schema import Section
 
 
 @dataclass(frozen=True)
 class Relief:
-    """One improvement at one station. `same_plan` keeps today's plan; `point` is solved again."""
+    """One improvement at one station or section. `same_plan` keeps today's plan; `point` is solved again."""
 
     station: str
     improvement: Message
@@ -34,10 +36,22 @@ def tightest(evaluation: Evaluation, count: int) -> list[int]:
     return sorted(limited, key=lambda k: (-round(float(chance[k]), 3), -full[k]))[:count]
 
 
+def fullest(evaluation: Evaluation, count: int) -> list[int]:
+    """Directions likewise, one for each row of the sections. Those that detours avoid come first: they cost now."""
+    railway, capacity = evaluation.case.railway, lines_of(evaluation.case).capacity
+    trains, chance, usual = evaluation.section_trains, evaluation.line_chances, lines_of(evaluation.case).trains
+    full, avoided = trains / capacity.clip(min=1e-9), (usual - capacity).clip(min=0)
+    used = np.flatnonzero(np.isfinite(capacity) & (trains + usual > 0)).tolist()
+    by_row: dict[Section, int] = {}
+    for direction in sorted(used, key=lambda d: (-avoided[d], -round(float(chance[d]), 3), -full[d])):
+        by_row.setdefault(railway.directions[direction].section, direction)
+    return list(by_row.values())[:count]
+
+
 def reliefs(
     evaluation: Evaluation, model: Model, executor: Executor, count: int = 3
 ) -> tuple[Point | None, list[Relief]]:
-    """The case solved as it is, to measure from, and each improvement at the tightest stations."""
+    """The case solved as it is, to measure from, and each improvement at the tightest stations and lines."""
     case, options = evaluation.case, []
     for k in tightest(evaluation, count):
         station = case.network.stations[k]
@@ -58,6 +72,13 @@ def reliefs(
                     case.with_stations({station.name: {"classification_capacity": more}}),
                 )
             )
+    for direction in fullest(evaluation, count):
+        railway, own = case.railway, case.railway.directions[direction].section
+        sections = tuple(
+            replace(s, line_capacity=(s.line_capacity or 0) + 1) if s is own else s for s in railway.sections
+        )
+        better = replace(case, railway=replace(railway, sections=sections))
+        options.append((railway.direction_name(direction), Message("one_more_path", "One more train path"), better))
     points = solve_variants(Task(case, model), [Task(better, model) for _, _, better in options], executor)
     solved = {point.task.key: point for point in points}
     found = [

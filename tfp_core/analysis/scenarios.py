@@ -1,5 +1,6 @@
 """Turns a case and a named scenario into the case that the scenario describes."""
 
+import itertools
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache
@@ -13,6 +14,7 @@ from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.history import Goods
 from tfp_core.model.messages import Message, listed
 from tfp_core.model.names import fold
+from tfp_core.model.route_text import stations_in, with_ends
 from tfp_core.model.study import Change, ChangeKind, Scenario
 from tfp_core.model.unchecked import Tables, tables_of
 from tfp_core.model.validation import build_case
@@ -66,13 +68,21 @@ def _section_rows(tables: Tables, change: Change) -> np.ndarray:
 
 
 def _closed(tables: Tables, change: Change) -> Tables:
+    """A prescribed route over the section lapses with it."""
     sections = tables.sections[~_section_rows(tables, change)]
     track = nx.Graph(sections[["from", "to"]].to_numpy().tolist())
     track.add_nodes_from(tables.stations["station"])
     if cut_off := sorted(nx.connected_components(track), key=len)[:-1]:
         template = "Closing this section cuts off {names}. Choose one that has a way around it."
         raise InputError(Message("closing_cuts_off", template, names=listed(sorted(cut_off[0]))))
-    return replace(tables, sections=sections)
+    closed = {change.station, change.other}
+
+    def stays_open(start: str, end: str, via: str | None) -> bool:
+        route = with_ends(start, stations_in(via or "", tables.directory.lookup), end)
+        return closed not in map(set, itertools.pairwise(route))
+
+    routes = tables.routes.loc[[stays_open(*row) for row in tables.routes.to_numpy().tolist()]]
+    return replace(tables, sections=sections, routes=routes)
 
 
 def _limit_changed(frame: pd.DataFrame, chosen: np.ndarray, column: str, change: Change) -> pd.DataFrame:

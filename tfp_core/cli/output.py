@@ -18,7 +18,7 @@ from tfp_core.analysis.changes import against_baseline
 from tfp_core.api import log
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.result import Result
-from tfp_core.report import plan_tables, railway_tables, summaries
+from tfp_core.report import detours, plan_tables, railway_tables, summaries
 from tfp_core.report.headings import Heading, headings_of
 from tfp_core.solvers.scoreboard import Progress
 
@@ -85,6 +85,8 @@ def show_plan(evaluation: Evaluation | None, result: Result | None = None) -> No
             show("", table(failures.head(10)))
     if evaluation.case.is_whole_railway:
         show("", table(railway_tables.sections(evaluation.case, evaluation).head(10)))
+    if said := detours.summary(evaluation):
+        show("", said, *(table(frame.head(10)) for frame in [detours.trains(evaluation)] if len(frame)))
     show("", table(plan_tables.blocks(evaluation, most_flows=4)))
 
 

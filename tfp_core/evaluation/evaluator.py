@@ -1,6 +1,8 @@
 """A plan priced on a case, with every figure that a planner sees."""
 
+import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import NormalDist
@@ -8,7 +10,6 @@ from statistics import NormalDist
 import numpy as np
 
 from tfp_core.evaluation.limits import Overload
-from tfp_core.evaluation.lines import lines_of
 from tfp_core.evaluation.reliability import COST, Reliability, Trial, measure, stream
 from tfp_core.evaluation.traffic import Traffic, TrainType, follow
 from tfp_core.model.accounting import omissions
@@ -30,7 +31,7 @@ class Flow:
 
 @dataclass(frozen=True)
 class Block:
-    """A block that runs. A pickup block has no `trains` of its own."""
+    """A block that runs. A pickup block has no `trains` of its own. `detour` is its route, if not the default."""
 
     start: str
     end: str
@@ -38,6 +39,7 @@ class Block:
     cars: float
     trains: float | None
     flows: tuple[Flow, ...]
+    detour: tuple[str, ...] = ()
 
     @property
     def days_apart(self) -> float | None:
@@ -73,6 +75,8 @@ class Evaluation:
             "reclassification": traffic.reclassification_cost,
             "pickup": traffic.pickup_cost,
         }
+        if self.case.allows_detours or self.case.routes or traffic.detour_cost:
+            self.cost_parts["detour"] = traffic.detour_cost
 
     @property
     def plan(self) -> Plan:
@@ -104,17 +108,34 @@ class Evaluation:
         for i, k in sorted(riding):
             kind, cars = traffic.train_type(i, k), round(float(traffic.block_cars[i, k]), 6)
             trains = None if kind == "pickup" else cars / self.case.settings.train_size
-            blocks.append(Block(names[i], names[k], kind, cars, trains, tuple(riding[i, k])))
+            detour = self.case.route_book.names(traffic.routes[i, k]) if (i, k) in traffic.routes else ()
+            blocks.append(Block(names[i], names[k], kind, cars, trains, tuple(riding[i, k]), detour))
         return tuple(blocks)
 
     def route(self, start: str, end: str) -> list[str]:
         """Every station that a block's trains pass, ends included."""
-        return self.case.network.route(*self.case.network.ends((start, end)))
+        ends = self.case.network.ends((start, end))
+        own = self.traffic.ways.routes.get(ends)
+        return list(self.case.route_book.names(own.places)) if own else self.case.network.route(*ends)
+
+    def way(self, origin: str, destination: str) -> list[str]:
+        """Every station that a pair's cars pass. Empty if the plan has no way for them."""
+        stops = self.stops(origin, destination)
+        return stops[:1] + [name for block in itertools.pairwise(stops) for name in self.route(*block)[1:]]
 
     @property
     def section_trains(self) -> np.ndarray:
         """Trains a day in each of the railway's `directions`."""
-        return lines_of(self.case).trains
+        return self.traffic.section_trains
+
+    @cached_property
+    def line_chances(self) -> np.ndarray:
+        """The share of days on which each of those is overloaded."""
+        outcome = self.reliability or self.seen_reliability
+        assert outcome is not None
+        chance = np.zeros(len(self.case.railway.directions))
+        chance[outcome.limits.directions] = outcome.chance[outcome.limits.on_line]
+        return chance
 
     def stops(self, origin: str, destination: str) -> list[str]:
         """Where the cars of any pair start, are sorted, and end. Empty if the plan has no way for them."""
@@ -224,7 +245,7 @@ class Evaluation:
             ]
             template = "This plan pools its tracks. It would not fit with whole tracks for each block: {stations}."
             notes.append(Message("pooled_only", template, stations=listed(stations, 5)))
-        return *notes, *_rare_trains(self), *omissions(self.case)
+        return *notes, *_rare_trains(self), *_prescribed(self, self._given), *omissions(self.case)
 
 
 def _rare_trains(evaluation: Evaluation) -> list[Message]:
@@ -244,8 +265,24 @@ def _rare_trains(evaluation: Evaluation) -> list[Message]:
     )
     remedy = Message("rare_direct_remedy", template, daily=size, weekly=math.ceil(10 * size / WEEK) / 10)
     template = "Between neighbours, a higher critical flow or a pickup train does."
-    neighbours = Message("rare_district_remedy", template) if (rare & evaluation.case.network.adjacent).any() else None
+    neighbours = Message("rare_district_remedy", template) if (rare & ~traffic.direct).any() else None
     return [together(fact, remedy, neighbours)]
+
+
+def _prescribed(evaluation: Evaluation, given: Plan) -> Iterator[Message]:
+    case = evaluation.case
+    if not case.routes:
+        return
+    prescribed = {(route[0], route[-1]): route for route in case.routes}
+    if replaced := [route for route in given.routes if prescribed.get((route[0], route[-1]), route) != route]:
+        template = "These blocks take their prescribed routes, and not the plan's own: {blocks}."
+        yield Message("routes_replaced", template, blocks=listed(f"{route[0]}→{route[-1]}" for route in replaced))
+    taken = set(evaluation.traffic.demand.prescribed.tolist())
+    if idle := [
+        ends for place, ends in enumerate(prescribed) if place not in taken and ends not in evaluation.plan.blocks
+    ]:
+        template = "No block, unit train or local car runs between the ends of these prescribed routes: {routes}."
+        yield Message("routes_idle", template, routes=listed(map("→".join, idle)))
 
 
 def evaluate(case: Case, plan: Plan, *, days: int | None = None) -> Evaluation:

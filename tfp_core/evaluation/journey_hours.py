@@ -30,6 +30,9 @@ def door_to_door(traffic: Traffic) -> Hours:
     planned, unit = fate == Fate.PLANNED, fate == Fate.UNIT
     hours = Hours(*np.zeros((3, len(fate))))
     hours.running[:] = np.where(unit, journeys.total(district)[journey], journeys.total(slow)[journey])
+    for place, route in enumerate(case.route_book.prescribed):
+        taking = demand.prescribed[reduction.carried] == place
+        hours.running[taking] = np.where(unit[taking], district[route.directions].sum(), slow[route.directions].sum())
     cars = (reduction.to_flows @ demand.amounts)[flow[unit]]
     hours.waiting[unit] = _HALF_DAY * reduction.unit_size[reduction.carried][unit] / np.where(cars > 0, cars, np.nan)
     for part, by_pair in zip(hours, between_yards(traffic), strict=True):
@@ -49,7 +52,7 @@ def between_yards(traffic: Traffic) -> Hours:
     district, slow = _speeds(traffic.case.railway)
     network, blocks = traffic.case.network, (traffic.ride_from, traffic.ride_to)
     by_pickup = traffic.pickup[blocks]
-    running = np.where(by_pickup, network.along(slow)[blocks], network.along(district)[blocks])
+    running = np.where(by_pickup, traffic.ways.along(slow)[blocks], traffic.ways.along(district)[blocks])
     gathering = (
         _HALF_DAY * traffic.case.settings.train_size / np.where(traffic.runs, traffic.block_cars, np.nan)[blocks]
     )

@@ -1,10 +1,11 @@
 """A case's limits as labelled rows: what is limited, where, and to how much. Every load is a sum of flows."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
+from scipy import sparse
 
 from tfp_core.evaluation.lines import lines_of
 from tfp_core.model.case import Case
@@ -20,25 +21,26 @@ STATION_LIMITS: tuple[LimitKind, ...] = ("classification", "tracks")
 class Limits:
     """Each array has an entry for each row. `flows` is the demand whose entries the loads are sums of.
 
+    With `routed`, the trains on a line depend on the plan. `directions` lists the lines that have a row.
+
     kind        what is limited.
     station     where, or UNSET for a line.
-    direction   where a line's limit is, or UNSET. Only those that some day could break have a row.
+    direction   where a line's limit is, or UNSET. One that no day could break may have no row.
     allowed     cars a day, or trains a day on a line, or infinity.
     counts_own  whether the cars that start at the station count, beside those that it sorts.
     by_block    whether the load depends on how the cars fall into blocks, and not on their sum alone.
     """
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, routed: bool) -> None:
         network, size = case.network, len(case.stations)
-        self._case = case
+        self._case, self.routed = case, routed
         self.lines = lines = lines_of(case)
-        self.flows = lines.demand.everything if len(lines.at_risk) else lines.demand
-        self.kind = np.repeat([*STATION_LIMITS, "line"], [size, size, len(lines.at_risk)])
-        self.station = np.concatenate([np.arange(size), np.arange(size), np.full(len(lines.at_risk), UNSET)])
-        self.direction = np.concatenate([np.full(2 * size, UNSET), lines.at_risk])
-        self.allowed = np.concatenate(
-            [network.classification_limit, network.track_limit, lines.capacity[lines.at_risk]]
-        )
+        self.directions = watched = np.flatnonzero(np.isfinite(lines.capacity)) if routed else lines.at_risk
+        self.flows = lines.demand.everything if len(watched) else lines.demand
+        self.kind = np.repeat([*STATION_LIMITS, "line"], [size, size, len(watched)])
+        self.station = np.concatenate([np.arange(size), np.arange(size), np.full(len(watched), UNSET)])
+        self.direction = np.concatenate([np.full(2 * size, UNSET), watched])
+        self.allowed = np.concatenate([network.classification_limit, network.track_limit, lines.capacity[watched]])
         self.on_line = self.kind == "line"
         self.counts_own = self.kind == "tracks"
         self._whole = WholeTracks(case, frozenset)
@@ -51,6 +53,29 @@ class Limits:
     def summed(self) -> bool:
         """Whether every load is a plain sum, so that more cars at a station never help, whatever their blocks."""
         return not self.by_block.any()
+
+    @cached_property
+    def off_plan_weights(self) -> sparse.csr_array:
+        """Sums `flows` into the trains in each of `directions` that are no blocks of the plan."""
+        off_plan = self.lines.demand.off_plan
+        return sparse.csr_array(off_plan.track[self.directions] @ off_plan.trains)
+
+    @cached_property
+    def default_weights(self) -> sparse.csr_array:
+        """The same for all trains, with the plan's cars on their default paths."""
+        return sparse.csr_array(self.lines.planned_weights(self.directions) + self.off_plan_weights)
+
+    @cached_property
+    def of_whole_flows(self) -> np.ndarray:
+        """The rows that the solvers judge as plain sums of the plan's flows, in cars."""
+        whole = ~self.on_line
+        if self.routed and self.on_line.any():
+            whole[self.on_line] = self.off_plan_weights.sum(axis=1) == 0
+        return whole
+
+    @cached_property
+    def cars_allowed(self) -> np.ndarray:
+        return np.where(self.on_line, self._case.settings.train_size, 1) * self.allowed
 
     def of(self, kind: LimitKind) -> np.ndarray:
         """The rows of one kind, in the order of their places."""
@@ -83,8 +108,8 @@ class Limits:
 
 
 @lru_cache(maxsize=4)
-def limits_of(case: Case) -> Limits:
-    return Limits(case)
+def limits_of(case: Case, routed: bool) -> Limits:
+    return Limits(case, routed)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The trains on each section, in each direction, with all traffic on its default path."""
+"""The trains on each section, in each direction, with all planned cars on their default paths."""
 
 import math
 from functools import cached_property, lru_cache
@@ -45,16 +45,28 @@ class Lines:
         return np.flatnonzero(self.trains + self.trains_for(days).max(axis=1) > self.capacity + TOLERANCE)
 
     @cached_property
-    def weights(self) -> sparse.csr_array:
-        """Sums the entries of `everything` into the trains in the directions `at_risk`."""
-        planned, off_plan, rows = self._planned, self.demand.off_plan, self.at_risk
-        blocks = sparse.csr_array(planned.track[rows] @ planned.stretches / self.case.settings.train_size)
+    def off_plan_trains(self) -> np.ndarray:
+        """Those that are the same in every plan."""
+        off_plan = self.demand.off_plan
+        return np.asarray(off_plan.track @ (off_plan.trains @ self.demand.everything.mean))
+
+    def planned_weights(self, rows: np.ndarray) -> sparse.csr_array:
+        """Sums the entries of `everything` into the trains of the plan in some directions."""
+        blocks = sparse.csr_array(self._planned.track[rows] @ self._planned.stretches / self.case.settings.train_size)
         blocks.resize(len(rows), len(self.demand.everything.mean))
-        return sparse.csr_array(blocks + off_plan.track[rows] @ off_plan.trains)
+        return blocks
+
+    @cached_property
+    def off_plan_detour(self) -> float:
+        """Car-hours a day of extra running for the unit and local traffic that has a prescribed route."""
+        if not self.case.routes:
+            return 0.0
+        extra = np.array([*(route.extra for route in self.case.route_book.prescribed), 0])
+        return float(self.demand.reduction.cars(self.demand.amounts) @ extra[self.demand.prescribed])
 
     @cached_property
     def running_cost(self) -> float:
-        """Car-hours a day for all cars, planned or not."""
+        """Car-hours a day for all cars, planned or not, on their default paths."""
         reduction = self.demand.reduction
         costs = reduction.journeys.total(self.case.network.paths.cost)
         return float(

@@ -33,7 +33,19 @@ def completed(case: Case, blocks: np.ndarray, given: np.ndarray | None = None) -
     starts, ends = np.nonzero(blocks | network.adjacent)
     first = np.searchsorted(starts, np.arange(size + 1))
     # For a car that arrives at k on its way to j: the hours that it still costs, and the smallest limit that it meets.
-    hours, narrowest = np.zeros((size, size)), np.full((size, size), np.inf)
+    hours, narrowest = np.zeros((size, size)), np.where(np.eye(size), np.inf, -1)
+
+    def follow(at: np.ndarray, goal: np.ndarray) -> None:
+        onward = following[at, goal]
+        hours[at, goal] = sorting[at] + hours[onward, goal]
+        narrowest[at, goal] = np.where(onward == UNSET, -1, np.minimum(limit[at], narrowest[onward, goal]))
+
+    # With detours a given next station may be the farther one, so the given ways are followed first.
+    while case.allows_detours:
+        ready = (following != UNSET) & (narrowest < 0) & (narrowest[following, np.arange(size)] >= 0)
+        if not ready.any():
+            break
+        follow(*np.nonzero(ready))
     cells = np.argsort(network.distance, axis=None, kind="stable")
     for group in np.split(cells, np.cumsum(np.bincount(network.distance.ravel()))[:-1])[1:]:
         at, goal = np.divmod(group, size)
@@ -48,7 +60,5 @@ def completed(case: Case, blocks: np.ndarray, given: np.ndarray | None = None) -
         ranked = np.lexsort((network.distance[k, j], hours[k, j] + _CRAMPED * (narrowest[k, j] < wanted[i, j])))
         best = ranked[np.unique((i * size + j)[ranked], return_index=True)[1]]
         following[i[best], j[best]] = k[best]
-        onward = following[at, goal]
-        hours[at, goal] = sorting[at] + hours[onward, goal]
-        narrowest[at, goal] = np.where(onward == UNSET, -1, np.minimum(limit[at], narrowest[onward, goal]))
+        follow(at, goal)
     return following

@@ -1,5 +1,6 @@
 """The cars that a plan moves at mean flows: its blocks, loads and cost, and the limits and rules that it breaks."""
 
+from collections.abc import Mapping
 from functools import cache, cached_property, lru_cache, partial
 from typing import Literal
 
@@ -8,12 +9,15 @@ from scipy import sparse
 
 from tfp_core.evaluation.limits import STATION_LIMITS, Overload, limits_of
 from tfp_core.evaluation.routing import completed
+from tfp_core.evaluation.ways import Ways
 from tfp_core.model.case import Case
 from tfp_core.model.column import TOLERANCE
 from tfp_core.model.demand import demand_of
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.messages import Message, cars_text, counted, listed
 from tfp_core.model.plan import UNSET, Pair, Plan
+from tfp_core.model.route_text import not_a_path
+from tfp_core.model.routes import Ends, Places
 from tfp_core.rules.registry import rules_in_force
 from tfp_core.rules.rule import Rule
 from tfp_core.rules.whole_tracks import whole_tracks
@@ -25,39 +29,42 @@ class Traffic:
     """A table of next stations, followed by every flow.
 
     A ride is one flow on one block: `ride_pair` indexes the demand's pairs, and the ride is from `ride_from`
-    to `ride_to`. `ride_sorted` marks the rides that begin with a reclassification. A flow that meets an UNSET entry
-    is `uncarried`: it has no rides, and loads no station.
+    to `ride_to`. `ride_sorted` marks the rides that begin with a reclassification. A flow that meets an UNSET entry,
+    or goes round in a circle, is `uncarried`: it has no rides, and loads no station.
     """
 
-    def __init__(self, case: Case, following: np.ndarray) -> None:
+    def __init__(self, case: Case, following: np.ndarray, routes: Mapping[Ends, Places] | None = None) -> None:
         self.case, self.following, self.demand = case, following, demand_of(case)
         self.size = size = len(case.stations)
-        self.limits = limits_of(case)
         pair, at = np.arange(len(self.demand.mean)), self.demand.origin
         rides = [np.zeros((3, 0), dtype=int)]
         self.uncarried = np.zeros(len(pair), dtype=bool)
-        while len(pair):
+        while len(pair) and len(rides) <= size:
             onward = following[at, self.demand.destination[pair]]
             self.uncarried[pair[onward == UNSET]] = True
             rides.append(np.array([pair, at, onward]))
             going_on = (onward != self.demand.destination[pair]) & (onward != UNSET)
             pair, at = pair[going_on], onward[going_on]
+        self.uncarried[pair] = True
         ridden = np.concatenate(rides, axis=1)
         self.ride_pair, self.ride_from, self.ride_to = ridden[:, ~self.uncarried[ridden[0]]]
         self.ride_sorted = self.ride_from != self.demand.origin[self.ride_pair]
         self.ride_cars = self.demand.mean[self.ride_pair]
+        self.ways = ways = Ways(case, routes or {}, self.ride_pair, self.ride_from, self.ride_to)
+        self.limits, self.direct = limits_of(case, case.is_routed or not ways.usual), ways.direct
 
         self.block_cars = self._by_pair(self.ride_to)
         self.runs = self.block_cars > 0
-        self.pickup = self.block_cars < case.critical_flow - TOLERANCE
+        self.pickup = self.block_cars < ways.critical_flow - TOLERANCE
         self.sorted_cars = np.bincount(self.ride_from, self.ride_cars * self.ride_sorted, size).astype(float)
         self.track_cars = self.block_cars.sum(axis=1)
 
         self.sorting_hours = case.network.column("reclassification_hours")
         self.accumulation_cost = float(case.accumulation @ (self.runs & ~self.pickup).sum(axis=1))
         self.reclassification_cost = float(self.sorting_hours @ self.sorted_cars)
-        self.pickup_cost = float((case.pickup_cost * self.block_cars)[self.pickup].sum())
-        self.cost = self.accumulation_cost + self.reclassification_cost + self.pickup_cost
+        self.pickup_cost = float((ways.pickup_cost * self.block_cars)[self.pickup].sum())
+        self.detour_cost = float(ways.ride_detour @ self.ride_cars) + self.limits.lines.off_plan_detour
+        self.cost = self.accumulation_cost + self.reclassification_cost + self.pickup_cost + self.detour_cost
 
     def _by_pair(self, second: np.ndarray) -> np.ndarray:
         cells = np.bincount(self.ride_from * self.size + second, self.ride_cars, self.size**2)
@@ -71,18 +78,39 @@ class Traffic:
     @cached_property
     def plan(self) -> Plan:
         """The rows that carry cars."""
-        return Plan(self.case.stations, np.where(self.standing_cars > 0, self.following, UNSET))
+        routes = tuple(map(self.case.route_book.names, self.routes.values())) if self.routes else ()
+        return Plan(self.case.stations, np.where(self.standing_cars > 0, self.following, UNSET), routes)
+
+    @cached_property
+    def routes(self) -> dict[Ends, Places]:
+        """Those of the blocks that run and leave their default paths."""
+        return {ends: route.places for ends, route in self.ways.routes.items() if self.runs[ends]}
+
+    @cached_property
+    def section_count(self) -> np.ndarray:
+        count = self.case.network.section_count.copy()
+        for ends, places in self.routes.items():
+            count[ends] = len(places) - 1
+        return count
+
+    @cached_property
+    def section_trains(self) -> np.ndarray:
+        """Trains a day in each of the railway's `directions`."""
+        lines = self.limits.lines
+        if not self.limits.routed:
+            return lines.trains
+        return np.asarray(self.ways.track @ self.demand.mean / self.case.settings.train_size + lines.off_plan_trains)
 
     def train_type(self, start: int, end: int) -> TrainType:
         if self.pickup[start, end]:
             return "pickup"
-        return "district" if self.case.network.adjacent[start, end] else "direct"
+        return "direct" if self.direct[start, end] else "district"
 
     @cached_property
     def ride_hours(self) -> np.ndarray:
         """What each ride costs for one car."""
-        riding = (self.case.pickup_cost * self.pickup)[self.ride_from, self.ride_to]
-        return self.sorting_hours[self.ride_from] * self.ride_sorted + riding
+        riding = (self.ways.pickup_cost * self.pickup)[self.ride_from, self.ride_to]
+        return self.sorting_hours[self.ride_from] * self.ride_sorted + riding + self.ways.ride_detour
 
     @cached_property
     def hours_per_car(self) -> np.ndarray:
@@ -110,11 +138,13 @@ class Traffic:
         limits = self.limits
         loads = np.where(limits.counts_own, self.track_cars[limits.station], self.sorted_cars[limits.station])
         if limits.on_line.any():
-            loads[limits.on_line] = limits.lines.trains[limits.lines.at_risk]
+            loads[limits.on_line] = self.section_trains[limits.directions]
         return loads
 
     def behind(self, row: int, rides: np.ndarray) -> np.ndarray:
         """Those of the rides that count against one of the limits."""
+        if self.limits.on_line[row] and self.limits.routed:
+            return self.ways.passing(self.limits.direction[row], rides)
         here = rides[self.ride_from[rides] == self.limits.station[row]]
         return here if self.limits.counts_own[row] else here[self.ride_sorted[here]]
 
@@ -125,7 +155,13 @@ class Traffic:
         for kind in STATION_LIMITS:
             rides = self.ride_sorted | limits.counts_own[limits.of(kind)][self.ride_from]
             parts.append(self.incidence(rides, self.ride_from, self.size))
-        return sparse.vstack([*parts, limits.lines.weights] if limits.on_line.any() else parts, format="csr")
+        if limits.on_line.any() and limits.routed:
+            blocks = self.ways.track[limits.directions] / self.case.settings.train_size
+            blocks.resize(limits.off_plan_weights.shape)
+            parts.append(blocks + limits.off_plan_weights)
+        elif limits.on_line.any():
+            parts.append(limits.default_weights)
+        return sparse.vstack(parts, format="csr")
 
     @cached_property
     def overloads(self) -> tuple[Overload, ...]:
@@ -153,7 +189,7 @@ class Traffic:
         if len(left := np.flatnonzero(self.uncarried & (self.demand.mean > 0))):
             template = "Every flow must be carried, but {no_way} They are not in the cost."
             broken.append(Message("flows_uncarried", template, no_way=self.no_way_text(left, self.demand.mean[left])))
-        return tuple(broken)
+        return *broken, *self.ways.violations()
 
     def no_way_text(self, pairs: np.ndarray, cars: np.ndarray) -> Message:
         demand, largest = self.demand, pairs[np.argsort(-cars, kind="stable")]
@@ -178,6 +214,15 @@ def follow(case: Case, plan: Plan) -> Traffic:
             "cars_at_for", "{station} for {destination}", station=case.stations[i], destination=case.stations[j]
         )
         faults.append(Fault(network.off_path(i, following[i, j], j), "plan", row, "next"))
+    for i, j in np.argwhere(_circling(np.where(_astray(case, following), UNSET, following))):
+        row = Message(
+            "cars_at_for", "{station} for {destination}", station=case.stations[i], destination=case.stations[j]
+        )
+        template = "These cars go round in a circle and never arrive. Choose another next station."
+        faults.append(Fault(Message("cars_circle", template), "plan", row, "next"))
+    for route in plan.routes:
+        if fault := not_a_path(case.railway, route):
+            faults.append(Fault(fault, "plan", f"{route[0]}→{route[-1]}", "route"))
     if faults:
         raise InputError(faults)
     return adapted(case, plan)
@@ -190,12 +235,24 @@ def adapted(case: Case, plan: Plan) -> Traffic:
     blocks = np.zeros(following.shape, dtype=bool)
     blocks[at, following[at, goal]] = True
     following[_astray(case, following)] = UNSET
-    return Traffic(case, completed(case, blocks, following))
+    if case.allows_detours:
+        following[_circling(following)] = UNSET
+    kept = [case.route_book.places(route) for route in plan.routes if not not_a_path(case.railway, route)]
+    routes = {ends: places for places in kept if min(ends := case.route_book.ends(places)) != UNSET}
+    return Traffic(case, completed(case, blocks, following), routes)
+
+
+def _circling(following: np.ndarray) -> np.ndarray:
+    goal = np.arange(len(following))
+    onward = np.where(following == UNSET, goal, following)
+    for _ in range(len(goal).bit_length()):
+        onward = onward[onward, goal]
+    return np.asarray(onward != goal)
 
 
 def _astray(case: Case, following: np.ndarray) -> np.ndarray:
     goal = np.arange(len(following))
-    return (following != UNSET) & ~case.network.on_path(goal[:, None], following, goal)
+    return (following != UNSET) & ~case.network.may_go(goal[:, None], following, goal, case.allows_detours)
 
 
 @lru_cache(maxsize=4)

@@ -12,12 +12,14 @@ from tfp_core.model.names import Names, fold, tidy
 from tfp_core.model.network import Network
 from tfp_core.model.plan import UNSET, Pair
 from tfp_core.model.railway import Railway
+from tfp_core.model.route_text import route_text, stations_in
 from tfp_core.model.schema import (
     ALIASES,
     CARS,
     COMMODITIES,
     MAX_YARDS,
     RANGES,
+    ROUTES,
     RULES,
     SECTIONS,
     SETTING,
@@ -38,6 +40,7 @@ __all__ = [
     "MODELS",
     "MOST_SHOWN",
     "RANGES",
+    "ROUTES",
     "RULES",
     "SECTIONS",
     "SETTING",
@@ -73,8 +76,10 @@ __all__ = [
     "in_use",
     "is_blank",
     "listed",
+    "route_text",
     "scenario_key",
     "show_number",
+    "stations_in",
     "table_of",
     "tables_of",
     "tidy",

@@ -1,6 +1,5 @@
 """A case: everything that a solve depends on, frozen and checked. `build_case` makes one."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
@@ -19,6 +18,7 @@ from tfp_core.model.network import Network, network_of
 from tfp_core.model.plan import Pair, Plan
 from tfp_core.model.railway import Railway
 from tfp_core.model.reduction import Reduction, reduce
+from tfp_core.model.routes import RouteBook, pickup_terms
 from tfp_core.model.schema import Settings, parse_settings
 from tfp_core.model.shipments import Shipments
 
@@ -29,7 +29,7 @@ class Case:
 
     `stations` are the yards, and `flows[i, j]` is cars a day from yard i to j: as given or, where the flows are given
     as `shipments`, the planned part of those. `ranges[i, j]` is that flow's own fluctuation, or NaN where the setting
-    applies; `other_ranges` has those of pairs that are not two yards.
+    applies; `other_ranges` has those of pairs that are not two yards. `routes` are the prescribed ones.
     """
 
     name: str
@@ -43,6 +43,7 @@ class Case:
     baseline: Plan | None = None
     shipments: Shipments | None = None
     other_ranges: tuple[tuple[str, str, float], ...] = ()
+    routes: tuple[tuple[str, ...], ...] = ()
 
     def __post_init__(self) -> None:
         if self.shipments:
@@ -53,6 +54,21 @@ class Case:
     @cached_property
     def network(self) -> Network:
         return network_of(self.railway, self.settings.car_km_cost)
+
+    @cached_property
+    def route_book(self) -> RouteBook:
+        return RouteBook(self.network, self.accumulation, self.routes)
+
+    @property
+    def allows_detours(self) -> bool:
+        return self.settings.max_detour > 1
+
+    @cached_property
+    def is_routed(self) -> bool:
+        """Whether a plan that keeps the rules can take cars off their default paths."""
+        if self.allows_detours and self.railway.section_count >= len(self.railway.names):
+            return True
+        return bool(self.routes) and not all(route.is_default for route in self.route_book.for_blocks.values())
 
     def reduced(self, shipments: Shipments) -> Reduction:
         return reduce(shipments, self.network.paths, self.railway.directory, self.railway.commodities)
@@ -73,7 +89,7 @@ class Case:
         """Whether it has more than the paper's yards and flows between them."""
         railway = self.railway
         limited = any(section.line_capacity is not None or section.one_way == "yes" for section in railway.sections)
-        return bool(railway.directory.detailed or self.shipments or limited)
+        return bool(railway.directory.detailed or self.shipments or limited or self.routes or self.allows_detours)
 
     @cached_property
     def matrix_rows(self) -> Shipments:
@@ -167,11 +183,8 @@ class Case:
         starts, ends = network.places[links.start], network.places[links.end]
         leaving = network.paths.direction(starts, network.paths.hop(ends)[ends, starts])
         for i, k, extra, first in zip(links.start, links.end, slower.tolist(), leaving.tolist(), strict=True):
-            if not math.isnan(extra):
-                cost[i, k] = hours = round(network.stations[i].pickup_assembling_hours + extra, DECIMALS)
-                break_even = round(self.accumulation[i] / hours, DECIMALS) if hours > 0 else math.inf
-                given = railway.directions[first].critical_flow
-                critical[i, k] = break_even if given is None else given
+            waiting, given = network.stations[i].pickup_assembling_hours, railway.directions[first].critical_flow
+            cost[i, k], critical[i, k] = pickup_terms(waiting, extra, self.accumulation[i], given)
         return frozen(cost), frozen(critical)
 
     def fingerprint(self, model: Model | None = None) -> str:

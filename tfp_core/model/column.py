@@ -60,6 +60,8 @@ class Column:
     aliases: tuple[str, ...] = ()
     # For a grid, where the full heading would push other columns off the screen.
     brief: str = ""
+    # The characters that a text may have.
+    longest: int = LONGEST_NAME
     # Whether only a yard needs a value, and whether only a whole railway's tables show the column.
     of_yards: bool = False
     detail: bool = False
@@ -81,8 +83,8 @@ class Column:
             raise BadCell(Message("cell_empty", "The cell is empty. Fill it in. {help}", help=self.help))
         if self.kind == "text":
             text = tidy(show_number(value) if isinstance(value, float) else str(value))
-            if not 0 < len(text) <= LONGEST_NAME:
-                raise BadCell(Message("name_length", "Enter a name of 1 to {limit} characters.", limit=LONGEST_NAME))
+            if not 0 < len(text) <= self.longest:
+                raise BadCell(Message("name_length", "Enter a name of 1 to {limit} characters.", limit=self.longest))
             return text
         if self.kind == "choice":
             if (choice := self._choice(value)) not in self.choices:

@@ -9,9 +9,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from tfp_core.model.arrays import summing
 from tfp_core.model.case import Case
 from tfp_core.model.column import DECIMALS
 from tfp_core.model.history import History
+from tfp_core.model.plan import UNSET
 from tfp_core.model.reduction import Reduction
 
 # A backtest on a week or less says nothing, so a history shorter than this is all given to the solver.
@@ -63,6 +65,24 @@ class Demand(ABC):
     @property
     @abstractmethod
     def everything(self) -> Self: ...
+
+    @cached_property
+    def prescribed(self) -> np.ndarray:
+        """For each of the reduction's moves, the place of the prescribed route that it takes whole, or UNSET."""
+        return self.reduction.on_routes([(r.places[0], r.places[-1]) for r in self.case.route_book.prescribed])
+
+    def _off_plan(self, column: np.ndarray, cars: np.ndarray, count: int) -> OffPlan:
+        """For `cars` of each move, in its `column`."""
+        reduction, size, book = self.reduction, self.case.settings.train_size, self.case.route_book
+        if not book.prescribed:
+            return OffPlan(reduction.journeys.track, reduction.off_plan(column, cars, count, size))
+        moved, shape = self.prescribed != UNSET, (len(book.prescribed), count)
+        trains = [
+            reduction.off_plan(column, cars * ~moved, count, size),
+            summing(self.prescribed[moved], column[moved], shape, reduction.trains(cars, size)[moved]),
+        ]
+        track = sparse.hstack([reduction.journeys.track, book.track(book.prescribed)], format="csr")
+        return OffPlan(track, sparse.vstack(trains, format="csr"))
 
     def matrix(self, values: np.ndarray) -> np.ndarray:
         """Values for each pair, laid out with origins in rows."""
@@ -147,8 +167,7 @@ class RangeDemand(Demand):
             )
         reduction, cars = self.reduction, self.reduction.cars(self.amounts)
         part = cars / np.append(self._all_cars, 1).clip(min=10.0**-DECIMALS)[reduction.flow]
-        trains = reduction.off_plan(reduction.flow, part, reduction.flow_count, self.case.settings.train_size)
-        return OffPlan(reduction.journeys.track, trains)
+        return self._off_plan(reduction.flow, part, reduction.flow_count)
 
     @cached_property
     def variance(self) -> np.ndarray:
@@ -219,9 +238,9 @@ class HistoryDemand(Demand):
     def everything(self) -> Self:
         """With the trains in each direction that are no blocks of the plan."""
         reduction, wider, days = self.reduction, type(self)(self.case, self.history), self.history.cars.T
-        trains = reduction.off_plan(reduction.row, reduction.share, len(days), self.case.settings.train_size)
+        track, trains = self._off_plan(reduction.row, reduction.share, len(days))
         planned = np.hstack([self.seen, self.held_out]) + self.mean[:, None]
-        wider._take(np.vstack([planned, reduction.journeys.track @ (trains @ days)]))
+        wider._take(np.vstack([planned, track @ (trains @ days)]))
         return wider
 
     @cached_property

@@ -42,7 +42,7 @@ class Fingerprints:
 
     def _everything(self) -> list[Any]:
         case = self._case
-        rules = [sorted(case.pins), sorted(case.bans), case.baseline and case.baseline.fingerprint]
+        rules = [sorted(case.pins), sorted(case.bans), case.baseline and case.baseline.fingerprint, sorted(case.routes)]
         demand = [self._flows, self._ranges, case.history and case.history.fingerprint]
         return [_every_figure(case.railway), astuple(case.settings), rules, demand]
 
@@ -60,6 +60,8 @@ class Fingerprints:
                 parts.append(case.history.fingerprint)
             if model != "omad":
                 parts += [self._ranges, settings.fluctuation, settings.correlation]
+        if case.routes:
+            parts.append(sorted(case.routes))
         values = _by_column(settings, SETTINGS)
         return parts + [added for added in _added(values, _FIRST_SETTINGS) if model in SETTING[added[0]].models]
 

@@ -126,6 +126,11 @@ class Network:
     def section_count(self) -> np.ndarray:
         return frozen(self.along(np.ones(len(self.railway.directions))).astype(int))
 
+    @cached_property
+    def running(self) -> np.ndarray:
+        """The running cost for one car on the path from i to j, or infinity."""
+        return frozen(np.where(self.reachable, self.along(self.paths.cost), np.inf))
+
     def route(self, start: int, end: int) -> list[str]:
         """Every station on the path between two yards, ends included."""
         return [self.railway.names[place] for place in self.paths.path(self.places[start], self.places[end])]
@@ -168,8 +173,16 @@ class Network:
             (enter[via, destination] < place) & (place < leave[via, destination]) & self.reachable[origin, destination]
         )
 
+    def may_go(self, origin: np.ndarray, via: np.ndarray, destination: np.ndarray, detours: bool) -> np.ndarray:
+        """Whether each `via` can be the next station: on the path or, with `detours`, anywhere that leads there."""
+        if not detours:
+            return self.on_path(origin, via, destination)
+        return (
+            (origin != via) & (origin != destination) & self.reachable[origin, via] & self.reachable[via, destination]
+        )
+
     def off_path(self, origin: int, via: int, destination: int) -> Message:
-        """The message for a next station that is not `on_path`."""
+        """The message for a next station to which cars may not go."""
         start, end = self.names[origin], self.names[destination]
         if not self.reachable[origin, destination]:
             template = "One-way sections leave no path from {start} to {end}. Remove the row."

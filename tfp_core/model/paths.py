@@ -3,6 +3,8 @@
 No two paths rank the same, so every part of a default path is itself one, whatever the order of the rows.
 """
 
+import itertools
+from collections.abc import Sequence
 from functools import cached_property, lru_cache
 
 import networkx as nx
@@ -103,6 +105,13 @@ class Paths:
     def direction(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         """The direction from each station to the next, or UNSET if trains cannot run there."""
         return self._by_ends.get_indexer(pd.Index(np.asarray(start, dtype=np.int64) * self.size + end))
+
+    def directions_along(self, stations: Sequence[int]) -> np.ndarray:
+        return np.array([self._between[pair] for pair in itertools.pairwise(stations)], dtype=int)
+
+    @cached_property
+    def _between(self) -> dict[tuple[int, int], int]:
+        return {pair: place for place, pair in enumerate(zip(self.start.tolist(), self.end.tolist(), strict=True))}
 
     def cut(
         self, origin: np.ndarray, destination: np.ndarray, stops: np.ndarray, first_only: bool = False

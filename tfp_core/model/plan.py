@@ -19,24 +19,27 @@ Pair = tuple[str, str]
 class Plan:
     """For each station and destination, the next station at which the cars are sorted.
 
-    `next[i, j]` indexes `stations`, and is UNSET where the plan says nothing.
+    `next[i, j]` indexes `stations`, and is UNSET where the plan says nothing. `routes` has every station, ends
+    included, of each block that leaves its default path.
     """
 
     stations: tuple[str, ...]
     next: np.ndarray
+    routes: tuple[tuple[str, ...], ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "next", frozen(np.array(self.next, dtype=np.int32)))
+        object.__setattr__(self, "routes", tuple(sorted(map(tuple, self.routes))))
 
     @classmethod
-    def from_routing(cls, rows: Iterable[tuple[str, str, str]]) -> "Plan":
-        """A plan from rows of station, destination and next station."""
+    def from_routing(cls, rows: Iterable[tuple[str, str, str]], routes: Iterable[Sequence[str]] = ()) -> "Plan":
+        """A plan from rows of station, destination and next station, and the routes of its blocks."""
         rows = list(rows)
         index = {name: i for i, name in enumerate(dict.fromkeys(name for row in rows for name in row))}
         following = np.full((len(index), len(index)), UNSET)
         for station, destination, onward in rows:
             following[index[station], index[destination]] = index[onward]
-        return cls(tuple(index), following)
+        return cls(tuple(index), following, tuple(map(tuple, routes)))
 
     @cached_property
     def routing(self) -> tuple[tuple[str, str, str], ...]:
@@ -51,12 +54,12 @@ class Plan:
 
     @cached_property
     def fingerprint(self) -> str:
-        return hashlib.sha256(repr(sorted(self.routing)).encode()).hexdigest()
+        return hashlib.sha256(repr([*sorted(self.routing), *self.routes]).encode()).hexdigest()
 
     @cached_property
     def digest(self) -> bytes:
         """Quicker than `fingerprint`, but equal only for plans that also list their stations alike."""
-        return hashlib.sha256(repr(self.stations).encode() + self.next.tobytes()).digest()
+        return hashlib.sha256(repr((self.stations, self.routes)).encode() + self.next.tobytes()).digest()
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Plan) and self.fingerprint == other.fingerprint
@@ -65,9 +68,10 @@ class Plan:
         return hash(self.fingerprint)
 
     def renamed(self, names: Mapping[str, str]) -> "Plan":
-        """The plan under new station names. Rows with a station that `names` lacks are dropped."""
+        """The plan under new station names. Rows and routes with a station that `names` lacks are dropped."""
+        routes = (tuple(map(names.__getitem__, route)) for route in self.routes if all(s in names for s in route))
         kept = [name for name in self.stations if name in names]
-        return Plan(tuple(names[name] for name in kept), self.aligned(kept))
+        return Plan(tuple(names[name] for name in kept), self.aligned(kept), tuple(routes))
 
     def aligned(self, names: Sequence[str]) -> np.ndarray:
         """`next`, indexed by `names`. Rows with a station that `names` lacks are dropped."""

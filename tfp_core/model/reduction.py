@@ -4,11 +4,13 @@ docs/railway.md has the rules.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property, lru_cache
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from tfp_core.model.arrays import distinct, summing
@@ -75,12 +77,22 @@ class Reduction:
         moves, shape = self.carried, (self.flow_count, int((~self.is_empty).sum()))
         return summing(self.flow[moves], self.row[moves], shape, self.share[moves])
 
+    def on_routes(self, ends: Sequence[tuple[int, int]]) -> np.ndarray:
+        """For each move of unit or local traffic between two stations that are listed, its place in the list."""
+        journeys, size = self.journeys, self.journeys.paths.size
+        listed = pd.Index([start * size + end for start, end in ends], dtype=int)
+        place = np.append(listed.get_indexer(pd.Index(journeys.origin * size + journeys.destination)), UNSET)
+        return np.where(np.isin(self.fate, (Fate.UNIT, Fate.LOCAL)), place[self.journey], UNSET)
+
+    def trains(self, cars: np.ndarray, train_size: float) -> np.ndarray:
+        return np.asarray(cars / np.where(self.unit_size > 0, self.unit_size, train_size))
+
     def off_plan(self, column: np.ndarray, cars: np.ndarray, count: int, train_size: float) -> sparse.csr_array:
         """The trains on each stretch (rows) that are no blocks of the plan, for `cars` of each move in its `column`.
 
         Those are unit trains, local cars, and planned cars before their first yard and after their last.
         """
-        journeys, trains = self.journeys, cars / np.where(self.unit_size > 0, self.unit_size, train_size)
+        journeys, trains = self.journeys, self.trains(cars, train_size)
 
         def on_stretches(chosen: np.ndarray) -> sparse.csr_array:
             return summing(self.journey[chosen], column[chosen], (len(journeys.origin), count), trains[chosen])

@@ -14,6 +14,8 @@ from tfp_core.model.names import Names
 MAX_YARDS, MAX_STATIONS = 400, 10_000
 MAX_WORKERS = 256
 MOST_CARS = 1e6
+# Characters: what a spreadsheet's cell holds.
+LONGEST_ROUTE = 32_000
 
 
 # fmt: off
@@ -145,6 +147,9 @@ class Settings:
     car_km_cost: float = declare(
         "Cost of a car-km", "Car-hours charged for one car-km, beside the running time, when paths are chosen.",
         high=10, default=0.0, may_be_absent=True, topic="trains", detail=True)
+    max_detour: float = declare(
+        "Maximum detour", "A flow may run this many times its default path: 1.2 is 20% more, and 1 is no detour.",
+        low=1, high=10, default=1.0, may_be_absent=True, topic="trains", detail=True)
     fluctuation: float = declare(
         "Fluctuation", "How far each flow moves either side of its mean from day to day.",
         kind="share", high=1, default=0.1, may_be_absent=True, topic="demand", models=("omdd", "joint"))
@@ -235,6 +240,14 @@ RULES = (
     Column("from", "From", "The station that makes up the block.", kind="text", aliases=ORIGIN.aliases),
     Column("to", "To", "The station where the block ends.", kind="text", aliases=DESTINATION.aliases),
 )
+ROUTES = (
+    Column("from", "From", "Where the block or unit train starts.", kind="text", aliases=ORIGIN.aliases),
+    Column("to", "To", "Where it ends.", kind="text", aliases=DESTINATION.aliases),
+    Column("via", "Via", "The stations that it must pass, in order, with commas between them.", kind="text",
+           may_be_blank=True, longest=LONGEST_ROUTE, aliases=("route", "path", "经由", "径路", "через", "маршрут")),
+)
+ROUTE = Column("route", "Route", "The stations that the block to Next passes. Blank means its default path.",
+               kind="text", may_be_absent=True, longest=LONGEST_ROUTE, aliases=("径路", "маршрут"))
 
 ROUTING = (
     Column("station", "Station", "Where the cars stand.", kind="text", aliases=("at", "origin", "车站", "станция")),

@@ -15,6 +15,7 @@ from tfp_core.model.directory import Directory, spellings
 from tfp_core.model.history import History
 from tfp_core.model.names import Names, fold
 from tfp_core.model.plan import Plan
+from tfp_core.model.route_text import route_text
 
 
 def table_of(declared: Sequence[Column], rows: Sequence[Sequence[Any]] = ()) -> pd.DataFrame:
@@ -45,12 +46,13 @@ class Tables:
     shipments: pd.DataFrame = field(default_factory=lambda: table_of(schema.SHIPMENTS))
     aliases: pd.DataFrame = field(default_factory=lambda: table_of(schema.ALIASES))
     commodities: pd.DataFrame = field(default_factory=lambda: table_of(schema.COMMODITIES))
+    routes: pd.DataFrame = field(default_factory=lambda: table_of(schema.ROUTES))
 
     def with_flows(self, flows: np.ndarray | pd.DataFrame) -> "Tables":
-        """Replace the flows by a matrix over the stations of the `directory`, or by rows."""
+        """Replace the flows by a matrix over the stations of the `directory` or over its yards, or by rows."""
         if isinstance(flows, pd.DataFrame):
             return replace(self, flows=pd.DataFrame(), shipments=flows)
-        names = list(self.directory.stations)
+        names = list(self.directory.yards if len(flows) == len(self.directory.yards) else self.directory.stations)
         return replace(self, flows=pd.DataFrame(flows, names, names), shipments=table_of(schema.SHIPMENTS))
 
     @cached_property
@@ -93,6 +95,10 @@ def rows_of(records: Sequence[Any]) -> list[tuple[Any, ...]]:
     return [tuple(vars(record).values()) for record in records]
 
 
+def route_rows(case: Case) -> list[tuple[str, str, str | None]]:
+    return [(start, end, route_text(via) or None) for start, *via, end in case.routes]
+
+
 def tables_of(case: Case) -> Tables:
     names = case.stations
     ranges = [(names[i], names[j], float(case.ranges[i, j])) for i, j in np.argwhere(~np.isnan(case.ranges))]
@@ -111,4 +117,5 @@ def tables_of(case: Case) -> Tables:
         shipments=case.shipments.frame() if case.shipments else table_of(schema.SHIPMENTS),
         aliases=table_of(schema.ALIASES, railway.aliases),
         commodities=table_of(schema.COMMODITIES, rows_of(railway.commodities)),
+        routes=table_of(schema.ROUTES, route_rows(case)),
     )

@@ -8,9 +8,11 @@ from tfp_core.model import schema
 from tfp_core.model.case import Case
 from tfp_core.model.checks.flows import check_traffic, flows_in_tables, ranges_in_tables
 from tfp_core.model.checks.railway import check_pickups, railway_in
+from tfp_core.model.checks.routes import routes_in
 from tfp_core.model.checks.rows import Checker
 from tfp_core.model.column import Column
 from tfp_core.model.errors import Fault, InputError
+from tfp_core.model.network import network_of
 from tfp_core.model.plan import Pair
 from tfp_core.model.schema import Settings, parse_settings
 from tfp_core.model.unchecked import Tables
@@ -36,6 +38,7 @@ def build_case(tables: Tables) -> Case:
         tables.baseline,
         shipments,
         other_ranges,
+        routes_in(check, network_of(railway, settings.car_km_cost)),
     )
     check_pickups(check, case)
     check_traffic(check, case)

@@ -1,6 +1,6 @@
 """Results as planners read them: sentences, tables and JSON."""
 
-from tfp_core.report import plan_tables, railway_tables, sentences, summaries
+from tfp_core.report import detours, plan_tables, railway_tables, sentences, summaries
 from tfp_core.report.headings import HEADINGS, headings_of, keyed
 from tfp_core.report.plan_tables import flows_text
 from tfp_core.report.sentences import MODEL_MEANINGS, MODEL_NAMES, percent
@@ -11,6 +11,7 @@ __all__ = [
     "HEADINGS",
     "MODEL_MEANINGS",
     "MODEL_NAMES",
+    "detours",
     "flows_text",
     "headings_of",
     "keyed",

@@ -57,6 +57,11 @@ HEADINGS: dict[str, Heading] = {
     "note": Heading("Note"),
     "leaves": Heading("Leaves"),
     "route": Heading("Route"),
+    "via": Heading("Via"),
+    "sorted_at": Heading("Sorted at"),
+    "detour_hours": Heading("Detour", "h/car", 2),
+    "detour_cost": Heading("Costs", "car-hours/day", 1),
+    "why": Heading("Why"),
     # A whole railway
     "commodity": Heading("Commodity"),
     "load": Heading("Load"),

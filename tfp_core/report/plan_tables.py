@@ -8,8 +8,10 @@ import pandas as pd
 
 from tfp_core.evaluation.evaluator import WEEK, Block, Evaluation
 from tfp_core.evaluation.reliability import Basis
+from tfp_core.io.study.write_case import routes_beside
 from tfp_core.model.case import Case
 from tfp_core.model.messages import amount, cars_text
+from tfp_core.model.route_text import route_text
 from tfp_core.report.headings import keyed
 
 MOST_FLOWS_LISTED = 40
@@ -43,13 +45,18 @@ def blocks(evaluation: Evaluation, most_flows: int = MOST_FLOWS_LISTED) -> pd.Da
     frame = keyed(rows, "number", "from", "to", "train", "cars", "trains", "flows_carried")
     if evaluation.case.is_whole_railway or any((block.days_apart or 0) > 1 for block in evaluation.blocks):
         frame.insert(frame.shape[1] - 1, "leaves", list(map(frequency_text, evaluation.blocks)))
+    if evaluation.plan.routes:
+        frame.insert(frame.shape[1] - 1, "route", [route_text(block.detour) for block in evaluation.blocks])
     return frame
 
 
 def routing(evaluation: Evaluation) -> pd.DataFrame:
     frame = keyed(list(evaluation.plan.routing), "station", "destination", "next")
     cars = evaluation.traffic.standing_cars
-    return frame.assign(cars=cars[cars > 0])
+    frame = frame.assign(cars=cars[cars > 0])
+    return (
+        frame.assign(route=pd.Series(routes_beside(evaluation.plan), dtype=object)) if evaluation.plan.routes else frame
+    )
 
 
 def other_routing(evaluation: Evaluation) -> pd.DataFrame:
@@ -128,12 +135,12 @@ def calendar(evaluation: Evaluation) -> pd.DataFrame:
 
 def journey(evaluation: Evaluation, origin: str, destination: str) -> pd.DataFrame:
     """The trains that one flow rides."""
-    case, traffic, index = evaluation.case, evaluation.traffic, evaluation.case.network.index
+    traffic, index = evaluation.traffic, evaluation.case.network.index
     rows = []
     for start, end in itertools.pairwise(evaluation.stops(origin, destination)):
         i, k = index[start], index[end]
-        passed = ", ".join(case.stations[via] for via in case.network.path(i, k)[1:-1])
-        hours = case.pickup_cost[i, k] * traffic.pickup[i, k] + (end != destination) * traffic.sorting_hours[k]
+        passed = ", ".join(name for name in evaluation.route(start, end)[1:-1] if name in index)
+        hours = traffic.ways.pickup_cost[i, k] * traffic.pickup[i, k] + (end != destination) * traffic.sorting_hours[k]
         rows.append(
             (start, end, traffic.train_type(i, k), passed, "arrives" if end == destination else "sorted", hours)
         )

@@ -13,6 +13,7 @@ from tfp_core.model.case import Case
 from tfp_core.model.demand import demand_of
 from tfp_core.model.plan import UNSET
 from tfp_core.model.reduction import CARRIED, Fate
+from tfp_core.model.route_text import route_text
 from tfp_core.report.headings import keyed
 from tfp_core.report.plan_tables import chance_key
 
@@ -65,15 +66,6 @@ def moves(case: Case, evaluation: Evaluation | None = None) -> pd.DataFrame:
     return frame.drop(columns=["commodity", "load", "fate", "first_yard", "last_yard"])
 
 
-def line_chances(evaluation: Evaluation) -> np.ndarray:
-    """The share of days on which each direction is overloaded."""
-    outcome = evaluation.reliability or evaluation.seen_reliability
-    assert outcome is not None
-    chance = np.zeros(len(evaluation.case.railway.directions))
-    chance[outcome.limits.direction[outcome.limits.on_line]] = outcome.chance[outcome.limits.on_line]
-    return chance
-
-
 def sections(case: Case, evaluation: Evaluation | None = None) -> pd.DataFrame:
     """Each direction in use, the fullest first."""
     railway, capacity = case.railway, lines_of(case).capacity
@@ -87,13 +79,13 @@ def sections(case: Case, evaluation: Evaluation | None = None) -> pd.DataFrame:
     if np.isfinite(capacity).any():
         columns |= {"line_capacity": limited, "full": 100 * trains / limited.clip(min=1e-9)}
         if evaluation:
-            columns[chance_key(evaluation)] = 100 * line_chances(evaluation)
+            columns[chance_key(evaluation)] = 100 * evaluation.line_chances
     frame = keyed(columns)[trains > 0]
     return frame.sort_values(["full", "trains"] if "full" in columns else "trains", ascending=False, ignore_index=True)
 
 
 def routes(evaluation: Evaluation) -> pd.DataFrame:
     rows = [
-        (block.start, block.end, " – ".join(evaluation.route(block.start, block.end))) for block in evaluation.blocks
+        (block.start, block.end, route_text(evaluation.route(block.start, block.end))) for block in evaluation.blocks
     ]
     return keyed(rows, "from", "to", "route")

@@ -78,7 +78,11 @@ def _traffic(case: Case) -> list[tuple[str, Any, str]]:
     return [
         ("Traffic", sum(share.cars for share in shares.values()), unit),
         *((f"  {FATES[fate]}", share.cars, "cars/day") for fate, share in shares.items()),
-        ("Running cost", lines_of(case).running_cost, "car-hours/day for all traffic, which is no part of the cost"),
+        (
+            "Running cost",
+            lines_of(case).running_cost,
+            "car-hours/day for all traffic on default paths, which is no part of the cost",
+        ),
     ]
 
 

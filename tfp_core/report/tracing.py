@@ -8,6 +8,7 @@ from tfp_core.model.demand import demand_of
 from tfp_core.model.messages import Message, amount, cars_text, counted, listed
 from tfp_core.model.plan import UNSET
 from tfp_core.model.reduction import Fate
+from tfp_core.model.route_text import route_text
 
 
 def trace(case: Case, move: int, evaluation: Evaluation | None = None) -> list[Message]:
@@ -52,9 +53,13 @@ def _way(case: Case, move: int, evaluation: Evaluation | None) -> Iterator[Messa
         return
     path = case.network.paths.path(reduction.journeys.origin[journey], reduction.journeys.destination[journey])
     yards = [railway.names[station] for station in path if railway.is_yard[station]]
-    template = "Their path has {sections}, and these yards: {yards}."
+    template = "Their default path has {sections}, and these yards: {yards}."
     passed = listed(yards, 30) if yards else Message("none", "none")
     yield Message("trace_path", template, sections=counted(len(path) - 1, "section"), yards=passed)
+    if (place := demand_of(case).prescribed[move]) != UNSET:
+        yield Message(
+            "trace_prescribed", "They take a prescribed route instead: {route}.", route=route_text(case.routes[place])
+        )
     if fate == Fate.UNIT:
         template = "Their commodity has unit trains of {size:g} cars, which run through. No yard takes them."
         yield Message("trace_unit", template, size=reduction.unit_size[move])

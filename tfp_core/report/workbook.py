@@ -19,7 +19,7 @@ from tfp_core.io.formats.write_excel import HEADER, SHEET_ROWS, new_workbook, wr
 from tfp_core.io.study.write_case import write_inputs
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.messages import Message
-from tfp_core.report import plan_tables, railway_tables, sentences, summaries
+from tfp_core.report import detours, plan_tables, railway_tables, sentences, summaries
 from tfp_core.report.headings import HEADINGS, Heading, headings_of, keyed
 
 if TYPE_CHECKING:
@@ -138,6 +138,9 @@ def _plan(workbook: "Workbook", evaluation: Evaluation) -> None:
         _table(workbook, "Traffic", railway_tables.traffic(case))
         _table(workbook, "Line loads", railway_tables.sections(case, evaluation))
         _table(workbook, "Block routes", railway_tables.routes(evaluation))
+    for title, table in (("Train detours", detours.trains), ("Flow detours", detours.flows)):
+        if len(frame := table(evaluation)):
+            _table(workbook, title, frame)
     _table(workbook, "Door to door", railway_tables.moves(case, evaluation).head(SHEET_ROWS - 1))
     if case.active_history:
         _table(workbook, "Days", plan_tables.calendar(evaluation))

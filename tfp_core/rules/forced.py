@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from tfp_core.model.case import Case
+from tfp_core.model.column import TOLERANCE
 from tfp_core.model.demand import demand_of
 from tfp_core.model.messages import Message, Series
 from tfp_core.rules.rule import Rule
@@ -18,8 +19,10 @@ class Forced:
         none = case.network.mask(())
         self.required = np.logical_or.reduce([none, *(blocks for _, blocks in self._requiring)])
         self.forbidden = np.logical_or.reduce([none, *(blocks for _, blocks in self._forbidding)])
-        # Cars between neighbours have only one block to ride.
-        self.running = self.required | (case.network.adjacent & (self._demand.matrix(self._demand.mean) > 0))
+        # Without detours, cars between neighbours have only one block to ride.
+        neighbours = case.network.adjacent & (self._demand.matrix(self._demand.mean) > 0)
+        self._max_detour = case.settings.max_detour if case.is_routed else 1
+        self.running = self.required | (neighbours & (self._max_detour == 1))
 
     def why_running(self, start: int, end: int) -> Message:
         names = (rule.name_at(start, end) for rule, blocks in self._requiring if blocks[start, end])
@@ -30,8 +33,14 @@ class Forced:
         return next(rule.name_at(start, end) for rule, blocks in self._forbidding if blocks[start, end])
 
     def possible_cars(self, start: int, end: int) -> float:
-        """The cars a day whose paths pass both stations in this order."""
+        """The cars a day whose ways could pass both stations in this order."""
         network, demand = self._network, self._demand
+        if self._max_detour > 1:
+            running = network.running
+            way = running[demand.origin, start] + running[start, end] + running[end, demand.destination]
+            return float(
+                demand.mean[way <= self._max_detour * running[demand.origin, demand.destination] + TOLERANCE].sum()
+            )
         passing = (demand.origin == start) | network.on_path(demand.origin, start, demand.destination)
         return float(demand.mean[passing & network.on_path(start, end, demand.destination)].sum())
 

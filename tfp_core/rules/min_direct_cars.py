@@ -29,7 +29,7 @@ class MinDirectCars(Rule):
         return Message("min_direct_cars_name", "Minimum cars for a direct block ({cars})", cars=cars_text(self.minimum))
 
     def violations(self, plan: Blocks) -> Iterator[Message]:
-        for i, k in np.argwhere(plan.runs & ~self.network.adjacent & (plan.block_cars < self.minimum - TOLERANCE)):
+        for i, k in np.argwhere(plan.runs & plan.direct & (plan.block_cars < self.minimum - TOLERANCE)):
             block, cars = self.network.block_name(i, k), cars_text(plan.block_cars[i, k])
             yield Message(
                 "min_direct_cars_broken", "{rule}: {block} has {cars}.", rule=self._name, block=block, cars=cars
@@ -39,14 +39,16 @@ class MinDirectCars(Rule):
         return {self._name: lambda case: case.with_settings(min_direct_cars=0)}
 
     def constrain(self, model: BlockModel) -> None:
-        """minimum · runs[i, k] ≤ cars[i, k], for stations that are not neighbours"""
-        for block in model.blocks:
-            if not self.network.adjacent[block] and self.flows[block] < self.minimum:
-                cars = [(share, -mean) for share, mean in model.cars(*block)]
-                model.at_most([(model.runs(*block), self.minimum - TOLERANCE / 2), *cars], 0)
+        """minimum · runs[i, k] ≤ cars[i, k], for each direct train"""
+        for train in model.trains:
+            if train.direct and self.flows[train.ends] < self.minimum:
+                cars = [(share, -mean) for share, mean in train.cars]
+                model.at_most([(train.runs, self.minimum - TOLERANCE / 2), *cars], 0)
 
     def obstacles(self, forced: Forced) -> Iterator[Message]:
-        for i, k in np.argwhere(forced.required & ~self.network.adjacent & (self.flows < self.minimum)):
+        # With a choice of routes, a block between any two yards might pass no other.
+        direct = ~self.network.adjacent & (not self.case.is_routed)
+        for i, k in np.argwhere(forced.required & direct & (self.flows < self.minimum)):
             if 0 < (possible := forced.possible_cars(i, k)) < self.minimum - TOLERANCE:
                 yield Message(
                     "too_few_cars_for_pin",

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from tfp_core.model.messages import Message
-from tfp_core.rules.rule import Blocks, Lift, Rule
+from tfp_core.rules.rule import BlockModel, Blocks, Lift, Rule
 
 
 class MinDirectSections(Rule):
@@ -28,11 +28,17 @@ class MinDirectSections(Rule):
         )
 
     def forbidden(self) -> np.ndarray:
-        return (self.network.distance > 1) & (self.network.section_count < self.minimum)
+        """With a choice of routes none is, as it depends on the route."""
+        return (self.network.distance > 1) & (self.network.section_count < self.minimum) & (not self.case.is_routed)
+
+    def constrain(self, model: BlockModel) -> None:
+        for train in model.trains:
+            if train.direct and train.section_count < self.minimum:
+                model.at_most([(train.runs, 1.0)], 0)
 
     def violations(self, plan: Blocks) -> Iterator[Message]:
-        for i, k in np.argwhere(plan.runs & self.forbidden()):
-            block, count = self.network.block_name(i, k), self.network.section_count[i, k]
+        for i, k in np.argwhere(plan.runs & plan.direct & (plan.section_count < self.minimum)):
+            block, count = self.network.block_name(i, k), plan.section_count[i, k]
             template = "{rule}: {block} passes {count}."
             yield Message("min_direct_sections_broken", template, rule=self._name, block=block, count=count)
 

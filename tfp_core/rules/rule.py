@@ -11,22 +11,39 @@ from tfp_core.model.case import Case
 from tfp_core.model.demand import demand_of
 from tfp_core.model.messages import Message
 from tfp_core.model.plan import Pair
+from tfp_core.model.routes import Ends
 
 if TYPE_CHECKING:
     from tfp_core.rules.forced import Forced
 
-# A block's two stations, by their places in the network.
-Ends = tuple[int, int]
 # A variable of the MILP, and its weight in a sum.
 Term = tuple[Any, float]
 Lift = Callable[[Case], Case]
 
 
 class Blocks(Protocol):
-    """A plan at mean flows. Both arrays are indexed by a block's ends."""
+    """A plan at mean flows. The arrays are indexed by a block's ends, and the last two follow its route."""
 
     runs: np.ndarray
     block_cars: np.ndarray
+    direct: np.ndarray
+
+    @property
+    def section_count(self) -> np.ndarray: ...
+
+
+class Train(Protocol):
+    """One of the routes that the MILP could give a block. `runs` is the binary variable that is 1 if it takes it."""
+
+    ends: Ends
+    direct: bool
+    runs: Any
+
+    @property
+    def section_count(self) -> int: ...
+
+    @property
+    def cars(self) -> list[Term]: ...
 
 
 class BlockModel(Protocol):
@@ -34,6 +51,9 @@ class BlockModel(Protocol):
 
     @property
     def blocks(self) -> Iterable[Ends]: ...
+
+    @property
+    def trains(self) -> Iterable[Train]: ...
 
     def runs(self, start: int, end: int) -> Any:
         """The binary variable that is 1 if the block has cars. Unless `need_cars` is called, it may be 1 without."""

@@ -7,8 +7,9 @@ import numpy as np
 
 from tfp_core.model.column import TOLERANCE
 from tfp_core.model.messages import Message, cars_text
+from tfp_core.model.routes import Ends
 from tfp_core.rules.forced import Forced
-from tfp_core.rules.rule import BlockModel, Blocks, Ends, Lift, Rule
+from tfp_core.rules.rule import BlockModel, Blocks, Lift, Rule
 
 
 class WholeTracks(Rule):
@@ -48,7 +49,7 @@ class WholeTracks(Rule):
             model.at_most(used + model.slack(station.cars_per_track), station.tracks)
 
     def obstacles(self, forced: Forced) -> Iterator[Message]:
-        for i, station in enumerate(self.network.stations):
+        for i, station in enumerate(() if self.case.allows_detours else self.network.stations):
             # Cars that leave for different neighbours cannot share a block, so they cannot share a track.
             by_section = np.bincount(self.network.hop[i], self.flows[i])
             needed = whole_tracks(by_section, station.cars_per_track).sum()

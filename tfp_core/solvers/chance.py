@@ -50,8 +50,10 @@ class Chance:
     def __init__(self, problem: Problem, bare_target: float | None = None) -> None:
         self.problem, self.demand, self.limits = problem, problem.limits.flows, problem.limits
         self.joint = problem.model == "joint"
-        # Whether the stations' probabilities are exact. A line's are simulated, as its flows weigh differently.
-        self.exact = problem.independent and problem.limits.summed and not (self.joint and self.limits.on_line.any())
+        # Whether the probabilities are exact, but for those of lines whose flows weigh differently.
+        self.exact = (
+            problem.independent and problem.limits.summed and not (self.joint and not self.limits.of_whole_flows.all())
+        )
         self.bare = bare_target is not None
         self.target = problem.settings.target if bare_target is None else bare_target
         # The best rate that any plan could have on the choosing days.
@@ -126,9 +128,11 @@ class Chance:
             outcome = self.on_choosing_days(Trial(traffic))
             return 1 - outcome.chance, outcome.rate
         members = np.split(traffic.load_weights.indices, traffic.load_weights.indptr[1:-1])
-        rates = 1 - self.lines.chance if self.limits.on_line.any() else np.ones(len(self.limits))
-        for row in np.flatnonzero(~self.limits.on_line):
-            rates[row] = self.exact_rate(members[row], self.limits.allowed[row])
+        rates = np.ones(len(self.limits))
+        if not self.limits.of_whole_flows.all():
+            rates = 1 - (self._on_lines(traffic) if self.limits.routed else self.lines).chance
+        for row in np.flatnonzero(self.limits.of_whole_flows):
+            rates[row] = self.exact_rate(members[row], self.limits.cars_allowed[row])
         return rates, float(rates.prod())
 
     def on_choosing_days(self, trial: Trial) -> Reliability:
@@ -138,14 +142,19 @@ class Chance:
 
     @cached_property
     def lines(self) -> Reliability:
-        """The lines alone, which carry the same trains in every plan."""
-        unsorted = self.problem.unsorted
-        return self.on_choosing_days(Trial(unsorted, np.intersect1d(breakable(unsorted), self.limits.of("line"))))
+        """The lines alone, where they carry the same trains in every plan."""
+        return self._on_lines(self.problem.unsorted)
+
+    def _on_lines(self, traffic: Traffic) -> Reliability:
+        rows = breakable(traffic)
+        return self.on_choosing_days(Trial(traffic, rows[~self.limits.of_whole_flows[rows]]))
 
     def effort(self, traffic: Traffic) -> float:
         """Roughly the seconds that `rates` takes on the benchmark machine."""
-        if self.exact:
-            return _JUDGING * traffic.size + 2e-7 * len(traffic.ride_pair)
+        if self.exact and (self.limits.of_whole_flows.all() or not self.limits.routed):
+            return _JUDGING * (traffic.size + self.limits.routed * self.limits.on_line.sum()) + 2e-7 * len(
+                traffic.ride_pair
+            )
         if isinstance(self.demand, HistoryDemand):
             return 1e-3 + 2e-9 * self.days * len(traffic.ride_pair)
         return 1e-3 + seconds_to_simulate(traffic, self.days)
@@ -153,7 +162,7 @@ class Chance:
     def failing(self, rates: np.ndarray) -> np.ndarray:
         """Which of `rates` fall short of OMDD's levels."""
         levels = self.problem.levels
-        errors = np.array([self.error(level) for level in levels]) * (self.limits.on_line | (not self.exact))
+        errors = np.array([self.error(level) for level in levels]) * (~self.limits.of_whole_flows | (not self.exact))
         return rates < np.minimum(1, levels + 2 * errors) - 1e-9
 
     def accepts(self, traffic: Traffic) -> bool:
@@ -176,11 +185,14 @@ class Chance:
     def _load(self, pairs: np.ndarray, days: int) -> np.ndarray:
         return self._departures[pairs, :days].sum(axis=0).astype(float) + self.demand.mean[pairs].sum()
 
-    def _line_holds(self, traffic: Traffic, row: int, days: int) -> np.ndarray:
-        weights = traffic.load_weights[[row]]
+    def _line_holds(self, traffic: Traffic, row: int, rides: np.ndarray, days: int) -> np.ndarray:
+        """Where routes are chosen, with only these `rides` of the plan on the line."""
+        limits, place = self.limits, [row - self.limits.of("line")[0]]
+        weights = (limits.off_plan_weights if limits.routed else limits.default_weights)[place]
         self.spent += _FLOW_DAY * days * weights.nnz
         trains = weights.data.astype(self._departures.dtype) @ self._departures[weights.indices, :days]
-        return np.asarray(trains + traffic.loads[row] <= self.limits.allowed[row] + TOLERANCE)
+        planned = self._load(traffic.ride_pair[rides], days) / self.problem.settings.train_size
+        return np.asarray(trains + weights @ self.demand.mean + planned <= limits.allowed[row] + TOLERANCE)
 
     def rate(self, traffic: Traffic, rides: np.ndarray, rows: Sequence[int], days: int) -> float:
         """The share of the first choosing days on which `rides` alone keep all of `rows`."""
@@ -189,7 +201,7 @@ class Chance:
             here = traffic.behind(row, rides)
             self.spent += _JUDGING + _FLOW_DAY * days * (len(here) + 4)
             if self.limits.on_line[row]:
-                holds &= self._line_holds(traffic, row, days)
+                holds &= self._line_holds(traffic, row, here, days)
             elif self.limits.by_block[row]:
                 blocks = (here[traffic.ride_to[here] == end] for end in np.unique(traffic.ride_to[here]))
                 loads = np.reshape([self._load(traffic.ride_pair[block], days) for block in blocks], (-1, days))
@@ -199,9 +211,13 @@ class Chance:
         return float(holds.mean())
 
     def _judge(self, traffic: Traffic, rides: np.ndarray, rows: Sequence[int], level: float, most: int) -> Verdict:
-        if len(rows) == 1 and self.problem.independent and not (self.limits.by_block | self.limits.on_line)[rows[0]]:
+        if (
+            len(rows) == 1
+            and self.problem.independent
+            and (self.limits.of_whole_flows & ~self.limits.by_block)[rows[0]]
+        ):
             pairs = traffic.ride_pair[traffic.behind(rows[0], rides)]
-            rate = self.exact_rate(pairs, self.limits.allowed[rows[0]])
+            rate = self.exact_rate(pairs, self.limits.cars_allowed[rows[0]])
             self.spent += _JUDGING
             return "fails" if rate < level - 1e-9 else "unsure" if self.joint and rate < self.needed_rate else "holds"
         # A few days settle most questions. No share of days can show that a limit holds on all of them.
@@ -245,12 +261,13 @@ class Chance:
                 if others and still_fails(rides, others):
                     rows = others
         rides = np.unique(np.concatenate([traffic.behind(row, rides) for row in rows]))
-        optional = self._chosen(traffic, rides)
+        optional = self._chosen(traffic, rides, rows)
         for ride in optional[np.argsort(traffic.ride_cars[optional])] if sure else ():
             if still_fails(rides[rides != ride], rows):
                 rides = rides[rides != ride]
-        return Cover(self._chosen(traffic, rides), tuple(rows), sure)
+        return Cover(self._chosen(traffic, rides, rows), tuple(rows), sure)
 
-    def _chosen(self, traffic: Traffic, rides: np.ndarray) -> np.ndarray:
+    def _chosen(self, traffic: Traffic, rides: np.ndarray, rows: list[int]) -> np.ndarray:
         """The rides whose load another plan could avoid. In a plain sum, a flow loads its origin in every plan."""
-        return rides[traffic.ride_sorted[rides]] if self.limits.summed else rides
+        on_lines = [ride for row in rows if self.limits.on_line[row] for ride in traffic.behind(row, rides)]
+        return rides[traffic.ride_sorted[rides] | np.isin(rides, on_lines)] if self.limits.summed else rides

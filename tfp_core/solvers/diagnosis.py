@@ -5,69 +5,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tfp_core.evaluation.reliability import CHOOSE, Reliability, Trial, load_on_share, stream
+from tfp_core.evaluation.reliability import CHOOSE, Reliability, Trial, breakable, load_on_share, stream
 from tfp_core.evaluation.traffic import Traffic
 from tfp_core.model.column import TOLERANCE
-from tfp_core.model.demand import HistoryDemand, RangeDemand
-from tfp_core.model.messages import Message, cars_text, listed, trains_text
+from tfp_core.model.demand import HistoryDemand
+from tfp_core.model.messages import Message, cars_text, trains_text
 from tfp_core.solvers.chance import Chance
+from tfp_core.solvers.full_lines import full_lines
 from tfp_core.solvers.problem import Problem
-
-_MOST_LINES = 12
-# Simulated days from which a margin is read.
-_MARGIN_DAYS = 20_000
 
 
 def plain_obstacles(problem: Problem) -> list[Message]:
     """What rules out every plan and can be seen without solving, at any size."""
     of_rules = [obstacle for rule in problem.rules for obstacle in rule.obstacles(problem.forced)]
-    return [*_full_lines(problem), *_own_cars(problem), *problem.forced.contradictions(), *of_rules]
-
-
-def _full_lines(problem: Problem) -> list[Message]:
-    """The trains on a line are the same in every plan."""
-    limits, traffic = problem.limits, problem.unsorted
-    if not limits.on_line.any():
-        return []
-    needed, level = traffic.loads, None
-    if not (limits.on_line & (needed > limits.allowed + TOLERANCE)).any() and problem.model == "omdd":
-        needed, level = needed + _line_margins(problem), problem.settings.gamma
-    short = np.where(limits.on_line, needed - limits.allowed, 0)
-    rows = [row for row in np.argsort(-short, kind="stable").tolist() if short[row] > TOLERANCE]
-    said = []
-    for row in rows[:_MOST_LINES]:
-        when = Message("at_mean_flows", "at mean flows")
-        said.append(
-            Message(
-                "line_over_capacity",
-                "{section}: {when} it needs {needed} trains a day and takes {capacity}, so the line is short by "
-                "{short} trains. Raise its capacity, or lower these flows.",
-                section=limits.where(row),
-                when=when if level is None else Message("to_hold_on", "to hold on {level:.1%} of days", level=level),
-                needed=trains_text(needed[row]),
-                capacity=trains_text(limits.allowed[row]),
-                short=trains_text(short[row]),
-            )
-        )
-    if rest := [f"{limits.where(row)} ({trains_text(short[row])})" for row in rows[_MOST_LINES:]]:
-        said.append(Message("more_lines_short", "Also short of trains: {sections}.", sections=listed(rest, 200)))
-    return said
-
-
-def _line_margins(problem: Problem) -> np.ndarray:
-    """For each limit of a line, the trains above its mean that it surely needs room for at the model's level."""
-    traffic, flows, level = problem.unsorted, problem.limits.flows, problem.settings.gamma
-    if isinstance(flows, RangeDemand) and level == 1:
-        return np.asarray(traffic.load_weights @ flows.half_width)
-    margins, chance = np.zeros(len(problem.limits)), Chance(problem)
-    rows = np.flatnonzero(1 - chance.lines.chance < level - chance.doubt(level) - 1e-12)
-    trial, rng = Trial(traffic, rows), stream(problem.settings.seed, CHOOSE)
-    simulated = min(chance.days, _MARGIN_DAYS)
-    days = flows.simulate(trial.pairs, simulated, rng) if isinstance(flows, RangeDemand) else [flows.seen[trial.pairs]]
-    for row, departures in zip(rows, np.hstack([trial.weights @ chunk for chunk in days]), strict=True):
-        least = problem.limits.allowed[row] - traffic.loads[row] + 2 * TOLERANCE
-        margins[row] = max(load_on_share(departures, level), least)
-    return margins
+    return [*full_lines(problem), *_own_cars(problem), *problem.forced.contradictions(), *of_rules]
 
 
 def _own_cars(problem: Problem) -> Iterator[Message]:
@@ -133,9 +84,14 @@ def _quantity(excess: float, in_trains: bool) -> Message:
     return Message("cars", "{cars} cars", cars=cars_text(excess))
 
 
-def least_loaded(problem: Problem) -> Traffic:
-    """Each station with only its own cars, on pooled tracks. No plan holds on a day when this does not."""
-    return Traffic(problem.case.with_settings(track_rule="pooled"), problem.unsorted.following)
+def least_loaded(problem: Problem) -> Trial:
+    """Each station with only its own cars, on pooled tracks. No plan holds on a day when this does not.
+
+    So it leaves out the lines that another plan could avoid.
+    """
+    traffic = Traffic(problem.case.with_settings(track_rule="pooled"), problem.unsorted.following)
+    rows = breakable(traffic)
+    return Trial(traffic, rows[problem.limit_places[rows] < problem.size])
 
 
 def nearest_miss(traffic: Traffic, chance: Chance) -> list[Message]:

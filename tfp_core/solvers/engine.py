@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 
-from tfp_core.evaluation.reliability import Reliability, Trial
+from tfp_core.evaluation.reliability import Reliability
 from tfp_core.evaluation.result import Result
 from tfp_core.evaluation.traffic import Traffic, adapted
 from tfp_core.model.case import Case
@@ -18,6 +18,7 @@ from tfp_core.model.plan import Plan
 from tfp_core.model.schema import MAX_WORKERS, Settings
 from tfp_core.model.study import Ending, Run, Solution, Status
 from tfp_core.solvers import diagnosis
+from tfp_core.solvers.bottleneck import bottleneck
 from tfp_core.solvers.chance import Chance
 from tfp_core.solvers.clock import Clock
 from tfp_core.solvers.mip import conflict
@@ -29,6 +30,8 @@ from tfp_core.solvers.scoreboard import Progress, Scoreboard
 
 # The effort that the MILP gets alone on a small case, and the seconds below which it gets them all.
 HEAD_START, TOO_SHORT_TO_SEARCH = 5.0, 2.0
+# The share of the effort that may go into showing that no routes fit.
+BOTTLENECK_SHARE = 0.2
 # Seconds that a first plan needs, in all and for each pair of stations, and how far it may run over the limit.
 FIRST_PLAN, FIRST_PLAN_CELL, GRACE = 0.3, 8e-6, 1.0
 
@@ -99,12 +102,15 @@ def record(board: Scoreboard, given_start: bool = False) -> Run:
 def _answer(board: Scoreboard, start: Plan | None) -> Solution:
     problem = board.problem
     chance = Chance(problem)
-    if obstacles := diagnosis.plain_obstacles(problem):
+    obstacles = diagnosis.plain_obstacles(problem)
+    if not obstacles and problem.routed and problem.rides > SMALL:
+        obstacles = bottleneck(problem, board.clock.part(BOTTLENECK_SHARE * board.clock.remaining))
+    if obstacles:
         board.finish()
         return _solution(board, "infeasible", obstacles)
     cap = None
     if problem.model == "joint" and problem.fluctuates:
-        cap = chance.on_choosing_days(Trial(diagnosis.least_loaded(problem)))
+        cap = chance.on_choosing_days(diagnosis.least_loaded(problem))
         if cap.rate < chance.target and chance.verdict(cap.rate, chance.target) == "fails":
             board.finish()
             return _out_of_reach(board, chance, cap, "infeasible")
@@ -114,7 +120,7 @@ def _answer(board: Scoreboard, start: Plan | None) -> Solution:
     for traffic in (*starts, problem.unsorted):
         if problem.objective(traffic) < board.objective and chance.accepts(traffic):
             board.offer(traffic)
-    board.raise_bound(0.0)
+    board.raise_bound(problem.least_cost)
     if not (board.stopped or board.proved):
         _compete(board, chance, starts)
     if board.best:

@@ -7,6 +7,7 @@ from functools import partial
 
 from tfp_core.evaluation.traffic import Traffic
 from tfp_core.solvers.bound.relaxation import Relaxation
+from tfp_core.solvers.bound.routed import RoutedRelaxation
 from tfp_core.solvers.chance import Chance
 from tfp_core.solvers.clock import Clock
 from tfp_core.solvers.mip.exact import Exact
@@ -47,7 +48,7 @@ class ParallelSolve:
         self._search(clock, 1)
 
     def _bounds(self, clock: Clock, share: float) -> Iterator[float]:
-        relaxation = Relaxation(self.board.problem)
+        relaxation = (RoutedRelaxation if self.board.problem.routed else Relaxation)(self.board.problem)
         sweeps = DIVISION.sweeps_before_proof if self.exact else DIVISION.sweeps
         for bound in relaxation.climb(clock.part(min(share * clock.remaining, sweeps * relaxation.sweep_effort))):
             yield bound

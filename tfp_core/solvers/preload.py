@@ -19,29 +19,31 @@ _LOADING = 2.5
 _starting = threading.Lock()
 
 
-def _exercise() -> None:
+def _exercise(routed: bool) -> None:
     """Call every compiled function once, on the least case there is."""
     from tfp_core.solvers.bound.relaxation import Relaxation
+    from tfp_core.solvers.bound.routed import RoutedRelaxation
     from tfp_core.solvers.search.chain import Chain
     from tfp_core.solvers.search.layout import Layout
+    from tfp_core.solvers.search.routed.chain import RoutedChain
 
     stations = table_of(STATIONS, [(name, 10, 1, 1) for name in "AB"])
     sections = table_of(SECTIONS, [("A", "B", 1)])
     flows = pd.DataFrame([[1.0]], index=["A"], columns=["B"])
     problem = Problem(build_case(Tables("", stations, sections, flows, {"train_size": 1})), "omad")
-    chain = Chain(problem, Layout(problem), stream(0, SEARCH))
+    chain = (RoutedChain if routed else Chain)(problem, Layout(problem), stream(0, SEARCH))
     chain.load(problem.required)
     chain.step(0, 0)
-    Relaxation(problem).improve(0.1, 1)
+    (RoutedRelaxation if routed else Relaxation)(problem).improve(0.1, 1)
 
 
 @cache
-def _loaded() -> Future[None]:
+def _loaded(routed: bool) -> Future[None]:
     done: Future[None] = Future()
 
     def load() -> None:
         try:
-            _exercise()
+            _exercise(routed)
             done.set_result(None)
         except Exception as error:
             done.set_exception(error)
@@ -50,14 +52,15 @@ def _loaded() -> Future[None]:
     return done
 
 
-def load_in_background() -> Future[None]:
+def load_in_background(routed: bool = False) -> Future[None]:
+    """The code that chooses routes is compiled apart, when a case first needs it."""
     with _starting:
-        return _loaded()
+        return _loaded(routed)
 
 
 def wait_until_loaded(board: Scoreboard) -> None:
     """Time spent compiling is added to the limit."""
-    loaded, started = load_in_background(), time.perf_counter()
+    loaded, started = load_in_background(board.problem.routed), time.perf_counter()
     announced = False
     while not (loaded.done() or board.stopped):
         time.sleep(0.02)

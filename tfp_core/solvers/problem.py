@@ -17,7 +17,12 @@ from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.messages import Message
 from tfp_core.model.plan import UNSET
 from tfp_core.rules.forced import Forced
+from tfp_core.solvers.junctions import Junctions, junctions_of
+from tfp_core.solvers.legs import Legs, leg_count, legs_between, legs_by_any_route
 from tfp_core.solvers.stops import Stops, stops_of
+
+# Beyond this many legs the MILP is never built.
+MOST_LEGS = 20_000
 
 
 class Problem:
@@ -36,7 +41,8 @@ class Problem:
         self.demand = demand_of(case)
         self.flows = self.demand.matrix(self.demand.mean)
         self.sorting_hours = network.column("reclassification_hours")
-        self.rules, self.limits = rules_of(case), limits_of(case)
+        self.rules, self.limits = rules_of(case), limits_of(case, case.is_routed)
+        self.routed = case.is_routed
         self.levels = self.limits.levels(model)
         self.only, self.forced = only, Forced(case, self.rules)
         self.required = self.forced.required
@@ -57,10 +63,45 @@ class Problem:
     def stops(self) -> Stops:
         return stops_of(self.network, self.demand, self.room)
 
+    def legs(self, room: np.ndarray | None = None, most: int = MOST_LEGS) -> Legs | None:
+        """With this room at each station, or its own. None if there are more than `most`."""
+        stops = self.stops if room is None else stops_of(self.network, self.demand, room)
+        if stops.rides > most:
+            return None
+        if self.routed:
+            return legs_by_any_route(self.case, tuple((self.room if room is None else room).tolist()), most)
+        return legs_between(stops)
+
+    @cached_property
+    def rides(self) -> float:
+        """How many rides of a flow on a block are possible: the size of the MILP. Infinite if too many to list."""
+        if not self.routed:
+            return self.stops.rides
+        return math.inf if (legs := self.legs()) is None else leg_count(legs)
+
+    @cached_property
+    def junctions(self) -> Junctions:
+        return junctions_of(self.network)
+
+    @cached_property
+    def line_room(self) -> np.ndarray:
+        """The cars a day of the plan that each edge of the `junctions` takes."""
+        lines = self.limits.lines
+        return self.junctions.least((lines.capacity - lines.off_plan_trains) * self.settings.train_size).clip(min=0)
+
+    @cached_property
+    def limit_places(self) -> np.ndarray:
+        """For each limit, its station or, after the stations, its edge. UNSET where no plan changes the load."""
+        limits = self.limits
+        if not (self.routed and limits.on_line.any()):
+            return limits.station
+        edge = self.junctions.edge_of[limits.direction]
+        return np.where(limits.on_line & (edge != UNSET), self.size + edge, limits.station)
+
     @property
-    def rides(self) -> int:
-        """How many rides of a flow on a block are possible: the size of the MILP and of the bound's multipliers."""
-        return self.stops.rides
+    def least_cost(self) -> float:
+        """What every plan pays."""
+        return self.limits.lines.off_plan_detour
 
     @cached_property
     def weights(self) -> np.ndarray:
@@ -74,7 +115,7 @@ class Problem:
 
     @cached_property
     def unsorted(self) -> Traffic:
-        """Every flow on a block of its own. No plan loads any station less."""
+        """Every flow on a block of its own. No plan loads any station less; one may load a line less."""
         return Traffic(self.case, np.where(self.network.reachable, np.arange(self.size), UNSET))
 
     def own_margin(self, station: int) -> float:

@@ -1,5 +1,7 @@
 """The railway from above: as it is, and with a plan's loads."""
 
+import itertools
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +10,7 @@ from plotly.colors import sample_colorscale
 
 from tfp_core import Evaluation
 from tfp_core.model import Railway, cars_text
-from tfp_core.report import railway_tables, sentences
+from tfp_core.report import sentences
 from tfp_ui.charts.style import BLUE, GREY, ORANGE, SKY, VERMILION, figure
 from tfp_ui.positions import positions
 from tfp_ui.text import label
@@ -82,8 +84,11 @@ def network_map(railway: Railway) -> go.Figure:
     return _map(railway, [_lines(places, _ends(railway), color=GREY), stations, yards], 350)
 
 
-def load_map(evaluation: Evaluation) -> go.Figure:
-    """Each section is drawn once, as wide as its trains both ways and coloured by its fuller direction."""
+def load_map(evaluation: Evaluation, way: Sequence[str] = ()) -> go.Figure:
+    """Each section is drawn once, as wide as its trains both ways and coloured by its fuller direction.
+
+    A `way` is drawn over them, with its default path dotted.
+    """
     railway, traffic, trains = evaluation.case.railway, evaluation.traffic, evaluation.section_trains
     places, capacity = positions(railway).places, railway.figures("line_capacity")
     ends, section = np.unique(np.sort(_ends(railway)), axis=0, return_inverse=True)
@@ -124,9 +129,9 @@ def load_map(evaluation: Evaluation) -> go.Figure:
             f"Yard overloaded<br>(% of {sentences.DAYS_OF[outcome.basis]})", 0.24, [0, 5, 25], ["0", "5", "25+"]
         ),
     }
-    traces = [*track, middles, _yards(railway, notes, marker, traffic.sorted_cars)]
+    traces = [*track, *_way(evaluation, way), middles, _yards(railway, notes, marker, traffic.sorted_cars)]
     # A short section would be hidden under the yards at its ends.
-    at_risk = np.bincount(section, railway_tables.line_chances(evaluation) > 0) > 0
+    at_risk = np.bincount(section, evaluation.line_chances > 0) > 0
     warning = {"symbol": "x", "size": 11, "color": VERMILION, "line": {"color": "#FFFFFF", "width": 1}}
     traces.append(go.Scatter(x=x[at_risk], y=y[at_risk], mode="markers", marker=warning, hoverinfo="skip"))
     if np.isfinite(full).any():
@@ -139,6 +144,22 @@ def load_map(evaluation: Evaluation) -> go.Figure:
         }
         traces.append(go.Scatter(x=[None], y=[None], mode="markers", marker=key, hoverinfo="skip"))
     return _map(railway, traces, 500)
+
+
+def _way(evaluation: Evaluation, way: Sequence[str]) -> list[go.Scatter]:
+    if not way:
+        return []
+    case, taken = evaluation.case, evaluation.case.route_book.places(way)
+    usual = tuple(case.network.paths.path(taken[0], taken[-1]))
+    styles = {
+        usual: ("default path", {"color": "#263238", "width": 2, "dash": "dot"}),
+        taken: ("route", {"color": "#263238", "width": 4}),
+    }
+    places = positions(case.railway).places
+    return [
+        _lines(places, np.array(list(itertools.pairwise(stations))), **line).update(name=name)
+        for stations, (name, line) in styles.items()
+    ]
 
 
 def _bar(title: str, height: float, values: list[int], texts: list[str]) -> dict[str, Any]:

@@ -5,8 +5,8 @@ from dataclasses import replace
 import streamlit as st
 
 from tfp_core import Evaluation, InputError
-from tfp_core.analysis import Point, Relief, change_list, reliefs, with_block_closed, with_block_opened
-from tfp_core.model import RULES, Pair, cars_text, table_of
+from tfp_core.analysis import Point, Relief, change_list, fullest, reliefs, with_block_closed, with_block_opened
+from tfp_core.model import RULES, Pair, cars_text, route_text, table_of
 from tfp_core.report import keyed, plan_tables, sentences, summaries
 from tfp_ui import widgets
 from tfp_ui.diagram.frame import plan_diagram
@@ -55,6 +55,8 @@ def _block(work: Workspace, evaluation: Evaluation, pair: Pair) -> None:
             plain(
                 f"{name} is a {block.type} train with {cars_text(block.cars)} cars a day{trains}: "
                 f"{plan_tables.flows_text(block)}."
+                + f" It leaves its default path, and runs {route_text(block.detour)}."
+                * bool(block.detour)
             )
         )
     try:
@@ -90,7 +92,8 @@ def _add_rule(work: Workspace, rule: str, pair: Pair) -> None:
 def relief(work: Workspace, evaluation: Evaluation) -> None:
     st.caption(
         "What one more track, or 10% more sorting capacity, would gain at the three tightest stations. "
-        "Each is solved again."
+        + "The same for one more train path a day on the fullest lines. " * bool(fullest(evaluation, 1))
+        + "Each is solved again."
     )
     case, model = evaluation.case, work.model
     inputs = f"{case.fingerprint()} {model} {evaluation.plan.fingerprint}"
@@ -104,7 +107,7 @@ def relief(work: Workspace, evaluation: Evaluation) -> None:
         return
     base, options = outcome
     if not options:
-        st.info("There is nothing to show: no station has a limit, or the work was stopped.")
+        st.info("There is nothing to show: no station or line has a limit, or the work was stopped.")
         return
     base, *points = work.known.points([base.task, *(option.point.task for option in options)], base.task)
     rows = [

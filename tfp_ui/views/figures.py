@@ -6,8 +6,9 @@ import streamlit as st
 
 from tfp_core import Evaluation, InputError, Result
 from tfp_core.model import Model, together
-from tfp_core.report import sentences
+from tfp_core.report import detours, sentences
 from tfp_ui.text import bullets, plain
+from tfp_ui.views.lines import offer_detours
 from tfp_ui.workspace import Workspace
 
 
@@ -20,13 +21,14 @@ def result_figures(work: Workspace, result: Result | None) -> Evaluation | None:
     try:
         evaluation = result.evaluation
     except InputError:
-        st.warning("**Stale.** The network has changed, and the last plan no longer fits its paths. Solve again.")
+        st.warning("**Stale.** The last plan no longer fits the network's paths. Solve again.")
         return None
     if result.stale:
         priced = " Below is that old plan, priced on the new inputs." if evaluation else ""
         st.warning(f"**Stale.** The inputs have changed since the last solve.{priced} Solve again.")
     elif evaluation is None:
         st.error(f"**{sentences.status_text(result)}**\n\n{bullets(result.reasons)}")
+        offer_detours(work, result)
     if evaluation:
         plan_figures(evaluation, result)
         better_plans(work, [result.model])
@@ -89,5 +91,7 @@ def notes(evaluation: Evaluation) -> None:
     loud = [note for note in evaluation.notes if note.kinds & {"places_left_out", "rare_trains"}]
     for note in loud:
         st.warning(plain(note))
+    if said := detours.summary(evaluation):
+        st.caption(f"{said} The Load map tab shows them.")
     if quiet := [note for note in evaluation.notes if note not in loud]:
         st.caption(plain(together(*quiet)))

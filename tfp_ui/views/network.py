@@ -7,7 +7,7 @@ import streamlit as st
 
 from tfp_core import InputError, ReadOptions
 from tfp_core.io import DECLARED, Reading, Upload, read_table
-from tfp_core.model import SECTIONS, STATIONS, Column, cell_faults, in_use, is_blank
+from tfp_core.model import ROUTES, SECTIONS, STATIONS, Column, cell_faults, in_use, is_blank
 from tfp_core.report import plan_tables
 from tfp_ui import shell, widgets
 from tfp_ui.charts.maps import network_map
@@ -36,7 +36,7 @@ def grids(work: Workspace) -> None:
         st.toggle(
             "Whole railway",
             disabled=work.has_detail,
-            help="Adds stations that are no yards, lengths, line capacities, one-way sections and commodities.",
+            help="Adds stations that are no yards, lengths, line capacities, one-way sections, routes and commodities.",
             **widgets.bound("whole railway", work.detailed, lambda on: setattr(work, "wants_detail", on)),
         )
     # Clearing the last such cell must not take its column from under the typist.
@@ -71,6 +71,7 @@ def grids(work: Workspace) -> None:
         widgets.setting(work, "track_rule")
         if work.detailed:
             widgets.setting(work, "car_km_cost", width=200)
+            widgets.setting(work, "max_detour", width=200)
         shell.link("Demand", "Next: enter the flows")
 
 
@@ -96,6 +97,15 @@ def _store_stations(work: Workspace, frame: pd.DataFrame, sources: list[int | No
 
 def _height(frame: pd.DataFrame) -> int:
     return min(35 * max(len(frame), 6) + 90, 370)
+
+
+def routes(work: Workspace) -> None:
+    if work.detailed:
+        with st.expander("Prescribed routes", expanded=bool(len(work.tables.routes))):
+            st.caption("The route that a block or a unit train must take, whatever the maximum detour.")
+            table_grid(work, "routes", ROUTES, height=180)
+            shell.faults(work)
+            table_upload(work, "routes", "Or upload them")
 
 
 def critical_flows(work: Workspace) -> None:

@@ -6,12 +6,11 @@ from tfp_core import Case, Evaluation
 from tfp_core.analysis import tightest
 from tfp_core.evaluation import between_yards
 from tfp_core.model import cars_text
-from tfp_core.report import plan_tables, railway_tables
+from tfp_core.report import plan_tables
 from tfp_ui import widgets
 from tfp_ui.charts import plan as charts
-from tfp_ui.charts.maps import load_map
 from tfp_ui.text import plain
-from tfp_ui.views import explain, figures, solving
+from tfp_ui.views import explain, figures, lines, solving
 from tfp_ui.views.traffic import follow_flow
 from tfp_ui.workspace import Workspace
 
@@ -28,23 +27,14 @@ def solved_plan(work: Workspace, case: Case) -> None:
         "plan tabs",
         {
             "Diagram": lambda: explain.diagram(work, "plan", evaluation),
-            "Load map": lambda: load_map_tab(evaluation),
+            "Load map": lambda: lines.load_map_tab(work, evaluation),
             "Blocks": lambda: blocks(evaluation),
             "Station loads": lambda: loads(evaluation),
             "Cost": lambda: _cost(evaluation),
             "One flow's journey": lambda: _journeys(work, evaluation),
-            "Relieve a station": lambda: explain.relief(work, evaluation),
+            "Relieve": lambda: explain.relief(work, evaluation),
         },
     )
-
-
-def load_map_tab(evaluation: Evaluation) -> None:
-    widgets.chart(load_map(evaluation), "load map")
-    st.caption(
-        "A section is as wide as its trains, and a yard as large as the cars that it sorts. "
-        "A cross marks a line that is overloaded on some days. Drag to zoom in."
-    )
-    widgets.table(railway_tables.sections(evaluation.case, evaluation), height=320)
 
 
 def _journeys(work: Workspace, evaluation: Evaluation) -> None:
@@ -88,6 +78,8 @@ def _cost(evaluation: Evaluation) -> None:
     st.caption(
         "Accumulation is cars waiting for a full train. Reclassification is cars being sorted on their way. "
         "Pickup is the extra time on the slower pickup trains."
+        + " Detour is the running beyond the default paths."
+        * ("detour" in evaluation.cost_parts)
     )
 
 

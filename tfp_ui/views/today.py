@@ -7,8 +7,8 @@ import streamlit as st
 from tfp_core import Case, Evaluation, InputError, Plan, ReadOptions
 from tfp_core.analysis import route_blocks
 from tfp_core.io import Reading, Upload, read_plan
-from tfp_core.model import MODELS, UNSET, Message
-from tfp_core.report import MODEL_NAMES
+from tfp_core.model import MODELS, UNSET, Message, route_text
+from tfp_core.report import MODEL_NAMES, keyed
 from tfp_ui import widgets
 from tfp_ui.grids import grid
 from tfp_ui.text import bullets, plain
@@ -59,7 +59,7 @@ def _sources(work: Workspace, case: Case) -> None:
         work.edit(action, baseline=chosen, settings=settings)
 
     def read(files: list[Upload], options: ReadOptions) -> Reading[Plan]:
-        reading = read_plan(files[0], case.stations, options, network=case.network)
+        reading = read_plan(files[0], case.stations, options, network=case.network, detours=case.allows_detours)
         if isinstance(reading.value, Plan):
             return Reading(reading.value, reading.notes, reading.warnings)
         notes = (*reading.notes, Message("blocks_routed", "The cars were routed over these blocks at the lowest cost."))
@@ -126,7 +126,8 @@ def _editor(work: Workspace, case: Case, evaluation: Evaluation | None) -> None:
         following = (work.tables.baseline or baseline).aligned(names)
         for cell, onward in zip(cells, frame["Next"], strict=True):
             following[cell] = network.index.get(onward, UNSET) if isinstance(onward, str) else UNSET
-        work.edit(baseline=Plan(names, following))
+        routes = (work.tables.baseline or baseline).routes
+        work.edit(baseline=Plan(names, following, routes))
 
     config = {"Next": st.column_config.SelectboxColumn(options=names, width="medium")}
     grid(
@@ -138,3 +139,7 @@ def _editor(work: Workspace, case: Case, evaluation: Evaluation | None) -> None:
         disabled=["Station", "Destination", "Path"],
         height=360,
     )
+    if baseline.routes:
+        st.caption("These blocks have a route of their own. To change one, prescribe it on the Network page.")
+        rows = [(route[0], route[-1], route_text(route)) for route in baseline.routes]
+        widgets.table(keyed(rows, "from", "to", "route"))

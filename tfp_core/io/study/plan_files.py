@@ -12,17 +12,22 @@ from tfp_core.io.options import NO_OPTIONS, ReadOptions
 from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.study.read_work import SOLUTIONS, read_solutions
 from tfp_core.io.tables.finding import choose_sheet, open_grid
-from tfp_core.io.tables.plans import BLOCK_KEYS, ROUTING_KEYS, Rows, holds_plan, plan_of, plan_rows
+from tfp_core.io.tables.plans import BLOCK_KEYS, ROUTING_KEYS, BlockList, RouteRow, Rows, holds_plan, plan_of, plan_rows
 from tfp_core.model.messages import Message, listed
 from tfp_core.model.names import fold
 from tfp_core.model.network import Network
-from tfp_core.model.plan import Pair, Plan
+from tfp_core.model.plan import Plan
 
 
 def read_plan(
-    source: Source, stations: Sequence[str], options: ReadOptions = NO_OPTIONS, *, network: Network | None = None
-) -> Reading[Plan | tuple[Pair, ...]]:
-    """A plan or, from a bare list of blocks, its pairs. With a `network`, each next station must be on the path."""
+    source: Source,
+    stations: Sequence[str],
+    options: ReadOptions = NO_OPTIONS,
+    *,
+    network: Network | None = None,
+    detours: bool = False,
+) -> Reading[Plan | BlockList]:
+    """A plan, or a bare list of blocks. With a `network`, each next station must be on the path, unless `detours`."""
     upload, labels = fetch(source), Labels(network.railway.directory, yards_only=True) if network else Labels(stations)
     log = Log(upload.name, "plan")
     if is_workbook(upload.data):
@@ -32,9 +37,9 @@ def read_plan(
     else:
         grid, log = open_grid(upload, "plan", options, stations, holds_plan)
         rows = plan_rows(grid, labels, log)
-    if not rows[0]:
+    if not rows.numbers:
         log.stop(Message("plan_empty", "The plan has no rows. Add them, or check that the result holds a plan."))
-    return log.finish(plan_of(rows, labels, network, log))
+    return log.finish(plan_of(rows, labels, network, log, detours))
 
 
 def _is_json(upload: Upload) -> bool:
@@ -61,7 +66,9 @@ def _from_workbook(upload: Upload, labels: Labels, options: ReadOptions, log: Lo
             )
         if wanted in plans:
             log.note(Message("saved_plan", "The saved plan '{name}'.", name=wanted))
-            return (range(1, len(plans[wanted].routing) + 1), ROUTING_KEYS, plans[wanted].routing), log
+            plan = plans[wanted]
+            routes = [RouteRow(n, "route", route[0], route[-1], list(route)) for n, route in enumerate(plan.routes, 1)]
+            return Rows(range(1, len(plan.routing) + 1), ROUTING_KEYS, plan.routing, routes), log
     if wanted is None:
         wanted = next((name for name in ("routing", "plan", "blocks", "baseline") if name in sheets), None)
     if wanted is None and {"stations", "sections"} <= set(sheets):
@@ -104,4 +111,11 @@ def _from_json(upload: Upload, labels: Labels, options: ReadOptions, log: Log) -
     )
     log.note(Message("json_result", "A JSON result; a row is an item of its list."))
     cells = [[item.get(title) if isinstance(item, dict) else None for title in titles] for item in items]
-    return range(1, len(items) + 1), titles, [["" if cell is None else str(cell) for cell in row] for row in cells]
+    texts = [["" if cell is None else str(cell) for cell in row] for row in cells]
+    blocks = result.get("blocks") if isinstance(result, dict) else items if titles == BLOCK_KEYS else None
+    routes = [
+        RouteRow(number, "blocks: route", str(block.get("from")), str(block.get("to")), block["route"])
+        for number, block in enumerate(blocks if isinstance(blocks, list) else (), 1)
+        if isinstance(block, dict) and block.get("route")
+    ]
+    return Rows(range(1, len(items) + 1), titles, texts, routes)

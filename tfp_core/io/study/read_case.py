@@ -226,6 +226,7 @@ class _Reader:
                 tables,
                 ranges=self.attempt("ranges", lambda: self.ranges(labels)),
                 rules=self.attempt("rules", lambda: self.small_table("rules", labels)),
+                routes=self.attempt("routes", lambda: self.small_table("routes", labels)),
                 history=self.attempt("history", lambda: self.history(labels)),
                 baseline=self.attempt("baseline", lambda: self.baseline(yards)),
             )
@@ -297,6 +298,9 @@ class _Reader:
             template = "The tonnes per car were not applied, because a case's own matrix holds cars."
             log.note(Message("tonnes_not_applied", template))
             options = replace(options, tonnes_per_car=None)
+        if self.version > 1 and tuple(grid.line(0)[1:]) == labels.directory.yards:
+            # The program's own matrix between yards stays one, on any railway.
+            return flows_in(grid, Labels(labels.directory.yards), options, log)
         flows = flows_in(grid, labels := self.as_written(labels, grid), options, log)
         if self.book is None or not labels.directory.keeps_rows:
             return flows
@@ -330,9 +334,9 @@ class _Reader:
     def baseline(self, labels: Labels) -> Plan | None:
         grid, log = self.open("baseline", labels.names, holds_plan)
         rows = plan_rows(grid, labels, log) if grid.height else None
-        if rows is None or not (rows[0] or self.is_saved):
+        if rows is None or not (rows.numbers or self.is_saved):
             return None
-        named = dict.fromkeys(text_of(cell) for row in rows[2] for cell in row)
+        named = dict.fromkeys(text_of(cell) for row in rows.cells for cell in row)
         if self.is_saved and (gone := [name for name in named if name and not labels.has(name)]):
             log.warn(
                 Message(
@@ -341,7 +345,11 @@ class _Reader:
                     names=listed(gone),
                 )
             )
-            labels = Labels([*labels.names, *gone])
+            directory = labels.directory
+            wider = replace(
+                directory, stations=tuple(dict.fromkeys([*directory.stations, *gone])), yards=(*labels.names, *gone)
+            )
+            labels = Labels(wider, yards_only=True)
         plan = plan_of(rows, labels, None, log)
         if not isinstance(plan, Plan):
             log.stop(

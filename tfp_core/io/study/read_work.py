@@ -33,7 +33,7 @@ SCENARIOS = "saved scenarios"
 DRAFT = "draft"
 DRAFT_TABLES = ("stations", "sections", "ranges", "rules")
 # These have a sheet only if they have rows.
-OPTIONAL_DRAFT_TABLES = ("shipments", "aliases", "commodities")
+OPTIONAL_DRAFT_TABLES = ("shipments", "aliases", "commodities", "routes")
 SOLUTION_HEADERS = ("Key", "Model", "Status", "Bound", "Fingerprint", "Seconds", "Best rate", "Plan sheet")
 RUN_HEADERS = (
     *("Key", "Best rate is", "Ended by", "Seed", "Effort", "Workers", "Time limit"),
@@ -119,13 +119,19 @@ def _with_runs(book: Workbook, file: str, solutions: dict[str, Solution]) -> dic
 
 def _plan(book: Workbook, file: str, sheet: str) -> Plan:
     """A matrix of next stations. It names its own stations, which may since have left the case."""
+    routes: tuple[tuple[str, ...], ...] = ()
+    if has_sheet(book, f"{sheet} routes"):
+        with _cells(book, file, f"{sheet} routes") as cells:
+            routes = tuple(tuple(_text(cell) for cell in row if cell is not None) for row in _filled(cells))
+            if any(len(route) < 2 for route in routes):
+                raise ValueError
     with _cells(book, file, sheet) as cells:
         stations = tuple(map(_text, cells[0, 1:]))
         if stations != tuple(map(_text, cells[1:, 0])) or len(stations) > 2 * MAX_YARDS:
             raise ValueError
         index: dict[Any, int] = {None: UNSET} | {name: i for i, name in enumerate(stations)}
         following = [index[cell] for cell in cells[1:, 1:].ravel().tolist()]
-        return Plan(stations, np.reshape(following, (len(stations), len(stations))))
+        return Plan(stations, np.reshape(following, (len(stations), len(stations))), routes)
 
 
 def read_scenarios(book: Workbook, file: str) -> tuple[Scenario, ...]:

@@ -27,6 +27,7 @@ _WHOLE_RAILWAY = {
     HISTORY_SHEET: ((schema.DATE, *schema.SHIPMENTS), "Optional. The same for each day or month, as its totals."),
     "aliases": (schema.ALIASES, "Optional. Other names that the flows use for the stations."),
     "commodities": (schema.COMMODITIES, "Optional. Loads, unit trains and empty returns."),
+    "routes": (schema.ROUTES, "Optional. The route that a block or a unit train must take."),
 }
 
 

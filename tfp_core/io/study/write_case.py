@@ -19,9 +19,10 @@ from tfp_core.model.case import Case
 from tfp_core.model.column import Column
 from tfp_core.model.history import History
 from tfp_core.model.plan import Plan
+from tfp_core.model.route_text import route_text
 from tfp_core.model.schema import in_use
 from tfp_core.model.shipments import Shipments
-from tfp_core.model.unchecked import rows_of, table_of
+from tfp_core.model.unchecked import route_rows, rows_of, table_of
 
 if TYPE_CHECKING:
     from xlsxwriter import Workbook
@@ -58,7 +59,20 @@ def settings_frame(values: Mapping[str, Any], detailed: bool = False) -> pd.Data
 
 
 def plan_key(plan: Plan) -> tuple[Any, ...]:
-    return plan.stations, plan.next.tobytes()
+    return plan.stations, plan.next.tobytes(), plan.routes
+
+
+def routes_beside(plan: Plan) -> list[str | None]:
+    """For each row of the routing: on the first of each block that has one, its route."""
+    left = {(route[0], route[-1]): route_text(route) for route in plan.routes}
+    return [left.pop((station, onward), None) for station, _, onward in plan.routing]
+
+
+def _routing_frame(plan: Plan) -> pd.DataFrame:
+    frame = headed_frame(schema.ROUTING, plan.routing)
+    return (
+        frame.assign(**{schema.ROUTE.heading: pd.Series(routes_beside(plan), dtype=object)}) if plan.routes else frame
+    )
 
 
 def history_sheet_list(history: History, first: str) -> list[Sheet]:
@@ -120,15 +134,17 @@ def input_sheets(case: Case, baseline: Plan | None) -> list[Sheet]:
         sheets.append(Sheet("ranges", ranges, True, ("ranges", names, case.ranges.tobytes(), case.other_ranges)))
     if rules := [("pin", *pair) for pair in case.pins] + [("ban", *pair) for pair in case.bans]:
         sheets.append(Sheet("rules", lambda: headed_frame(schema.RULES, rules)))
+    if case.routes:
+        sheets.append(Sheet("routes", lambda: headed_frame(schema.ROUTES, route_rows(case))))
     if baseline is not None:
         key = "baseline", *plan_key(baseline)
-        sheets.append(Sheet("baseline", lambda: headed_frame(schema.ROUTING, baseline.routing), True, key))
+        sheets.append(Sheet("baseline", partial(_routing_frame, baseline), True, key))
     return sheets + (history_sheet_list(case.history, HISTORY_SHEET) if case.history else [])
 
 
 def write_inputs(workbook: "Workbook", case: Case) -> None:
     """Add the case's sheets to an open workbook, which `read_study` then opens as that case."""
-    baseline = case.baseline and case.baseline.renamed({name: name for name in case.stations})
+    baseline = case.baseline and case.baseline.renamed({name: name for name in case.railway.names})
     for sheet in input_sheets(case, baseline):
         frame = sheet.frame()
         page = write_sheet(workbook, sheet.name, frame)

@@ -39,11 +39,12 @@ def write_study(study: Study) -> bytes:
 
 def _solution_sheets(solutions: Mapping[str, Solution]) -> list[Sheet]:
     most = max((len(solution.reasons) for solution in solutions.values()), default=0)
-    rows, plans = [], list[Sheet]()
+    rows, plans, count = [], list[Sheet](), 0
     for key, s in solutions.items():
         if s.plan is not None:
-            plans.append(_plan_sheet(f"saved plan {len(plans) + 1}", s.plan))
-        row = [key, s.model, s.status, s.bound, s.fingerprint, s.seconds, s.best_rate, s.plan and plans[-1].name]
+            name = f"saved plan {(count := count + 1)}"
+            plans += _plan_sheets(name, s.plan)
+        row = [key, s.model, s.status, s.bound, s.fingerprint, s.seconds, s.best_rate, s.plan and name]
         rows.append([*row, *s.reasons, *[None] * (most - len(s.reasons))])
     titles = [*read_work.SOLUTION_HEADERS, *(f"Reason {number + 1}" for number in range(most))]
     runs = [
@@ -55,13 +56,19 @@ def _solution_sheets(solutions: Mapping[str, Solution]) -> list[Sheet]:
     return [Sheet(read_work.SOLUTIONS, lambda: frame_of(titles, rows)), *about, *plans]
 
 
-def _plan_sheet(name: str, plan: Plan) -> Sheet:
+def _plan_sheets(name: str, plan: Plan) -> list[Sheet]:
     def frame() -> pd.DataFrame:
         # UNSET is -1, which picks the last entry.
         cells = np.array([*plan.stations, None], dtype=object)[plan.next]
         return matrix_frame("Station \\ Destination", plan.stations, plan.stations, cells)
 
-    return Sheet(name, frame, True, ("plan", *plan_key(plan)))
+    def routes() -> pd.DataFrame:
+        longest = max(map(len, plan.routes))
+        rows = [[*route, *[None] * (longest - len(route))] for route in plan.routes]
+        return frame_of([f"Station {number + 1}" for number in range(longest)], rows)
+
+    sheets = [Sheet(name, frame, True, ("plan", *plan_key(plan)))]
+    return sheets + [Sheet(f"{name} routes", routes, True, ("routes", plan.routes))] * bool(plan.routes)
 
 
 def _scenarios(scenarios: tuple[Scenario, ...]) -> pd.DataFrame:
@@ -89,7 +96,7 @@ def _draft_sheets(draft: Tables, case: Case | None) -> list[Sheet]:
         ),
     ]
     if draft.baseline is not None:
-        sheets.append(_plan_sheet(f"{read_work.DRAFT} baseline", draft.baseline))
+        sheets += _plan_sheets(f"{read_work.DRAFT} baseline", draft.baseline)
     if draft.history is not None and case is not None and draft.history == case.history:
         about.append(("history", read_work.AS_THE_CASE))
     elif draft.history is not None:

@@ -23,6 +23,7 @@ _TABLE_NAMES = {
     "baseline": (),
     "aliases": ("alias", "别名"),
     "commodities": ("commodity", "goods", "品类", "грузы"),
+    "routes": ("route", "径路", "маршруты"),
 }
 TABLES = tuple(_TABLE_NAMES)
 

@@ -31,6 +31,7 @@ DECLARED = {
     "rules": schema.RULES,
     "aliases": schema.ALIASES,
     "commodities": schema.COMMODITIES,
+    "routes": schema.ROUTES,
 }
 FORMAT_VERSION = 2
 VERSION = Column("format_version", "Format version", "The version of this file's layout.", kind="whole", low=1)

@@ -32,5 +32,18 @@ class Bound(NamedTuple):
     stop_effort: float = 1.2e-8
     block_effort: float = 1e-8
 
+    # Where routes are chosen: the rides that are stored at most, judged from this many flows. While there are more,
+    # the detour that they may add is narrowed by this factor, up to this many times.
+    most_routed_rides: int = 12_000_000
+    sampled_flows: int = 1000
+    narrowing: float = 0.85
+    narrowings: int = 60
+    # A line's overload as a share of its room counts this many times a station's.
+    line_gain: float = 4.0
+    # The effort of a sweep there, for each ride, and for each yard and edge in pricing the routes.
+    routed_sweep_effort: float = 2e-4
+    routed_ride_effort: float = 1e-9
+    edge_effort: float = 2.5e-8
+
 
 BOUND = Bound()

@@ -7,12 +7,11 @@ climbs towards the bound of the linear relaxation.
 """
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
+from tfp_core.solvers.bound.climb import Climb
 from tfp_core.solvers.bound.parameters import BOUND
-from tfp_core.solvers.clock import Clock
 from tfp_core.solvers.compiler import compiled
 from tfp_core.solvers.problem import Problem
 
@@ -96,44 +95,25 @@ def _sweep(
     return paid
 
 
-class Relaxation:
+class Relaxation(Climb):
     def __init__(self, problem: Problem) -> None:
-        self.problem, case, self.stops = problem, problem.case, problem.stops
+        super().__init__(problem)
+        case, self.stops = problem.case, problem.stops
         self.cars, self.weights = problem.demand.mean[self.stops.pairs], problem.weights[self.stops.pairs]
         # An adjacent block costs at least the cheaper of its two train types. A pinned direct block is paid for.
         paid_for = problem.required & (case.critical_flow == 0) & ~problem.forbidden
         accumulation = np.broadcast_to(case.accumulation[:, None], paid_for.shape)
-        self.constant = float(accumulation[paid_for].sum())
+        self.constant = float(accumulation[paid_for].sum()) + problem.least_cost
         self.fixed = np.where(problem.forbidden, np.inf, np.where(paid_for, 0.0, accumulation))
         self.pickup = np.where((case.critical_flow > 0) & ~problem.forbidden, case.pickup_cost, np.inf)
-        self.limited = np.isfinite(problem.room)
-        self.room = np.where(self.limited, problem.room, 0.0)
-        self.multiplier = np.zeros(problem.size)
         self.floor = (BOUND.least_share * self.cars).astype(np.float32)
-        self.shares = np.zeros(problem.rides if problem.rides <= BOUND.most_rides else 0, dtype=np.float32)
+        self.shares = np.zeros(self.stops.rides if self.stops.rides <= BOUND.most_rides else 0, dtype=np.float32)
         self.totals = np.ones(self.fixed.shape)
         self.sweep_effort = (
-            BOUND.sweep_effort + BOUND.ride_effort * problem.rides + BOUND.stop_effort * len(self.stops.stations)
+            BOUND.sweep_effort + BOUND.ride_effort * self.stops.rides + BOUND.stop_effort * len(self.stops.stations)
         )
 
-    def climb(self, clock: Clock) -> Iterator[float]:
-        """Bounds, from steps that shrink as the clock runs down."""
-        whole = clock.remaining
-        sweeps = max(whole / self.sweep_effort, 1.0)
-        batch = int(np.clip(sweeps / BOUND.least_batches, 1, BOUND.batch))
-        # The more sweeps there is time for, the smaller the steps can afford to be.
-        first = np.clip(BOUND.first_growth / sweeps, *BOUND.first_growth_range)
-        last = np.clip(BOUND.last_growth / sweeps, *BOUND.last_growth_range)
-        yield self.improve(0.0, 0)
-        clock.spend(2 * self.sweep_effort)
-        # A batch cannot be interrupted, so it is begun only if there is time to finish it.
-        while not clock.over and clock.remaining > (batch + 2) * self.sweep_effort:
-            phase = 1 - clock.remaining / whole
-            yield self.improve(float(first * (last / first) ** phase), batch)
-            clock.spend((batch + 2) * self.sweep_effort + BOUND.block_effort * self.problem.size**2)
-
     def improve(self, growth: float, sweeps: int) -> float:
-        """Grow the shares in use by this factor in each sweep, and return a valid bound."""
         in_car_hours = np.where(np.isfinite(self.fixed) & (self.fixed > 0), self.fixed, 1) / self.totals
         totals = _rescale(self.stops.first, self.stops.stations, self.floor, self.shares, in_car_hours)
         self.totals = totals.clip(min=1e-30)
@@ -141,10 +121,7 @@ class Relaxation:
         # A small station is wanted by small flows, each car of which would pay far more to be sorted.
         unit = self.problem.sorting_hours.mean() + self.multiplier
         for _ in range(sweeps):
-            load = self._sweep(rate, growth)[1]
-            overload = ((load - self.room) / (self.room + BOUND.least_room)).clip(-1, 1) * self.limited
-            step = min(growth, BOUND.most_price_step) * BOUND.price_step
-            self.multiplier = np.maximum(0, self.multiplier + step * unit * overload)
+            self.reprice(self._sweep(rate, growth)[1], growth, unit)
         return self._sweep(rate, 0.0)[0] + self.constant - float(self.multiplier @ self.room)
 
     def _sweep(self, rate: np.ndarray, growth: float) -> tuple[float, np.ndarray]:

@@ -21,7 +21,7 @@ LOWEST, PRECISION = 0.01, 0.005
 class Reach:
     """`found` is the most reliable plan found, on the choosing days. No plan's rate is above `ceiling`.
 
-    `cap` is the plan that sorts nothing, whether the rules allow it or not.
+    `cap` is the plan that sorts nothing, whatever the rules, and without the lines that routes could avoid.
     """
 
     cap: Reliability
@@ -80,7 +80,7 @@ def most_reliable(board: Scoreboard, chance: Chance, cap: Reliability) -> Reach:
     """Halve the range between the best rate found and the lowest that is out of reach, while there is time."""
     problem, found = board.problem, None
     if problem.fits(problem.unsorted):
-        if problem.limits.summed:
+        if problem.limits.summed and not (problem.routed and problem.limits.on_line.any()):
             return Reach(cap, cap, cap.rate)
         found = chance.on_choosing_days(Trial(problem.unsorted))
     ceiling = high = cap.rate

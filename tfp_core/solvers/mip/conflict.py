@@ -5,7 +5,6 @@ from functools import reduce
 
 import numpy as np
 
-from tfp_core.evaluation.traffic import Traffic
 from tfp_core.model.messages import Message, Series, counted, together
 from tfp_core.solvers.chance import Chance
 from tfp_core.solvers.diagnosis import nearest_miss, plain_obstacles
@@ -14,7 +13,6 @@ from tfp_core.solvers.mip.exact import PROVABLE, Exact
 from tfp_core.solvers.mip.milp import Milp, total
 from tfp_core.solvers.problem import Problem
 from tfp_core.solvers.scoreboard import Scoreboard
-from tfp_core.solvers.stops import stops_of
 
 CANNOT_ALL_HOLD = Message("cannot_all_hold", "The limits and rules cannot all hold.")
 
@@ -72,22 +70,24 @@ def _blame(needed: list[Message], untested: int) -> list[Message]:
 
 
 def closest_plan(problem: Problem, board: Scoreboard, under_rules: bool = False) -> list[Message]:
-    """What is wrong with the plan that keeps the rules and overloads the stations least."""
-    mean, network = Problem(problem.case, "omad"), problem.network
+    """What is wrong with the plan that keeps the rules and overloads the stations and lines least."""
+    mean = Problem(problem.case, "omad")
     # Cars may be sorted anywhere or, if that makes the model too large, wherever any can be.
     rooms = (np.full(problem.size, np.inf), np.where(mean.room > 0, np.inf, 0))
-    stops = next((s for room in rooms if (s := stops_of(network, problem.demand, room)).rides <= PROVABLE), None)
-    if stops is None or board.stopped:
+    legs = next(filter(None, (mean.legs(room, PROVABLE) for room in rooms)), None)
+    if legs is None or board.stopped:
         return []
-    milp = Milp(mean, elastic=stops)
+    milp = Milp(mean, legs, elastic=True)
     if milp.impossible or not milp.overload:
         return []
     # Among plans that fit at mean flows, the one that sorts least comes closest to fitting on a busy day.
-    sorting = [(x, 1e-4 * problem.demand.mean[p]) for (p, i, _), x in milp.ride.items() if i != milp.paths[p][0]]
+    sorting = [
+        (x, 1e-4 * problem.demand.mean[p]) for at in milp.sorted_at.values() for p, xs in at.items() for x, _ in xs
+    ]
     milp.lp.setObjective(total(milp.overload + sorting))
     if not (values := highs.run(milp.lp, board.clock.part()).values):
         return []
-    closest = Traffic(problem.case, milp.following(values))
+    closest = milp.traffic(values)
     faults = nearest_miss(closest, Chance(problem))
     if under_rules:
         template = "The closest plan found that keeps the rules fails at {fault}"

@@ -1,6 +1,7 @@
 """Proves a plan optimal: solves the MILP, and cuts off each solution that the probabilities reject."""
 
 import math
+from collections import Counter
 from functools import partial
 
 import numpy as np
@@ -49,12 +50,12 @@ class Exact:
         self.objective = objective_for(self.milp)
         # False once a plan too close to call has been cut off: the MILP's bound then proves nothing more.
         self.sound = True
-        self._cuts: set[frozenset[str]] = set()
+        self._cuts: set[tuple[frozenset[tuple[str, int]], int]] = set()
 
     def run(self, board: Scoreboard) -> bool:
         """Work until the solve is over. Returns whether the MILP has nothing more to offer."""
-        if self.milp.impossible or not self.milp.paths:
-            board.raise_bound(math.inf if self.milp.impossible else 0)
+        if self.milp.impossible or not self.milp.legs:
+            board.raise_bound(math.inf if self.milp.impossible else self.problem.least_cost)
             return True
         while not board.over:
             outcome, solutions = self._solve(board)
@@ -77,7 +78,7 @@ class Exact:
 
         def on_solution(values: highs.Values) -> None:
             solutions.append(values)
-            traffic = Traffic(self.problem.case, self.milp.following(values))
+            traffic = self.milp.traffic(values)
             if self.problem.objective(traffic) < board.objective and self._plainly_fine(traffic):
                 known.append(traffic)
                 board.offer(traffic)
@@ -111,7 +112,7 @@ class Exact:
 
         A solution too close to call is cut off only if it is in the way, since that ends the proof.
         """
-        traffic = Traffic(self.problem.case, self.milp.following(values))
+        traffic = self.milp.traffic(values)
         changed = self.objective.refine(traffic, values) | self._correct_train_types(traffic, values)
         if not self.problem.fits(traffic):
             # It only fitted within the solver's tolerances.
@@ -133,22 +134,24 @@ class Exact:
         These flows, or more, make a district train; or else these flows, or fewer, do not.
         """
         milp, corrected = self.milp, False
-        for (i, k), district in milp.district.items():
-            enough = not traffic.pickup[i, k]
-            if enough == (values.get(district.name, 0) > 0.5):
+        for train in (train for train in milp.trains if train.district is not None):
+            (i, k), runs = train.ends, train.is_in(traffic)
+            enough = runs and not traffic.pickup[i, k]
+            if enough == (values.get(train.district.name, 0) > 0.5):
                 continue
-            riding = set(traffic.ride_pair[(traffic.ride_from == i) & (traffic.ride_to == k)].tolist())
-            shares = [milp.ride[p, i, k] for p in milp.riders[i, k] if (p in riding) == enough]
-            sign = 1.0 if enough else -1.0
-            milp.at_most([*((share, sign) for share in shares), (district, -sign)], len(shares) - 1 if enough else 0)
+            riding = set(traffic.ride_pair[(traffic.ride_from == i) & (traffic.ride_to == k) & runs].tolist())
+            pairs, sign = [p for p in train.riders if (p in riding) == enough], 1.0 if enough else -1.0
+            shares = [(share, sign) for p in pairs for share, _ in train.riders[p]]
+            milp.at_most([*shares, (train.district, -sign)], len(pairs) - 1 if enough else 0)
             corrected = True
         return corrected
 
     def _riding(self, traffic: Traffic, ride: int) -> list[Term]:
-        return [(self.milp.ride[traffic.ride_pair[ride], traffic.ride_from[ride], traffic.ride_to[ride]], 1.0)]
+        ends = traffic.ride_from.item(ride), traffic.ride_to.item(ride)
+        return self.milp.by_block[ends][traffic.routes.get(ends, ())].riders[traffic.ride_pair[ride]]
 
     def _forbid(self, terms: list[Term], count: int) -> bool:
-        key = frozenset(variable.name for variable, _ in terms)
+        key = frozenset(Counter(variable.name for variable, _ in terms).items()), count
         if key not in self._cuts:
             self._cuts.add(key)
             # With no terms the failure needs no choice at all, and the model must say so itself.
@@ -158,36 +161,42 @@ class Exact:
     def _cut(self, traffic: Traffic, cover: Cover) -> None:
         """More cars never help a limit, so no plan may hold all the rides of a cover."""
         self.sound &= cover.sure
-        if not self.problem.limits.summed:
+        limits, demand = self.problem.limits, self.problem.demand
+        if limits.by_block[list(cover.rows)].any() or not (limits.summed or limits.routed):
             self._forbid([term for ride in cover.rides for term in self._riding(traffic, ride)], len(cover.rides))
             return
-        members = [(int(traffic.ride_pair[ride]), int(traffic.ride_from[ride])) for ride in cover.rides]
-        demand = self.problem.demand
-        if len(cover.rows) == 1 and members and self.problem.independent and isinstance(demand, RangeDemand):
-            pairs, station = [pair for pair, _ in members], self.problem.limits.station[cover.rows[0]]
-            self._margin_cut(demand, pairs, cover.rows[0])
+        # A pair and a limit that it loads. Limits at one place have the same terms.
+        members = {}
+        for row in cover.rows:
+            rides = traffic.behind(row, cover.rides)
+            for pair in traffic.ride_pair[rides[traffic.ride_sorted[rides] | limits.on_line[row]]].tolist():
+                members[pair, self.problem.limit_places[row]] = pair, row
+        loading, count, row = list(members.values()), len(members), cover.rows[0]
+        alone = len(cover.rows) == 1 and limits.of_whole_flows[row]
+        if alone and members and self.problem.independent and isinstance(demand, RangeDemand):
+            pairs = [pair for pair, _ in loading]
+            self._margin_cut(demand, pairs, row)
             # A flow that is at least as large at both ends of its range fails in the place of any of these.
             low, high = demand.mean - demand.half_width, demand.mean + demand.half_width
             larger = (low >= low[pairs].max()) & (high >= high[pairs].max())
-            members += [(p, station) for p in self.milp.passing(station) if larger[p] and p not in pairs]
-        self._forbid([term for member in members for term in self.milp.sorted_at(*member)], len(cover.rides))
+            loading += [(p, row) for p in self.milp.behind(row) if larger[p] and p not in pairs]
+        self._forbid([term for pair, row in loading for term in self.milp.behind(row)[pair]], count)
 
     def _margin_cut(self, demand: RangeDemand, pairs: list[int], row: int) -> None:
-        """Mean load + margin ≤ limit, where the margin is at least that of any of the flows sorted.
+        """Mean load + margin ≤ limit, where the margin is at least that of any of the flows behind the limit.
 
         Dropping a flow narrows the margin by no more than its half-width.
         """
         limits, level = self.problem.limits, self.chance.level(row)
-        station = int(limits.station[row])
         if not 0.5 <= level < 1:
             return
-        own = np.flatnonzero(demand.origin == station).tolist() if limits.counts_own[row] else []
+        own = np.flatnonzero(demand.origin == limits.station[row]).tolist() if limits.counts_own[row] else []
         members = np.array(own + pairs)
         margin = np.searchsorted(demand.distribution(members), level - 1e-9) - demand.half_width[members].sum()
-        spare = limits.allowed[row] - demand.mean[own].sum()
+        spare = limits.cars_allowed[row] - demand.mean[own].sum()
         terms = [
             (share, demand.mean[p] + (demand.half_width[p] if p in pairs else 0))
-            for p in self.milp.passing(station)
-            for share, _ in self.milp.sorted_at(p, station)
+            for p, shares in self.milp.behind(row).items()
+            for share, _ in shares
         ]
         self.milp.at_most(terms, spare - margin + demand.half_width[pairs].sum() + TOLERANCE)

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,10 +12,12 @@ import pulp
 from tfp_core.evaluation.traffic import Traffic
 from tfp_core.model.column import DECIMALS, TOLERANCE
 from tfp_core.model.plan import UNSET
-from tfp_core.rules.rule import Blocks, Ends, Term
+from tfp_core.model.routes import Ends, Places
+from tfp_core.rules.rule import Blocks, Term
+from tfp_core.solvers.legs import Leg, Legs, legs_between
 from tfp_core.solvers.mip.highs import Values
+from tfp_core.solvers.mip.trains import Train
 from tfp_core.solvers.problem import Problem
-from tfp_core.solvers.stops import Stops
 
 # Cars a day: a difference that the solver's tolerances cannot blur, even in a sum of thousands.
 _CLEAR = 0.005
@@ -29,25 +31,26 @@ class Milp:
     """Variables are named by index, because PuLP folds some station names together.
 
     next[i, j, k]   binary: the cars at i for j go to k. With k = j it also means that block i→j runs (14).
-    ride[p, i, k]   the share of pair p on block i→k.
-    district[i, k]  binary: the adjacent block has a train of its own.
-    on_pickup[p, i, k]  the share of pair p on the pickup train.
+    ride            the share of a pair on one of its legs. Each `Train` holds those on it, and its own variables.
 
-    The rules add their own, through the methods of `BlockModel`.
+    The rules add theirs, through the methods of `BlockModel`.
 
-    With `elastic` stops in place of the problem's, loads may pass their limits and `overload` sums by how much.
+    With `elastic`, loads may pass their limits and `overload` sums by how much.
     """
 
-    def __init__(self, problem: Problem, elastic: Stops | None = None) -> None:
+    def __init__(self, problem: Problem, legs: Legs | None = None, elastic: bool = False) -> None:
         self.problem, self.elastic = problem, elastic
         self.lp = pulp.LpProblem("formation", pulp.LpMinimize)
-        # Each flow's possible stops, from its origin to its destination.
-        self.paths = (elastic or problem.stops).by_pair()
+        legs = legs or (problem.legs() if problem.routed else legs_between(problem.stops))
+        assert legs is not None
+        self.legs = legs
         self.next: dict[tuple[int, int, int], Any] = {}
-        self.ride: dict[tuple[int, int, int], Any] = {}
-        self.riders: dict[tuple[int, int], list[int]] = defaultdict(list)
-        self.district: dict[tuple[int, int], Any] = {}
-        self.on_pickup: dict[tuple[int, int, int], Any] = {}
+        self.by_block: dict[Ends, dict[Places, Train]] = defaultdict(dict)
+        # For each station and each edge, and each pair: terms that sum to 1 if it is sorted there, or runs over it.
+        self.sorted_at: dict[int, dict[int, list[Term]]] = defaultdict(lambda: defaultdict(list))
+        self.running_on: dict[int, dict[int, list[Term]]] = defaultdict(lambda: defaultdict(list))
+        # For each pair, its rides that add running cost, with how much.
+        self.detours: dict[int, list[Term]] = defaultdict(list)
         self._counts: list[tuple[Any, Callable[[Blocks], float]]] = []
         self._with_cars: set[Ends] = set()
         self.costs: list[Term] = []
@@ -71,11 +74,20 @@ class Milp:
         return self.next[start, end, end]
 
     def cars(self, start: int, end: int) -> list[Term]:
-        return [(self.ride[p, start, end], self.problem.demand.mean[p]) for p in self.riders[start, end]]
+        return [term for train in self.by_block[start, end].values() for term in train.cars]
 
     @property
     def blocks(self) -> Iterable[Ends]:
-        return self.riders.keys()
+        return self.by_block.keys()
+
+    @property
+    def trains(self) -> list[Train]:
+        return [train for trains in self.by_block.values() for train in trains.values()]
+
+    def train(self, ends: Ends, places: Places) -> Train:
+        if places not in self.by_block[ends]:
+            self.by_block[ends][places] = Train(self.problem.case, self.problem.demand.mean, ends, places)
+        return self.by_block[ends][places]
 
     def need_cars(self, start: int, end: int) -> None:
         """runs[i, k] ≤ Σ_p ride[p, i, k], which a block with a flow of its own keeps anyway"""
@@ -93,24 +105,22 @@ class Milp:
         self.overload.append((slack := self.variable(None), cars_each))
         return [(slack, -1.0)]
 
-    def sorted_at(self, pair: int, station: int) -> list[Term]:
-        """Terms that sum to 1 if the pair is sorted at a station inside its path."""
-        path = self.paths[pair]
-        before = path[: path.index(station)] if station in path else []
-        return [(self.ride[key], 1.0) for i in before if (key := (pair, i, station)) in self.ride]
+    def behind(self, row: int) -> dict[int, list[Term]]:
+        """For each pair that the plan could add to the load of a limit, terms that sum to 1 if it does."""
+        limits = self.problem.limits
+        if not limits.on_line[row]:
+            return self.sorted_at[limits.station[row]]
+        return self.running_on[self.problem.junctions.edge_of[limits.direction[row]]] if limits.routed else {}
 
-    def passing(self, station: int) -> list[int]:
-        """The pairs that could be sorted at a station."""
-        return [p for p, path in self.paths.items() if station in path[1:-1]]
-
-    def following(self, values: Values) -> np.ndarray:
-        """The next stations in a solution. Only pairs that carry no cars may be left unset."""
+    def traffic(self, values: Values) -> Traffic:
+        """The plan in a solution. Only pairs that carry no cars may be left without a next station."""
         size = self.problem.size
         given = np.full((size, size), UNSET)
         for (i, j, k), variable in self.next.items():
             if values.get(variable.name, 0) > 0.5:
                 given[i, j] = k
-        return given
+        routes = {t.ends: t.places for t in self.trains if t.places and values.get(t.runs.name, 0) > 0.5}
+        return Traffic(self.problem.case, given, routes)
 
     def start(self, traffic: Traffic) -> Values:
         """A plan as values of the integer variables; HiGHS fills in the rest."""
@@ -118,37 +128,55 @@ class Milp:
         for (i, j, k), variable in self.next.items():
             chosen = traffic.runs[i, k] if j == k else traffic.standing_cars[i, j] > 0 and traffic.following[i, j] == k
             values[variable.name] = float(chosen)
-        for (i, k), variable in self.district.items():
-            values[variable.name] = float(traffic.runs[i, k] and not traffic.pickup[i, k])
+        for train in self.trains:
+            values[train.runs.name] = float(train.is_in(traffic))
+            if train.district is not None:
+                values[train.district.name] = float(train.is_in(traffic) and not traffic.pickup[train.ends])
         return values | {variable.name: in_plan(traffic) for variable, in_plan in self._counts}
 
 
-def _routes(m: Milp) -> None:
-    """Each flow rides a chain of blocks along its path, and follows the next station of wherever it stands (17).
+def _ways(m: Milp) -> None:
+    """Each flow rides a chain of its legs, and follows the next station of wherever it stands (17).
 
-    Σ_k ride[p, i, k] = Σ_h ride[p, h, i], which is 1 at the origin;  ride[p, i, k] ≤ next[i, j, k]
+    Σ rides that leave a state = Σ those that reach it, which is 1 at the origin;  Σ rides on i→k ≤ next[i, j, k]
     """
-    for p, path in m.paths.items():
+    for p, states in m.legs.items():
+        j = m.problem.demand.destination.item(p)
         arriving: dict[int, list[Term]] = defaultdict(list)
-        for place, i in enumerate(path[:-1]):
+        on_block = Counter(leg.ends for legs in states for leg in legs)
+        shared: dict[tuple[int, int], list[Term]] = defaultdict(list)
+        for state, legs in enumerate(states[:-1]):
             leaving = []
-            for k in path[place + 1 :]:
+            for leg in legs if arriving[state] or not state else ():
+                i, k = leg.ends
                 if m.problem.forbidden[i, k]:
                     continue
-                for key in ((i, path[-1], k), (i, k, k)):
+                for key in ((i, j, k), (i, k, k)):
                     if key not in m.next:
                         m.next[key] = m.variable(integer=True)
-                choice = m.next[i, path[-1], k]
-                m.ride[p, i, k] = share = m.variable() if place else choice
-                if place:
-                    m.lp += share <= choice
-                m.riders[i, k].append(p)
+                share = m.variable() if state or on_block[i, k] > 1 else m.next[i, j, k]
+                if on_block[i, k] > 1:
+                    shared[i, k].append((share, 1.0))
+                elif state:
+                    m.lp += share <= m.next[i, j, k]
+                _record(m, p, leg, share)
                 leaving.append((share, 1.0))
-                arriving[k].append((share, -1.0))
-            if leaving or arriving[i]:
-                m.lp += total(leaving + arriving[i]) == (0 if place else 1)
-            elif not place:
+                arriving[leg.head].append((share, -1.0))
+            if leaving or arriving[state]:
+                m.lp += total(leaving + arriving[state]) == (0 if state else 1)
+            elif not state:
                 m.impossible = True
+        for (i, k), shares in shared.items():
+            own = i == m.problem.demand.origin[p]
+            m.lp += total(shares) == m.next[i, j, k] if own else total(shares) <= m.next[i, j, k]
+
+
+def _record(m: Milp, pair: int, leg: Leg, share: Any) -> None:
+    m.train(leg.ends, leg.places).riders.setdefault(pair, []).append((share, 1.0))
+    if leg.ends[1] != m.problem.demand.destination[pair]:
+        m.sorted_at[leg.ends[1]][pair].append((share, 1.0))
+    if leg.detour:
+        m.detours[pair].append((share, leg.detour))
 
 
 def _one_next_station(m: Milp) -> None:
@@ -156,44 +184,73 @@ def _one_next_station(m: Milp) -> None:
 
     Σ_k next[i, j, k] ≤ 1;  next[i, j, k] ≤ next[i, k, k]
     """
+    demand = m.problem.demand
     choices: dict[tuple[int, int], list[Term]] = defaultdict(list)
     for (i, j, k), variable in m.next.items():
         choices[i, j].append((variable, 1.0))
         if k != j:
             m.lp += variable <= m.runs(i, k)
-    own_choices = Counter((i, m.paths[p][-1]) for p, i, _ in m.ride if i == m.paths[p][0])
+    own_choices = {
+        (demand.origin[p], demand.destination[p]): len({leg.ends for leg in states[0] if leg.ends in m.by_block})
+        for p, states in m.legs.items()
+    }
     for (i, j), terms in choices.items():
         # A flow that starts here has the sum at 1 already, unless there are stations that only others could stop at.
-        if len(terms) > max(1, own_choices[i, j]):
+        if len(terms) > max(1, own_choices.get((i, j), 0)):
             m.at_most(terms, 1)
 
 
+def _one_route(m: Milp) -> None:
+    """A block that runs takes one of its routes, with all its cars, and each car pays for its detour.
+
+    Σ_r takes[i, k, r] = next[i, k, k];  Σ a pair's rides on r ≤ takes[i, k, r]
+    """
+    for ends, trains in m.by_block.items():
+        for train in trains.values():
+            train.runs = m.variable(integer=True) if len(trains) > 1 else m.runs(*ends)
+            for shares in train.riders.values() if len(trains) > 1 else ():
+                m.lp += total(shares) <= train.runs
+        if len(trains) > 1:
+            m.lp += total((train.runs, 1.0) for train in trains.values()) == m.runs(*ends)
+    mean = m.problem.demand.mean
+    m.costs += [(share, mean[p] * detour) for p, shares in m.detours.items() for share, detour in shares]
+    if m.problem.least_cost:
+        # The objective can have no constant.
+        m.costs.append((always := m.variable(), m.problem.least_cost))
+        m.lp += always >= 1
+
+
 def _train_types(m: Milp) -> None:
-    """A train of its own costs c·g. An adjacent block has one exactly when its cars reach θ (13, 15).
+    """A train of its own costs c·g. One that passes no yard has that exactly when its cars reach θ (13, 15).
 
     θ·district ≤ cars;  pickup cars < θ·(1 − district);  ride − on_pickup ≤ district;  on_pickup ≤ 1 − district
     """
     case, mean = m.problem.case, m.problem.demand.mean
-    for (i, k), riders in m.riders.items():
-        critical, most = case.critical_flow[i, k] - TOLERANCE, mean[riders].sum()
-        if m.problem.flows[i, k] >= critical:
-            m.costs.append((m.runs(i, k), case.accumulation[i]))
+    for train in m.trains:
+        riders, accumulation = list(train.riders), case.accumulation[train.ends[0]]
+        critical, most = train.critical_flow - TOLERANCE, mean[riders].sum()
+        if m.problem.flows[train.ends] >= critical:
+            m.costs.append((train.runs, accumulation))
             continue
         if most < critical:
-            m.on_pickup.update({(p, i, k): m.ride[p, i, k] for p in riders})
+            train.on_pickup = train.riders
         else:
-            m.district[i, k] = district = m.variable(integer=True)
-            m.costs.append((district, case.accumulation[i]))
-            for p in riders:
-                m.on_pickup[p, i, k] = share = m.variable()
-                m.lp += share <= m.ride[p, i, k]
-                m.lp += m.ride[p, i, k] - share <= district
+            train.district = district = m.variable(integer=True)
+            m.costs.append((district, accumulation))
+            for p, rides in train.riders.items():
+                train.on_pickup[p] = [(share := m.variable(), 1.0)]
+                m.lp += share <= total(rides)
+                m.lp += total(rides) - share <= district
                 m.lp += share + district <= 1
-            below, least = _either_side(case.critical_flow[i, k], mean[riders])
-            pickup_cars = [(m.on_pickup[p, i, k], mean[p]) for p in riders]
-            m.lp += total(m.cars(i, k)) - total(pickup_cars) >= float(least) * district
+            below, least = _either_side(train.critical_flow, mean[riders])
+            pickup_cars = _in_cars(m, train.on_pickup)
+            m.lp += total(train.cars) - total(pickup_cars) >= float(least) * district
             m.at_most([*pickup_cars, (district, below)], below)
-        m.costs += [(m.on_pickup[p, i, k], mean[p] * case.pickup_cost[i, k]) for p in riders]
+        m.costs += [(share, cars * train.pickup_cost) for share, cars in _in_cars(m, train.on_pickup)]
+
+
+def _in_cars(m: Milp, by_pair: Mapping[int, list[Term]]) -> list[Term]:
+    return [(share, m.problem.demand.mean[p]) for p, shares in by_pair.items() for share, _ in shares]
 
 
 def _either_side(critical: float, flows: np.ndarray) -> tuple[float, float]:
@@ -216,10 +273,27 @@ def _sorting(m: Milp) -> None:
     """
     problem = m.problem
     for k in range(problem.size):
-        cars = [(share, problem.demand.mean[p]) for p in m.passing(k) for share, _ in m.sorted_at(p, k)]
+        cars = _in_cars(m, m.sorted_at[k])
         m.costs += [(share, mean * problem.sorting_hours[k]) for share, mean in cars]
         if math.isfinite(problem.room[k]):
             m.at_most(cars + m.slack(1), problem.room[k] + TOLERANCE / 2)
+
+
+def _lines(m: Milp) -> None:
+    """Where the plan chooses routes, the cars on each edge fit its line.
+
+    Σ_p mean_p · runs_on[p, e] ≤ room_e
+    """
+    problem = m.problem
+    if not (problem.routed and problem.limits.on_line.any()):
+        return
+    for train in m.trains:
+        for edge in problem.junctions.edges(train.route):
+            for p, shares in train.riders.items():
+                m.running_on[edge][p] += shares
+    for edge, by_pair in m.running_on.items():
+        if problem.demand.mean[list(by_pair)].sum() > problem.line_room[edge]:
+            m.at_most(_in_cars(m, by_pair) + m.slack(1), problem.line_room[edge] + TOLERANCE / 2)
 
 
 def _rules(m: Milp) -> None:
@@ -227,11 +301,11 @@ def _rules(m: Milp) -> None:
     for rule in m.problem.rules:
         rule.constrain(m)
     for i, k in np.argwhere(m.problem.required).tolist():
-        if (i, k) in m.riders:
+        if (i, k) in m.by_block:
             m.need_cars(i, k)
             m.lp += m.runs(i, k) >= 1
         else:
             m.impossible = True
 
 
-FAMILIES = (_routes, _one_next_station, _train_types, _sorting, _rules)
+FAMILIES = (_ways, _one_next_station, _one_route, _train_types, _sorting, _lines, _rules)

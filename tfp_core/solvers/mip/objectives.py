@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,13 @@ from tfp_core.evaluation.traffic import Traffic
 from tfp_core.rules.rule import Term
 from tfp_core.solvers.mip.highs import Values
 from tfp_core.solvers.mip.milp import Milp, total
+
+
+class Charge(NamedTuple):
+    """Hours for one car, which it pays if the terms sum to 1."""
+
+    terms: list[Term]
+    hours: float
 
 
 class Objective:
@@ -33,16 +41,19 @@ class Objective:
         """Move to the next expression to minimise; say whether there is one."""
         return False
 
-    def charges(self, pair: int) -> list[tuple[tuple[int, ...], list[Term], float]]:
-        """Everything that a car of this pair could pay for: where, the terms that say it does, and the hours."""
-        milp, path = self.milp, self.milp.paths[pair]
-        sorts = [((k,), milp.sorted_at(pair, k), float(milp.problem.sorting_hours[k])) for k in path[1:-1]]
-        pickups = [
-            ((i, k), [(milp.on_pickup[pair, i, k], 1.0)], float(milp.problem.case.pickup_cost[i, k]))
-            for i, k in itertools.pairwise(path)
-            if (pair, i, k) in milp.on_pickup
-        ]
-        return [*sorts, *pickups]
+    @cached_property
+    def charges(self) -> dict[int, list[Charge]]:
+        """Everything that a car of each pair could pay for."""
+        milp, found = self.milp, {p: list[Charge]() for p in self.milp.legs}
+        for k, by_pair in milp.sorted_at.items():
+            for p, shares in by_pair.items():
+                found[p].append(Charge(shares, float(milp.problem.sorting_hours[k])))
+        for train in milp.trains:
+            for p, shares in train.on_pickup.items():
+                found[p].append(Charge(shares, train.pickup_cost))
+        for p, detours in milp.detours.items():
+            found[p] += [Charge([(share, 1.0)], hours) for share, hours in detours]
+        return found
 
 
 class IndependentQuantile(Objective):
@@ -56,29 +67,29 @@ class IndependentQuantile(Objective):
     def __init__(self, milp: Milp) -> None:
         super().__init__(milp)
         variance = milp.problem.demand.variance
-        self.paid = {p: self.charges(p) for p in milp.paths if variance[p] > 0}
+        self.paid = {p: charges for p, charges in self.charges.items() if variance[p] > 0}
         self.cross = {p: milp.variable(None) for p, charges in self.paid.items() if len(charges) > 1}
-        terms = [(x, variance[p] * hours**2) for p, paid in self.paid.items() for _, xs, hours in paid for x, _ in xs]
+        terms = [(x, variance[p] * hours**2) for p, paid in self.paid.items() for xs, hours in paid for x, _ in xs]
         self.variance = total(terms + [(x, variance[p]) for p, x in self.cross.items()])
-        self.known: set[tuple[int, tuple[tuple[int, ...], ...]]] = set()
+        self.known: set[tuple[int, tuple[int, ...]]] = set()
         self.weight = 0.0
         self.lines: dict[float, float] = {}
         self.points: list[tuple[float, float]] = []
         self.latest = (0.0, 0.0)
         for p, charges in self.paid.items():
             if len(charges) <= 8:
-                for two in itertools.combinations(charges, 2):
-                    self._add_cross_terms(p, list(two))
+                for two in itertools.combinations(range(len(charges)), 2):
+                    self._add_cross_terms(p, two)
 
-    def _add_cross_terms(self, pair: int, charges: list[tuple[tuple[int, ...], list[Term], float]]) -> bool:
+    def _add_cross_terms(self, pair: int, chosen: tuple[int, ...]) -> bool:
         """cross ≥ Σ 2·a·b·(pays a + pays b − 1), over each two of the charges"""
-        key = (pair, tuple(where for where, _, _ in charges))
+        key, charges = (pair, chosen), [self.paid[pair][place] for place in chosen]
         if len(charges) < 2 or key in self.known:
             return False
         self.known.add(key)
-        hours = sum(each for _, _, each in charges)
-        terms = [(x, 2 * each * (hours - each)) for _, xs, each in charges for x, _ in xs]
-        self.milp.at_most([*terms, (self.cross[pair], -1.0)], hours**2 - sum(each**2 for _, _, each in charges))
+        hours = sum(each for _, each in charges)
+        terms = [(x, 2 * each * (hours - each)) for xs, each in charges for x, _ in xs]
+        self.milp.at_most([*terms, (self.cross[pair], -1.0)], hours**2 - sum(each**2 for _, each in charges))
         return True
 
     def expression(self) -> Any:
@@ -86,7 +97,9 @@ class IndependentQuantile(Objective):
 
     def refine(self, traffic: Traffic, values: Values) -> bool:
         added = [
-            self._add_cross_terms(p, [c for c in charges if sum(values.get(x.name, 0) for x, _ in c[1]) > 0.5])
+            self._add_cross_terms(
+                p, tuple(n for n, c in enumerate(charges) if sum(values.get(x.name, 0) for x, _ in c.terms) > 0.5)
+            )
             for p, charges in self.paid.items()
         ]
         self.latest = (traffic.cost, traffic.cost_spread**2)
@@ -140,7 +153,7 @@ class CorrelatedQuantile(Objective):
             return False
         self.known.add(key)
         slope = traffic.demand.covariance_with(traffic.hours_per_car) / traffic.cost_spread
-        terms = [(x, slope[p] * hours) for p in self.milp.paths for _, xs, hours in self.charges(p) for x, _ in xs]
+        terms = [(x, slope[p] * hours) for p, paid in self.charges.items() for xs, hours in paid for x, _ in xs]
         self.milp.at_most([*terms, (self.sigma, -1.0)], 0)
         return True
 

@@ -1,12 +1,15 @@
 """One annealing chain: fills the compiled state from a problem, and steers its temperature and charges."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
+from tfp_core.evaluation.traffic import Traffic
 from tfp_core.model.column import TOLERANCE
 from tfp_core.model.plan import UNSET
+from tfp_core.model.routes import Ends, Places
 from tfp_core.solvers.problem import Problem
 from tfp_core.solvers.search.annealing import anneal
 from tfp_core.solvers.search.layout import Layout
@@ -22,9 +25,11 @@ _LEAST_BLOCK_CARS, _LEAST_SCALE = 10, 1e-3
 
 
 class Chain:
+    kind = STATE
+
     def __init__(self, problem: Problem, layout: Layout, rng: np.random.Generator) -> None:
         self.problem, self.layout, case, network, n = problem, layout, problem.case, problem.network, problem.size
-        self.state = np.zeros(1, dtype=STATE)
+        self.state = np.zeros(1, dtype=self.kind)
         self.spent = 0.0
         self.flows = np.ceil(problem.flows / GRID) * GRID
         variance = problem.demand.matrix(problem.demand.variance * problem.fluctuates)
@@ -33,7 +38,7 @@ class Chain:
         self.usual_hours = float(problem.sorting_hours[layout.sorts].mean()) if layout.sorts.any() else 0.0
         self.scale = max(float(case.accumulation.mean()), self.usual_hours * _LEAST_BLOCK_CARS, _LEAST_SCALE)
         # Under OMDD an hour for each car also widens the spread of the cost.
-        dearer = problem.weights.sum() / problem.demand.mean.sum()
+        self.dearer = dearer = problem.weights.sum() / problem.demand.mean.sum()
         self.sorting_hours = problem.sorting_hours * dearer
         self.rules = rules = search_rules(problem)
         flags = REQUIRED * problem.required + FORBIDDEN * problem.forbidden + BASELINE * rules.today
@@ -103,7 +108,16 @@ class Chain:
         self.set(shortage_weight=self.get("shortage_weight").clip(max=self.scale))
         self.set(fault_weight=weight, change_weight=weight)
 
-    def load(self, blocks: np.ndarray, following: np.ndarray | None = None) -> None:
+    def routes(self, best: bool = False) -> dict[Ends, Places]:
+        """Those that the plan, or the best one so far, has chosen for its open blocks."""
+        return {}
+
+    def traffic(self, best: bool = False) -> Traffic:
+        return Traffic(self.problem.case, self.get("best_next" if best else "next").astype(int))
+
+    def load(
+        self, blocks: np.ndarray, following: np.ndarray | None = None, routes: Mapping[Ends, Places] | None = None
+    ) -> None:
         """Start from a set of open blocks, and from the given next stations (UNSET for none) that use them."""
         problem, layout, n = self.problem, self.layout, self.problem.size
         is_open = ((blocks | problem.required) & ~problem.forbidden & layout.useful) | (problem.network.distance <= 1)
@@ -142,4 +156,7 @@ class Chain:
         else:
             s["wall"] = 0.0
             reroutes, heat = plan.reroutes, plan.reroute_heat * temperature
-        self.spent += EFFORT.call + anneal(self.state, float(effort), reroutes, float(heat))
+        self.spent += EFFORT.call + self._anneal(float(effort), reroutes, float(heat))
+
+    def _anneal(self, effort: float, reroutes: int, heat: float) -> float:
+        return float(anneal(self.state, effort, reroutes, heat))

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from tfp_core.model.column import TOLERANCE
 from tfp_core.solvers.compiler import compiled
 from tfp_core.solvers.problem import Problem
+from tfp_core.solvers.search.parameters import TINY
 from tfp_core.solvers.search.state import NEIGHBOURS
 
 
@@ -52,6 +54,19 @@ class Layout:
         for station in np.argsort(network.distance, axis=0, kind="stable")[1:]:
             hop = network.hop[station, goal]
             self.stop[station, goal] = np.where(sorting[hop, goal], hop, self.stop[hop, goal])
+        if problem.routed and problem.case.allows_detours:
+            self._widen(problem)
+            self.hops += TINY * network.adjacent
+
+    def _widen(self, problem: Problem) -> None:
+        """With detours, a flow could stop at any station that can sort it."""
+        flows, joined = problem.flows, problem.network.reachable & (self.distance > 0)
+        least = np.where(flows > 0, flows, np.inf).min(axis=0)
+        could_sort = least <= problem.room[:, None] + TOLERANCE
+        self.smallest = np.where(flows > 0, flows, np.where(could_sort & joined & np.isfinite(least), least, 0))
+        self.sorts = (could_sort & np.isfinite(least)).any(axis=1)
+        self.useful = joined & ((flows > 0) | np.outer(self.sorts | flows.any(axis=1), self.sorts | flows.any(axis=0)))
+        self.useful &= (flows > 0) | self.sorts | self.sorts[:, None]
 
     def neighbours(self) -> tuple[np.ndarray, np.ndarray]:
         """For each station, those that most often come next to it among the flows' stops, and how many there are."""

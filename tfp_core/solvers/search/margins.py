@@ -9,6 +9,7 @@ from tfp_core.evaluation.traffic import Traffic
 from tfp_core.solvers.chance import Chance
 from tfp_core.solvers.search.chain import Chain
 from tfp_core.solvers.search.parameters import EFFORT, MARGINS, TINY
+from tfp_core.solvers.search.routed.chain import RoutedChain
 
 _LEVELS = np.linspace(*MARGINS.levels)
 _RISK = -log_ndtr(_LEVELS)
@@ -21,7 +22,7 @@ _HALF_CAR = 0.5
 class Margins:
     """Levels start from the normal approximation, and are corrected by every check of a finished plan.
 
-    `nominal` and `extra` have an entry for each row of the limits, and `shared` one for each station.
+    `nominal` and `extra` have an entry for each row of the limits, and `shared` one for each of their places.
     """
 
     def __init__(self, chance: Chance) -> None:
@@ -30,7 +31,9 @@ class Margins:
         self.extra = -MARGINS.block_discount * self.nominal * (self.limits.by_block & (not chance.joint))
         self.allowed_risk = max(-math.log(chance.needed_rate), MARGINS.least_risk)
         self.budget = self.allowed_risk
-        self.shared = np.full(self.problem.size, MARGINS.first_level)
+        self.on_edge = np.flatnonzero(self.problem.limit_places >= self.problem.size)
+        edges = self.problem.junctions.count if len(self.on_edge) else 0
+        self.shared = np.full(self.problem.size + edges, MARGINS.first_level)
 
     def apply(self, chain: Chain) -> None:
         """Set the chain's margins for the plan that it holds now."""
@@ -38,21 +41,40 @@ class Margins:
         sorting, tracks = limits.of("classification"), limits.of("tracks")
         apart = np.sqrt(chain.get("sorted_variance")[station] + chain.get("own_variance")[station] * limits.counts_own)
         # The search adds variances as if the flows were independent; the ratio puts the correlation back.
-        ratio = np.ones(len(limits))
-        if not self.problem.independent:
-            traffic = Traffic(self.problem.case, chain.get("next").astype(int))
+        ratio, sigma = np.ones(len(limits)), apart
+        if len(self.on_edge) or not self.problem.independent:
+            traffic = chain.traffic()
             chain.spent += EFFORT.traffic + 2 * EFFORT.traffic_cell * traffic.size**2
-            ratio = np.divide(limits.flows.spread(traffic.load_weights), apart, out=ratio, where=apart > 0)
+            sigma = limits.flows.spread(traffic.load_weights)
+            ratio = np.divide(sigma, apart, out=ratio, where=(apart > 0) & (not self.problem.independent))
         if self.chance.joint:
             spread = apart * ratio
             worth = chain.get("multiplier") * chain.get("magnifier") * ((spread[sorting] + spread[tracks]) / 2)
             worth += chain.get("shortage_weight") * MARGINS.tracks_for_level * limits.by_block[tracks]
+            worth = np.append(worth, self._worth_on_edges(chain, sigma))
             self.shared += MARGINS.smoothing * (self._share_risk(worth) - self.shared)
-        levels = (self.shared[station] if self.chance.joint else self.nominal) + self.extra
+        levels = (self.shared[self.problem.limit_places] if self.chance.joint else self.nominal) + self.extra
+        if len(self.on_edge):
+            self._leave_room_on_edges(chain, levels * sigma)
         if self.chance.exact:
             levels = levels - _HALF_CAR / apart.clip(min=1)
         chain.set(z_capacity=(levels * ratio)[sorting], z_track=(levels * ratio)[tracks])
         chain.refresh()
+
+    def _worth_on_edges(self, chain: Chain, sigma: np.ndarray) -> np.ndarray:
+        spread, size = np.zeros(len(self.shared)), self.problem.size
+        if not (isinstance(chain, RoutedChain) and len(self.on_edge)):
+            return spread[size:]
+        np.maximum.at(spread, self.problem.limit_places[self.on_edge], sigma[self.on_edge])
+        price = chain.of_edges("edge_multiplier") * chain.of_edges("edge_magnifier")
+        return np.asarray(price * spread[size:] * self.problem.settings.train_size)
+
+    def _leave_room_on_edges(self, chain: Chain, margins: np.ndarray) -> None:
+        """The trains on a line change slowly, so its margin is a number of trains, for the plan as it stands."""
+        lines, rows = self.limits.lines, self.on_edge
+        trains = lines.capacity - lines.off_plan_trains
+        trains[self.limits.direction[rows]] -= margins[rows].clip(min=0)
+        chain.set(edge_room=self.problem.junctions.least(trains * self.problem.settings.train_size).clip(min=0))
 
     def _share_risk(self, worth: np.ndarray) -> np.ndarray:
         """Levels that spend the budget so that the last bit of risk saves the same at every station.
@@ -90,8 +112,9 @@ class Margins:
         self.extra += failing * (shortfall.clip(min=0) + MARGINS.step + MARGINS.large_step * plainly_wrong)
         if self.chance.exact:
             # Where a limit held, learn how far the normal approximation was from the exact probability.
-            near = ~failing & ~self.limits.on_line & (rates < MARGINS.near_rate)
+            near = ~failing & self.limits.of_whole_flows & (rates < MARGINS.near_rate)
             sigma = self.limits.flows.spread(traffic.load_weights)[near]
-            error = (self.limits.allowed - traffic.loads + _HALF_CAR)[near] / sigma - ndtri(rates[near])
+            half_car = _HALF_CAR * ~self.limits.on_line
+            error = (self.limits.allowed - traffic.loads + half_car)[near] / sigma - ndtri(rates[near])
             self.extra[near] += MARGINS.smoothing * (error - self.extra[near])
         return not failing.any()

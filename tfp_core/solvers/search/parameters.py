@@ -56,6 +56,31 @@ class Moves(NamedTuple):
     hopeful_pickups: float = 0.15
 
 
+class Detours(NamedTuple):
+    """The moves and charges that routes add."""
+
+    # Of the moves from an open block, those that give it another route, and of those the ones under noise.
+    divert: float = 0.2
+    noisy: float = 0.3
+    # Under noise, an edge seems dearer by up to this share.
+    noise: float = 0.5
+    # The share of new blocks whose route is drawn under noise, among many stations and among few.
+    blind: float = 0.03
+    blind_small: float = 0.3
+    # Hours a car of prices on a new block's route from which a cheaper one is sought.
+    priced: float = 0.05
+    # The share of the stations drawn from a default path that are swapped for one nearby.
+    aside: float = 0.3
+    # Hours a car by which a way that the prices do not favour may be dearer, and still be tried.
+    blind_doubt: float = 2.0
+    # A line's stiffness against a station's, and the cars a day that any less room on it counts as.
+    stiffness: float = 1.0
+    least_room: float = 10.0
+    # Blocks drawn in search of one on an overloaded line, and the share of its cells tried on a block of their own.
+    relief_draws: int = 40
+    relief_opens: float = 0.2
+
+
 class Charges(NamedTuple):
     """What overloads and broken rules add to the cost."""
 
@@ -266,9 +291,18 @@ class Effort(NamedTuple):
     # Following a plan's cars in the evaluator: once, and for each cell.
     traffic: float = 5e-4
     traffic_cell: float = 4e-7
+    # With routes: the steps for an edge in the search for one, and the factor on all steps.
+    edge_steps: int = 4
+    routed_steps: float = 1.0
+    # Handing over one route, mending one cell, going over one, and following the cars: once, and for each cell.
+    route: float = 1e-5
+    settled_cell: float = 3e-7
+    routed_cell: float = 1e-7
+    routed_traffic: float = 1e-3
+    routed_traffic_cell: float = 4e-7
 
 
-MOVES, CHARGES, SCHEDULE, BREEDING = Moves(), Charges(), Schedule(), Breeding()
+MOVES, DETOURS, CHARGES, SCHEDULE, BREEDING = Moves(), Detours(), Charges(), Schedule(), Breeding()
 MARGINS, DIVISION, EFFORT = MarginTuning(), Division(), Effort()
 # Keeps a divisor, or the argument of a logarithm, above zero.
 TINY = 1e-9

@@ -1,11 +1,13 @@
 """The plans that the workers breed from."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from tfp_core.evaluation.traffic import Traffic
+from tfp_core.model.routes import Ends, Places
 from tfp_core.solvers.search.layout import Layout
 from tfp_core.solvers.search.parameters import BREEDING
 
@@ -17,6 +19,7 @@ class Member:
     energy: float
     following: np.ndarray
     multiplier: np.ndarray
+    routes: Mapping[Ends, Places]
 
     @cached_property
     def blocks(self) -> np.ndarray:

@@ -24,6 +24,7 @@ class SearchRules(NamedTuple):
     max_blocks: np.ndarray
     max_changes: float = math.inf
     min_direct_cars: float = 0.0
+    min_direct_sections: int = 0
     whole_tracks: bool = False
 
 
@@ -37,7 +38,7 @@ FIELDS: dict[type[Rule], Callable[[Any], dict[str, Any]]] = {
     MaxBlocks: lambda rule: {"max_blocks": rule.maximum},
     MaxChanges: lambda rule: {"max_changes": rule.allowed, "today": rule.today},
     MinDirectCars: lambda rule: {"min_direct_cars": rule.minimum},
-    MinDirectSections: _as_flags,
+    MinDirectSections: lambda rule: {"min_direct_sections": rule.minimum},
     Pins: _as_flags,
     WholeTracks: lambda _: {"whole_tracks": True},
 }

@@ -30,7 +30,7 @@ _ONE, _STATION, _PAIR = (), (MAX_YARDS,), (MAX_YARDS, MAX_YARDS)
 _LIST, _REROUTES = (MAX_YARDS**2, 2), (JOURNAL, 3)
 
 # fmt: off
-STATE = np.dtype([
+FIELDS = [
     # The network. A cell [i, j] is the cars at station i for destination j.
     ("size", "i8", _ONE),               # The number of stations.
     ("hop", "i2", _PAIR),               # The first station after i on the path to j.
@@ -124,8 +124,9 @@ STATE = np.dtype([
     ("n_touched", "i8", _ONE),          # How many there are.
     ("is_touched", "i8", _STATION),     # Whether a station is among them.
     ("feeders", "i8", _STATION),        # The stations with an open block to the start of the block in question.
-], align=True)
+]
 # fmt: on
+STATE = np.dtype(FIELDS, align=True)
 
 
 @inlined

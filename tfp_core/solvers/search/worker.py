@@ -22,6 +22,7 @@ from tfp_core.solvers.search.margins import Margins
 from tfp_core.solvers.search.parameters import BREEDING, EFFORT, MOVES, SCHEDULE, TINY
 from tfp_core.solvers.search.population import Member, Population
 from tfp_core.solvers.search.rounds import Lane
+from tfp_core.solvers.search.routed.chain import RoutedChain
 
 
 class Worker:
@@ -29,14 +30,14 @@ class Worker:
         self.population, self.chance, self.lane = population, chance, lane
         self.board, self.problem = lane.rounds.board, chance.problem
         self.rng = stream(self.problem.settings.seed, SEARCH, lane.number)
-        self.chain = Chain(self.problem, population.layout, self.rng)
+        self.chain = (RoutedChain if self.problem.routed else Chain)(self.problem, population.layout, self.rng)
         self.margins = Margins(chance) if self.problem.fluctuates else None
         # The effort of checking one plan's probabilities.
         self.checking = 0.0
         # For the MILP's routing: the cheapest plan fitted with each set of blocks, and the sets that it has had.
         self.fitted: dict[bytes, Traffic] = {}
         self.refitted: set[bytes] = set()
-        self.refits = self.problem.size <= MOVES.few_stations and self.margins is None
+        self.refits = self.problem.size <= MOVES.few_stations and self.margins is None and self.problem.rides < math.inf
         self.refit_after = BREEDING.first_refit
 
     def run(self) -> None:
@@ -77,7 +78,7 @@ class Worker:
         """Improve the plans that were given, and make a first one quickly."""
         unit = self.population.unit
         for start in self.population.starts:
-            self.chain.load(start.runs, start.following)
+            self.chain.load(start.runs, start.following, start.routes)
             self.cool(SCHEDULE.given, SCHEDULE.settled, BREEDING.given_run * unit)
             self.admit([])
             self.finish(BREEDING.given_run * unit)
@@ -88,7 +89,7 @@ class Worker:
 
     def admit(self, parents: list[Member]) -> Member:
         chain = self.chain
-        child = Member(chain.energy, chain.get("next"), chain.get("multiplier"))
+        child = Member(chain.energy, chain.get("next"), chain.get("multiplier"), chain.routes())
         self.lane.post(partial(self.population.admit, child, parents))
         return child
 
@@ -132,7 +133,7 @@ class Worker:
 
         Where flows are few, heat would always melt them into hubs, so some runs start cooler from a block for each.
         """
-        problem, chain, hops = self.problem, self.chain, self.population.layout.hops > 0
+        problem, chain, hops = self.problem, self.chain, self.population.layout.hops >= 1
         few = np.count_nonzero(problem.flows) <= BREEDING.few_flows * np.count_nonzero(hops)
         if math.isfinite(chain.rules.max_changes):
             blocks, phase = chain.rules.today, SCHEDULE.reheat
@@ -154,16 +155,18 @@ class Worker:
         chain.set(multiplier=(first.multiplier + second.multiplier) / 2)
         kind = rng.random()
         if kind < BREEDING.move_hub:
-            chain.load(first.blocks, first.following)
+            chain.load(first.blocks, first.following, first.routes)
             self.move_a_hub(self.busy_station(), BREEDING.hub_share * effort)
             self.cool(SCHEDULE.reheat, SCHEDULE.settled, (1 - BREEDING.hub_share) * effort)
             return [first]
         if kind < BREEDING.move_hub + BREEDING.graft:
             # One parent's blocks inside a region, and the other's outside.
             inside = self.region(int(rng.integers(self.problem.size)), rng.uniform(*BREEDING.graft_region))
-            chain.load((first.blocks & (inside[:, None] | inside)) | (second.blocks & ~(inside[:, None] & inside)))
+            blocks = (first.blocks & (inside[:, None] | inside)) | (second.blocks & ~(inside[:, None] & inside))
         else:
-            chain.load(first.blocks | second.blocks)
+            blocks = first.blocks | second.blocks
+        routes = {ends: places for ends, places in second.routes.items() if not first.blocks[ends]}
+        chain.load(blocks, None, {**routes, **first.routes})
         self.cool(SCHEDULE.reheat, SCHEDULE.settled, effort)
         return [first, second]
 
@@ -195,9 +198,9 @@ class Worker:
         best, plan = self.population.best, self.board.best
         if best and (plan in (None, self.problem.unsorted) or self.rng.random() < BREEDING.polish_member):
             self.chain.set(multiplier=best.multiplier)
-            self.chain.load(best.blocks, best.following)
+            self.chain.load(best.blocks, best.following, best.routes)
         elif plan and plan is not self.problem.unsorted:
-            self.chain.load(plan.runs, plan.following)
+            self.chain.load(plan.runs, plan.following, plan.routes)
         else:
             self.fresh(0)
         self.cool(self.rng.uniform(*BREEDING.polish_phases), SCHEDULE.settled, effort / 2)
@@ -211,8 +214,7 @@ class Worker:
             self.cool(SCHEDULE.wall, 1.0, min(effort, lane.remaining - self.checking))
             if board.best in (None, self.problem.unsorted):
                 self.cool(1.0, 1.0, BREEDING.first_fitting * effort, until_fit=True)
-            found = math.isfinite(chain.get("best_cost"))
-            traffic = Traffic(self.problem.case, chain.get("best_next" if found else "next").astype(int))
+            traffic = chain.traffic(best=math.isfinite(chain.get("best_cost")))
             lane.spend(EFFORT.traffic + EFFORT.traffic_cell * self.problem.size**2)
             if not self.problem.fits(traffic):
                 lane.post(partial(_keep_nearest, board, traffic))

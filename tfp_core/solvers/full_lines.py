@@ -1,0 +1,132 @@
+"""Lines that are too small for any plan, and whether detours would relieve them."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
+
+from tfp_core.evaluation.reliability import CHOOSE, Trial, load_on_share, stream
+from tfp_core.model.case import Case
+from tfp_core.model.column import TOLERANCE, Model
+from tfp_core.model.demand import RangeDemand
+from tfp_core.model.messages import Message, listed, trains_text
+from tfp_core.model.plan import UNSET
+from tfp_core.model.schema import SETTING
+from tfp_core.solvers.chance import Chance
+from tfp_core.solvers.problem import Problem
+
+_MOST_LINES, _MOST_EXAMINED = 12, 200
+# Simulated days from which a margin is read.
+_MARGIN_DAYS = 20_000
+# The maximum detour that is offered: at least this, in these steps.
+_USUAL_DETOUR, _DETOUR_STEP = 1.2, 0.1
+
+
+def full_lines(problem: Problem) -> list[Message]:
+    needed, when = _trains_needed(problem)
+    limits, said = problem.limits, []
+    short = _short(problem, needed)
+    for row in list(short)[:_MOST_LINES]:
+        said.append(
+            Message(
+                "line_over_capacity",
+                "{section}: {when} it needs {needed} trains a day and takes {capacity}, so the line is short by "
+                "{short} trains. Raise its capacity, or lower these flows.",
+                section=limits.where(row),
+                when=when,
+                needed=trains_text(needed[row]),
+                capacity=trains_text(limits.allowed[row]),
+                short=trains_text(short[row]),
+            )
+        )
+    if rest := [f"{limits.where(row)} ({trains_text(short[row])})" for row in list(short)[_MOST_LINES:]]:
+        said.append(Message("more_lines_short", "Also short of trains: {sections}.", sections=listed(rest, 200)))
+    if factor := _detour_for(problem, short):
+        template = (
+            "The maximum detour is {now:g}, which keeps these trains on the full lines. There are other ways: to allow "
+            "them, set max_detour to {factor:g} or more."
+        )
+        said.append(Message("detours_may_help", template, now=problem.settings.max_detour, factor=factor))
+    return said
+
+
+def helpful_detour(case: Case, model: Model) -> float | None:
+    """A maximum detour at which enough cars could leave each line that is too small. It may still not be enough."""
+    problem = Problem(case, model)
+    return _detour_for(problem, _short(problem, _trains_needed(problem)[0]))
+
+
+def _short(problem: Problem, needed: np.ndarray) -> dict[int, float]:
+    """The trains too many by row of the limits, the most first."""
+    short = np.where(problem.limits.on_line, needed - problem.limits.allowed, 0)
+    return {row: short[row] for row in np.argsort(-short, kind="stable").tolist() if short[row] > TOLERANCE}
+
+
+def _trains_needed(problem: Problem) -> tuple[np.ndarray, Message]:
+    """For each limit of a line, the trains that it has in every plan."""
+    limits, when = problem.limits, Message("at_mean_flows", "at mean flows")
+    if not limits.on_line.any():
+        return np.zeros(len(limits)), when
+    loads = problem.unsorted.loads
+    if problem.routed:
+        needed, reach = (
+            np.where(limits.on_line, limits.lines.off_plan_trains[limits.direction], 0),
+            problem.settings.max_detour,
+        )
+        for row in list(_short(problem, loads))[:_MOST_EXAMINED]:
+            bound = _ways_around(problem, row) > reach + TOLERANCE
+            needed[row] += problem.demand.mean[bound].sum() / problem.settings.train_size
+        return needed, Message("by_any_routes", "at mean flows, whatever the routes,")
+    if problem.model == "omdd" and not _short(problem, loads):
+        when = Message("to_hold_on", "to hold on {level:.1%} of days", level=problem.settings.gamma)
+        return loads + _line_margins(problem), when
+    return loads, when
+
+
+def _ways_around(problem: Problem, row: int) -> np.ndarray:
+    """For each pair, its shortest way that avoids a line, as a multiple of its default path."""
+    junctions, demand, running = problem.junctions, problem.demand, problem.network.running
+    edge = junctions.edge_of[problem.limits.direction[row]]
+    graph = sparse.dok_array(junctions.graph(np.where(np.arange(junctions.count) == edge, np.inf, junctions.cost)))
+    for ends, route in problem.case.route_book.for_blocks.items():
+        if edge not in junctions.edges(route):
+            graph[ends] = running[ends]
+    around = dijkstra(graph.tocsr(), indices=np.arange(problem.size))
+    return np.asarray(around[demand.origin, demand.destination] / running[demand.origin, demand.destination])
+
+
+def _detour_for(problem: Problem, short: dict[int, float]) -> float | None:
+    limits, settings, least = problem.limits, problem.settings, 0.0
+    lines = limits.lines
+    for row in list(short)[:_MOST_EXAMINED]:
+        edge = problem.junctions.edge_of[limits.direction[row]]
+        if edge == UNSET:
+            return None
+        factors, cars = _ways_around(problem, row), problem.demand.mean
+        if problem.routed:
+            can_leave = factors > settings.max_detour + TOLERANCE
+        else:
+            can_leave = lines.planned_weights(limits.direction[[row]]).toarray()[0, : len(cars)] > 0
+        order = np.flatnonzero(can_leave)[np.argsort(factors[can_leave])]
+        enough = np.searchsorted(np.cumsum(cars[order]), (short[row] - TOLERANCE) * settings.train_size)
+        least = max(least, np.append(factors[order], np.inf)[enough])
+    if not 0 < least <= SETTING["max_detour"].high:
+        return None
+    return round(max(_USUAL_DETOUR, math.ceil(least / _DETOUR_STEP - 1e-9) * _DETOUR_STEP), 6)
+
+
+def _line_margins(problem: Problem) -> np.ndarray:
+    """For each limit of a line, the trains above its mean that it surely needs room for at the model's level."""
+    traffic, flows, level = problem.unsorted, problem.limits.flows, problem.settings.gamma
+    if isinstance(flows, RangeDemand) and level == 1:
+        return np.asarray(traffic.load_weights @ flows.half_width)
+    margins, chance = np.zeros(len(problem.limits)), Chance(problem)
+    rows = np.flatnonzero(1 - chance.lines.chance < level - chance.doubt(level) - 1e-12)
+    trial, rng = Trial(traffic, rows), stream(problem.settings.seed, CHOOSE)
+    simulated = min(chance.days, _MARGIN_DAYS)
+    days = flows.simulate(trial.pairs, simulated, rng) if isinstance(flows, RangeDemand) else [flows.seen[trial.pairs]]
+    for row, departures in zip(rows, np.hstack([trial.weights @ chunk for chunk in days]), strict=True):
+        least = problem.limits.allowed[row] - traffic.loads[row] + 2 * TOLERANCE
+        margins[row] = max(load_on_share(departures, level), least)
+    return margins
