@@ -49,12 +49,17 @@ def engine(case: Case, model: Model) -> Run:
 
 def plain_milp(case: Case, _: Model) -> Run:
     """OMAD on HiGHS's own settings, with no search and no start. Building the model comes on top of the limit."""
-    started, milp = time.perf_counter(), Milp(Problem(case, "omad"))
+    started, problem = time.perf_counter(), Problem(case, "omad")
+    milp = Milp(problem, problem.legs(most=MOST_MILP_RIDES))
     milp.lp.setObjective(milp.cost)
     outcome = highs.run(milp.lp, Clock(case.settings.time_limit))
     cost = milp.traffic(outcome.values).cost if outcome.values else None
     gap = max(0.0, 1 - max(outcome.bound, 0) / cost) if cost else None
     return Run(cost, gap, None, time.perf_counter() - started, peak_megabytes())
+
+
+def milp_can_be_built(case: Case) -> bool:
+    return Problem(case, "omad").legs(most=MOST_MILP_RIDES) is not None
 
 
 def row(name: str, method: str, limit: float, runs: list[Run]) -> str:
@@ -86,7 +91,9 @@ def main() -> None:
     print("| --- " * 9 + "|")
     # A process for each run, one at a time, so that each has both cores and its own peak memory.
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
-        pool.submit(engine, named("net40").with_settings(time_limit=0.5), "omad").result()  # Compiles the search.
+        for detour in (1, 1.2):
+            # Compiles the search.
+            pool.submit(engine, named("net40").with_settings(time_limit=0.5, max_detour=detour), "omad").result()
         for given in args.cases:
             case, name = named(given).with_settings(fluctuation=args.fluctuation), Path(given).name
             for model in args.models:
@@ -97,7 +104,7 @@ def main() -> None:
                         row(name, model, limit, [pool.submit(engine, each, model).result() for each in seeded]),
                         flush=True,
                     )
-            if not args.no_milp and Problem(case, "omad").rides <= MOST_MILP_RIDES:
+            if not args.no_milp and pool.submit(milp_can_be_built, case).result():
                 run = pool.submit(plain_milp, case.with_settings(time_limit=max(args.limits)), "omad").result()
                 print(row(name, "plain MILP", max(args.limits), [run]), flush=True)
 

@@ -141,7 +141,8 @@ def test_the_annealers_running_sums_stay_those_of_the_evaluator(net40):
 
 
 @pytest.mark.parametrize("model", ["omad", "omdd", "joint"])
-def test_a_larger_network_is_relieved_by_detours(net40, model):
+def test_a_larger_network_is_relieved_by_detours(net40, model, monkeypatch):
+    monkeypatch.setattr(Problem, "needs_scouts", model != "omdd")
     assert solve(net40.with_settings(max_detour=1), model).status == "infeasible"
     result = solve(net40.with_settings(fluctuation=0.05, target=0.8), model, effort=1, workers=2, time_limit=600)
     assert (result.status, result.repeatable) == ("feasible", True)

@@ -20,7 +20,7 @@ NEVER = 7.0
 Basis = Literal["simulated", "held_out", "seen"]
 
 # Random streams. Days that choose a plan and days that measure it never share one.
-PILOT, MEASURE, COST, CHOOSE, SEARCH, ANALYSIS = range(6)
+PILOT, MEASURE, COST, CHOOSE, SEARCH, ANALYSIS, SCOUT = range(7)
 
 
 def stream(seed: int, purpose: int, *more: int) -> np.random.Generator:

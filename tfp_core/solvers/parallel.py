@@ -13,9 +13,10 @@ from tfp_core.solvers.clock import Clock
 from tfp_core.solvers.mip.exact import Exact
 from tfp_core.solvers.scoreboard import Scoreboard
 from tfp_core.solvers.search.layout import Layout
-from tfp_core.solvers.search.parameters import DIVISION
+from tfp_core.solvers.search.parameters import DETOURS, DIVISION
 from tfp_core.solvers.search.population import Population
 from tfp_core.solvers.search.rounds import Lane, Onlooker, Rounds
+from tfp_core.solvers.search.scouting import Scouts
 from tfp_core.solvers.search.worker import Worker
 
 
@@ -61,7 +62,9 @@ class ParallelSolve:
         if board.decided or clock.over:
             return
         searchers = workers - bool(beside and self.exact)
-        population = Population(self.layout, self.starts, searchers, clock.remaining)
+        scouts = Scouts(board.problem, searchers, clock.remaining) if board.problem.needs_scouts else None
+        longer = DETOURS.longer_runs if board.problem.routed else 1
+        population = Population(self.layout, self.starts, searchers, scouts.keep if scouts else clock.remaining, longer)
         rounds = Rounds(board, workers, population.round)
         lanes = [Lane(rounds, number, clock) for number in range(workers)]
 
@@ -75,10 +78,15 @@ class ParallelSolve:
                         lane.post(partial(board.raise_bound, bound))
                     if self.exact:
                         if worker.refits and board.problem.rides > DIVISION.slow_proof:
-                            worker.evolve(max(lane.remaining - DIVISION.refitting, 0))
+                            first = max(
+                                DIVISION.refitting, DETOURS.before_proof * lane.remaining * board.problem.routed
+                            )
+                            worker.evolve(max(lane.remaining - first, 0))
                         self._prove(lane, self.exact, best)
                         return
-                worker.run()
+                if scouts:
+                    scouts.lead(worker)
+                worker.run(opened=scouts is not None)
             finally:
                 rounds.leave(lane.number)
 

@@ -60,14 +60,16 @@ def load_in_background(routed: bool = False) -> Future[None]:
 
 def wait_until_loaded(board: Scoreboard) -> None:
     """Time spent compiling is added to the limit."""
-    loaded, started = load_in_background(board.problem.routed), time.perf_counter()
-    announced = False
-    while not (loaded.done() or board.stopped):
+    problem, started, announced = board.problem, time.perf_counter(), False
+    # Scouting uses the search without routes.
+    parts = [load_in_background(routed) for routed in {problem.routed, problem.routed and not problem.needs_scouts}]
+    while not (all(part.done() for part in parts) or board.stopped):
         time.sleep(0.02)
         if not announced and time.perf_counter() - started > _LOADING:
             announced = True
             board.enter("compiling")
     if announced:
         board.clock.seconds += time.perf_counter() - started
-    if loaded.done():
-        loaded.result()
+    for part in parts:
+        if part.done():
+            part.result()

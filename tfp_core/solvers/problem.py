@@ -19,6 +19,7 @@ from tfp_core.model.plan import UNSET
 from tfp_core.rules.forced import Forced
 from tfp_core.solvers.junctions import Junctions, junctions_of
 from tfp_core.solvers.legs import Legs, leg_count, legs_between, legs_by_any_route
+from tfp_core.solvers.search.parameters import DETOURS
 from tfp_core.solvers.stops import Stops, stops_of
 
 # Beyond this many legs the MILP is never built.
@@ -78,6 +79,11 @@ class Problem:
         if not self.routed:
             return self.stops.rides
         return math.inf if (legs := self.legs()) is None else leg_count(legs)
+
+    @property
+    def needs_scouts(self) -> bool:
+        """Whether the search looks for hubs on default paths first. Under a maximum of changes they are today's."""
+        return self.routed and self.size > DETOURS.scouts_above and self.settings.max_changes is None
 
     @cached_property
     def junctions(self) -> Junctions:

@@ -33,16 +33,16 @@ class Bound(NamedTuple):
     block_effort: float = 1e-8
 
     # Where routes are chosen: the rides that are stored at most, judged from this many flows. While there are more,
-    # the detour that they may add is narrowed by this factor, up to this many times.
-    most_routed_rides: int = 12_000_000
+    # the hours that they may take are narrowed by this factor, and by these hours.
+    most_routed_rides: int = 7_000_000
     sampled_flows: int = 1000
-    narrowing: float = 0.85
-    narrowings: int = 60
+    narrowing: float = 0.95
+    least_narrowing: float = 0.01
     # A line's overload as a share of its room counts this many times a station's.
     line_gain: float = 4.0
     # The effort of a sweep there, for each ride, and for each yard and edge in pricing the routes.
     routed_sweep_effort: float = 2e-4
-    routed_ride_effort: float = 1e-9
+    routed_ride_effort: float = 2e-9
     edge_effort: float = 2.5e-8
 
 

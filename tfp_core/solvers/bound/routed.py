@@ -1,8 +1,8 @@
 """The lower bound where the plan chooses routes: the relaxation of `relaxation.py`, with a price on each line too.
 
 A flow may ride any block that leaves it within its maximum detour, and each block, prescribed or not, runs by its
-cheapest route at the lines' prices. Where that would be too many rides, only those that add little running are stored.
-A way with any other ride costs at least that much running, so a flow may pay just that instead.
+cheapest route at the lines' prices. Where that would be too many rides, only those are stored whose detour and sorting
+take few hours. A way with any other ride costs at least those hours, so a flow may pay just them instead.
 """
 
 import math
@@ -34,7 +34,7 @@ class Rides(NamedTuple):
 
 
 class Flows(NamedTuple):
-    """`weights` are what an hour for each car adds to the objective, and `slack` is the detour of the stored rides."""
+    """`weights` are what an hour for each car adds to the objective, and `slack` is the detour that a flow may make."""
 
     origin: np.ndarray
     destination: np.ndarray
@@ -46,21 +46,30 @@ class Flows(NamedTuple):
 
 @compiled
 def _list_rides(
-    flows: Flows, running: np.ndarray, nearest: np.ndarray, room: np.ndarray, rides: Rides, every: int
+    flows: Flows,
+    running: np.ndarray,
+    nearest: np.ndarray,
+    room: np.ndarray,
+    hours: np.ndarray,
+    most: float,
+    rides: Rides,
+    every: int,
 ) -> tuple[int, int]:
     """Count the stops and the rides of every so many flows, and store them if there is a place."""
     store, stops, count = len(rides.first) > 0, 0, 0
     inside = np.empty(len(room), np.int64)
     for f in range(0, len(flows.cars), every):
         o, d, found = flows.origin[f], flows.destination[f], 0
-        longest = running[o, d] + flows.slack[f]
+        longest, dearest = running[o, d] + flows.slack[f], running[o, d] + most
         for k in nearest[o]:
-            if running[o, k] + running[k, d] <= longest and (k in (o, d) or flows.cars[f] <= room[k]):
+            way = running[o, k] + running[k, d]
+            if k in (o, d) or (way <= longest and way + hours[k] <= dearest and flows.cars[f] <= room[k]):
                 inside[found] = k
                 found += 1
         for i in inside[:found]:
             for k in inside[1:found] if i != d else inside[:0]:
-                if k != i and running[o, i] + running[i, k] + running[k, d] <= longest:
+                way = running[o, i] + running[i, k] + running[k, d]
+                if k != i and way <= longest and way + hours[i] * (i != o) + hours[k] * (k != d) <= dearest:
                     if store:
                         rides.heads[count] = k
                     count += 1
@@ -197,27 +206,21 @@ class RoutedRelaxation(Climb):
         cars, weights, usual = demand.mean[pairs], problem.weights[pairs], self.running[origin, destination]
         # A detour is weighed by its cars alone, which is too much if a flow's weight is less than they.
         weights = weights if (weights >= cars).all() else cars
-        allowed = (problem.settings.max_detour - 1) * usual
-
-        def within(hours: float) -> Flows:
-            escape = np.where(allowed > hours, cars * (usual + hours), np.inf)
-            return Flows(origin, destination, cars, weights, allowed.clip(max=hours) + TOLERANCE, escape)
-
-        network = self.running, np.argsort(self.running, axis=1, kind="stable"), problem.room + TOLERANCE
+        slack = (problem.settings.max_detour - 1) * usual + TOLERANCE
+        flows, hours = (
+            Flows(origin, destination, cars, weights, slack, np.full(len(cars), np.inf)),
+            problem.sorting_hours,
+        )
+        network = self.running, np.argsort(self.running, axis=1, kind="stable"), problem.room + TOLERANCE, hours
         nowhere = Rides(*(np.zeros(0, kind) for kind in _KINDS))
-        hours, every = float(allowed.max()), len(pairs) // BOUND.sampled_flows + 1
-        for _ in range(BOUND.narrowings):
-            if _list_rides(within(hours), *network, nowhere, every)[1] * every <= BOUND.most_routed_rides:
-                break
-            hours *= BOUND.narrowing
-        else:
-            # Not even the default paths can be stored, so each flow pays for its running alone.
-            network = *network[:2], np.zeros(problem.size)
-            hours, allowed = 0.0, allowed + 1
-        stops, count = _list_rides(within(hours), *network, nowhere, 1)
+        most, every = float(slack.max() + 2 * hours.max() + 1), len(pairs) // BOUND.sampled_flows + 1
+        while _list_rides(flows, *network, most, nowhere, every)[1] * every > BOUND.most_routed_rides and most >= 0:
+            most = most * BOUND.narrowing - BOUND.least_narrowing
+            flows = flows._replace(escape=cars * (usual + max(most - TOLERANCE, 0)))
+        stops, count = _list_rides(flows, *network, most, nowhere, 1)
         rides = Rides(*map(np.zeros, (len(pairs) + 1, stops, stops + 1, count), _KINDS))
-        _list_rides(within(hours), *network, rides, 1)
-        return within(hours), rides
+        _list_rides(flows, *network, most, rides, 1)
+        return flows, rides
 
     def improve(self, growth: float, sweeps: int) -> float:
         in_car_hours = np.where(np.isfinite(self.fixed) & (self.fixed > 0), self.fixed, 1) / self.totals

@@ -11,6 +11,7 @@ from tfp_core.model.column import TOLERANCE
 from tfp_core.model.demand import RangeDemand
 from tfp_core.rules.rule import Term
 from tfp_core.solvers.chance import Chance, Cover
+from tfp_core.solvers.legs import Legs
 from tfp_core.solvers.mip import highs
 from tfp_core.solvers.mip.milp import Milp
 from tfp_core.solvers.mip.objectives import objective_for
@@ -42,11 +43,15 @@ _ROUTING_NODE = 0.06
 
 
 class Exact:
-    """Cuts stay between runs, so the frontier can raise `chance.target` and run again."""
+    """Cuts stay between runs, so the frontier can raise `chance.target` and run again.
 
-    def __init__(self, problem: Problem, chance: Chance) -> None:
+    With `legs` it chooses among those alone, and its bound holds only for them.
+    """
+
+    def __init__(self, problem: Problem, chance: Chance, legs: Legs | None = None) -> None:
         self.problem, self.chance = problem, chance
-        self.milp = Milp(problem)
+        self.milp = Milp(problem, legs)
+        self.narrowed = legs is not None or problem.only is not None
         self.objective = objective_for(self.milp)
         # False once a plan too close to call has been cut off: the MILP's bound then proves nothing more.
         self.sound = True
@@ -92,7 +97,7 @@ class Exact:
 
         self.milp.lp.setObjective(self.objective.expression())
         options = _TINY if self.problem.rides < 500 else _PROVING if board.searching else {}
-        weight = 1.0 if self.problem.only is None else _ROUTING_NODE
+        weight = _ROUTING_NODE if self.narrowed else 1.0
         on_bound = partial(self._prove, board)
         outcome = highs.run(
             self.milp.lp, board.clock, lambda: board.decided, news, on_solution, on_bound, weight, **options

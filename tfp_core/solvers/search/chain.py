@@ -25,7 +25,7 @@ _LEAST_BLOCK_CARS, _LEAST_SCALE = 10, 1e-3
 
 
 class Chain:
-    kind = STATE
+    kind, schedule = STATE, SCHEDULE
 
     def __init__(self, problem: Problem, layout: Layout, rng: np.random.Generator) -> None:
         self.problem, self.layout, case, network, n = problem, layout, problem.case, problem.network, problem.size
@@ -142,7 +142,7 @@ class Chain:
 
     def step(self, phase: float, effort: float) -> None:
         """Anneal at one phase of the schedule."""
-        s, plan = self.state[0], SCHEDULE
+        s, plan = self.state[0], self.schedule
         # The moves follow next stations to their end, and an unloaded table has none.
         assert self._loaded
         soft, hard = min(phase / plan.wall, 1.0), max(0.0, (phase - plan.wall) / (1 - plan.wall))

@@ -79,6 +79,23 @@ class Detours(NamedTuple):
     # Blocks drawn in search of one on an overloaded line, and the share of its cells tried on a block of their own.
     relief_draws: int = 40
     relief_opens: float = 0.2
+    # Above this many yards: the share of the effort spent on default paths first, and the early runs in the first plan.
+    scouts_above: int = 60
+    scouting: float = 0.5
+    first_scouting: float = 3.0
+    # A new member starts from the best of those plans with this chance, or else likewise from the next, at a phase
+    # in this range.
+    next_seed: float = 0.6
+    seed_phases: tuple[float, float] = (0.5, 0.7)
+    # At any size, early runs are this many times as long as without routes.
+    longer_runs: float = 10.0
+    # Among few yards the MILP recombines the best plan with up to this many of this many others, and then
+    # the search goes on for
+    # this many times as long. A slow proof begins when this share of the effort is spent.
+    refit_others: int = 3
+    refit_elite: int = 16
+    rest_after_refit: float = 0.4
+    before_proof: float = 0.3
 
 
 class Charges(NamedTuple):
@@ -293,16 +310,20 @@ class Effort(NamedTuple):
     traffic_cell: float = 4e-7
     # With routes: the steps for an edge in the search for one, and the factor on all steps.
     edge_steps: int = 4
-    routed_steps: float = 1.0
+    routed_steps: float = 1.2
     # Handing over one route, mending one cell, going over one, and following the cars: once, and for each cell.
     route: float = 1e-5
     settled_cell: float = 3e-7
     routed_cell: float = 1e-7
     routed_traffic: float = 1e-3
     routed_traffic_cell: float = 4e-7
+    # Picking the legs for the MILP's recombining, for each leg that there is.
+    refit_legs: float = 3e-6
 
 
 MOVES, DETOURS, CHARGES, SCHEDULE, BREEDING = Moves(), Detours(), Charges(), Schedule(), Breeding()
 MARGINS, DIVISION, EFFORT = MarginTuning(), Division(), Effort()
+# With routes among few yards, one flow is large beside a line's room: limits are stiffer, and single flows move more.
+SMALL_SCHEDULE = SCHEDULE._replace(stiffness=0.003, reroutes=15, reroute_heat=0.6)
 # Keeps a divisor, or the argument of a logarithm, above zero.
 TINY = 1e-9

@@ -29,11 +29,11 @@ class Member:
 class Population:
     """`unit` is the effort of an early run, and `round` the effort after which workers share what they found."""
 
-    def __init__(self, layout: Layout, starts: list[Traffic], workers: int, effort: float) -> None:
+    def __init__(self, layout: Layout, starts: list[Traffic], workers: int, effort: float, longer: float = 1) -> None:
         self.layout, self.starts, self.effort = layout, starts, max(effort, BREEDING.least_effort)
         self.choices = int(layout.useful.sum())
         shortest, longest = (self.choices * each for each in BREEDING.run_for_each_block)
-        unit = np.clip(effort / BREEDING.runs, shortest, longest + BREEDING.least_run)
+        unit = np.clip(effort / BREEDING.runs, shortest, longest + BREEDING.least_run) * longer
         self.unit = float(np.clip(min(unit, effort / BREEDING.least_runs), BREEDING.least_unit, None))
         self.round = float(np.clip(effort / BREEDING.rounds, *BREEDING.round))
         self.capacity = int(np.clip(workers * effort / self.unit / BREEDING.generations, *BREEDING.members))

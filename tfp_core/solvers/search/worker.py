@@ -14,41 +14,39 @@ import numpy as np
 from tfp_core.evaluation.reliability import SEARCH, stream
 from tfp_core.evaluation.traffic import Traffic
 from tfp_core.solvers.chance import Chance
-from tfp_core.solvers.mip.exact import Exact
-from tfp_core.solvers.problem import Problem
 from tfp_core.solvers.scoreboard import Scoreboard
 from tfp_core.solvers.search.chain import Chain
 from tfp_core.solvers.search.margins import Margins
-from tfp_core.solvers.search.parameters import BREEDING, EFFORT, MOVES, SCHEDULE, TINY
+from tfp_core.solvers.search.parameters import BREEDING, DETOURS, EFFORT, MOVES, SCHEDULE, TINY
 from tfp_core.solvers.search.population import Member, Population
+from tfp_core.solvers.search.refitting import Refitter
 from tfp_core.solvers.search.rounds import Lane
 from tfp_core.solvers.search.routed.chain import RoutedChain
 
 
 class Worker:
-    def __init__(self, population: Population, chance: Chance, lane: Lane) -> None:
+    def __init__(self, population: Population, chance: Chance, lane: Lane, purpose: int = SEARCH) -> None:
         self.population, self.chance, self.lane = population, chance, lane
         self.board, self.problem = lane.rounds.board, chance.problem
-        self.rng = stream(self.problem.settings.seed, SEARCH, lane.number)
+        self.rng = stream(self.problem.settings.seed, purpose, lane.number)
         self.chain = (RoutedChain if self.problem.routed else Chain)(self.problem, population.layout, self.rng)
         self.margins = Margins(chance) if self.problem.fluctuates else None
         # The effort of checking one plan's probabilities.
         self.checking = 0.0
-        # For the MILP's routing: the cheapest plan fitted with each set of blocks, and the sets that it has had.
-        self.fitted: dict[bytes, Traffic] = {}
-        self.refitted: set[bytes] = set()
         self.refits = self.problem.size <= MOVES.few_stations and self.margins is None and self.problem.rides < math.inf
-        self.refit_after = BREEDING.first_refit
+        self.refitter = Refitter(self.problem, lane, self.rng)
+        # Plans on default paths, the best first, for new members to start from.
+        self.seeds: list[Member] = []
 
-    def run(self) -> None:
+    def run(self, opened: bool = False) -> None:
         lane, unit = self.lane, self.population.unit
         closing = max(BREEDING.closing_share * lane.remaining, BREEDING.least_closing_runs * unit)
-        if lane.number == 0:
+        if lane.number == 0 and not opened:
             self.open()
         self.evolve(closing)
         while not lane.over and lane.remaining > self.checking:
             self.polish(min(max(closing / BREEDING.polishes, unit), lane.remaining - self.checking))
-            self.refit()
+            self.refitter.run()
 
     def evolve(self, keep: float) -> None:
         """Fill the population and then breed from it, until only this much effort remains."""
@@ -68,7 +66,18 @@ class Worker:
             promising = best is None or child.energy < best.energy + margin
             if promising or self.refits or self.rng.random() < BREEDING.finish_anyway:
                 self.finish(BREEDING.fitting_run * unit)
-            self.refit()
+            self.refitter.run()
+
+    def scout(self, keep: float) -> None:
+        """The same for another problem than the one being solved, so that no plan is finished."""
+        population, lane = self.population, self.lane
+        while not lane.over and (spare := lane.remaining - keep) > population.unit:
+            unit, parents = min(population.run_length(spare), spare), []
+            if len(population.members) < population.capacity:
+                self.fresh(unit)
+            else:
+                parents = self.breed(unit)
+            self.admit(parents)
 
     def fitting_cost(self, best: Member | None) -> float:
         """What enforcing the limits adds. Where that is much, energies say less about which child will fit best."""
@@ -93,28 +102,6 @@ class Worker:
         self.lane.post(partial(self.population.admit, child, parents))
         return child
 
-    def refit(self) -> None:
-        """Let the MILP route the cars over the best plans' blocks. Filling a station to the car is its strength."""
-        problem, lane, best = self.problem, self.lane, self.board.best
-        if best is None or not self.fitted or lane.spent < self.refit_after:
-            return
-        elite = sorted(self.fitted.values(), key=lambda plan: plan.cost)[: BREEDING.refit_elite]
-        self.fitted = {plan.runs.tobytes(): plan for plan in elite}
-        chosen = [plan for plan in elite if self.rng.random() < BREEDING.refit_others]
-        blocks = (
-            np.any([problem.network.adjacent, *(plan.runs for plan in (best, *chosen))], axis=0) & ~problem.forbidden
-        )
-        if (key := blocks.tobytes()) in self.refitted:
-            return
-        self.refitted.add(key)
-        before = lane.spent
-        side = Scoreboard(Problem(problem.case, problem.model, only=blocks), lane.part(BREEDING.refit))
-        side.searching = True
-        side.offer(best)
-        Exact(side.problem, Chance(side.problem)).run(side)
-        lane.post(partial(self.board.offer, side.best or best))
-        self.refit_after = lane.spent + BREEDING.rest_after_refit * (lane.spent - before)
-
     def cool(self, begin: float, end: float, effort: float, until_fit: bool = False) -> None:
         """Run a stretch of the schedule. Margins follow the plan as it changes."""
         chain, lane = self.chain, self.lane
@@ -135,6 +122,12 @@ class Worker:
         """
         problem, chain, hops = self.problem, self.chain, self.population.layout.hops >= 1
         few = np.count_nonzero(problem.flows) <= BREEDING.few_flows * np.count_nonzero(hops)
+        if self.seeds:
+            seed = self.seeds[min(self.rng.geometric(DETOURS.next_seed), len(self.seeds)) - 1]
+            chain.set(multiplier=seed.multiplier)
+            chain.load(seed.blocks, seed.following)
+            self.cool(self.rng.uniform(*DETOURS.seed_phases), SCHEDULE.settled, effort)
+            return
         if math.isfinite(chain.rules.max_changes):
             blocks, phase = chain.rules.today, SCHEDULE.reheat
         elif few and self.population.members and self.rng.random() < BREEDING.unsorted_starts:
@@ -219,8 +212,8 @@ class Worker:
             if not self.problem.fits(traffic):
                 lane.post(partial(_keep_nearest, board, traffic))
                 break
-            if self.refits and traffic.cost <= self.fitted.get(key := traffic.runs.tobytes(), traffic).cost:
-                self.fitted[key] = traffic
+            if self.refits:
+                self.refitter.keep(traffic)
             # A dearer plan is checked only now and then, for what the margins can learn from it.
             if self.problem.objective(traffic) >= board.objective and self.rng.random() > BREEDING.check_dearer:
                 break

@@ -12,7 +12,7 @@ from tfp_core.model.routes import Ends, Places
 from tfp_core.solvers.problem import Problem
 from tfp_core.solvers.search.chain import Chain
 from tfp_core.solvers.search.layout import Layout
-from tfp_core.solvers.search.parameters import CHARGES, DETOURS, EFFORT
+from tfp_core.solvers.search.parameters import CHARGES, DETOURS, EFFORT, MOVES, SCHEDULE, SMALL_SCHEDULE
 from tfp_core.solvers.search.routed import annealing
 from tfp_core.solvers.search.routed.state import BANNED, ON_DEFAULT, ROUTED_STATE, TURNS
 from tfp_core.solvers.search.state import SLACK
@@ -56,6 +56,7 @@ class RoutedChain(Chain):
             n_blocks=len(blocks),
             **self._prescribed(),
         )
+        self.schedule = SMALL_SCHEDULE if problem.size <= MOVES.few_stations else SCHEDULE
         self._renew = network.reachable & (network.distance > 0)
 
     def _prescribed(self) -> dict[str, Any]:
