@@ -14,7 +14,7 @@ from tfp_core.model.schema import SECTIONS, STATIONS
 from tfp_core.model.unchecked import Tables, table_of
 from tfp_core.model.validation import build_case
 
-# The best OMAD costs known before this benchmark. Those up to net20 are proved.
+# The best OMAD costs known before this benchmark. Those up to net20, and net12_lines, are proved.
 REFERENCE = {
     "china8": 32662.2,
     "net12": 51687.7,
@@ -25,6 +25,10 @@ REFERENCE = {
     "thin50": 69788.8,
     "sparse120": 253571.8,
     "mrs216": 91287.3,
+    "net12_lines": 52264.85,
+    "grid16_lines": 129496.3,
+    "net40_lines": 285880.3,
+    "net150_lines": 1383951.6,
 }
 # A station's sorting capacity, as a share of the cars that pass it.
 TIGHTNESS = {"tight": 0.12, "usual": 0.3, "loose": 1.0}

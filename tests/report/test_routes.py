@@ -17,7 +17,7 @@ from tfp_core.cli import main
 from tfp_core.io import Upload, read_study, write_study
 from tfp_core.model import schema
 from tfp_core.model.names import Names
-from tfp_core.model.route_text import stations_in
+from tfp_core.model.route_names import stations_in
 from tfp_core.model.study import Change, Scenario, Study
 from tfp_core.model.unchecked import Tables, table_of, tables_of
 from tfp_core.model.validation import build_case
@@ -58,12 +58,15 @@ def test_a_full_line_leads_to_an_offer_that_works(solved):
 def test_the_trains_that_cannot_avoid_a_line_are_counted():
     (reason, _) = solve(diamond(capacity=1.5, max_detour=1.3)).reasons
     assert "whatever the routes, it needs 2 trains a day and takes 1.5, so the line is short by 0.5" in reason
+    # B's own 100 ± 20 cars stay within 118 on 95% of days.
+    reason, *_ = solve(diamond(capacity=2.2, max_detour=1.3, fluctuation=0.2), "omdd").reasons
+    assert "B→D: to hold on 95.0% of days it needs 2.36 trains a day and takes 2.2" in reason
 
 
 def test_a_detour_is_explained(solved):
     why = "avoids B→D, which has 2 trains a day of 3"
-    assert detours.trains(solved.evaluation).to_numpy().tolist() == [["A", "D", "direct", "X, C", 100, 1, 100, why]]
-    assert detours.flows(solved.evaluation).to_numpy().tolist() == [["A", "D", "", "X, C", 100, 1, 100, why]]
+    assert detours.trains(solved.evaluation).to_numpy().tolist() == [["A", "D", "direct", 100, 1, 100, why, "X, C"]]
+    assert detours.flows(solved.evaluation).to_numpy().tolist() == [["A", "D", "", 100, 1, 100, why, "X, C"]]
     plain = evaluate(solved.case, Plan.from_routing(solved.plan.routing))
     assert (plain.cost, [overload.trains for overload in plain.overloads]) == (1000, [1])
     assert change_list(plain, solved.evaluation) == ["A→D runs via X, C instead of via B, 100 cars a day"]

@@ -52,7 +52,7 @@ def test_from_strange_names_to_a_plan(visitor, tmp_path):
     visitor.tab("Scenarios")
     visitor.choose("What happens", "A line's capacity changes")
     visitor.fill("By (%)", "-95")
-    visitor.press("Add")
+    page.get_by_role("button", name="Add", exact=True).click()
     visitor.press("Solve")
     expect(visitor.text("so the line is short by")).to_be_attached()
 

@@ -14,7 +14,7 @@ from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.history import Goods
 from tfp_core.model.messages import Message, listed
 from tfp_core.model.names import fold
-from tfp_core.model.route_text import stations_in, with_ends
+from tfp_core.model.route_names import stations_in, with_ends
 from tfp_core.model.study import Change, ChangeKind, Scenario
 from tfp_core.model.unchecked import Tables, tables_of
 from tfp_core.model.validation import build_case

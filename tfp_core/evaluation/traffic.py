@@ -16,7 +16,7 @@ from tfp_core.model.demand import demand_of
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.messages import Message, cars_text, counted, listed
 from tfp_core.model.plan import UNSET, Pair, Plan
-from tfp_core.model.route_text import not_a_path
+from tfp_core.model.route_names import not_a_path
 from tfp_core.model.routes import Ends, Places
 from tfp_core.rules.registry import rules_in_force
 from tfp_core.rules.rule import Rule

@@ -113,8 +113,13 @@ class Ways:
             far = np.flatnonzero((way > case.settings.max_detour * usual + TOLERANCE) & (demand.mean > 0))
             for pair in far[:_MOST_NAMED].tolist():
                 template = "Maximum detour ({maximum:g}): the way of {flow} is {times:.3f} times its default path."
-                figures = {"maximum": case.settings.max_detour, "times": way[pair] / usual[pair]}
-                yield Message("detour_too_long", template, flow=self._flow_name(pair), **figures)
+                yield Message(
+                    "detour_too_long",
+                    template,
+                    flow=self._flow_name(pair),
+                    maximum=case.settings.max_detour,
+                    times=way[pair] / usual[pair],
+                )
         for pair, station in self._visited_twice()[:_MOST_NAMED]:
             template = "The cars of {flow} pass {station} twice."
             yield Message("station_twice", template, flow=self._flow_name(pair), station=case.railway.names[station])

@@ -12,7 +12,7 @@ from tfp_core.model.names import Names, fold, tidy
 from tfp_core.model.network import Network
 from tfp_core.model.plan import UNSET, Pair
 from tfp_core.model.railway import Railway
-from tfp_core.model.route_text import route_text, stations_in
+from tfp_core.model.route_names import route_text, stations_in
 from tfp_core.model.schema import (
     ALIASES,
     CARS,

@@ -15,7 +15,7 @@ from tfp_core.model.directory import Directory, spellings
 from tfp_core.model.history import History
 from tfp_core.model.names import Names, fold
 from tfp_core.model.plan import Plan
-from tfp_core.model.route_text import route_text
+from tfp_core.model.route_names import route_text
 
 
 def table_of(declared: Sequence[Column], rows: Sequence[Sequence[Any]] = ()) -> pd.DataFrame:

@@ -28,7 +28,7 @@ def trains(evaluation: Evaluation) -> pd.DataFrame:
         cars = float(traffic.demand.reduction.cars(traffic.demand.amounts)[traffic.demand.prescribed == place].sum())
         if cars and not route.is_default:
             rows.append(_row(book.names(route.places), "unit or local", cars, route.extra, "prescribed"))
-    frame = keyed(rows, "from", "to", "train", "via", "cars", "detour_hours", "detour_cost", "why")
+    frame = keyed(rows, "from", "to", "train", "cars", "detour_hours", "detour_cost", "why", "via")
     return frame.sort_values("detour_cost", ascending=False, ignore_index=True)
 
 
@@ -45,12 +45,12 @@ def flows(evaluation: Evaluation) -> pd.DataFrame:
         ):
             why = "prescribed"
         rows.append(_row(way, sorted_at, cars, ways.detour[pair], why))
-    frame = keyed(rows, "origin", "destination", "sorted_at", "via", "cars", "detour_hours", "detour_cost", "why")
+    frame = keyed(rows, "origin", "destination", "sorted_at", "cars", "detour_hours", "detour_cost", "why", "via")
     return frame.sort_values("detour_cost", ascending=False, ignore_index=True)
 
 
 def _row(way: Sequence[str], about: str, cars: float, extra: float, why: str) -> tuple[object, ...]:
-    return way[0], way[-1], about, ", ".join(way[1:-1]), cars, extra, cars * extra, why
+    return way[0], way[-1], about, cars, extra, cars * extra, why, ", ".join(way[1:-1])
 
 
 def _avoided(evaluation: Evaluation, places: Places, count: float) -> str:
@@ -59,7 +59,7 @@ def _avoided(evaluation: Evaluation, places: Places, count: float) -> str:
     left = np.setdiff1d(paths.directions_along(paths.path(places[0], places[-1])), paths.directions_along(places))
     full = (evaluation.section_trains[left] + count) / capacity[left].clip(min=1e-9)
     if not len(left) or full.max() < _NEARLY_FULL:
-        return "avoids no full line: it suits the other blocks"
+        return "avoids no full line, but suits the plan's blocks"
     worst = left[full.argmax()]
     load = f"{trains_text(evaluation.section_trains[worst])} trains a day of {trains_text(capacity[worst])}"
     return f"avoids {evaluation.case.railway.direction_name(worst)}, which has {load}"

@@ -13,7 +13,7 @@ from tfp_core.model.case import Case
 from tfp_core.model.demand import demand_of
 from tfp_core.model.plan import UNSET
 from tfp_core.model.reduction import CARRIED, Fate
-from tfp_core.model.route_text import route_text
+from tfp_core.model.route_names import route_text
 from tfp_core.report.headings import keyed
 from tfp_core.report.plan_tables import chance_key
 

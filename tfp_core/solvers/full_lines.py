@@ -6,7 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from tfp_core.evaluation.reliability import CHOOSE, Trial, load_on_share, stream
+from tfp_core.evaluation.reliability import CHOOSE, load_on_share, stream
+from tfp_core.model.arrays import summing
 from tfp_core.model.case import Case
 from tfp_core.model.column import TOLERANCE, Model
 from tfp_core.model.demand import RangeDemand
@@ -19,6 +20,8 @@ from tfp_core.solvers.problem import Problem
 _MOST_LINES, _MOST_EXAMINED = 12, 200
 # Simulated days from which a margin is read.
 _MARGIN_DAYS = 20_000
+# Standard deviations. A line with more room than this is taken to hold often enough.
+_BUSY_DAY = 4.0
 # The maximum detour that is offered: at least this, in these steps.
 _USUAL_DETOUR, _DETOUR_STEP = 1.2, 0.1
 
@@ -68,31 +71,40 @@ def _trains_needed(problem: Problem) -> tuple[np.ndarray, Message]:
     limits, when = problem.limits, Message("at_mean_flows", "at mean flows")
     if not limits.on_line.any():
         return np.zeros(len(limits)), when
-    loads = problem.unsorted.loads
+    traffic, flows = problem.unsorted, limits.flows
+    needed, weights = traffic.loads, traffic.load_weights
+    fluctuates = problem.model == "omdd" and problem.fluctuates
     if problem.routed:
-        needed, reach = (
-            np.where(limits.on_line, limits.lines.off_plan_trains[limits.direction], 0),
-            problem.settings.max_detour,
-        )
-        for row in list(_short(problem, loads))[:_MOST_EXAMINED]:
-            bound = _ways_around(problem, row) > reach + TOLERANCE
-            needed[row] += problem.demand.mean[bound].sum() / problem.settings.train_size
-        return needed, Message("by_any_routes", "at mean flows, whatever the routes,")
-    if problem.model == "omdd" and not _short(problem, loads):
+        busy = needed + fluctuates * _BUSY_DAY * flows.spread(weights)
+        weights = _unavoidable(problem, list(_short(problem, busy))[:_MOST_EXAMINED])
+        needed, when = weights @ flows.mean, Message("by_any_routes", "at mean flows, whatever the routes,")
+    if fluctuates and not _short(problem, needed):
         when = Message("to_hold_on", "to hold on {level:.1%} of days", level=problem.settings.gamma)
-        return loads + _line_margins(problem), when
-    return loads, when
+        return needed + _line_margins(problem, weights, needed), when
+    return needed, when
+
+
+def _unavoidable(problem: Problem, rows: list[int]) -> sparse.csr_array:
+    """Sums the flows into the trains that are on each line in every plan. Only these rows count the plan's own."""
+    limits = problem.limits
+    bound = [np.flatnonzero(_ways_around(problem, row) > problem.settings.max_detour + TOLERANCE) for row in rows]
+    pairs, shape = np.concatenate([np.zeros(0, dtype=int), *bound]), (len(limits), len(limits.flows.mean))
+    planned = summing(np.repeat(rows, list(map(len, bound))).astype(int), pairs, shape, 1 / problem.settings.train_size)
+    at_stations = sparse.csr_array((np.count_nonzero(~limits.on_line), shape[1]))
+    return sparse.csr_array(planned + sparse.vstack([at_stations, limits.off_plan_weights]))
 
 
 def _ways_around(problem: Problem, row: int) -> np.ndarray:
     """For each pair, its shortest way that avoids a line, as a multiple of its default path."""
     junctions, demand, running = problem.junctions, problem.demand, problem.network.running
     edge = junctions.edge_of[problem.limits.direction[row]]
-    graph = sparse.dok_array(junctions.graph(np.where(np.arange(junctions.count) == edge, np.inf, junctions.cost)))
+    costs = {ends: junctions.cost[other] for ends, other in junctions.between.items() if other != edge}
     for ends, route in problem.case.route_book.for_blocks.items():
         if edge not in junctions.edges(route):
-            graph[ends] = running[ends]
-    around = dijkstra(graph.tocsr(), indices=np.arange(problem.size))
+            costs[ends] = running[ends]
+    start, end = np.reshape(list(costs), (-1, 2)).T.astype(np.int32)
+    graph = summing(start, end, (junctions.size,) * 2, list(costs.values()))
+    around = dijkstra(graph, indices=np.arange(problem.size))
     return np.asarray(around[demand.origin, demand.destination] / running[demand.origin, demand.destination])
 
 
@@ -116,17 +128,21 @@ def _detour_for(problem: Problem, short: dict[int, float]) -> float | None:
     return round(max(_USUAL_DETOUR, math.ceil(least / _DETOUR_STEP - 1e-9) * _DETOUR_STEP), 6)
 
 
-def _line_margins(problem: Problem) -> np.ndarray:
+def _line_margins(problem: Problem, weights: sparse.csr_array, mean: np.ndarray) -> np.ndarray:
     """For each limit of a line, the trains above its mean that it surely needs room for at the model's level."""
-    traffic, flows, level = problem.unsorted, problem.limits.flows, problem.settings.gamma
+    limits, flows, level = problem.limits, problem.limits.flows, problem.settings.gamma
+    margins, chance = np.zeros(len(limits)), Chance(problem)
     if isinstance(flows, RangeDemand) and level == 1:
-        return np.asarray(traffic.load_weights @ flows.half_width)
-    margins, chance = np.zeros(len(problem.limits)), Chance(problem)
-    rows = np.flatnonzero(1 - chance.lines.chance < level - chance.doubt(level) - 1e-12)
-    trial, rng = Trial(traffic, rows), stream(problem.settings.seed, CHOOSE)
-    simulated = min(chance.days, _MARGIN_DAYS)
-    days = flows.simulate(trial.pairs, simulated, rng) if isinstance(flows, RangeDemand) else [flows.seen[trial.pairs]]
-    for row, departures in zip(rows, np.hstack([trial.weights @ chunk for chunk in days]), strict=True):
-        least = problem.limits.allowed[row] - traffic.loads[row] + 2 * TOLERANCE
-        margins[row] = max(load_on_share(departures, level), least)
+        return np.asarray(weights @ flows.half_width)
+    if problem.routed:
+        rows = np.flatnonzero(limits.on_line & (mean + _BUSY_DAY * flows.spread(weights) > limits.allowed))
+    else:
+        rows = np.flatnonzero(1 - chance.lines.chance < level - chance.doubt(level) - 1e-12)
+    pairs, simulated = np.unique(weights[rows].indices), min(chance.days, _MARGIN_DAYS)
+    rng = stream(problem.settings.seed, CHOOSE)
+    days = flows.simulate(pairs, simulated, rng) if isinstance(flows, RangeDemand) else [flows.seen[pairs]]
+    for row, departures in zip(rows, np.hstack([weights[rows][:, pairs] @ chunk for chunk in days]), strict=True):
+        spare = limits.allowed[row] - mean[row] + TOLERANCE
+        if not problem.routed or chance.verdict(np.mean(departures <= spare), level, simulated) == "fails":
+            margins[row] = max(load_on_share(departures, level), spare + TOLERANCE)
     return margins

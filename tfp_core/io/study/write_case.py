@@ -19,7 +19,7 @@ from tfp_core.model.case import Case
 from tfp_core.model.column import Column
 from tfp_core.model.history import History
 from tfp_core.model.plan import Plan
-from tfp_core.model.route_text import route_text
+from tfp_core.model.route_names import route_text
 from tfp_core.model.schema import in_use
 from tfp_core.model.shipments import Shipments
 from tfp_core.model.unchecked import route_rows, rows_of, table_of

@@ -15,7 +15,7 @@ from tfp_core.model.column import BadCell, Column
 from tfp_core.model.messages import Message, listed
 from tfp_core.model.network import Network
 from tfp_core.model.plan import UNSET, Pair, Plan
-from tfp_core.model.route_text import not_a_path, route_text, stations_in, with_ends
+from tfp_core.model.route_names import not_a_path, route_text, stations_in, with_ends
 
 ROUTING_KEYS = ("station", "destination", "next")
 BLOCK_KEYS = ("from", "to")

@@ -8,7 +8,7 @@ from tfp_core.model.checks.rows import Checker
 from tfp_core.model.column import BadCell
 from tfp_core.model.messages import Message
 from tfp_core.model.network import Network
-from tfp_core.model.route_text import not_a_path, stations_in, with_ends
+from tfp_core.model.route_names import not_a_path, stations_in, with_ends
 
 
 def routes_in(check: Checker, network: Network) -> tuple[tuple[str, ...], ...]:
