@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import TypeVar
 
 from tfp_core.analysis.blocks import route_blocks
-from tfp_core.io.formats.source import Source, Upload
-from tfp_core.io.log import Ambiguous, Reading
+from tfp_core.io.formats.source import Source, Upload, legible
+from tfp_core.io.log import Ambiguous, Reading, by_table
 from tfp_core.io.options import NO_OPTIONS, ReadOptions
 from tfp_core.io.study.plan_files import read_plan
 from tfp_core.io.study.read_case import read_study
+from tfp_core.io.study.sample_cases import samples
 from tfp_core.io.tables.flows import read_flows
 from tfp_core.io.tables.history_files import read_history
 from tfp_core.io.tables.ranges import read_ranges
@@ -24,8 +25,8 @@ log = logging.getLogger("tfp_core")
 
 
 def _logged(reading: Reading[T], notes_level: int = logging.INFO) -> T:
-    for note in reading.notes:
-        log.log(notes_level, note)
+    for line in by_table(reading.notes):
+        log.log(notes_level, line)
     for warning in reading.warnings:
         log.warning(warning)
     return reading.value
@@ -44,18 +45,22 @@ def load_case(
     `options` describe the replacing files. They apply to the case itself if there are none, or if it needs them.
     """
     needs_flows = not (flows or history)
+    is_sample = isinstance(source, str) and source in samples() and not Path(source).exists()
+    level = logging.DEBUG if is_sample else logging.INFO
     try:
-        study = _logged(
-            read_study(source, NO_OPTIONS if flows or history or ranges else options, needs_flows), logging.DEBUG
-        )
+        study = _logged(read_study(source, NO_OPTIONS if flows or history or ranges else options, needs_flows), level)
     except Ambiguous:
-        study = _logged(read_study(source, options, needs_flows), logging.DEBUG)
+        study = _logged(read_study(source, options, needs_flows), level)
     case = study.case or build_case(study.draft or Tables())
     given = {"flows": flows, "history": history, "ranges": ranges}
     if not any(given.values()):
         return case
     directory = case.railway.directory
-    files = {table: file.name if isinstance(file, Upload) else Path(file).name for table, file in given.items() if file}
+    files = {
+        table: file.name if isinstance(file, Upload) else legible(Path(file).name)
+        for table, file in given.items()
+        if file
+    }
     tables, demand = (
         replace(tables_of(case), files=files),
         "history" if history else "flows" if flows else case.settings.demand,

@@ -8,7 +8,7 @@ from collections import OrderedDict
 import streamlit as st
 
 from tfp_core import InputError, load_case, solve
-from tfp_core.io import Autosave
+from tfp_core.io import AnswerBook, Autosave
 from tfp_core.model import Study
 from tfp_ui.autosaver import Autosaver
 from tfp_ui.workspace import Workspace
@@ -33,6 +33,10 @@ def _visitor() -> str:
 def renew_cookie() -> None:
     cookie = f"{COOKIE}={_visitor()}; path=/; max-age={400 * 86400}; SameSite=Lax"
     st.html(f"<script>document.cookie = '{cookie}'</script>", unsafe_allow_javascript=True)
+
+
+def answer_book() -> AnswerBook:
+    return AnswerBook(Autosave(_visitor()).path.with_suffix(".answers.json"))
 
 
 def workspace() -> Workspace:

@@ -75,7 +75,7 @@ def test_layouts(read, text):
         ("o,d,cars\n1,2,1\n1,3,2\n2,1,3\n2,3,4\n3,1,5\n3,2,6", "1 = A, 2 = B"),
         (",A,B,C\n" + BODY + "Total,8,9,6", "row 5, column B: The total is 9, but the cells add up to 7"),
         ("o,d,cars\n" + LONG + "Total,,25", "The total is 25, but the rows add up to 21"),
-        ("Freight (tonnes per year)\n,A,B,C\n" + BODY, "suggests another unit"),
+        ("Freight (tonnes)\n,A,B,C\n" + BODY, "suggests another unit"),
         (",A,B,C\nA,0,1,2\nB,3,0,4\nC,5,6", "Row 4 has fewer cells"),
     ],
 )
@@ -164,7 +164,7 @@ def test_an_unknown_export_is_mapped(read):
         (",A,B,C\nA,0,-1,2", "row 2, column B: '-1' is out of range"),
         (",A,B,C\nA,0,5%,2", "'5%' is not a number"),
         (",A,B,C\nA,0,2000000,2", "A→B has 2,000,000"),
-        (",A,B,C\nA,1,2,", "row 2, column A: Cars from a station to itself"),
+        (",A,B,C\nA,1,2,", "row 2, column A: The row looks shifted"),
         (",A,B,C\nA,0,1,5,2", "row 1, column E: The column has numbers but no station"),
         (",A,B,C\n" + BODY + "a,0,1,1", "row 5: 'a' is already in row 2"),
         (",A,B,b\nA,0,1,2", "column D: 'b' has two columns"),
@@ -178,13 +178,12 @@ def test_an_unknown_export_is_mapped(read):
         (LONG, "No header was found"),
         ("o,d,cars\n", "no rows below the header"),
         ("o,d,cars\nA,B,12,5", "row 2, column D: '5' has no header"),
-        ("o,d,cars\nA,A,12", "row 2, column d: Both ends"),
         ("o,d,cars\nA,X,1\nB,X,1", "row 2, column d: 'X' is not a station.*2 times"),
         ("o,d,cars\nA,B,1\n,C,1", "row 3, column o: The cell is empty"),
-        ("o,d,cars (loaded),cars (empty)\nA,B,1,2", "which column holds cars"),
+        ("o,d,cars (north),cars (south)\nA,B,1,2", "which column holds cars"),
         ("o,d,volume (t)\nA,B,1", "tonnes per car"),
-        ("o,d,cars (per year)\nA,B,1", "The unit is 'per year'"),
-        ("o,d,cars\n,,per month\nA,B,1", "for a month"),
+        ("o,d,cars (trains per year)\nA,B,1", "The unit is 'trains per year'"),
+        ("Annual flows\no,d,cars\nA,B,1", "Say what period"),
         ("date,o,d,cars\n2025-01-01,A,B,1\n2025-01-02,A,B,1", "as history"),
     ],
 )
@@ -225,7 +224,7 @@ def test_the_sheet_is_found_or_asked_for(make):
     book = make.xlsx({"2024": one, "2025": two})
     with pytest.raises(Ambiguous) as asked:
         read_flows(book, ABC)
-    assert (asked.value.option, list(asked.value.choices)) == ("sheet", ["2024", "2025"])
+    assert (asked.value.option, list(asked.value.choices)) == ("sheet", ["2024", "2025", "*"])
     assert read_flows(book, ABC, ReadOptions(sheet="2025")).value[0, 1] == 2
 
 

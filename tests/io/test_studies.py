@@ -69,7 +69,7 @@ def test_the_faults_of_all_tables_come_at_once(china_rows, uploads):
         (lambda t: t["stations"][0].__setitem__(7, "Tracks"), "Columns G and H both hold tracks"),
         (lambda t: t["stations"].append(["NEW"]), "row 10, column assembling_parameter"),
         (lambda t: t["stations"].extend([f"S{i}", 1, 1, 1] for i in range(400)), "408 yards.*limit is 400"),
-        (lambda t: t["sections"][0].__setitem__(2, "District train (min)"), "The unit is 'min'"),
+        (lambda t: t["sections"][0].__setitem__(2, "District train (km)"), "The unit is 'km'"),
         (lambda t: t.update(baseline=[["from", "to"], ["AK", "ZZ"]]), "baseline needs"),
     ],
 )

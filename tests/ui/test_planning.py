@@ -7,6 +7,7 @@ import pytest
 
 from tests.cases import china8
 from tests.conftest import ROOT
+from tests.io.layouts import PAIRS, as_csv
 from tfp_core import load_case, solve
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -180,3 +181,30 @@ def test_a_long_solve_shows_progress_and_stop_keeps_its_plan(visitor):
     expect(visitor.text("A workable plan, not proved optimal")).to_be_visible()
     starts = visitor.diagram().evaluate("edges.get().filter(e => e.heads).map(e => e.from)")
     assert len(set(starts)) == 1
+
+
+def test_a_reading_is_corrected_in_the_preview_and_remembered(visitor, tmp_path):
+    for month, times in (("March", 1), ("April", 2)):
+        rows = [[b, a, 7 * n * times, 3, year] for a, b, n in PAIRS for year in (2024, 2025)]
+        (tmp_path / f"{month}.csv").write_bytes(
+            as_csv([[f"{month} report"], ["from", "to", "cars", "more", "year"], *rows])
+        )
+    visitor.open("Demand")
+    visitor.upload(tmp_path / "March.csv")
+    visitor.text("'2025' alone").click()
+    expect(visitor.text("times what the yards' tracks take")).to_be_visible()
+    visitor.choose("The amounts are for", "a week")
+    expect(visitor.text("AK sends 164 cars a day to XA.")).to_be_visible()
+    visitor.text("Swap origins and destinations").click()
+    expect(visitor.text("AK sends 132 cars a day to XA.")).to_be_visible()
+    expect(visitor.text("hold numbers and were not read: more")).to_be_visible()
+    expect(visitor.text("Columns or sheets to add up")).to_be_visible()
+    visitor.settle()
+    visitor.press("Apply")
+
+    visitor.upload(tmp_path / "April.csv")
+    expect(visitor.text("Read with your answers about March.csv")).to_be_visible()
+    expect(visitor.text("AK sends 264 cars a day to XA.")).to_be_visible()
+    visitor.page.screenshot(path=tmp_path / "remembered.png")
+    visitor.press("Forget them")
+    expect(visitor.text("Say which to keep")).to_be_visible()

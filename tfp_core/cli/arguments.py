@@ -17,6 +17,10 @@ READING = {
     "triangle": "A matrix filled on one side only: one_way or both_ways.",
     "date_order": "dmy or mdy.",
     "period": "Whether a row of history is a day or a month.",
+    "amounts_per": "What period the amounts are for: day, week, ten_days, month, quarter or year.",
+    "time_unit": "What the times of stations and sections are in: hours or minutes.",
+    "hidden_rows": "Rows that a sheet hides or filters out: skip or keep.",
+    "slash": "What 99/33 means: add is 132 cars, first is 99, second is 33.",
 }
 
 
@@ -80,6 +84,16 @@ def _common() -> argparse.ArgumentParser:
     )
     reading.add_argument("--columns", type=_mapping, default={}, metavar="date=A,…", help="The file's own headers.")
     reading.add_argument("--tonnes-per-car", type=float, metavar="N", help="The file counts tonnes, not cars.")
+    reading.add_argument("--swap", action="store_true", default=None, help="Swap origins and destinations.")
+    reading.add_argument("--one-car-per-row", action="store_true", default=None, help="Each row is one car.")
+    reading.add_argument("--add", action="append", metavar="A+B", help="The columns or sheets to add up.")
+    reading.add_argument(
+        "--keep", action="append", metavar="year=2025", help="The rows to keep. Or =mean, or =* for all."
+    )
+    reading.add_argument(
+        "--speed", type=float, metavar="N", help="km/h of a district train, where sections have only km."
+    )
+    reading.add_argument("--pickup-speed", type=float, metavar="N", help="The same for a pickup train.")
     return common
 
 

@@ -40,7 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with output.messages_on_stderr(), _stop_on_interrupt() as stop:
+        with output.messages_on_stderr() as args.warnings, _stop_on_interrupt() as stop:
             return {"solve": _solve, "compare": _compare, "evaluate": _evaluate}[args.command](args, stop)
     except InputError as error:
         print(error, file=sys.stderr)
@@ -91,9 +91,9 @@ def _solve(args: argparse.Namespace, stop: threading.Event) -> int:
         with output.progress() as progress:
             result = solve(case, args.model, stop=stop, progress=progress)
     for reason in result.reasons if args.json else ():
-        log.warning(reason)
+        log.info(reason)
     if args.json:
-        output.show_json(as_json.of_result(result))
+        output.show_json(as_json.of_result(result) | {"warnings": args.warnings})
     else:
         output.show_plan(result.evaluation, result)
     if args.excel:
@@ -129,7 +129,7 @@ def _compare(args: argparse.Namespace, stop: threading.Event) -> int:
     if points and not comparison.results:
         raise InputError(points[0].error or points[0].why_no_plan)
     if args.json:
-        output.show_json(as_json.of_comparison(comparison))
+        output.show_json(as_json.of_comparison(comparison) | {"warnings": args.warnings})
     elif points:
         output.show(output.table(summaries.comparison(points)))
         if frontier:
@@ -143,9 +143,9 @@ def _evaluate(args: argparse.Namespace, _: threading.Event) -> int:
     case = case_from(args)
     evaluation = evaluate(case, load_plan(args.plan, case, options=plan_options(args)))
     for line in (*evaluation.overloads, *evaluation.broken_rules) if args.json else ():
-        log.warning(line)
+        log.info(line)
     if args.json:
-        output.show_json(as_json.of_evaluation(evaluation))
+        output.show_json(as_json.of_evaluation(evaluation) | {"warnings": args.warnings})
     else:
         output.show_plan(evaluation)
     if args.excel:

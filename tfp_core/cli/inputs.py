@@ -1,6 +1,8 @@
 """From the command's arguments to a case."""
 
 import argparse
+import re
+from dataclasses import fields
 
 from tfp_core.api import load_case, load_plan
 from tfp_core.cli import arguments
@@ -21,13 +23,16 @@ def how_to_answer(question: Ambiguous) -> str:
         return f"Add {flag} {mapping}, and --tonnes-per-car N if the file counts tonnes."
     if question.option == "origins_in_columns":
         return f"Add {flag} or --no-origins-in-columns."
-    choices = [f"{flag} {value} ({label})" for value, label in question.choices.items()]
-    return f"Add {' or '.join(choices) or flag}."
+    if question.option == "one_car_per_row":
+        return f"Add {flag} if so."
+    quoted = {
+        f'"{value}"' if re.search(r"[\s*()&|<>]", value) else value: label for value, label in question.choices.items()
+    }
+    return f"Add {' or '.join(f'{flag} {value} ({label})' for value, label in quoted.items()) or f'{flag} N'}."
 
 
 def _options(args: argparse.Namespace) -> ReadOptions:
-    names = (*arguments.READING, "origins_in_columns", "columns", "tonnes_per_car")
-    return ReadOptions(**{name: getattr(args, name) for name in names})
+    return ReadOptions(**{each.name: getattr(args, each.name) for each in fields(ReadOptions)})
 
 
 def plan_options(args: argparse.Namespace) -> ReadOptions:

@@ -90,13 +90,28 @@ def show_plan(evaluation: Evaluation | None, result: Result | None = None) -> No
     show("", table(plan_tables.blocks(evaluation, most_flows=4)))
 
 
+class _Messages(logging.StreamHandler):
+    """Marks each warning as one, and keeps it for the JSON."""
+
+    def __init__(self) -> None:
+        super().__init__(sys.stderr)
+        self.warnings: list[str] = []
+
+    def format(self, record: logging.LogRecord) -> str:
+        if record.levelno < logging.WARNING:
+            return record.getMessage()
+        self.warnings.append(record.getMessage())
+        return f"Warning: {record.getMessage()}"
+
+
 @contextmanager
-def messages_on_stderr() -> Iterator[None]:
-    handler, level = logging.StreamHandler(sys.stderr), log.level
+def messages_on_stderr() -> Iterator[list[str]]:
+    """Gives the list of the warnings so far."""
+    handler, level = _Messages(), log.level
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
-        yield
+        yield handler.warnings
     finally:
         log.removeHandler(handler)
         log.setLevel(level)

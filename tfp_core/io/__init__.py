@@ -1,8 +1,10 @@
 """Reading and writing files. Nothing outside this package touches one."""
 
 from tfp_core.io.formats.source import Upload
-from tfp_core.io.log import Ambiguous, Reading
-from tfp_core.io.options import ReadOptions
+from tfp_core.io.layouts import layout_of
+from tfp_core.io.log import Ambiguous, Reading, by_table
+from tfp_core.io.options import LISTS, ReadOptions
+from tfp_core.io.study.answer_book import AnswerBook
 from tfp_core.io.study.autosave import Autosave
 from tfp_core.io.study.plan_files import read_plan
 from tfp_core.io.study.read_case import read_study
@@ -10,6 +12,7 @@ from tfp_core.io.study.sample_cases import sample_history, samples
 from tfp_core.io.study.template import template
 from tfp_core.io.study.write_case import write_inputs
 from tfp_core.io.study.write_work import write_study
+from tfp_core.io.tables.figures import with_codes
 from tfp_core.io.tables.flows import Flows, read_flows, write_flows
 from tfp_core.io.tables.history_files import read_history, write_history
 from tfp_core.io.tables.ranges import read_ranges
@@ -17,12 +20,16 @@ from tfp_core.io.tables.small_tables import DECLARED, read_table
 
 __all__ = [
     "DECLARED",
+    "LISTS",
     "Ambiguous",
+    "AnswerBook",
     "Autosave",
     "Flows",
     "ReadOptions",
     "Reading",
     "Upload",
+    "by_table",
+    "layout_of",
     "read_flows",
     "read_history",
     "read_plan",
@@ -32,6 +39,7 @@ __all__ = [
     "sample_history",
     "samples",
     "template",
+    "with_codes",
     "write_flows",
     "write_history",
     "write_inputs",

@@ -1,11 +1,11 @@
 """What a reader asks, and what it reports."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, NoReturn, TypeVar
 
 from tfp_core.model.errors import Fault, InputError
-from tfp_core.model.messages import Message
+from tfp_core.model.messages import Message, together
 
 T = TypeVar("T")
 
@@ -17,6 +17,7 @@ class Ambiguous(InputError):
     """The file can be read in more than one way. Set `option` of ReadOptions to a key of `choices`.
 
     For the option `columns`, `choices` holds the file's headers and `needed` the names to map onto them.
+    With no `choices`, the answer is a number.
     """
 
     def __init__(
@@ -34,11 +35,15 @@ class Ambiguous(InputError):
 
 @dataclass(frozen=True)
 class Reading(Generic[T]):
-    """What a file held. `notes` say how it was read; `warnings` what the planner should check."""
+    """What a file held. `notes` say how it was read; `warnings` what the planner should check.
+
+    `offers` has what the options `add` and `keep` could name in this file.
+    """
 
     value: T
     notes: tuple[Message, ...] = ()
     warnings: tuple[Message, ...] = ()
+    offers: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
 
 @dataclass
@@ -50,6 +55,8 @@ class Log:
     notes: list[Message] = field(default_factory=list)
     warnings: list[Message] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
+    offers: dict[str, list[str]] = field(default_factory=dict)
+    sheet: str = ""
 
     def _placed(self, message: Message, row: Any, column: str) -> Fault:
         return Fault(message, self.table, None if row is None else int(row), column, self.file)
@@ -60,6 +67,17 @@ class Log:
     def warn(self, message: Message, row: Any = None, column: str = "") -> None:
         if len(self.warnings) < MOST_FAULTS:
             self.warnings.append(self._placed(message, row, column).placed)
+
+    def offer(self, option: str, answers: Iterable[str]) -> None:
+        self.offers[option] = list(dict.fromkeys([*self.offers.get(option, ()), *answers]))
+
+    def absorb(self, other: "Log") -> None:
+        """Take in what was said about another sheet of the same table."""
+        other.check()
+        if other is not self:
+            self.warnings += other.warnings
+            for option, answers in other.offers.items():
+                self.offer(option, answers)
 
     def fault(self, message: Message, row: Any = None, column: str = "") -> None:
         if len(self.faults) < MOST_FAULTS:
@@ -85,4 +103,15 @@ class Log:
 
     def finish(self, value: T) -> Reading[T]:
         self.check()
-        return Reading(value, tuple(self.notes), tuple(self.warnings))
+        return Reading(value, tuple(self.notes), tuple(self.warnings), self.offers)
+
+
+def by_table(notes: Sequence[Message]) -> list[Message]:
+    """The notes about each table of a whole case become one."""
+    tables: dict[str, list[Message]] = {}
+    for note in (note for note in notes if note.kind == "table_note"):
+        tables.setdefault(note.values["table"], []).append(note.values["note"])
+    joined = [
+        Message("table_note", "{table}: {note}", table=table, note=together(*said)) for table, said in tables.items()
+    ]
+    return [*(note for note in notes if note.kind != "table_note"), *joined]

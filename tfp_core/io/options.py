@@ -2,11 +2,12 @@
 
 import codecs
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from tfp_core.model.errors import Fault, InputError
-from tfp_core.model.messages import Message
+from tfp_core.model.messages import Message, Series
+from tfp_core.model.names import fold
 
 _ANSWERS = {
     "decimal": (".", ","),
@@ -14,7 +15,16 @@ _ANSWERS = {
     "triangle": ("one_way", "both_ways"),
     "date_order": ("dmy", "mdy"),
     "period": ("day", "month"),
+    "amounts_per": ("day", "week", "ten_days", "month", "quarter", "year"),
+    "time_unit": ("hours", "minutes"),
+    "hidden_rows": ("skip", "keep"),
+    "slash": ("add", "first", "second"),
 }
+_YES_OR_NO = ("origins_in_columns", "swap", "one_car_per_row")
+# The options to which each answer adds an entry.
+LISTS = ("add", "keep")
+# As a sheet, or a value to keep: all of them, added up. As a value to keep: their mean.
+ALL, MEAN = "*", "mean"
 _MAPPABLE = ("date", "origin", "destination", "cars", "range", "tonnes", "commodity")
 
 
@@ -32,23 +42,36 @@ class ReadOptions:
     period: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     tonnes_per_car: float | None = None
+    swap: bool | None = None
+    amounts_per: str | None = None
+    time_unit: str | None = None
+    add: Sequence[str] = ()
+    keep: Sequence[str] = ()
+    one_car_per_row: bool | None = None
+    hidden_rows: str | None = None
+    slash: str | None = None
+    speed: float | None = None
+    pickup_speed: float | None = None
 
     def __post_init__(self) -> None:
         # The choices of a question are text, and each must be usable as the answer.
-        if isinstance(answer := self.origins_in_columns, str):
-            object.__setattr__(self, "origins_in_columns", {"true": True, "false": False}.get(answer.lower(), answer))
+        for name in _YES_OR_NO:
+            if isinstance(answer := getattr(self, name), str):
+                object.__setattr__(self, name, {"true": True, "false": False}.get(answer.lower(), answer))
+        for name in LISTS:
+            answer = getattr(self, name) or ()
+            object.__setattr__(self, name, (answer,) if isinstance(answer, str) else tuple(answer))
         object.__setattr__(self, "columns", dict(self.columns or {}))
         problems = [
             Message(
                 "no_such_answer",
-                "'{answer}' is no answer for {option}. Give '{first}' or '{second}'.",
+                "'{answer}' is no answer for {option}. Give {answers: or }.",
                 answer=getattr(self, name),
                 option=name,
-                first=first,
-                second=second,
+                answers=Series(map(repr, answers)),
             )
-            for name, (first, second) in _ANSWERS.items()
-            if getattr(self, name) not in (None, first, second)
+            for name, answers in _ANSWERS.items()
+            if getattr(self, name) not in (None, *answers)
         ]
         problems += [
             Message(
@@ -60,8 +83,12 @@ class ReadOptions:
             for name in self.columns
             if name not in _MAPPABLE
         ]
-        if self.origins_in_columns not in (None, True, False):
-            problems.append(Message("not_true_or_false", "origins_in_columns must be true or false."))
+        for name in (name for name in _YES_OR_NO if getattr(self, name) not in (None, True, False)):
+            problems.append(Message("not_true_or_false", "{option} must be true or false.", option=name))
+        for text in (text for text in self.keep if "=" not in text):
+            problems.append(Message("keep_unclear", "'{text}' names no rows. Write it as year=2025.", text=text))
+        if any(speed is not None and not 1 <= speed <= 500 for speed in (self.speed, self.pickup_speed)):
+            problems.append(Message("speed_out_of_range", "A speed must be from 1 to 500 km/h."))
         if self.tonnes_per_car is not None and not 0.001 <= self.tonnes_per_car < math.inf:
             problems.append(Message("tonnes_not_positive", "Tonnes per car must be a number above zero."))
         if self.encoding is not None and not _is_text_encoding(self.encoding):
@@ -74,6 +101,16 @@ class ReadOptions:
             )
         if problems:
             raise InputError(map(Fault, problems))
+
+    def added(self, names: Iterable[str]) -> list[str]:
+        """Those of some columns or sheets that are to be added up."""
+        wanted = {fold(part) for text in self.add for part in (text, *text.split("+"))}
+        return [name for name in names if name and fold(name) in wanted]
+
+    def kept(self, column: str) -> set[str]:
+        """The values whose rows are to be kept, folded. Empty if nothing is said about the column."""
+        start = fold(column) + "="
+        return {fold(text)[len(start) :].strip() for text in self.keep if column and fold(text).startswith(start)}
 
 
 def _is_text_encoding(name: str) -> bool:

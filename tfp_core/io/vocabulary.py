@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
+from tfp_core.io.units import MINUTES, factor, span_in, words
 from tfp_core.model import schema
 from tfp_core.model.column import Column
 from tfp_core.model.names import fold
@@ -30,9 +31,44 @@ _UNIT = re.compile(r"(.+?)\s*(?:[(\[](.*)[)\]]|,(.*)|(%))")
 
 TONNES = re.compile(r"\b(t|tu|kt|tons?|tonnes?|tonnage|toneladas|т|тонны?)\b|吨")
 CAR_WORDS = re.compile(r"cars?(?![a-z])|carload|wagon|车|辆|вагон")
-PER_DAY = re.compile(r"(/|per[ _]?|a )(day|d)\b|daily|/日|/天|日均|сут")
 PER_MONTH = re.compile(r"month|月|мес")
-NOT_DAILY = re.compile(r"(/|per |a |в |за )(month|year|week|月|年|мес|год)|monthly|annual|thousand|тыс|万")
+LOADED = re.compile(r"loaded|laden|\bloads\b|carloads|\bfull\b|重车|^重$|груж|carregad|beladen")
+EMPTY = re.compile(r"empt(y|ies)|\bmty\b|空车|^空$|порож|\bпор\b|vazio|\bleer")
+OF_WHICH = re.compile(r"of which|thereof|\bincl(\.|uding|\b)|в т\.? ?ч\b|в том числе|из них|其中|davon")
+# Values of a column that say which version of a figure a row holds, or that it does not count.
+VERSIONS = re.compile(
+    r"\b(plan(ned)?|actuals?|fact|forecast|budget|target|estimated?|draft|revised|cancell?ed|rejected|scenario|variant)\b"
+    r"|план|факт|прогноз|отмен|вариант|计划|实际|实绩|预测|取消|方案"
+)
+CAR_NUMBER = re.compile(r"(car|wagon|vehicle)s? ?(no\b|nr\b|num|id\b|#|initial)|车号|(номер|no) ?вагона")
+DATE_WORDS = re.compile(
+    r"\b(date|year|yr|month|week|quarter|period)\b|дата|\bгод\b|месяц|период|日期|年份|年度|月份|^年$"
+)
+ORIGIN_WORDS = re.compile(
+    r"\b(from|de|von|o)\b|orig|source|\bsend|shipp|dispatch|depart|forward|consignor|\bloading|отправ|откуда|погруз|发|始|起"
+)
+DESTINATION_WORDS = re.compile(
+    r"\b(to|para|nach|d)\b|dest|receiv|consignee|arriv|unload|назнач|\bкуда|получ|прибыт|выгруз|到|终|目的"
+)
+_CODES = {
+    "id",
+    "code",
+    "stationid",
+    "stationcode",
+    "yardid",
+    "yardcode",
+    "uic",
+    "esr",
+    "код",
+    "кодстанции",
+    "еср",
+    "кодеср",
+}
+_CODES |= {"站码", "代码", "车站代码", "电报码", "略码"}
+# A unit that follows a header's words without brackets.
+_UNIT_TAIL = re.compile(
+    r"(.+?)[ _]*((?:/|\b(?:per|an?|in|в|за) |每).+|\b(?:min(?:ute)?s?|мин\w*|yearly|monthly|weekly))"
+)
 _WRONG_UNITS = {
     "h": re.compile(r"min|sec|^[sd]$|day|分|秒|天|мин|сут|km|км"),
     "km": re.compile(r"^mi|^m$|^met|英里"),
@@ -67,14 +103,18 @@ def match(text: str, declared: Sequence[Column]) -> Match | None:
     spellings = _spellings(tuple(declared))
     if (split := _UNIT.fullmatch(fold(text))) and (found := spellings.get(key(split[1]))):
         return Match(found[0], (split[2] or split[3] or split[4] or "").strip(), found[1])
-    found = spellings.get(key(text))
-    return Match(found[0], "", found[1]) if found else None
+    if found := spellings.get(key(text)):
+        return Match(found[0], "", found[1])
+    tail = _UNIT_TAIL.fullmatch(words(text))
+    if tail and (span_in(tail[2]) or MINUTES.search(tail[2])):
+        found = spellings.get(key(tail[1])) or spellings.get(key(tail[1]) + "hours")
+    return Match(found[0], tail[2], True) if tail and found and found[0].unit else None
 
 
 def wrong_unit(column: Column, unit: str) -> bool:
-    """Whether `unit` is one that would change the meaning of the column's numbers."""
+    """Whether `unit` is one that would change the meaning of the column's numbers, and cannot be converted."""
     pattern = _WRONG_UNITS.get(column.unit)
-    return bool(pattern and pattern.search(unit))
+    return bool(pattern and pattern.search(unit)) and factor(column, unit) is None
 
 
 def is_total(text: str, *, alone: bool = False) -> bool:
@@ -92,6 +132,10 @@ def is_row_number(header: str) -> bool:
     return header == "#" or key(header) in _ROW_NUMBERS
 
 
+def is_code(header: str) -> bool:
+    return key(header) in _CODES
+
+
 def is_remark(header: str) -> bool:
     return key(header) in _REMARKS
 
@@ -105,5 +149,5 @@ def known_words() -> frozenset[str]:
         for table in (*tables, schema.SHIPMENTS, schema.ALIASES, schema.COMMODITIES, schema.SETTINGS, SETTINGS_TABLE)
         for column in table
     ]
-    words = [word for c in declared for word in (c.name, c.label, c.heading, *c.aliases)]
-    return frozenset(map(fold, [*words, *_TOTALS]))
+    known = [word for c in declared for word in (c.name, c.label, c.heading, *c.aliases)]
+    return frozenset(map(fold, [*known, *_TOTALS]))

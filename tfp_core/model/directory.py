@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -25,6 +25,8 @@ class Directory:
     commodities: tuple[str, ...] = ()
     loaded: tuple[str, ...] = ()
     keeps_rows: bool = False
+    # Cars a day that each yard's tracks take, for a reader to judge flows by. Empty if they are not to be judged.
+    track_room: tuple[float, ...] = field(default=(), compare=False)
 
     @classmethod
     def of(cls, stations: "Directory | Sequence[str]") -> "Directory":

@@ -49,6 +49,11 @@ class Railway:
             spellings(((station.long_name, station.name) for station in self.stations), self.aliases),
             tuple(commodity.name for commodity in self.commodities),
             tuple(commodity.name for commodity in self.commodities if commodity.tonnes_per_car),
+            track_room=tuple(
+                (math.inf if s.tracks is None else s.tracks * s.cars_per_track)
+                for s in self.stations
+                if s.kind == "yard"
+            ),
         )
 
     @cached_property

@@ -65,12 +65,18 @@ class Tables:
             for alias, name in _readable(self.aliases, schema.ALIASES, "alias", "station")
         )
         goods = _readable(self.commodities, schema.COMMODITIES, "commodity", "tonnes_per_car")
+        yards = _readable(self.stations, schema.STATIONS, "station", "kind", "tracks", "cars_per_track")
         return Directory(
             stations.names,
             tuple(name for name, _, kind in rows if kind != "station"),
             spellings(long, [(alias, stations.names[place]) for alias, place in found if place is not None]),
             tuple(name for name, _ in goods),
             tuple(name for name, load in goods if load),
+            track_room=tuple(
+                np.inf if tracks is None or not cars else tracks * cars
+                for _, kind, tracks, cars in yards
+                if kind != "station"
+            ),
         )
 
 

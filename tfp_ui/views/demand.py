@@ -13,6 +13,7 @@ from tfp_core.analysis import deviation_share
 from tfp_core.io import Flows, Reading, Upload, read_flows, read_ranges, write_flows
 from tfp_core.model import RANGES, SHIPMENTS, Column, Directory
 from tfp_ui import shell, widgets
+from tfp_ui.answers import OF_DEMAND
 from tfp_ui.charts.inputs import heat_map
 from tfp_ui.grids import flow_grid, table_grid
 from tfp_ui.text import file_name, plain
@@ -103,7 +104,7 @@ def _upload(work: Workspace) -> None:
         preview,
         lambda flows, name: work.edit_flows(flows, f"loading {name}"),
         context=directory,
-        offers=("origins_in_columns", "triangle", "tonnes_per_car"),
+        offers=(*OF_DEMAND, "origins_in_columns", "triangle"),
         keeping_names=reader(replace(directory, keeps_rows=True)),
     )
 
@@ -137,7 +138,7 @@ def _own_ranges(work: Workspace) -> None:
         lambda ranges: st.dataframe(ranges, hide_index=True, height=200),
         lambda ranges, name: work.edit(f"loading {name}", ranges=ranges),
         context=directory,
-        offers=("origins_in_columns", "triangle"),
+        offers=("swap", "origins_in_columns", "triangle"),
     )
 
 

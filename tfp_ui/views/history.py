@@ -8,6 +8,7 @@ from tfp_core.analysis import MOST_EXPANDED, deviation_share, expand
 from tfp_core.io import read_history, sample_history, write_history
 from tfp_core.model import SHORTEST_SPLIT, History, days_seen
 from tfp_ui import shell, widgets
+from tfp_ui.answers import OF_DEMAND
 from tfp_ui.charts.inputs import history_totals
 from tfp_ui.text import file_name, plain
 from tfp_ui.uploads import upload
@@ -33,7 +34,7 @@ def history(work: Workspace) -> None:
         lambda days: widgets.chart(history_totals(days, len(days.dates)), "history preview"),
         lambda days, name: _use(work, days, f"loading {name}"),
         context=work.tables.directory,
-        offers=("tonnes_per_car", "period", "date_order"),
+        offers=(*OF_DEMAND, "period", "date_order"),
     )
     if work.tables.history is None and work.tables.name == "china8":
         st.button("Try a synthetic year of history for this sample", on_click=_use_sample, args=(work, names))

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from tfp_core import InputError, ReadOptions
-from tfp_core.io import DECLARED, Reading, Upload, read_table
+from tfp_core.io import DECLARED, Reading, Upload, read_table, with_codes
 from tfp_core.model import ROUTES, SECTIONS, STATIONS, Column, cell_faults, in_use, is_blank
 from tfp_core.report import plan_tables
 from tfp_ui import shell, widgets
@@ -138,10 +138,11 @@ def table_upload(work: Workspace, table: str, label: str) -> None:
         st.dataframe(shown.map(as_text), hide_index=True, placeholder="")
 
     def apply(frame: pd.DataFrame, name: str) -> None:
-        frame = frame.astype(object).set_axis(range(1, len(frame) + 1))
+        coded, frame = frame, frame.astype(object).set_axis(range(1, len(frame) + 1))
         if table == "stations":
             work.edit_stations(frame, [None] * len(frame), f"loading {name}")
+            work.edit(aliases=with_codes(work.tables.aliases, coded))
         else:
             work.edit(f"loading {name}", **{table: frame})
 
-    upload(table, label, read, preview, apply)
+    upload(table, label, read, preview, apply, offers=("time_unit",) * (table in ("stations", "sections")))

@@ -8,6 +8,7 @@ from tfp_core.io import read_study, samples, template, write_study
 from tfp_core.model import Study, Tables, account
 from tfp_core.report import keyed, plan_tables, railway_tables, sentences
 from tfp_ui import shell, widgets
+from tfp_ui.answers import OF_DEMAND
 from tfp_ui.text import file_name, plain
 from tfp_ui.uploads import upload
 from tfp_ui.views import figures
@@ -71,10 +72,11 @@ def starting(work: Workspace) -> None:
         )
     upload(
         "case",
-        "Open a case: one workbook, or the files of all its tables together",
+        "Open a case: one workbook, a zipped folder, or the files of all its tables together",
         read_study,
         _preview,
         lambda study, _: work.open(study, "opening the case"),
+        offers=(*OF_DEMAND, "time_unit"),
         several=True,
     )
 

@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import chain, count, islice
 from typing import Any
 
 import numpy as np
 
 from tfp_core.io.formats import size_limits
+from tfp_core.io.formats.marks import Marks
 from tfp_core.io.log import Log
 from tfp_core.model.column import show_number
 from tfp_core.model.messages import Message
@@ -33,7 +34,7 @@ class Grid:
 
     Cell (r, c) is `values[codes[r, c]]`, and code 0 is the empty cell. Each distinct value is then parsed once,
     however many million rows repeat it. `rows` and `columns` are the places in the file, counted from 1; `lengths`
-    is each row's number of fields, and `separator` is empty for a sheet.
+    is each row's number of fields, and `separator` is empty for a sheet. `marks` has what a sheet hides.
     """
 
     codes: np.ndarray
@@ -42,6 +43,7 @@ class Grid:
     columns: np.ndarray
     lengths: np.ndarray
     separator: str = ""
+    marks: Marks = field(default_factory=Marks)
 
     @property
     def height(self) -> int:
@@ -76,6 +78,9 @@ class Grid:
             number, last = divmod(number - 1, 26)
             letters = chr(65 + last) + letters
         return letters
+
+    def only(self, rows: np.ndarray) -> "Grid":
+        return replace(self, codes=self.codes[rows], rows=self.rows[rows], lengths=self.lengths[rows])
 
     def dense(self) -> np.ndarray:
         """The cells in their places in the file, with None for an empty one."""

@@ -1,32 +1,47 @@
-"""Reading the sheets of Excel workbooks."""
+"""Reading the sheets of workbooks."""
 
+import datetime
 import io
 import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 from xml.etree import ElementTree
 
-from tfp_core.io.formats import size_limits
+from tfp_core.io.formats.archives import ZIP, kind_of
 from tfp_core.io.formats.grid import Grid, grid_of
+from tfp_core.io.formats.marks import Marks
+from tfp_core.io.formats.read_ods import Ods
+from tfp_core.io.formats.sheet_cells import HAS_PASSWORD, cells_of, check_extent, check_unpacked_size
 from tfp_core.io.log import Log
 from tfp_core.model.errors import InputError
 from tfp_core.model.messages import Message
 
-_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_OLE, _ENCRYPTED = b"\xd0\xcf\x11\xe0", "EncryptedPackage".encode("utf-16-le")
+_REFUSED = {
+    "encrypted": HAS_PASSWORD,
+    "xlsb": Message("binary_workbook", "This is a binary workbook (.xlsb), which cannot be read. Save it as .xlsx."),
+    "document": Message("not_a_spreadsheet", "This is a document of another kind. Save or export the table as .xlsx."),
+    "archive": Message("is_an_archive", "This is a ZIP archive. Open it as a whole case, or unpack the file needed."),
+}
 _CHUNK = 1 << 22
+# Days. In an .xls file, a date before this is a length of time.
+_LONGEST_TIME = 60
 _FILLED = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _CELL = re.compile(rb"<(?:\w+:)?c( [^>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _RESULT = re.compile(rb"<(?:\w+:)?v>([^<]+)<")
 _PLACE = re.compile(rb'\br="([A-Z]+)(\d+)"')
 _ROW_NUMBER = re.compile(rb'<row r="(\d+)"')
+_HIDDEN = re.compile(rb'<(?:\w+:)?(row|col) ([^>]*\bhidden="(?:1|true)"[^>]*)>')
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
 _ROW_END = re.compile(rb".*</(?:\w+:)?row>", re.DOTALL)
 
 
 def is_workbook(data: bytes) -> bool:
-    return data.startswith((_ZIP, _OLE))
+    return data.startswith((ZIP, _OLE))
 
 
 @contextmanager
@@ -47,23 +62,29 @@ def _guarded(log: Log) -> Iterator[None]:
         log.stop(
             Message(
                 "workbook_damaged",
-                "The workbook is damaged, has a password, or is not an Excel workbook. Open it in a spreadsheet "
+                "The workbook is damaged, has a password, or is no workbook. Open it in a spreadsheet "
                 "and save it again as .xlsx, with no password.",
             )
         )
 
 
 class Workbook:
-    """An .xlsx or .xls file. `sheets` maps each sheet's name to whether it is visible."""
+    """An .xlsx, .xls or .ods file. `sheets` maps each sheet's name to whether it is visible."""
 
     def __init__(self, data: bytes, log: Log) -> None:
+        kind = kind_of(data) if data.startswith(ZIP) else "encrypted" if _ENCRYPTED in data else "xls"
+        if kind in _REFUSED:
+            log.stop(_REFUSED[kind])
         with _guarded(log):
-            self._book = _Xlsx(data, log) if data.startswith(_ZIP) else _Xls(data)
+            self._book = _Xls(data) if kind == "xls" else Ods(data, log) if kind == "ods" else _Xlsx(data, log)
         self.sheets: dict[str, bool] = self._book.sheets
 
     def grid(self, sheet: str, log: Log) -> Grid:
         with _guarded(log):
-            return grid_of(self._book.lines(sheet, log), log)
+            lines, marks = self._book.read(sheet, log)
+            if marks.merged:
+                marks.fill_down(lines)
+            return replace(grid_of(lines, log), marks=marks)
 
 
 class _Xlsx:
@@ -71,19 +92,7 @@ class _Xlsx:
         from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
         self.archive = zipfile.ZipFile(io.BytesIO(data))
-        sizes = [member.file_size for member in self.archive.infolist()]
-        if sum(sizes) > size_limits.WORKBOOK_UNPACKED_BYTES or max(sizes) > size_limits.WORKBOOK_PART_BYTES:
-            in_all = size_limits.WORKBOOK_UNPACKED_BYTES // size_limits.MB
-            one_sheet = size_limits.WORKBOOK_PART_BYTES // size_limits.MB
-            log.stop(
-                Message(
-                    "workbook_too_large",
-                    "The workbook unpacks to over the limit of {in_all:,} MB, or {one_sheet} MB for one sheet. "
-                    "Save the table that is needed as CSV.",
-                    in_all=in_all,
-                    one_sheet=one_sheet,
-                )
-            )
+        check_unpacked_size(self.archive, log)
         self.parts = self._sheet_parts()
         # Reading a part to its end checks its size and checksum. A sheet is checked when it is asked for.
         for part in set(self.archive.namelist()) - set(self.parts.values()):
@@ -107,19 +116,11 @@ class _Xlsx:
             parts[sheet.attrib["name"]] = "xl/" + target.removeprefix("/").removeprefix("xl/")
         return parts
 
-    def lines(self, sheet: str, log: Log) -> Iterator[list[Any]]:
-        broken = self._survey(sheet, log)
-        lines: list[list[Any]] = self.book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
-        for row, column, text in broken:
-            lines += [[] for _ in range(row - len(lines))]
-            lines[row - 1] += [""] * (column - len(lines[row - 1]))
-            lines[row - 1][column - 1] = text
-        for line in lines:
-            # TRUE equals 1 in Python, and must not pass for one car.
-            kinds = set(map(type, line))
-            yield [str(v).upper() if isinstance(v, bool) else v for v in line] if bool in kinds else line
+    def read(self, sheet: str, log: Log) -> tuple[list[list[Any]], Marks]:
+        marks = Marks()
+        return cells_of(self.book, sheet, self._survey(sheet, marks, log)), marks
 
-    def _survey(self, sheet: str, log: Log) -> list[tuple[int, int, str]]:
+    def _survey(self, sheet: str, marks: Marks, log: Log) -> list[tuple[int, int, str]]:
         """Check the sheet's extent, and find the cells with an error or an uncalculated formula.
 
         calamine allocates the whole rectangle up to the farthest cell, and reports both kinds of cell as empty,
@@ -142,17 +143,8 @@ class _Xlsx:
                         text = result[1].decode() if result else "=formula with no saved result"
                         broken.append((int(place[2]), _column_number(place[1]), text))
                         height, width = max(height, broken[-1][0]), max(width, broken[-1][1])
-            if height * width > size_limits.SHEET_CELLS:
-                log.stop(
-                    Message(
-                        "sheet_too_large",
-                        "The sheet spans {rows:,} rows and {columns:,} columns, over the limit of {limit:,} "
-                        "cells. Clear stray cells far from the table, or save it as CSV.",
-                        rows=height,
-                        columns=width,
-                        limit=size_limits.SHEET_CELLS,
-                    )
-                )
+            check_extent(height, width, log)
+            _mark(chunk, marks)
         return broken
 
     def _whole_rows(self, sheet: str) -> Iterator[bytes]:
@@ -168,6 +160,18 @@ class _Xlsx:
         yield rest
 
 
+def _mark(chunk: bytes, marks: Marks) -> None:
+    for kind, attributes in _HIDDEN.findall(chunk) if b"hidden=" in chunk else ():
+        numbers = {name: int(value) for name, value in re.findall(rb'(\w+)="(\d+)"', attributes)}
+        if kind == b"col":
+            marks.hidden_columns.append(range(numbers[b"min"], numbers[b"max"] + 1))
+        elif b"r" in numbers:
+            marks.hidden_rows.append(range(numbers[b"r"], numbers[b"r"] + 1))
+            marks.folded |= numbers.get(b"outlineLevel", 0) > 0
+    merged = _MERGED.findall(chunk) if b"mergeCell" in chunk else ()
+    marks.merged += [(_column_number(column), int(first), int(last)) for column, first, last in merged]
+
+
 def _column_number(letters: bytes) -> int:
     number = 0
     for letter in letters[:8]:
@@ -181,10 +185,10 @@ class _Xls:
     def __init__(self, data: bytes) -> None:
         import xlrd
 
-        self.book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
+        self.book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), formatting_info=True)
         self.sheets = {sheet.name: sheet.visibility == 0 for sheet in self.book.sheets()}
 
-    def lines(self, sheet: str, log: Log) -> Iterator[list[Any]]:
+    def read(self, sheet: str, log: Log) -> tuple[list[list[Any]], Marks]:
         import xlrd
 
         def value(cell: Any) -> Any:
@@ -192,9 +196,18 @@ class _Xls:
                 return xlrd.error_text_from_code.get(cell.value, "#ERROR")
             if cell.ctype == xlrd.XL_CELL_BOOLEAN:
                 return "TRUE" if cell.value else "FALSE"
+            if cell.ctype == xlrd.XL_CELL_DATE and cell.value < _LONGEST_TIME:
+                return datetime.timedelta(cell.value)
             if cell.ctype == xlrd.XL_CELL_DATE:
                 return xlrd.xldate_as_datetime(cell.value, self.book.datemode)
             return cell.value
 
-        for cells in self.book.sheet_by_name(sheet).get_rows():
-            yield [value(cell) for cell in cells]
+        page = self.book.sheet_by_name(sheet)
+        hidden = {r: row for r, row in page.rowinfo_map.items() if row.hidden}
+        marks = Marks(
+            [(left + 1, top + 1, bottom) for top, bottom, left, _ in page.merged_cells],
+            [range(r + 1, r + 2) for r in hidden],
+            [range(c + 1, c + 2) for c, column in page.colinfo_map.items() if column.hidden],
+            any(row.outline_level for row in hidden.values()),
+        )
+        return [[value(cell) for cell in cells] for cells in page.get_rows()], marks

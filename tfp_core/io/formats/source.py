@@ -1,6 +1,7 @@
 """Where bytes come from: a path or an upload."""
 
 import os
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -16,6 +17,15 @@ class Upload:
 
 
 Source = str | os.PathLike | Upload
+
+
+def legible(name: str) -> str:
+    """A file's name may not be UTF-8, as when a Windows archive has been unpacked elsewhere."""
+    raw = name.encode("utf-8", "surrogateescape" if all(not "\ud800" <= c < "\udc80" for c in name) else "replace")
+    for encoding in ("utf-8", "gbk"):
+        with suppress(UnicodeDecodeError):
+            return raw.decode(encoding)
+    return raw.decode("utf-8", "replace")
 
 
 def fetch(source: Source) -> Upload:
@@ -38,7 +48,7 @@ def _from_disk(path: Path) -> Upload:
             raise _too_large(path.name)
         with path.open("rb") as file:
             # A pipe has no size, so the read has its own bound.
-            return Upload(path.name, file.read(size_limits.FILE_BYTES + 1))
+            return Upload(legible(path.name), file.read(size_limits.FILE_BYTES + 1))
     except FileNotFoundError:
         raise InputError(
             Fault(Message("no_such_file", "There is no such file. Check the path."), file=str(path))

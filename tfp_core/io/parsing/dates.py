@@ -25,6 +25,7 @@ _MONTHS = [
 _TIME = re.compile(r"[t ,]+\d{1,2}:\d\d.*")
 _FILLER = re.compile(r"\b(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?\b|(?<=\d)(st|nd|rd|th)\b|г(ода)?\.?$")
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_年月日号]+")
+_IN_A_NAME = re.compile(r"\d{4}[-._]\d\d([-._]\d\d)?|(\d\d?[-._])?\d\d?[-._]\d{4}|[^\W\d]{3,} \d{4}$")
 _SERIAL_ZERO = datetime.date(1899, 12, 30)
 # Spreadsheet day numbers from 1954 to 2119. Smaller numbers are likelier to be years or counts.
 _SERIALS = range(20_000, 80_000)
@@ -63,7 +64,7 @@ def spelled(value: Any) -> Spelled | None:
         return None
     tokens = _TOKEN.findall(text)
     shape = "".join("m" if not t.isdigit() else "Y" if len(t) == 4 else "n" if len(t) <= 2 else "?" for t in tokens)
-    parts = [int(t) if t.isdigit() else _month_number(t) for t in tokens]
+    parts = [int(t) if t.isdigit() else month_number(t) for t in tokens]
     if shape in ("Ynn", "Ymn") or (shape == "nnn" and "年" in text):
         return Spelled(parts[0], parts[1], parts[2])
     if shape in ("nnY", "nnn", "nmY", "nmn"):
@@ -78,7 +79,19 @@ def spelled(value: Any) -> Spelled | None:
     return None
 
 
-def _month_number(word: str) -> int:
+def date_of_sheet(name: str, year: int = 2000) -> str | None:
+    """The date or month in a sheet's name, as `spelled` takes it, with this year if it has none."""
+    found = _IN_A_NAME.search(fold(name))
+    with_year = [f"{year}年{name}"] if "月" in name else [] if name.strip().isdigit() else [f"{name}.{year}"]
+    texts = [
+        *([] if name.strip().isdigit() and len(name.strip()) < 6 else [name]),
+        *([found[0]] if found else []),
+        *with_year,
+    ]
+    return next((text for text in texts if (parts := spelled(text)) and (parts.date("dmy") or parts.date("mdy"))), None)
+
+
+def month_number(word: str) -> int:
     return next((number for number, names in enumerate(_MONTHS, 1) if names.fullmatch(word)), 0)
 
 

@@ -10,13 +10,13 @@ import numpy as np
 from tfp_core.io import vocabulary
 from tfp_core.io.formats.grid import HEAD_ROWS, Grid, text_of
 from tfp_core.io.log import Log
-from tfp_core.io.parsing.numerals import counts_rows, is_number
+from tfp_core.io.parsing.numerals import counts_rows, hours_in, is_number
 from tfp_core.model.column import Column
 from tfp_core.model.messages import Message, listed, together
 from tfp_core.model.names import Names, fold
 
 _UNIT_WORD = re.compile(r"[(\[].*[)\]]|units?|-+|:?-{3,}:?|单位|ед\.? ?изм\.?")
-_MOST_NOTES = 100
+_MOST_NOTES, _PROBE = 100, 200
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,7 @@ def end_of_table(grid: Grid, start: int, numeric: Sequence[int], is_name: Callab
     for row in range(grid.height - 1, max(start, grid.height - _MOST_NOTES) - 1, -1):
         texts = grid.line(row)
         filled = [text for text in texts if text] or [""]
-        numbers = sum(is_number(texts[c]) for c in numeric)
+        numbers = sum(is_number(texts[c]) or hours_in(grid.value(row, c)) is not None for c in numeric)
         marked = vocabulary.starts_note(filled[0]) and not filled[0][:1].isdigit()
         # A comma may have split a year off "Source: the planning office, 2024".
         allowed = int(marked and ":" in fold(filled[0]) and len(filled) < grid.width)
@@ -164,8 +164,8 @@ def warn_of_short_rows(grid: Grid, rows: np.ndarray, last: int, log: Log) -> Non
 def other_columns(
     grid: Grid, header: Header, rows: np.ndarray, declared: Sequence[Column], log: Log, *, expected: bool = False
 ) -> None:
-    """Account for each column that is not read. In an export from another system they are `expected`."""
-    unread = []
+    """Account for each column that is not read. In an export from another system, those of text are `expected`."""
+    unread, numeric = [], []
     for c, text in enumerate(header.texts):
         if c in header.places.values():
             continue
@@ -188,6 +188,8 @@ def other_columns(
                     Message("column_without_header", "The column has no header and was not read."),
                     column=grid.letter(c),
                 )
+        elif text and expected and not vocabulary.is_row_number(text) and holds_numbers(grid, rows, c):
+            numeric.append(text)
         elif text and (expected or vocabulary.is_row_number(text) or vocabulary.is_remark(text)):
             unread.append(text)
         elif text:
@@ -195,8 +197,26 @@ def other_columns(
             log.warn(
                 together(Message("unknown_column", "This column is not known and was not read."), hint), column=text
             )
+    if numeric:
+        template = (
+            "These columns hold numbers and were not read: {columns}. If they count cars too, name them in `add`."
+        )
+        log.warn(Message("numbers_not_read", template, columns=listed(numeric, 20)))
     if unread:
         log.note(Message("columns_not_read", "Columns not read: {columns}.", columns=listed(unread)))
+
+
+def holds_numbers(grid: Grid, rows: np.ndarray, column: int) -> bool:
+    """Whether most of a column's first filled cells are numbers."""
+    codes = grid.codes[rows, column]
+    cells = [grid.values[code] for code in codes[codes != 0][:_PROBE].tolist()]
+    return sum(map(is_number, cells)) > len(cells) / 2
+
+
+def words_around(grid: Grid, header: int, rows: np.ndarray) -> list[str]:
+    """The titles above a table and the notes below it, each row as one text."""
+    below = range(max(int(rows.max(initial=0)), header) + 1, grid.height)[:_MOST_NOTES]
+    return [" ".join(dict.fromkeys(filter(None, grid.line(row)))) for row in (*range(header), *below)]
 
 
 def refuse_rivals(grid: Grid, header: Header, log: Log) -> None:

@@ -23,9 +23,14 @@ class Labels:
         self.lookup = self.directory.yard_lookup if yards_only else self.directory.lookup
         self.names = self.lookup.names
         # A spreadsheet turns the code 007 into 7.
-        codes = [whole_number(name) for name in self.names]
+        spellings = [*self.names, *(other for other, _ in self.directory.others if self.lookup.find(other) is not None)]
+        codes = [whole_number(name) for name in spellings]
         repeats = Counter(codes)
-        self._codes = {code: i for i, code in enumerate(codes) if code is not None and repeats[code] == 1}
+        self._codes = {
+            code: self.lookup.find(name)
+            for name, code in zip(spellings, codes, strict=True)
+            if code is not None and repeats[code] == 1
+        }
         self._numeric_names = any(code is not None for code in codes)
 
     def named(self, value: Any) -> int:

@@ -3,14 +3,14 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tfp_core.io.formats.grid import Grid
 from tfp_core.io.log import Log
 from tfp_core.io.options import ReadOptions
-from tfp_core.io.parsing.numerals import BRACKETED, normalised, readings_of
+from tfp_core.io.parsing.numerals import BRACKETED, SLASHED, normalised, readings_of
 from tfp_core.model.column import show_number
 from tfp_core.model.messages import Message
 
@@ -46,6 +46,7 @@ def read_numbers(
     """Asks if a cell's value depends on a convention that is not known."""
     block = _Block(grid, rows, columns, headers, brackets)
     gross, inner = block.parts[_decimal_mark(block, options, log)]
+    gross, inner = _slashes_read(block, gross, inner, options, log)
     gross = np.where(block.percent, gross / 100, gross)
     values = gross[block.places]
     net = (gross - np.nan_to_num(inner))[block.places] if _is_net(block, gross, inner, options, log) else values
@@ -55,7 +56,7 @@ def read_numbers(
 class _Block:
     """The distinct `cells` of a block, each read under both decimal marks. `places` says which stands where.
 
-    parts   for each mark, the cells' numbers and then their bracketed parts.
+    parts   for each mark, the cells' numbers and then their bracketed parts, or those after a slash.
     proven  for each mark, the first cell that only it can spell.
     """
 
@@ -65,7 +66,7 @@ class _Block:
         self.grid, self._rows, self._headers = grid, rows, headers
         self.cells, self.places = grid.distinct(grid.codes[np.ix_(rows, np.array(columns, dtype=int))])
         self.parts = {mark: np.full((2, len(self.cells)), math.nan) for mark in ".,"}
-        self.bad, self.percent = np.zeros((2, len(self.cells)), dtype=bool)
+        self.bad, self.percent, self.slashed = np.zeros((3, len(self.cells)), dtype=bool)
         self.proven: dict[str, int] = {}
         for i, cell in enumerate(self.cells):
             if not isinstance(cell, str):
@@ -77,7 +78,12 @@ class _Block:
     def _read_text(self, i: int, text: str, brackets: bool) -> None:
         self.percent[i] = text.endswith("%")
         split = BRACKETED.fullmatch(text) if brackets else None
-        found = [readings_of(piece) for piece in (split.groups() if split else [text.removesuffix("%").strip()])]
+        if brackets and not split and (split := SLASHED.fullmatch(text)):
+            self.slashed[i] = True
+        found = [
+            readings_of("0" if piece == "-" else piece)
+            for piece in (split.groups() if split else [text.removesuffix("%").strip()])
+        ]
         self.bad[i] = not all(readings and all(map(math.isfinite, readings.values())) for readings in found)
         for part, readings in enumerate([] if self.bad[i] else found):
             first = next(iter(readings))
@@ -139,6 +145,33 @@ def _proven_elsewhere(grid: Grid) -> str | None:
     proofs = [readings_of(v.strip()) for v in grid.values[:100_000] if isinstance(v, str) and _PROOF.match(v.strip())]
     marks = {mark for readings in proofs for mark in readings}
     return marks.pop() if len(marks) == 1 else None
+
+
+def _slashes_read(
+    block: _Block, first: np.ndarray, second: np.ndarray, options: ReadOptions, log: Log
+) -> tuple[np.ndarray, np.ndarray]:
+    """The numbers and their bracketed parts, once each cell such as 99/33 is one number."""
+    if not (slashed := block.slashed & ~block.bad).any():
+        return first, second
+    readings, i = {"add": first + second, "first": first, "second": second}, block.first_of(slashed)
+    cars = {answer: show_number(numbers[i]) for answer, numbers in readings.items()}
+    if options.slash is None:
+        choices = {
+            "add": Message("slash_added", "Both, as loaded and empty: {cars} cars", cars=cars["add"]),
+            "first": Message("slash_first", "The first alone: {cars} cars", cars=cars["first"]),
+            "second": Message("slash_second", "The second alone: {cars} cars", cars=cars["second"]),
+        }
+        template = "'{text}' holds two numbers, perhaps loaded and empty cars. Say which to plan for."
+        log.ask(Message("slash_unclear", template, text=block.cells[i]), "slash", choices, *block.place(i))
+    log.note(Message("slash_read", "'{text}' was read as {cars}.", text=block.cells[i], cars=cars[options.slash]))
+    return np.where(slashed, readings[options.slash], first), np.where(slashed, np.nan, second)
+
+
+def read_totals(grid: Grid, rows: np.ndarray, columns: Sequence[int], options: ReadOptions) -> list[np.ndarray]:
+    """Totals under each decimal mark that they could have. The cells that they sum then settle which it is."""
+    headers, marks = [""] * len(columns), [options.decimal] if options.decimal else [".", ","]
+    answers = (replace(options, decimal=mark, brackets="gross", slash=options.slash or "add") for mark in marks)
+    return [read_numbers(grid, rows, columns, headers, each, Log(""), brackets=True).gross for each in answers]
 
 
 def _is_net(block: _Block, gross: np.ndarray, inner: np.ndarray, options: ReadOptions, log: Log) -> bool:

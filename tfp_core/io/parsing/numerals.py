@@ -1,5 +1,6 @@
 """Numbers as a file spells them: decimal marks, thousands, per cents, dashes and brackets."""
 
+import datetime
 import math
 import re
 import unicodedata
@@ -18,6 +19,8 @@ def _spelling(point: str, group: str) -> re.Pattern[str]:
 
 _SPELLINGS = {".": _spelling(r"\.", ","), ",": _spelling(",", r"\.")}
 _PLAIN = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
+SLASHED = re.compile(r"(\d[\d., ]*?|-) ?[/\\+] ?(\d[\d., ]*|-)")
+_CLOCK = re.compile(r"(\d{1,4}) ?(?::|h|ч|小时) ?([0-5]?\d)(?::([0-5]\d)| ?(?:m|min|мин|分钟?))?")
 BRACKETED = re.compile(r"(\d[^()]*?) ?\((\d[^()]*)\)")
 
 
@@ -39,7 +42,17 @@ def is_number(value: Any) -> bool:
     if not isinstance(value, str):
         return isinstance(value, int | float)
     text = normalised(value)
-    return bool(readings_of(text.removesuffix("%").strip()) or BRACKETED.fullmatch(text))
+    return bool(readings_of(text.removesuffix("%").strip()) or BRACKETED.fullmatch(text) or SLASHED.fullmatch(text))
+
+
+def hours_in(value: Any) -> float | None:
+    """A length of time as a spreadsheet keeps it, or written 2:48."""
+    if isinstance(value, datetime.timedelta):
+        return value.total_seconds() / 3600
+    if isinstance(value, datetime.time):
+        return value.hour + value.minute / 60 + (value.second + value.microsecond / 1e6) / 3600
+    found = _CLOCK.fullmatch(normalised(value)) if isinstance(value, str) else None
+    return int(found[1]) + int(found[2]) / 60 + int(found[3] or 0) / 3600 if found else None
 
 
 def counts_rows(values: Sequence[Any]) -> bool:

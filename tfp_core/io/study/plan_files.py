@@ -11,7 +11,7 @@ from tfp_core.io.log import Log, Reading
 from tfp_core.io.options import NO_OPTIONS, ReadOptions
 from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.study.read_work import SOLUTIONS, read_solutions
-from tfp_core.io.tables.finding import choose_sheet, open_grid
+from tfp_core.io.tables.finding import choose_sheets, open_grid
 from tfp_core.io.tables.plans import BLOCK_KEYS, ROUTING_KEYS, BlockList, RouteRow, Rows, holds_plan, plan_of, plan_rows
 from tfp_core.model.messages import Message, listed
 from tfp_core.model.names import fold
@@ -78,7 +78,7 @@ def _from_workbook(upload: Upload, labels: Labels, options: ReadOptions, log: Lo
                 "This workbook holds a case but no plan. Choose an exported result, or name the sheet.",
             )
         )
-    grid, log = choose_sheet(book, log, ReadOptions(sheet=wanted), holds_plan)
+    grid, log = choose_sheets(book, log, ReadOptions(sheet=wanted), holds_plan)[0]
     return plan_rows(grid, labels, log), log
 
 

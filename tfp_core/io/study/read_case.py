@@ -1,10 +1,8 @@
 """Opening a whole case: a folder of tables, several uploads, or one workbook."""
 
 import os
-import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
-from difflib import SequenceMatcher
 from pathlib import Path, PurePath
 from typing import Any, TypeVar
 
@@ -12,20 +10,32 @@ import pandas as pd
 
 from tfp_core.io import vocabulary
 from tfp_core.io.formats import size_limits
+from tfp_core.io.formats.archives import ZIP, kind_of, unpacked
 from tfp_core.io.formats.grid import Grid, text_of
 from tfp_core.io.formats.read_excel import Workbook, is_workbook
-from tfp_core.io.formats.source import Source, Upload, fetch
+from tfp_core.io.formats.source import Source, Upload, fetch, legible
 from tfp_core.io.log import Ambiguous, Log, Reading
 from tfp_core.io.options import NO_OPTIONS, ReadOptions
 from tfp_core.io.parsing.headers import find_header
 from tfp_core.io.parsing.labels import UNKNOWN, Labels
 from tfp_core.io.study import read_work
+from tfp_core.io.study.case_files import REQUIRED, folder_files, places_of, warn_of_unread, worth_naming
 from tfp_core.io.study.sample_cases import samples
-from tfp_core.io.tables.finding import TABLES, open_grid, sheet_log, table_named
-from tfp_core.io.tables.flows import Flows, flows_in
+from tfp_core.io.tables.figures import with_codes
+from tfp_core.io.tables.finding import (
+    TABLES,
+    Fits,
+    Parts,
+    is_our_own,
+    open_grids,
+    open_sheet,
+    sheet_log,
+    with_further_sheets,
+)
+from tfp_core.io.tables.flows import Flows, added_flows, flows_in
 from tfp_core.io.tables.history_building import history_in
-from tfp_core.io.tables.history_files import HISTORY_SHEET, history_parts, history_sheets
-from tfp_core.io.tables.history_rows import holds_history
+from tfp_core.io.tables.history_files import history_parts, history_sheets
+from tfp_core.io.tables.history_rows import has_dates
 from tfp_core.io.tables.long_form import long_header
 from tfp_core.io.tables.pairs import holds_pairs
 from tfp_core.io.tables.plans import holds_plan, plan_of, plan_rows
@@ -36,7 +46,7 @@ from tfp_core.model.case import Case
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.history import History
 from tfp_core.model.messages import Message, listed
-from tfp_core.model.names import Names, fold
+from tfp_core.model.names import fold
 from tfp_core.model.plan import Plan
 from tfp_core.model.schema import MAX_YARDS
 from tfp_core.model.study import Study
@@ -44,8 +54,6 @@ from tfp_core.model.unchecked import Tables
 from tfp_core.model.validation import build_case
 
 T = TypeVar("T")
-_REQUIRED = TABLES[:4]
-_EXTENSIONS = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls")
 
 
 def read_study(
@@ -62,33 +70,21 @@ def read_study(
             raise InputError(Fault(message, file=os.fspath(source)))
         path = Path(source) if os.path.exists(source) else samples()[os.fspath(source)]
         if path.is_dir():
-            return _Reader(path.resolve().name, options, files=_folder(path)).study(needs_flows)
+            return _Reader(legible(path.resolve().name), options, files=folder_files(path)).study(needs_flows)
         source = fetch(path)
     uploads = [source] if isinstance(source, Upload) else list(source)
+    if len(uploads) == 1 and uploads[0].data.startswith(ZIP) and kind_of(fetch(uploads[0]).data) == "archive":
+        name, members = PurePath(uploads[0].name).stem, unpacked(uploads[0])
+        uploads = [member for member in members if worth_naming(member.name)]
+        if len(uploads) != 1:
+            if len({member.name for member in uploads}) < len(uploads):
+                template = "The archive holds several files of one name. Zip one case alone."
+                Log(name).stop(Message("archive_of_cases", template))
+            return _Reader(name, options, files=[(member.name, member) for member in uploads]).study(needs_flows)
     if len(uploads) == 1 and is_workbook(fetch(uploads[0]).data):
         name = uploads[0].name
         return _Reader(name, options, book=Workbook(uploads[0].data, Log(name))).study(needs_flows)
     return _Reader("", options, files=[(upload.name, upload) for upload in uploads]).study(needs_flows)
-
-
-def _folder(path: Path) -> list[tuple[str, Source]]:
-    try:
-        files = sorted(file for file in path.iterdir() if file.suffix.lower() in _EXTENSIONS)
-    except OSError as error:
-        raise InputError(
-            Fault(
-                Message("folder_unreadable", "The folder cannot be opened ({error}).", error=error.strerror),
-                file=str(path),
-            )
-        ) from None
-    # Spreadsheets leave lock files beside the ones that they have open.
-    return [(file.name, file) for file in files if not file.name.startswith(("~", "."))]
-
-
-def _table_of_file(name: str) -> str | None:
-    """The table that a file's name gives, also with a word or a download's number around it."""
-    found = {table_named(word) for word in re.split(r"[\W_]+", PurePath(name).stem)} - {None}
-    return found.pop() if len(found) == 1 else None
 
 
 class _Reader:
@@ -102,53 +98,24 @@ class _Reader:
         if self.is_saved:
             # Answers meant for another file must not change how the program's own is read.
             self.options = NO_OPTIONS
-        self.files = dict(files)
+        self.files = {name: file for name, file in files if worth_naming(name)}
         self.general, self.version = Log(origin), 1
         self.logs: dict[str, Log] = {}
-        self.faults: list[Fault] = []
         self.failed: set[str] = set()
-        self.places: dict[str, str] = {}
-        names = list(book.sheets if book else self.files)
-        for table in TABLES:
-            found = [name for name in names if table_named(name if book else PurePath(name).stem) == table]
-            if not found and not book and (table in _REQUIRED or not origin):
-                found = [name for name in names if _table_of_file(name) == table]
-            if book and len(found) > 1:
-                found = [name for name in found if fold(name) in (table, HISTORY_SHEET)] or found
-            if len(found) > 1:
-                self.faults.append(
-                    Fault(
-                        Message("table_twice", "It could be {places}. Keep one.", places=" or ".join(found)),
-                        table,
-                        file=origin,
-                    )
-                )
-            if found:
-                self.places[table] = found[0]
-        for name in names:
-            if name not in self.places.values() and not self.is_saved:
-                self._unread(name)
+        self.places = places_of(book.sheets if book else self.files, book is not None, not origin, self.general)
+        self.faults = self.general.faults
+        self.is_own = book is not None and is_our_own(book)
+        # The sheets that were read as more of some table.
+        self.further: set[str] = set()
 
-    def _unread(self, name: str) -> None:
-        """A misspelt optional table would otherwise be missed without a word."""
-        stem = name if self.book else PurePath(name).stem
-        nearest = Names(table for table in TABLES if table not in self.places).nearest(stem)
-        if self.book is None:
-            hint = (
-                Message("rename_hint", "If it holds the {table}, name it so.", table=nearest)
-                if nearest
-                else Message("table_names", "Tables are named {tables}.", tables=listed(TABLES))
-            )
-            self.general.warn(Message("file_not_read", "{file} was not read. {hint}", file=name, hint=hint))
-        elif nearest and (nearest in fold(stem) or SequenceMatcher(a=nearest, b=fold(stem)).ratio() >= 0.8):
-            self.general.warn(
-                Message(
-                    "sheet_not_read",
-                    "The sheet '{sheet}' was not read. If it holds the {table}, name it so.",
-                    sheet=name,
-                    table=nearest,
-                )
-            )
+    def _account_for_the_rest(self) -> None:
+        book = self.book
+        for name in () if self.is_own else (book.sheets if book else self.files):
+            if name in (*self.places.values(), *self.further) or (book and fold(name) == "notes"):
+                continue
+            # A sheet of one row or one column is no table.
+            if book is None or min(book.grid(name, sheet_log(self.origin, name, "")).codes.shape) > 1:
+                warn_of_unread(name, book is not None, self.places, self.general)
 
     def attempt(self, table: str, read: Callable[[], T]) -> T | None:
         """What `read` gives, or None if the table is absent or has faults, which are kept."""
@@ -165,17 +132,24 @@ class _Reader:
             return None
         return value
 
-    def open(self, table: str, stations: Iterable[str], fits: Callable[[Grid], bool]) -> tuple[Grid, Log]:
-        place = self.places[table]
-        if self.book is None:
-            grid, log = open_grid(self.files[place], table, self.options, stations, fits)
+    def open(self, table: str, stations: Iterable[str], fits: Fits) -> tuple[Grid, Log]:
+        return self.open_all(table, stations, fits)[0]
+
+    def open_all(self, table: str, stations: Iterable[str], fits: Fits) -> Parts:
+        place, book = self.places[table], self.book
+        if book is None:
+            parts = open_grids(self.files[place], table, self.options, stations, fits)
         else:
-            log = sheet_log(self.origin, place, table)
-            grid = self.book.grid(place, log)
-        self.logs[table] = log
-        if not grid.height and table in _REQUIRED and not (table == "flows" and "history" in self.places):
-            log.stop(Message("sheet_empty", "The sheet is empty. Fill it in."))
-        return grid, log
+            named = self.options.added(book.sheets) if table in ("flows", "history") else []
+            sheets = named if place in named else [place]
+            parts = [open_sheet(book, sheet, Log(self.origin, table), self.options) for sheet in sheets]
+            if table in ("flows", "history") and place not in named and parts[0][0].height:
+                parts = with_further_sheets(book, parts[0], self.origin, self.options, fits, warn=False)
+            self.further |= {log.sheet for _, log in parts}
+        grid, self.logs[table] = parts[0]
+        if not grid.height and table in REQUIRED and not (table == "flows" and "history" in self.places):
+            self.logs[table].stop(Message("sheet_empty", "The sheet is empty. Fill it in."))
+        return parts
 
     def study(self, needs_flows: bool) -> Reading[Study]:
         settings = self.attempt("settings", self.settings)
@@ -184,6 +158,7 @@ class _Reader:
         case = self.case(*settings or ({}, {}), needs_flows) if has_case else None
         if self.faults:
             raise InputError(self.faults)
+        self._account_for_the_rest()
         study = Study(case)
         if self.book is not None and self.is_saved:
             book, file = self.book, self.origin
@@ -196,10 +171,13 @@ class _Reader:
             for note in self.logs[table].notes
         ]
         warnings = [warning for log in (self.general, *self.logs.values()) for warning in log.warnings]
-        return Reading(study, tuple(notes), tuple(warnings))
+        for log in self.logs.values():
+            for option, answers in log.offers.items():
+                self.general.offer(option, answers)
+        return Reading(study, tuple(notes), tuple(warnings), self.general.offers)
 
     def case(self, settings: dict[str, Any], setting_rows: dict[str, int], needs_flows: bool) -> Case | None:
-        for table in _REQUIRED:
+        for table in REQUIRED:
             if table not in self.places and (table != "flows" or (needs_flows and "history" not in self.places)):
                 what = (
                     Message("a_sheet_named", "a sheet named {table}", table=table)
@@ -217,7 +195,8 @@ class _Reader:
         default_name = (PurePath(self.origin).stem if self.book else self.origin) or Tables.name
         name = settings.pop("name", default_name)
         tables = self.railway(Tables(name if name or self.is_saved else default_name, settings=settings))
-        directory = tables.directory
+        # What the program wrote comes back without a question.
+        directory = replace(tables.directory, track_room=()) if self.is_own else tables.directory
         if len(directory.stations) > 1 and len(directory.yards) <= MAX_YARDS:
             labels, yards = Labels(directory), Labels(directory, yards_only=True)
             if (flows := self.attempt("flows", lambda: self.flows(labels))) is not None:
@@ -260,11 +239,13 @@ class _Reader:
                 "stations", lambda: table_in(opened[0], schema.STATIONS, self.options, opened[1], ends)
             )
         tables = _with(tables, stations=stations)
+        tables = replace(tables, aliases=with_codes(tables.aliases, tables.stations))
         labels = Labels(tables.directory)
         if joined:
             sections = self.attempt("sections", lambda: self.small_table("sections", labels, joined))
         aliases = self.attempt("aliases", lambda: self.small_table("aliases", labels))
         commodities = self.attempt("commodities", lambda: self.small_table("commodities", labels))
+        aliases = None if aliases is None else with_codes(aliases, tables.stations)
         return _with(tables, sections=sections, aliases=aliases, commodities=commodities)
 
     def small_table(self, table: str, labels: Labels, opened: tuple[Grid, Log] | None = None) -> pd.DataFrame | None:
@@ -288,7 +269,15 @@ class _Reader:
 
     def flows(self, labels: Labels) -> Flows | None:
         options, words = self.options, labels.directory.words
-        grid, log = self.open("flows", words, lambda grid: holds_pairs(grid, schema.FLOWS, labels, options))
+        sheets = self.open_all(
+            "flows",
+            words,
+            lambda grid: (
+                holds_pairs(grid, schema.FLOWS, labels, options)
+                and not (self.book and has_dates(grid, labels, options))
+            ),
+        )
+        grid, log = sheets[0]
         header = long_header(grid, schema.FLOWS, options) if grid.height else None
         if header is None or (header.has("origin", "destination", "cars") and header.row == grid.height - 1):
             if "history" not in self.places:
@@ -298,13 +287,14 @@ class _Reader:
             template = "The tonnes per car were not applied, because a case's own matrix holds cars."
             log.note(Message("tonnes_not_applied", template))
             options = replace(options, tonnes_per_car=None)
-        if self.version > 1 and tuple(grid.line(0)[1:]) == labels.directory.yards:
+        if self.is_own and tuple(grid.line(0)[1:]) == labels.directory.yards:
             # The program's own matrix between yards stays one, on any railway.
             return flows_in(grid, Labels(labels.directory.yards), options, log)
-        flows = flows_in(grid, labels := self.as_written(labels, grid), options, log)
+        flows = added_flows(sheets, labels := self.as_written(labels, grid), options)
         if self.book is None or not labels.directory.keeps_rows:
             return flows
         more = history_parts(self.book, self.origin, history_sheets(self.book.sheets, "flows")[1:])
+        self.further |= {own.sheet for _, own in more}
         parts = [flows, *(own.finish(flows_in(part, labels, options, own)).value for part, own in more)]
         return pd.concat(map(pd.DataFrame, parts))
 
@@ -315,12 +305,10 @@ class _Reader:
         return ranges_in(grid, labels, self.options, log) if grid.height else None
 
     def history(self, labels: Labels) -> History | None:
-        if self.book is not None and len(sheets := history_sheets(self.book.sheets)) > 1:
+        if self.book and self.is_own and len(sheets := history_sheets(self.book.sheets)) > 1:
             parts = history_parts(self.book, self.origin, sheets)
         else:
-            parts = [
-                self.open("history", labels.directory.words, lambda grid: holds_history(grid, labels, self.options))
-            ]
+            parts = self.open_all("history", labels.directory.words, lambda grid: has_dates(grid, labels, self.options))
         self.logs["history"] = parts[0][1] if parts else Log(self.origin, "history")
         if not (parts and parts[0][0].height):
             return None
@@ -329,7 +317,12 @@ class _Reader:
             if self.is_saved
             else self.as_written(labels, parts[0][0])
         )
-        return history_in(parts, as_saved, self.options)
+        history = history_in(parts, as_saved, self.options)
+        if history is None and not (self.book and "notes" in map(fold, self.book.sheets)):
+            self.logs["history"].warn(
+                Message("history_empty", "The history has no rows, so demand is taken from the flows.")
+            )
+        return history
 
     def baseline(self, labels: Labels) -> Plan | None:
         grid, log = self.open("baseline", labels.names, holds_plan)

@@ -1,6 +1,9 @@
-"""From a source to the one grid that holds a table."""
+"""From a source to the grids that hold a table."""
 
 from collections.abc import Callable, Iterable
+from typing import NoReturn
+
+import numpy as np
 
 from tfp_core.io import vocabulary
 from tfp_core.io.formats.delimited import read_text
@@ -8,8 +11,10 @@ from tfp_core.io.formats.grid import Grid
 from tfp_core.io.formats.read_excel import Workbook, is_workbook
 from tfp_core.io.formats.source import Source, fetch
 from tfp_core.io.log import Log
-from tfp_core.io.options import ReadOptions
-from tfp_core.model.messages import Message, listed
+from tfp_core.io.options import ALL, ReadOptions
+from tfp_core.io.parsing.numerals import is_number
+from tfp_core.io.units import words
+from tfp_core.model.messages import Message, counted, listed
 from tfp_core.model.names import fold
 
 _TABLE_NAMES = {
@@ -39,56 +44,143 @@ def sheet_log(file: str, sheet: str, table: str) -> Log:
         file if fold(sheet) == table else f"{file}, sheet {sheet}",
         table,
         [Message("sheet", "Sheet: {sheet}.", sheet=sheet)],
+        sheet=sheet,
     )
 
 
+Fits = Callable[[Grid], bool]
+Parts = list[tuple[Grid, Log]]
+
+
 def open_grid(
-    source: Source, table: str, options: ReadOptions, stations: Iterable[str], fits: Callable[[Grid], bool]
+    source: Source, table: str, options: ReadOptions, stations: Iterable[str], fits: Fits
 ) -> tuple[Grid, Log]:
     """The cells of a text file, or of the sheet that is chosen, is named after the table, or alone `fits` it."""
+    return open_grids(source, table, options, stations, fits)[0]
+
+
+def open_grids(source: Source, table: str, options: ReadOptions, stations: Iterable[str], fits: Fits) -> Parts:
+    """The same, where flows or a history may be on several sheets."""
     upload = fetch(source)
     log = Log(upload.name, table)
     if is_workbook(upload.data):
-        return choose_sheet(Workbook(upload.data, log), log, options, fits)
+        return choose_sheets(Workbook(upload.data, log), log, options, fits)
     grid = read_text(upload.data, options.encoding, vocabulary.known_words() | set(map(fold, stations)), log)
-    return _filled(grid, log)
+    return [_filled(grid, log)]
 
 
-def choose_sheet(book: Workbook, log: Log, options: ReadOptions, fits: Callable[[Grid], bool]) -> tuple[Grid, Log]:
-    def opened(sheet: str) -> tuple[Grid, Log]:
-        own = sheet_log(log.file, sheet, log.table)
-        return book.grid(sheet, own), own
+def is_our_own(book: Workbook) -> bool:
+    """Whether it is a saved case or an export, whose other sheets are results."""
+    names = set(map(fold, book.sheets))
+    return "saved solutions" in names or ({"summary", "settings"} <= names and bool({"routing", "comparison"} & names))
 
-    if options.sheet is not None:
+
+def choose_sheets(book: Workbook, log: Log, options: ReadOptions, fits: Fits) -> Parts:
+    several = log.table in ("flows", "history")
+    named = [name for name in book.sheets if table_named(name) == log.table]
+    if chosen := options.added(book.sheets) if several else []:
+        return [_filled(*open_sheet(book, name, log, options)) for name in chosen]
+    if options.sheet is not None and not (several and options.sheet == ALL):
         names = [name for name in book.sheets if fold(name) == fold(options.sheet)]
         if not names:
-            message = Message(
-                "no_such_sheet",
-                "There is no sheet '{sheet}'. Choose one of {sheets}.",
-                sheet=options.sheet,
-                sheets=listed(book.sheets),
-            )
+            template = "There is no sheet '{sheet}'. Choose one of {sheets}."
+            message = Message("no_such_sheet", template, sheet=options.sheet, sheets=listed(book.sheets))
             log.ask(message, "sheet", {name: name for name in book.sheets})
-    else:
-        names = [name for name in book.sheets if table_named(name) == log.table]
-    if len(names) != 1:
-        filled, fitting = [], []
-        for name in names or [name for name, visible in book.sheets.items() if visible]:
-            grid, _ = opened(name)
-            filled += [name] * (grid.height > 0)
-            fitting += [name] * (grid.height > 0 and fits(grid))
-        names = fitting or filled
-    if not names:
+        return [_filled(*open_sheet(book, names[0], log, options))]
+    if len(named) == 1:
+        return with_further_sheets(book, _filled(*open_sheet(book, named[0], log, options)), log.file, options, fits)
+    visible = [name for name, shown in book.sheets.items() if shown and table_named(name) in (None, log.table)]
+    filled = [
+        part for name in named or visible or book.sheets if (part := open_sheet(book, name, log, options))[0].height
+    ]
+    parts = [part for part in filled if fits(part[0])]
+    if not (parts or filled):
         log.stop(Message("no_filled_sheet", "The workbook has no filled sheet. Check that it is the right file."))
-    if len(names) > 1:
-        message = Message(
-            "sheet_unclear",
-            "The {table} could be on any of these sheets: {sheets}. Choose one.",
-            table=log.table,
-            sheets=listed(names),
+    names = [own.sheet for _, own in parts or filled]
+    belong = options.sheet == ALL or log.table == "history" or all(map(is_load_state, names))
+    if len(names) > 1 and not (several and parts and belong):
+        ask_which_sheet(names, log, several and bool(parts))
+    parts = parts or filled
+    parts[0][1].offer("add", names if several and len(names) > 1 else ())
+    if unread := [own.sheet for grid, own in filled if own.sheet not in names and _has_numbers(grid)]:
+        warn_of_sheets(unread, parts[0][1])
+    return parts
+
+
+def ask_which_sheet(names: list[str], log: Log, or_all: bool) -> NoReturn:
+    template = "The {table} could be on any of these sheets: {sheets}. Choose one."
+    question = Message("sheet_unclear", template, table=log.table, sheets=listed(names))
+    every = {ALL: Message("all_sheets", "All of them, added up")} if or_all else {}
+    log.ask(question, "sheet", {name: name for name in names} | every)
+
+
+def with_further_sheets(
+    book: Workbook, first: tuple[Grid, Log], file: str, options: ReadOptions, fits: Fits, warn: bool = True
+) -> Parts:
+    """Beside the sheet that is named after the table: more of a history, or the empty cars of the flows."""
+    log, parts, unread = first[1], [first], []
+    for name in () if is_our_own(book) else (name for name in book.sheets if table_named(name) is None):
+        grid, own = open_sheet(book, name, Log(file, log.table), options)
+        if not (grid.height and fits(grid)):
+            continue
+        more = log.table == "history" or (log.table == "flows" and (is_load_state(name) or options.sheet == ALL))
+        if more and book.sheets[name]:
+            parts.append((grid, own))
+            if log.table == "flows" and options.sheet != ALL:
+                log.warn(Message("sheet_added", "The sheet '{sheet}' was added to the flows.", sheet=name))
+        else:
+            unread.append(name)
+        log.offer("add", (log.sheet, name) if log.table in ("flows", "history") else ())
+    if unread and warn:
+        warn_of_sheets(unread, log)
+    return parts
+
+
+def is_load_state(name: str) -> bool:
+    return bool(vocabulary.LOADED.search(words(name)) or vocabulary.EMPTY.search(words(name)))
+
+
+def _has_numbers(grid: Grid) -> bool:
+    return sum(map(is_number, grid.values[:1000])) > 2
+
+
+def warn_of_sheets(names: list[str], log: Log) -> None:
+    template = "These sheets were not read: {sheets}. If they hold more flows, name all that count in `add`."
+    log.warn(Message("sheets_not_read", template, sheets=listed(map(repr, names), 20)))
+
+
+def open_sheet(book: Workbook, sheet: str, log: Log, options: ReadOptions) -> tuple[Grid, Log]:
+    """A sheet with a log of its own. Hidden rows of demand are left out, as a filter leaves them out of sight."""
+    own = sheet_log(log.file, sheet, log.table)
+    grid = book.grid(sheet, own)
+    marks = grid.marks
+    if columns := [grid.letter(c) for c in np.flatnonzero(_among(grid.columns, marks.hidden_columns)).tolist()]:
+        own.warn(
+            Message(
+                "hidden_columns",
+                "Column {columns} is hidden, and was treated like the others.",
+                columns=listed(columns),
+            )
         )
-        log.ask(message, "sheet", {name: name for name in names})
-    return _filled(*opened(names[0]))
+    if not (hidden := _among(grid.rows, marks.hidden_rows)).any():
+        return grid, own
+    usual = "skip" if log.table in ("flows", "history") and not (marks.folded or is_our_own(book)) else "keep"
+    count, rows = counted(int(hidden.sum()), "row"), listed(grid.rows[hidden])
+    say = own.note if options.hidden_rows else own.warn
+    if (options.hidden_rows or usual) == "keep":
+        template = (
+            "Read all the same: {count} hidden or filtered out ({rows}). Set hidden_rows to skip to leave them out."
+        )
+        say(Message("hidden_rows_read", template, count=count, rows=rows))
+        return grid, own
+    template = "Left out: {count} hidden or filtered out ({rows}). Set hidden_rows to keep to count them."
+    say(Message("hidden_rows_skipped", template, count=count, rows=rows))
+    return grid.only(~hidden), own
+
+
+def _among(places: np.ndarray, runs: list[range]) -> np.ndarray:
+    starts, stops = np.sort([run.start for run in runs]), np.sort([run.stop for run in runs])
+    return np.asarray(np.searchsorted(starts, places, "right") > np.searchsorted(stops, places, "right"))
 
 
 def _filled(grid: Grid, log: Log) -> tuple[Grid, Log]:

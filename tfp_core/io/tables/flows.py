@@ -5,23 +5,23 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from tfp_core.io import vocabulary
 from tfp_core.io.formats.delimited import text_field
 from tfp_core.io.formats.grid import Grid
 from tfp_core.io.formats.source import Source
 from tfp_core.io.log import MOST_FAULTS, Log, Reading
 from tfp_core.io.options import NO_OPTIONS, ReadOptions
-from tfp_core.io.parsing.headers import Header
 from tfp_core.io.parsing.labels import Labels
-from tfp_core.io.tables.finding import open_grid
+from tfp_core.io.tables.finding import open_grids
 from tfp_core.io.tables.goods import Amounts, amounts_of, plain_amounts, quantity, warn_of_left_out
 from tfp_core.io.tables.long_form import Entries
 from tfp_core.io.tables.pairs import holds_pairs, is_mirrored, pairs_in
+from tfp_core.io.tables.periods import cars_from, check_period, daily_factor, example
+from tfp_core.io.units import span_in
 from tfp_core.model import schema
 from tfp_core.model.case import Case
 from tfp_core.model.column import DECIMALS, show_number
 from tfp_core.model.directory import Directory
-from tfp_core.model.messages import Message, amount, counted
+from tfp_core.model.messages import Message, amount, counted, listed
 from tfp_core.model.schema import MOST_CARS
 
 CORNER = "Origin \\ Destination"
@@ -33,23 +33,64 @@ def read_flows(
     source: Source, stations: Directory | Sequence[str], options: ReadOptions = NO_OPTIONS
 ) -> Reading[Flows]:
     labels = Labels(stations)
-    grid, log = open_grid(
+    parts = open_grids(
         source, "flows", options, labels.directory.words, lambda g: holds_pairs(g, schema.FLOWS, labels, options)
     )
-    return log.finish(flows_in(grid, labels, options, log))
+    return parts[0][1].finish(added_flows(parts, labels, options))
+
+
+def added_flows(parts: Sequence[tuple[Grid, Log]], labels: Labels, options: ReadOptions) -> Flows:
+    """Those of one sheet or several. Everything is reported to the first one's log."""
+    log, found = parts[0][1], []
+    if len(parts) > 1:
+        log.note(
+            Message("sheets_added", "Added up: the sheets {sheets}.", sheets=listed(own.sheet for _, own in parts))
+        )
+    for grid, own in parts:
+        found.append(flows_in(grid, labels, options, own))
+        log.absorb(own)
+    frames = [each for each in found if isinstance(each, pd.DataFrame)]
+    if 0 < len(frames) < len(found):
+        log.stop(Message("sheets_differ", "Some of the sheets count cars and some tonnes. Put them in one table."))
+    flows = found[0] if len(found) == 1 else pd.concat(frames) if frames else np.sum(found, axis=0).round(DECIMALS)
+    if len(found) > 1:
+        log.notes[:] = [note for note in log.notes if note.kind not in ("flows_total", "rows_total")]
+    if said := _example(flows, labels.names):
+        log.note(said)
+    return flows
+
+
+def _example(flows: Flows, names: Sequence[str]) -> Message | None:
+    """The first pair whose flow differs from the one back, so that a planner would see them swapped."""
+    if isinstance(flows, np.ndarray):
+        cells = np.argwhere((flows > 0) & ((flows != flows.T) | np.array_equal(flows, flows.T)))
+        cars = Amounts(flows.ravel(), np.zeros(flows.size, dtype=bool), np.zeros(0), [])
+        return (
+            example(names[cells[0, 0]], names[cells[0, 1]], cars, cells[:1] @ [len(names), 1]) if len(cells) else None
+        )
+    if flows.empty:
+        return None
+    origin, destination = flows["origin"].iloc[0], flows["destination"].iloc[0]
+    rows = flows[(flows["origin"] == origin) & (flows["destination"] == destination)]
+    amounts = Amounts(rows["cars"].fillna(rows["tonnes"]).to_numpy(), rows["cars"].isna().to_numpy(), np.zeros(0), [])
+    return example(origin, destination, amounts, np.arange(len(rows)))
 
 
 def flows_in(grid: Grid, labels: Labels, options: ReadOptions, log: Log) -> Flows:
     """A matrix, unless the case keeps its flows in detail or they are in tonnes."""
-    entries, header = pairs_in(grid, schema.FLOWS, labels, options, log)
+    grid, entries, header = pairs_in(grid, schema.FLOWS, labels, options, log)
     amounts = (
         amounts_of(grid, header, entries, labels, options, log)
         if header
         else plain_amounts(entries.amounts, options, log)
     )
     if header:
-        _check_rows(grid, header, entries, log)
+        _check_rows(entries, log)
     log.check()
+    span = options.amounts_per or span_in(entries.heading)
+    amounts = amounts._replace(amount=amounts.amount * daily_factor(entries.heading, span, options, log))
+    cars = cars_from(entries.names, entries.ends[:, 0], amounts.amount * ~amounts.in_tonnes, labels)
+    check_period(cars, amounts.amount[amounts.in_tonnes].sum(), entries.heading, entries.around, labels, options, log)
     warn_of_left_out(entries.names, entries.ends, amounts, labels, log)
     rows = np.flatnonzero(amounts.amount > 0)
     ends = entries.ends[rows]
@@ -68,23 +109,13 @@ def flows_in(grid: Grid, labels: Labels, options: ReadOptions, log: Log) -> Flow
     return _as_matrix(labels.directory.places(entries.names)[ends], amounts.amount[rows], labels.names, log)
 
 
-def _check_rows(grid: Grid, header: Header, entries: Entries, log: Log) -> None:
+def _check_rows(entries: Entries, log: Log) -> None:
     if not len(entries.rows):
         log.fault(Message("no_flow_rows", "There are no rows below the header. Add the flows."))
-    for name in ("cars", "tonnes"):
-        if vocabulary.PER_MONTH.search(header.units.get(name, "")):
-            template = "The amounts are for a month. Convert them to a day's."
-            log.fault(Message("flows_for_a_month", template), column=header.title(name))
-        elif name == "cars" and vocabulary.wrong_unit(schema.TONNES, unit := header.units[name]) and not log.faults:
-            log.fault(
-                Message("not_a_days", "The unit is '{unit}'. Convert the amounts to a day's.", unit=unit),
-                column=header.title(name),
-            )
     pairs = len(pd.unique(entries.ends.astype(np.int64) @ [len(entries.names), 1]))
     if len(entries.rows) > pairs:
         template = "Several rows for one pair were summed: {rows:,} rows gave {pairs:,} pairs."
         log.note(Message("pair_rows_summed", template, rows=len(entries.rows), pairs=pairs))
-        _warn_of_dates(grid, header, entries.rows, log)
 
 
 def _as_rows(names: list[str], ends: np.ndarray, amounts: Amounts, rows: np.ndarray) -> pd.DataFrame:
@@ -114,19 +145,6 @@ def _as_matrix(ends: np.ndarray, cars: np.ndarray, names: Sequence[str], log: Lo
     template = "Total: {cars} cars a day in {count:,} flows."
     log.note(Message("flows_total", template, cars=amount(flows.sum()), count=np.count_nonzero(flows)))
     return flows
-
-
-def _warn_of_dates(grid: Grid, header: Header, rows: np.ndarray, log: Log) -> None:
-    for c, text in enumerate(header.texts):
-        if vocabulary.match(text, (schema.DATE,)) and (dates := len(np.unique(grid.codes[rows, c]))) > 1:
-            log.fault(
-                Message(
-                    "flows_of_several_dates",
-                    "The rows are for {count:,} dates, whose sum is no day's flow. Load them as history.",
-                    count=dates,
-                ),
-                column=text,
-            )
 
 
 def number_field(number: float) -> str:

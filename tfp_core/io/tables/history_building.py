@@ -1,5 +1,7 @@
 """From a history's rows to its table of dates and pairs."""
 
+import datetime
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -10,10 +12,14 @@ import pandas as pd
 from tfp_core.io.formats import size_limits
 from tfp_core.io.formats.grid import TOO_MANY_ROWS, Grid, text_of
 from tfp_core.io.log import Log
-from tfp_core.io.options import ReadOptions
+from tfp_core.io.options import ALL, ReadOptions
+from tfp_core.io.parsing.dates import date_of_sheet, read_dates
 from tfp_core.io.parsing.labels import Labels
+from tfp_core.io.tables.finding import ask_which_sheet, is_load_state
 from tfp_core.io.tables.goods import Amounts, quantity, warn_of_left_out
-from tfp_core.io.tables.history_rows import Observed, Period, observed_in
+from tfp_core.io.tables.history_rows import Observed, Period, has_dates, observed_in, one_period_in
+from tfp_core.io.tables.periods import cars_from, check_period, example
+from tfp_core.io.units import span_in
 from tfp_core.model.arrays import distinct
 from tfp_core.model.history import Goods, History
 from tfp_core.model.messages import Message, amount, counted, listed
@@ -47,7 +53,15 @@ def history_in(parts: Sequence[tuple[Grid, Log]], labels: Labels | None, options
     column, pairs, goods, source = _columns(names, ends, rows, kept)
     table = _summed(calendar.of_row[kept], column, rows.amounts.amount[kept], (len(calendar.dates), len(pairs)), log)
     table /= calendar.days[:, None]
-    _report(calendar, pairs, table * [not each.in_tonnes for each in goods], log)
+    in_tonnes, means = np.array([each.in_tonnes for each in goods], dtype=bool), table.mean(axis=0)
+    cars = cars_from([origin for origin, _ in pairs], np.arange(len(pairs)), means * ~in_tonnes, labels)
+    around = [text for text in rows.around if calendar.period == "day" or span_in(text) != "month"]
+    check_period(cars, means[in_tonnes].sum(), rows.heading, around, labels, options, log)
+    _report(calendar, pairs, table * ~in_tonnes, rows.span, log)
+    if means.any():
+        first = pairs[int(np.argmax(means > 0))]
+        own = np.flatnonzero([pair == first for pair in pairs])
+        log.note(example(*first, Amounts(means, in_tonnes, np.zeros(0), []), own))
     return History(calendar.dates, pairs, table, calendar.period, goods, source)
 
 
@@ -83,12 +97,16 @@ def _columns(
 
 def _joined(parts: Sequence[tuple[Grid, Log]], labels: Labels | None, options: ReadOptions) -> Observed | None:
     log, seen = parts[0][1], []
-    for grid, own in parts:
-        seen.append(observed_in(grid, labels, options, own))
-        own.check()
-        log.warnings += own.warnings if own is not log else []
+    dated, months = _dates_of_sheets(parts, labels, options)
+    for place, (grid, own) in enumerate(parts):
+        if labels and place in dated:
+            seen.append(one_period_in(grid, dated[place], months, labels, options, own))
+        else:
+            seen.append(observed_in(grid, labels, options, own))
+        log.absorb(own)
         if sum(len(part.rows) for part in seen) > size_limits.HISTORY_ROWS:
             log.stop(TOO_MANY_ROWS)
+    _check_overlap(seen, [own for _, own in parts], options)
     if not (seen := [part for part in seen if len(part.rows)]):
         return None
     if len({(part.period, part.per_day) for part in seen}) > 1:
@@ -112,10 +130,41 @@ def _joined(parts: Sequence[tuple[Grid, Log]], labels: Labels | None, options: R
     )
 
 
+def _dates_of_sheets(
+    parts: Sequence[tuple[Grid, Log]], labels: Labels | None, options: ReadOptions
+) -> tuple[dict[int, np.ndarray], bool]:
+    """By their places, the dates of the sheets that have theirs only in their names, and whether those are months."""
+    log = parts[0][1]
+    stated = re.search(r"(?<!\d)20\d\d(?!\d)", " ".join([log.file, *parts[0][0].line(0)[:1]]))
+    year, names = int(stated[0]) if stated else datetime.date.today().year - 1, {}
+    for place, (grid, own) in enumerate(parts if labels else ()):
+        if (text := date_of_sheet(own.sheet, year)) and not has_dates(grid, labels, options):
+            names[place] = text
+    if not names:
+        return {}, False
+    if any(date_of_sheet(parts[place][1].sheet, year + 1) != text for place, text in names.items()):
+        log.warn(Message("year_assumed", "The sheets' names have no year, so {year} was taken.", year=year))
+    dates, months = read_dates(list(names.values()), lambda _: 1, "", options, log)
+    log.note(Message("sheet_for_each_date", "Layout: one sheet for each date."))
+    return dict(zip(names, dates, strict=True)), months
+
+
+def _check_overlap(seen: list[Observed], logs: list[Log], options: ReadOptions) -> None:
+    """Sheets that continue each other share at most the date at which one ends. Others may be copies, or versions."""
+    names = [log.sheet for log in logs]
+    if len(seen) < 2 or options.sheet == ALL or options.added(names) or all(map(is_load_state, names[1:])):
+        return
+    dates = [pd.unique(part.dates) for part in seen]
+    shared = sum(map(len, dates)) - len(pd.unique(np.concatenate(dates)))
+    if shared > sum(len(each) > 1 for each in dates[1:]):
+        ask_which_sheet(names, Log(logs[0].file, "history"), or_all=True)
+    logs[0].note(Message("sheets_joined", "Read together: the sheets {sheets}.", sheets=listed(names)))
+
+
 def _calendar(rows: Observed, options: ReadOptions, log: Log) -> _Calendar:
     dates, day = _ranked(rows.dates)
     dates = dates.astype("datetime64[D]")
-    period = _period(dates, rows.period, options, log)
+    period = _period(dates, rows.period or ("day" if rows.span > 1 else None), rows.per_day, options, log)
     count, total = counted(len(rows.rows), "row"), quantity(rows.amounts)
     log.note(Message("history_total", "{rows} with {amount} in all.", rows=count, amount=total))
     if period == "day":
@@ -150,7 +199,7 @@ def _summed(date: np.ndarray, pair: np.ndarray, cars: np.ndarray, shape: tuple[i
     return np.bincount(cells, cars, size).astype(float, copy=False).reshape(shape)
 
 
-def _report(calendar: _Calendar, pairs: Sequence[Pair], table: np.ndarray, log: Log) -> None:
+def _report(calendar: _Calendar, pairs: Sequence[Pair], table: np.ndarray, span: float, log: Log) -> None:
     dates, period = calendar.dates, calendar.period
     for t, p in np.argwhere(table > MOST_CARS)[:20]:
         template = (
@@ -171,7 +220,7 @@ def _report(calendar: _Calendar, pairs: Sequence[Pair], table: np.ndarray, log: 
         )
     )
     steps = dates.astype("datetime64[M]") if period == "month" else dates
-    if len(absent := np.setdiff1d(np.arange(steps[0], steps[-1]), steps)):
+    if span == 1 and len(absent := np.setdiff1d(np.arange(steps[0], steps[-1]), steps)):
         template = "Left out, not taken as zero: {count} with no rows ({dates})."
         log.warn(Message("dates_absent", template, count=counted(len(absent), period), dates=listed(absent, 5)))
 
@@ -186,7 +235,7 @@ def _ranked(numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.flatnonzero(seen) + low, (seen.cumsum(dtype=np.int32) - 1)[numbers - low]
 
 
-def _period(dates: np.ndarray, stated: Period | None, options: ReadOptions, log: Log) -> Period:
+def _period(dates: np.ndarray, stated: Period | None, per_day: bool, options: ReadOptions, log: Log) -> Period:
     if stated == "month" or options.period == "month":
         return "month"
     if not (stated or options.period) and looks_monthly(dates):
@@ -202,13 +251,11 @@ def _period(dates: np.ndarray, stated: Period | None, options: ReadOptions, log:
                 "day": Message("row_is_day", "Each row is one day"),
             },
         )
-    if len(dates) > 2 and (np.diff(dates) == np.timedelta64(7, "D")).all():
-        log.warn(
-            Message(
-                "dates_weekly",
-                "The dates are a week apart, and each was read as one day. If they are weekly totals, divide by 7.",
-            )
-        )
+    steps = np.diff(dates).astype(int)
+    if len(dates) > 2 and not per_day and ((steps == 7).all() or ((steps >= 8) & (steps <= 11)).all()):
+        template = "The dates are {apart} apart, and each was read as one day. If they are totals, set amounts_per."
+        apart = Message("a_week", "a week") if steps[0] == 7 else Message("ten_days", "ten days")
+        log.warn(Message("dates_weekly", template, apart=apart))
     return "day"
 
 

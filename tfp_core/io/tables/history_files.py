@@ -1,6 +1,7 @@
 """A history as a file of its own, and as the sheets of a workbook."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,14 @@ from tfp_core.io.formats.read_excel import Workbook, is_workbook
 from tfp_core.io.formats.source import Source, fetch
 from tfp_core.io.log import Log, Reading
 from tfp_core.io.options import NO_OPTIONS, ReadOptions
+from tfp_core.io.parsing.dates import date_of_sheet
 from tfp_core.io.parsing.labels import Labels
-from tfp_core.io.tables.finding import choose_sheet, open_grid, sheet_log
+from tfp_core.io.tables.finding import choose_sheets, is_our_own, open_grid, sheet_log
 from tfp_core.io.tables.flows import csv_of
 from tfp_core.io.tables.history_building import history_in, looks_monthly
 from tfp_core.io.tables.history_rows import holds_history
+from tfp_core.io.tables.pairs import holds_pairs
+from tfp_core.model import schema
 from tfp_core.model.directory import Directory
 from tfp_core.model.history import History
 from tfp_core.model.messages import Message
@@ -38,8 +42,12 @@ def read_history(
     if is_workbook(upload.data):
         log = Log(upload.name, "history")
         book = Workbook(upload.data, log)
-        sheets = history_sheets(book.sheets) if options.sheet is None else []
-        parts = history_parts(book, upload.name, sheets) or [choose_sheet(book, log, options, fits)]
+        parts = (
+            history_parts(book, upload.name, history_sheets(book.sheets))
+            if is_our_own(book) and not options.sheet
+            else []
+        )
+        parts = parts or choose_sheets(book, log, options, partial(fits_a_sheet, book, labels, options))
     else:
         parts = [open_grid(upload, "history", options, labels.directory.words if labels else (), fits)]
     log = parts[0][1]
@@ -47,6 +55,15 @@ def read_history(
     if history is None:
         log.stop(Message("no_history_rows", "There are no rows below the header. Add the history."))
     return log.finish(history)
+
+
+def fits_a_sheet(book: Workbook, labels: Labels | None, options: ReadOptions, grid: Grid) -> bool:
+    """With dates of its own or, where the sheets are named after dates, with one period's flows."""
+    if holds_history(grid, labels, options):
+        return True
+    return (
+        labels is not None and any(map(date_of_sheet, book.sheets)) and holds_pairs(grid, schema.FLOWS, labels, options)
+    )
 
 
 def history_sheets(sheets: Iterable[str], first: str | None = None) -> list[str]:

@@ -1,9 +1,9 @@
 """Reading a history of flows: rows of date, origin, destination and cars, or a column for each pair."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 
@@ -13,11 +13,15 @@ from tfp_core.io.formats.grid import HEAD_ROWS, Grid, text_of
 from tfp_core.io.log import Log
 from tfp_core.io.options import ReadOptions
 from tfp_core.io.parsing.dates import read_dates
-from tfp_core.io.parsing.headers import Header, body_rows, cells_where, other_columns
+from tfp_core.io.parsing.headers import Header, body_rows, cells_where, other_columns, words_around
 from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.parsing.number_blocks import read_numbers
-from tfp_core.io.tables.goods import Amounts, amounts_of
+from tfp_core.io.tables.goods import Amounts, amounts_of, plain_amounts
 from tfp_core.io.tables.long_form import Entries, checked, long_header, read_entries
+from tfp_core.io.tables.pairs import pairs_in, swapped
+from tfp_core.io.tables.periods import daily_factor
+from tfp_core.io.tables.reshaping import date_columns, long_table
+from tfp_core.io.units import DAYS_IN, span_in
 from tfp_core.model import schema
 from tfp_core.model.column import LONGEST_NAME, Column
 from tfp_core.model.messages import Message
@@ -38,11 +42,20 @@ class Observed:
     rows: np.ndarray
     period: Period | None
     per_day: bool
+    # The days that each row's amount was for, where that is neither one nor a month.
+    span: float = 1
+    heading: str = ""
+    around: Sequence[str] = ()
 
 
 def holds_history(grid: Grid, labels: Labels | None, options: ReadOptions) -> bool:
+    return len(long_header(grid, schema.HISTORY, options).places) >= 3 or has_dates(grid, labels, options)
+
+
+def has_dates(grid: Grid, labels: Labels | None, options: ReadOptions) -> bool:
     header = long_header(grid, schema.HISTORY, options)
-    return len(header.places) >= 3 or _wide_header(grid, labels, options) is not None
+    across = header.has("origin", "destination") and bool(date_columns(grid, header))
+    return header.has("date", "origin", "destination") or across or _wide_header(grid, labels, options) is not None
 
 
 def observed_in(grid: Grid, labels: Labels | None, options: ReadOptions, log: Log) -> Observed:
@@ -51,7 +64,9 @@ def observed_in(grid: Grid, labels: Labels | None, options: ReadOptions, log: Lo
         header = wide[0]
         entries = _wide_entries(grid, *wide, options, log)
     else:
+        grid, header = long_table(grid, schema.HISTORY, labels, options, log)
         entries = read_entries(grid, header, schema.HISTORY, labels, options, log)
+    entries = swapped(entries, options, log)
     amounts = amounts_of(grid, header, entries, labels, options, log)
     rows = grid.rows[entries.rows]
     texts = list(map(text_of, entries.names))
@@ -71,14 +86,55 @@ def observed_in(grid: Grid, labels: Labels | None, options: ReadOptions, log: Lo
     title = header.title("date")
     dates, months = read_dates(cells, lambda i: rows[np.argmax(places == i)], title, options, log)
 
-    unit = f"{fold(header.title('cars'))} {header.units['cars']}" if header.has("cars") else ""
-    period: Period | None = None
-    if months or vocabulary.PER_MONTH.search(unit) or vocabulary.key(title) in ("month", "月份", "месяц"):
-        period = "month"
+    stated: Period | None = None
+    if months or vocabulary.key(title) in ("month", "月份", "месяц"):
+        stated = "month"
     elif vocabulary.key(title) in ("day", "день"):
-        period = "day"
-    per_day = bool(vocabulary.PER_DAY.search(unit)) or (months and options.period == "day")
-    return Observed(dates.astype(np.int32)[places], entries.names, entries.ends, amounts, rows, period, per_day)
+        stated = "day"
+    return _for_a_day(dates.astype(np.int32)[places], entries, amounts, rows, stated, months, options, log)
+
+
+def one_period_in(
+    grid: Grid, date: np.ndarray, is_month: bool, labels: Labels, options: ReadOptions, log: Log
+) -> Observed:
+    """A sheet with one day's or one month's flows, as a matrix or as rows."""
+    grid, entries, header = pairs_in(grid, schema.FLOWS, labels, options, log)
+    amounts = (
+        amounts_of(grid, header, entries, labels, options, log)
+        if header
+        else plain_amounts(entries.amounts, options, log)
+    )
+    dates, stated = np.full(len(entries.rows), date.astype(np.int32)), cast(Period, "month" if is_month else "day")
+    return _for_a_day(dates, entries, amounts, grid.rows[entries.rows], stated, is_month, options, log)
+
+
+def _for_a_day(
+    dates: np.ndarray,
+    entries: Entries,
+    amounts: Amounts,
+    rows: np.ndarray,
+    period: Period | None,
+    months: bool,
+    options: ReadOptions,
+    log: Log,
+) -> Observed:
+    """Months stay whole, to be divided each by its own days."""
+    span = options.amounts_per or span_in(entries.heading)
+    if not span and months and any(span_in(text) == "day" for text in entries.around):
+        log.warn(
+            Message(
+                "title_says_daily", "A title or note says that the amounts are for a day, so they were not divided."
+            )
+        )
+        span = "day"
+    if span == "month" or (not span and vocabulary.PER_MONTH.search(fold(entries.heading))):
+        period, span = "month", None
+    per_day = bool(span) or (months and options.period == "day")
+    amounts = amounts._replace(amount=amounts.amount * daily_factor(entries.heading, span, options, log))
+    days = DAYS_IN[span or "day"]
+    return Observed(
+        dates, entries.names, entries.ends, amounts, rows, period, per_day, days, entries.heading, entries.around
+    )
 
 
 def _splits(text: str, labels: Labels | None) -> Iterator[tuple[str, str]]:
@@ -131,4 +187,5 @@ def _wide_entries(
     numbers = read_numbers(grid, rows, list(pairs), titles, options, log, brackets=True)
     cars = checked(grid, rows, list(pairs), titles, numbers, schema.CARS, np.ones((1, 1), dtype=bool), log)
     ends = np.tile(np.arange(2 * len(pairs), dtype=np.int32).reshape(-1, 2), (len(rows), 1))
-    return Entries(np.repeat(rows, len(pairs)), [name for pair in pairs.values() for name in pair], ends, cars.ravel())
+    names, around = [name for pair in pairs.values() for name in pair], words_around(grid, header.row, rows)
+    return Entries(np.repeat(rows, len(pairs)), names, ends, cars.ravel(), around=around)

@@ -10,10 +10,12 @@ from tfp_core.io import vocabulary
 from tfp_core.io.formats.grid import Grid
 from tfp_core.io.log import MOST_FAULTS, Log
 from tfp_core.io.options import ReadOptions
-from tfp_core.io.parsing.headers import Header, body_rows, cells_where, find_header, other_columns
+from tfp_core.io.parsing.headers import Header, body_rows, cells_where, find_header, other_columns, words_around
 from tfp_core.io.parsing.labels import Labels
-from tfp_core.io.parsing.number_blocks import Numbers, read_numbers
+from tfp_core.io.parsing.number_blocks import Numbers, read_numbers, read_totals
 from tfp_core.io.parsing.numerals import differ, is_number
+from tfp_core.io.tables.row_choice import kept_rows, row_weights
+from tfp_core.io.units import DAYS_IN, scale_in, span_in
 from tfp_core.model import schema
 from tfp_core.model.column import Column
 from tfp_core.model.messages import Message, amount, listed, together
@@ -32,6 +34,9 @@ class Entries:
     amounts: np.ndarray
     # Those in a column of tonnes beside the cars.
     tonnes: np.ndarray | None = None
+    # What stands over the amounts, and the titles and notes around the table.
+    heading: str = ""
+    around: Sequence[str] = ()
 
 
 def long_header(grid: Grid, declared: Sequence[Column], options: ReadOptions) -> Header:
@@ -104,28 +109,47 @@ def read_entries(
     quantity, keys = declared[-1], [header.places[column.name] for column in declared[:-1]]
     both = [*declared, schema.TONNES] if header.has("tonnes") else declared
     rows = body_rows(grid, header, both, labels.has if labels else lambda _: False, log)
+    around = words_around(grid, header.row, rows)
+    rows = kept_rows(grid, header, rows, options, log)
     commodity = commodity_column(header, labels, options) if quantity is schema.CARS else None
     read = header if commodity is None else replace(header, places=header.places | {"commodity": commodity})
-    other_columns(grid, read, rows, declared, log, expected=quantity.name == "cars")
     place, title = header.places[quantity.name], header.title(quantity.name)
-    numbers = read_numbers(grid, rows, [place], [title], options, log, brackets=quantity.name == "cars")
-    totals = _total_rows(grid, rows, keys, labels, log)
-    in_percent = header.units[quantity.name] == "%"
-    amounts = checked(grid, rows, [place], [title], numbers, quantity, ~totals[:, None], log, in_percent)[:, 0]
+    totals, weights, accounted = _total_rows(grid, rows, keys, labels, log), np.ones(len(rows)), list[int]()
+    amounts, gross = np.full((2, len(rows)), np.nan)
+    numbers = read_numbers(grid, rows[~totals], [place], [title], options, log, brackets=quantity.name == "cars")
+    where, in_percent = (rows[~totals], [place], [title]), header.units[quantity.name] == "%"
+    amounts[~totals] = checked(grid, *where, numbers, quantity, np.ones((1, 1), dtype=bool), log, in_percent)[:, 0]
+    gross[~totals], kept = numbers.gross[:, 0], ~totals
     if quantity.name == "cars":
-        kept = ~totals & ~_subtotals(grid, rows, header, keys, np.where(totals, 0, np.nan_to_num(amounts)), log)
-        _check_totals(grid, rows, numbers.gross[:, 0], totals, kept, title, log)
-    else:
-        kept = ~totals
-    rows = rows[kept]
+        kept &= ~_subtotals(grid, rows, header, keys, np.nan_to_num(amounts), log)
+        apart_by = keys if commodity is None else [*keys, commodity]
+        weights[kept], accounted = row_weights(grid, read, rows[kept], apart_by, options, log)
+        kept &= weights > 0
+        _check_totals(grid, rows, gross, read_totals(grid, rows[totals], [place], options), totals, kept, title, log)
+    read = replace(read, places=read.places | {str(c): c for c in accounted})
+    other_columns(grid, read, rows, declared, log, expected=quantity.name == "cars")
+    rows, amounts, weights = rows[kept], amounts[kept], weights[kept]
+    units = [
+        grid.text(rows[0], c)
+        for c, text in enumerate(header.texts)
+        if len(rows) and vocabulary.key(text) in ("unit", "单位", "едизм")
+    ]
+    heading = " ".join(dict.fromkeys([title, header.units[quantity.name], *units])).strip()
     names, ends = grid.distinct(grid.codes[np.ix_(rows, keys[-2:])])
-    if not (header.has("tonnes") and (blank := ~(amounts[kept] > 0)).any()):
-        return Entries(rows, names, ends, amounts[kept])
+    if not (header.has("tonnes") and (blank := ~(amounts > 0)).any()):
+        return Entries(rows, names, ends, amounts * weights, None, heading, around)
     # Tonnes count only in the rows that give no cars.
     where, tonnes = (rows[blank], [header.places["tonnes"]], [header.title("tonnes")]), np.zeros(len(rows))
     numbers = read_numbers(grid, *where, options, log)
     tonnes[blank] = checked(grid, *where, numbers, quantity, np.ones((1, 1), dtype=bool), log)[:, 0]
-    return Entries(rows, names, ends, amounts[kept], np.nan_to_num(tonnes))
+    own = f"{header.title('tonnes')} {header.units['tonnes']}"
+    tonnes *= (
+        scale_in(own)
+        / scale_in(heading)
+        * DAYS_IN[span_in(heading) or "day"]
+        / DAYS_IN[span_in(own) or span_in(heading) or "day"]
+    )
+    return Entries(rows, names, ends, amounts * weights, np.nan_to_num(tonnes) * weights, heading, around)
 
 
 def says_tonnes(header: Header, options: ReadOptions) -> bool:
@@ -236,15 +260,27 @@ def _subtotals(
 
 
 def _check_totals(
-    grid: Grid, rows: np.ndarray, values: np.ndarray, totals: np.ndarray, kept: np.ndarray, title: str, log: Log
+    grid: Grid,
+    rows: np.ndarray,
+    values: np.ndarray,
+    readings: list[np.ndarray],
+    totals: np.ndarray,
+    kept: np.ndarray,
+    title: str,
+    log: Log,
 ) -> None:
     """A total must match all the rows, or the rows back to the total before it, or on to the next."""
     if not len(at := np.flatnonzero(totals)):
         return
     running = np.where(kept, np.nan_to_num(values), 0).cumsum()
     runs = np.diff(running[at], prepend=0, append=running[-1])
-    stated = values[at]
-    wrong = differ(stated, runs[:-1]) & differ(stated, runs[1:]) & differ(stated, running[-1])
+    wrong, stated = min(
+        (
+            (differ(each, runs[:-1]) & differ(each, runs[1:]) & differ(each, running[-1]), each)
+            for each in (r[:, 0] for r in readings)
+        ),
+        key=lambda found: found[0].sum(),
+    )
     log.note(
         Message("totals_left_out", "Totals in row {rows} were checked and left out.", rows=listed(grid.rows[rows[at]]))
     )

@@ -1,6 +1,6 @@
 """A matrix with stations along the top and down the side."""
 
-import re
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -11,20 +11,24 @@ import pandas as pd
 from tfp_core.io import vocabulary
 from tfp_core.io.formats.grid import HEAD_ROWS, Grid
 from tfp_core.io.log import Log
-from tfp_core.io.options import ReadOptions
-from tfp_core.io.parsing.headers import end_of_table, warn_of_short_rows
+from tfp_core.io.options import NO_OPTIONS, ReadOptions
+from tfp_core.io.parsing.headers import end_of_table, warn_of_short_rows, words_around
 from tfp_core.io.parsing.labels import UNKNOWN, Labels
-from tfp_core.io.parsing.number_blocks import read_numbers
+from tfp_core.io.parsing.number_blocks import read_numbers, read_totals
 from tfp_core.io.parsing.numerals import counts_rows, differ, is_number, whole_number
 from tfp_core.io.tables.long_form import Entries, checked
+from tfp_core.io.tables.matrix_checks import check_totals, shifted_rows
+from tfp_core.io.tables.matrix_corner import end_named, origins_in_columns
+from tfp_core.io.units import words
 from tfp_core.model.column import Column
-from tfp_core.model.messages import Message, amount, listed
-from tfp_core.model.names import fold, tidy
-from tfp_core.model.schema import DESTINATION, ORIGIN
+from tfp_core.model.messages import Message, listed
+from tfp_core.model.names import fold
 
 Finder = Callable[[Any], int]
 # Enough rows to tell the column of names from the others.
 _PROBE = 40
+# A row must match this many sums to be taken for a subtotal without saying so.
+_LEAST_SUMS = 3
 
 
 @dataclass(frozen=True)
@@ -94,7 +98,7 @@ def _foreign_matrix(grid: Grid, labels: Labels) -> Layout | None:
 def read_matrix(
     grid: Grid, layout: Layout, labels: Labels, quantity: Column, options: ReadOptions, log: Log
 ) -> Entries:
-    """An entry for each filled cell off the diagonal."""
+    """An entry for each filled cell. Cars on the diagonal are among them, to be left out with a warning."""
     if grid.height > 5000 or grid.width > 5000:
         log.stop(
             Message(
@@ -105,11 +109,10 @@ def read_matrix(
     heads = [c for c, text in enumerate(texts) if c != layout.side and layout.along(text) != UNKNOWN]
     end = end_of_table(grid, layout.top + 1, heads, labels.has, log)
     origins, total_rows, second_corner = _rows(grid, layout, heads, end, labels, log)
-    destinations, total_columns = _columns(grid, layout, list(origins), labels, log)
-    rows = np.array([*origins, *total_rows], dtype=int)
-    columns = [*destinations, *total_columns]
-    headers = [texts[c] for c in columns]
-    warn_of_short_rows(grid, rows[: len(origins)], max(destinations, default=0), log)
+    destinations, total_columns = _columns(grid, layout, list(origins), labels, options, log)
+    rows, columns = np.array(list(origins), dtype=int), list(destinations)
+    headers = [texts[c] or destinations[c] for c in columns]
+    warn_of_short_rows(grid, rows, max(destinations, default=0), log)
 
     numbers = read_numbers(grid, rows, columns, headers, options, log, brackets=quantity.kind != "share")
     names = list(dict.fromkeys([*origins.values(), *destinations.values()]))
@@ -117,20 +120,14 @@ def read_matrix(
         pd.Index(names, dtype=object).get_indexer(pd.Index(axis.values(), dtype=object))
         for axis in (origins, destinations)
     )
-    inner = np.s_[: len(down), : len(along)]
     diagonal = (down[:, None] == along) & np.array(list(map(bool, destinations.values())), dtype=bool)
-    counted = np.zeros(numbers.values.shape, dtype=bool)
-    counted[inner] = ~diagonal
     in_percent = "%" in texts[layout.side]
-    values = checked(grid, rows, columns, headers, numbers, quantity, counted, log, in_percent)[inner]
-    if quantity.kind != "share":
-        for r, c in np.argwhere(diagonal & (np.nan_to_num(numbers.values[inner]) != 0)):
-            message = Message(
-                "diagonal_filled",
-                "Cars from a station to itself need no train. Clear the cell, or check that the row is not shifted.",
-            )
-            log.fault(message, grid.rows[rows[r]], headers[c])
-        _check_totals(grid, rows, headers, numbers.gross, len(down), len(along), log)
+    values = checked(grid, rows, columns, headers, numbers, quantity, ~diagonal, log, in_percent)
+    if quantity.kind != "share" and values.size:
+        for r, c in np.argwhere(shifted_rows(numbers.values, diagonal)):
+            template = "The row looks shifted: its own cell is filled, and another is not. Check it, or clear the cell."
+            log.fault(Message("diagonal_filled", template), grid.rows[rows[r]], headers[c])
+        check_totals(grid, layout.top, numbers.gross, list(origins), columns, total_rows, total_columns, options, log)
     log.check()
 
     matrix = np.full((len(names),) * 2, np.nan)
@@ -149,12 +146,13 @@ def read_matrix(
     turned = options.origins_in_columns
     if turned is None:
         symmetric = np.array_equal(matrix, matrix.T, equal_nan=True)
-        turned = not symmetric and _origins_in_columns(grid, layout, second_corner, log)
+        turned = not symmetric and origins_in_columns(grid, layout.top, layout.side, second_corner, log)
     template = "Layout: a matrix with its header in row {row} and origins in {axis}s."
     log.note(Message("layout_matrix", template, row=grid.rows[layout.top], axis="column" if turned else "row"))
-    r, c = np.nonzero(~np.isnan(values) & ~diagonal)
+    r, c = np.nonzero(~np.isnan(values) & (~diagonal | ((values > 0) & (quantity.kind != "share"))))
     ends = np.column_stack([along[c], down[r]] if turned else [down[r], along[c]])
-    return Entries(rows[r], names, ends, values[r, c])
+    around = words_around(grid, layout.top, np.array([*origins, *total_rows]))
+    return Entries(rows[r], names, ends, values[r, c], None, texts[layout.side], around)
 
 
 def _rows(
@@ -179,11 +177,15 @@ def _rows(
                     grid.rows[r],
                 )
             stations[r] = labels.spelling(label, place)
-        elif vocabulary.is_total(label):
+        elif (
+            vocabulary.is_total(label)
+            or any(map(vocabulary.is_total, cells[: layout.side]))
+            or _sums_a_group(grid, layout, heads, r, end)
+        ):
             totals.append(r)
         elif not stations and heads and not any(is_number(cells[c]) for c in heads):
             second_corner = second_corner or label
-        elif not stations and (not label or _end(label)) and counts_rows([cells[c] for c in heads]):
+        elif not stations and (not label or end_named(label)) and counts_rows([cells[c] for c in heads]):
             second_corner = second_corner or label  # The columns are numbered under their names.
         elif labels.may_keep(cells[layout.side]):
             stations[r] = label
@@ -193,19 +195,23 @@ def _rows(
     return stations, totals, second_corner
 
 
-def _columns(grid: Grid, layout: Layout, rows: list[int], labels: Labels, log: Log) -> tuple[dict[int, str], list[int]]:
+def _columns(
+    grid: Grid, layout: Layout, rows: list[int], labels: Labels, options: ReadOptions, log: Log
+) -> tuple[dict[int, str], list[int]]:
     """The station of each column, and the columns of totals."""
     stations: dict[int, str] = {}
     totals, row = [], grid.rows[layout.top]
     along = _as_numbered_in_rows(grid, layout, rows) if layout.along != layout.down else None
     if labels.numbered in (layout.down, along or layout.along):
         labels.warn_of_numbers(log)
+    parts = _parts_of_stations(grid, layout, rows, options, log)
     for c, text in enumerate(grid.line(layout.top)):
+        text = text if c not in parts else parts[c] or ""
         place = (along or layout.along)(text)
-        if c == layout.side:
+        if c == layout.side or (c in parts and not text):
             continue
         if place != UNKNOWN:
-            if labels.spelling(text, place) in stations.values():
+            if c not in parts and labels.spelling(text, place) in stations.values():
                 log.fault(
                     Message("matrix_column_twice", "'{name}' has two columns. Add them up into one.", name=text),
                     row,
@@ -228,12 +234,57 @@ def _columns(grid: Grid, layout: Layout, rows: list[int], labels: Labels, log: L
             )
             log.fault(message, row, grid.letter(c))
             stations[c] = ""
-        elif (text and not _end(text)) or any(cell != "" for cell in cells):
+        elif c < layout.side:
+            log.note(Message("columns_not_read", "Columns not read: {columns}.", columns=text or grid.letter(c)))
+        elif (text and not end_named(text)) or any(cell != "" for cell in cells):
             log.warn(
                 Message("column_not_a_station", "The column is not a station's and was not read."),
                 column=text or grid.letter(c),
             )
     return stations, totals
+
+
+def _sums_a_group(grid: Grid, layout: Layout, heads: list[int], row: int, end: int) -> bool:
+    """Whether a row that is no station's, such as a region's, holds the sums of the stations just above or below it."""
+    if len(heads) < _LEAST_SUMS or end - layout.top > _PROBE * 10:
+        return False
+    for step, stop in ((-1, layout.top), (1, end)):
+        group = list(
+            itertools.takewhile(
+                lambda r: layout.down(grid.value(r, layout.side)) != UNKNOWN, range(row + step, stop, step)
+            )
+        )
+        if len(group) > 1:
+            numbers = np.nan_to_num(read_totals(grid, np.array([row, *group]), heads, NO_OPTIONS)[0])
+            if numbers[0].any() and not differ(numbers[0], numbers[1:].sum(axis=0)).any():
+                return True
+    return False
+
+
+def _parts_of_stations(
+    grid: Grid, layout: Layout, rows: list[int], options: ReadOptions, log: Log
+) -> dict[int, str | None]:
+    """Where each station has several columns, such as loaded and empty: the header of each, or None to leave it out."""
+    upper, below = grid.line(layout.top), layout.top + 1
+    lower = grid.line(below) if rows and below < rows[0] else []
+    columns = [c for c, text in enumerate(lower) if c > layout.side and text and not is_number(text)]
+    owner: list[str] = list(itertools.accumulate(upper, lambda last, text: text or last))
+    columns = [c for c in columns if layout.along(owner[c]) != UNKNOWN]
+    kinds = list(dict.fromkeys(lower[c] for c in columns))
+    if not 1 < len(kinds) <= len(columns) / 2:
+        return {}
+    log.offer("add", kinds)
+    parts = [kind for kind in kinds if not (vocabulary.is_total(kind) or vocabulary.OF_WHICH.search(words(kind)))]
+    states = all(vocabulary.LOADED.search(words(kind)) or vocabulary.EMPTY.search(words(kind)) for kind in parts)
+    if not (chosen := options.added(kinds) or (parts if states else [])):
+        choices: dict[str, str] = {kind: Message("this_alone", "'{name}' alone", name=kind) for kind in kinds}
+        question = Message(
+            "parts_unclear", "Each station has the columns {kinds}. Say which to add up.", kinds=listed(kinds)
+        )
+        log.ask(question, "add", choices | {"+".join(parts): Message("add_both", "Add them up")}, grid.rows[below])
+    log.note(Message("columns_added", "Added up: {columns}.", columns=listed(chosen)))
+    sums = {c: None for c, text in enumerate(lower) if c > layout.side and text and vocabulary.is_total(owner[c])}
+    return sums | {c: owner[c] if lower[c] in chosen else None for c in columns}
 
 
 def _as_numbered_in_rows(grid: Grid, layout: Layout, rows: list[int]) -> Finder | None:
@@ -245,65 +296,3 @@ def _as_numbered_in_rows(grid: Grid, layout: Layout, rows: list[int]) -> Finder 
     else:
         return None
     return lambda value: places.get(whole_number(value), UNKNOWN)
-
-
-def _check_totals(
-    grid: Grid, rows: np.ndarray, headers: list[str], values: np.ndarray, height: int, width: int, log: Log
-) -> None:
-    if values.shape == (height, width):
-        return
-    cells = np.nan_to_num(values[:height, :width])
-    summed = np.full(values.shape, cells.sum())
-    summed[:height, :width] = np.nan
-    summed[:height, width:] = cells.sum(axis=1)[:, None]
-    summed[height:, :width] = cells.sum(axis=0)
-    wrong = np.argwhere(differ(values, summed))
-    for r, c in wrong[:20]:
-        template = "The total is {stated}, but the cells add up to {summed}. The cells were used."
-        message = Message("matrix_total_disagrees", template, stated=amount(values[r, c]), summed=amount(summed[r, c]))
-        log.warn(message, grid.rows[rows[r]], headers[c])
-    log.note(
-        Message("totals_disagree", "{count} totals disagree with the cells.", count=len(wrong))
-        if len(wrong)
-        else Message("totals_agree", "The totals agree with the cells.")
-    )
-
-
-def _end(text: str) -> str | None:
-    """Whether a word means origin or destination."""
-    found = vocabulary.match(text, (ORIGIN, DESTINATION)) or vocabulary.match(text.rstrip("sS"), (ORIGIN, DESTINATION))
-    return found.column.name if found else None
-
-
-def _origins_in_columns(grid: Grid, layout: Layout, second_corner: str, log: Log) -> bool:
-    """What the corner says. `A \\ B` names the rows first; of two cells one above the other, the lower names them."""
-    corner = str(grid.value(layout.top, layout.side))
-    if lower := _end(second_corner):
-        return lower == "destination"
-    above = [_end(text) for text in grid.line(layout.top - 1)] if layout.top else []
-    ends = [end for piece in re.split(r"[\\/|＼／\n→>(（]| {2,}", corner) if (end := _end(piece))]
-    ends = ends or [end for piece in re.split(r"[\s_-]+", corner) if (end := _end(piece))]
-    if not ends:
-        return "origin" in above[layout.side + 1 :] and "destination" not in above[layout.side + 1 :]
-    if ends == ["destination"] and "origin" in above:
-        return True
-    if ends[:2] == ["destination", "origin"] and re.search(r"[\\＼]", corner):
-        return True
-    if ends[:2] == ["destination", "origin"] and "\n" in corner.strip():
-        return False  # A cell ruled diagonally: the upper word belongs to the columns.
-    if ends[0] == "destination" or (len(ends) > 1 and "\n" in corner.strip() and not re.search(r"[\\/]", corner)):
-        log.ask(
-            Message(
-                "corner_unclear",
-                "The corner '{corner}' leaves open whether origins are in rows or in columns. Say which.",
-                corner=tidy(corner),
-            ),
-            "origins_in_columns",
-            {
-                "false": Message("origins_in_rows", "Each row is an origin"),
-                "true": Message("origins_in_columns", "Each column is an origin"),
-            },
-            grid.rows[layout.top],
-            grid.letter(layout.side),
-        )
-    return False

@@ -6,34 +6,39 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tfp_core.io import vocabulary
 from tfp_core.io.formats.grid import Grid
 from tfp_core.io.log import MOST_FAULTS, Log
 from tfp_core.io.options import ReadOptions
 from tfp_core.io.parsing.headers import Header
 from tfp_core.io.parsing.labels import UNKNOWN, Labels
+from tfp_core.io.parsing.numerals import is_number
 from tfp_core.io.tables.long_form import Entries, long_header, read_entries
 from tfp_core.io.tables.matrix import find_matrix, read_matrix
+from tfp_core.io.tables.reshaping import long_table
 from tfp_core.model import schema
 from tfp_core.model.column import Column
 from tfp_core.model.messages import Message, together
-from tfp_core.model.names import fold
 
 
 def holds_pairs(grid: Grid, declared: Sequence[Column], labels: Labels, options: ReadOptions) -> bool:
     header = long_header(grid, declared, options)
-    return header.has(*(column.name for column in declared)) or find_matrix(grid, labels) is not None
+    names = [column.name for column in declared if column is not schema.CARS]
+    has_amounts = schema.CARS not in declared or header.has("cars") or sum(map(bool, header.texts)) > len(names)
+    return (header.has(*names) and has_amounts) or find_matrix(grid, labels) is not None
 
 
 def pairs_in(
     grid: Grid, declared: Sequence[Column], labels: Labels, options: ReadOptions, log: Log
-) -> tuple[Entries, Header | None]:
-    """The entries' names are as they are to be kept. A matrix has no header."""
+) -> tuple[Grid, Entries, Header | None]:
+    """The grid as it was read, and entries whose names are as they are to be kept. A matrix has no header."""
     header = long_header(grid, declared, options)
     named = header.has(*(c.name for c in declared)) and not all(labels.has(header.title(c.name)) for c in declared[1:])
+    if header.has("origin", "destination") and not named:
+        below = range(header.row + 1, min(grid.height, header.row + 4))
+        cells = (grid.value(row, header.places["destination"]) for row in below)
+        named = not labels.has(header.title("destination")) and any(labels.has(c) and not is_number(c) for c in cells)
     if not named and (layout := find_matrix(grid, labels)):
-        _warn_of_titles(grid, layout.top, layout.side, declared, options, log)
-        return read_matrix(grid, layout, labels, declared[-1], options, log), None
+        return grid, swapped(read_matrix(grid, layout, labels, declared[-1], options, log), options, log), None
     if not named and sum(map(labels.has, header.texts)) > 2:
         message = Message(
             "origins_missing",
@@ -41,26 +46,14 @@ def pairs_in(
             "The header needs a corner cell above those names.",
         )
         log.stop(message, grid.rows[header.row])
-    return _named_rows(grid, header, declared, labels, options, log), header
+    grid, header = long_table(grid, declared, labels, options, log)
+    return grid, swapped(_named_rows(grid, header, declared, labels, options, log), options, log), header
 
 
-def _warn_of_titles(
-    grid: Grid, top: int, side: int, declared: Sequence[Column], options: ReadOptions, log: Log
-) -> None:
-    """A matrix has no header for its numbers, so any unit is in its title or its corner."""
-    if declared[-1] is not schema.CARS:
-        return
-    for text in (*(text for row in range(top) for text in grid.line(row)), grid.text(top, side)):
-        if vocabulary.NOT_DAILY.search(fold(text)) or (
-            options.tonnes_per_car is None and vocabulary.TONNES.search(fold(text))
-        ):
-            log.warn(
-                Message(
-                    "other_unit_suggested",
-                    "'{text}' suggests another unit, but the numbers were read as cars a day. Check that.",
-                    text=text[:60],
-                )
-            )
+def swapped(entries: Entries, options: ReadOptions, log: Log) -> Entries:
+    if options.swap:
+        log.note(Message("ends_swapped", "Origins and destinations were swapped."))
+    return replace(entries, ends=entries.ends[:, ::-1]) if options.swap else entries
 
 
 def _named_rows(
@@ -76,13 +69,17 @@ def _named_rows(
     _, firsts, repeats = np.unique(entries.ends[unknown], return_index=True, return_counts=True)
     for (r, c), times in sorted(zip(np.argwhere(unknown)[firsts].tolist(), repeats.tolist(), strict=True))[:100]:
         again = Message("occurs", "It occurs {times:,} times.", times=times) if times > 1 else None
-        log.fault(
-            together(labels.unknown(entries.names[entries.ends[r, c]]), again), rows[r], header.title(declared[c].name)
+        cell = entries.names[entries.ends[r, c]]
+        alias = (
+            Message("alias_hint", "If a station serves it, give it an alias.")
+            if cell != "" and not is_number(cell)
+            else None
         )
+        log.fault(together(labels.unknown(cell), alias, again), rows[r], header.title(declared[c].name))
     spelt, names = pd.factorize(np.array(list(map(labels.spelling, entries.names, places)), dtype=object))
     ends = spelt[entries.ends]
     own = (ends[:, 0] == ends[:, 1]) & ~unknown[:, 0] & (entries.amounts > 0)
-    for r in np.flatnonzero(own & (not labels.directory.detailed))[:MOST_FAULTS]:
+    for r in np.flatnonzero(own & (declared[-1] is not schema.CARS) & (not labels.directory.detailed))[:MOST_FAULTS]:
         template = "Both ends are the same station. Correct or remove the row."
         log.fault(Message("row_to_itself", template), rows[r], header.title("destination"))
     return replace(entries, names=list(names), ends=ends)

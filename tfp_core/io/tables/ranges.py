@@ -32,7 +32,7 @@ def read_ranges(
 
 def ranges_in(grid: Grid, labels: Labels, options: ReadOptions, log: Log) -> pd.DataFrame:
     """Rows of origin, destination and a share."""
-    entries, header = pairs_in(grid, schema.RANGES, labels, options, log)
+    grid, entries, header = pairs_in(grid, schema.RANGES, labels, options, log)
     ends, found = labels.directory.places(entries.names)[entries.ends], dict[tuple[int, int], float]()
     for r in np.flatnonzero((ends == UNSET).any(axis=1) & (header is None))[:MOST_FAULTS]:
         log.fault(labels.unknown(entries.names[entries.ends[r, ends[r].argmin()]]), grid.rows[entries.rows[r]])

@@ -1,6 +1,7 @@
 """The tables that `build_case` checks cell by cell: stations, sections, settings and their like."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,9 @@ from tfp_core.io.parsing.headers import Header, body_rows, find_header, other_co
 from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.parsing.number_blocks import read_numbers
 from tfp_core.io.parsing.numerals import differ, whole_number
+from tfp_core.io.tables.figures import code_columns, in_model_units, needs_speed, with_times_from_km
 from tfp_core.io.tables.finding import open_grid
+from tfp_core.io.units import factor
 from tfp_core.model import schema
 from tfp_core.model.checks.railway import too_many_stations
 from tfp_core.model.column import BadCell, Column
@@ -46,7 +49,10 @@ def read_table(source: Source, table: str, options: ReadOptions = NO_OPTIONS) ->
 
 
 def holds(grid: Grid, declared: Sequence[Column]) -> bool:
-    return find_header(grid, declared).has(*(column.name for column in declared if not column.may_be_absent))
+    header = find_header(grid, declared)
+    return header.has(
+        *(c.name for c in declared if not (c.may_be_absent or (c.unit == "h" and needs_speed(header, declared))))
+    )
 
 
 def table_in(
@@ -54,18 +60,21 @@ def table_in(
 ) -> pd.DataFrame:
     """`stations` are names known to be stations, however much they look like a total or a note."""
     header, rows = _located(grid, declared, Labels(list(stations)), log)
+    by_speed = needs_speed(header, declared)
     for column in declared:
-        if not column.may_be_absent and not header.has(column.name):
+        if not (column.may_be_absent or header.has(column.name) or (by_speed and column.unit == "h")):
             log.fault(
                 Message("column_missing", "The column is missing. Add it: {help}", help=column.help),
                 grid.rows[header.row],
                 column.name,
             )
     log.check()
-    other_columns(grid, header, rows, declared, log)
+    codes = code_columns(grid, header, rows) if declared is schema.STATIONS else {}
+    other_columns(grid, replace(header, places=header.places | {str(c): c for c in codes}), rows, declared, log)
     numeric = [column for column in declared if column.kind not in ("text", "choice") and header.has(column.name)]
     places = [header.places[column.name] for column in numeric]
     numbers = read_numbers(grid, rows, places, [header.texts[c] for c in places], options, log)
+    in_model_units(grid, header, rows, numeric, numbers, options, log)
     frame = pd.DataFrame({c.name: [None] * len(rows) for c in declared}, index=grid.rows[rows].tolist(), dtype=object)
     for column in (column for column in declared if header.has(column.name)):
         cells: list[Any] = [grid.text(r, header.places[column.name]) or None for r in rows]
@@ -82,6 +91,10 @@ def table_in(
         if len(frame) > MAX_STATIONS:
             log.stop(too_many_stations(len(frame)))
         frame = _in_numbered_order(frame, grid, header, rows[kept], log)
+        names = set(frame["station"])
+        frame.attrs["codes"] = [pair for pairs in codes.values() for pair in pairs if pair[1] in names]
+    if by_speed:
+        frame = with_times_from_km(frame.copy(), header.has("pickup_hours"), options, log)
     log.note(Message("row_count", "{count:,} rows.", count=len(frame)))
     return frame
 
@@ -211,7 +224,9 @@ def settings_in(grid: Grid, options: ReadOptions, log: Log) -> tuple[dict[str, A
                 grid.rows[r],
                 "setting",
             )
-        if match and vocabulary.wrong_unit(match.column, match.unit):
+        if match and (
+            vocabulary.wrong_unit(match.column, match.unit) or factor(match.column, match.unit) not in (None, 1)
+        ):
             log.fault(
                 Message(
                     "setting_unit",

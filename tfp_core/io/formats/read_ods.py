@@ -1,0 +1,83 @@
+"""Reading the sheets of an OpenDocument spreadsheet."""
+
+import io
+import zipfile
+from dataclasses import dataclass, field
+from typing import Any
+from xml.etree import ElementTree
+
+from tfp_core.io.formats.marks import Marks
+from tfp_core.io.formats.sheet_cells import HAS_PASSWORD, cells_of, check_extent, check_unpacked_size
+from tfp_core.io.log import Log
+
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
+_CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+
+
+@dataclass
+class _Survey:
+    """As for an .xlsx sheet: its extent, and the cells with an error or an uncalculated formula."""
+
+    marks: Marks = field(default_factory=Marks)
+    broken: list[tuple[int, int, str]] = field(default_factory=list)
+    rows: int = 0
+    columns: int = 0
+    height: int = 0
+    width: int = 0
+
+    def column(self, element: ElementTree.Element) -> None:
+        first, self.columns = self.columns + 1, self.columns + _count(element, "columns-repeated")
+        if element.get(_TABLE + "visibility", "visible") != "visible":
+            self.marks.hidden_columns.append(range(first, self.columns + 1))
+
+    def row(self, element: ElementTree.Element) -> None:
+        first, self.rows, column = self.rows + 1, self.rows + _count(element, "rows-repeated"), 1
+        if element.get(_TABLE + "visibility", "visible") != "visible":
+            self.marks.hidden_rows.append(range(first, self.rows + 1))
+        for cell in element:
+            last, formula = column + _count(cell, "columns-repeated") - 1, cell.get(_TABLE + "formula")
+            if len(cell) or cell.get(_TYPE) or formula:
+                self.height, self.width = self.rows, max(self.width, last)
+            if cell.get(_CALC_TYPE) == "error" or (formula and not (cell.get(_TYPE) or len(cell))):
+                self.broken.append((first, column, "".join(cell.itertext()) or "=formula with no saved result"))
+            if (spanned := _count(cell, "rows-spanned")) > 1:
+                self.marks.merged.append((column, first, first + spanned - 1))
+            column = last + 1
+
+
+def _count(element: ElementTree.Element, what: str) -> int:
+    return max(1, int(element.get(f"{_TABLE}number-{what}", 1)))
+
+
+class Ods:
+    def __init__(self, data: bytes, log: Log) -> None:
+        from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        check_unpacked_size(archive, log)
+        if "META-INF/manifest.xml" in archive.namelist() and b"encryption-data" in archive.read(
+            "META-INF/manifest.xml"
+        ):
+            log.stop(HAS_PASSWORD)
+        self.surveys, survey = dict[str, _Survey](), _Survey()
+        with archive.open("content.xml") as stream:
+            for _, element in ElementTree.iterparse(stream):
+                if element.tag == _TABLE + "table-column":
+                    survey.column(element)
+                elif element.tag == _TABLE + "table-row":
+                    survey.row(element)
+                    element.clear()
+                elif element.tag == _TABLE + "table-row-group":
+                    survey.marks.folded |= element.get(_TABLE + "display") == "false"
+                elif element.tag == _TABLE + "table":
+                    self.surveys[element.get(_TABLE + "name", "")], survey = survey, _Survey()
+        # calamine reads every sheet of this format at once.
+        check_extent(
+            sum(s.height for s in self.surveys.values()), max((s.width for s in self.surveys.values()), default=0), log
+        )
+        self.book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        self.sheets = {sheet.name: sheet.visible == SheetVisibleEnum.Visible for sheet in self.book.sheets_metadata}
+
+    def read(self, sheet: str, log: Log) -> tuple[list[list[Any]], Marks]:
+        return cells_of(self.book, sheet, self.surveys[sheet].broken), self.surveys[sheet].marks

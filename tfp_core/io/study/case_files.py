@@ -1,0 +1,71 @@
+"""Which file or sheet of a case holds which table, and what is left over."""
+
+import re
+from collections.abc import Iterable
+from difflib import SequenceMatcher
+from pathlib import Path, PurePath
+
+from tfp_core.io.formats.source import Source, legible
+from tfp_core.io.log import Log
+from tfp_core.io.tables.finding import TABLES, table_named
+from tfp_core.io.tables.history_files import HISTORY_SHEET
+from tfp_core.model.errors import Fault, InputError
+from tfp_core.model.messages import Message, listed
+from tfp_core.model.names import Names, fold
+
+REQUIRED = TABLES[:4]
+_TABLE_FILES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+# Files that cannot change a plan.
+_PAPERS = (".md", ".rst", ".pdf", ".png", ".jpg", ".jpeg", ".svg", ".doc", ".docx", ".odt", ".ini", ".db")
+
+
+def folder_files(path: Path) -> list[tuple[str, Source]]:
+    try:
+        return [(legible(file.name), file) for file in sorted(path.iterdir()) if not file.is_dir()]
+    except OSError as error:
+        message = Message("folder_unreadable", "The folder cannot be opened ({error}).", error=error.strerror)
+        raise InputError(Fault(message, file=legible(str(path)))) from None
+
+
+def worth_naming(name: str) -> bool:
+    """Spreadsheets leave lock files beside the ones that they have open."""
+    return not name.startswith(("~", ".")) and PurePath(name).suffix.lower() not in _PAPERS
+
+
+def _table_of_file(name: str) -> str | None:
+    """The table that a file's name gives, also with a word or a download's number around it."""
+    found = {table_named(word) for word in re.split(r"[\W_]+", PurePath(name).stem)} - {None}
+    return found.pop() if len(found) == 1 else None
+
+
+def places_of(names: Iterable[str], are_sheets: bool, uploaded: bool, log: Log) -> dict[str, str]:
+    """Files that were picked one by one may have looser names than those of a folder."""
+    names = [name for name in names if are_sheets or uploaded or PurePath(name).suffix.lower() in _TABLE_FILES]
+    places = {}
+    for table in TABLES:
+        found = [name for name in names if table_named(name if are_sheets else PurePath(name).stem) == table]
+        if not found and not are_sheets and (table in REQUIRED or uploaded):
+            found = [name for name in names if _table_of_file(name) == table]
+        if are_sheets and len(found) > 1:
+            found = [name for name in found if fold(name) in (table, HISTORY_SHEET)] or found
+        if len(found) > 1:
+            message = Message("table_twice", "It could be {places}. Keep one.", places=" or ".join(found))
+            log.faults.append(Fault(message, table, file=log.file))
+        if found:
+            places[table] = found[0]
+    return places
+
+
+def warn_of_unread(name: str, is_sheet: bool, places: Iterable[str], log: Log) -> None:
+    stem = name if is_sheet else PurePath(name).stem
+    nearest = Names(table for table in TABLES if table not in places).nearest(stem)
+    if nearest and (nearest in fold(stem) or SequenceMatcher(a=nearest, b=fold(stem)).ratio() >= 0.8):
+        hint = Message("rename_hint", "If it holds the {table}, name it so.", table=nearest)
+    else:
+        hint = Message("table_names", "Tables are named {tables}.", tables=listed(TABLES, len(TABLES)))
+    if not is_sheet and PurePath(name).suffix.lower() not in _TABLE_FILES:
+        hint = Message("table_formats", "A table must be a CSV file or a workbook.")
+    if is_sheet:
+        log.warn(Message("sheet_not_read", "The sheet '{sheet}' was not read. {hint}", sheet=name, hint=hint))
+    else:
+        log.warn(Message("file_not_read", "{file} was not read. {hint}", file=name, hint=hint))

@@ -1,0 +1,109 @@
+"""The figures of the stations and sections in the units that the model wants, and the stations' codes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from tfp_core.io import vocabulary
+from tfp_core.io.formats.grid import Grid
+from tfp_core.io.log import Log
+from tfp_core.io.options import ReadOptions
+from tfp_core.io.parsing.headers import Header, words_around
+from tfp_core.io.parsing.number_blocks import Numbers
+from tfp_core.io.parsing.numerals import hours_in
+from tfp_core.io.units import MINUTES, factor, scale_in, span_in, words
+from tfp_core.model import schema
+from tfp_core.model.column import DECIMALS, Column
+from tfp_core.model.messages import Message
+from tfp_core.model.names import fold
+from tfp_core.model.plan import Pair
+from tfp_core.model.unchecked import table_of
+
+# Hours. A typical trip or sorting that takes longer is likelier to be in minutes.
+_IMPLAUSIBLE_HOURS = 36
+_TIMES = ("district_hours", "pickup_hours", "pickup_assembling_hours", "reclassification_hours")
+
+
+def in_model_units(
+    grid: Grid,
+    header: Header,
+    rows: np.ndarray,
+    columns: Sequence[Column],
+    numbers: Numbers,
+    options: ReadOptions,
+    log: Log,
+) -> None:
+    """Converts `numbers`, which has one column for each of `columns`, in place."""
+    around = words_around(grid, header.row, rows)
+    in_minutes = next((text for text in around if MINUTES.search(words(text))), None)
+    for c, column in enumerate(columns):
+        unit, title, values = header.units[column.name], header.title(column.name), numbers.values[:, c]
+        times = factor(column, unit) or 1.0
+        if column.name in _TIMES and options.time_unit:
+            times = times if factor(column, unit) else 1 / 60 if options.time_unit == "minutes" else 1.0
+        elif column.name in _TIMES and not unit and in_minutes:
+            unit, times = in_minutes[:60], 1 / 60
+        if times != 1:
+            template = "'{unit}': the numbers were converted to {needed}, at {times:.6g} each."
+            said = Message("unit_converted", template, unit=unit or options.time_unit, needed=column.unit, times=times)
+            log.warn(said, column=title)
+        values[:] = (values * times).round(DECIMALS)
+        typical = np.median(values[values > 0]) if (values > 0).any() else 0
+        if column.name in _TIMES and not (options.time_unit or unit) and typical > _IMPLAUSIBLE_HOURS:
+            question = Message(
+                "hours_implausible",
+                "A typical time here is {hours:g} hours. Say whether the times are in hours or minutes.",
+                hours=typical,
+            )
+            choices = {"minutes": Message("minutes", "Minutes"), "hours": Message("hours", "Hours")}
+            log.ask(question, "time_unit", choices, column=title)
+        for r in np.flatnonzero(numbers.bad[:, c] & (column.unit == "h")).tolist():
+            if (hours := hours_in(grid.value(rows[r], header.places[column.name]))) is not None:
+                values[r], numbers.bad[r, c] = round(hours, DECIMALS), False
+    if any(column.unit.endswith("/day") and not header.units[column.name] for column in columns):
+        for text in (text for text in around if span_in(text) not in (None, "day") or scale_in(text) != 1):
+            template = "'{text}' suggests another unit, but capacities were read as a day's. Check that."
+            log.warn(Message("capacity_unit_suggested", template, text=text[:60]))
+
+
+def needs_speed(header: Header, declared: Sequence[Column]) -> bool:
+    return declared is schema.SECTIONS and header.has("km") and not header.has("district_hours")
+
+
+def with_times_from_km(frame: pd.DataFrame, has_pickups: bool, options: ReadOptions, log: Log) -> pd.DataFrame:
+    if options.speed is None:
+        template = "The sections have lengths but no trip times. Give the mean speed of a district train in km/h."
+        log.ask(Message("speed_needed", template), "speed", {})
+    speeds = {"district_hours": options.speed} | ({} if has_pickups else {"pickup_hours": options.pickup_speed})
+    for name, speed in speeds.items():
+        hours = [km / speed if speed and isinstance(km, float) else None for km in frame["km"]]
+        frame[name] = pd.Series(hours, frame.index, object)
+    log.note(Message("times_from_km", "Trip times are the lengths at {speed:g} km/h.", speed=options.speed))
+    if not (has_pickups or options.pickup_speed):
+        log.warn(
+            Message("no_pickup_speed", "No pickup trains run, as they have no times. To have them, give pickup_speed.")
+        )
+    return frame
+
+
+def code_columns(grid: Grid, header: Header, rows: np.ndarray) -> dict[int, list[Pair]]:
+    """The columns with an id or a code for each station, as aliases. A code must stand for one station alone."""
+    names = [grid.text(r, header.places["station"]) for r in rows]
+    found, taken = {}, {fold(name): name for name in names}
+    for c, text in enumerate(header.texts):
+        if vocabulary.is_code(text) and c not in header.places.values():
+            pairs = [(code, name) for r, name in zip(rows, names, strict=True) if (code := grid.text(r, c)) and name]
+            trial = dict(taken)
+            if all(trial.setdefault(fold(code), name) == name for code, name in pairs):
+                found[c], taken = [(code, name) for code, name in pairs if fold(code) != fold(name)], trial
+    return found
+
+
+def with_codes(aliases: pd.DataFrame, stations: pd.DataFrame) -> pd.DataFrame:
+    """The aliases, and the codes of a stations table that was just read, unless an alias has that name already."""
+    known = {fold(str(alias)) for alias in aliases["alias"]}
+    if not (codes := [pair for pair in stations.attrs.get("codes", ()) if fold(pair[0]) not in known]):
+        return aliases
+    more = table_of(schema.ALIASES, codes)
+    return pd.concat([aliases, more.set_axis(more.index + max(aliases.index, default=0))])

@@ -1,0 +1,163 @@
+"""Turns the other layouts of rows into the plain one: a header, and one amount in each row."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from tfp_core.io import vocabulary
+from tfp_core.io.formats.grid import Grid, check_size
+from tfp_core.io.log import Log
+from tfp_core.io.options import ReadOptions
+from tfp_core.io.parsing.dates import spelled
+from tfp_core.io.parsing.headers import Header, end_of_table, holds_numbers
+from tfp_core.io.parsing.labels import Labels
+from tfp_core.io.parsing.numerals import is_number
+from tfp_core.io.tables.amount_columns import amount_columns
+from tfp_core.io.tables.long_form import long_header
+from tfp_core.io.units import words
+from tfp_core.model import schema
+from tfp_core.model.column import Column
+from tfp_core.model.messages import Message, listed
+from tfp_core.model.names import fold
+
+
+def long_table(
+    grid: Grid, declared: Sequence[Column], labels: Labels | None, options: ReadOptions, log: Log
+) -> tuple[Grid, Header]:
+    header = long_header(grid, declared, options)
+    if not header.has("origin", "destination"):
+        return grid, header
+    for step in (_with_one_header_row, _one_below_the_other, _with_dates_down):
+        if (changed := step(grid, header, labels, log)) is not grid:
+            grid, header = changed, long_header(changed, declared, options)
+    if schema.CARS not in declared:
+        return grid, header
+    chosen = amount_columns(grid, header, options, log)
+    if chosen is None:
+        return grid, header
+    if len(chosen) == 1:
+        found = vocabulary.match(header.texts[chosen[0]], (schema.CARS, schema.TONNES))
+        return grid, _with_cars_in(header, chosen[0], found.unit if found else "")
+    others = [
+        c
+        for c in range(grid.width)
+        if c not in chosen and (chosen or not vocabulary.CAR_NUMBER.search(words(header.texts[c])))
+    ]
+    title = " + ".join(header.texts[c] for c in chosen) or schema.CARS.name
+    parts: list[Part] = [[*others, c] for c in chosen] or [[*others, (1,)]]
+    grid = _stacked(grid, header, [*(header.texts[c] for c in others), title], parts, labels, log)
+    return grid, _with_cars_in(
+        long_header(
+            grid, declared, replace(options, columns={k: v for k, v in options.columns.items() if k != "cars"})
+        ),
+        len(others),
+        "",
+    )
+
+
+def _with_cars_in(header: Header, place: int, unit: str) -> Header:
+    places = {name: c for name, c in header.places.items() if c != place} | {"cars": place}
+    rivals = {name: columns for name, columns in header.rivals.items() if name != "cars"}
+    return replace(header, places=places, units=header.units | {"cars": unit}, rivals=rivals)
+
+
+# For each new column, an old one or, in a tuple, one value for all its rows.
+Part = list[int | tuple[Any]]
+
+
+def _stacked(grid: Grid, header: Header, titles: list[str], parts: list[Part], labels: Labels | None, log: Log) -> Grid:
+    """The body once for each part, one below the other. Each row keeps its number, and the titles and notes stay."""
+    start, values = header.row + 1, list(grid.values)
+    numeric = [c for c in range(grid.width) if holds_numbers(grid, np.arange(start, grid.height), c)]
+    end = end_of_table(grid, start, numeric, labels.has if labels else lambda _: False, Log(""))
+    check_size((end - start) * len(parts), len(titles), log)
+
+    def code(value: Any) -> int:
+        values.append(value)
+        return len(values) - 1 if value != "" else 0
+
+    def as_text(row: int) -> list[int]:
+        return [code(" ".join(dict.fromkeys(filter(None, grid.line(row))))), *[0] * (len(titles) - 1)]
+
+    body, blocks = np.arange(start, end), []
+    rows = [np.arange(start)]
+    for part in parts:
+        cells = [np.full(len(body), code(c[0])) if isinstance(c, tuple) else grid.codes[body, c] for c in part]
+        filled = grid.codes[np.ix_(body, np.array([c for c in part if not isinstance(c, tuple)]))].any(axis=1)
+        blocks.append(np.column_stack(cells)[filled])
+        rows.append(body[filled])
+    above = [*map(as_text, range(header.row)), list(map(code, titles))]
+    below = np.reshape(list(map(as_text, range(end, grid.height))), (-1, len(titles)))
+    codes, old = (
+        np.vstack([above, *blocks, below]).astype(np.int32),
+        np.concatenate([*rows, np.arange(end, grid.height)]),
+    )
+    columns = [grid.columns[-1] if isinstance(c, tuple) else grid.columns[c] for c in parts[0]]
+    return Grid(codes, values, grid.rows[old], np.array(columns), np.full(len(old), grid.columns[-1]), grid.separator)
+
+
+def _with_one_header_row(grid: Grid, header: Header, labels: Labels | None, log: Log) -> Grid:
+    """A title over several columns, each with a word of its own below it."""
+    if header.row + 2 >= grid.height:
+        return grid
+    upper, lower = header.texts, grid.line(header.row + 1)
+    ends = (header.places[end] for end in ("origin", "destination"))
+    if any(lower[c] not in ("", upper[c]) for c in ends) or any(map(is_number, lower)):
+        return grid
+    divided = any(text and (not upper[c] or upper[c - 1 : c] == [upper[c]]) for c, text in enumerate(lower))
+    if not (divided or all(text in ("", upper[c]) for c, text in enumerate(lower))):
+        return grid
+    titles, over = [], ""
+    for top, bottom in zip(upper, lower, strict=True):
+        over = top or (over if bottom else "")
+        titles.append(" ".join(dict.fromkeys(filter(None, (over, bottom)))))
+    log.note(Message("two_header_rows", "The header has two rows."))
+    codes = grid.codes.copy()
+    codes[header.row] = [len(grid.values) + c if title else 0 for c, title in enumerate(titles)]
+    return replace(grid, codes=codes, values=[*grid.values, *titles]).only(np.arange(grid.height) != header.row + 1)
+
+
+def _one_below_the_other(grid: Grid, header: Header, labels: Labels | None, log: Log) -> Grid:
+    """Tables with the same header that stand side by side."""
+    texts, starts = list(map(fold, header.texts)), header.rivals.get("origin", [])
+    if len(starts) < 2:
+        return grid
+    first = next(c for c, text in enumerate(texts) if text)
+    own = [c for c in range(first, first + starts[1] - starts[0]) if texts[c]]
+    parts = [[c + start - starts[0] for c in own] for start in starts]
+    covered = {c for part in parts for c in part}
+    if (
+        covered != {c for c, text in enumerate(texts) if text}
+        or grid.codes[header.row :, sorted(set(range(grid.width)) - covered)].any()
+    ):
+        return grid
+    if any([texts[c] for c in part] != [texts[c] for c in own] for part in parts):
+        return grid
+    ends = [[grid.line(r)[c] for r in range(header.row + 1, min(grid.height, header.row + 4))] for c in starts]
+    template = "{count} tables stand side by side, and were added up. If they are for different periods, keep only one."
+    said = Message("tables_side_by_side", template, count=len(parts))
+    (log.warn if ends[0] == ends[1] else log.note)(said)
+    return _stacked(grid, header, [header.texts[c] for c in own], [list(part) for part in parts], labels, log)
+
+
+def date_columns(grid: Grid, header: Header) -> list[int]:
+    cells = ((c, grid.value(header.row, c)) for c in range(grid.width) if c not in header.places.values())
+    return [
+        c for c, cell in cells if cell != "" and (parts := spelled(cell)) and (parts.date("dmy") or parts.date("mdy"))
+    ]
+
+
+def _with_dates_down(grid: Grid, header: Header, labels: Labels | None, log: Log) -> Grid:
+    if header.has("date") or not (dates := date_columns(grid, header)) or (header.has("cars") and len(dates) < 2):
+        return grid
+    log.note(Message("dates_across", "Layout: one column for each date."))
+    sums = [c for c, text in enumerate(header.texts) if vocabulary.is_total(text) or c == header.places.get("cars")]
+    others = [c for c in range(grid.width) if c not in {*dates, *sums}]
+    if sums:
+        log.note(
+            Message("columns_not_read", "Columns not read: {columns}.", columns=listed(header.texts[c] for c in sums))
+        )
+    parts: list[Part] = [[*others, (grid.value(header.row, c),), c] for c in dates]
+    return _stacked(grid, header, [*(header.texts[c] for c in others), schema.DATE.name, "flow"], parts, labels, log)
