@@ -117,3 +117,14 @@ def ask(key: str, question: Ambiguous, answers: Answers) -> bool:
             )
     answers[option] = [*answers[option], answer] if option in LISTS else answer
     return answer is not None
+
+
+def in_words(answers: Answers) -> str:
+    def said(answer: Any) -> str:
+        if isinstance(answer, dict):
+            return ", ".join(f"{name} in {header}" for name, header in answer.items())
+        if isinstance(answer, bool):
+            return "yes" if answer else "no"
+        return ", ".join(answer) if isinstance(answer, list) else str(answer)
+
+    return "; ".join(f"{option.replace('_', ' ')}: {said(answer)}" for option, answer in answers.items())

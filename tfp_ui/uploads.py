@@ -8,7 +8,7 @@ import streamlit as st
 from tfp_core import InputError, ReadOptions
 from tfp_core.io import Ambiguous, Reading, Upload, by_table, layout_of
 from tfp_core.model import Directory, Message, together
-from tfp_ui.answers import ask, controls, lists
+from tfp_ui.answers import ask, controls, in_words, lists
 from tfp_ui.session import answer_book
 from tfp_ui.text import bullets, plain
 
@@ -50,8 +50,9 @@ def upload(
     earlier = remembered.answers if remembered else {}
     if remembered:
         with st.container(horizontal=True, vertical_alignment="center"):
-            said = "; ".join(f"{option}: {answer}" for option, answer in earlier.items())
-            st.markdown(plain(f"Read with your answers about {remembered.file}, which had this layout ({said})."))
+            st.markdown(
+                plain(f"Read with your answers about {remembered.file}, which had this layout ({in_words(earlier)}).")
+            )
             st.button(
                 "Forget them", on_click=st.session_state.update, args=({f"layout of {name}": (key, layout, None)},)
             )

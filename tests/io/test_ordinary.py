@@ -69,6 +69,21 @@ def test_sheets_that_repeat_their_dates_are_not_added_unasked():
         assert (asked, reading.value.cars.ravel().tolist()) == ({"sheet"}, [cars] * 4)
 
 
+@pytest.mark.parametrize(
+    "data",
+    [
+        as_csv([["from", "to", "13.03", "14.03"], *([a, b, n, n] for a, b, n in PAIRS)]),
+        as_csv([["from", "to", "Jul", "Aug"], *([a, b, 31 * n, 31 * n] for a, b, n in PAIRS)]),
+        as_xlsx({"1": matrix(), "2": matrix()}),
+    ],
+    ids=["days across", "months across", "numbered sheets"],
+)
+def test_dates_without_a_year_are_read_with_a_warning(data):
+    reading = read_history(Upload("days", data), DIRECTORY)
+    assert reading.value.cars.sum(axis=1) == pytest.approx([FLOWS.sum()] * 2)
+    assert "do not name their year" in reading.warnings[0]
+
+
 def test_a_sheet_for_each_month_is_divided_by_its_own_days():
     book = as_xlsx({"Jan": matrix(FLOWS * 31), "Feb": matrix(FLOWS * 28)})
     days = read_history(Upload("flows 2025.xlsx", book), DIRECTORY).value
@@ -106,6 +121,10 @@ def test_a_sheet_for_each_month_is_divided_by_its_own_days():
         ([["wagon no", "from", "to"], [501, "AK", "XA"], [502, "AK", "XA"]], {}, 2, "counted as one car"),
         ([["from", "to", "cars"], ["AK", "XA", 7], [""], ["Note: cars per week"]], {}, 7, "suggests another unit"),
         ([["from", "to", "cars"], ["", "", "per month"], ["AK", "XA", 60]], {}, 2, "divided by 30"),
+        ([["Columns: origins. Rows: destinations"], *matrix(FLOWS.T, "")], {}, 132, None),
+        ([*matrix(FLOWS.T, ""), [""], ["Note: origins are in columns"]], {}, 132, None),
+        ([["wagon", "from", "to"], [52000001, "AK", "XA"], [52000002, "AK", "XA"]], {}, 2, "counted as one car"),
+        ([["from", "to", 2024, 2025], ["AK", "XA", 7, 2]], {"columns": {"cars": "2025"}}, 2, "were not read: 2024"),
         (matrix(corner="Lähtö"), {}, 132, "'Lähtö' by the corner was not understood"),
         (matrix(FLOWS + np.eye(8)), {}, 132, "8 cars that start and end at one station"),
     ],
@@ -163,7 +182,7 @@ def test_trip_times_in_any_unit(folder, rows, asked):
     (folder / "sections.csv").unlink()
     (folder / "sections.xlsx").write_bytes(as_xlsx({"Sheet1": rows}))
     case, questions = answering(lambda options: load_case(folder, options=options), {"time_unit": "minutes"})
-    assert questions == asked
+    assert (questions, case.railway.stations) == (asked, CASE.railway.stations)
     assert [s.pickup_hours for s in case.railway.sections] == pytest.approx(
         [s.pickup_hours for s in CASE.railway.sections]
     )
@@ -230,7 +249,8 @@ def test_a_refusal_names_its_cause(part, cause):
 
 
 def test_a_saved_case_opens_without_a_question_however_overloaded():
-    case = replace(CASE, flows=FLOWS * 40)
+    slow = tuple(replace(s, district_hours=90.0, pickup_hours=99.0) for s in CASE.railway.sections)
+    case = replace(CASE, flows=FLOWS * 40, railway=replace(CASE.railway, sections=slow))
     assert read_study(Upload("saved.xlsx", write_study(Study(case)))).value.case == case
 
 

@@ -1,11 +1,11 @@
 """Reading and writing files. Nothing outside this package touches one."""
 
 from tfp_core.io.formats.source import Upload
-from tfp_core.io.layouts import layout_of
 from tfp_core.io.log import Ambiguous, Reading, by_table
 from tfp_core.io.options import LISTS, ReadOptions
 from tfp_core.io.study.answer_book import AnswerBook
 from tfp_core.io.study.autosave import Autosave
+from tfp_core.io.study.layouts import layout_of
 from tfp_core.io.study.plan_files import read_plan
 from tfp_core.io.study.read_case import read_study
 from tfp_core.io.study.sample_cases import sample_history, samples

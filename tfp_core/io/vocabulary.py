@@ -50,21 +50,10 @@ ORIGIN_WORDS = re.compile(
 DESTINATION_WORDS = re.compile(
     r"\b(to|para|nach|d)\b|dest|receiv|consignee|arriv|unload|назнач|\bкуда|получ|прибыт|выгруз|到|终|目的"
 )
-_CODES = {
-    "id",
-    "code",
-    "stationid",
-    "stationcode",
-    "yardid",
-    "yardcode",
-    "uic",
-    "esr",
-    "код",
-    "кодстанции",
-    "еср",
-    "кодеср",
-}
-_CODES |= {"站码", "代码", "车站代码", "电报码", "略码"}
+_CODE = re.compile(
+    r"(station|yard|stn)?(id|code|key)|(station|yard|stn)(no|nr|number)|uic|esr|(код|номер)станции|код|(код)?еср"
+    r"|(车站)?(代码|站码|站号)|电报码|略码"
+)
 # A unit that follows a header's words without brackets.
 _UNIT_TAIL = re.compile(
     r"(.+?)[ _]*((?:/|\b(?:per|an?|in|в|за) |每).+|\b(?:min(?:ute)?s?|мин\w*|yearly|monthly|weekly))"
@@ -72,10 +61,10 @@ _UNIT_TAIL = re.compile(
 _WRONG_UNITS = {
     "h": re.compile(r"min|sec|^[sd]$|day|分|秒|天|мин|сут|km|км"),
     "km": re.compile(r"^mi|^m$|^met|英里"),
-    "trains/day": re.compile(r"year|annu|month|week|hour|/h|car|年|月|周|год|мес|нед"),
+    "trains/day": re.compile(r"shift|смен|班|year|annu|month|week|hour|/h|car|年|月|周|год|мес|нед"),
     "t/day": re.compile(r"year|annu|week|000|thous|kt|年|周|万|千|год|нед|тыс"),
     "s": re.compile(r"min|^h|^ms|分|时|мин|^ч"),
-    "cars/day": re.compile(r"year|annu|week|hour|/h|000|thous|train|年|周|万|千|列|год|нед|тыс|поезд"),
+    "cars/day": re.compile(r"shift|смен|班|year|annu|week|hour|/h|000|thous|train|年|周|万|千|列|год|нед|тыс|поезд"),
 }
 
 
@@ -133,7 +122,7 @@ def is_row_number(header: str) -> bool:
 
 
 def is_code(header: str) -> bool:
-    return key(header) in _CODES
+    return bool(_CODE.fullmatch(key(header)))
 
 
 def is_remark(header: str) -> bool:

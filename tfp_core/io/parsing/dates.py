@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tfp_core.io.formats.grid import text_of
+from tfp_core.io.formats.grid import Grid, text_of
 from tfp_core.io.log import Log
 from tfp_core.io.options import ReadOptions
 from tfp_core.model.messages import Message, together
@@ -79,16 +79,37 @@ def spelled(value: Any) -> Spelled | None:
     return None
 
 
-def date_of_sheet(name: str, year: int = 2000) -> str | None:
-    """The date or month in a sheet's name, as `spelled` takes it, with this year if it has none."""
-    found = _IN_A_NAME.search(fold(name))
-    with_year = [f"{year}年{name}"] if "月" in name else [] if name.strip().isdigit() else [f"{name}.{year}"]
+def is_date(value: Any) -> bool:
+    return bool((parts := spelled(value)) and (parts.date("dmy") or parts.date("mdy")))
+
+
+def date_in(name: str, year: int) -> str | None:
+    """The date or month in a sheet's name or a title, as `spelled` takes it, with this year if it has none."""
+    if name.strip().isdigit():
+        return name if len(name.strip()) > 5 and is_date(name) else None
     texts = [
-        *([] if name.strip().isdigit() and len(name.strip()) < 6 else [name]),
-        *([found[0]] if found else []),
-        *with_year,
+        name,
+        *(found[0] for found in _IN_A_NAME.finditer(fold(name[:200]))),
+        f"{year}年{name}" if "月" in name else f"{name}.{year}",
     ]
-    return next((text for text in texts if (parts := spelled(text)) and (parts.date("dmy") or parts.date("mdy"))), None)
+    return next(filter(is_date, texts), None)
+
+
+def likely_year(grid: Grid, file: str = "") -> int:
+    """For dates without one: that in the file's name or its first cell, or else last year."""
+    stated = re.search(r"(?<!\d)20\d\d(?!\d)", f"{file} {grid.text(0, 0)}")
+    return int(stated[0]) if stated else datetime.date.today().year - 1
+
+
+def year_assumed(year: int) -> Message:
+    return Message("year_assumed", "The dates do not name their year, so {year} was taken.", year=year)
+
+
+def date_of_sheet(name: str, grid: Grid, year: int) -> str | None:
+    """From its name or its title. One that is named by a day's number alone is put in January."""
+    title = grid.text(0, 0) if np.count_nonzero(grid.codes[0]) == 1 else ""
+    day = f"{year}-01-{name.strip()}" if re.fullmatch(r"[0-9]{1,2}", name.strip()) else ""
+    return date_in(name, year) or (title and date_in(title, year)) or (day if is_date(day) else None)
 
 
 def month_number(word: str) -> int:

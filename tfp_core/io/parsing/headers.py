@@ -188,7 +188,12 @@ def other_columns(
                     Message("column_without_header", "The column has no header and was not read."),
                     column=grid.letter(c),
                 )
-        elif text and expected and not vocabulary.is_row_number(text) and holds_numbers(grid, rows, c):
+        elif (
+            text
+            and expected
+            and not (vocabulary.is_row_number(text) or vocabulary.is_total(text, alone=True))
+            and holds_numbers(grid, rows, c)
+        ):
             numeric.append(text)
         elif text and (expected or vocabulary.is_row_number(text) or vocabulary.is_remark(text)):
             unread.append(text)
@@ -198,9 +203,7 @@ def other_columns(
                 together(Message("unknown_column", "This column is not known and was not read."), hint), column=text
             )
     if numeric:
-        template = (
-            "These columns hold numbers and were not read: {columns}. If they count cars too, name them in `add`."
-        )
+        template = "These columns hold numbers and were not read: {columns}. If they count too, say which to add up."
         log.warn(Message("numbers_not_read", template, columns=listed(numeric, 20)))
     if unread:
         log.note(Message("columns_not_read", "Columns not read: {columns}.", columns=listed(unread)))

@@ -105,6 +105,8 @@ class _Reader:
         self.places = places_of(book.sheets if book else self.files, book is not None, not origin, self.general)
         self.faults = self.general.faults
         self.is_own = book is not None and is_our_own(book)
+        if self.is_own:
+            self.options = replace(self.options, time_unit="hours")
         # The sheets that were read as more of some table.
         self.further: set[str] = set()
 

@@ -9,14 +9,16 @@ from tfp_core.io.formats.grid import Grid
 from tfp_core.io.log import Log
 from tfp_core.io.options import ReadOptions
 from tfp_core.io.parsing.headers import Header, holds_numbers
-from tfp_core.io.parsing.numerals import is_number
+from tfp_core.io.parsing.numerals import is_number, whole_number
 from tfp_core.io.units import words
 from tfp_core.model.messages import Message, listed
+from tfp_core.model.schema import MOST_CARS
 
 # Headers that speak of cars without counting them.
 _OF_A_CAR = re.compile(
     r"(per|/|на) ?(car|wagon|вагон)|km|км|hour|час|type|load\b|weight|length|capacity|公里|小时|车[次种型]"
 )
+_ONE_CAR = re.compile(r"car|wagon|vehicle|вагон|车辆")
 
 
 def amount_columns(grid: Grid, header: Header, options: ReadOptions, log: Log) -> list[int] | None:
@@ -25,7 +27,7 @@ def amount_columns(grid: Grid, header: Header, options: ReadOptions, log: Log) -
     keys = {c for name, c in header.places.items() if name not in ("cars", "tonnes")}
     numeric = [c for c, text in enumerate(texts) if text and c not in keys and holds_numbers(grid, body, c)]
     log.offer("add", (texts[c] for c in numeric) if len(numeric) > 1 else ())
-    numbered = [c for c, text in enumerate(texts) if vocabulary.CAR_NUMBER.search(words(text))]
+    numbered = [c for c in range(len(texts)) if numbers_the_cars(grid, header, c)]
     if options.one_car_per_row:
         log.note(Message("row_is_a_car", "Each row was counted as one car."))
         return []
@@ -52,6 +54,13 @@ def amount_columns(grid: Grid, header: Header, options: ReadOptions, log: Log) -
             choices = {"true": Message("each_row_a_car", "Each row is one car")}
             log.ask(question, "one_car_per_row", choices, grid.rows[header.row])
     return None
+
+
+def numbers_the_cars(grid: Grid, header: Header, column: int) -> bool:
+    """By its header, or because a column of cars holds numbers that no flow could have."""
+    title, first = words(header.texts[column]), range(header.row + 1, min(grid.height, header.row + 4))
+    huge = bool(first) and all((whole_number(grid.value(row, column)) or 0) > MOST_CARS for row in first)
+    return bool(vocabulary.CAR_NUMBER.search(title) or (huge and _ONE_CAR.fullmatch(title)))
 
 
 def _added(header: Header, columns: list[int], log: Log) -> list[int]:

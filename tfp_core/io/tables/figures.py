@@ -22,6 +22,8 @@ from tfp_core.model.unchecked import table_of
 
 # Hours. A typical trip or sorting that takes longer is likelier to be in minutes.
 _IMPLAUSIBLE_HOURS = 36
+# A typical time of no more than this is in minutes only if it is a section's, in whole numbers.
+_FEW_MINUTES = 15
 _TIMES = ("district_hours", "pickup_hours", "pickup_assembling_hours", "reclassification_hours")
 
 
@@ -39,25 +41,20 @@ def in_model_units(
     in_minutes = next((text for text in around if MINUTES.search(words(text))), None)
     for c, column in enumerate(columns):
         unit, title, values = header.units[column.name], header.title(column.name), numbers.values[:, c]
-        times = factor(column, unit) or 1.0
-        if column.name in _TIMES and options.time_unit:
-            times = times if factor(column, unit) else 1 / 60 if options.time_unit == "minutes" else 1.0
-        elif column.name in _TIMES and not unit and in_minutes:
-            unit, times = in_minutes[:60], 1 / 60
-        if times != 1:
+        times, typical = factor(column, unit), float(np.median(values[values > 0])) if (values > 0).any() else 0
+        if times is None and column.name in _TIMES:
+            if options.time_unit is None and not unit and in_minutes:
+                unit, times = in_minutes[:60], 1 / 60
+            elif options.time_unit is None and typical > _IMPLAUSIBLE_HOURS:
+                template = "A typical time here is {hours:g} hours. Say whether the times are in hours or minutes."
+                choices = {"minutes": Message("minutes", "Minutes"), "hours": Message("hours", "Hours")}
+                log.ask(Message("hours_implausible", template, hours=typical), "time_unit", choices, column=title)
+            elif options.time_unit == "minutes" and _could_be_minutes(column, values, typical):
+                unit, times = options.time_unit, 1 / 60
+        if times not in (None, 1):
             template = "'{unit}': the numbers were converted to {needed}, at {times:.6g} each."
-            said = Message("unit_converted", template, unit=unit or options.time_unit, needed=column.unit, times=times)
-            log.warn(said, column=title)
-        values[:] = (values * times).round(DECIMALS)
-        typical = np.median(values[values > 0]) if (values > 0).any() else 0
-        if column.name in _TIMES and not (options.time_unit or unit) and typical > _IMPLAUSIBLE_HOURS:
-            question = Message(
-                "hours_implausible",
-                "A typical time here is {hours:g} hours. Say whether the times are in hours or minutes.",
-                hours=typical,
-            )
-            choices = {"minutes": Message("minutes", "Minutes"), "hours": Message("hours", "Hours")}
-            log.ask(question, "time_unit", choices, column=title)
+            log.warn(Message("unit_converted", template, unit=unit, needed=column.unit, times=times), column=title)
+            values[:] = (values * times).round(DECIMALS)
         for r in np.flatnonzero(numbers.bad[:, c] & (column.unit == "h")).tolist():
             if (hours := hours_in(grid.value(rows[r], header.places[column.name]))) is not None:
                 values[r], numbers.bad[r, c] = round(hours, DECIMALS), False
@@ -65,6 +62,12 @@ def in_model_units(
         for text in (text for text in around if span_in(text) not in (None, "day") or scale_in(text) != 1):
             template = "'{text}' suggests another unit, but capacities were read as a day's. Check that."
             log.warn(Message("capacity_unit_suggested", template, text=text[:60]))
+
+
+def _could_be_minutes(column: Column, values: np.ndarray, typical: float) -> bool:
+    """One answer serves a whole case, in which another table may plainly be in hours."""
+    whole = not np.nan_to_num(values % 1).any()
+    return typical > _FEW_MINUTES or (whole and column in schema.SECTIONS)
 
 
 def needs_speed(header: Header, declared: Sequence[Column]) -> bool:

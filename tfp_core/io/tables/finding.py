@@ -145,7 +145,7 @@ def _has_numbers(grid: Grid) -> bool:
 
 
 def warn_of_sheets(names: list[str], log: Log) -> None:
-    template = "These sheets were not read: {sheets}. If they hold more flows, name all that count in `add`."
+    template = "These sheets were not read: {sheets}. If they hold more flows, say which sheets to add up."
     log.warn(Message("sheets_not_read", template, sheets=listed(map(repr, names), 20)))
 
 
@@ -169,11 +169,11 @@ def open_sheet(book: Workbook, sheet: str, log: Log, options: ReadOptions) -> tu
     say = own.note if options.hidden_rows else own.warn
     if (options.hidden_rows or usual) == "keep":
         template = (
-            "Read all the same: {count} hidden or filtered out ({rows}). Set hidden_rows to skip to leave them out."
+            "Read all the same: {count} hidden or filtered out ({rows}). To leave them out, choose to skip hidden rows."
         )
         say(Message("hidden_rows_read", template, count=count, rows=rows))
         return grid, own
-    template = "Left out: {count} hidden or filtered out ({rows}). Set hidden_rows to keep to count them."
+    template = "Left out: {count} hidden or filtered out ({rows}). To count them, choose to keep hidden rows."
     say(Message("hidden_rows_skipped", template, count=count, rows=rows))
     return grid.only(~hidden), own
 

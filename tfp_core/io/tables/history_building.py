@@ -1,7 +1,5 @@
 """From a history's rows to its table of dates and pairs."""
 
-import datetime
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -13,7 +11,7 @@ from tfp_core.io.formats import size_limits
 from tfp_core.io.formats.grid import TOO_MANY_ROWS, Grid, text_of
 from tfp_core.io.log import Log
 from tfp_core.io.options import ALL, ReadOptions
-from tfp_core.io.parsing.dates import date_of_sheet, read_dates
+from tfp_core.io.parsing.dates import date_of_sheet, likely_year, read_dates, year_assumed
 from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.tables.finding import ask_which_sheet, is_load_state
 from tfp_core.io.tables.goods import Amounts, quantity, warn_of_left_out
@@ -133,17 +131,16 @@ def _joined(parts: Sequence[tuple[Grid, Log]], labels: Labels | None, options: R
 def _dates_of_sheets(
     parts: Sequence[tuple[Grid, Log]], labels: Labels | None, options: ReadOptions
 ) -> tuple[dict[int, np.ndarray], bool]:
-    """By their places, the dates of the sheets that have theirs only in their names, and whether those are months."""
+    """By their places, the dates of the sheets that have no column of them, and whether those are months."""
     log = parts[0][1]
-    stated = re.search(r"(?<!\d)20\d\d(?!\d)", " ".join([log.file, *parts[0][0].line(0)[:1]]))
-    year, names = int(stated[0]) if stated else datetime.date.today().year - 1, {}
+    year, names = likely_year(parts[0][0], log.file), {}
     for place, (grid, own) in enumerate(parts if labels else ()):
-        if (text := date_of_sheet(own.sheet, year)) and not has_dates(grid, labels, options):
+        if own.sheet and (text := date_of_sheet(own.sheet, grid, year)) and not has_dates(grid, labels, options):
             names[place] = text
     if not names:
         return {}, False
-    if any(date_of_sheet(parts[place][1].sheet, year + 1) != text for place, text in names.items()):
-        log.warn(Message("year_assumed", "The sheets' names have no year, so {year} was taken.", year=year))
+    if any(date_of_sheet(parts[place][1].sheet, parts[place][0], year + 1) != text for place, text in names.items()):
+        log.warn(year_assumed(year))
     dates, months = read_dates(list(names.values()), lambda _: 1, "", options, log)
     log.note(Message("sheet_for_each_date", "Layout: one sheet for each date."))
     return dict(zip(names, dates, strict=True)), months
@@ -253,7 +250,7 @@ def _period(dates: np.ndarray, stated: Period | None, per_day: bool, options: Re
         )
     steps = np.diff(dates).astype(int)
     if len(dates) > 2 and not per_day and ((steps == 7).all() or ((steps >= 8) & (steps <= 11)).all()):
-        template = "The dates are {apart} apart, and each was read as one day. If they are totals, set amounts_per."
+        template = "The dates are {apart} apart, and each was read as one day. If they are totals, say for what period."
         apart = Message("a_week", "a week") if steps[0] == 7 else Message("ten_days", "ten days")
         log.warn(Message("dates_weekly", template, apart=apart))
     return "day"

@@ -62,7 +62,9 @@ def fits_a_sheet(book: Workbook, labels: Labels | None, options: ReadOptions, gr
     if holds_history(grid, labels, options):
         return True
     return (
-        labels is not None and any(map(date_of_sheet, book.sheets)) and holds_pairs(grid, schema.FLOWS, labels, options)
+        labels is not None
+        and any(date_of_sheet(name, grid, 2000) for name in book.sheets)
+        and holds_pairs(grid, schema.FLOWS, labels, options)
     )
 
 

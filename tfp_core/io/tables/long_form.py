@@ -84,7 +84,7 @@ def require_columns(grid: Grid, header: Header, declared: Sequence[Column], opti
             )
         return
     choices = {text: text for text in header.texts[:_MOST_HEADERS] if text}
-    if len(choices) < len(names) or any(map(is_number, choices)):
+    if len(choices) < len(names) or (any(map(is_number, choices)) and not header.has("origin", "destination")):
         log.stop(
             Message(
                 "no_header", "No header was found. Put a row with {needed} above the data.", needed=", ".join(names)

@@ -143,15 +143,14 @@ def read_matrix(
                     names=listed(labels.names[i] for i in absent),
                 )
             )
-    turned = options.origins_in_columns
+    turned, around = options.origins_in_columns, words_around(grid, layout.top, np.array([*origins, *total_rows]))
     if turned is None:
         symmetric = np.array_equal(matrix, matrix.T, equal_nan=True)
-        turned = not symmetric and origins_in_columns(grid, layout.top, layout.side, second_corner, log)
+        turned = not symmetric and origins_in_columns(grid, layout.top, layout.side, second_corner, around, log)
     template = "Layout: a matrix with its header in row {row} and origins in {axis}s."
     log.note(Message("layout_matrix", template, row=grid.rows[layout.top], axis="column" if turned else "row"))
     r, c = np.nonzero(~np.isnan(values) & (~diagonal | ((values > 0) & (quantity.kind != "share"))))
     ends = np.column_stack([along[c], down[r]] if turned else [down[r], along[c]])
-    around = words_around(grid, layout.top, np.array([*origins, *total_rows]))
     return Entries(rows[r], names, ends, values[r, c], None, texts[layout.side], around)
 
 
@@ -268,7 +267,7 @@ def _parts_of_stations(
     upper, below = grid.line(layout.top), layout.top + 1
     lower = grid.line(below) if rows and below < rows[0] else []
     columns = [c for c, text in enumerate(lower) if c > layout.side and text and not is_number(text)]
-    owner: list[str] = list(itertools.accumulate(upper, lambda last, text: text or last))
+    owner = [next(filter(None, upper[c::-1]), "") for c in range(len(lower))]
     columns = [c for c in columns if layout.along(owner[c]) != UNKNOWN]
     kinds = list(dict.fromkeys(lower[c] for c in columns))
     if not 1 < len(kinds) <= len(columns) / 2:

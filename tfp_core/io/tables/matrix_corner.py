@@ -1,6 +1,7 @@
 """Whether a matrix has its origins in rows or in columns, from the words around its corner."""
 
 import re
+from collections.abc import Sequence
 
 from tfp_core.io import vocabulary
 from tfp_core.io.formats.grid import Grid
@@ -15,10 +16,15 @@ _LONGEST_LABEL = 40
 _NEUTRAL = re.compile(
     r"stations?|yards?|names?|codes?|cars?|wagons?|flows?|ranges?|o[-/ ]?d|no|车站|站名|станци[яи]|вагон\w*|\W|\d"
 )
+# Whether a title or a note speaks of the columns, or of the rows.
+_AXES = {
+    True: re.compile(r"\b(columns?|cols?|across|along the top)\b|столб|по горизонтали|列为|横"),
+    False: re.compile(r"\b(rows?|down the)\b|строк|по вертикали|行为|纵"),
+}
 _PIECES = re.compile(r"[\\/|＼／\n→>(（↓]| {2,}")
 
 
-def end_named(text: str) -> str | None:
+def end_named(text: str, longest: int = _LONGEST_LABEL) -> str | None:
     """Whether some words mean origin or destination."""
     if known := vocabulary.match(text, (ORIGIN, DESTINATION)):
         return known.column.name
@@ -28,10 +34,10 @@ def end_named(text: str) -> str | None:
         for end, pattern in (("origin", vocabulary.ORIGIN_WORDS), ("destination", vocabulary.DESTINATION_WORDS))
         if pattern.search(said)
     ]
-    return found[0] if len(found) == 1 and len(said) <= _LONGEST_LABEL else None
+    return found[0] if len(found) == 1 and len(said) <= longest else None
 
 
-def origins_in_columns(grid: Grid, top: int, side: int, second_corner: str, log: Log) -> bool:
+def origins_in_columns(grid: Grid, top: int, side: int, second_corner: str, around: Sequence[str], log: Log) -> bool:
     """`A \\ B` names the rows first, an arrow points along what it names, and of two cells the lower names the rows."""
     corner, above = str(grid.value(top, side)), grid.line(top - 1) if top else [""] * grid.width
     over_columns = [text for text in dict.fromkeys(above[side + 1 :]) if text and len(text) <= _LONGEST_LABEL]
@@ -41,9 +47,10 @@ def origins_in_columns(grid: Grid, top: int, side: int, second_corner: str, log:
             pointing = arrow in "↓▼" or "↓" in text or "▼" in text or text.rstrip(" )").endswith(arrow)
             if pointing and (end := end_named(label)):
                 return (end == "origin") == (arrow in "→▶")
-    for label, axis in re.findall(r"([^,;/\\|]*?)\b(rows?|columns?|cols?|across|down)\b", words(corner)):
-        if end := end_named(label):
-            return (end == "origin") == axis.startswith(("col", "across"))
+    for clause in re.split(r"[.,;，；。/\\|]", " | ".join([corner, *around])):
+        axes = [across for across, pattern in _AXES.items() if pattern.search(words(clause))]
+        if len(axes) == 1 and (end := end_named(clause, len(clause))):
+            return (end == "origin") == axes[0]
     if lower := end_named(second_corner):
         return lower == "destination"
     columns = {end for text in over_columns if (end := end_named(text))}

@@ -10,13 +10,12 @@ from tfp_core.io import vocabulary
 from tfp_core.io.formats.grid import Grid, check_size
 from tfp_core.io.log import Log
 from tfp_core.io.options import ReadOptions
-from tfp_core.io.parsing.dates import spelled
+from tfp_core.io.parsing.dates import date_in, is_date, likely_year, year_assumed
 from tfp_core.io.parsing.headers import Header, end_of_table, holds_numbers
 from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.parsing.numerals import is_number
-from tfp_core.io.tables.amount_columns import amount_columns
+from tfp_core.io.tables.amount_columns import amount_columns, numbers_the_cars
 from tfp_core.io.tables.long_form import long_header
-from tfp_core.io.units import words
 from tfp_core.model import schema
 from tfp_core.model.column import Column
 from tfp_core.model.messages import Message, listed
@@ -40,11 +39,7 @@ def long_table(
     if len(chosen) == 1:
         found = vocabulary.match(header.texts[chosen[0]], (schema.CARS, schema.TONNES))
         return grid, _with_cars_in(header, chosen[0], found.unit if found else "")
-    others = [
-        c
-        for c in range(grid.width)
-        if c not in chosen and (chosen or not vocabulary.CAR_NUMBER.search(words(header.texts[c])))
-    ]
+    others = [c for c in range(grid.width) if c not in chosen and (chosen or not numbers_the_cars(grid, header, c))]
     title = " + ".join(header.texts[c] for c in chosen) or schema.CARS.name
     parts: list[Part] = [[*others, c] for c in chosen] or [[*others, (1,)]]
     grid = _stacked(grid, header, [*(header.texts[c] for c in others), title], parts, labels, log)
@@ -142,16 +137,26 @@ def _one_below_the_other(grid: Grid, header: Header, labels: Labels | None, log:
     return _stacked(grid, header, [header.texts[c] for c in own], [list(part) for part in parts], labels, log)
 
 
-def date_columns(grid: Grid, header: Header) -> list[int]:
-    cells = ((c, grid.value(header.row, c)) for c in range(grid.width) if c not in header.places.values())
-    return [
-        c for c, cell in cells if cell != "" and (parts := spelled(cell)) and (parts.date("dmy") or parts.date("mdy"))
-    ]
+def date_columns(grid: Grid, header: Header) -> dict[int, Any]:
+    """With their dates. Several in a row may lack their year."""
+    cells = {
+        c: cell
+        for c in range(grid.width)
+        if c not in header.places.values() and (cell := grid.value(header.row, c)) != ""
+    }
+    if whole := {c: cell for c, cell in cells.items() if is_date(cell)}:
+        return whole
+    found = {
+        c: date for c, cell in cells.items() if isinstance(cell, str) and (date := date_in(cell, likely_year(grid)))
+    }
+    return found if len(found) > 1 else {}
 
 
 def _with_dates_down(grid: Grid, header: Header, labels: Labels | None, log: Log) -> Grid:
     if header.has("date") or not (dates := date_columns(grid, header)) or (header.has("cars") and len(dates) < 2):
         return grid
+    if any(date != grid.value(header.row, c) for c, date in dates.items()):
+        log.warn(year_assumed(likely_year(grid)))
     log.note(Message("dates_across", "Layout: one column for each date."))
     sums = [c for c, text in enumerate(header.texts) if vocabulary.is_total(text) or c == header.places.get("cars")]
     others = [c for c in range(grid.width) if c not in {*dates, *sums}]
@@ -159,5 +164,5 @@ def _with_dates_down(grid: Grid, header: Header, labels: Labels | None, log: Log
         log.note(
             Message("columns_not_read", "Columns not read: {columns}.", columns=listed(header.texts[c] for c in sums))
         )
-    parts: list[Part] = [[*others, (grid.value(header.row, c),), c] for c in dates]
+    parts: list[Part] = [[*others, (date,), c] for c, date in dates.items()]
     return _stacked(grid, header, [*(header.texts[c] for c in others), schema.DATE.name, "flow"], parts, labels, log)

@@ -90,7 +90,7 @@ def row_weights(
         elif (apart and not _is_goods(title, texts)) or versions or (period and len(texts) > 1):
             plain.append(title)
     if plain:
-        template = "Rows that differ in {columns} were all counted. If only some should be, name them in `keep`."
+        template = "Rows that differ in {columns} were all counted. If only some should be, say which rows to keep."
         log.warn(Message("rows_told_apart", template, columns=listed(map(repr, plain))))
     return weights, accounted
 
