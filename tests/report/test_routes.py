@@ -8,7 +8,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from tfp_core import InputError, Plan, evaluate, export, load_case, load_plan, solve
+from tests.conftest import ROOT
+from tfp_core import InputError, Plan, Result, evaluate, export, load_case, load_plan, solve
 from tfp_core.analysis.changes import change_list
 from tfp_core.analysis.relief import reliefs
 from tfp_core.analysis.scenarios import scenario_case
@@ -201,3 +202,10 @@ def test_ways_that_break_the_rules_are_named(solved):
         broken(solved.case, ["BDA", "ADB"])
     with pytest.raises(InputError, match="not on the way"):
         broken(diamond(), ["ADC", "CDD"])
+
+
+def test_routes_saved_in_version_2_are_still_current():
+    study = read_study(ROOT / "tests" / "data" / "routes_solved_version_2.xlsx").value
+    result = Result(study.case, study.solutions["omad"])
+    assert (result.stale, result.cost) == (False, 1100)
+    assert result.plan.routes == study.case.routes == study.case.baseline.routes == (AROUND,)

@@ -111,7 +111,7 @@ class Worker:
                 self.margins.apply(chain)
             clock, whole = lane.part(effort / parts), max(effort / parts, TINY)
             while not (clock.over or lane.over or (until_fit and math.isfinite(chain.get("best_cost")))):
-                phase = stop - (stop - start) * min(clock.remaining / whole, 1)
+                phase = stop - (stop - start) * min(max(clock.remaining / whole, 0), 1)
                 chain.step(phase, min(SCHEDULE.longest_step, whole / SCHEDULE.steps))
                 clock.spend(chain.take_spent())
 
