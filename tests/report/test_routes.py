@@ -191,6 +191,13 @@ def test_a_route_that_is_no_path_is_refused_with_its_row(solved, name, text, row
     assert "no section leads from A to C" in str(caught.value)
 
 
+def test_a_header_that_is_split_over_two_rows_is_refused(solved):
+    with pytest.raises(InputError, match="no column for"):
+        load_plan(Upload("plan.csv", b"station,destination,route\nfrom,to\nA,D"), solved.case)
+    with pytest.raises(InputError):
+        load_plan(Upload("plan.csv", b"from,to\nto,route\nA,D"), solved.case)
+
+
 def test_ways_that_break_the_rules_are_named(solved):
     def broken(case, rows, routes=()):
         return " ".join(evaluate(case, Plan.from_routing(rows, routes)).broken_rules)

@@ -88,7 +88,7 @@ def body_rows(
     log.note(Message("header_row", "Header in row {row}.", row=grid.rows[header.row]))
     numeric = [header.places[c.name] for c in declared if c.kind not in ("text", "choice") and header.has(c.name)]
     start = header.row + 1
-    if start < grid.height and _is_units_row(grid.line(start), header, numeric, is_name):
+    if start < grid.height and is_units_row(grid.line(start), header, numeric, is_name):
         log.note(Message("units_row", "Row {row} holds units.", row=grid.rows[start]))
         for name, c in header.places.items():
             header.units[name] = header.units[name] or fold(grid.text(start, c)).strip("()[]")
@@ -113,7 +113,7 @@ def body_rows(
     return rows
 
 
-def _is_units_row(texts: list[str], header: Header, numeric: list[int], is_name: Callable[[Any], bool]) -> bool:
+def is_units_row(texts: list[str], header: Header, numeric: list[int], is_name: Callable[[Any], bool]) -> bool:
     named = [texts[c] for c in header.places.values() if c not in numeric]
     if any(is_number(texts[c]) for c in numeric) or any(map(is_name, named)):
         return False
@@ -210,10 +210,10 @@ def other_columns(
 
 
 def holds_numbers(grid: Grid, rows: np.ndarray, column: int) -> bool:
-    """Whether most of a column's first filled cells are numbers."""
+    """Whether half of a column's first filled cells, or more, are numbers."""
     codes = grid.codes[rows, column]
     cells = [grid.values[code] for code in codes[codes != 0][:_PROBE].tolist()]
-    return sum(map(is_number, cells)) > len(cells) / 2
+    return sum(map(is_number, cells)) >= max(len(cells) / 2, 1)
 
 
 def words_around(grid: Grid, header: int, rows: np.ndarray) -> list[str]:

@@ -56,11 +56,11 @@ def plan_rows(grid: Grid, labels: Labels, log: Log) -> Rows:
             )
         )
     declared: Sequence[Column] = schema.ROUTING
-    header = find_header(grid, declared)
+    header = find_header(grid, (*declared, schema.ROUTE))
     # A routing table that lacks a column must not pass for a list of blocks.
     if not header.has("next") and not any(vocabulary.key(text) == "station" for text in header.texts):
         declared = vocabulary.BLOCKS
-        header = find_header(grid, declared)
+        header = find_header(grid, (*declared, schema.ROUTE))
     if missing := [column.name for column in declared if not header.has(column.name)]:
         log.stop(
             Message(
@@ -71,7 +71,6 @@ def plan_rows(grid: Grid, labels: Labels, log: Log) -> Rows:
             ),
             grid.rows[header.row],
         )
-    header = find_header(grid, (*declared, schema.ROUTE))
     refuse_rivals(grid, header, log)
     rows = body_rows(grid, header, declared, labels.has, log)
     other_columns(grid, header, rows, (*declared, schema.ROUTE), log, expected=declared is schema.ROUTING)

@@ -11,7 +11,7 @@ from tfp_core.io.formats.grid import Grid, check_size
 from tfp_core.io.log import Log
 from tfp_core.io.options import ReadOptions
 from tfp_core.io.parsing.dates import date_in, is_date, likely_year, year_assumed
-from tfp_core.io.parsing.headers import Header, end_of_table, holds_numbers
+from tfp_core.io.parsing.headers import Header, end_of_table, holds_numbers, is_units_row
 from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.parsing.numerals import is_number
 from tfp_core.io.tables.amount_columns import amount_columns, numbers_the_cars
@@ -66,7 +66,8 @@ def _stacked(grid: Grid, header: Header, titles: list[str], parts: list[Part], l
     """The body once for each part, one below the other. Each row keeps its number, and the titles and notes stay."""
     start, values = header.row + 1, list(grid.values)
     numeric = [c for c in range(grid.width) if holds_numbers(grid, np.arange(start, grid.height), c)]
-    end = end_of_table(grid, start, numeric, labels.has if labels else lambda _: False, Log(""))
+    is_name = labels.has if labels else lambda _: False
+    end = end_of_table(grid, start, numeric, is_name, Log(""))
     check_size((end - start) * len(parts), len(titles), log)
 
     def code(value: Any) -> int:
@@ -76,8 +77,10 @@ def _stacked(grid: Grid, header: Header, titles: list[str], parts: list[Part], l
     def as_text(row: int) -> list[int]:
         return [code(" ".join(dict.fromkeys(filter(None, grid.line(row))))), *[0] * (len(titles) - 1)]
 
-    body, blocks = np.arange(start, end), []
-    rows = [np.arange(start)]
+    # A row of units stays below the header, once.
+    units = start + 1 < end and bool(numeric) and is_units_row(grid.line(start), header, numeric, is_name)
+    body, rows = np.arange(start + units, end), [np.arange(start + units)]
+    blocks = [np.array([[0 if isinstance(c, tuple) else grid.codes[start, c] for c in parts[0]]])] * units
     for part in parts:
         cells = [np.full(len(body), code(c[0])) if isinstance(c, tuple) else grid.codes[body, c] for c in part]
         filled = grid.codes[np.ix_(body, np.array([c for c in part if not isinstance(c, tuple)]))].any(axis=1)
