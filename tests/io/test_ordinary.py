@@ -136,6 +136,11 @@ def test_what_is_left_over_is_named_and_can_be_corrected(rows, options, cars, wa
     assert any(warned in warning for warning in reading.warnings) if warned else not reading.warnings
 
 
+def test_tables_side_by_side_with_no_rows_are_refused():
+    with pytest.raises(InputError, match="no rows below the header"):
+        flows_of(b"from,to,cars,,from,to,cars")
+
+
 def test_a_shifted_row_is_still_refused():
     rows = matrix()
     rows[3] = [rows[3][0], *rows[3][2:], 40]

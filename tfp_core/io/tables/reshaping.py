@@ -80,7 +80,7 @@ def _stacked(grid: Grid, header: Header, titles: list[str], parts: list[Part], l
     # A row of units stays below the header, once.
     units = start + 1 < end and bool(numeric) and is_units_row(grid.line(start), header, numeric, is_name)
     body, rows = np.arange(start + units, end), [np.arange(start + units)]
-    blocks = [np.array([[0 if isinstance(c, tuple) else grid.codes[start, c] for c in parts[0]]])] * units
+    blocks = [np.array([[0 if isinstance(c, tuple) else grid.codes[start, c] for c in parts[0]]])] if units else []
     for part in parts:
         cells = [np.full(len(body), code(c[0])) if isinstance(c, tuple) else grid.codes[body, c] for c in part]
         filled = grid.codes[np.ix_(body, np.array([c for c in part if not isinstance(c, tuple)]))].any(axis=1)
