@@ -20,4 +20,6 @@ def distinct(codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def summing(rows: np.ndarray, columns: np.ndarray, shape: tuple[int, int], weights: Any = 1.0) -> sparse.csr_array:
     """A matrix that adds each of `columns`, with its weight, into the matching one of `rows`."""
-    return sparse.csr_array((np.broadcast_to(weights, len(rows)).astype(float), (rows, columns)), shape=shape)
+    # The graph routines of older scipy take no wider indices.
+    places = np.asarray(rows, dtype=np.int32), np.asarray(columns, dtype=np.int32)
+    return sparse.csr_array((np.broadcast_to(weights, len(rows)).astype(float), places), shape=shape)

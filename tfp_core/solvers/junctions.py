@@ -64,7 +64,8 @@ class Junctions:
         return {ends: edge for edge, ends in enumerate(zip(self.start.tolist(), self.end.tolist(), strict=True))}
 
     def graph(self, costs: np.ndarray) -> sparse.csr_array:
-        return sparse.csr_array((costs, self.end, self.first_out), shape=(self.size, self.size))
+        indices = self.end.astype(np.int32), self.first_out.astype(np.int32)
+        return sparse.csr_array((costs, *indices), shape=(self.size, self.size))
 
     @cached_property
     def to_go(self) -> np.ndarray:
