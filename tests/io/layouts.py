@@ -19,12 +19,14 @@ def as_csv(rows, separator=","):
     return "\n".join(separator.join(map(str, row)) for row in rows).encode()
 
 
-def as_xlsx(sheets, hidden=(), merged=()):
+def as_xlsx(sheets, hidden=(), merged=(), hidden_sheet=None):
     """`hidden` rows and `merged` ranges count from 0, and are on the first sheet."""
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"default_date_format": "yyyy-mm-dd"}) as book:
         for place, (name, rows) in enumerate(sheets.items()):
             sheet = book.add_worksheet(name)
+            if name == hidden_sheet:
+                sheet.hide()
             for r, row in enumerate(rows):
                 sheet.write_row(r, 0, row)
                 if row[-1] == "=1/0":
@@ -71,14 +73,16 @@ def random_rows(rng):
         rows = [row for a, b, n in PAIRS for row in ([a, b, *amounts(n), right], [a, b, *amounts(n // 2), wrong])]
     if rng.random() < 0.3:
         rows.append([NAMES[-1], NAMES[-1], *amounts(9), *rows[0][2 + len(amounts(9)) :]])
-    form = rng.choice(["csv", "beside", "hidden", "merged"])
+    form = rng.choice(["csv", "beside", "hidden", "merged", "pivot"])
+    if form == "pivot":
+        rows = [[row[0] * (not r or rows[r - 1][0] != row[0]), *row[1:]] for r, row in enumerate(rows)]
     if form == "beside":
         half = (len(rows) + 1) // 2
         header, rows = (
             [*header, "", *header],
             [[*a, "", *b] for a, b in itertools.zip_longest(rows[:half], rows[half:], fillvalue=[""] * len(header))],
         )
-    if form in ("csv", "beside"):
+    if form in ("csv", "beside", "pivot"):
         return as_csv([*title, header, *rows], rng.choice(",;\t")), answers
     first = len(title) + 1
     if form == "hidden":
@@ -101,7 +105,7 @@ def random_matrix(rng):
     )
     flows, kind = (
         (FLOWS.T if turned else FLOWS) * times,
-        rng.choice(["plain", "slash", "two_rows", "two_sheets", "subtotals"]),
+        rng.choice(["plain", "slash", "two_rows", "two_sheets", "row_pairs", "subtotals"]),
     )
     answers = {"amounts_per": {1: "day", 30: "month", 365: "year"}[times], "slash": "add", "origins_in_columns": turned}
     flows = flows + np.diag([rng.randint(1, 30) for _ in NAMES]) * (rng.random() < 0.3)
@@ -118,6 +122,10 @@ def random_matrix(rng):
             ["", *["loaded", "empty"] * len(NAMES)],
             *([name, *row] for name, row in zip(NAMES, both, strict=True)),
         ]
+    if kind == "row_pairs":
+        repeat, rows = rng.random() < 0.5, [[corner, "", *NAMES]]
+        for name, loaded, empties in zip(NAMES, (flows - empty).tolist(), empty.tolist(), strict=True):
+            rows += [[name, "loaded", *map(int, loaded)], [name * repeat, "empty", *map(int, empties)]]
     if kind == "subtotals":
         sums = [
             [label, *map(int, part.sum(axis=0))]

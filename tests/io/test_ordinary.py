@@ -141,6 +141,42 @@ def test_tables_side_by_side_with_no_rows_are_refused():
         flows_of(b"from,to,cars,,from,to,cars")
 
 
+@pytest.mark.parametrize(
+    ("rows", "said"),
+    [
+        ([["Loaded"], *matrix(), [""], ["Empty"], *matrix()], "row 13: A second matrix starts here, below"),
+        ([[*row, "", *row] for row in matrix()], "column L: A second matrix starts here, beside"),
+        ([["from", "to", "cars"], ["AK", "XA", 1], ["AK", "ZZ", 2], ["", "HD", 3]], "row 4, column from"),
+    ],
+)
+def test_a_layout_that_cannot_be_read_is_named(rows, said):
+    with pytest.raises(InputError, match=said) as refusal:
+        flows_of(as_csv(rows))
+    assert len(refusal.value.faults) == 1
+
+
+def test_a_pivoted_history_is_filled_down_with_a_warning():
+    rows = ["date,from,to,cars", "2025-03-13,AK,XA,1", ",,ZZ,2", ",XA,AK,4", "2025-03-14,XA,AK,8", ",,ZZ,16"]
+    reading = read_history(Upload("days.csv", "\n".join(rows).encode()), DIRECTORY)
+    assert reading.value.cars.sum(axis=1).tolist() == [7, 24]
+    assert reading.value.cars[:, reading.value.pairs.index(("XA", "ZZ"))].tolist() == [0, 16]
+    assert "'date', 'from' were filled from the row above" in " ".join(reading.warnings).replace(" and ", ", ")
+
+
+@pytest.mark.parametrize("shown", ["March", "flows"])
+def test_a_hidden_sheet_of_flows_is_named(shown):
+    reading = flows_of(as_xlsx({shown: matrix(), "February": matrix(FLOWS * 2)}, hidden_sheet="February"))
+    assert reading.value.tolist() == FLOWS.tolist()
+    assert "not read: 'February'" in reading.warnings[0]
+
+
+def test_a_planners_workbook_is_no_export_whatever_its_sheets_are_named(china_rows):
+    sheets = china_rows | {"flows": matrix(FLOWS * 365), "Summary": matrix(), "Routing": [["a", "b"], ["c", "d"]]}
+    with pytest.raises(Ambiguous) as question:
+        read_study(Upload("ours.xlsx", as_xlsx(sheets)))
+    assert question.value.option == "amounts_per"
+
+
 def test_a_shifted_row_is_still_refused():
     rows = matrix()
     rows[3] = [rows[3][0], *rows[3][2:], 40]

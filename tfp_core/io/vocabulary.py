@@ -35,6 +35,7 @@ PER_MONTH = re.compile(r"month|月|мес")
 LOADED = re.compile(r"loaded|laden|\bloads\b|carloads|\bfull\b|重车|^重$|груж|carregad|beladen")
 EMPTY = re.compile(r"empt(y|ies)|\bmty\b|空车|^空$|порож|\bпор\b|vazio|\bleer")
 OF_WHICH = re.compile(r"of which|thereof|\bincl(\.|uding|\b)|в т\.? ?ч\b|в том числе|из них|其中|davon")
+VERSION_SETTING = Column("format_version", "Format version", "The version of this file's layout.", kind="whole", low=1)
 # Values of a column that say which version of a figure a row holds, or that it does not count.
 VERSIONS = re.compile(
     r"\b(plan(ned)?|actuals?|fact|forecast|budget|target|estimated?|draft|revised|cancell?ed|rejected|scenario|variant)\b"
@@ -140,3 +141,7 @@ def known_words() -> frozenset[str]:
     ]
     known = [word for c in declared for word in (c.name, c.label, c.heading, *c.aliases)]
     return frozenset(map(fold, [*known, *_TOTALS]))
+
+
+def is_load_state(name: str) -> bool:
+    return bool(LOADED.search(words(name)) or EMPTY.search(words(name)))

@@ -27,6 +27,8 @@ _REFUSED = {
     "archive": Message("is_an_archive", "This is a ZIP archive. Open it as a whole case, or unpack the file needed."),
 }
 _CHUNK = 1 << 22
+# A sheet may be tried as several tables. One up to this size is parsed only once.
+_MOST_CELLS_KEPT = 1_000_000
 # Days. In an .xls file, a date before this is a length of time.
 _LONGEST_TIME = 60
 _FILLED = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
@@ -78,13 +80,19 @@ class Workbook:
         with _guarded(log):
             self._book = _Xls(data) if kind == "xls" else Ods(data, log) if kind == "ods" else _Xlsx(data, log)
         self.sheets: dict[str, bool] = self._book.sheets
+        self._grids: dict[str, Grid] = {}
 
     def grid(self, sheet: str, log: Log) -> Grid:
+        if sheet in self._grids:
+            return self._grids[sheet]
         with _guarded(log):
             lines, marks = self._book.read(sheet, log)
             if marks.merged:
                 marks.fill_down(lines)
-            return replace(grid_of(lines, log), marks=marks)
+            grid = replace(grid_of(lines, log), marks=marks)
+        if grid.codes.size <= _MOST_CELLS_KEPT:
+            self._grids[sheet] = grid
+        return grid
 
 
 class _Xlsx:

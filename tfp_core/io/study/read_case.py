@@ -23,6 +23,7 @@ from tfp_core.io.study.case_files import REQUIRED, folder_files, places_of, warn
 from tfp_core.io.study.sample_cases import samples
 from tfp_core.io.tables.figures import with_codes
 from tfp_core.io.tables.finding import (
+    DEMAND,
     TABLES,
     Fits,
     Parts,
@@ -40,7 +41,8 @@ from tfp_core.io.tables.long_form import long_header
 from tfp_core.io.tables.pairs import holds_pairs
 from tfp_core.io.tables.plans import holds_plan, plan_of, plan_rows
 from tfp_core.io.tables.ranges import ranges_in
-from tfp_core.io.tables.small_tables import DECLARED, VERSION, NewerFormat, holds, settings_in, table_in
+from tfp_core.io.tables.small_tables import DECLARED, NewerFormat, holds, settings_in, table_in
+from tfp_core.io.vocabulary import VERSION_SETTING
 from tfp_core.model import schema
 from tfp_core.model.case import Case
 from tfp_core.model.errors import Fault, InputError
@@ -142,10 +144,10 @@ class _Reader:
         if book is None:
             parts = open_grids(self.files[place], table, self.options, stations, fits)
         else:
-            named = self.options.added(book.sheets) if table in ("flows", "history") else []
+            named = self.options.added(book.sheets) if table in DEMAND else []
             sheets = named if place in named else [place]
             parts = [open_sheet(book, sheet, Log(self.origin, table), self.options) for sheet in sheets]
-            if table in ("flows", "history") and place not in named and parts[0][0].height:
+            if table in DEMAND and place not in named and parts[0][0].height:
                 parts = with_further_sheets(book, parts[0], self.origin, self.options, fits, warn=False)
             self.further |= {log.sheet for _, log in parts}
         grid, self.logs[table] = parts[0]
@@ -155,7 +157,7 @@ class _Reader:
 
     def study(self, needs_flows: bool) -> Reading[Study]:
         settings = self.attempt("settings", self.settings)
-        self.version = settings[0].pop(VERSION.name) if settings else 1
+        self.version = settings[0].pop(VERSION_SETTING.name) if settings else 1
         has_case = not self.is_saved or any(table in self.places for table in TABLES if table != "settings")
         case = self.case(*settings or ({}, {}), needs_flows) if has_case else None
         if self.faults:

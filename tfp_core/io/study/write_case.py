@@ -13,7 +13,8 @@ from tfp_core.io.formats.large_sheets import Sheet
 from tfp_core.io.formats.write_excel import write_sheet
 from tfp_core.io.tables.flows import CORNER
 from tfp_core.io.tables.history_files import HISTORY_SHEET, history_rows, part_name, written_cells
-from tfp_core.io.tables.small_tables import FORMAT_VERSION, NAME, VERSION
+from tfp_core.io.tables.small_tables import FORMAT_VERSION, NAME
+from tfp_core.io.vocabulary import VERSION_SETTING
 from tfp_core.model import schema
 from tfp_core.model.case import Case
 from tfp_core.model.column import Column
@@ -53,8 +54,11 @@ def matrix_frame(corner: str, down: Iterable[Any], along: Iterable[Any], cells: 
 
 def settings_frame(values: Mapping[str, Any], detailed: bool = False) -> pd.DataFrame:
     unused = [c.name for c in schema.SETTINGS if c.detail and not detailed and values.get(c.name) == c.default]
-    values = {VERSION.name: FORMAT_VERSION, **{name: value for name, value in values.items() if name not in unused}}
-    declared = [column for column in (NAME, *schema.SETTINGS, VERSION) if column.name in values]
+    values = {
+        VERSION_SETTING.name: FORMAT_VERSION,
+        **{name: value for name, value in values.items() if name not in unused},
+    }
+    declared = [column for column in (NAME, *schema.SETTINGS, VERSION_SETTING) if column.name in values]
     return frame_of(("Setting", "Value", "Unit", "Note"), [(c.name, values[c.name], c.unit, c.help) for c in declared])
 
 

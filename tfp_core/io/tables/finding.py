@@ -13,7 +13,7 @@ from tfp_core.io.formats.source import Source, fetch
 from tfp_core.io.log import Log
 from tfp_core.io.options import ALL, ReadOptions
 from tfp_core.io.parsing.numerals import is_number
-from tfp_core.io.units import words
+from tfp_core.io.vocabulary import VERSION_SETTING, is_load_state
 from tfp_core.model.messages import Message, counted, listed
 from tfp_core.model.names import fold
 
@@ -31,6 +31,8 @@ _TABLE_NAMES = {
     "routes": ("route", "径路", "маршруты"),
 }
 TABLES = tuple(_TABLE_NAMES)
+# These may be spread over several sheets, and their hidden rows are taken as filtered out.
+DEMAND = ("flows", "history")
 
 
 def table_named(name: str) -> str | None:
@@ -70,13 +72,19 @@ def open_grids(source: Source, table: str, options: ReadOptions, stations: Itera
 
 
 def is_our_own(book: Workbook) -> bool:
-    """Whether it is a saved case or an export, whose other sheets are results."""
-    names = set(map(fold, book.sheets))
-    return "saved solutions" in names or ({"summary", "settings"} <= names and bool({"routing", "comparison"} & names))
+    """Whether it is a saved case or an export, whose other sheets are results.
+
+    A planner's workbook may have sheets of the same names, but no format version among its settings.
+    """
+    names = {fold(name): name for name in book.sheets}
+    if "saved solutions" in names:
+        return True
+    exported = {"summary", "settings"} <= set(names) and bool({"routing", "comparison"} & set(names))
+    return exported and VERSION_SETTING.name in book.grid(names["settings"], Log(names["settings"])).values
 
 
 def choose_sheets(book: Workbook, log: Log, options: ReadOptions, fits: Fits) -> Parts:
-    several = log.table in ("flows", "history")
+    several = log.table in DEMAND
     named = [name for name in book.sheets if table_named(name) == log.table]
     if chosen := options.added(book.sheets) if several else []:
         return [_filled(*open_sheet(book, name, log, options)) for name in chosen]
@@ -102,7 +110,11 @@ def choose_sheets(book: Workbook, log: Log, options: ReadOptions, fits: Fits) ->
         ask_which_sheet(names, log, several and bool(parts))
     parts = parts or filled
     parts[0][1].offer("add", names if several and len(names) > 1 else ())
-    if unread := [own.sheet for grid, own in filled if own.sheet not in names and _has_numbers(grid)]:
+    hidden = [name for name, shown in book.sheets.items() if not shown and table_named(name) in (None, log.table)]
+    others = {own.sheet: grid for grid, own in filled} | {
+        name: book.grid(name, sheet_log(log.file, name, log.table)) for name in hidden
+    }
+    if unread := [name for name, grid in others.items() if name not in names and _has_numbers(grid)]:
         warn_of_sheets(unread, parts[0][1])
     return parts
 
@@ -130,14 +142,10 @@ def with_further_sheets(
                 log.warn(Message("sheet_added", "The sheet '{sheet}' was added to the flows.", sheet=name))
         else:
             unread.append(name)
-        log.offer("add", (log.sheet, name) if log.table in ("flows", "history") else ())
+        log.offer("add", (log.sheet, name) if log.table in DEMAND else ())
     if unread and warn:
         warn_of_sheets(unread, log)
     return parts
-
-
-def is_load_state(name: str) -> bool:
-    return bool(vocabulary.LOADED.search(words(name)) or vocabulary.EMPTY.search(words(name)))
 
 
 def _has_numbers(grid: Grid) -> bool:
@@ -164,7 +172,7 @@ def open_sheet(book: Workbook, sheet: str, log: Log, options: ReadOptions) -> tu
         )
     if not (hidden := _among(grid.rows, marks.hidden_rows)).any():
         return grid, own
-    usual = "skip" if log.table in ("flows", "history") and not (marks.folded or is_our_own(book)) else "keep"
+    usual = "skip" if log.table in DEMAND and not (marks.folded or is_our_own(book)) else "keep"
     count, rows = counted(int(hidden.sum()), "row"), listed(grid.rows[hidden])
     say = own.note if options.hidden_rows else own.warn
     if (options.hidden_rows or usual) == "keep":

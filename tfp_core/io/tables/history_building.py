@@ -13,11 +13,12 @@ from tfp_core.io.log import Log
 from tfp_core.io.options import ALL, ReadOptions
 from tfp_core.io.parsing.dates import date_of_sheet, likely_year, read_dates, year_assumed
 from tfp_core.io.parsing.labels import Labels
-from tfp_core.io.tables.finding import ask_which_sheet, is_load_state
+from tfp_core.io.tables.finding import ask_which_sheet
 from tfp_core.io.tables.goods import Amounts, quantity, warn_of_left_out
 from tfp_core.io.tables.history_rows import Observed, Period, has_dates, observed_in, one_period_in
 from tfp_core.io.tables.periods import cars_from, check_period, example
 from tfp_core.io.units import span_in
+from tfp_core.io.vocabulary import is_load_state
 from tfp_core.model.arrays import distinct
 from tfp_core.model.history import Goods, History
 from tfp_core.model.messages import Message, amount, counted, listed

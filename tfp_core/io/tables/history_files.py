@@ -35,10 +35,6 @@ def read_history(
     """Cars a day by date and pair. Rows for other stations are reported, unless `stations` is None."""
     labels = None if stations is None else Labels(stations)
     upload = fetch(source)
-
-    def fits(grid: Grid) -> bool:
-        return holds_history(grid, labels, options)
-
     if is_workbook(upload.data):
         log = Log(upload.name, "history")
         book = Workbook(upload.data, log)
@@ -49,7 +45,8 @@ def read_history(
         )
         parts = parts or choose_sheets(book, log, options, partial(fits_a_sheet, book, labels, options))
     else:
-        parts = [open_grid(upload, "history", options, labels.directory.words if labels else (), fits)]
+        known = labels.directory.words if labels else ()
+        parts = [open_grid(upload, "history", options, known, lambda grid: holds_history(grid, labels, options))]
     log = parts[0][1]
     history = history_in(parts, labels, options)
     if history is None:

@@ -17,9 +17,10 @@ from tfp_core.io.parsing.labels import UNKNOWN, Labels
 from tfp_core.io.parsing.number_blocks import read_numbers, read_totals
 from tfp_core.io.parsing.numerals import counts_rows, differ, is_number, whole_number
 from tfp_core.io.tables.long_form import Entries, checked
-from tfp_core.io.tables.matrix_checks import check_totals, shifted_rows
+from tfp_core.io.tables.matrix_checks import check_totals, load_states, refuse_second_matrix, shifted_rows
 from tfp_core.io.tables.matrix_corner import end_named, origins_in_columns
 from tfp_core.io.units import words
+from tfp_core.io.vocabulary import is_load_state
 from tfp_core.model.column import Column
 from tfp_core.model.messages import Message, listed
 from tfp_core.model.names import fold
@@ -108,6 +109,7 @@ def read_matrix(
     texts = grid.line(layout.top)
     heads = [c for c, text in enumerate(texts) if c != layout.side and layout.along(text) != UNKNOWN]
     end = end_of_table(grid, layout.top + 1, heads, labels.has, log)
+    refuse_second_matrix(grid, layout.top, heads, end, log)
     origins, total_rows, second_corner = _rows(grid, layout, heads, end, labels, log)
     destinations, total_columns = _columns(grid, layout, list(origins), labels, options, log)
     rows, columns = np.array(list(origins), dtype=int), list(destinations)
@@ -130,8 +132,8 @@ def read_matrix(
         check_totals(grid, layout.top, numbers.gross, list(origins), columns, total_rows, total_columns, options, log)
     log.check()
 
-    matrix = np.full((len(names),) * 2, np.nan)
-    matrix[np.ix_(down, along)] = np.where(diagonal, np.nan, values)
+    matrix = np.zeros((len(names),) * 2)
+    np.add.at(matrix, np.ix_(down, along), np.where(diagonal, 0, np.nan_to_num(values)))
     for axis, present in (("row", down), ("column", along)):
         absent = sorted(set(range(len(labels.names))) - {labels.named(names[i]) for i in present})
         if absent and quantity.kind != "share" and not labels.directory.detailed:
@@ -145,7 +147,7 @@ def read_matrix(
             )
     turned, around = options.origins_in_columns, words_around(grid, layout.top, np.array([*origins, *total_rows]))
     if turned is None:
-        symmetric = np.array_equal(matrix, matrix.T, equal_nan=True)
+        symmetric = np.array_equal(matrix, matrix.T)
         turned = not symmetric and origins_in_columns(grid, layout.top, layout.side, second_corner, around, log)
     template = "Layout: a matrix with its header in row {row} and origins in {axis}s."
     log.note(Message("layout_matrix", template, row=grid.rows[layout.top], axis="column" if turned else "row"))
@@ -160,22 +162,30 @@ def _rows(
     """The station of each row, the rows of totals, and the lower half of a split corner."""
     stations: dict[int, str] = {}
     totals, second_corner = [], ""
+    states = load_states(grid, range(layout.top + 1, end), heads, labels)
+    if states:
+        log.note(Message("rows_added", "Each station's rows of loaded and of empty cars were added up."))
     for r in range(layout.top + 1, end):
         cells = grid.line(r)
         label = cells[layout.side] or next(filter(None, cells[: layout.side]), "")
         place = layout.down(cells[layout.side])
+        if r in states and r - 1 in stations and label in ("", states[r]):
+            label, place = stations[r - 1], labels.named(stations[r - 1])
         if place != UNKNOWN:
-            if first := [other for other, seen in stations.items() if seen == labels.spelling(label, place)]:
+            name = labels.spelling(label, place)
+            if first := [
+                other for other, seen in stations.items() if (seen, states.get(other)) == (name, states.get(r))
+            ]:
                 log.fault(
                     Message(
                         "matrix_row_twice",
-                        "'{name}' is already in row {row}. Add the two rows up.",
+                        "'{name}' is already in row {row}. A matrix has one row for each station: add the two rows up.",
                         name=label,
                         row=grid.rows[first[0]],
                     ),
                     grid.rows[r],
                 )
-            stations[r] = labels.spelling(label, place)
+            stations[r] = name
         elif (
             vocabulary.is_total(label)
             or any(map(vocabulary.is_total, cells[: layout.side]))
@@ -233,7 +243,7 @@ def _columns(
             )
             log.fault(message, row, grid.letter(c))
             stations[c] = ""
-        elif c < layout.side:
+        elif c < layout.side or all(is_load_state(str(cell)) for cell in cells or [""]):
             log.note(Message("columns_not_read", "Columns not read: {columns}.", columns=text or grid.letter(c)))
         elif (text and not end_named(text)) or any(cell != "" for cell in cells):
             log.warn(
@@ -274,7 +284,7 @@ def _parts_of_stations(
         return {}
     log.offer("add", kinds)
     parts = [kind for kind in kinds if not (vocabulary.is_total(kind) or vocabulary.OF_WHICH.search(words(kind)))]
-    states = all(vocabulary.LOADED.search(words(kind)) or vocabulary.EMPTY.search(words(kind)) for kind in parts)
+    states = all(map(is_load_state, parts))
     if not (chosen := options.added(kinds) or (parts if states else [])):
         choices: dict[str, str] = {kind: Message("this_alone", "'{name}' alone", name=kind) for kind in kinds}
         question = Message(

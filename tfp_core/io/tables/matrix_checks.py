@@ -1,4 +1,4 @@
-"""What a matrix's totals and its diagonal say about its cells."""
+"""What a matrix's totals, its diagonal and its repeated names say about its cells."""
 
 from collections.abc import Sequence
 
@@ -7,8 +7,10 @@ import numpy as np
 from tfp_core.io.formats.grid import Grid
 from tfp_core.io.log import Log
 from tfp_core.io.options import ReadOptions
+from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.parsing.number_blocks import read_totals
-from tfp_core.io.parsing.numerals import differ
+from tfp_core.io.parsing.numerals import differ, is_number
+from tfp_core.io.vocabulary import is_load_state
 from tfp_core.model.messages import Message, amount
 
 _MOST_WARNINGS = 20
@@ -94,3 +96,28 @@ def shifted_rows(values: np.ndarray, diagonal: np.ndarray) -> np.ndarray:
     sparse = blank[others if others.any() else np.ones_like(others)].mean() > 0.5
     chance = sparse or (filled.sum() > diagonal.sum() / 2 and suspect.sum() <= filled.sum() / 2)
     return np.asarray(suspect & (not chance))
+
+
+def refuse_second_matrix(grid: Grid, top: int, heads: list[int], end: int, log: Log) -> None:
+    """Another matrix repeats the header below this one, or the column of names beside it."""
+    below = [
+        r for r in range(top + 1, end) if len(heads) > 1 and (grid.codes[r, heads] == grid.codes[top, heads]).all()
+    ]
+    names = [grid.text(top, c) for c in heads]
+    half = len(set(names))
+    advice = Message("one_matrix_a_sheet", "Put each on a sheet of its own, and then choose one or add them up.")
+    if below and not all(map(is_number, names)):
+        template = "A second matrix starts here, below the first. {advice}"
+        log.stop(Message("matrix_below", template, advice=advice), grid.rows[below[0]])
+    if half > 1 and names[:half] == names[half : 2 * half]:
+        template = "A second matrix starts here, beside the first. {advice}"
+        log.stop(Message("matrix_beside", template, advice=advice), grid.rows[top], grid.letter(heads[half]))
+
+
+def load_states(grid: Grid, rows: range, heads: list[int], labels: Labels) -> dict[int, str]:
+    """Where a column says of the rows that they are of loaded or of empty cars: what it says of each."""
+    for c in range(min(heads, default=0)):
+        said = {r: text for r in rows if is_load_state(text := grid.text(r, c)) and not labels.has(text)}
+        if len(set(said.values())) == 2 and len(said) > len(rows) / 2:
+            return said
+    return {}

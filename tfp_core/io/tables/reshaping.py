@@ -28,7 +28,7 @@ def long_table(
     header = long_header(grid, declared, options)
     if not header.has("origin", "destination"):
         return grid, header
-    for step in (_with_one_header_row, _one_below_the_other, _with_dates_down):
+    for step in (_with_one_header_row, _one_below_the_other, _with_groups_filled, _with_dates_down):
         if (changed := step(grid, header, labels, log)) is not grid:
             grid, header = changed, long_header(changed, declared, options)
     if schema.CARS not in declared:
@@ -138,6 +138,31 @@ def _one_below_the_other(grid: Grid, header: Header, labels: Labels | None, log:
     said = Message("tables_side_by_side", template, count=len(parts))
     (log.warn if ends[0] == ends[1] else log.note)(said)
     return _stacked(grid, header, [header.texts[c] for c in own], [list(part) for part in parts], labels, log)
+
+
+def _with_groups_filled(grid: Grid, header: Header, labels: Labels | None, log: Log) -> Grid:
+    """As a pivot table shows them: a date or an origin stands only in the first row of its group."""
+    keys = sorted(header.places[name] for name in ("date", "origin", "destination") if header.has(name))
+    body = grid.codes[header.row + 1 :]
+    if body[:, keys[:-1]].all() or labels is None:
+        return grid
+    cells, places = grid.distinct(body[:, keys[-1]])
+    rows = header.row + 1 + np.flatnonzero(np.array(list(map(labels.has, cells)), dtype=bool)[places])
+    codes, filled, new_group = grid.codes.copy(), [], np.zeros(len(rows), dtype=bool)
+    for c in keys[:-1]:
+        given = codes[rows, c] != 0
+        column = codes[rows[np.maximum.accumulate(np.where(given, np.arange(len(rows)), 0))], c]
+        # One blank is a slip, and so are more if a name is repeated within its group.
+        repeats = given[1:] & (column[1:] == column[:-1]) & ~new_group[1:]
+        if (~given).sum() > 1 and given[0] and not repeats.any() and given[new_group].all():
+            codes[rows, c] = column
+            filled.append(header.texts[c])
+        new_group[1:] |= column[1:] != column[:-1]
+    if not filled:
+        return grid
+    template = "Blank cells under {columns} were filled from the row above, as in a pivot table. Check that."
+    log.warn(Message("groups_filled", template, columns=listed(map(repr, filled))))
+    return replace(grid, codes=codes)
 
 
 def date_columns(grid: Grid, header: Header) -> dict[int, Any]:

@@ -20,6 +20,7 @@ from tfp_core.io.parsing.numerals import differ, whole_number
 from tfp_core.io.tables.figures import code_columns, in_model_units, needs_speed, with_times_from_km
 from tfp_core.io.tables.finding import open_grid
 from tfp_core.io.units import factor
+from tfp_core.io.vocabulary import VERSION_SETTING
 from tfp_core.model import schema
 from tfp_core.model.checks.railway import too_many_stations
 from tfp_core.model.column import BadCell, Column
@@ -37,9 +38,8 @@ DECLARED = {
     "routes": schema.ROUTES,
 }
 FORMAT_VERSION = 2
-VERSION = Column("format_version", "Format version", "The version of this file's layout.", kind="whole", low=1)
 NAME = Column("name", "Name", "What the case is called.", kind="text", aliases=("case name",))
-_SETTINGS = (*schema.SETTINGS, VERSION, NAME)
+_SETTINGS = (*schema.SETTINGS, VERSION_SETTING, NAME)
 
 
 def read_table(source: Source, table: str, options: ReadOptions = NO_OPTIONS) -> Reading[pd.DataFrame]:
@@ -243,7 +243,9 @@ def settings_in(grid: Grid, options: ReadOptions, log: Log) -> tuple[dict[str, A
         elif name == NAME.name:
             value = raw if isinstance(raw := grid.value(r, place), str) else text_of(raw)
         values[name], places[name] = value, int(grid.rows[r])
-    values[VERSION.name] = check_version(values.get(VERSION.name), places.get(VERSION.name), log)
+    values[VERSION_SETTING.name] = check_version(
+        values.get(VERSION_SETTING.name), places.get(VERSION_SETTING.name), log
+    )
     return values, places
 
 
@@ -253,7 +255,7 @@ class NewerFormat(InputError):
 
 def check_version(value: Any, row: int | None, log: Log) -> int:
     try:
-        version = 1 if value is None else VERSION.parse(value)
+        version = 1 if value is None else VERSION_SETTING.parse(value)
     except BadCell as error:
         log.fault(error.message, row, "value")
         return 1
