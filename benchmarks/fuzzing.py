@@ -1,13 +1,15 @@
 """Feed the readers damaged files. Each must be read or refused: no other error, and no hang.
 
-Run from the project's root: python -m benchmarks.fuzzing [COUNT]
+Run from the project's root: python -m benchmarks.fuzzing [COUNT]. It needs LibreOffice.
 """
 
 import faulthandler
 import io
 import random
 import re
+import subprocess
 import sys
+import tempfile
 import time
 import traceback
 import zipfile
@@ -16,6 +18,7 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from tests.io import layouts
@@ -28,6 +31,7 @@ from tfp_core.io import (
     read_history,
     read_plan,
     read_ranges,
+    read_study,
     read_table,
     samples,
 )
@@ -69,11 +73,18 @@ def mutated(data: bytes, rng: random.Random) -> bytes:
 
 
 def damaged(data: bytes, rng: random.Random) -> bytes:
-    """A workbook is damaged inside its archive, so that the damage gets past the checksums."""
+    """A workbook is mostly damaged inside its archive, so that the damage gets past the checksums."""
+    if data.startswith(b"\xd0\xcf") or (data.startswith(b"PK") and rng.random() < 0.1):
+        flipped = bytearray(data)
+        for _ in range(rng.choice([1, 2, 8])):
+            flipped[rng.randrange(4, len(data))] = rng.randrange(256)
+        return bytes(flipped)
     if not data.startswith(b"PK"):
         return mutated(data, rng)
     old, buffer = zipfile.ZipFile(io.BytesIO(data)), io.BytesIO()
-    victim = rng.choice([name for name in old.namelist() if re.search(r"sheet\d|Strings|workbook.xml$", name)])
+    victim = rng.choice(
+        [name for name in old.namelist() if re.search(r"sheet\d|Strings|(workbook|content).xml|csv$", name)]
+    )
     with zipfile.ZipFile(buffer, "w") as new:
         for name in old.namelist():
             part = old.read(name)
@@ -100,15 +111,35 @@ def answered(read: Callable[..., object], answers: dict[str, Any], rng: random.R
         answered(read, answers | {question.option: rng.choice(list(question.choices) or [50])}, rng)
 
 
-def batch(seed: int) -> Counter[str]:
+def other_formats() -> list[bytes]:
+    """Workbooks of flows as LibreOffice saves them in .ods and .xls."""
+    written = (
+        write(random.Random(seed))[0] for seed in range(20) for write in (layouts.random_rows, layouts.random_matrix)
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        for number, data in enumerate(data for data in written if data.startswith(b"PK")):
+            Path(folder, f"{number}.xlsx").write_bytes(data)
+        for ending in ("ods", "xls"):
+            command = ["soffice", "--headless", "--convert-to", ending, *Path(folder).glob("*.xlsx")]
+            subprocess.run(command, cwd=folder, check=True, capture_output=True)
+        return [file.read_bytes() for file in sorted(Path(folder).iterdir()) if file.suffix != ".xlsx"]
+
+
+def batch(others: list[bytes], seed: int) -> Counter[str]:
     faulthandler.dump_traceback_later(SECONDS_FOR_A_BATCH, exit=True)
     rng, names, sample = random.Random(seed), layouts.CASE.railway.directory, samples()["china8"]
     plan = b"station,destination,next,route\nAK,ZZ,ZZ,AK-XA-ZZ\nAK,XA,XA,\nXA,HD,ZZ,\n"
+    with zipfile.ZipFile(zipped := io.BytesIO(), "w") as archive:
+        for file in sample.iterdir():
+            archive.write(file, f"case/{file.name}")
     files: list[tuple[bytes, Callable[..., object]]] = [
         (layouts.random_rows(rng)[0], partial(read_flows, stations=names)),
         (layouts.random_matrix(rng)[0], partial(read_flows, stations=names)),
         (layouts.random_history(rng)[0], partial(read_history, stations=names)),
         (layouts.as_csv(layouts.matrix(layouts.FLOWS / 1000, cell=float)), partial(read_ranges, stations=names)),
+        (rng.choice(others), partial(read_flows, stations=names)),
+        (rng.choice(others), partial(read_flows, stations=names)),
+        (zipped.getvalue(), read_study),
         (plan, partial(read_plan, stations=layouts.NAMES, network=layouts.CASE.network)),
         *(
             ((sample / f"{table}.csv").read_bytes(), partial(read_table, table=table))
@@ -136,7 +167,7 @@ def batch(seed: int) -> Counter[str]:
 def main() -> None:
     count, started = int(sys.argv[1]) if sys.argv[1:] else 100_000, time.perf_counter()
     with ProcessPoolExecutor() as pool:
-        outcomes = sum(pool.map(batch, range(count // BATCH)), Counter[str]())
+        outcomes = sum(pool.map(partial(batch, other_formats()), range(count // BATCH)), Counter[str]())
     for outcome, times in outcomes.most_common():
         print(f"{times:7,} {outcome}")
     print(f"in {time.perf_counter() - started:.0f} s")
