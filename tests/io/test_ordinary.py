@@ -289,6 +289,14 @@ def test_a_refusal_names_its_cause(part, cause):
     with pytest.raises(InputError, match=cause):
         flows_of(buffer.getvalue())
 
+def test_an_old_workbook_whose_sectors_lead_in_a_circle_is_refused(data):
+    whole = bytearray((data / "flows_small.xls").read_bytes())
+    assert flows_of(bytes(whole)).value[0, 1] == 5
+    table = 512 * (1 + int.from_bytes(whole[60:64], "little"))
+    whole[table + 4 : table + 8] = bytes(4)
+    with pytest.raises(InputError, match="damaged"):
+        flows_of(bytes(whole))
+
 
 def test_a_saved_case_opens_without_a_question_however_overloaded():
     slow = tuple(replace(s, district_hours=90.0, pickup_hours=99.0) for s in CASE.railway.sections)

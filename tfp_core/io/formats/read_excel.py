@@ -10,6 +10,8 @@ from dataclasses import replace
 from typing import Any
 from xml.etree import ElementTree
 
+import numpy as np
+
 from tfp_core.io.formats.archives import ZIP, kind_of
 from tfp_core.io.formats.grid import Grid, grid_of
 from tfp_core.io.formats.marks import Marks
@@ -187,12 +189,26 @@ def _column_number(letters: bytes) -> int:
     return number
 
 
+def _refuse_endless_chains(data: bytes) -> None:
+    """In a damaged file, a small stream's sectors can lead in a circle, which xlrd would follow for ever."""
+    from xlrd.compdoc import CompDoc
+
+    links = np.array(CompDoc(data, logfile=io.StringIO()).SSAT, dtype=np.int64)
+    end = len(links)
+    onward = np.append(np.where((links >= 0) & (links < end), links, end), end)
+    for _ in range(end.bit_length()):
+        onward = onward[onward]
+    if (onward != end).any():
+        raise ValueError("A chain of sectors has no end.")
+
+
 class _Xls:
     """The old format is read by xlrd, which unlike calamine tells an error cell from an empty one."""
 
     def __init__(self, data: bytes) -> None:
         import xlrd
 
+        _refuse_endless_chains(data)
         self.book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), formatting_info=True)
         self.sheets = {sheet.name: sheet.visibility == 0 for sheet in self.book.sheets()}
 
