@@ -1,0 +1,1 @@
+"""The planner's cases in SQLite, with every edit and every result."""

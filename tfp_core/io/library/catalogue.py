@@ -1,0 +1,145 @@
+"""The list of cases: adding, opening, deleting with a way back, and starting again after damage."""
+
+import hashlib
+import re
+import secrets
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from tfp_core.io.formats.source import Upload
+from tfp_core.io.library.database import Database, LibraryError, data_folder
+from tfp_core.io.library.inputs import Inputs
+from tfp_core.io.library.journal import Journal, Step
+from tfp_core.io.study.read_case import read_study
+from tfp_core.model.errors import InputError
+from tfp_core.model.messages import Message
+from tfp_core.model.study import Study
+from tfp_core.model.unchecked import Tables, tables_of
+
+# Among a case's results, what the keys of the planner's own solutions begin with.
+OWN = "own "
+_AUTOSAVE = re.compile(r"[0-9a-f]{32}\.xlsx")
+
+
+class Entry(NamedTuple):
+    """Times are in seconds since 1970."""
+
+    id: str
+    owner: str
+    name: str
+    stations: int
+    changed: float
+    opened: float
+    deleted: bool
+
+
+class Library:
+    """The cases of one `visitor`, or with `everyones` all of them. Its methods raise LibraryError unless they say."""
+
+    def __init__(self, visitor: str = "", everyones: bool = True, folder: Path | None = None) -> None:
+        self.visitor, self.everyones, self.folder = visitor, everyones, folder or data_folder()
+        self.database = Database(self.folder / "library.sqlite")
+
+    def may_see(self, owner: str) -> bool:
+        return self.everyones or owner == self.visitor
+
+    def entries(self) -> list[Entry]:
+        """The latest changed first, and deleted ones too."""
+        query = "SELECT id, owner, name, stations, changed, opened, deleted FROM cases WHERE ? OR owner = ?"
+        with self.database.transaction() as connection:
+            rows = connection.execute(f"{query} ORDER BY changed DESC", (self.everyones, self.visitor)).fetchall()
+        return [Entry(*row)._replace(deleted=bool(row[-1])) for row in rows]
+
+    def open(self, case: str) -> Journal | None:
+        if (entry := next((entry for entry in self.entries() if entry.id == case), None)) is None:
+            return None
+        journal = Journal(self.database, case, entry.owner)
+        journal.sync()
+        if journal.problem:
+            raise journal.problem
+        return journal
+
+    def add(self, study: Study, results: Mapping[str, Any] | None = None, case: str = "", owner: str = "") -> Journal:
+        """A new case, under a name that no other has. If the library fails, it waits in the journal."""
+        sound = tables_of(study.case) if study.case else None
+        latest = study.draft or sound or Tables()
+        name = self._free_name(latest.name)
+        first = Inputs(replace(sound or latest, name=name), None, study.scenarios)
+        journal = Journal(self.database, case or secrets.token_hex(6), owner or self.visitor, first)
+        journal.results = {**(results or {}), **{OWN + key: solution for key, solution in study.solutions.items()}}
+        steps = []
+        if sound and study.draft:
+            journal.passed()
+            draft = Inputs(replace(study.draft, name=name), None, study.scenarios)
+            steps.append(Step(lambda _: ("the edits that have problems", draft)))
+        journal.take(steps)
+        return journal
+
+    def _free_name(self, name: str) -> str:
+        taken = set()
+        with suppress(LibraryError):
+            taken = {entry.name for entry in self.entries() if not entry.deleted}
+        stem = re.sub(r" \(\d{1,3}\)$", "", name)
+        numbered = (f"{stem} ({number})" for number in range(2, len(taken) + 3))
+        return next(each for each in (name, *numbered) if each not in taken)
+
+    def note_opened(self, case: str) -> None:
+        self._set(case, "opened", time.time())
+
+    def set_deleted(self, case: str, deleted: bool) -> None:
+        """A deleted case keeps everything, so that it can be brought back."""
+        self._set(case, "deleted", deleted)
+
+    def _set(self, case: str, column: str, value: float) -> None:
+        with self.database.transaction(writing=True) as connection:
+            query = f"UPDATE cases SET {column} = ? WHERE id = ? AND (? OR owner = ?)"
+            connection.execute(query, (value, case, self.everyones, self.visitor))
+
+    def adopt_autosaves(self) -> list[Message]:
+        """Add the workbooks that earlier releases autosaved, each once, and say which cannot be read.
+
+        The files stay as they are. One that such a release has saved again since is a case of its own.
+        """
+        files = [f for f in self.folder.glob("autosave/*") if _AUTOSAVE.fullmatch(f.name) and self.may_see(f.stem)]
+        known, warnings = {entry.id for entry in self.entries()} if files else set(), []
+        for file in sorted(files):
+            try:
+                data = file.read_bytes()
+                if (case := hashlib.sha256(file.name.encode() + data).hexdigest()[:12]) in known:
+                    continue
+                study, saved = read_study(Upload(file.name, data)).value, file.stat().st_mtime
+            except (OSError, InputError) as error:
+                template = "The autosave {path} cannot be read, and was left as it is. {error}"
+                warnings.append(Message("autosave_unreadable", template, path=file, error=str(error).splitlines()[0]))
+                continue
+            if problem := self.add(study, case=case, owner=file.stem).problem:
+                raise problem
+            self._set(case, "changed", saved)
+        return warnings
+
+    def start_again(self) -> Message:
+        """Keep a damaged library under another name, and fill a new one with each case that can still be read."""
+        path = self.database.path
+        aside = path.with_name(f"library-damaged-{time.strftime('%Y-%m-%d')}-{secrets.token_hex(3)}.sqlite")
+        try:
+            path.rename(aside)
+        except OSError as error:
+            template = "{path} cannot be renamed ({error}). Close any other program that uses it."
+            raise LibraryError(Message("library_stuck", template, path=path, error=error.strerror)) from None
+        damaged, whole, rescued = Library(folder=self.folder), Library(folder=self.folder), 0
+        damaged.database = Database(aside)
+        with suppress(LibraryError):
+            for entry in damaged.entries():
+                old = Journal(damaged.database, entry.id, entry.owner)
+                old.sync()
+                if not old.problem:
+                    old.database = self.database
+                    old.sync()
+                    whole.set_deleted(entry.id, entry.deleted)
+                    rescued += 1
+        template = "The damaged file is kept as {path}. Cases read from it, without their earlier versions: {count}."
+        return Message("library_started_again", template, path=aside, count=rescued)
