@@ -62,10 +62,6 @@ def settings_frame(values: Mapping[str, Any], detailed: bool = False) -> pd.Data
     return frame_of(("Setting", "Value", "Unit", "Note"), [(c.name, values[c.name], c.unit, c.help) for c in declared])
 
 
-def plan_key(plan: Plan) -> tuple[Any, ...]:
-    return plan.stations, plan.next.tobytes(), plan.routes
-
-
 def routes_beside(plan: Plan) -> list[str | None]:
     """For each row of the routing: on the first of each block that has one, its route."""
     left = {(route[0], route[-1]): route_text(route) for route in plan.routes}
@@ -86,8 +82,7 @@ def history_sheet_list(history: History, first: str) -> list[Sheet]:
     def part(start: int) -> pd.DataFrame:
         return rows().iloc[start : start + HISTORY_SHEET_ROWS]
 
-    key = history.fingerprint, HISTORY_SHEET_ROWS
-    return [Sheet(part_name(first, i), partial(part, start), True, (*key, i)) for i, start in enumerate(starts)]
+    return [Sheet(part_name(first, i), partial(part, start), True) for i, start in enumerate(starts)]
 
 
 def _records(declared: Sequence[Column], records: Sequence[Any]) -> pd.DataFrame:
@@ -105,10 +100,7 @@ def _shipment_sheets(rows: Shipments) -> list[Sheet]:
         )
 
     starts = enumerate(range(0, len(rows), HISTORY_SHEET_ROWS))
-    return [
-        Sheet(part_name("flows", i), partial(part, start), True, (rows.fingerprint, HISTORY_SHEET_ROWS, start))
-        for i, start in starts
-    ]
+    return [Sheet(part_name("flows", i), partial(part, start), True) for i, start in starts]
 
 
 def input_sheets(case: Case, baseline: Plan | None) -> list[Sheet]:
@@ -128,21 +120,20 @@ def input_sheets(case: Case, baseline: Plan | None) -> list[Sheet]:
     if case.shipments:
         sheets += _shipment_sheets(case.shipments)
     elif case.has_flows or not (case.history and case.is_whole_railway):
-        sheets.append(Sheet("flows", flows, True, ("flows", names, case.flows.tobytes())))
+        sheets.append(Sheet("flows", flows, True))
     sheets.append(Sheet("settings", lambda: settings_frame({NAME.name: case.name, **asdict(case.settings)})))
     if railway.aliases:
         sheets.append(Sheet("aliases", partial(headed_frame, schema.ALIASES, railway.aliases)))
     if railway.commodities:
         sheets.append(Sheet("commodities", partial(_records, schema.COMMODITIES, railway.commodities)))
     if case.other_ranges or not np.isnan(case.ranges).all():
-        sheets.append(Sheet("ranges", ranges, True, ("ranges", names, case.ranges.tobytes(), case.other_ranges)))
+        sheets.append(Sheet("ranges", ranges, True))
     if rules := [("pin", *pair) for pair in case.pins] + [("ban", *pair) for pair in case.bans]:
         sheets.append(Sheet("rules", lambda: headed_frame(schema.RULES, rules)))
     if case.routes:
         sheets.append(Sheet("routes", lambda: headed_frame(schema.ROUTES, route_rows(case))))
     if baseline is not None:
-        key = "baseline", *plan_key(baseline)
-        sheets.append(Sheet("baseline", partial(_routing_frame, baseline), True, key))
+        sheets.append(Sheet("baseline", partial(_routing_frame, baseline), True))
     return sheets + (history_sheet_list(case.history, HISTORY_SHEET) if case.history else [])
 
 

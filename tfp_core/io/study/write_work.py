@@ -10,14 +10,7 @@ import pandas as pd
 
 from tfp_core.io.formats.large_sheets import Sheet, pack
 from tfp_core.io.study import read_work
-from tfp_core.io.study.write_case import (
-    frame_of,
-    history_sheet_list,
-    input_sheets,
-    matrix_frame,
-    plan_key,
-    settings_frame,
-)
+from tfp_core.io.study.write_case import frame_of, history_sheet_list, input_sheets, matrix_frame, settings_frame
 from tfp_core.io.tables.flows import CORNER
 from tfp_core.model.case import Case
 from tfp_core.model.plan import Plan
@@ -67,8 +60,8 @@ def _plan_sheets(name: str, plan: Plan) -> list[Sheet]:
         rows = [[*route, *[None] * (longest - len(route))] for route in plan.routes]
         return frame_of([f"Station {number + 1}" for number in range(longest)], rows)
 
-    sheets = [Sheet(name, frame, True, ("plan", *plan_key(plan)))]
-    return sheets + [Sheet(f"{name} routes", routes, True, ("routes", plan.routes))] * bool(plan.routes)
+    sheets = [Sheet(name, frame, True)]
+    return sheets + [Sheet(f"{name} routes", routes, True)] * bool(plan.routes)
 
 
 def _scenarios(scenarios: tuple[Scenario, ...]) -> pd.DataFrame:
