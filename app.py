@@ -7,4 +7,3 @@ with Page(
     "Overview", "Which trains to run between your yards, with the fewest car-hours, and how often that plan holds."
 ) as work:
     overview.standing(work)
-    overview.starting(work)

@@ -1,3 +1,4 @@
+import uuid
 from pathlib import Path
 
 import pytest
@@ -11,4 +12,12 @@ def shared():
     folder = ROOT.parent / "shared"
     if not folder.is_dir():
         pytest.skip("../shared, which holds outside data that the project may not copy, is absent")
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def data_folder(tmp_path_factory, monkeypatch):
+    """No test touches the user's own library."""
+    folder = tmp_path_factory.getbasetemp() / f"library-{uuid.uuid4().hex}"
+    monkeypatch.setenv("TFP_DATA_DIR", str(folder))
     return folder

@@ -1,8 +1,8 @@
-"""Everything that has been worked out for a visitor, by the inputs that it was worked out for."""
+"""Everything that has been worked out for a case, by the inputs that it was worked out for."""
 
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from tfp_core import Case, Evaluation, Plan, Result, evaluate
@@ -10,6 +10,8 @@ from tfp_core.analysis import Key, Point, Pool, Task
 from tfp_core.model import Message, Solution
 
 MOST_CACHED = 48
+# What the keys of stored results begin with.
+_SOLVED, _ANALYSED = "solved ", "analysed "
 
 
 class Known:
@@ -17,11 +19,11 @@ class Known:
         # The best solutions, and why a solve for some inputs failed.
         self.pool = Pool()
         self._errors: dict[Key, Message | None] = {}
-        self._analyses: dict[str, tuple[str, Any]] = {}
+        self._analyses: dict[str, Any] = {}
         self._cache: OrderedDict[Any, Any] = OrderedDict()
         self._lock = threading.RLock()
 
-    def restore(self, solutions: Iterable[Solution], seed: int) -> None:
+    def add_own(self, solutions: Iterable[Solution], seed: int) -> None:
         """`seed` stands in for that of a solution which does not record one."""
         for solution in solutions:
             if solution.status != "no_plan":
@@ -65,12 +67,21 @@ class Known:
             _ = self.result(point.task.case, point.result.solution).satisfying_rate
 
     def keep_analysis(self, name: str, inputs: str, outcome: Any) -> None:
-        self._analyses[name] = (inputs, outcome)
+        self._analyses[f"{_ANALYSED}{name} {inputs}"] = outcome
 
     def analysis(self, name: str, inputs: str) -> Any:
         """An analysis's outcome, only if it was made for these inputs."""
-        made_for, outcome = self._analyses.get(name, ("", None))
-        return outcome if made_for == inputs else None
+        return self._analyses.get(f"{_ANALYSED}{name} {inputs}")
 
-    def forget_analyses(self) -> None:
-        self._analyses.clear()
+    def results(self) -> dict[str, Any]:
+        """What is worth storing, by key."""
+        solved = dict(self.pool.solutions).items()
+        return {f"{_SOLVED}{inputs} {seed}": solution for (inputs, seed), solution in solved} | dict(self._analyses)
+
+    def restore(self, results: Mapping[str, Any]) -> None:
+        for key, value in results.items():
+            if key.startswith(_SOLVED):
+                _, inputs, seed = key.split()
+                self.pool.solutions[inputs, int(seed)] = value
+            elif key.startswith(_ANALYSED):
+                self._analyses[key] = value

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tfp_core import Case
+from tfp_core.io import Inputs
 from tfp_core.model import (
     MAX_YARDS,
     STATIONS,
@@ -55,9 +56,11 @@ def relabel(before: Labels, after: Labels) -> tuple[Labels, dict[str, str]]:
     return labels, renames
 
 
-def labels_of(tables: Tables) -> Labels:
-    """The labels of saved tables. The flow matrix has a row for each labelled station, in order."""
-    names, rows = usable_names(tables.stations), list(map(str, tables.flows.index))
+def labels_of(inputs: Inputs) -> Labels:
+    """A workbook does not record them, but its flow matrix has a row for each labelled station, in order."""
+    if inputs.labels is not None:
+        return inputs.labels
+    names, rows = usable_names(inputs.tables.stations), list(map(str, inputs.tables.flows.index))
     orphans = (label for label in rows if label not in names)
     return [name or next(orphans, None) for name in names]
 
@@ -82,8 +85,10 @@ class Renaming:
     gone: set[str]
 
     @classmethod
-    def between(cls, labels: Labels, stations: pd.DataFrame, sources: list[int | None]) -> "Renaming":
-        before = [labels[place] if place is not None and place < len(labels) else None for place in sources]
+    def between(cls, inputs: Inputs, stations: pd.DataFrame) -> "Renaming":
+        """The rows of `stations` that were there before have the same ids."""
+        labels = labels_of(inputs)
+        before = list(map(dict(zip(inputs.tables.stations.index, labels, strict=True)).get, stations.index))
         after = usable_names(stations)
         new, renames = relabel(before, after)
         renames |= {name: name for name in labels if name and name in after and name not in renames}
@@ -101,8 +106,7 @@ class Renaming:
                 changed[end] = pd.Series(
                     [by_fold.get(k, c) for k, c in zip(keys[end], frame[end], strict=True)], frame.index, object
                 )
-            changed = changed[~keys.isin(gone).any(axis=1)]
-            return changed.set_axis(range(1, len(changed) + 1))
+            return changed[~keys.isin(gone).any(axis=1)]
 
         names = [label for label in labels if label]
         flows = tables.flows.loc[tables.flows.index.isin(list(renames)), tables.flows.columns.isin(list(renames))]
@@ -156,3 +160,10 @@ class Renaming:
         tables = tables_of(old)
         renamed = build_case(self.tables(tables, tables.stations.assign(station=after)))
         return renamed == new and np.array_equal(old.network.hop, new.network.hop)
+
+
+def with_stations(inputs: Inputs, stations: pd.DataFrame) -> Inputs:
+    change = Renaming.between(inputs, stations)
+    if change.labels == labels_of(inputs):
+        return inputs.with_tables(stations=stations)
+    return Inputs(change.tables(inputs.tables, stations), change.labels, tuple(map(change.scenario, inputs.scenarios)))

@@ -1,38 +1,34 @@
 """What surrounds every page: navigation, undo, progress, and warnings about the inputs."""
 
+import textwrap
 import time
 from dataclasses import replace
-from pathlib import Path
+from typing import Literal
 
 import streamlit as st
 
 from tfp_core import Case
-from tfp_core.model import ALIASES, COMMODITIES, RANGES, ROUTES, RULES, SECTIONS, SETTING, STATIONS, Fault, Message
+from tfp_core.io import Step
+from tfp_core.model import SETTING, Fault, Message
 from tfp_core.solvers import load_in_background
-from tfp_ui import session
+from tfp_ui import keeping, session
 from tfp_ui.charts.solving import convergence
+from tfp_ui.edits import COLUMNS, row_name
+from tfp_ui.grid.outbox import outbox
+from tfp_ui.jobs import Job
 from tfp_ui.text import bullets, plain
 from tfp_ui.widgets import chart
 from tfp_ui.workspace import Workspace
 
 PAGES = {
     "Overview": ("app.py", "home"),
+    "Cases": ("pages/0_Cases.py", "folder_open"),
     "Network": ("pages/1_Network.py", "hub"),
     "Demand": ("pages/2_Demand.py", "grid_on"),
     "Plan": ("pages/3_Plan.py", "train"),
     "Compare": ("pages/4_Compare.py", "balance"),
     "What-if": ("pages/5_What_if.py", "alt_route"),
 }
-_GRIDS = {
-    "stations": STATIONS,
-    "sections": SECTIONS,
-    "ranges": RANGES,
-    "rules": RULES,
-    "aliases": ALIASES,
-    "commodities": COMMODITIES,
-    "routes": ROUTES,
-}
-_DELAY_CLICKS = (Path(__file__).parent / "delay_clicks.js").read_text(encoding="utf-8")
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] {padding: 2.2rem 2.5rem 4rem}
 [data-testid="stHeader"] {background: transparent; pointer-events: none}
@@ -41,12 +37,22 @@ h1 {font-size: 1.9rem !important; padding: 0 0 .3rem !important}
 [data-testid="stCaptionContainer"] {opacity: .8}
 h3 {font-size: 1.25rem !important}
 [data-testid="stMetricValue"] {font-size: 1.7rem}
+[class*="st-key-grid-"], .st-key-outbox {opacity: 1 !important}
+.st-key-outbox {position: absolute; top: .5rem; right: 2.5rem; width: auto; z-index: 5; font-size: .85rem}
+.tfp-saved {opacity: .65}
+.tfp-saved[data-state="failing"] {opacity: 1; font-weight: 600; color: var(--st-red-text-color)}
 </style>"""
 
 
 def link(page: str, label: str = "") -> None:
     script, icon = PAGES[page]
-    st.page_link(script, label=label or page, icon=f":material/{icon}:")
+    st.page_link(
+        script, label=label or page, icon=f":material/{icon}:", query_params={"case": st.session_state["case"]}
+    )
+
+
+def go_to(page: str) -> None:
+    st.switch_page(PAGES[page][0], query_params={"case": st.session_state["case"]})
 
 
 class Page:
@@ -58,24 +64,21 @@ class Page:
     def __enter__(self) -> Workspace:
         st.set_page_config(f"{self.name} · Train formation planner", "🚆", "wide", initial_sidebar_state=220)
         st.html(_STYLE)
+        if st.session_state.get("page", self.name) != self.name:
+            session.notices().clear()
+        st.session_state["page"] = self.name
         self.work = work = session.workspace()
-        work.catch_up()
+        work.take()
+        self.drawn = work.changes
+        with st.container(key="status"):
+            outbox(work, self.name)
         with st.sidebar:
             st.markdown("**Train formation planner**")
             for page in PAGES:
                 link(page)
             st.caption(f"Case: {plain(work.tables.name)}")
-            if work.earlier.steps:
-                st.button(
-                    f"Undo {plain(work.earlier.steps[-1].action)}",
-                    on_click=work.undo,
-                    icon=":material/undo:",
-                    key="undo",
-                )
-            if work.earlier.undone:
-                st.button("Redo", on_click=work.redo, icon=":material/redo:", help="Brings back what Undo took away.")
+            _undo_buttons(work)
             session.renew_cookie()
-            st.html(f"<script>{_DELAY_CLICKS}</script>", unsafe_allow_javascript=True)
         st.title(self.name, anchor=False)
         st.caption(self.about)
         self.top = st.container()
@@ -90,14 +93,9 @@ class Page:
         work = self.work
         # After the page is drawn, so that the first one is not slowed. `tfp app` has begun it already.
         load_in_background()
+        work.save()
         with self.top:
-            if work.notice:
-                st.warning(plain(work.notice))
-                work.notice = ""
-            if work.autosaver and work.autosaver.error:
-                st.warning(
-                    plain(f"Your work is not being autosaved ({work.autosaver.error}). Save it on the Overview page.")
-                )
+            keeping.warnings(work)
             if work.jobs.latest and work.jobs.latest.error:
                 st.error(plain(work.jobs.latest.error))
             if work.faults and work.case and not (self.editing or st.session_state["faults shown"]):
@@ -105,10 +103,37 @@ class Page:
                     "**Stale.** Your latest edits have problems, so this page shows the last inputs that had none."
                 )
                 faults(work)
+        with st.sidebar:
+            _watch(work, self.drawn, work.jobs.latest, time.perf_counter())
         if work.jobs.latest and (work.jobs.latest.running or _state_of(work) != self.seen):
             # Unasked work reports in the sidebar, where it cannot move the slider from under the pointer.
             with st.sidebar if work.jobs.latest.automatic or self.editing else self.top:
                 _progress(work, self.seen, self.editing, time.perf_counter())
+
+
+def _undo_buttons(work: Workspace) -> None:
+    journal = work.journal
+    steps: list[tuple[Literal["undo", "redo"], str, str]] = [
+        ("undo", journal.to_undo, "Z"),
+        ("redo", journal.to_redo, "Y"),
+    ]
+    for step, action, key in steps:
+        if action and not journal.problem:
+            label = f"{step.capitalize()} {plain(textwrap.shorten(action, 70, placeholder='…'))}"
+            st.button(label, step, f"Ctrl+{key}", _take, (work, step), icon=f":material/{step}:", width="stretch")
+
+
+def _take(work: Workspace, step: Literal["undo", "redo"]) -> None:
+    session.tell(*work.take(Step(step)))
+
+
+@st.fragment(run_every=1)
+def _watch(work: Workspace, drawn: int, job: Job | None, since: float) -> None:
+    """Shows what other tabs and servers do. It also makes a page that was left open greet a restarted server."""
+    if time.perf_counter() - since > 0.3:
+        work.take()
+        if work.changes != drawn or work.jobs.latest is not job:
+            st.rerun()
 
 
 def _state_of(work: Workspace) -> tuple[int, int, bool] | None:
@@ -150,24 +175,25 @@ def faults(work: Workspace) -> None:
             st.info(f"**{count} still to do.**\n\n{listed}")
         else:
             st.warning(f"**{count} to put right.** Your edits are kept, and come into use once they are.\n\n{listed}")
-            st.button("Go back to the last inputs without problems", on_click=work.discard_faulty_edits, key="discard")
+            st.button(
+                "Go back to the last inputs without problems",
+                on_click=session.telling()(work.discard_faulty_edits),
+                key="discard",
+            )
 
 
 def _as_on_screen(work: Workspace, fault: Fault) -> Fault:
-    """Use the headings that the planner sees and, as a grid shows no row numbers, the row's stations."""
+    """Use the headings that the planner sees and the row's stations."""
     if fault.table == "settings" and fault.row in SETTING:
         return Fault(
             Message("in_setting", "{setting}: {fault}", setting=SETTING[str(fault.row)].label, fault=fault.message)
         )
-    if not isinstance(fault.row, int) or fault.table not in _GRIDS:
+    table = fault.table.replace("flows", "shipments")
+    if not isinstance(fault.row, int) or table not in COLUMNS:
         return fault
-    frame = getattr(work.tables, fault.table)
-    ends = [
-        end for end in ("alias", "commodity", "station", "from", "to", "origin", "destination") if end in frame.columns
-    ]
-    names = [cell for cell in frame.reindex([fault.row])[ends].iloc[0] if isinstance(cell, str) and cell.strip()]
-    heading = next((c.brief or c.heading for c in _GRIDS[fault.table] if c.name == fault.column), fault.column)
-    return replace(fault, row=f"{fault.row} ({'–'.join(names)})" if names else fault.row, column=heading)
+    name = row_name(getattr(work.tables, table), fault.row)
+    heading = next((c.brief or c.heading for c in COLUMNS[table] if c.name == fault.column), fault.column)
+    return replace(fault, row=f"{fault.row} ({name})" if name else fault.row, column=heading)
 
 
 def ready_case(work: Workspace) -> Case | None:

@@ -53,6 +53,13 @@ def tabs(key: str, views: dict[str, Callable[[], None]]) -> None:
                 view()
 
 
+def fold(title: str, view: Callable[[], object], key: str = "") -> None:
+    """It is computed only while it is open."""
+    if (folded := st.expander(title, key=f"fold {key or title}", on_change="rerun")).open:
+        with folded:
+            view()
+
+
 def bound(key: str, value: Any, store: Callable[[Any], None]) -> dict[str, Any]:
     """Arguments that make a widget show a value kept elsewhere, and store each change there."""
     st.session_state[key] = value

@@ -1,21 +1,21 @@
-"""One visitor's work: the tables being edited, the last valid case, and what has been solved."""
+"""One open case: the tables being edited, the last valid case, and what has been solved."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
-import pandas as pd
-
-from tfp_core import InputError, Result
+from tfp_core import Case, InputError, Result
 from tfp_core.analysis import Executor, Point, Task, attempt
-from tfp_core.io import Flows
+from tfp_core.io import OWN, Edit, Flows, Inputs, Journal, Step
 from tfp_core.model import (
     MODELS,
     SECTIONS,
     SETTINGS,
     STATIONS,
     Fault,
+    Message,
     Model,
     Scenario,
     Solution,
@@ -23,53 +23,74 @@ from tfp_core.model import (
     Tables,
     build_case,
     in_use,
-    tables_of,
 )
-from tfp_ui.autosaver import Autosaver
+from tfp_ui import edits
 from tfp_ui.effort import counted
 from tfp_ui.jobs import Jobs
 from tfp_ui.known import Known
 from tfp_ui.renaming import Labels, Renaming, labels_of
-from tfp_ui.undo import Step, UndoStack
 
 # Car-hours. A saving below this would be shown as 0.0.
 WORTH_OFFERING = 0.05
 
 
-class Workspace:
-    """`case` is the last state of `tables` that passed the checks; `faults` is what is wrong with them now."""
+class State(NamedTuple):
+    """`case` is the last state of the inputs that passed the checks, and `faults` what is wrong with them now.
 
-    def __init__(self, study: Study) -> None:
-        self.autosaver: Autosaver | None = None
-        self.notice = ""
+    `seen` has the number of each sender's last step that they include.
+    """
+
+    inputs: Inputs
+    case: Case | None
+    faults: tuple[Fault, ...]
+    seen: Mapping[str, int]
+
+
+class Workspace:
+    """Tabs share one. `changes` counts all that should make them draw their page again."""
+
+    def __init__(self, journal: Journal) -> None:
+        self.journal, self.id, self.changes = journal, journal.case, 0
         # Whether the planner has asked for the columns and tabs of a whole railway.
         self.wants_detail = False
         self.model: Model = "omad"
-        self.known, self.earlier = Known(), UndoStack()
+        self.solutions: dict[str, Solution] = {}
+        self.known = Known()
         self.jobs = Jobs(self.known.pool, self._take_point)
         self._lock = threading.RLock()
-        self._adopt(study)
-
-    def _adopt(self, study: Study, labels: Labels | None = None) -> None:
-        self.case = study.case
-        self.tables = study.draft or (tables_of(study.case) if study.case else Tables())
-        self.labels = labels or labels_of(self.tables)
-        self.solutions, self.scenarios = dict(study.solutions), study.scenarios
-        self.faults: tuple[Fault, ...] = ()
-        self._check()
-        self.known.restore(self.solutions.values(), self.case.settings.seed if self.case else 0)
-        if self.solutions and self.model not in self.solutions:
+        self._exchanged: dict[str, Any] = {}
+        self._outlook: object = None
+        self.state = self._checked(None)
+        self._take_results()
+        self.known.add_own(self.solutions.values(), self.case.settings.seed if self.case else 0)
+        if self.solutions and self.model not in self.solutions and "model" not in journal.results:
             self.model = next(iter(self.solutions.values())).model
 
-    def _check(self) -> None:
-        try:
-            self.case, self.faults = build_case(self.tables), ()
-        except InputError as error:
-            self.faults = error.faults
+    @property
+    def case(self) -> Case | None:
+        return self.state.case
+
+    @property
+    def faults(self) -> tuple[Fault, ...]:
+        return self.state.faults
+
+    @property
+    def tables(self) -> Tables:
+        return self.state.inputs.numbered
+
+    @property
+    def labels(self) -> Labels:
+        return labels_of(self.state.inputs)
+
+    @property
+    def scenarios(self) -> tuple[Scenario, ...]:
+        return self.state.inputs.scenarios
 
     @property
     def study(self) -> Study:
-        return Study(self.case, self.tables if self.faults else None, dict(self.solutions), self.scenarios)
+        named = {f": {scenario.name}" for scenario in self.scenarios}
+        solutions = {key: s for key, s in dict(self.solutions).items() if key.removeprefix(s.model) in ("", *named)}
+        return Study(self.case, self.tables if self.faults else None, solutions, self.scenarios)
 
     @property
     def has_detail(self) -> bool:
@@ -85,81 +106,111 @@ class Workspace:
     def detailed(self) -> bool:
         return self.wants_detail or self.has_detail
 
-    def save(self) -> None:
+    def take(self, *steps: Step) -> list[Message]:
+        """Read what others have stored, and then store these steps. Returns why any was refused."""
         with self._lock:
-            if self.autosaver:
-                self.autosaver.keep(self.study)
+            refusals = self.journal.sync()
+            self._follow_journal()
+            if steps:
+                refusals += self.journal.take(steps)
+                self._follow_journal()
+            return refusals
 
-    def remember(self, action: str) -> None:
-        """Make the next change one that can be undone."""
-        self.earlier.push(Step(action, self.study, self.labels))
-
-    def undo(self) -> None:
-        if self.earlier.steps:
-            self.jobs.cancel()
-            step = self.earlier.back(self.study, self.labels)
-            self._adopt(step.study, step.labels)
-            self.save()
-
-    def redo(self) -> None:
-        if step := self.earlier.undone:
-            self._replace(step)
-
-    def open(self, study: Study, action: str) -> None:
-        self._replace(Step(action, study, []))
-        self.known.forget_analyses()
-        self.wants_detail = False
-
-    def _replace(self, step: Step) -> None:
-        self.jobs.cancel()
-        self.remember(step.action)
-        self._adopt(step.study, step.labels)
-        self.save()
-
-    def edit(self, action: str = "", **changes: Any) -> None:
-        """Replace some of the tables. With an `action`, the change can be undone under that name."""
-        if action:
-            self.remember(action)
-        self.tables = replace(self.tables, **changes)
-        self._check()
+    def _follow_journal(self) -> None:
+        journal, before = self.journal, self.state
+        if journal.inputs is not before.inputs:
+            self.state = self._checked(before.case)
+            self._follow_renaming(before)
+        elif journal.seen != before.seen:
+            self.state = before._replace(seen=dict(journal.seen))
+        outlook = journal.deleted, str(journal.problem), journal.to_redo
+        self.changes += self.state is not before or outlook != self._outlook
+        self._outlook = outlook
+        self._take_results()
         self.catch_up()
+
+    def _checked(self, last: Case | None) -> State:
+        journal = self.journal
+        try:
+            last, faults = build_case(journal.inputs.numbered), tuple[Fault, ...]()
+            journal.passed()
+        except InputError as error:
+            faults = error.faults
+            with suppress(InputError):
+                if not journal.problem:
+                    sound = journal.last_sound()
+                    last = self.known.cached(sound, lambda: build_case(sound.numbered)) if sound else None
+        return State(journal.inputs, last, faults, dict(journal.seen))
+
+    def _follow_renaming(self, before: State) -> None:
+        """Plans take the new names, and stay current if nothing else has changed."""
+        if labels_of(before.inputs) == self.labels:
+            return
+        change, old, new = Renaming.between(before.inputs, self.state.inputs.tables.stations), before.case, self.case
+        current = [
+            m for m in MODELS if old and (s := self.solutions.get(m)) and s.plan and s.fingerprint == old.fingerprint(m)
+        ]
+        self.solutions = {name: change.solution(solution) for name, solution in self.solutions.items()}
+        if old and new and not self.faults and change.is_all_between(old, new):
+            for model in current:
+                solution = replace(self.solutions[model], fingerprint=new.fingerprint(model))
+                self.known.pool.solutions[Task(new, model).key] = self.solutions[model] = solution
         self.save()
+
+    def save(self) -> None:
+        """Store the results that are new. Inputs are stored as they are edited."""
+        with self._lock:
+            own = {OWN + key: solution for key, solution in dict(self.solutions).items()}
+            results = self.known.results() | own | {"model": self.model}
+            new = {key: value for key, value in results.items() if self._exchanged.get(key) is not value}
+            self._exchanged |= new
+            self.journal.keep(new)
+
+    def _take_results(self) -> None:
+        news = {key: value for key, value in self.journal.results.items() if self._exchanged.get(key) is not value}
+        self._exchanged |= news
+        self.solutions |= {key.removeprefix(OWN): value for key, value in news.items() if key.startswith(OWN)}
+        self.model = news.get("model", self.model)
+        self.known.restore(news)
+        self.changes += bool(news)
+
+    def apply(self, edit: Edit) -> None:
+        if refusals := self.take(Step(edit)):
+            raise InputError(map(Fault, refusals))
+
+    def change(self, action: str, make: Callable[[Tables], Tables]) -> None:
+        """`action` is what Undo calls it."""
+        self.apply(lambda inputs: (action, replace(inputs, tables=make(inputs.tables))))
+
+    def edit(self, action: str, settings: Mapping[str, Any] | None = None, **tables: Any) -> None:
+        """Replace some of the tables, and some of the settings."""
+        self.change(action, lambda old: replace(old, settings={**old.settings, **(settings or {})}, **tables))
 
     def edit_flows(self, flows: Flows, action: str) -> None:
-        changed = self.tables.with_flows(flows)
-        self.edit(action, flows=changed.flows, shipments=changed.shipments)
+        self.change(action, lambda tables: tables.with_flows(flows))
 
     def set(self, **settings: Any) -> None:
-        self.edit(settings={**self.tables.settings, **settings})
+        self.apply(lambda inputs: edits.of_settings(inputs, settings))
+
+    def set_scenario(self, name: str, scenario: Scenario | None) -> None:
+        def edit(inputs: Inputs) -> tuple[str, Inputs]:
+            others = tuple(other for other in inputs.scenarios if other.name != name)
+            action = f"{'adding' if scenario else 'removing'} {name}"
+            return action, replace(inputs, scenarios=(*others, scenario) if scenario else others)
+
+        self.apply(edit)
+
+    def go_back_to(self, earlier: Inputs, action: str) -> None:
+        self.apply(lambda inputs: (action, earlier.with_tables(name=inputs.tables.name)))
 
     def discard_faulty_edits(self) -> None:
-        self.open(replace(self.study, draft=None), "discarding the edits")
+        if sound := self.journal.last_sound():
+            self.go_back_to(replace(sound, scenarios=self.scenarios), "discarding the edits")
 
-    def edit_stations(self, stations: pd.DataFrame, sources: list[int | None], action: str = "") -> None:
-        """`sources` gives each row's place in the old table, or None for a new row."""
-        old, change = self.case, Renaming.between(self.labels, stations, sources)
-        current = [m for m in MODELS if (result := self.result(m)) and result.plan and not result.stale]
-        if change.gone or action:
-            self.remember(action or f"removing {', '.join(sorted(change.gone)[:3])}")
-        if change.labels == self.labels:
-            self.tables = replace(self.tables, stations=stations)
-        else:
-            self.tables = change.tables(self.tables, stations)
-            self.scenarios = tuple(map(change.scenario, self.scenarios))
-            self.solutions = {name: change.solution(solution) for name, solution in self.solutions.items()}
-        self.labels = change.labels
-        self.edit()
-        if old and self.case and not self.faults and change.is_all_between(old, self.case):
-            for model in current:
-                solution = replace(self.solutions[model], fingerprint=self.case.fingerprint(model))
-                self.known.pool.solutions[Task(self.case, model).key] = self.solutions[model] = solution
-            self.save()
-
-    def set_scenarios(self, scenarios: tuple[Scenario, ...], action: str = "") -> None:
-        if action:
-            self.remember(action)
-        self.scenarios = scenarios
-        self.save()
+    def name_version(self, name: str) -> None:
+        with self._lock:
+            self.journal.name_version(name)
+            self.changes += 1
 
     def catch_up(self) -> None:
         """Where a model has no current plan, take what is known for the present inputs.
@@ -175,6 +226,7 @@ class Workspace:
     def _take_point(self, point: Point) -> None:
         self.known.take_point(point)
         self.catch_up()
+        self.save()
 
     def result(self, model: Model) -> Result | None:
         """The model's plan for the current case or, failing that, its latest plan, which is stale."""
@@ -191,6 +243,7 @@ class Workspace:
 
     def use(self, solution: Solution) -> None:
         self.solutions[solution.model] = solution
+        self.changes += 1
         self.save()
 
     def solve(self, title: str, model: Model) -> None:
@@ -222,11 +275,15 @@ class Workspace:
     def analyse(
         self, name: str, title: str, inputs: str, work: Callable[[Executor], Any], automatic: bool = False
     ) -> None:
-        """Run an analysis, and keep its outcome under `name` with a digest of its inputs."""
+        """Run an analysis, and keep its outcome under `name` with a digest of its inputs.
+
+        The outcome is made of plain values. Its plans are in the pool, where it can find them again.
+        """
 
         def run(executor: Executor) -> None:
             outcome = work(executor)
             if executor.keep_stopped:
                 self.known.keep_analysis(name, inputs, outcome)
+            self.save()
 
         self.jobs.start(title, run, automatic)

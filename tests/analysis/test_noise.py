@@ -11,7 +11,7 @@ from tfp_core.analysis.changes import saving_by_changes
 from tfp_core.analysis.comparison import trace_frontier
 from tfp_core.analysis.effects import effect, solve_variants
 from tfp_core.analysis.points import Task
-from tfp_core.analysis.relief import reliefs
+from tfp_core.analysis.relief import improvements
 from tfp_core.analysis.sweep import Executor
 from tfp_core.model.study import Change, Scenario, Solution
 from tfp_core.report import sentences, summaries
@@ -64,8 +64,9 @@ def test_the_frontier_relief_and_savings_are_never_dearer_where_looser():
     joint = sorted((p for p in points if p.task.model == "joint"), key=lambda p: -p.task.case.settings.target)
     assert never_dearer([*joint, points[0]])
     own = solve(case)
-    base, options = reliefs(own.evaluation, "omad", Executor(), count=1)
-    assert options and all(never_dearer([base, option.point]) for option in options)
+    roomier = [Task(option.case, "omad") for option in improvements(own.evaluation, 1)]
+    base, *options = solve_variants(Task(case, "omad"), roomier, Executor())
+    assert options and all(never_dearer([base, option]) for option in options)
     assert never_dearer(
         saving_by_changes(case.with_settings(effort=0.1).with_rules(baseline=own.plan), "omad", Executor())
     )

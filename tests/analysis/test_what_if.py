@@ -5,7 +5,7 @@ from tests.cases import TABLE_10, TABLE_11, china8, line, published_plan, random
 from tfp_core import InputError, evaluate, load_case, solve
 from tfp_core.analysis import blocks, scenarios
 from tfp_core.analysis.changes import change_list, saving_by_changes
-from tfp_core.analysis.relief import reliefs
+from tfp_core.analysis.relief import improvements
 from tfp_core.analysis.sweep import Executor
 from tfp_core.model.study import Change, Scenario
 
@@ -51,21 +51,19 @@ def test_savings_grow_with_the_changes_allowed():
     assert all(len(point.result.plan.blocks ^ today.blocks) <= most for most, point in enumerate(points[:3]))
 
 
-def test_relief_solves_again_with_more_room():
-    base, options = reliefs(OMAD, "omad", Executor(), count=1)
-    assert [(option.station, option.improvement) for option in options] == [
+def test_relief_gives_the_tightest_station_more_room():
+    options = improvements(OMAD, 1)
+    assert [(option.station, option.what) for option in options] == [
         ("XA", "One more track"),
         ("XA", "10% more capacity"),
     ]
-    assert options[0].point.cost == pytest.approx(solve(with_station(china8(), "XA", tracks=10)).cost)
-    assert options[0].same_plan.satisfying_rate > base.satisfying_rate + 0.1
+    assert options[0].case == with_station(china8(), "XA", tracks=10)
+    assert evaluate(options[0].case, OMAD.plan).satisfying_rate > OMAD.satisfying_rate + 0.1
 
 
 def test_a_station_that_cannot_sort_is_not_offered_relief():
     evaluation = solve(line("ABYD", [0, 0, 100, None], {("A", "D"): 30})).evaluation
-    assert [(o.station, o.improvement) for o in reliefs(evaluation, "omad", Executor())[1]] == [
-        ("Y", "10% more capacity")
-    ]
+    assert [(o.station, o.what) for o in improvements(evaluation)] == [("Y", "10% more capacity")]
 
 
 def test_scenarios_change_what_they_say():

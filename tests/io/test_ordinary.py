@@ -289,6 +289,7 @@ def test_a_refusal_names_its_cause(part, cause):
     with pytest.raises(InputError, match=cause):
         flows_of(buffer.getvalue())
 
+
 def test_an_old_workbook_whose_sectors_lead_in_a_circle_is_refused(data):
     whole = bytearray((data / "flows_small.xls").read_bytes())
     assert flows_of(bytes(whole)).value[0, 1] == 5

@@ -1,5 +1,4 @@
 import io
-import os
 import shutil
 import subprocess
 from dataclasses import replace
@@ -11,7 +10,7 @@ import pytest
 
 from tfp_core import Result, load_plan, solve
 from tfp_core.api import load_case
-from tfp_core.io import Autosave, Upload, read_study, write_inputs, write_study
+from tfp_core.io import Upload, read_study, write_inputs, write_study
 from tfp_core.io.formats.write_excel import new_workbook, write_sheet
 from tfp_core.io.study import write_case
 from tfp_core.model import schema
@@ -24,7 +23,6 @@ from tfp_core.model.unchecked import Tables, table_of, tables_of
 from tfp_core.model.validation import build_case
 
 NAMES = ("=1+1", "007", "NA", "<b>href", "<r>郑州</r>", "a_x0041_b", "Total")
-VISITOR = "0123456789abcdef" * 2
 
 
 def awkward_study():
@@ -148,17 +146,6 @@ def test_a_long_history_runs_over_several_sheets(study, monkeypatch):
     assert_same(reopened(study), study)
 
 
-def test_an_unchanged_history_is_not_written_again_and_a_changed_one_is(study, monkeypatch):
-    write_study(study)
-    case = study.case
-    with monkeypatch.context() as patch:
-        patch.setattr(write_case, "history_rows", lambda _: pytest.fail("The history was written again."))
-        edited = Study(case.with_settings(train_size=60))
-        assert_same(reopened(edited), edited)
-    edited = Study(replace(case, history=replace(case.history, cars=case.history.cars * 2), flows=case.flows * 2))
-    assert_same(reopened(edited), edited)
-
-
 def test_a_changed_sheet_of_the_programs_own_is_named(study, china, make):
     book = openpyxl.load_workbook(io.BytesIO(write_study(Study(china, solutions=study.solutions))))
     book["saved solutions"]["C2"] = "splendid"
@@ -186,45 +173,3 @@ def test_a_tidy_sheet():
     assert list(sheet.values)[1:] == [("=1+1", 0.5, 1), ("http://a.b", None, 2), (None, None, 3)]
     assert (sheet["A2"].data_type, sheet["A3"].hyperlink, sheet["B2"].number_format) == ("s", None, "0%")
     assert sheet["A1"].font.bold and sheet.freeze_panes == "A2"
-
-
-@pytest.fixture
-def autosave(tmp_path, monkeypatch):
-    monkeypatch.setenv("TFP_DATA_DIR", str(tmp_path))
-    return Autosave(VISITOR)
-
-
-def test_autosave_returns_to_its_own_visitor_only(autosave, study):
-    assert autosave.load() is None
-    autosave.save(study)
-    assert_same(Autosave(VISITOR).load(), study)
-    assert Autosave("f" * 32).load() is None
-
-
-@pytest.mark.parametrize("token", ["", "../" + "a" * 29, VISITOR + "\n", "g" * 32, None])
-def test_autosave_refuses_other_tokens(token):
-    with pytest.raises(InputError, match="32 hexadecimal"):
-        Autosave(token)
-
-
-def test_a_failed_save_leaves_the_last_one(autosave, study, china, monkeypatch):
-    def disk_full(_):
-        raise OSError("No space left")
-
-    autosave.save(Study(china))
-    monkeypatch.setattr(os, "fsync", disk_full)
-    with pytest.raises(OSError, match="No space"):
-        autosave.save(study)
-    assert autosave.load().case == china
-    assert list(autosave.path.parent.iterdir()) == [autosave.path]
-
-
-def test_a_damaged_autosave_is_set_aside(autosave, china):
-    damaged = [b"PK\3\4 first", b"second"]
-    for content in damaged:
-        autosave.save(Study(china))
-        autosave.path.write_bytes(content)
-        with pytest.raises(InputError, match="has been kept as"):
-            autosave.load()
-        assert autosave.load() is None
-    assert {file.read_bytes() for file in autosave.path.parent.iterdir()} == set(damaged)

@@ -11,9 +11,8 @@ import pytest
 from tests.conftest import ROOT
 from tfp_core import InputError, Plan, Result, evaluate, export, load_case, load_plan, solve
 from tfp_core.analysis.changes import change_list
-from tfp_core.analysis.relief import reliefs
+from tfp_core.analysis.relief import improvements
 from tfp_core.analysis.scenarios import scenario_case
-from tfp_core.analysis.sweep import Executor
 from tfp_core.cli import main
 from tfp_core.io import Upload, read_study, write_study
 from tfp_core.model import schema
@@ -74,8 +73,8 @@ def test_a_detour_is_explained(solved):
 
 
 def test_one_more_train_path_saves_the_detour(solved):
-    _, (option,) = reliefs(solved.evaluation, "omad", Executor())
-    assert (option.station, option.improvement, option.point.cost) == ("B→D", "One more train path", 1000)
+    (option,) = improvements(solved.evaluation)
+    assert (option.station, option.what, solve(option.case).cost) == ("B→D", "One more train path", 1000)
 
 
 @pytest.mark.parametrize("via", ["X, C", "C", "a → x → c → d", "X-C", "X C"])

@@ -1,6 +1,7 @@
 """Drives the dashboard as a planner would."""
 
 import contextlib
+import copy
 import os
 import socket
 import subprocess
@@ -12,11 +13,11 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 ROOT = Path(__file__).parents[2]
-ROW = 33
 # Seconds after which a condition that has not come true fails the test.
-TIMEOUT = 45
+TIMEOUT = int(os.environ.get("TFP_TEST_TIMEOUT", 45))
 DRAWN = """document.querySelector('[data-test-script-state=notRunning]') !== null
-    && document.querySelector('[data-testid=stSkeleton]') === null"""
+    && document.querySelector('[data-testid=stSkeleton]') === null
+    && document.querySelector('.tfp-saved:not([data-state=saving])') !== null"""
 
 
 class Server:
@@ -51,19 +52,29 @@ class Server:
 class Visitor:
     """One browser profile. It refuses, and records, any request that leaves the server."""
 
-    def __init__(self, browser, server, height=768):
+    def __init__(self, browser, server, height=768, host="localhost", **options):
+        """Under any other name than localhost, the server takes it that it is serving others."""
         self.server, self.outside, self.dialogs = server, [], []
+        self.url = f"http://{host}:{server.port}"
         self.context = browser.new_context(
-            viewport={"width": 1366, "height": height}, permissions=["clipboard-read", "clipboard-write"]
+            viewport={"width": 1366, "height": height}, permissions=["clipboard-read", "clipboard-write"], **options
         )
-        self.context.route(lambda url: url.startswith("http") and not url.startswith(server.url), self._refuse)
+        self.context.route(lambda url: url.startswith("http") and not url.startswith(self.url), self._refuse)
         self.context.add_init_script(path=Path(__file__).with_name("idle.js"))
+        self._new_page()
+
+    def _new_page(self):
         self.page = self.context.new_page()
         # Whether the browser has asked for the script to run, and the run has not ended yet.
         self.waiting = False
         self.page.on("websocket", self._listen)
         self.page.set_default_timeout(1000 * TIMEOUT)
         self.page.on("dialog", lambda dialog: (self.dialogs.append(dialog.message), dialog.dismiss()))
+
+    def another_tab(self):
+        tab = copy.copy(self)
+        tab._new_page()
+        return tab
 
     def _refuse(self, route):
         self.outside.append(route.request.url)
@@ -101,7 +112,7 @@ class Visitor:
         self._until(lambda: self.page.evaluate(f"(async () => await isIdle() && {DRAWN})()") and not self.waiting)
 
     def open(self, path=""):
-        self.page.goto(f"{self.server.url}/{path}")
+        self.page.goto(f"{self.url}/{path}")
         self.page.wait_for_selector("h1")
         self.settle()
 
@@ -116,8 +127,13 @@ class Visitor:
         self.rest()
         return locator
 
-    def press(self, name):
-        self.page.get_by_role("button", name=name).first.click()
+    def press(self, name, exact=False):
+        buttons = (
+            self.page
+            if name.startswith(("Undo", "Redo", "Stop"))
+            else self.page.locator("[data-testid=stMain], [data-testid=stPopoverBody]")
+        )
+        buttons.get_by_role("button", name=name, exact=exact).first.click()
         self.settle()
 
     def tab(self, name):
@@ -149,47 +165,49 @@ class Visitor:
         started.value.save_as(target)
         return target
 
-    def grid(self, nth=0):
-        return self.page.get_by_test_id("stDataFrame").nth(nth)
+    def open_sample(self, title):
+        self.go("Cases")
+        self.choose("Sample", title)
+        self.press("Open the sample")
+        self.page.get_by_role("heading", name="Overview", level=1).wait_for()
+        self.settle()
 
-    def click_in_grid(self, x, row, nth=0):
-        self.grid(nth).locator("canvas").first.wait_for()
-        self.reach(self.grid(nth))
-        box = self.grid(nth).bounding_box()
-        self.page.mouse.move(box["x"] + x, box["y"] + ROW * (row + 1.5), steps=4)
-        self.rest()
-        self.page.mouse.click(box["x"] + x, box["y"] + ROW * (row + 1.5), delay=80)
-        self.rest()
+    def grid(self, nth=0):
+        return self.page.locator(".tfp-grid").nth(nth)
+
+    def cell(self, row, column, nth=0):
+        return self.grid(nth).locator(f'[data-row="{row}"][data-column="{column}"]')
+
+    def click_on(self, part):
+        """A grid draws its cells anew all the time, so the click goes to the place and not to the element."""
+        place = """cell => {
+            cell.closest('.tfp-grid')?.scrollIntoView({block: 'nearest'});
+            const box = cell.getBoundingClientRect();
+            return box.width ? [box.x + 12, box.y + 12] : null;
+        }"""
+        spots = []
+        self._until(lambda: spots.append(part.evaluate(place)) or (spots[-1] and spots[-2:] == [spots[-1]] * 2))
+        self.page.mouse.click(*spots[-1])
 
     def select_cell(self, row, column, nth=0):
-        """Cells are painted on a canvas, so they are reached with the arrow keys."""
-        # A click on the selected cell would open it, so another is selected first.
-        if self.grid(nth).locator(f'[aria-selected="true"][id$="-{row}"]').count():
-            self.grid(nth).locator("canvas").first.press("Escape")
-            self.rest()
-        self.click_in_grid(60, row, nth)
-        for _ in range(column):
-            self.page.keyboard.press("ArrowRight")
-            self.rest()
+        self.click_on(self.cell(row, column, nth))
 
     def type_in_cell(self, row, column, value, nth=0, finish="Enter"):
         self.select_cell(row, column, nth)
-        self.page.keyboard.press("Enter")
-        self.page.locator("#portal textarea, #portal input").first.fill(value)
-        self.rest()
+        self.page.keyboard.type(value)
         if finish:
             self.page.keyboard.press(finish)
             self.settle()
 
-    def paste(self, row, column, value, nth=0):
-        self.select_cell(row, column, nth)
+    def paste(self, value):
         self.page.evaluate("text => navigator.clipboard.writeText(text)", value)
         self.page.keyboard.press("Control+v")
         self.settle()
 
-    def cell(self, row, column, nth=0):
-        """The grid's copy of a cell for screen readers."""
-        return self.grid(nth).locator(f"#glide-cell-{column}-{row}")
+    def remove_row(self, row, nth=0):
+        self.click_on(self.grid(nth).locator(f'[data-side="{row}"]'))
+        self.page.keyboard.press("Delete")
+        self.settle()
 
     def diagram(self):
         frame = self.page.locator("iframe").first.element_handle().content_frame()

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from tests.ui.browser import Server, Visitor
+from tests.ui.browser import TIMEOUT, Server, Visitor
 
 
 @pytest.fixture(scope="session")
@@ -14,7 +14,7 @@ def chromium():
     path = os.environ.get("TFP_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
     if not path:
         pytest.skip("Chromium is not on the PATH, and TFP_CHROMIUM is not set")
-    playwright.expect.set_options(timeout=45_000)
+    playwright.expect.set_options(timeout=1000 * TIMEOUT)
     with playwright.sync_playwright() as driver:
         flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
         browser = driver.chromium.launch(executable_path=path, args=flags)
@@ -31,7 +31,7 @@ def server(tmp_path_factory):
 
 @pytest.fixture
 def visitor(chromium, server, tmp_path):
-    someone = Visitor(chromium, server)
+    someone = Visitor(chromium, server, host="planner.localhost")
     yield someone
     someone.page.screenshot(path=tmp_path / "last.png")
     someone.leave()

@@ -55,11 +55,11 @@ def test_todays_plan_rules_and_scenarios(visitor, tmp_path):
     expect(visitor.text("32,662.2")).to_be_visible()
 
     visitor.choose("Rows for station", "ZZ")
-    visitor.paste(0, 2, "HF")
+    visitor.type_in_cell(0, 2, "HF")
     expect(visitor.text("HF is not on the way from ZZ to AK")).to_be_visible()
-    visitor.paste(0, 2, "AK")
+    visitor.type_in_cell(0, 2, "AK")
     expect(visitor.text("32,708.8")).to_be_visible()
-    visitor.paste(0, 2, "XA")
+    visitor.type_in_cell(0, 2, "XA")
 
     visitor.tab("Diagram")
     visitor.choose("Explain station", "ZZ")

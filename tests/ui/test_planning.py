@@ -15,7 +15,7 @@ DATA = ROOT / "tests" / "data"
 
 
 def saved_case(visitor):
-    visitor.go("Overview")
+    visitor.go("Cases")
     return load_case(visitor.download("Save the case"))
 
 
@@ -25,8 +25,8 @@ def test_from_an_edit_and_an_upload_to_the_workbook(visitor):
     expect(visitor.text("32,662.2")).to_be_visible()
 
     visitor.go("Demand")
-    visitor.type_in_cell(0, 2, "140")
-    visitor.type_in_cell(1, 1, "150")
+    visitor.type_in_cell(0, 1, "140")
+    visitor.type_in_cell(1, 0, "150")
     expect(visitor.text("8,427.0 cars a day in all")).to_be_visible()
     visitor.go("Plan")
     expect(visitor.text("Stale.")).to_be_visible()
@@ -34,6 +34,7 @@ def test_from_an_edit_and_an_upload_to_the_workbook(visitor):
     visitor.press("Solve")
     edited = saved_case(visitor)
     assert (edited.flows[0, 1], edited.flows[1, 0]) == (140, 150)
+    visitor.go("Overview")
     expect(visitor.text(f"{solve(edited).cost:,.1f}")).to_be_visible()
     expect(visitor.text("Stale.")).to_have_count(0)
 
@@ -42,7 +43,7 @@ def test_from_an_edit_and_an_upload_to_the_workbook(visitor):
     expect(visitor.text("Preview: nothing has changed yet")).to_be_visible()
     expect(visitor.text("8,427.0 cars a day in all")).to_be_visible()
     visitor.press("Apply")
-    expect(visitor.cell(0, 2)).to_have_text("132")
+    expect(visitor.cell(0, 1)).to_have_text("132")
 
     # These inputs were solved before, so their plan is back without solving.
     visitor.go("Plan")
@@ -83,21 +84,25 @@ def test_bad_input_is_named_and_changes_nothing(visitor):
     expect(visitor.text("8,393.0 cars a day")).to_be_visible()
     visitor.press("Cancel")
 
-    visitor.paste(0, 2, "lots\t-3")
+    visitor.select_cell(0, 1)
+    visitor.paste("lots\t-3")
     expect(visitor.text("flows table, row AK, column XA: 'lots' is not a number")).to_be_visible()
     expect(visitor.text("flows table, row AK, column ZZ: -3 is out of range")).to_be_visible()
     assert saved_case(visitor) == china8()
+    visitor.go("Plan")
     expect(visitor.text("Stale.")).to_be_visible()
 
     visitor.go("Demand")
-    expect(visitor.cell(0, 2)).to_have_text("lots")
-    visitor.paste(0, 2, "23,4\t116")
+    expect(visitor.cell(0, 1)).to_have_text("lots")
+    expect(visitor.grid().locator("[aria-invalid=true]")).to_have_text(["lots", "-3"])
+    visitor.select_cell(0, 1)
+    visitor.paste("23,4\t116")
     assert saved_case(visitor).flows[0, 1] == 23.4
 
 
 def test_an_edit_survives_leaving_the_page_without_pressing_enter(visitor):
     visitor.open("Demand")
-    visitor.type_in_cell(0, 2, "77", finish=None)
+    visitor.type_in_cell(0, 1, "77", finish=None)
     assert saved_case(visitor).flows[0, 1] == 77
 
 
@@ -106,9 +111,7 @@ def test_stations_carry_through_and_their_names_stay_text(visitor):
     visitor.open("Network")
     visitor.type_in_cell(0, 0, hostile)
     visitor.type_in_cell(1, 0, "=1+1")
-    visitor.click_in_grid(15, 7)
-    visitor.page.keyboard.press("Delete")
-    visitor.settle()
+    visitor.remove_row(7)
     case = saved_case(visitor)
     assert case.stations == (hostile, "=1+1", "ZZ", "HD", "TJ", "YL", "ZMD")
     assert (case.flows == china8().flows[:7, :7]).all()
@@ -131,14 +134,9 @@ def test_stations_carry_through_and_their_names_stay_text(visitor):
 def test_adding_and_removing_rows_keeps_earlier_edits(visitor):
     visitor.open("Network")
     visitor.type_in_cell(0, 4, "999")
-    visitor.click_in_grid(15, 7)
-    visitor.page.keyboard.press("Delete")
-    visitor.settle()
+    visitor.remove_row(7)
     visitor.type_in_cell(1, 4, "777")
     visitor.type_in_cell(0, 2, "3", nth=1)
-    visitor.click_in_grid(60, 6, nth=1)
-    visitor.settle()
-    visitor.page.keyboard.press("Escape")
     visitor.type_in_cell(1, 2, "6", nth=1)
     railway = saved_case(visitor).railway
     assert [station.classification_capacity for station in railway.stations] == [999, 777, 900, 836, 695, 660, 625]
@@ -146,41 +144,28 @@ def test_adding_and_removing_rows_keeps_earlier_edits(visitor):
 
 
 def test_a_network_typed_in_from_blank(visitor):
-    visitor.open()
+    visitor.open("Cases")
     visitor.press("Start a blank case")
     visitor.page.get_by_role("heading", name="Stations").wait_for()
-    for row, name in enumerate(["North", "Middle", "South", "Port"]):
-        visitor.click_in_grid(80, row)
-        visitor.settle()
-        visitor.page.keyboard.type(name, delay=120)
-        visitor.page.keyboard.press("Enter")
-        visitor.settle()
+    visitor.type_in_cell(0, 0, "North\nMiddle\nSouth\nPort")
     expect(visitor.text("No section joins")).to_be_visible()
-    visitor.click_in_grid(60, 0, nth=1)
-    visitor.settle()
-    # A click on an empty grid opens its first cell, so this is what a paste from a spreadsheet meets.
-    visitor.page.keyboard.insert_text("North\tMiddle\t2\t4\nMiddle\tSouth\t3\t5\nSouth\tPort\t1\t\n")
-    visitor.page.keyboard.press("Enter")
+    visitor.type_in_cell(0, 0, "or", nth=1, finish=None)
+    expect(visitor.page.get_by_role("option")).to_have_text(["North", "Port"])
+    for key in ("ArrowDown", "Tab", "m"):
+        visitor.page.keyboard.press(key)
+    visitor.page.get_by_role("option").click()
+    visitor.page.keyboard.press("Tab")
+    visitor.paste("2\t4")
+    visitor.select_cell(1, 0, nth=1)
+    visitor.paste("To\tFrom\tdistrict_hours\tpickup_hours\r\nSouth\tMiddle\t3\t5\r\nPort\tSouth\t1\t\r\n")
     expect(visitor.text("Critical flows")).to_be_visible()
     visitor.go("Demand")
-    visitor.paste(0, 2, "200\t40")
+    visitor.select_cell(0, 1)
+    visitor.paste("200\t40")
     visitor.go("Plan")
     visitor.press("Solve")
     # North→Middle is a district train (11 · 50), and 40 cars are sorted (4 h) and go on by pickup (4.5 h).
     expect(visitor.text("890.0")).to_be_visible()
-
-
-def test_a_long_solve_shows_progress_and_stop_keeps_its_plan(visitor):
-    visitor.open()
-    visitor.choose("Sample", "40 stations")
-    visitor.press("Open the sample")
-    expect(visitor.text("Best so far")).to_be_visible()
-    expect(visitor.page.locator(".js-plotly-plot")).to_have_count(1)
-    visitor.go("Plan")
-    visitor.press("Stop")
-    expect(visitor.text("A workable plan, not proved optimal")).to_be_visible()
-    starts = visitor.diagram().evaluate("edges.get().filter(e => e.heads).map(e => e.from)")
-    assert len(set(starts)) == 1
 
 
 def test_a_reading_is_corrected_in_the_preview_and_remembered(visitor, tmp_path):

@@ -15,9 +15,7 @@ def test_from_strange_names_to_a_plan(visitor, tmp_path):
     page = visitor.page
     visitor.open("Demand")
     expect(page.get_by_role("tab")).to_have_count(3)
-    visitor.go("Overview")
-    visitor.choose("Sample", "A whole railway")
-    visitor.press("Open the sample")
+    visitor.open_sample("A whole railway")
 
     rows = ["origin,destination,commodity,tonnes", "Westport,Eastport,Steel,6200", "Milbrook,Northgate,Steel,3100"]
     (tmp_path / "flows.csv").write_text("\n".join([*rows, "Iron Mine,Ore Pier,Iron ore,9500"]))
@@ -36,7 +34,7 @@ def test_from_strange_names_to_a_plan(visitor, tmp_path):
     expect(visitor.text("'Milbrook' stands for the station MIL (Millbrook)")).to_be_visible()
 
     visitor.go("Network")
-    visitor.paste(0, 2, "station")
+    visitor.type_in_cell(0, 2, "station")
     case = saved_case(visitor)
     assert ("Milbrook", "MIL") in case.railway.aliases
     assert set(load_case("coastline").stations) - set(case.stations) == {"WES"}
@@ -59,7 +57,7 @@ def test_from_strange_names_to_a_plan(visitor, tmp_path):
 
 def test_a_full_line_leads_to_detours(visitor, tmp_path):
     (tmp_path / "diamond.xlsx").write_bytes(write_study(Study(diamond())))
-    visitor.open()
+    visitor.open("Cases")
     visitor.upload(tmp_path / "diamond.xlsx")
     visitor.press("Apply")
     visitor.go("Plan")
@@ -75,7 +73,7 @@ def test_a_full_line_leads_to_detours(visitor, tmp_path):
     expect(visitor.text("avoids B→D")).to_be_attached()
 
     visitor.go("Network")
-    visitor.paste(2, 0, "Cross")
+    visitor.type_in_cell(2, 0, "Cross")
     visitor.go("Plan")
     visitor.tab("Blocks")
     expect(visitor.text("A → X → Cross → D")).to_be_attached()

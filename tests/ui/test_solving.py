@@ -11,17 +11,19 @@ expect = pytest.importorskip("playwright.sync_api").expect
 
 
 def open_forty_stations(visitor):
-    visitor.open()
-    visitor.choose("Sample", "40 stations")
-    visitor.press("Open the sample")
+    visitor.open("Cases")
+    visitor.open_sample("40 stations")
     expect(visitor.text("Best so far")).to_be_visible()
 
 
 def test_a_stopped_plan_is_solved_again_and_the_better_one_offered(visitor):
     page = visitor.page
     open_forty_stations(visitor)
+    expect(page.locator(".js-plotly-plot")).to_have_count(1)
+    visitor.go("Plan")
     visitor.press("Stop")
     expect(visitor.text("Not repeatable: the solve was stopped")).to_be_visible()
+    assert len(set(visitor.diagram().evaluate("edges.get().filter(e => e.heads).map(e => e.from)"))) == 1
     visitor.go("What-if")
     visitor.tab("Scenarios")
     visitor.fill("By (%)", "1")

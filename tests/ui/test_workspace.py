@@ -1,15 +1,16 @@
 """Edits to the stations, undo and the result cache, without a browser."""
 
-import numpy as np
 import pytest
 
 from tests.cases import railway_tables, tiny
 from tfp_core import Plan, load_case, solve
 from tfp_core.analysis.points import Task
-from tfp_core.io import Upload, read_study, write_study
+from tfp_core.io import Library, Step, Upload, read_study, write_study
 from tfp_core.model.accounting import account
 from tfp_core.model.study import Change, Scenario, Study
 from tfp_core.model.validation import build_case
+from tfp_ui.edits import GridEdit
+from tfp_ui.session import is_private
 from tfp_ui.text import plain
 from tfp_ui.workspace import Workspace
 
@@ -17,15 +18,28 @@ from tfp_ui.workspace import Workspace
 @pytest.fixture
 def work():
     case = tiny().with_rules(pins=[("A", "C")], baseline=Plan.from_routing([("A", "C", "B")]))
-    return Workspace(Study(case, scenarios=(Scenario("half", (Change("capacity", -50, "A"),)),)))
+    return opened(Study(case, scenarios=(Scenario("half", (Change("capacity", -50, "A"),)),)))
 
 
-def name_rows(work, *names):
-    work.edit_stations(work.tables.stations.assign(station=names), list(range(len(names))))
+def rows_of(work):
+    return work.state.inputs.tables.stations.index.tolist()
+
+
+def name_rows(work, *names, **figures):
+    cells = [(row, "station", name or "") for row, name in zip(rows_of(work), names, strict=True)]
+    work.apply(GridEdit("stations", cells + [(rows_of(work)[0], *figure) for figure in figures.items()]))
+
+
+def opened(study):
+    return Workspace(Library().add(study))
 
 
 def reopened(work):
-    return Workspace(read_study(Upload("saved.xlsx", write_study(work.study))).value)
+    return Workspace(Library().open(work.id))
+
+
+def through_a_workbook(work):
+    return opened(read_study(Upload("saved.xlsx", write_study(work.study))).value)
 
 
 def test_a_rename_reaches_every_table(work):
@@ -41,10 +55,12 @@ def test_a_rename_reaches_every_table(work):
 
 
 @pytest.mark.parametrize("slip", [None, "B", "b "])
-def test_an_empty_or_repeated_name_loses_no_flows_even_across_a_restart(work, slip):
+@pytest.mark.parametrize("again", [reopened, through_a_workbook])
+def test_an_empty_or_repeated_name_loses_no_flows_even_across_a_restart(work, slip, again):
     name_rows(work, slip, "B", "C")
     assert work.faults
-    work = reopened(work)
+    work = again(work)
+    assert work.case.stations == ("A", "B", "C")
     name_rows(work, "West", "B", "C")
     assert (work.faults, work.case.stations) == ((), ("West", "B", "C"))
     assert (work.case.flows == tiny().flows).all()
@@ -57,12 +73,15 @@ def test_pasting_the_same_names_in_another_order_moves_no_flows(work):
 
 def test_removing_a_station_takes_its_rows_and_can_be_undone(work):
     before = work.case
-    work.edit_stations(work.tables.stations.iloc[:2], [0, 1])
+    work.apply(GridEdit("stations", removed=rows_of(work)[2:]))
     assert (work.case.flows.tolist(), work.case.pins, len(work.case.railway.sections)) == ([[0, 120], [0, 0]], (), 1)
     work.set(train_size=40)
-    work.undo()
+    work.take(Step("undo"))
+    work = reopened(work)
+    assert (work.journal.to_undo, work.journal.to_redo) == ("removing C", "train size 50 to 40")
+    work.take(Step("undo"))
     assert work.case == before
-    work.redo()
+    work.take(Step("redo"), Step("redo"))
     assert (work.case.stations, work.case.settings.train_size) == (("A", "B"), 40)
 
 
@@ -82,22 +101,23 @@ def test_a_rename_alone_leaves_the_plan_current(work):
     name_rows(work, "West", "B", "C")
     assert not work.result("omad").stale
     assert ("West", "C") in work.result("omad").plan.blocks
-    work.edit_stations(work.tables.stations.assign(station=["East", "B", "C"], tracks=9), [0, 1, 2])
+    work.take(Step("undo"))
+    assert not work.result("omad").stale and ("A", "C") in work.result("omad").plan.blocks
+    name_rows(work, "East", "B", "C", tracks="9")
     assert work.result("omad").stale
 
 
 def test_a_rename_reaches_a_whole_railways_rows_and_aliases_and_a_removal_takes_them():
     tables = railway_tables(1)
-    work = Workspace(Study(build_case(tables)))
+    work = opened(Study(build_case(tables)))
     before, names = work.case, work.tables.stations["station"].tolist()
     name_rows(work, *(f"New {name}" for name in names))
     assert (work.faults, work.tables.flows.empty) == ((), True)
     assert (work.case.flows == before.flows).all() and account(work.case) == account(before)
     station = work.case.railway.aliases[0][1]
-    kept = work.tables.stations["station"] != station
-    work.edit_stations(work.tables.stations[kept], np.flatnonzero(kept).tolist())
+    work.apply(GridEdit("stations", removed=[rows_of(work)[work.labels.index(station)]]))
     assert work.tables.aliases.empty and station not in work.tables.shipments.to_numpy().ravel().tolist()
-    work.undo()
+    work.take(Step("undo"))
     assert account(work.case) == account(before)
 
 
@@ -109,14 +129,14 @@ def solved(work):
 
 def test_solving_twice_gives_the_plan_that_the_command_line_gives():
     case = load_case("net40").with_settings(effort=0.5, time_limit=600)
-    work = Workspace(Study(case))
+    work = opened(Study(case))
     assert solved(work).plan == solved(work).plan == solve(case).plan
     assert reopened(work).result("omad").repeatable
 
 
 def test_a_better_plan_is_offered_and_not_put_in_unasked():
     case = load_case("net40").with_settings(effort=0.1, time_limit=600)
-    work = Workspace(Study(case))
+    work = opened(Study(case))
     own, task = solved(work), Task(case, "omad")
     assert work.better("omad") is None
     work.known.pool.add(task, solve(case, effort=3, start=own.plan).solution)
@@ -128,7 +148,7 @@ def test_a_better_plan_is_offered_and_not_put_in_unasked():
 
 
 def test_an_impossible_row_of_todays_plan_is_saved_as_typed(work):
-    work.edit(baseline=Plan.from_routing([("A", "B", "C")]))
+    work.edit("planning", baseline=Plan.from_routing([("A", "B", "C")]))
     assert reopened(work).case.baseline.routing == (("A", "B", "C"),)
 
 
@@ -143,3 +163,72 @@ def test_looking_at_a_result_changes_and_saves_nothing(work, monkeypatch):
         assert (work.result("omad"), work.better("omad"), work.solutions) == (None, None, {})
     work.catch_up()
     assert work.result("omad").status == "optimal"
+
+
+def test_a_row_is_found_after_another_server_has_removed_one_above_it(work):
+    other, (a, _, c) = reopened(work), rows_of(work)
+    other.apply(GridEdit("stations", removed=[a]))
+    work.apply(GridEdit("stations", [(c, "tracks", "8")]))
+    assert [(s.name, s.tracks) for s in work.case.railway.stations] == [("B", 3), ("C", 8)]
+    assert work.journal.to_undo == "C tracks 3 to 8"
+    assert "removed or renamed meanwhile: '7'" in work.take(Step(GridEdit("stations", [(a, "tracks", "7")])))[0]
+
+
+def test_the_results_of_analyses_are_kept_and_reach_another_server(work):
+    other, tasks = reopened(work), [Task(work.case.with_settings(fluctuation=f), "omdd") for f in (0.05, 0.15)]
+    work.analyse("sweep", "Sweeping", "digest", lambda executor: [point.cost for point in executor.run(tasks)])
+    work.jobs.latest.wait(None)
+    other.take()
+    for each in (other, reopened(work)):
+        assert each.known.analysis("sweep", "digest") == [point.cost for point in each.known.points(tasks)]
+        assert all(map(each.known.pool.settles, tasks))
+
+
+@pytest.mark.parametrize(
+    ("block", "flows"),
+    [
+        ([["7", "8"]], {"AB": 7, "AC": 8}),
+        ([["", "C", "a"], ["B", "7", "8"], ["Total", "7", "8"]], {"BC": 7, "BA": 8}),
+        ([["Cars a day"], ["To \\ From", "C"], ["B", "7"]], {"CB": 7}),
+        ([["C", "B"], ["7", "8"]], {"AC": 7, "AB": 8}),
+        ([["C", "7"], ["A", "8"]], {"CB": 7, "AB": 8}),
+        ([["", "A", "B"], ["A", "x", "2,5"]], {"AB": 2.5}),
+    ],
+)
+def test_a_pasted_matrix(work, block, flows):
+    wanted = tiny().flows.copy()
+    for pair, cars in flows.items():
+        wanted[tuple(map("ABC".index, pair))] = cars
+    work.apply(GridEdit("flows", block=block, rows="ABC", columns="BC"))
+    assert (work.faults, work.case.flows.tolist()) == ((), wanted.tolist())
+
+
+@pytest.mark.parametrize(
+    ("block", "why"),
+    [
+        ([["1", "2", "3"]], "do not fit"),
+        ([["", "B", "b"], ["A", "1", "2"]], "twice"),
+        ([["", "Q"], ["A", "1"]], "'Q'"),
+        ([["", "B"], ["Q", "1"]], "'Q'"),
+        ([["", "B", ""], ["A", "1", "2"]], "no station"),
+        ([["", "B"], ["A", "1"], ["Q", "2"]], "'Q'"),
+    ],
+)
+def test_a_paste_that_cannot_be_placed_changes_nothing(work, block, why):
+    (refusal,) = work.take(Step(GridEdit("flows", block=block, rows="ABC", columns="BC")))
+    assert why in refusal and not work.journal.to_undo
+
+
+@pytest.mark.parametrize(
+    ("address", "headers", "private"),
+    [
+        ("localhost", {"Host": "localhost:8501", "Origin": "http://localhost:8501"}, True),
+        ("::1", {"Host": "[::1]:8501"}, True),
+        ("0.0.0.0", {"Host": "localhost:8501"}, False),
+        (None, {"Host": "localhost:8501"}, False),
+        ("localhost", {"Host": "localhost:8501", "Origin": "https://plans.example"}, False),
+        ("localhost", {"Host": "localhost:8501", "X-Forwarded-For": "192.0.2.1"}, False),
+    ],
+)
+def test_the_library_is_shared_only_where_no_one_else_can_reach_it(address, headers, private):
+    assert is_private(address, headers) is private

@@ -7,7 +7,7 @@ from tfp_core.analysis.effects import search_noise, solve_variants
 from tfp_core.analysis.paper import MOST_EXPANDED, Ranking, deviation_share, expand, rank_days
 from tfp_core.analysis.points import Key, Point, Task
 from tfp_core.analysis.pool import Pool
-from tfp_core.analysis.relief import Relief, fullest, reliefs, tightest
+from tfp_core.analysis.relief import Improvement, fullest, improvements, tightest
 from tfp_core.analysis.scenarios import describe_change, scenario_case
 from tfp_core.analysis.sweep import Executor, attempt
 
@@ -15,11 +15,11 @@ __all__ = [
     "FLUCTUATIONS",
     "MOST_EXPANDED",
     "Executor",
+    "Improvement",
     "Key",
     "Point",
     "Pool",
     "Ranking",
-    "Relief",
     "Task",
     "attempt",
     "change_list",
@@ -28,10 +28,10 @@ __all__ = [
     "differences",
     "expand",
     "fullest",
+    "improvements",
     "is_instant",
     "range_tasks",
     "rank_days",
-    "reliefs",
     "route_blocks",
     "saving_by_changes",
     "scenario_case",

@@ -1,27 +1,23 @@
-"""What more tracks or sorting capacity at the tight stations, or a train path on the fullest lines, would gain."""
+"""Where more tracks or sorting capacity, or another train path, might gain the most."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from tfp_core.analysis.effects import solve_variants
-from tfp_core.analysis.points import Point, Task
-from tfp_core.analysis.sweep import Executor
-from tfp_core.evaluation.evaluator import Evaluation, evaluate
+from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.lines import lines_of
-from tfp_core.model.column import Model
+from tfp_core.model.case import Case
 from tfp_core.model.messages import Message
 from tfp_core.model.schema import Section
 
 
-@dataclass(frozen=True)
-class Relief:
-    """One improvement at one station or section. `same_plan` keeps today's plan; `point` is solved again."""
+class Improvement(NamedTuple):
+    """`case` has more room at one station or section."""
 
     station: str
-    improvement: Message
-    same_plan: Evaluation
-    point: Point
+    what: Message
+    case: Case
 
 
 def tightest(evaluation: Evaluation, count: int) -> list[int]:
@@ -48,10 +44,8 @@ def fullest(evaluation: Evaluation, count: int) -> list[int]:
     return list(by_row.values())[:count]
 
 
-def reliefs(
-    evaluation: Evaluation, model: Model, executor: Executor, count: int = 3
-) -> tuple[Point | None, list[Relief]]:
-    """The case solved as it is, to measure from, and each improvement at the tightest stations and lines."""
+def improvements(evaluation: Evaluation, count: int = 3) -> list[Improvement]:
+    """At the tightest stations and the fullest lines."""
     case, options = evaluation.case, []
     for k in tightest(evaluation, count):
         station = case.network.stations[k]
@@ -79,11 +73,4 @@ def reliefs(
         )
         better = replace(case, railway=replace(railway, sections=sections))
         options.append((railway.direction_name(direction), Message("one_more_path", "One more train path"), better))
-    points = solve_variants(Task(case, model), [Task(better, model) for _, _, better in options], executor)
-    solved = {point.task.key: point for point in points}
-    found = [
-        Relief(name, what, evaluate(better, evaluation.plan), solved[key])
-        for name, what, better in options
-        if (key := Task(better, model).key) in solved
-    ]
-    return (points[0] if points else None), found
+    return [Improvement(*option) for option in options]

@@ -110,6 +110,9 @@ def parser() -> argparse.ArgumentParser:
     app = commands.add_parser("app", help="Start the dashboard. Further flags go to Streamlit.")
     app.add_argument("--port", type=int, default=8501)
 
+    cases = commands.add_parser("cases", help="List the cases in the dashboard's library.", allow_abbrev=False)
+    cases.add_argument("--json", action="store_true", help="Print one JSON object.")
+
     solve = commands.add_parser("solve", parents=common, help="Find a plan.", allow_abbrev=False)
     solve.add_argument("--model", choices=MODELS, default="omad")
     solve.add_argument("--seeds", type=_list_of("seed"), metavar="0,1,2", help="Solve with each, and keep the best.")

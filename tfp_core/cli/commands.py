@@ -8,6 +8,7 @@ import sys
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from datetime import datetime
 
 from tfp_core.analysis import comparison as compared
 from tfp_core.analysis.comparison import Comparison
@@ -17,11 +18,13 @@ from tfp_core.api import load_plan, log
 from tfp_core.cli import arguments, output
 from tfp_core.cli.inputs import case_from, how_to_answer, plan_options
 from tfp_core.evaluation.evaluator import evaluate
+from tfp_core.io.library.catalogue import Library
 from tfp_core.io.log import Ambiguous
 from tfp_core.model.column import Model
 from tfp_core.model.errors import InputError
 from tfp_core.model.messages import Message
 from tfp_core.report import as_json, sentences, summaries
+from tfp_core.report.headings import keyed
 from tfp_core.report.workbook import export, save, workbook_bytes
 from tfp_core.solvers.engine import solve
 
@@ -41,7 +44,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with output.messages_on_stderr() as args.warnings, _stop_on_interrupt() as stop:
-            return {"solve": _solve, "compare": _compare, "evaluate": _evaluate}[args.command](args, stop)
+            commands = {"solve": _solve, "compare": _compare, "evaluate": _evaluate, "cases": _cases}
+            return commands[args.command](args, stop)
     except InputError as error:
         print(error, file=sys.stderr)
         if isinstance(error, Ambiguous):
@@ -150,4 +154,24 @@ def _evaluate(args: argparse.Namespace, _: threading.Event) -> int:
         output.show_plan(evaluation)
     if args.excel:
         export(evaluation, args.excel)
+    return 0
+
+
+def _cases(args: argparse.Namespace, _: threading.Event) -> int:
+    library = Library()
+    for warning in library.adopt_autosaves():
+        log.warning(warning)
+    entries = [entry for entry in (library.entries() if library.database.path.exists() else ()) if not entry.deleted]
+    found = [(entry, datetime.fromtimestamp(entry.changed).astimezone()) for entry in entries]
+    if args.json:
+        cases = [
+            {"id": entry.id, "name": entry.name, "stations": entry.stations, "changed": at.isoformat("T", "seconds")}
+            for entry, at in found
+        ]
+        output.show_json({"library": str(library.database.path), "cases": cases, "warnings": args.warnings})
+    elif found:
+        rows = [(entry.name, entry.stations, f"{at:%Y-%m-%d %H:%M}") for entry, at in found]
+        output.show(output.table(keyed(rows, "case", "stations", "changed")))
+    else:
+        output.show("There are no cases yet. Start one with: tfp app")
     return 0

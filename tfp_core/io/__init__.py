@@ -1,10 +1,13 @@
 """Reading and writing files. Nothing outside this package touches one."""
 
 from tfp_core.io.formats.source import Upload
+from tfp_core.io.library.catalogue import OWN, Entry, Library
+from tfp_core.io.library.database import LibraryError
+from tfp_core.io.library.inputs import Inputs
+from tfp_core.io.library.journal import Edit, Journal, Receipt, Step
 from tfp_core.io.log import Ambiguous, Reading, by_table
 from tfp_core.io.options import LISTS, ReadOptions
 from tfp_core.io.study.answer_book import AnswerBook
-from tfp_core.io.study.autosave import Autosave
 from tfp_core.io.study.layouts import layout_of
 from tfp_core.io.study.plan_files import read_plan
 from tfp_core.io.study.read_case import read_study
@@ -15,21 +18,31 @@ from tfp_core.io.study.write_work import write_study
 from tfp_core.io.tables.figures import with_codes
 from tfp_core.io.tables.flows import Flows, read_flows, write_flows
 from tfp_core.io.tables.history_files import read_history, write_history
+from tfp_core.io.tables.pasted import pasted_flows
 from tfp_core.io.tables.ranges import read_ranges
 from tfp_core.io.tables.small_tables import DECLARED, read_table
 
 __all__ = [
     "DECLARED",
     "LISTS",
+    "OWN",
     "Ambiguous",
     "AnswerBook",
-    "Autosave",
+    "Edit",
+    "Entry",
     "Flows",
+    "Inputs",
+    "Journal",
+    "Library",
+    "LibraryError",
     "ReadOptions",
     "Reading",
+    "Receipt",
+    "Step",
     "Upload",
     "by_table",
     "layout_of",
+    "pasted_flows",
     "read_flows",
     "read_history",
     "read_plan",

@@ -131,6 +131,7 @@ HEADINGS: dict[str, Heading] = {
     "cars_after": _cars("Cars after"),
     # A case
     "case": Heading("Case"),
+    "changed": Heading("Last changed"),
     "stations": _count("Stations"),
     "sections": _count("Sections"),
     "all_flows": _cars("All flows"),

@@ -15,7 +15,7 @@ from tfp_core.model import RANGES, SHIPMENTS, Column, Directory
 from tfp_ui import shell, widgets
 from tfp_ui.answers import OF_DEMAND
 from tfp_ui.charts.inputs import heat_map
-from tfp_ui.grids import flow_grid, table_grid
+from tfp_ui.grid.tables import flow_grid, table_grid
 from tfp_ui.text import file_name, plain
 from tfp_ui.uploads import upload
 from tfp_ui.workspace import Workspace
@@ -43,7 +43,7 @@ def flows(work: Workspace) -> None:
     else:
         st.caption(
             "Mean cars a day, from the station in each row to the station in each column. "
-            "Type, or paste from a spreadsheet."
+            "Type, or paste from a spreadsheet: a matrix with its headings is matched by name."
         )
         flow_grid(work)
     with st.container():
@@ -57,10 +57,10 @@ def flows(work: Workspace) -> None:
             )
             shell.link("Plan", "Next: solve")
         if case.flows.any() or not in_rows(work):
-            st.subheader(
-                f"{case.flows.sum():,.1f} cars a day {'between yards' if case.shipments else 'in all'}", anchor=False
+            st.caption(f"{case.flows.sum():,.1f} cars a day {'between yards' if case.shipments else 'in all'}.")
+            widgets.fold(
+                "Where are the heavy flows?", lambda: widgets.chart(heat_map(case.stations, case.flows), "heat map")
             )
-            widgets.chart(heat_map(case.stations, case.flows), "heat map")
 
 
 def in_rows(work: Workspace) -> bool:
@@ -75,7 +75,7 @@ def _rows(work: Workspace) -> None:
     if rows.empty and work.tables.history:
         st.caption("While there are none, the history's means stand in for them.")
     if len(rows) <= MOST_EDITED_ROWS:
-        table_grid(work, "shipments", SHIPMENTS, height=370)
+        table_grid(work, "shipments", SHIPMENTS, "Flows", 12)
     else:
         st.caption(
             f"These {len(rows):,} rows are too many to edit here. The first are shown; upload a file to change them."
@@ -127,7 +127,7 @@ def fluctuation(work: Workspace) -> None:
 def _own_ranges(work: Workspace) -> None:
     st.subheader("Pairs with a range of their own", anchor=False)
     st.caption("These keep their range whatever the slider says. Write ±30% as 30% or 0.3.")
-    table_grid(work, "ranges", RANGES, height=250)
+    table_grid(work, "ranges", RANGES, "Ranges", 7)
     with st.container():
         shell.faults(work)
     directory = work.tables.directory

@@ -5,8 +5,19 @@ from dataclasses import replace
 import streamlit as st
 
 from tfp_core import Evaluation, InputError
-from tfp_core.analysis import Point, Relief, change_list, fullest, reliefs, with_block_closed, with_block_opened
-from tfp_core.model import RULES, Pair, cars_text, route_text, table_of
+from tfp_core.analysis import (
+    Executor,
+    Improvement,
+    Point,
+    Task,
+    change_list,
+    fullest,
+    improvements,
+    solve_variants,
+    with_block_closed,
+    with_block_opened,
+)
+from tfp_core.model import RULES, Pair, Tables, cars_text, route_text, table_of
 from tfp_core.report import keyed, plan_tables, sentences, summaries
 from tfp_ui import widgets
 from tfp_ui.diagram.frame import plan_diagram
@@ -85,8 +96,11 @@ def _effects(evaluation: Evaluation, other: Evaluation, action: str) -> None:
 
 
 def _add_rule(work: Workspace, rule: str, pair: Pair) -> None:
-    rows = [row for row in work.tables.rules.to_numpy().tolist() if tuple(row[1:]) != pair]
-    work.edit(f"the {rule}", rules=table_of(RULES, [*rows, (rule, *pair)]))
+    def with_rule(tables: Tables) -> Tables:
+        rows = [row for row in tables.rules.to_numpy().tolist() if tuple(row[1:]) != pair]
+        return replace(tables, rules=table_of(RULES, [*rows, (rule, *pair)]))
+
+    work.change(f"the {rule} on {'→'.join(pair)}", with_rule)
 
 
 def relief(work: Workspace, evaluation: Evaluation) -> None:
@@ -98,35 +112,49 @@ def relief(work: Workspace, evaluation: Evaluation) -> None:
     case, model = evaluation.case, work.model
     inputs = f"{case.fingerprint()} {model} {evaluation.plan.fingerprint}"
 
-    def start() -> None:
-        plan = work.known.priced(counted(case), evaluation.plan)
-        work.analyse("relief", "Solving with more room", inputs, lambda executor: reliefs(plan, model, executor))
+    def options() -> list[Improvement]:
+        found: list[Improvement] = work.known.cached(
+            ("improvements", inputs), lambda: improvements(work.known.priced(counted(case), evaluation.plan))
+        )
+        return found
 
-    st.button("Work it out", on_click=start, disabled=work.jobs.busy or bool(work.faults))
-    if (outcome := work.known.analysis("relief", inputs)) is None:
+    def solve(executor: Executor) -> bool:
+        return bool(solve_variants(Task(counted(case), model), [Task(o.case, model) for o in options()], executor))
+
+    st.button(
+        "Work it out",
+        on_click=work.analyse,
+        args=("relief", "Solving with more room", inputs, solve),
+        disabled=work.jobs.busy or bool(work.faults),
+    )
+    if work.known.analysis("relief", inputs) is None:
         return
-    base, options = outcome
-    if not options:
+    own = Task(counted(case), model)
+    base, *points = work.known.points([own, *(Task(option.case, model) for option in options())], own)
+    rows = [
+        _gain(evaluation, base, option, point, work.known.priced(option.case, evaluation.plan))
+        for option, point in zip(options(), points, strict=True)
+        if point
+    ]
+    if not rows:
         st.info("There is nothing to show: no station or line has a limit, or the work was stopped.")
         return
-    base, *points = work.known.points([base.task, *(option.point.task for option in options)], base.task)
-    rows = [
-        _gain(evaluation, base, replace(o, point=point or o.point)) for o, point in zip(options, points, strict=True)
-    ]
     if work.better(model):
         st.caption("The savings are measured from the better plan that is offered above.")
     widgets.differences(keyed(rows))
 
 
-def _gain(evaluation: Evaluation, base: Point | None, option: Relief) -> dict[str, object]:
+def _gain(
+    evaluation: Evaluation, base: Point | None, option: Improvement, point: Point, same_plan: Evaluation
+) -> dict[str, object]:
     def points(after: float | None, before: float | None) -> float:
         return float("nan") if after is None or before is None else 100 * (after - before)
 
-    cost = None if base is None or base.cost is None or option.point.cost is None else base.cost - option.point.cost
+    cost = None if base is None or base.cost is None or point.cost is None else base.cost - point.cost
     return {
-        "improvement": f"{option.improvement} at {option.station}",
+        "improvement": f"{option.what} at {option.station}",
         "saves": cost,
-        "rate_gained": points(option.point.satisfying_rate, base.satisfying_rate if base else None),
-        "rate_gained_same_plan": points(option.same_plan.satisfying_rate, evaluation.satisfying_rate),
-        "trust": summaries.trust(option.point, base),
+        "rate_gained": points(point.satisfying_rate, base.satisfying_rate if base else None),
+        "rate_gained_same_plan": points(same_plan.satisfying_rate, evaluation.satisfying_rate),
+        "trust": summaries.trust(point, base),
     }

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from tfp_core import Case
-from tfp_core.analysis import Point, trace_frontier
+from tfp_core.analysis import Executor, Point, trace_frontier
 from tfp_core.model import MODELS
 from tfp_core.report import sentences, summaries
 from tfp_ui import shell, widgets
@@ -23,7 +23,10 @@ def frontier(work: Workspace, case: Case, instant: bool) -> None:
     points = [point for task in solving.frontier_tasks(work, case) if (point := work.known.point(task))]
 
     def start(automatic: bool) -> None:
-        work.analyse("frontier", "Tracing the frontier", inputs, lambda e: trace_frontier(counted(case), e), automatic)
+        def trace(executor: Executor) -> list[tuple[str, float]]:
+            return [(p.task.model, p.task.case.settings.target) for p in trace_frontier(counted(case), executor)]
+
+        work.analyse("frontier", "Tracing the frontier", inputs, trace, automatic)
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         widgets.setting(work, "target", width=220)
@@ -63,7 +66,7 @@ def _opened(work: Workspace, point: Point) -> None:
             work.model = result.model
             work.set(target=result.case.settings.target)
             work.use(result.solution)
-            st.switch_page(shell.PAGES["Plan"][0])
+            shell.go_to("Plan")
         solving.export_button(work, result, key="export point")
     widgets.tabs(
         "point tabs",

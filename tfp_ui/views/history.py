@@ -3,11 +3,10 @@
 import numpy as np
 import streamlit as st
 
-from tfp_core import InputError
 from tfp_core.analysis import MOST_EXPANDED, deviation_share, expand
 from tfp_core.io import read_history, sample_history, write_history
 from tfp_core.model import SHORTEST_SPLIT, History, days_seen
-from tfp_ui import shell, widgets
+from tfp_ui import session, shell, widgets
 from tfp_ui.answers import OF_DEMAND
 from tfp_ui.charts.inputs import history_totals
 from tfp_ui.text import file_name, plain
@@ -36,19 +35,17 @@ def history(work: Workspace) -> None:
         context=work.tables.directory,
         offers=(*OF_DEMAND, "period", "date_order"),
     )
-    if work.tables.history is None and work.tables.name == "china8":
+    if work.tables.history is None and work.tables.name.startswith("china8"):
         st.button("Try a synthetic year of history for this sample", on_click=_use_sample, args=(work, names))
 
 
 def _use(work: Workspace, days: History, action: str) -> None:
-    work.edit(action, history=days, settings={**work.tables.settings, "demand": "history"})
+    work.edit(action, history=days, settings={"demand": "history"})
 
 
 def _use_sample(work: Workspace, names: list[str]) -> None:
-    try:
+    with session.telling():
         _use(work, read_history(sample_history(), names).value, "loading the sample history")
-    except InputError as error:
-        work.notice = str(error)
 
 
 def _current(work: Workspace, days: History) -> None:

@@ -57,7 +57,7 @@ def offer_detours(work: Workspace, result: Result) -> None:
         return
 
     def allow() -> None:
-        work.edit("allowing detours", settings={**work.tables.settings, "max_detour": factor})
+        work.edit("allowing detours", settings={"max_detour": factor})
         work.solve("Solving with detours", model)
 
     label = f"Allow detours of up to {factor - 1:.0%} and solve"

@@ -18,7 +18,7 @@ from tfp_core.model import (
     with_commodities,
 )
 from tfp_ui import shell
-from tfp_ui.grids import table_grid
+from tfp_ui.grid.tables import table_grid
 from tfp_ui.text import plain
 from tfp_ui.views.network import table_upload
 from tfp_ui.workspace import Workspace
@@ -58,14 +58,13 @@ def places(work: Workspace) -> None:
         titles = {name: f"{name} ({long_names[name]})" if name in long_names else name for name in directory.stations}
 
         def save(answers: dict[str, str]) -> None:
-            changed = with_aliases(work.tables, answers)
-            work.edit("adding aliases", aliases=changed.aliases, flows=changed.flows, shipments=changed.shipments)
+            work.change("adding aliases", lambda tables: with_aliases(tables, answers))
 
         _questions("place", unmatched_in(work).places, directory.lookup, titles, "stands for", "Save as aliases", save)
     with right:
         st.subheader("Aliases", anchor=False)
         st.caption("Another name in the flows, such as a siding or a place beyond a border station.")
-        table_grid(work, "aliases", ALIASES, height=300)
+        table_grid(work, "aliases", ALIASES, "Aliases")
         shell.faults(work)
         table_upload(work, "aliases", "Or upload them")
 
@@ -76,7 +75,7 @@ def commodities(work: Workspace) -> None:
         st.subheader("Commodities that are not in the table", anchor=False)
 
         def save(answers: dict[str, str]) -> None:
-            work.edit("adding commodities", commodities=with_commodities(work.tables, answers).commodities)
+            work.change("adding commodities", lambda tables: with_commodities(tables, answers))
 
         _questions(
             "commodity",
@@ -91,7 +90,7 @@ def commodities(work: Workspace) -> None:
         "Tonnes per car turn tonnes into cars. A commodity with a unit train size runs through and is never sorted. "
         "An empty return of 1 sends each car back empty."
     )
-    table_grid(work, "commodities", COMMODITIES, height=330)
+    table_grid(work, "commodities", COMMODITIES, "Commodities")
     with st.container():
         shell.faults(work)
     table_upload(work, "commodities", "Or upload them")

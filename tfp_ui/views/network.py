@@ -1,33 +1,22 @@
 """The Network page: stations and sections."""
 
-from functools import partial
-
 import pandas as pd
 import streamlit as st
 
 from tfp_core import InputError, ReadOptions
-from tfp_core.io import DECLARED, Reading, Upload, read_table, with_codes
-from tfp_core.model import ROUTES, SECTIONS, STATIONS, Column, cell_faults, in_use, is_blank
+from tfp_core.io import DECLARED, Inputs, Reading, Upload, read_table, with_codes
+from tfp_core.model import ROUTES, SECTIONS, STATIONS, Column, cell_faults, in_use
 from tfp_core.report import plan_tables
 from tfp_ui import shell, widgets
 from tfp_ui.charts.maps import network_map
-from tfp_ui.grids import as_text, table_grid
+from tfp_ui.edits import as_text
+from tfp_ui.grid.tables import table_grid
+from tfp_ui.renaming import with_stations
 from tfp_ui.uploads import upload
 from tfp_ui.workspace import Workspace
 
-# Typical figures for a new row, so that a first network needs only names and trip times.
-NEW_STATION = {
-    "assembling_parameter": "11",
-    "pickup_assembling_hours": "2.5",
-    "reclassification_hours": "4",
-    "capacity_utilization": "1",
-    "cars_per_track": "200",
-}
 _FIRST = ("station", "name", "kind", "from", "to", "km", "district_hours", "pickup_hours", "line_capacity", "one_way")
-HOW_TO_EDIT = (
-    "Type in a cell, or paste from a spreadsheet. Click under the last row to add one; "
-    "tick a row's left edge and press Delete to remove it."
-)
+HOW_TO_EDIT = "Type, or paste from a spreadsheet. The last row adds one."
 
 
 def grids(work: Workspace) -> None:
@@ -42,14 +31,7 @@ def grids(work: Workspace) -> None:
     # Clearing the last such cell must not take its column from under the typist.
     work.wants_detail = work.detailed
     st.caption(f"{HOW_TO_EDIT} Hover over a heading for its meaning. A blank capacity or tracks means no limit.")
-    table_grid(
-        work,
-        "stations",
-        _columns(work, STATIONS),
-        partial(_store_stations, work),
-        NEW_STATION,
-        height=_height(work.tables.stations),
-    )
+    table_grid(work, "stations", _columns(work, STATIONS), "Stations")
     left, right = st.columns([2, 1])
     with left:
         st.subheader("Sections", anchor=False)
@@ -57,7 +39,7 @@ def grids(work: Workspace) -> None:
         st.caption(
             f"One row for each stretch of line between two neighbouring stations. It serves both directions{second}."
         )
-        table_grid(work, "sections", _columns(work, SECTIONS), height=_height(work.tables.sections))
+        table_grid(work, "sections", _columns(work, SECTIONS), "Sections")
     with right:
         # Here, a message that comes and goes does not move a grid from under the typist.
         shell.faults(work)
@@ -82,28 +64,11 @@ def _columns(work: Workspace, declared: tuple[Column, ...]) -> list[Column]:
     return sorted(declared, key=lambda column: _FIRST.index(column.name) if column.name in _FIRST else len(_FIRST))
 
 
-def _store_stations(work: Workspace, frame: pd.DataFrame, sources: list[int | None]) -> None:
-    """A station that is made a yard gets typical figures where it has none."""
-    old, frame = work.tables.stations, frame.reindex(columns=[column.name for column in STATIONS]).astype(object)
-    kinds = old["kind"].tolist() if "kind" in old else []
-    for row, source, kind in zip(frame.index, sources, frame["kind"], strict=True):
-        if source is not None and kinds[source : source + 1] == ["station"] and as_text(kind) != "station":
-            for name in (
-                column.name for column in STATIONS if column.of_yards and is_blank(frame.at[row, column.name])
-            ):
-                frame.at[row, name] = NEW_STATION[name]
-    work.edit_stations(frame, sources)
-
-
-def _height(frame: pd.DataFrame) -> int:
-    return min(35 * max(len(frame), 6) + 90, 370)
-
-
 def routes(work: Workspace) -> None:
     if work.detailed:
         with st.expander("Prescribed routes", expanded=bool(len(work.tables.routes))):
             st.caption("The route that a block or a unit train must take, whatever the maximum detour.")
-            table_grid(work, "routes", ROUTES, height=180)
+            table_grid(work, "routes", ROUTES, "Routes", 6)
             shell.faults(work)
             table_upload(work, "routes", "Or upload them")
 
@@ -138,11 +103,13 @@ def table_upload(work: Workspace, table: str, label: str) -> None:
         st.dataframe(shown.map(as_text), hide_index=True, placeholder="")
 
     def apply(frame: pd.DataFrame, name: str) -> None:
-        coded, frame = frame, frame.astype(object).set_axis(range(1, len(frame) + 1))
-        if table == "stations":
-            work.edit_stations(frame, [None] * len(frame), f"loading {name}")
-            work.edit(aliases=with_codes(work.tables.aliases, coded))
-        else:
-            work.edit(f"loading {name}", **{table: frame})
+        def edit(inputs: Inputs) -> tuple[str, Inputs]:
+            rows = frame.astype(object).reset_index(drop=True)
+            if table != "stations":
+                return f"loading {name}", inputs.with_tables(**{table: rows})
+            inputs = with_stations(inputs, rows)
+            return f"loading {name}", inputs.with_tables(aliases=with_codes(inputs.tables.aliases, frame))
+
+        work.apply(edit)
 
     upload(table, label, read, preview, apply, offers=("time_unit",) * (table in ("stations", "sections")))

@@ -21,10 +21,10 @@ def ranking(work: Workspace, case: Case, instant: bool) -> None:
         days = st.number_input("Days to sample", 2, 1000, 100 if instant else 20, width=190)
         inputs = f"{case.fingerprint()} {days}"
 
-        def run(executor: Executor) -> Ranking:
+        def run(executor: Executor) -> list[str]:
             # These plans are for made-up days, and no page will ask for them again.
             executor.pool = Pool()
-            return rank_days(case.with_settings(effort=DAY_EFFORT), days, executor)
+            return _findings(rank_days(case.with_settings(effort=DAY_EFFORT), days, executor))
 
         st.button(
             "Solve each day",
@@ -32,7 +32,7 @@ def ranking(work: Workspace, case: Case, instant: bool) -> None:
             on_click=lambda: work.analyse("ranking", "Solving each day", inputs, run),
         )
     if outcome := work.known.analysis("ranking", inputs):
-        st.info(bullets(_findings(outcome)))
+        st.info(bullets(outcome))
 
 
 def _findings(outcome: Ranking) -> list[str]:

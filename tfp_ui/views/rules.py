@@ -3,13 +3,13 @@
 import streamlit as st
 
 from tfp_core import Case, Evaluation
-from tfp_core.analysis import Point, saving_by_changes, search_noise
+from tfp_core.analysis import Point, Task, saving_by_changes, search_noise
 from tfp_core.model import RULES, SETTINGS
 from tfp_core.report import sentences, summaries
 from tfp_ui import shell, widgets
 from tfp_ui.charts import comparing
 from tfp_ui.effort import counted
-from tfp_ui.grids import table_grid
+from tfp_ui.grid.tables import table_grid
 from tfp_ui.text import plain
 from tfp_ui.views import changes, figures, solving
 from tfp_ui.views.today import priced_today
@@ -19,8 +19,8 @@ from tfp_ui.workspace import Workspace
 def rules(work: Workspace, case: Case) -> None:
     left, right = st.columns(2)
     with left:
-        st.caption("A pinned block must run, and a banned one must not. Click under the last row to add a rule.")
-        table_grid(work, "rules", RULES, defaults={"rule": "pin"}, height=180)
+        st.caption("A pinned block must run, and a banned one must not. The last row adds a rule.")
+        table_grid(work, "rules", RULES, "Rules", 5)
     with right:
         for name in (column.name for column in SETTINGS if column.topic == "rules"):
             nothing_to_count = name == "max_changes" and case.baseline is None and case.settings.max_changes is None
@@ -62,14 +62,18 @@ def savings(work: Workspace, case: Case) -> None:
             "savings",
             "Solving for each number of changes",
             inputs,
-            lambda e: saving_by_changes(counted(free), model, e),
+            lambda e: [point.task.case.settings.max_changes for point in saving_by_changes(counted(free), model, e)],
         )
 
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button("Work out the savings", type="primary", on_click=start, disabled=work.jobs.busy or bool(work.faults))
         solving.settings(work)
     if solved := work.known.analysis("savings", inputs):
-        points = list(filter(None, work.known.points([point.task for point in solved])))
+        points = list(
+            filter(
+                None, work.known.points([Task(counted(free).with_settings(max_changes=most), model) for most in solved])
+            )
+        )
         figures.better_plans(work, [model])
         _savings(today, points)
 

@@ -28,13 +28,7 @@ def scenarios(work: Workspace, case: Case) -> None:
     tasks = {BASE: Task(counted(case), work.model)}
     for scenario in work.scenarios:
         with st.container(horizontal=True, vertical_alignment="center"):
-            others = tuple(other for other in work.scenarios if other is not scenario)
-            st.button(
-                "Remove",
-                key=f"remove {scenario.name}",
-                on_click=work.set_scenarios,
-                args=(others, f"removing {scenario.name}"),
-            )
+            st.button("Remove", key=f"remove {scenario.name}", on_click=work.set_scenario, args=(scenario.name, None))
             about = ", ".join(map(describe_change, scenario.changes))
             st.markdown(
                 f"**{plain(scenario.name)}**" + ("" if fold(about) == fold(scenario.name) else f": {plain(about)}")
@@ -97,7 +91,7 @@ def _form(work: Workspace, case: Case) -> None:
     except InputError as error:
         st.error(f"**This scenario cannot be used.**\n\n{bullets((fault.message for fault in error.faults), 5)}")
         return
-    work.set_scenarios((*(other for other in work.scenarios if other.name != name), scenario))
+    work.set_scenario(name, scenario)
 
 
 def _results(work: Workspace, tasks: dict[str, Task]) -> None:

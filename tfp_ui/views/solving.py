@@ -78,7 +78,12 @@ def known_comparison(work: Workspace, case: Case) -> Comparison:
 
 def frontier_tasks(work: Workspace, case: Case) -> list[Task]:
     """The problems on the frontier, if it has been traced for this case."""
-    return [point.task for point in work.known.analysis("frontier", case.fingerprint()) or ()]
+    traced = work.known.analysis("frontier", case.fingerprint()) or []
+    tasks: list[Task] = work.known.cached(
+        ("frontier", case, repr(traced)),
+        lambda: [Task(counted(case).with_settings(target=target), model) for model, target in traced],
+    )
+    return tasks
 
 
 def export_button(

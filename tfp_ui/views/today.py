@@ -1,7 +1,6 @@
 """The What-if page's first tab: bringing in today's plan, editing it, and pricing it."""
 
 import numpy as np
-import pandas as pd
 import streamlit as st
 
 from tfp_core import Case, Evaluation, InputError, Plan, ReadOptions
@@ -10,7 +9,7 @@ from tfp_core.io import Reading, Upload, read_plan
 from tfp_core.model import MODELS, UNSET, Message, route_text
 from tfp_core.report import MODEL_NAMES, keyed
 from tfp_ui import widgets
-from tfp_ui.grids import grid
+from tfp_ui.grid.tables import grid
 from tfp_ui.text import bullets, plain
 from tfp_ui.uploads import upload
 from tfp_ui.views import explain, figures, plan, solving
@@ -55,8 +54,7 @@ def todays_plan(work: Workspace, case: Case) -> None:
 
 def _sources(work: Workspace, case: Case) -> None:
     def use(chosen: Plan | None, action: str) -> None:
-        settings = work.tables.settings if chosen else {**work.tables.settings, "max_changes": None}
-        work.edit(action, baseline=chosen, settings=settings)
+        work.edit(action, {} if chosen else {"max_changes": None}, baseline=chosen)
 
     def read(files: list[Upload], options: ReadOptions) -> Reading[Plan]:
         reading = read_plan(files[0], case.stations, options, network=case.network, detours=case.allows_detours)
@@ -95,7 +93,7 @@ def _editor(work: Workspace, case: Case, evaluation: Evaluation | None) -> None:
         "For the cars at each station and their destination, choose where they are next sorted. "
         "Choosing the destination sends them straight there."
     )
-    names, network = case.stations, case.network
+    state, names, network = work.state, case.stations, case.network
     many = len(names) ** 2 > MOST_ROWS_AT_ONCE
     station = st.selectbox("Rows for station", names, 0 if many else None, placeholder="All stations", width=220)
     cells = [
@@ -104,40 +102,30 @@ def _editor(work: Workspace, case: Case, evaluation: Evaluation | None) -> None:
         for j in range(len(names))
         if i != j and network.reachable[i, j]
     ]
-    baseline = case.baseline
-    assert baseline is not None
-
-    def shown() -> pd.DataFrame:
-        following = baseline.aligned(names)
-        if evaluation:
-            following = np.where(evaluation.traffic.standing_cars > 0, evaluation.traffic.following, following)
-        rows = [
-            (
-                names[i],
-                names[j],
-                None if following[i, j] == UNSET else names[following[i, j]],
-                " – ".join(names[k] for k in network.path(i, j)),
-            )
-            for i, j in cells
-        ]
-        return pd.DataFrame(rows, columns=["Station", "Destination", "Next", "Path"], dtype="string")
-
-    def store(frame: pd.DataFrame, _: list[int | None]) -> None:
-        following = (work.tables.baseline or baseline).aligned(names)
-        for cell, onward in zip(cells, frame["Next"], strict=True):
-            following[cell] = network.index.get(onward, UNSET) if isinstance(onward, str) else UNSET
-        routes = (work.tables.baseline or baseline).routes
-        work.edit(baseline=Plan(names, following, routes))
-
-    config = {"Next": st.column_config.SelectboxColumn(options=names, width="medium")}
+    baseline = state.inputs.tables.baseline or Plan.from_routing([])
+    following = baseline.aligned(names)
+    if evaluation and evaluation.case.baseline is baseline:
+        following = np.where(evaluation.traffic.standing_cars > 0, evaluation.traffic.following, following)
+    onward = np.array([*names, ""], dtype=object)[following]
+    titles = {"station": "Station", "destination": "Destination", "next": "Next", "path": "Path"}
     grid(
-        f"plan {station} {hash((names, network.hop.tobytes()))}",
-        lambda: work.tables.baseline,
-        shown,
-        store,
-        column_config=config,
-        disabled=["Station", "Destination", "Path"],
-        height=360,
+        f"plan {station}",
+        work,
+        state,
+        "baseline",
+        "Today's plan",
+        10,
+        columns=[
+            {"key": key, "title": title, "locked": key != "next", "choices": names * (key == "next")}
+            for key, title in titles.items()
+        ],
+        rows=[f"{names[i]}\t{names[j]}" for i, j in cells],
+        cells=[[names[i], names[j], onward[i, j], " – ".join(names[k] for k in network.path(i, j))] for i, j in cells],
+        faults=[
+            (f"{names[i]}\t{names[j]}", "next", f"{onward[i, j]} is not on the way.")
+            for i, j in (() if evaluation else cells)
+            if following[i, j] not in (UNSET, *network.path(i, j)[1:])
+        ],
     )
     if baseline.routes:
         st.caption("These blocks have a route of their own. To change one, prescribe it on the Network page.")

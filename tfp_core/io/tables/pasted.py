@@ -29,10 +29,13 @@ def pasted_flows(
     has_top, has_side = coded or are_names(along), coded or are_names(down)
     if names.find(corner) is not None and not is_number(corner) and not (has_top or has_side):
         has_top, has_side = not along, bool(along)
+    elif (has_top or has_side) and names.find(corner) is None and not is_number(corner) and along and down:
+        # A corner cell, so the other headings are there too, but misspelt.
+        has_top = has_side = True
     turned = has_top and has_side and _origins_along(lines[: top + 2], top)
     body = [line[has_side:] for line in lines[top + has_top :]]
-    rows = _matched([line[0] for line in lines[top + has_top :]], names) if has_side else origins
-    columns = _matched(lines[top][has_side:], names) if has_top else destinations
+    rows = _matched(lines[top + has_top :], names) if has_side else origins
+    columns = _matched(list(zip(*lines[top:], strict=True))[has_side:], names) if has_top else destinations
     if len(body) > len(rows) or width - has_side > len(columns):
         template = "{height} rows of {width} cells do not fit from there. Paste nearer the top left, or with headings."
         raise InputError(Message("paste_too_large", template, height=len(body), width=width - has_side))
@@ -45,8 +48,11 @@ def pasted_flows(
     return [(column, row, text) for row, column, text in cells] if turned else cells
 
 
-def _matched(headings: Sequence[str], names: Names) -> list[str]:
-    """The station of each heading, and nothing for a total or a blank."""
+def _matched(lines: Sequence[Sequence[str]], names: Names) -> list[str]:
+    """The station that heads each row or column, and nothing for one that is a total or is empty."""
+    if any(any(line) and not line[0].strip() for line in lines):
+        raise InputError(Message("heading_missing", "A row or a column has no station as its heading. Give it one."))
+    headings = [line[0] for line in lines]
     places = [names.find(text) for text in headings]
     found = ["" if place is None else names.names[place] for place in places]
     faults = [

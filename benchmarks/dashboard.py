@@ -1,0 +1,80 @@
+"""Time the dashboard in a real browser: quick typing during a solve, and what an edit costs beside a long history.
+
+Run from the project's root: python -m benchmarks.dashboard
+"""
+
+import shutil
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from playwright.sync_api import sync_playwright
+
+from tests.ui.browser import Server, Visitor
+from tfp_core import load_case
+from tfp_core.io import Library
+from tfp_core.model.history import History
+from tfp_core.model.study import Study
+from tfp_ui.edits import GridEdit
+from tfp_ui.workspace import Workspace
+
+NET150 = Path(__file__).parent / "cases" / "net150"
+VALUES, SECONDS_A_KEY = 200, 0.07
+
+
+def storing(library: Library) -> None:
+    case = load_case("net40")
+    pairs = tuple((a, b) for a in case.stations for b in case.stations if a != b)
+    dates = np.datetime64("2023-01-01") + np.arange(650).astype("timedelta64[D]")
+    history = History(dates, pairs, np.random.default_rng(0).integers(1, 50, (len(dates), len(pairs))))
+    for title, each in (
+        ("net40", case),
+        ("net40, a million rows", replace(case, history=history)),
+        ("net150", load_case(NET150)),
+    ):
+        work = Workspace(library.add(Study(each)))
+        size, started = library.database.path.stat().st_size, time.perf_counter()
+        for cars in range(VALUES):
+            work.apply(GridEdit("flows", [(each.stations[0], each.stations[1], str(cars))]))
+        seconds, grown = time.perf_counter() - started, library.database.path.stat().st_size - size
+        print(f"{title}: {1000 * seconds / VALUES:.0f} ms and {grown / VALUES:.0f} bytes an edit")
+
+
+def typing(visitor: Visitor, library: Library) -> None:
+    case = library.add(Study(load_case(NET150).with_settings(effort=600, time_limit=600))).case
+    visitor.open(f"Plan?case={case}")
+    visitor.press("Solve")
+    visitor.text("Searching").wait_for()
+    visitor.go("Demand")
+    # Down the first column and on into the second, with a zero for each station's own cell.
+    values = np.random.default_rng(0).integers(10, 99, VALUES)
+    values[[0, 151]] = 0
+    visitor.select_cell(0, 0)
+    started = time.perf_counter()
+    for count, key in enumerate("".join(f"{value}\n" for value in values), 1):
+        visitor.page.keyboard.type(key)
+        time.sleep(max(0, started + count * SECONDS_A_KEY - time.perf_counter()))
+    typed = time.perf_counter()
+    visitor.page.wait_for_function("tfpOutbox.edits.length === 0")
+    journal, lag = library.open(case), time.perf_counter() - typed
+    assert journal is not None
+    right = (journal.inputs.tables.flows.to_numpy().T.ravel()[:VALUES] == values).sum()
+    print(f"{right} of {VALUES} arrived, at {(typed - started) / count * 1000:.0f} ms a key; saved after {lag:.1f} s")
+    visitor.press("Stop")
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as driver:
+        library = Library(folder=Path(folder))
+        storing(library)
+        server = Server(folder)
+        try:
+            typing(Visitor(driver.chromium.launch(executable_path=shutil.which("chromium")), server), library)
+        finally:
+            server.kill()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,64 @@
+"""Takes the browser's edits, on whichever page it is, and tells it which are stored."""
+
+import itertools
+from dataclasses import fields
+from operator import itemgetter
+from typing import Any
+
+import streamlit as st
+
+from tfp_core.io import Receipt, Step
+from tfp_ui import session
+from tfp_ui.edits import GridEdit
+from tfp_ui.grid import source
+from tfp_ui.workspace import Workspace
+
+_KEY = "outbox"
+_MOUNT = "export default (component) => outbox.connect(component);"
+
+
+def outbox(work: Workspace, page: str) -> None:
+    """It also shows whether everything is saved."""
+    taken = st.session_state.get("taken", {"attempt": None, "edits": []})
+    data = {"case": work.id, "page": page, "attempt": taken["attempt"], "saved": _saved(taken["edits"])}
+    component = st.components.v2.component("outbox", js=source("outbox.js") + _MOUNT, isolate_styles=False)
+    post = component(
+        key=_KEY,
+        data=data | {"failing": bool(work.journal.problem)},
+        on_post_change=_arrived,
+    ).get("post")
+    # A server that has just been restarted knows of no callback yet.
+    if _take(post):
+        st.rerun()
+
+
+def _arrived() -> None:
+    _take(st.session_state.get(_KEY, {}).get("post"))
+
+
+def _take(post: dict[str, Any] | None) -> bool:
+    if not post or post["attempt"] == st.session_state.get("taken", {}).get("attempt"):
+        return False
+    for case, edits in itertools.groupby(post["edits"], itemgetter("case")):
+        with session.telling():
+            if work := session.find(case):
+                session.tell(*(f"Nothing was changed. {why}" for why in work.take(*map(_step, edits))))
+            else:
+                session.tell("Some edits in this browser were for a case that is not in this library.")
+    st.session_state["taken"] = post
+    return True
+
+
+def _step(edit: dict[str, Any]) -> Step:
+    asked = {field.name: edit[field.name] for field in fields(GridEdit) if field.name in edit}
+    return Step(GridEdit(**asked) if asked else edit["do"], Receipt(edit["sender"], edit["number"]))
+
+
+def _saved(edits: list[dict[str, Any]]) -> list[str]:
+    """The edits that need not be sent again."""
+    saved = []
+    for case, group in itertools.groupby(edits, itemgetter("case")):
+        with session.telling():
+            work = session.find(case)
+            saved += [e["id"] for e in group if work is None or e["number"] <= work.journal.saved.get(e["sender"], 0)]
+    return saved

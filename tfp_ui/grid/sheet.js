@@ -1,0 +1,126 @@
+// A grid's cells: the server's, under the edits that those do not include yet. Places count the rows and columns shown.
+const folded = (text) => text.trim().toLowerCase();
+const numberIn = (text) => (/^\s*\d+([.,]\d*)?\s*$/.test(text) ? Number(text.replace(",", ".")) : NaN);
+// As `Inputs` on the server expects them.
+const newRowId = () => 2 ** 51 + Math.floor(Math.random() * 2 ** 51);
+
+class Sheet {
+  constructor(data) {
+    this.mine = outbox.edits.filter((edit) => edit.case === data.case && edit.table === data.table);
+    this.find = { rows: "", columns: "" };
+    this.fresh = newRowId();
+    this.update(data);
+  }
+
+  update(data) {
+    const known = this.cells;
+    this.data = data;
+    this.place = new Map(data.columns.map((column, c) => [column.key, c]));
+    this.cells = new Map(data.rows.map((row, r) => [row, [...data.cells[r]]]));
+    this.faults = new Map(data.faults.map(([row, column, text]) => [`${row}\n${column}`, text]));
+    this.mine = this.mine.filter((edit) => edit.number > (data.seen[edit.sender] ?? 0));
+    this.mine.forEach((edit) => this.overlay(edit));
+    this.follow(known);
+  }
+
+  overlay({ added = [], removed = [], cells = [] }) {
+    for (const row of added) this.cells.set(row, this.data.columns.map(() => ""));
+    for (const row of removed) this.cells.delete(row);
+    for (const [row, column, text] of cells) {
+      if (this.cells.has(row) && this.place.has(column)) this.cells.get(row)[this.place.get(column)] = text;
+      this.faults.delete(`${row}\n${column}`);
+    }
+  }
+
+  // An edit never moves or hides a row: only a new order or search does.
+  follow(known) {
+    if (!known || !(this.order || this.find.rows)) return this.arrange();
+    const more = [...this.cells.keys()].filter((row) => !known.has(row));
+    this.show([...this.rows.filter((row) => this.cells.has(row)), ...more]);
+  }
+
+  arrange() {
+    const wanted = folded(this.find.rows);
+    const words = (row) => (this.data.matrix ? row : this.cells.get(row).join("\n"));
+    const rows = [...this.cells.keys()].filter((row) => folded(words(row)).includes(wanted));
+    if (this.order) {
+      const { key, sign } = this.order;
+      const compare = (a, b) => numberIn(a) - numberIn(b) || a.localeCompare(b, undefined, { numeric: true });
+      rows.sort((a, b) => sign * compare(this.textOf(a, key), this.textOf(b, key)));
+    }
+    this.show(rows);
+  }
+
+  show(rows) {
+    this.rows = this.data.grows ? [...rows, this.fresh] : rows;
+    this.columns = this.data.columns.filter((column) => folded(column.title).includes(folded(this.find.columns)));
+    this.numbers = new Map([...this.cells.keys()].map((row, r) => [row, r + 1]));
+    this.totals = this.data.matrix ? this.summed() : null;
+  }
+
+  // Over the whole matrix, whatever is shown of it.
+  summed() {
+    const totals = { rows: new Map(), columns: this.data.columns.map(() => 0), all: 0 };
+    const known = new Map();
+    for (const [row, cells] of this.cells) {
+      let sum = 0;
+      cells.forEach((text, c) => {
+        const cars = known.get(text) ?? known.set(text, numberIn(text) || 0).get(text);
+        sum += cars;
+        totals.columns[c] += cars;
+      });
+      totals.rows.set(row, sum);
+      totals.all += sum;
+    }
+    return totals;
+  }
+
+  sortBy(key) {
+    const sign = this.order?.key === key ? this.order.sign : 0;
+    this.order = sign < 0 ? null : { key, sign: sign ? -1 : 1 };
+    this.arrange();
+  }
+
+  textOf(row, key) {
+    return this.cells.get(row)?.[this.place.get(key)] ?? "";
+  }
+
+  submit(asked) {
+    const edit = outbox.add({ case: this.data.case, table: this.data.table, ...asked });
+    const known = new Set(this.cells.keys());
+    this.mine.push(edit);
+    this.overlay(edit);
+    if (this.cells.has(this.fresh)) this.fresh = newRowId();
+    this.rows = this.rows.filter((row) => known.has(row));
+    this.follow(known);
+  }
+
+  // `cells` are a row's key, a column's key and a text. Those of `newRows` that get any text are added.
+  write(cells, newRows = [this.fresh]) {
+    const open = (key) => !this.data.columns[this.place.get(key)]?.locked;
+    const changed = cells.filter(([row, key, text]) => open(key) && text !== this.textOf(row, key));
+    const touched = new Set(changed.map(([row]) => row));
+    if (changed.length) this.submit({ cells: changed, added: newRows.filter((row) => touched.has(row)) });
+  }
+
+  // Returns what is wrong, if the block does not fit.
+  paste(block, top, left) {
+    let keys = this.columns.slice(left).map((column) => column.key);
+    if (this.data.matrix) return this.submit({ block, rows: this.rows.slice(top), columns: keys });
+    const named = block[0].map((text) => this.columns.find((c) => text && c.headings?.map(folded).includes(folded(text))));
+    if (block.length > 1 && named.filter(Boolean).length > block[0].length / 2) {
+      const unknown = block[0].filter((text, c) => !named[c] && block.some((line) => line[c]));
+      if (unknown.length) return `Nothing was pasted: there is no column “${unknown[0]}”.`;
+      [keys, block] = [named.map((column) => column?.key), block.slice(1)];
+    }
+    const rows = this.rows.slice(top);
+    const missing = Math.max(0, block.length - rows.length);
+    if (block.some((line) => line.slice(keys.length).some(Boolean)) || (missing && !this.data.grows)) {
+      return "Nothing was pasted: the cells do not fit from there.";
+    }
+    const more = Array.from({ length: missing }, newRowId);
+    const all = [...rows, ...more];
+    const cells = block.flatMap((line, r) => line.flatMap((text, c) => (keys[c] ? [[all[r], keys[c], text]] : [])));
+    this.write(cells, [this.fresh, ...more]);
+  }
+}
