@@ -52,7 +52,7 @@ def _add_settings(group: argparse._ActionsContainer, *topics: Topic) -> None:
     for column in (column for column in FLAGGED if column.topic in topics):
         name = column.name
         default = "" if column.default is None else f" Default: the case's, else {column.default}."
-        metavar = "|".join(column.choices) or "N"
+        metavar = "|".join(column.choices) or ("TEXT" if column.kind == "text" else "N")
         group.add_argument(
             flag(name), type=_setting(name), metavar=metavar, help=(column.help + default).replace("%", "%%")
         )
@@ -63,6 +63,8 @@ def _common() -> argparse.ArgumentParser:
     common.add_argument("case", metavar="CASE", help="A folder of tables, a workbook, or a sample such as china8.")
     common.add_argument("--json", action="store_true", help="Print one JSON object.")
     common.add_argument("--excel", metavar="FILE", help="Also write a workbook.")
+    common.add_argument("--report", metavar="FILE.html", help="Also write the plan book, one page that prints on A4.")
+    _add_settings(common, "prices")
     demand = common.add_argument_group("demand and limits")
     demand.add_argument("--flows", metavar="FILE", help="Cars a day, in place of the case's.")
     demand.add_argument("--history", metavar="FILE", help="Observed days or months to take demand from.")

@@ -17,7 +17,8 @@ from tfp_core.analysis.sweep import Executor
 from tfp_core.api import load_plan, log
 from tfp_core.cli import arguments, output
 from tfp_core.cli.inputs import case_from, how_to_answer, plan_options
-from tfp_core.evaluation.evaluator import evaluate
+from tfp_core.evaluation.evaluator import Evaluation, evaluate
+from tfp_core.evaluation.result import Result
 from tfp_core.io.library.catalogue import Library
 from tfp_core.io.log import Ambiguous
 from tfp_core.model.column import Model
@@ -25,7 +26,8 @@ from tfp_core.model.errors import InputError
 from tfp_core.model.messages import Message
 from tfp_core.report import as_json, sentences, summaries
 from tfp_core.report.headings import keyed
-from tfp_core.report.workbook import export, save, workbook_bytes
+from tfp_core.report.plan_book import plan_book_bytes
+from tfp_core.report.workbook import export, leading, save, workbook_bytes
 from tfp_core.solvers.engine import solve
 
 BAD_INPUT, NO_PLAN = 2, 3
@@ -107,7 +109,13 @@ def _solve(args: argparse.Namespace, stop: threading.Event) -> int:
         executor.pool.add(Task(result.case, result.model), result.solution)
         points = executor.shared(executor.run(compared.range_tasks(result.case, None, models))) if quick else []
         save(workbook_bytes(result, Comparison(case, tuple(points))), args.excel)
+    _report(args, result)
     return 0 if result.plan else NO_PLAN
+
+
+def _report(args: argparse.Namespace, subject: Result | Evaluation) -> None:
+    if args.report:
+        save(plan_book_bytes(subject), args.report)
 
 
 def _announce(point: Point) -> None:
@@ -140,6 +148,8 @@ def _compare(args: argparse.Namespace, stop: threading.Event) -> int:
             output.show("", "Frontier of cost against satisfying rate", output.table(summaries.frontier(frontier)))
     if args.excel:
         export(comparison, args.excel)
+    if args.report:
+        _report(args, leading(comparison))
     return 0 if any(result.plan for result in comparison.results) else NO_PLAN
 
 
@@ -154,6 +164,7 @@ def _evaluate(args: argparse.Namespace, _: threading.Event) -> int:
         output.show_plan(evaluation)
     if args.excel:
         export(evaluation, args.excel)
+    _report(args, evaluation)
     return 0
 
 

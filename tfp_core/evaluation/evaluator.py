@@ -131,9 +131,7 @@ class Evaluation:
     @cached_property
     def line_chances(self) -> np.ndarray:
         """The share of days on which each of those is overloaded."""
-        outcome = self.reliability or self.seen_reliability
-        assert outcome is not None
-        chance = np.zeros(len(self.case.railway.directions))
+        outcome, chance = self.outcome, np.zeros(len(self.case.railway.directions))
         chance[outcome.limits.directions] = outcome.chance[outcome.limits.on_line]
         return chance
 
@@ -190,6 +188,13 @@ class Evaluation:
     def seen_reliability(self) -> Reliability | None:
         """The plan on the days of history that the solver is given. This is no forecast."""
         return Trial(self.traffic).replay("seen") if self.case.active_history else None
+
+    @property
+    def outcome(self) -> Reliability:
+        """On fresh days if there are any. Its `basis` says which days, and whoever shows it must too."""
+        outcome = self.reliability or self.seen_reliability
+        assert outcome is not None
+        return outcome
 
     @property
     def satisfying_rate(self) -> float | None:

@@ -9,7 +9,6 @@ from tfp_core.model.errors import MOST_SHOWN, Fault
 from tfp_core.model.history import History
 from tfp_core.model.messages import Message, cars_text, listed, together
 from tfp_core.model.names import Names, fold, tidy
-from tfp_core.model.network import Network
 from tfp_core.model.plan import UNSET, Pair
 from tfp_core.model.railway import Railway
 from tfp_core.model.route_names import route_text, stations_in
@@ -58,7 +57,6 @@ __all__ = [
     "Message",
     "Model",
     "Names",
-    "Network",
     "Pair",
     "Railway",
     "Scenario",

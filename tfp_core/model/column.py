@@ -24,7 +24,7 @@ _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 Model = Literal["omad", "omdd", "joint"]
 MODELS: tuple[Model, ...] = ("omad", "omdd", "joint")
-Topic = Literal["trains", "demand", "reliability", "rules", "solving"]
+Topic = Literal["trains", "demand", "reliability", "rules", "solving", "prices"]
 
 
 def is_blank(value: Any) -> bool:

@@ -198,6 +198,12 @@ class Settings:
     workers: int | None = declare(
         "Workers", "The processor cores that one solve uses. Blank means all.",
         kind="whole", low=1, high=MAX_WORKERS, may_be_absent=True, topic="solving", models=())
+    car_hour_price: float | None = declare(
+        "Price of a car-hour", "With it, costs and savings are also shown in money, for a year of 365 days.",
+        high=1e9, may_be_absent=True, topic="prices", models=())
+    currency: str | None = declare(
+        "Currency", "The name or sign of that money.",
+        kind="text", longest=12, may_be_absent=True, topic="prices", models=())
 
 
 STATIONS, SECTIONS, SETTINGS = columns_of(Station), columns_of(Section), columns_of(Settings)

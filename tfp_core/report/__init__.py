@@ -1,25 +1,29 @@
 """Results as planners read them: sentences, tables and JSON."""
 
-from tfp_core.report import detours, plan_tables, railway_tables, sentences, summaries
+from tfp_core.report import detours, pictures, plan_tables, railway_tables, sentences, summaries
 from tfp_core.report.headings import HEADINGS, headings_of, keyed
-from tfp_core.report.plan_tables import flows_text
+from tfp_core.report.plan_book import plan_book_bytes
 from tfp_core.report.sentences import MODEL_MEANINGS, MODEL_NAMES, percent
 from tfp_core.report.tracing import trace
+from tfp_core.report.verdict import Verdict, verdict_on
 from tfp_core.report.workbook import workbook_bytes
 
 __all__ = [
     "HEADINGS",
     "MODEL_MEANINGS",
     "MODEL_NAMES",
+    "Verdict",
     "detours",
-    "flows_text",
     "headings_of",
     "keyed",
     "percent",
+    "pictures",
+    "plan_book_bytes",
     "plan_tables",
     "railway_tables",
     "sentences",
     "summaries",
     "trace",
+    "verdict_on",
     "workbook_bytes",
 ]

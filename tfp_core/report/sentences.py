@@ -8,7 +8,9 @@ from tfp_core.evaluation.reliability import Reliability
 from tfp_core.evaluation.result import Result
 from tfp_core.model.case import Case
 from tfp_core.model.demand import HistoryDemand, days_seen
+from tfp_core.model.messages import cars_text
 
+DAYS_A_YEAR = 365
 MODEL_NAMES = {"omad": "OMAD", "omdd": "OMDD", "joint": "Joint"}
 MODEL_MEANINGS = {
     "omad": "The cheapest plan that fits on an average day.",
@@ -16,6 +18,12 @@ MODEL_MEANINGS = {
     "joint": "The cheapest plan in which all stations cope at once on your target share of days.",
 }
 DAYS_OF = {"simulated": "days", "held_out": "held-out days", "seen": "days seen by the solver"}
+_COST_PARTS = {
+    "accumulation": "go to waiting for full trains",
+    "reclassification": "to sorting on the way",
+    "pickup": "to the slower pickup trains",
+    "detour": "to detours",
+}
 RATE_MEANING = "The satisfying rate is the share of days on which every station and line stays within its limits."
 
 
@@ -27,6 +35,38 @@ def percent(rate: float, decimals: int = 1) -> str:
     return f"under {step:.{decimals}f}%" if 0 < rate < step / 200 else f"{rate:.{decimals}%}"
 
 
+def money_a_year(case: Case, car_hours: float) -> float | None:
+    """For so many car-hours a day. None unless the case has a price."""
+    return None if case.settings.car_hour_price is None else car_hours * case.settings.car_hour_price * DAYS_A_YEAR
+
+
+def money_text(case: Case, car_hours: float) -> str:
+    if (money := money_a_year(case, car_hours)) is None:
+        return ""
+    figure = f"{money / 1e6:,.2f} million" if money >= 1e6 else f"{money:,.0f}"
+    return " ".join(filter(None, (figure, case.settings.currency, "a year")))
+
+
+def cost_text(evaluation: Evaluation) -> str:
+    parts = (f"{cost:,.1f} {_COST_PARTS[part]}" for part, cost in evaluation.cost_parts.items())
+    return f"Of the car-hours a day, {', '.join(parts)}."
+
+
+def yard_text(evaluation: Evaluation, yard: int) -> str:
+    """Three lines about one yard's load."""
+    traffic, outcome, case = evaluation.traffic, evaluation.outcome, evaluation.case
+
+    def load(cars: np.ndarray, limits: np.ndarray) -> str:
+        return cars_text(cars[yard]) + (f" of {cars_text(limits[yard])}" if np.isfinite(limits[yard]) else "")
+
+    return (
+        f"{case.railway.title(case.stations[yard])}\n"
+        f"Sorts {load(traffic.sorted_cars, case.network.classification_limit)} cars a day, "
+        f"and has {load(traffic.track_cars, case.network.track_limit)} on its tracks.\n"
+        f"Overloaded on {percent(outcome.station_chance[yard])} of {days_text(evaluation)}."
+    )
+
+
 def demand_text(case: Case) -> str:
     if history := case.active_history:
         return f"a history of {len(history.dates):,} {history.period}s"
@@ -34,6 +74,12 @@ def demand_text(case: Case) -> str:
     own = ", some pairs with their own range" if np.isfinite(case.ranges).any() else ""
     together = f", moving together by {settings.correlation:g}" if settings.correlation else ""
     return f"flows ±{settings.fluctuation * 100:g}%{own}{together}"
+
+
+def days_text(evaluation: Evaluation) -> str:
+    """What the shares of its outcome are shares of."""
+    history = evaluation.case.active_history
+    return DAYS_OF[evaluation.outcome.basis].replace("days", f"{history.period}s" if history else "days")
 
 
 def source_text(case: Case) -> str:
@@ -151,9 +197,10 @@ def versus(plan: Evaluation, reference: Evaluation) -> str:
     extra = plan.cost - reference.cost
     share = f"{abs(extra) / reference.cost:.2%}" if reference.cost else f"{abs(extra):,.1f}"
     cost = "The same car-hours" if abs(extra) < 0.05 else f"{share} {'more' if extra > 0 else 'fewer'} car-hours"
+    if abs(extra) >= 0.05 and (money := money_text(plan.case, abs(extra))):
+        cost += f" ({money})"
     new, old = plan.satisfying_rate, reference.satisfying_rate
     if new is None or old is None:
         return cost
     decimals = int(round(new, 2) == round(old, 2) or 0.995 <= max(new, old) < 1)
-    days = "held-out days" if plan.case.active_history else "days"
-    return f"{cost}; holds on {percent(new, decimals)} of {days} instead of {percent(old, decimals)}"
+    return f"{cost}; holds on {percent(new, decimals)} of {days_text(plan)} instead of {percent(old, decimals)}"

@@ -1,0 +1,41 @@
+"""A plan's pictures as SVG, for the dashboard and the plan book alike."""
+
+from tfp_core.report.pictures.diagram import (
+    CARS_SIZE,
+    HEADS_AT,
+    MOST_ARROWS,
+    Arrow,
+    Diagram,
+    arrows_of,
+    diagram_key,
+    diagram_svg,
+    lay_out,
+)
+from tfp_core.report.pictures.geography import positions
+from tfp_core.report.pictures.maps import is_large, load_map
+from tfp_core.report.pictures.spacing import Space, around, text_size
+from tfp_core.report.pictures.strip_chart import main_lines, strip_charts
+from tfp_core.report.pictures.svg import STYLE, Picture, risk
+
+__all__ = [
+    "CARS_SIZE",
+    "HEADS_AT",
+    "MOST_ARROWS",
+    "STYLE",
+    "Arrow",
+    "Diagram",
+    "Picture",
+    "Space",
+    "around",
+    "arrows_of",
+    "diagram_key",
+    "diagram_svg",
+    "is_large",
+    "lay_out",
+    "load_map",
+    "main_lines",
+    "positions",
+    "risk",
+    "strip_charts",
+    "text_size",
+]

@@ -1,0 +1,177 @@
+"""The block-train diagram: where each yard, curve and label goes. The dashboard draws the same layout with pyvis."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tfp_core.evaluation.evaluator import Block, Evaluation
+from tfp_core.model.messages import cars_text
+from tfp_core.report import sentences
+from tfp_core.report.pictures import curves, svg
+from tfp_core.report.pictures.geography import fitted, positions
+from tfp_core.report.pictures.spacing import ZOOMS, Space, Spot, around, overlap, spread, text_size, wrapped
+from tfp_core.report.pictures.svg import FRAME, Picture
+from tfp_core.report.plan_tables import flows_text
+
+# More blocks than this cannot be read in one diagram.
+MOST_ARROWS = 120
+# The most yards that are moved apart so that each name fits in a box, and the most that get large ones.
+_MOST_BOXED, _MOST_LARGE = 45, 20
+_MARGIN, _PADDING, _DOT, CARS_SIZE, HEADS_AT = np.array([45.0, 60.0]), np.array([12.0, 9.0]), 4.5, 12, 0.68
+_CARS_AT = np.array([[0.5], [0.42], [0.82], [0.34], [0.58], [0.9], [0.26], [0.18]])
+
+
+class Arrow(NamedTuple):
+    """`kind` is the block's type, or says that it was opened or closed."""
+
+    block: Block
+    kind: str
+
+
+class Yard(NamedTuple):
+    """With a `box`, its lines stand in that. Otherwise it is a dot, with them at the `spot` if there is one."""
+
+    place: tuple[float, float]
+    lines: list[str]
+    look: str
+    tip: str
+    box: tuple[float, float] | None
+    spot: Spot | None
+
+
+class Arc(NamedTuple):
+    ends: tuple[int, int]
+    kind: str
+    dotted: bool
+    heads: int
+    width: float
+    bend: float
+    tip: str
+    cars: str
+    spot: Spot | None
+
+
+class Diagram(NamedTuple):
+    yards: list[Yard]
+    track: list[tuple[int, int]]
+    arcs: list[Arc]
+    text_size: int
+    frame: list[float]
+
+
+def arrows_of(blocks: Sequence[Block]) -> list[Arrow]:
+    return [Arrow(block, block.type) for block in blocks]
+
+
+def lay_out(evaluation: Evaluation, arrows: Sequence[Arrow], focus: str | None = None, risks: bool = True) -> Diagram:
+    """With a station in `focus`, each block shows its cars. `risks` marks the overloaded yards."""
+    network, chances = evaluation.case.network, evaluation.outcome.station_chance * risks
+    size = 15 if len(chances) <= _MOST_LARGE else 11
+    lines = [
+        wrapped(name) + [sentences.percent(chance, 0)] * bool(chance >= svg.PROBLEM)
+        for name, chance in zip(network.names, chances, strict=True)
+    ]
+    sizes = np.array([text_size(each, size) for each in lines])
+    places, boxed = _places(evaluation, sizes + _PADDING)
+    space = Space(FRAME, ZOOMS)
+    space.block(places, sizes + _PADDING if boxed else np.full(2, 2 * _DOT))
+    # Direct trains go underneath: they are the most numerous, and the longest.
+    arrows = sorted(arrows, key=lambda arrow: arrow.block.type != "direct")
+    ends = [network.ends((arrow.block.start, arrow.block.end)) for arrow in arrows]
+    served, spots = Counter(k for pair in ends for k in pair), dict[int, Spot | None]()
+    for k in sorted(range(len(places)), key=lambda k: (network.names[k] != focus, -chances[k], -served[k])):
+        least_zoom = 1 if served[k] or chances[k] >= svg.PROBLEM else 2
+        spots[k] = None if boxed else space.claim(around(places[k], _DOT, sizes[k]), sizes[k], least_zoom)
+    yards = [
+        Yard(
+            (float(places[k, 0]), float(places[k, 1])),
+            lines[k],
+            f"{svg.risk(chances[k])}{' chosen' * (name == focus)}",
+            sentences.yard_text(evaluation, k),
+            tuple((sizes[k] + _PADDING).tolist()) if boxed else None,
+            spots[k],
+        )
+        for k, name in enumerate(network.names)
+    ]
+    joined = network.adjacent | network.mask(network.railway.ways)
+    track = [(int(i), int(k)) for i, k in np.argwhere(np.triu(joined | joined.T))]
+    return Diagram(yards, track, _arcs(arrows, ends, places, space if focus else None), size, FRAME.tolist())
+
+
+def _places(evaluation: Evaluation, boxes: np.ndarray) -> tuple[np.ndarray, bool]:
+    """And whether each name fits in a box there. Yards on a straight line stay on it."""
+    network = evaluation.case.network
+    margin = np.maximum(_MARGIN, boxes.max(axis=0) / 2 + 2)
+    places = fitted(positions(network.railway).places[network.places], False, FRAME, margin)
+    if len(places) > _MOST_BOXED:
+        return places, False
+    # The gap that would fill about a third of the frame.
+    gap = np.clip(np.sqrt(FRAME.prod() / 3 / len(places)) - boxes.mean(), 6, 45)
+    moved = spread(places, boxes, FRAME, gap)
+    if not np.ptp(places[:, 1]):
+        moved[:, 1] = places[:, 1]
+    return (places, False) if overlap(moved, boxes) else (moved, True)
+
+
+def _arcs(arrows: Sequence[Arrow], ends: list[tuple[int, int]], places: np.ndarray, space: Space | None) -> list[Arc]:
+    heaviest, arcs = max((arrow.block.cars for arrow in arrows), default=1), []
+    for (block, kind), pair, bend in zip(arrows, ends, curves.bends(places, ends, FRAME), strict=True):
+        trains = "" if block.trains is None else f", {block.trains:.2f} trains/day"
+        what = f"{kind} " * (kind != block.type) + f"{block.type} train"
+        tip = f"{block.start} → {block.end}: {what}\n{cars_text(block.cars)} cars/day{trains}\n{flows_text(block, 8)}"
+        dotted = block.type == "pickup"
+        # Dots carry less ink than a line, and need more width to be seen at all.
+        width = 0.6 + 3.8 * block.cars / heaviest + 1.8 * dotted
+        arcs.append(
+            Arc(pair, kind, dotted, 1 + (block.type == "direct"), width, bend, tip, cars_text(block.cars), None)
+        )
+    if space is None:
+        return arcs
+    for n in sorted(range(len(arcs)), key=lambda n: -arrows[n].block.cars):
+        along = curves.points(places[ends[n][0]], places[ends[n][1]], arcs[n].bend, _CARS_AT)
+        choices = np.hstack([along, np.zeros_like(along)])
+        arcs[n] = arcs[n]._replace(spot=space.claim(choices, text_size([arcs[n].cars], CARS_SIZE) + 2))
+    return arcs
+
+
+def diagram_key(evaluation: Evaluation | None, arrows: Sequence[Arrow], remark: str = "Width shows cars.") -> str:
+    """With an evaluation, its risks are explained too."""
+    counts = Counter(arrow.kind for arrow in arrows)
+    kinds = [
+        (kind, f"{kind} ({counts[kind]})")
+        for kind in ("direct", "district", "pickup", "opened", "closed")
+        if counts[kind]
+    ]
+    return svg.key([*kinds, *(svg.yard_key(evaluation) if evaluation else ())], remark)
+
+
+def diagram_svg(evaluation: Evaluation) -> Picture:
+    """Of a large plan, only the heaviest blocks."""
+    arrows = arrows_of(sorted(evaluation.blocks, key=lambda block: -block.cars)[:MOST_ARROWS])
+    diagram, picture = lay_out(evaluation, arrows), svg.canvas("Block-train diagram", FRAME)
+    places = np.array([yard.place for yard in diagram.yards])
+    for pair in diagram.track:
+        svg.add(picture, "path", "track", d=svg.path(places[list(pair)]), stroke_width=diagram.text_size / 2)
+    for arc in diagram.arcs:
+        start, end = places[list(arc.ends)]
+        (x, y), group = curves.control(start, end, arc.bend), svg.add(picture, "g", f"block {arc.kind}", tip=arc.tip)
+        shape = f"{svg.path([start])}Q{x:.1f} {y:.1f} {end[0]:.1f} {end[1]:.1f}"
+        svg.add(group, "path", "run", d=shape, stroke_width=arc.width)
+        before, at = curves.points(start, end, arc.bend, np.array([[HEADS_AT - 0.04], [HEADS_AT]]))
+        svg.heads(group, at, np.degrees(np.arctan2(*(at - before)[::-1])), arc.heads, 5 + arc.width)
+    for yard in diagram.yards:
+        group = svg.pin(picture, yard.place, tip=yard.tip)
+        if yard.box:
+            width, height = yard.box
+            svg.add(group, "rect", f"yard {yard.look}", x=-width / 2, y=-height / 2, width=width, height=height, rx=5)
+            svg.write(group, yard.lines, diagram.text_size)
+        else:
+            svg.add(group, "circle", f"yard {yard.look}", r=_DOT)
+    for yard in diagram.yards:
+        if yard.spot and yard.spot.zoom == 1:
+            svg.label(picture, yard.spot, yard.lines, diagram.text_size)
+    some = f" These are the {MOST_ARROWS} heaviest of {len(evaluation.blocks):,} blocks."
+    remark = "Width shows cars." + some * (len(arrows) < len(evaluation.blocks))
+    return Picture(svg.markup(picture), diagram_key(evaluation, arrows, remark))

@@ -1,0 +1,139 @@
+"""The railway from above, with a plan's loads, or with one yard's blocks along the track."""
+
+import itertools
+from collections import Counter
+from collections.abc import Sequence
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from tfp_core.evaluation.evaluator import Evaluation
+from tfp_core.model.messages import cars_text
+from tfp_core.report import sentences
+from tfp_core.report.pictures import svg
+from tfp_core.report.pictures.diagram import MOST_ARROWS
+from tfp_core.report.pictures.geography import fitted, positions
+from tfp_core.report.pictures.spacing import ZOOMS, Space, around, text_size, wrapped
+from tfp_core.report.pictures.svg import FRAME, Picture
+
+# The most stations that a diagram suits, and the most yards that are named before the map is zoomed.
+_MOST_STATIONS, _MOST_NAMED = 40, 36
+# The share of its capacity from which a line is nearly full.
+_NEARLY_FULL = 0.8
+_MARGIN, _WIDEST, _ALARM = np.array([40.0, 32.0]), 9, 8
+_LINE_KEY = {
+    "roomy": "line has room",
+    "at-risk": f"over {_NEARLY_FULL:.0%} full",
+    "problem": "line overloaded on some days (!)",
+}
+
+
+def is_large(evaluation: Evaluation) -> bool:
+    """Whether the map tells more about it than the diagram."""
+    return len(evaluation.blocks) > MOST_ARROWS or len(evaluation.case.railway.names) > _MOST_STATIONS
+
+
+def load_map(evaluation: Evaluation, yard: str | None = None, way: Sequence[str] = ()) -> Picture:
+    """A `way` is drawn over it, with its default path dotted."""
+    places = fitted(*positions(evaluation.case.railway), FRAME, _MARGIN)
+    picture, space = svg.canvas("Load map", FRAME), Space(FRAME, ZOOMS)
+    world = svg.add(picture, "g", "world")
+    looks, alarms = _sections(world, evaluation, places, faded=bool(yard))
+    arriving = _blocks(world, evaluation, places, yard) if yard and not way else {}
+    if way:
+        taken = evaluation.case.route_book.places(way)
+        usual = evaluation.case.network.paths.path(taken[0], taken[-1])
+        _stroke(world, "way default", places[list(usual)], 2.5)
+        _stroke(world, "way", places[list(taken)], 3.5)
+    space.block(alarms, np.full(2, 2 * _ALARM))
+    _yards(world, evaluation, places[evaluation.case.network.places], space, yard, arriving, way)
+    for place in alarms:
+        svg.add(mark := svg.pin(world, place), "path", "alarm", d=f"{svg.path([(0, -9), (9, 7), (-9, 7)])}Z")
+        svg.add(mark, "path", d="M0 -3V2M0 4V5.5", stroke="#fff", stroke_width=1.8)
+    if way:
+        return Picture(svg.markup(picture), svg.key(svg.yard_key(evaluation), "The default path is dotted."))
+    if yard:
+        entries, remark = (
+            [("section carried", f"blocks from {yard}")],
+            "Width shows cars. In brackets, the cars a day of each block.",
+        )
+    else:
+        entries = [(f"section {look}", meaning) for look, meaning in _LINE_KEY.items() if look in looks]
+        remark = "Width shows trains, and a yard's size the cars that it sorts."
+    return Picture(svg.markup(picture), svg.key([*svg.yard_key(evaluation), *entries], remark))
+
+
+def _stroke(parent: Element, kind: str, points: np.ndarray, width: float, tip: str = "") -> None:
+    style = f"stroke-width: calc({width:.1f}px / var(--zoom, 1))"
+    svg.add(parent, "path", kind, tip=tip, d=svg.path(points), style=style)
+
+
+def _sections(world: Element, evaluation: Evaluation, places: np.ndarray, faded: bool) -> tuple[set[str], np.ndarray]:
+    """Each is as wide as its trains both ways, and coloured by its fuller direction.
+
+    Returns the looks in use, and the middles of overloaded sections, which may be too short to be seen.
+    """
+    railway, trains = evaluation.case.railway, evaluation.section_trains
+    capacity = railway.figures("line_capacity")
+    ends, section = np.unique(np.sort([each[:2] for each in railway.directions]), axis=0, return_inverse=True)
+    both_ways, full = np.bincount(section, trains), np.full(len(ends), np.nan)
+    np.fmax.at(full, section, trains / capacity.clip(min=1e-9))
+    overloaded = np.bincount(section, evaluation.line_chances > 0) > 0
+    looks = np.select([overloaded, full > _NEARLY_FULL, full > 0], ["problem", "at-risk", "roomy"], "")
+    tips: list[list[str]] = [[] for _ in ends]
+    for direction, place in enumerate(section.tolist()):
+        limit = "" if np.isnan(capacity[direction]) else f" of {capacity[direction]:g}"
+        tips[place].append(f"{railway.direction_name(direction)}: {trains[direction]:,.2f}{limit} trains/day")
+    widths = 1 + _WIDEST * both_ways / max(both_ways.max(), 1e-9)
+    for s in np.argsort(np.nan_to_num(full), kind="stable").tolist():
+        look, width = ("aside", 2.0) if faded else (looks[s], widths[s])
+        _stroke(world, f"section {look}", places[ends[s]], width, "\n".join(tips[s]))
+    return set(looks.tolist()), places[ends[overloaded & (not faded)]].mean(axis=1)
+
+
+def _blocks(world: Element, evaluation: Evaluation, places: np.ndarray, yard: str) -> dict[str, float]:
+    """Returns the cars for each block's end."""
+    blocks, carried = [block for block in evaluation.blocks if block.start == yard], dict[tuple[int, int], float]()
+    count: Counter[tuple[int, int]] = Counter()
+    for block in blocks:
+        for section in itertools.pairwise(evaluation.case.route_book.places(evaluation.route(yard, block.end))):
+            carried[section] = carried.get(section, 0) + block.cars
+            count[section] += 1
+    for section, cars in carried.items():
+        tip = f"{cars_text(cars)} cars a day from {yard}, in {count[section]} of its blocks"
+        _stroke(world, "section carried", places[list(section)], 1.5 + _WIDEST * cars / max(carried.values()), tip)
+    return {block.end: block.cars for block in blocks}
+
+
+def _yards(
+    world: Element,
+    evaluation: Evaluation,
+    places: np.ndarray,
+    space: Space,
+    chosen: str | None,
+    arriving: dict[str, float],
+    way: Sequence[str],
+) -> None:
+    names, chances, cars = evaluation.case.stations, evaluation.outcome.station_chance, evaluation.traffic.sorted_cars
+    radii = 4 + 8 * np.sqrt(cars / max(cars.max(), 1e-9))
+    space.block(places, 2 * radii[:, None])
+    letters = 14 if len(names) <= _MOST_NAMED / 3 else 11
+    wanted = [not chosen or name == chosen or name in arriving or name in way for name in names]
+    first = sorted(
+        range(len(names)),
+        key=lambda k: (names[k] != chosen, not wanted[k], -arriving.get(names[k], 0), -round(chances[k], 2), -cars[k]),
+    )
+    for k in reversed(first):
+        look = f"yard {svg.risk(chances[k])}{' chosen' * (names[k] == chosen)}{' aside' * (not wanted[k])}"
+        svg.add(
+            svg.pin(world, places[k]), "circle", look, tip=sentences.yard_text(evaluation, k), r=radii[k], data_yard=k
+        )
+    for rank, k in enumerate(first):
+        lines, is_problem = wrapped(names[k], 18), chances[k] >= svg.PROBLEM
+        if names[k] in arriving:
+            lines[-1] += f" ({cars_text(arriving[names[k]])})"
+        elif is_problem:
+            lines[-1] += f" {sentences.percent(chances[k], 0)}"
+        size, at_once = text_size(lines, letters) * [1.08, 1], wanted[k] and (rank < _MOST_NAMED or bool(chosen))
+        if spot := space.claim(around(places[k], radii[k], size), size, 1 if at_once else 2):
+            svg.label(world, spot, lines, letters, "cars" if names[k] in arriving else "strong" * bool(is_problem))

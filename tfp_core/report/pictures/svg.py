@@ -1,0 +1,106 @@
+"""What the pictures share. They are built as element trees, so a name can only ever be text in them."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+import numpy as np
+
+from tfp_core.evaluation.evaluator import Evaluation
+from tfp_core.report import sentences
+from tfp_core.report.pictures.spacing import LINE_HEIGHT, Spot
+
+STYLE = (Path(__file__).parent / "pictures.css").read_text(encoding="utf-8")
+FRAME = np.array([900.0, 480.0])
+# The shares of days from which an overloaded yard or line is drawn as a problem, and as at risk.
+PROBLEM, AT_RISK = 0.05, 0.01
+
+
+class Picture(NamedTuple):
+    """Markup: the drawing, and the key to it."""
+
+    svg: str
+    key: str
+
+
+def add(parent: Element, tag: str, kind: str = "", text: str | None = None, tip: str = "", **values: Any) -> Element:
+    """`kind` is its classes. An underscore in a name stands for a hyphen."""
+    said = {name.replace("_", "-"): f"{v:.1f}" if isinstance(v, float) else str(v) for name, v in values.items()}
+    element = SubElement(parent, tag, said | ({"class": kind} if kind else {}))
+    element.text = text
+    if tip:
+        SubElement(element, "title").text = tip
+    return element
+
+
+def canvas(title: str, size: Iterable[float]) -> Element:
+    width, height = size
+    box = {"viewBox": f"0 0 {width:.0f} {height:.0f}", "class": "tfp-picture", "role": "img", "aria-label": title}
+    return Element("svg", box)
+
+
+def markup(element: Element) -> str:
+    return tostring(element, encoding="unicode", short_empty_elements=False)
+
+
+def path(points: Iterable[Iterable[float]]) -> str:
+    return "M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in points)
+
+
+def pin(parent: Element, at: Iterable[float], **values: Any) -> Element:
+    """A group at a place, whose contents keep their size when the picture is zoomed."""
+    x, y = at
+    return add(add(parent, "g", transform=f"translate({x:.1f} {y:.1f})", **values), "g", "pin")
+
+
+def write(parent: Element, lines: Sequence[str], size: float, at: Iterable[float] = (0, 0), kind: str = "") -> None:
+    """Lines of text around a middle."""
+    x, y = map(float, at)
+    for number, line in enumerate(lines):
+        down = y + size * (LINE_HEIGHT * (number - (len(lines) - 1) / 2) + 0.35)
+        add(parent, "text", kind, line, x=x, y=down, font_size=size)
+
+
+def label(parent: Element, spot: Spot, lines: Sequence[str], size: float, kind: str = "") -> None:
+    write(pin(parent, spot.anchor, data_zoom=spot.zoom), lines, size, spot.offset, f"halo {kind}")
+
+
+def heads(parent: Element, at: Iterable[float], angle: float, count: int, size: float) -> None:
+    """Arrowheads whose first tip is `at`. The angle is in degrees."""
+    x, y = at
+    tips = (-1.1 * size * head for head in range(count))
+    shape = "".join(
+        f"{path([(tip, 0), (tip - 1.4 * size, 0.6 * size), (tip - 1.4 * size, -0.6 * size)])}Z" for tip in tips
+    )
+    add(parent, "path", "head", d=shape, transform=f"translate({x:.1f} {y:.1f}) rotate({angle:.0f})")
+
+
+def key(entries: Iterable[tuple[str, str]], remark: str = "") -> str:
+    """Each entry is the classes of a sample, and what that means."""
+    whole = Element("div", {"class": "tfp-key"})
+    for kind, meaning in entries:
+        sample = add(add(whole, "span"), "svg", "tfp-picture", viewBox="0 0 34 14")
+        sample.tail = meaning
+        if kind.startswith("yard"):
+            add(sample, "circle", kind, cx=24, cy=7, r=5.5)
+        elif kind.startswith("section"):
+            add(sample, "path", kind, d=path([(10, 7), (31, 7)]), stroke_width=5)
+        else:
+            add(group := add(sample, "g", f"block {kind}"), "path", "run", d=path([(2, 7), (26, 7)]), stroke_width=2.5)
+            heads(group, (33, 7), 0, 1 + ("direct" in kind), 6)
+    add(whole, "span", text=remark)
+    return markup(whole)
+
+
+def risk(chance: float) -> str:
+    return "problem" if chance >= PROBLEM else "at-risk" if chance >= AT_RISK else ""
+
+
+def yard_key(evaluation: Evaluation) -> list[tuple[str, str]]:
+    """For the kinds of risk that occur."""
+    days, found = sentences.days_text(evaluation), set(map(risk, evaluation.outcome.station_chance))
+    meanings = {"problem": f"overloaded on {PROBLEM:.0%} of {days} or more", "at-risk": f"on {AT_RISK:.0%} or more"}
+    if "problem" not in found:
+        meanings["at-risk"] = f"overloaded on {AT_RISK:.0%} of {days} or more"
+    return [(f"yard {kind}", meaning) for kind, meaning in meanings.items() if kind in found]
