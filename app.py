@@ -6,4 +6,4 @@ from tfp_ui.views import overview
 with Page(
     "Overview", "Which trains to run between your yards, with the fewest car-hours, and how often that plan holds."
 ) as work:
-    overview.standing(work)
+    overview.overview(work)

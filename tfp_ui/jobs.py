@@ -17,7 +17,10 @@ _jobs: weakref.WeakSet["Job"] = weakref.WeakSet()
 
 
 class Job:
-    """`automatic` marks work that a page began unasked, which gives way to anything the planner starts."""
+    """`automatic` marks work that a page began unasked, which gives way to anything the planner starts.
+
+    `solves` is how many it will take, if that is known.
+    """
 
     def __init__(
         self,
@@ -26,8 +29,9 @@ class Job:
         pool: Pool,
         on_point: Callable[[Point], None],
         automatic: bool = False,
+        solves: int = 0,
     ) -> None:
-        self.title, self.automatic = title, automatic
+        self.title, self.automatic, self.solves = title, automatic, solves
         self.started = time.perf_counter()
         self.trace: list[Progress] = []
         self.points_done = 0
@@ -98,11 +102,11 @@ class Jobs:
             self.latest.cancel()
         self.latest = None
 
-    def start(self, title: str, work: Callable[[Executor], object], automatic: bool = False) -> None:
+    def start(self, title: str, work: Callable[[Executor], object], automatic: bool = False, solves: int = 0) -> None:
         """Begin a job, and wait a moment, so that a quick one shows no progress bar at all."""
         if not self.busy:
             self.cancel()
-            self.latest = Job(title, work, self._pool, self._on_point, automatic)
+            self.latest = Job(title, work, self._pool, self._on_point, automatic, solves)
             self.latest.wait(0.2 if automatic else 0.7)
 
 

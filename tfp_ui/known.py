@@ -9,7 +9,7 @@ from tfp_core import Case, Evaluation, Plan, Result, evaluate
 from tfp_core.analysis import Key, Point, Pool, Task
 from tfp_core.model import Message, Solution
 
-MOST_CACHED = 48
+MOST_CACHED = 120
 # What the keys of stored results begin with.
 _SOLVED, _ANALYSED = "solved ", "analysed "
 

@@ -62,6 +62,11 @@ def answer_book() -> AnswerBook:
     return AnswerBook(shared if cases.everyones else own)
 
 
+def show(page: str, tab: str = "") -> None:
+    """For a button's callback, which cannot change the page itself."""
+    st.session_state["go to"], st.session_state["tab wanted"] = page, tab
+
+
 def notices() -> list[str]:
     """What this tab has to be told. It stays until it is dismissed or the page is left."""
     said: list[str] = st.session_state.setdefault("notices", [])

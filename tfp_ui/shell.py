@@ -3,6 +3,7 @@
 import textwrap
 import time
 from dataclasses import replace
+from pathlib import Path
 from typing import Literal
 
 import streamlit as st
@@ -29,19 +30,7 @@ PAGES = {
     "Compare": ("pages/4_Compare.py", "balance"),
     "What-if": ("pages/5_What_if.py", "alt_route"),
 }
-_STYLE = """<style>
-[data-testid="stMainBlockContainer"] {padding: 2.2rem 2.5rem 4rem}
-[data-testid="stHeader"] {background: transparent; pointer-events: none}
-[data-testid="stHeader"] button {pointer-events: auto}
-h1 {font-size: 1.9rem !important; padding: 0 0 .3rem !important}
-[data-testid="stCaptionContainer"] {opacity: .8}
-h3 {font-size: 1.25rem !important}
-[data-testid="stMetricValue"] {font-size: 1.7rem}
-[class*="st-key-grid-"], .st-key-outbox {opacity: 1 !important}
-.st-key-outbox {position: absolute; top: .5rem; right: 2.5rem; width: auto; z-index: 5; font-size: .85rem}
-.tfp-saved {opacity: .65}
-.tfp-saved[data-state="failing"] {opacity: 1; font-weight: 600; color: var(--st-red-text-color)}
-</style>"""
+_STYLE = f"<style>{(Path(__file__).parent / 'style.css').read_text(encoding='utf-8')}</style>"
 
 
 def link(page: str, label: str = "") -> None:
@@ -58,7 +47,7 @@ def go_to(page: str) -> None:
 class Page:
     """Use as `with Page("Plan") as workspace:`. Progress is drawn last, so it shows a job that the page began."""
 
-    def __init__(self, name: str, about: str, editing: bool = False) -> None:
+    def __init__(self, name: str, about: str = "", editing: bool = False) -> None:
         self.name, self.about, self.editing = name, about, editing
 
     def __enter__(self) -> Workspace:
@@ -68,6 +57,8 @@ class Page:
             session.notices().clear()
         st.session_state["page"] = self.name
         self.work = work = session.workspace()
+        if (wanted := st.session_state.pop("go to", self.name)) != self.name:
+            go_to(wanted)
         work.take()
         self.drawn = work.changes
         with st.container(key="status"):
@@ -79,8 +70,12 @@ class Page:
             st.caption(f"Case: {plain(work.tables.name)}")
             _undo_buttons(work)
             session.renew_cookie()
-        st.title(self.name, anchor=False)
-        st.caption(self.about)
+        with (header := st.container(horizontal=True, vertical_alignment="center")):
+            st.title(self.name, anchor=False, width="content")
+            if self.about:
+                st.caption(self.about, width="stretch")
+        # For a page to put its main controls beside its title.
+        self.header = header
         self.top = st.container()
         st.session_state["faults shown"] = False
         # Anything that happens after this moment must redraw the page.
@@ -99,10 +94,12 @@ class Page:
             if work.jobs.latest and work.jobs.latest.error:
                 st.error(plain(work.jobs.latest.error))
             if work.faults and work.case and not (self.editing or st.session_state["faults shown"]):
-                st.warning(
-                    "**Stale.** Your latest edits have problems, so this page shows the last inputs that had none."
-                )
-                faults(work)
+                with st.container(horizontal=True, vertical_alignment="center", key="remarks-faults"):
+                    st.markdown(
+                        ":red[**Stale.** Your latest edits have problems. These are the last inputs with none.]"
+                    )
+                    with st.popover("Show the problems", type="tertiary"):
+                        faults(work)
         with st.sidebar:
             _watch(work, self.drawn, work.jobs.latest, time.perf_counter())
         if work.jobs.latest and (work.jobs.latest.running or _state_of(work) != self.seen):
@@ -153,15 +150,18 @@ def _progress(work: Workspace, seen: tuple[int, int, bool] | None, editing: bool
             st.caption(f"{job.title}: finished.")
         return
     trace, seconds = list(job.trace), time.perf_counter() - job.started
-    with st.container(border=not job.automatic, horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center"):
         st.button("Stop", on_click=job.stop, disabled=job.stopped, help="Keeps the best plan found so far.", key="stop")
-        said = f"**{job.title}** · {seconds:.0f} s" + (f" · {job.points_done} done" if job.points_done else "")
+        said = f"**{job.title}** · {seconds:.0f} s"
+        if (done := job.executor.solves) or job.solves:
+            said += f" · {done} of {job.solves} solves done" if job.solves else f" · {done} done"
         if trace and not job.automatic:
-            said += f"  \n{trace[-1].message}."
+            said += f" · {trace[-1].message}."
             if trace[-1].objective is not None:
                 said += f" Best so far {trace[-1].objective:,.1f} car-hours/day."
-        st.markdown(said, width=380)
-        if not job.automatic and not editing:
+        st.markdown(said, width="stretch")
+        # Where there is a plan to look at, that keeps the room.
+        if not (job.automatic or editing or work.result(work.model)):
             chart(convergence(trace, seconds if not job.points_done else 0), "convergence")
 
 

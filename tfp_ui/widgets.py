@@ -1,19 +1,25 @@
 """Small widgets that several pages share."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from tfp_core.model import SETTING
+from tfp_core.model import SETTING, fold
 from tfp_core.report import HEADINGS, headings_of
 from tfp_ui import effort
 from tfp_ui.text import bullets
 from tfp_ui.workspace import Workspace
 
-XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_TYPES = {
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "csv": "text/csv",
+    "html": "text/html",
+}
+# A table with more rows than this is long enough to need a filter.
+_LONG = 15
 
 
 def chart(figure: go.Figure, key: str, **options: Any) -> Any:
@@ -31,38 +37,59 @@ def table(frame: pd.DataFrame, labels: Mapping[str, str] | None = None, **option
     st.dataframe(shown, hide_index=True, column_config=config, placeholder="", **options)
 
 
+def long_table(frame: pd.DataFrame, hint: str, by: Sequence[str], **options: Any) -> None:
+    """With a filter on the columns `by`. A row stays if each word typed is found in one of them."""
+    if len(frame) > _LONG:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            typed = st.text_input(
+                hint, placeholder=hint, label_visibility="collapsed", icon=":material/search:", width=380
+            )
+            texts, whole = [fold(" ".join(row)) for row in frame[list(by)].to_numpy()], len(frame)
+            frame = frame.loc[[all(word in text for word in fold(typed).split()) for text in texts]]
+            st.caption(f"{len(frame):,} of {whole:,} rows" if typed else f"{whole:,} rows")
+    table(frame, **options)
+
+
 def differences(frame: pd.DataFrame) -> None:
     """A table of plans. How far to trust each difference is too long for a cell, and goes under it."""
     table(frame.drop(columns="trust", errors="ignore"))
     rows = zip(frame.iloc[:, 0], frame["trust"], strict=True) if "trust" in frame else ()
-    if lines := [f"{name}: {said}" for name, said in rows if said]:
+    if lines := [f"{name}: {said}" for name, said in rows if said not in ("", "Proved.")]:
         st.caption(f"**{HEADINGS['trust'].label} in cost**\n\n{bullets(lines)}")
 
 
 def download(label: str, make: Callable[[], bytes], name: str, **options: Any) -> None:
     """The file is made when the button is pressed, so large ones cost nothing until then."""
-    mime = XLSX if name.endswith(".xlsx") else "text/csv"
+    mime = _TYPES[name.rpartition(".")[2]]
     st.download_button(label, make, name, mime, on_click="ignore", icon=":material/download:", **options)
 
 
 def tabs(key: str, views: dict[str, Callable[[], None]]) -> None:
     """Only the open tab is computed."""
+    if st.session_state.get("tab wanted") in views:
+        st.session_state[key] = st.session_state.pop("tab wanted")
     for tab, view in zip(st.tabs(list(views), key=key, on_change="rerun"), views.values(), strict=True):
         if tab.open:
             with tab:
                 view()
 
 
-def fold(title: str, view: Callable[[], object], key: str = "") -> None:
+def folded(title: str, view: Callable[[], object], key: str = "") -> None:
     """It is computed only while it is open."""
-    if (folded := st.expander(title, key=f"fold {key or title}", on_change="rerun")).open:
-        with folded:
+    if (box := st.expander(title, key=f"fold {key or title}", on_change="rerun")).open:
+        with box:
             view()
 
 
 def bound(key: str, value: Any, store: Callable[[Any], None]) -> dict[str, Any]:
-    """Arguments that make a widget show a value kept elsewhere, and store each change there."""
-    st.session_state[key] = value
+    """Arguments that make a widget show a value kept elsewhere, and store each change there.
+
+    The widget is set only when it is wrong, so a redraw does not pull it from under the pointer or the typist. Its
+    key is the page's own, since what one page's widget shows says nothing of another's.
+    """
+    key = f"{key} on {st.session_state['page']}"
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
     return {"key": key, "on_change": lambda: store(st.session_state[key])}
 
 
@@ -79,6 +106,10 @@ def setting(work: Workspace, name: str, **options: Any) -> None:
     if column.kind == "choice":
         binding = bound(key, value, lambda new: work.set(**{name: new}))
         st.radio(column.label, column.choices, horizontal=True, help=column.help, **binding, **options)
+        return
+    if column.kind == "text":
+        binding = bound(key, value or "", lambda new: work.set(**{name: new or None}))
+        st.text_input(column.label, max_chars=column.longest, help=column.help, **binding, **options)
         return
     scale = 100 if column.kind == "share" else 1
     kind = int if column.kind == "whole" else float
@@ -118,17 +149,12 @@ def effort_choice(work: Workspace) -> None:
 
 
 def fluctuation_slider(work: Workspace) -> None:
-    now, key = float(round(100 * setting_value(work, "fluctuation"), 6)), "fluctuation slider"
-    # Unlike `bound`, this sets the widget only when it is wrong: a redraw must not pull it from under the pointer.
-    if st.session_state.get(key, now) != now:
-        st.session_state[key] = now
+    now = float(round(100 * setting_value(work, "fluctuation"), 6))
     st.slider(
         "Fluctuation: how far each flow moves either side of its mean from day to day",
         0.0,
         max(50.0, now),
-        now,
         step=1.0,
         format="±%g%%",
-        key=key,
-        on_change=lambda: work.set(fluctuation=st.session_state[key] / 100),
+        **bound("fluctuation slider", now, lambda new: work.set(fluctuation=new / 100)),
     )

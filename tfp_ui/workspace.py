@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from tfp_core import Case, InputError, Result
+from tfp_core import Case, Evaluation, InputError, Result
 from tfp_core.analysis import Executor, Point, Task, attempt
 from tfp_core.io import OWN, Edit, Flows, Inputs, Journal, Step
 from tfp_core.model import (
@@ -231,6 +231,13 @@ class Workspace:
     def result(self, model: Model) -> Result | None:
         """The model's plan for the current case or, failing that, its latest plan, which is stale."""
         return self.known.result(self.case, self.solutions[model]) if self.case and model in self.solutions else None
+
+    @property
+    def today(self) -> Evaluation | None:
+        """Today's plan on the current case, if there is one that can be priced."""
+        with suppress(InputError):
+            return self.known.priced(self.case, self.case.baseline) if self.case and self.case.baseline else None
+        return None
 
     def better(self, model: Model) -> Result | None:
         """A plan for the current case that beats the planner's own, found while solving something else."""

@@ -29,8 +29,8 @@ from tfp_core.model.schema import SHIPMENTS
 from tfp_core.model.study import Change, Scenario, Study
 from tfp_core.model.unchecked import table_of, tables_of
 from tfp_core.model.validation import build_case
+from tfp_core.report.pictures.geography import positions
 from tfp_core.report.workbook import workbook_bytes
-from tfp_ui.positions import positions
 
 
 @pytest.fixture(scope="module")

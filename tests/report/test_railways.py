@@ -19,9 +19,9 @@ from tfp_core.model.study import Change, Scenario
 from tfp_core.model.unchecked import tables_of
 from tfp_core.model.validation import build_case
 from tfp_core.report import as_json, plan_tables, railway_tables, summaries
+from tfp_core.report.pictures.geography import positions
 from tfp_core.report.tracing import trace
 from tfp_core.report.workbook import workbook_bytes
-from tfp_ui.positions import positions
 
 
 @pytest.fixture(scope="module")

@@ -7,8 +7,9 @@ from tfp_core.analysis.effects import search_noise, solve_variants
 from tfp_core.analysis.paper import MOST_EXPANDED, Ranking, deviation_share, expand, rank_days
 from tfp_core.analysis.points import Key, Point, Task
 from tfp_core.analysis.pool import Pool
+from tfp_core.analysis.reliable import most_reliable_plan
 from tfp_core.analysis.relief import Improvement, fullest, improvements, tightest
-from tfp_core.analysis.scenarios import describe_change, scenario_case
+from tfp_core.analysis.scenarios import describe_change, kept_in, scenario_case
 from tfp_core.analysis.sweep import Executor, attempt
 
 __all__ = [
@@ -30,6 +31,8 @@ __all__ = [
     "fullest",
     "improvements",
     "is_instant",
+    "kept_in",
+    "most_reliable_plan",
     "range_tasks",
     "rank_days",
     "route_blocks",

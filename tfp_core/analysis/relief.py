@@ -22,10 +22,10 @@ class Improvement(NamedTuple):
 
 def tightest(evaluation: Evaluation, count: int) -> list[int]:
     """Stations by their chance of overload, then by how full they are at mean flows."""
-    traffic, outcome = evaluation.traffic, evaluation.reliability or evaluation.seen_reliability
+    traffic, outcome = evaluation.traffic, evaluation.outcome
     limits, full = traffic.limits, np.zeros(traffic.size)
     np.maximum.at(full, limits.station, ~limits.on_line * traffic.loads / limits.allowed.clip(min=1e-9))
-    chance = outcome.station_chance if outcome else np.zeros(len(full))
+    chance = outcome.station_chance
     # A station that cannot sort, and is not asked to, is not tight.
     binding = ~limits.on_line & np.isfinite(limits.allowed) & ((limits.allowed > 0) | (traffic.loads > 0))
     limited: list[int] = np.unique(limits.station[binding]).tolist()

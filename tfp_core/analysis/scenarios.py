@@ -9,11 +9,14 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from tfp_core.evaluation.evaluator import Evaluation, evaluate
+from tfp_core.evaluation.traffic import adapted
 from tfp_core.model.case import Case
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.history import Goods
 from tfp_core.model.messages import Message, listed
 from tfp_core.model.names import fold
+from tfp_core.model.plan import Plan
 from tfp_core.model.route_names import stations_in, with_ends
 from tfp_core.model.study import Change, ChangeKind, Scenario
 from tfp_core.model.unchecked import Tables, tables_of
@@ -150,3 +153,11 @@ _CHANGES: dict[ChangeKind, Callable[[Tables, Change], Tables]] = {
     "close_section": _closed,
     "line_capacity": _on_lines,
 }
+
+
+def kept_in(case: Case, plan: Plan) -> Evaluation:
+    """A plan as it would run in a scenario. Only cars that a closed section puts on another path go another way."""
+    try:
+        return evaluate(case, plan)
+    except InputError:
+        return evaluate(case, adapted(case, plan).plan)

@@ -29,6 +29,8 @@ class Executor:
     progress: Callable[[Progress], None] | None = None
     # Whether a solve that Stop cuts short still counts, with its best plan so far.
     keep_stopped: bool = True
+    # The solves that have ended. Several tasks may need only one, and a settled task none.
+    solves: int = 0
     _solved: set[Key] = field(default_factory=set)
 
     def run(self, tasks: Sequence[Task], *, chained: bool = False, again: bool = False) -> list[Point]:
@@ -52,6 +54,7 @@ class Executor:
             else:
                 waiting.setdefault(task.key, task)
         for task, outcome in self._outcomes(tasks, waiting, chained):
+            self.solves += 1
             if isinstance(outcome, str):
                 deliver(task.key, outcome)
             elif not (self.stop.is_set() and (outcome.status == "no_plan" or not self.keep_stopped)):

@@ -120,6 +120,11 @@ HEADINGS: dict[str, Heading] = {
     "seen_rate": Heading("Rate on days seen by the solver", "%", 1),
     "rate_gained": Heading("Rate gained, new plan", "points", 1),
     "rate_gained_same_plan": Heading("Rate gained, same plan", "points", 1),
+    "rate_kept": Heading("Holds if kept", "% of days", 1),
+    "rate_replanned": Heading("Holds if re-planned", "% of days", 1),
+    "seen_rate_kept": Heading("Kept, on days seen by the solver", "%", 1),
+    "money": Heading("In money", "a year", 0),
+    "trouble": Heading("Where it fails"),
     "status": Heading("Status"),
     "trust": Heading("How far to trust the difference"),
     "blocks_changed": _count("Blocks opened or closed"),
@@ -129,6 +134,10 @@ HEADINGS: dict[str, Heading] = {
     "cars_before": _cars("Cars before"),
     "train_after": Heading("Train after"),
     "cars_after": _cars("Cars after"),
+    # A summary
+    "item": Heading("Item"),
+    "value": Heading("Value"),
+    "remark": Heading("Unit or remark"),
     # A case
     "case": Heading("Case"),
     "changed": Heading("Last changed"),

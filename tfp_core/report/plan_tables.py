@@ -83,8 +83,7 @@ def chance_key(evaluation: Evaluation) -> str:
 
 def loads(evaluation: Evaluation) -> pd.DataFrame:
     traffic, network = evaluation.traffic, evaluation.case.network
-    outcome = evaluation.reliability or evaluation.seen_reliability
-    assert outcome is not None
+    outcome = evaluation.outcome
     frame = keyed(
         {
             "station": network.names,

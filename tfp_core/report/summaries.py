@@ -18,6 +18,7 @@ from tfp_core.model.reduction import CARRIED
 from tfp_core.report import sentences
 from tfp_core.report.headings import keyed
 from tfp_core.report.railway_tables import FATES
+from tfp_core.report.verdict import verdict_on, weak_spots
 
 
 def headline(evaluation: Evaluation | None, result: Result | None = None) -> list[tuple[str, Any, str]]:
@@ -37,8 +38,11 @@ def headline(evaluation: Evaluation | None, result: Result | None = None) -> lis
         rows += _traffic(subject.case)
     if evaluation is None:
         return rows
+    rows.append(("Verdict", None, " ".join(verdict_on(evaluation)[1:])))
     rows.append(("Cost", evaluation.cost, "car-hours/day at mean flows"))
     rows += [(f"  {part}", cost, "car-hours/day") for part, cost in evaluation.cost_parts.items()]
+    if (money := sentences.money_a_year(evaluation.case, evaluation.cost)) is not None:
+        rows.append(("In money", money, f"{evaluation.case.settings.currency or ''} a year".strip()))
     if result and result.model == "omdd":
         confidence = f"{evaluation.case.settings.alpha * 100:g}%"
         rows.append(("G", evaluation.cost_quantile, f"car-hours/day, not exceeded on {confidence} of days"))
@@ -150,8 +154,49 @@ def side_by_side(
         row["difference"] = evaluation.cost - reference.cost + running if evaluation and reference else None
         changed = len(evaluation.plan.blocks ^ reference.plan.blocks) if evaluation and reference else None
         rows.append(row | {"blocks_changed": changed} | figures | ({} if given else {"trust": trust(point, first)}))
-    frame = keyed(rows)
+    frame = with_money(keyed(rows), first.task.case, "difference")
     return frame if frame["extra_running"].any() else frame.drop(columns="extra_running")
+
+
+def with_money(frame: pd.DataFrame, case: Case, key: str) -> pd.DataFrame:
+    """If the case has a price, a column of car-hours a day gets one of money a year beside it."""
+    if (for_one := sentences.money_a_year(case, 1)) is not None and key in frame:
+        frame.insert(list(frame).index(key) + 1, "money", frame[key] * for_one)
+    return frame
+
+
+def coping(plans: Mapping[str, Evaluation]) -> pd.DataFrame:
+    """One plan in several scenarios, the first of which is the case as it is."""
+    first, rows = next(iter(plans.values())), []
+    for name, plan in plans.items():
+        said = verdict_on(plan)
+        difference = plan.cost - first.cost + extra_running(plan.case, first.case)
+        rate = {"rate" if plan.reliability else "seen_rate": 100 * plan.outcome.rate}
+        trouble = f"{said.headline} {said.reason}" if plan.overloads or plan.uncarried else weak_spots(plan)
+        rows.append({"scenario": name, **rate, "cost": plan.cost, "difference": difference, "trouble": trouble})
+    return with_money(keyed(rows), first.case, "difference")
+
+
+def replanning(points: Mapping[str, Point], kept: Mapping[str, Evaluation]) -> pd.DataFrame:
+    """Each scenario's own plan against the kept one. The first point is the case as it is, which gets no row."""
+    (_, base), *others = points.items()
+    rows = []
+    for name, point in others:
+        new, old = point.result.evaluation if point.result else None, kept[name]
+        rates = (100 * old.outcome.rate, new and 100 * new.outcome.rate)
+        keys = ("rate_kept", "rate_replanned") if old.reliability else ("seen_rate_kept", "seen_rate")
+        rows.append(
+            {
+                "scenario": name,
+                **dict(zip(keys, rates, strict=True)),
+                "cost": point.cost,
+                "saves": new and old.cost - new.cost,
+                "blocks_changed": new and len(new.plan.blocks ^ old.plan.blocks),
+                "status": sentences.status_text(point.result) if point.result else "The solve failed.",
+                "trust": trust(point, base),
+            }
+        )
+    return with_money(keyed(rows), base.task.case, "saves")
 
 
 def differing_blocks(before: Evaluation, after: Evaluation) -> pd.DataFrame:

@@ -1,10 +1,12 @@
 """The workbook that a planner hands on."""
 
 import io
-import math
+import itertools
 import os
 import re
+import textwrap
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,29 +15,31 @@ import pandas as pd
 from tfp_core.analysis.changes import against_baseline, change_list
 from tfp_core.analysis.comparison import Comparison
 from tfp_core.analysis.points import Point, Task
+from tfp_core.analysis.scenarios import kept_in
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.result import Result
-from tfp_core.io.formats.write_excel import HEADER, SHEET_ROWS, new_workbook, write_cell, write_sheet
+from tfp_core.io.formats.write_excel import SHEET_ROWS, new_workbook, write_cell, write_sheet
 from tfp_core.io.study.write_case import write_inputs
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.messages import Message
 from tfp_core.report import detours, plan_tables, railway_tables, sentences, summaries
-from tfp_core.report.headings import HEADINGS, Heading, headings_of, keyed
+from tfp_core.report.headings import headings_of, keyed
 
 if TYPE_CHECKING:
     from xlsxwriter import Workbook
+    from xlsxwriter.worksheet import Worksheet
 
-A4 = 9
-LONGEST_CELL = 32_000
-# Ends a number format with a space, which keeps the figure clear of the text in the next column.
-GAP = "_)_)"
+# A row can only be so high. The letters of a cell beyond these go on in the rows below.
+_LONGEST_CELL = 600
+_ROW_NAMES = ("from", "to", "block_to", "cars_at", "go_next_to", "scenario")
+_NO_BLOCKS = "This yard makes up no blocks: on an average day, no cars start here and none are sorted here."
 _NOT_IN_SHEET_NAMES = re.compile(r"[\[\]:*?/\\'!\U00010000-\U0010ffff]")
 
 
 def export(subject: Result | Evaluation | Comparison, path: str | os.PathLike) -> None:
     """Write a result, an evaluated plan or a comparison to an Excel workbook, with the inputs."""
     if isinstance(subject, Comparison):
-        save(workbook_bytes(_leading(subject), subject), path)
+        save(workbook_bytes(leading(subject), subject), path)
     else:
         save(workbook_bytes(subject), path)
 
@@ -46,13 +50,13 @@ def save(data: bytes, path: str | os.PathLike) -> None:
     except OSError as error:
         message = Message(
             "file_unwritable",
-            "The file cannot be written ({error}). Check the folder, and close the file in Excel.",
+            "The file cannot be written ({error}). Check the folder, and close the file if it is open.",
             error=error.strerror,
         )
         raise InputError(Fault(message, file=str(path))) from None
 
 
-def _leading(comparison: Comparison) -> Result:
+def leading(comparison: Comparison) -> Result:
     """The result whose blocks a comparison's workbook shows: the last model's plan at the first range."""
     results = comparison.results or tuple(point.result for point in comparison.frontier if point.result)
     if not results:
@@ -72,122 +76,123 @@ def workbook_bytes(
         points = (Point(Task(result.case, result.model), result),)
     buffer = io.BytesIO()
     with new_workbook(buffer) as workbook:
-        _summary(workbook, evaluation, result)
+        model = f", {sentences.MODEL_NAMES[result.model]}" if result else ""
+        sheets = _Sheets(workbook, subject.case.name + model)
+        _summary(sheets, evaluation, result)
         if evaluation:
-            _plan(workbook, evaluation)
+            _plan(sheets, evaluation)
         if points:
-            _table(workbook, "Comparison", summaries.comparison(points))
+            sheets.table("Comparison", summaries.comparison(points))
         if comparison and comparison.frontier:
-            _table(workbook, "Frontier", summaries.frontier(comparison.frontier))
+            sheets.table("Frontier", summaries.frontier(comparison.frontier))
         if scenarios:
-            _scenarios(workbook, scenarios)
+            _scenarios(sheets, scenarios)
         write_inputs(workbook, subject.case)
         for number, station in enumerate(subject.case.stations if evaluation else (), start=1):
             assert evaluation is not None
-            _formation(workbook, evaluation, number, station)
+            _formation(sheets, evaluation, number, station)
     return buffer.getvalue()
 
 
-def _number_format(heading: Heading) -> str:
-    return "#,##0" + ("." + "0" * (heading.decimals or 0)).rstrip(".") + GAP
+@dataclass(frozen=True)
+class _Sheets:
+    """`about` starts each sheet's printed title."""
+
+    workbook: "Workbook"
+    about: str
+
+    def write(
+        self, name: str, frame: pd.DataFrame, labels: Mapping[str, str] | None = None, top: int = 0
+    ) -> "Worksheet":
+        headings = headings_of(frame, labels).values()
+        formats = {h.text: "#,##0" + ("." + "0" * h.decimals).rstrip(".") for h in headings if h.decimals is not None}
+        shown = _continued(frame).set_axis([heading.text for heading in headings], axis=1)
+        return write_sheet(self.workbook, name, shown, formats, f"{self.about}: {name}", top)
+
+    def table(self, name: str, frame: pd.DataFrame, labels: Mapping[str, str] | None = None) -> None:
+        """A table with no rows gets no sheet."""
+        if len(frame):
+            sheet = self.write(name, frame, labels)
+            sheet.autofilter(0, 0, sheet.dim_rowmax, frame.shape[1] - 1)
 
 
-def _table(workbook: "Workbook", name: str, frame: pd.DataFrame, labels: Mapping[str, str] | None = None) -> None:
-    headings = headings_of(frame, labels).values()
-    formats = {heading.text: _number_format(heading) for heading in headings if heading.decimals is not None}
-    sheet = write_sheet(workbook, name, frame.set_axis([heading.text for heading in headings], axis=1), formats)
-    if frame.iloc[:, -1].map(lambda cell: isinstance(cell, str) and len(cell) > 60).any():
-        last = frame.shape[1] - 1
-        sheet.set_column(last, last, 70, workbook.add_format({"text_wrap": True}))
-    sheet.autofilter(0, 0, len(frame), frame.shape[1] - 1)
-    sheet.set_landscape()
-    sheet.fit_to_pages(1, 0)
-    sheet.repeat_rows(0)
+def _continued(frame: pd.DataFrame) -> pd.DataFrame:
+    """The further rows of a long list repeat the row's names, so that a filter keeps them together."""
+
+    def pieces(cell: object) -> list[object]:
+        if not isinstance(cell, str) or len(cell) <= _LONGEST_CELL:
+            return [cell]
+        return list(textwrap.wrap(cell, _LONGEST_CELL, break_on_hyphens=False))
+
+    texts = [key for key in frame if frame[key].dtype.kind == "O"]
+    if not any(
+        len(cell) > _LONGEST_CELL for key in texts for cell in set(frame[key].tolist()) if isinstance(cell, str)
+    ):
+        return frame
+    names, rows = [key in _ROW_NAMES for key in frame], []
+    for row in frame.to_numpy(dtype=object).tolist():
+        parts = itertools.zip_longest(*map(pieces, row))
+        rows += [
+            [first if repeated else cell for first, cell, repeated in zip(row, part, names, strict=True)]
+            for part in parts
+        ]
+    return pd.DataFrame(rows, columns=frame.columns, dtype=object)
 
 
-def _summary(workbook: "Workbook", evaluation: Evaluation | None, result: Result | None) -> None:
+def _summary(sheets: _Sheets, evaluation: Evaluation | None, result: Result | None) -> None:
     rows = summaries.headline(evaluation, result)
-    sheet = write_sheet(workbook, "Summary", pd.DataFrame(columns=["Item", "Value", "Unit or remark"]))
-    text = workbook.add_format({"text_wrap": True, "valign": "top"})
-    styles: dict[type, object] = {
-        kind: workbook.add_format({"num_format": code + GAP, "valign": "top"})
-        for kind, code in ((float, "#,##0.0"), (int, "#,##0"))
-    }
-    for row, cells in enumerate(rows, start=1):
-        for column, cell in enumerate(cells):
-            write_cell(sheet, row, column, cell, styles.get(type(cell), text))
-    for column, width in enumerate((20, 18, 95)):
-        sheet.set_column(column, column, width)
-    sheet.set_landscape()
-    sheet.fit_to_pages(1, 0)
+    sheet = sheets.write("Summary", pd.DataFrame(rows, columns=["item", "value", "remark"], dtype=object))
+    for row, (_, value, _) in enumerate(_continued(pd.DataFrame(rows, dtype=object)).to_numpy().tolist(), start=1):
+        if isinstance(value, int | float):
+            look = {"num_format": "#,##0.0" if isinstance(value, float) else "#,##0", "align": "right", "indent": 1}
+            write_cell(sheet, row, 1, value, sheets.workbook.add_format(look))
 
 
-def _plan(workbook: "Workbook", evaluation: Evaluation) -> None:
+def _plan(sheets: _Sheets, evaluation: Evaluation) -> None:
     case = evaluation.case
-    _table(workbook, "Blocks", plan_tables.blocks(evaluation, most_flows=140))
-    _table(workbook, "Routing", plan_tables.routing(evaluation))
-    if evaluation.other_routing:
-        _table(workbook, "Other pairs", plan_tables.other_routing(evaluation))
-    if evaluation.uncarried:
-        _table(workbook, "Not carried", plan_tables.uncarried(evaluation))
-    _table(workbook, "Station loads", plan_tables.loads(evaluation))
-    _table(workbook, "Where it fails", plan_tables.failures(evaluation))
-    if len(on_lines := plan_tables.failures(evaluation, on_lines=True)):
-        _table(workbook, "Where lines fail", on_lines)
+    sheets.table("Blocks", plan_tables.blocks(evaluation, most_flows=len(case.stations) ** 2))
+    sheets.table("Routing", plan_tables.routing(evaluation))
+    sheets.table("Other pairs", plan_tables.other_routing(evaluation))
+    sheets.table("Not carried", plan_tables.uncarried(evaluation))
+    sheets.table("Station loads", plan_tables.loads(evaluation))
+    sheets.table("Where it fails", plan_tables.failures(evaluation))
+    sheets.table("Where lines fail", plan_tables.failures(evaluation, on_lines=True))
     if case.is_whole_railway:
-        _table(workbook, "Traffic", railway_tables.traffic(case))
-        _table(workbook, "Line loads", railway_tables.sections(case, evaluation))
-        _table(workbook, "Block routes", railway_tables.routes(evaluation))
-    for title, table in (("Train detours", detours.trains), ("Flow detours", detours.flows)):
-        if len(frame := table(evaluation)):
-            _table(workbook, title, frame)
-    _table(workbook, "Door to door", railway_tables.moves(case, evaluation).head(SHEET_ROWS - 1))
-    if case.active_history:
-        _table(workbook, "Days", plan_tables.calendar(evaluation))
+        sheets.table("Traffic", railway_tables.traffic(case))
+        sheets.table("Line loads", railway_tables.sections(case, evaluation))
+        sheets.table("Block routes", railway_tables.routes(evaluation))
+    sheets.table("Train detours", detours.trains(evaluation))
+    sheets.table("Flow detours", detours.flows(evaluation))
+    sheets.table("Door to door", railway_tables.moves(case, evaluation).head(SHEET_ROWS - 1))
+    sheets.table("Days", plan_tables.calendar(evaluation))
     if case.baseline:
-        _table(workbook, "Changes", keyed({"baseline_change": against_baseline(evaluation)}))
+        sheets.table("Changes", keyed({"baseline_change": against_baseline(evaluation) or ["No change."]}))
 
 
-def _scenarios(workbook: "Workbook", scenarios: Mapping[str, Point]) -> None:
-    _table(workbook, "Scenario results", summaries.side_by_side(scenarios))
+def _scenarios(sheets: _Sheets, scenarios: Mapping[str, Point]) -> None:
+    sheets.table("Scenario results", summaries.side_by_side(scenarios))
     plans = {
         name: point.result.evaluation for name, point in scenarios.items() if point.result and point.result.evaluation
     }
+    if (base := next(iter(scenarios.values())).result) and base.plan:
+        kept = {name: kept_in(point.task.case, base.plan) for name, point in scenarios.items()}
+        sheets.table("Scenarios, same plan", summaries.coping(kept))
     if not plans:
         return
     for title, table in (("Scenario blocks", plan_tables.blocks), ("Scenario loads", plan_tables.loads)):
         frames = {name: table(plan) for name, plan in plans.items()}
-        _table(workbook, title, pd.concat(frames, names=["scenario"]).reset_index(level=0))
+        sheets.table(title, pd.concat(frames, names=["scenario"]).reset_index(level=0))
     (first, reference), *others = plans.items()
     rows = [(name, line) for name, plan in others for line in change_list(reference, plan)]
-    _table(workbook, "Scenario changes", keyed(rows, "scenario", "change"), {"change": f"Change against {first}"})
+    sheets.table("Scenario changes", keyed(rows, "scenario", "change"), {"change": f"Change against {first}"})
 
 
-def _formation(workbook: "Workbook", evaluation: Evaluation, number: int, station: str) -> None:
-    """One station's orders, set up to print."""
-    frame = plan_tables.formation(evaluation, station)
+def _formation(sheets: _Sheets, evaluation: Evaluation, number: int, station: str) -> None:
+    """One station's orders."""
+    case, frame = evaluation.case, plan_tables.formation(evaluation, station)
     # The number keeps sheet names apart after Excel's limits on their length and characters.
-    sheet = workbook.add_worksheet(_NOT_IN_SHEET_NAMES.sub("_", f"F{number} {station}")[:31].rstrip())
-    write_cell(sheet, 0, 0, f"Formation sheet: {station}", workbook.add_format({"bold": True, "font_size": 14}))
-    about = f"{evaluation.case.name}; mean cars; trains of {evaluation.case.settings.train_size:g} cars"
-    write_cell(sheet, 1, 0, f"{about}; {sentences.demand_text(evaluation.case)}")
-    header = workbook.add_format(HEADER)
-    for column, (key, width) in enumerate(zip(frame.columns, (22, 10, 12, 12, 80), strict=True)):
-        style = workbook.add_format(
-            {"text_wrap": True, "valign": "top", "bottom": 4, "num_format": _number_format(HEADINGS[key])}
-        )
-        sheet.set_column(column, column, width)
-        write_cell(sheet, 3, column, HEADINGS[key].text, header)
-        for row, cell in enumerate(frame[key], start=4):
-            write_cell(sheet, row, column, cell[:LONGEST_CELL] if isinstance(cell, str) else cell, style)
-    sheet.set_row(0, 24)
-    sheet.set_row(3, 32)
-    for row, destinations in enumerate(frame.iloc[:, -1], start=4):
-        sheet.set_row(row, min(409, 15 * math.ceil(len(destinations) / 80) + 3))
-    sheet.freeze_panes(4, 0)
-    sheet.set_paper(A4)
-    sheet.set_landscape()
-    sheet.fit_to_pages(1, 0)
-    sheet.repeat_rows(3)
-    sheet.print_area(0, 0, 3 + len(frame), 4)
-    sheet.set_footer("&L&A&RPage &P of &N")
+    name = _NOT_IN_SHEET_NAMES.sub("_", f"F{number} {station}")[:31].rstrip()
+    sheet = sheets.write(name, frame if len(frame) else keyed([_NO_BLOCKS], "note"), top=3)
+    about = f"Mean cars; trains of {case.settings.train_size:g} cars; {sentences.demand_text(case)}"
+    write_cell(sheet, 0, 0, f"Formation sheet: {station}", sheets.workbook.add_format({"bold": True, "indent": 1}))
+    write_cell(sheet, 1, 0, about, sheets.workbook.add_format({"indent": 1}))

@@ -1,18 +1,18 @@
 """Pictures of several plans."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
 
-from tfp_core import Evaluation
 from tfp_core.analysis import Point, shown_rate
-from tfp_core.model import Model
-from tfp_core.report import MODEL_NAMES
-from tfp_ui.charts.style import BLUE, COST_AXIS, GREY, MODEL_COLOURS, MODEL_SYMBOLS, RATE_AXIS, VERMILION, figure
+from tfp_core.report import MODEL_NAMES, percent, pictures
+from tfp_ui.charts.style import BLUE, COST_AXIS, GREY, MODEL_COLOURS, MODEL_SYMBOLS, RATE_AXIS, figure
 
 _HOVER = "%{y:,.1f} car-hours/day<br>holds on %{x:.1f}% of days"
+# In pixels: the smallest plot that labels are arranged for, how far they may stand from their points, and their size.
+_LEAST_PLOT, _DISTANCES, _LETTERS = np.array([760.0, 290.0]), (8, 26, 48), 13
 
 
 def _percent(point: Point) -> float | None:
@@ -25,11 +25,12 @@ def _marker(model: str, size: int) -> dict[str, object]:
 
 
 def _rate_axis(points: Sequence[Point]) -> dict[str, Any]:
+    held_out = any(point.task.case.active_history for point in points)
     in_sample = any(point.cost is not None and point.satisfying_rate is None for point in points)
     return (
         RATE_AXIS | {"title": "Rate on the days that the solver saw (%), not a forecast"}
         if in_sample
-        else dict(RATE_AXIS)
+        else RATE_AXIS | {"title": f"Satisfying rate (% of {'held-out ' * held_out}days)"}
     )
 
 
@@ -40,99 +41,64 @@ def _cost_axis(points: Sequence[Point]) -> dict[str, Any]:
     return COST_AXIS | {"range": [min(costs) - margin, max(costs) + margin]}
 
 
-def at_one_point(points: Sequence[Point]) -> go.Figure:
-    """The paper's Table 12."""
-    marks = [
-        go.Scatter(
-            x=[_percent(p)],
-            y=[p.cost],
-            name=MODEL_NAMES[p.task.model],
-            mode="markers",
-            hovertemplate=_HOVER,
-            marker=_marker(p.task.model, 20 if p.task.model == "omad" else 15),
-        )
-        for p in points
-        if p.cost is not None
-    ]
-    return figure(marks, 300, xaxis=_rate_axis(points), yaxis=_cost_axis(points), showlegend=True)
-
-
-def across_ranges(points: Sequence[Point], chosen: float, cost: bool) -> go.Figure:
-    """The paper's Table 13: the cost, or else the satisfying rate, at each fluctuation range."""
-    lines = []
-    for model in dict.fromkeys(point.task.model for point in points):
-        own = sorted((p for p in points if p.task.model == model), key=lambda p: p.task.case.settings.fluctuation)
-        ranges = [100 * p.task.case.settings.fluctuation for p in own]
-        values = [p.cost if cost else _percent(p) for p in own]
-        hover = "±%{x:g}%: %{y:,.1f}" + (" car-hours/day" if cost else "% of days")
-        lines.append(
-            go.Scatter(
-                x=ranges,
-                y=values,
-                name=MODEL_NAMES[model],
-                mode="lines+markers",
-                marker=_marker(model, 8),
-                hovertemplate=hover,
-            )
-        )
-    ranges_axis = {
-        "title": "Fluctuation",
-        "tickprefix": "±",
-        "ticksuffix": "%",
-        "range": [-2, max(52, 100 * chosen + 2)],
-    }
-    result = figure(lines, 300, xaxis=ranges_axis, yaxis=_cost_axis(points) if cost else RATE_AXIS, showlegend=True)
-    for point in points:
-        if point.cost is None and point.task.model != "omad":
-            x = 100 * point.task.case.settings.fluctuation
-            result.add_annotation(
-                x=x, y=0.5, yref="paper", text="no plan", textangle=-90, showarrow=False, font={"color": VERMILION}
-            )
-    return result.add_vline(100 * chosen, line={"color": GREY, "dash": "dot"})
-
-
 def trails(points: Sequence[Point], chosen: float) -> go.Figure:
     """The paper's Table 13 as each model's path through cost and satisfying rate. The chosen range is drawn large."""
-    lines = []
+    lines, labels = [], []
     for model in dict.fromkeys(point.task.model for point in points):
         own = [point for point in points if point.task.model == model and point.cost is not None]
-        ranges = [point.task.case.settings.fluctuation for point in own]
-        names = [f"±{100 * fluctuation:g}%" for fluctuation in ranges]
+        leading = [point.fluctuation in (None, chosen) for point in own]
+        ranges = ["" if point.fluctuation is None else f"±{100 * point.fluctuation:g}%" for point in own]
+        names = [f"{MODEL_NAMES[model]} {text}".strip() for text in ranges]
         lines.append(
             go.Scatter(
                 x=[_percent(point) for point in own],
                 y=[point.cost for point in own],
-                name=MODEL_NAMES[model],
-                mode="lines+markers+text",
-                text=[name if f in (chosen, ranges[-1]) else "" for name, f in zip(names, ranges, strict=True)],
-                textposition="top left",
+                mode="lines+markers",
                 hovertext=names,
-                hovertemplate="%{hovertext}: " + _HOVER,
-                line={"width": 1},
-                marker=_marker(model, 7) | {"size": [15 if f == chosen else 7 for f in ranges], "opacity": 1},
+                hovertemplate="%{hovertext}: " + _HOVER + "<extra></extra>",
+                line={"width": 1.5},
+                marker=_marker(model, 8) | {"size": [16 if large else 8 for large in leading], "opacity": 1},
+                cliponaxis=False,
             )
         )
-    return figure(lines, 300, xaxis=RATE_AXIS, yaxis=_cost_axis(points), showlegend=True)
+        named = [large or (not n and not any(leading)) for n, large in enumerate(leading)]
+        labels += [
+            _Label(point, name if in_full else text, in_full)
+            for point, name, text, in_full in zip(own, names, ranges, named, strict=True)
+        ]
+    return _labelled(figure(lines, 390, xaxis=_rate_axis(points), yaxis=_cost_axis(points), showlegend=False), labels)
 
 
-def daily_costs(plans: Mapping[Model, Evaluation]) -> go.Figure:
-    """By model."""
-    edges = np.histogram_bin_edges(np.concatenate([plan.daily_costs for plan in plans.values()]), 40)
-    curves = [
-        go.Scatter(
-            x=(edges[1:] + edges[:-1]) / 2,
-            y=100 * np.histogram(plan.daily_costs, edges)[0] / len(plan.daily_costs),
-            name=MODEL_NAMES[model],
-            mode="lines",
-            fill="tozeroy",
-            line={"color": MODEL_COLOURS[model], "shape": "hvh"},
-            hovertemplate="about %{x:,.0f} car-hours on %{y:.1f}% of days",
-        )
-        for model, plan in plans.items()
-    ]
-    return figure(
-        curves, 300, xaxis=COST_AXIS | {"title": "Cost of one day (car-hours)"}, yaxis={"title": "Share of days (%)"}
-    )
+class _Label(NamedTuple):
+    point: Point
+    text: str
+    leading: bool
+
+
+def _labelled(chart: go.Figure, labels: list[_Label]) -> go.Figure:
+    """Each label stands clear of the others and of the points, further off on a leader line if it must."""
+    ranges = np.array([chart.layout.xaxis.range, chart.layout.yaxis.range]).T
+    values = np.array([(_percent(label.point) or 0, label.point.cost) for label in labels]).reshape(-1, 2)
+    places, space = (values - ranges[0]) / (ranges[1] - ranges[0]) * _LEAST_PLOT, pictures.Space(_LEAST_PLOT)
+    space.block(places, np.full(2, 2 * _DISTANCES[0]))
+    for n in sorted(range(len(labels)), key=lambda n: not labels[n].leading):
+        point, text, leading = labels[n]
+        size = pictures.text_size([text], _LETTERS)
+        choices = np.vstack([pictures.around(places[n], distance, size) for distance in _DISTANCES])
+        if spot := space.claim(choices * [1, 1, 1, 1 if leading else -1], size):
+            colour, far = MODEL_COLOURS[point.task.model], (np.abs(spot.offset) - size / 2).max() > _DISTANCES[1]
+            chart.add_annotation(
+                x=values[n, 0],
+                y=values[n, 1],
+                text=f"<b>{text}</b>" if leading else text,
+                font={"color": colour, "size": _LETTERS},
+                ax=spot.offset[0],
+                ay=-spot.offset[1],
+                arrowcolor=colour if far else "rgba(0, 0, 0, 0)",
+                arrowwidth=0.7,
+                borderpad=0,
+            )
+    return chart
 
 
 def frontier(points: Sequence[Point], marked: int) -> go.Figure:
@@ -147,44 +113,40 @@ def frontier(points: Sequence[Point], marked: int) -> go.Figure:
         hoverinfo="skip",
         showlegend=False,
     )
-    groups = [("Joint, other targets", [e for e in placed if e[0] >= marked], _marker("joint", 11) | {"opacity": 0.6})]
-    sizes = {"omad": 20, "omdd": 20, "joint": 13}
-    for i, point in sorted(entry for entry in placed if entry[0] < marked):
-        model = point.task.model
-        name = MODEL_NAMES[model] + (f", target {100 * point.task.case.settings.target:g}%" if model == "joint" else "")
-        groups.append((name, [(i, point)], _marker(model, sizes[model])))
-    marks = [
-        go.Scatter(
-            x=[_percent(p) for _, p in members],
-            y=[p.cost for _, p in members],
-            customdata=[[i] for i, _ in members],
-            name=name,
-            mode="markers",
-            marker=marker,
-            hovertemplate=_HOVER + "<br>Click to open this plan",
-        )
-        for name, members, marker in groups
+    marks = go.Scatter(
+        x=[_percent(point) for _, point in placed],
+        y=[point.cost for _, point in placed],
+        customdata=[[i] for i, _ in placed],
+        mode="markers",
+        marker={
+            "color": [MODEL_COLOURS[point.task.model] for _, point in placed],
+            "symbol": [MODEL_SYMBOLS[point.task.model] for _, point in placed],
+            "size": [16 if i < marked else 11 for i, _ in placed],
+        },
+        hovertemplate=_HOVER + "<br>Click to open this plan<extra></extra>",
+    )
+    labels = [
+        _Label(point, MODEL_NAMES[point.task.model] if i < marked else percent(shown_rate(point) or 0), i < marked)
+        for i, point in placed
     ]
+    axes = {"xaxis": _rate_axis(points), "yaxis": _cost_axis(points)}
+    return _labelled(
+        figure([line, marks], 390, **axes, dragmode=False, clickmode="event+select", showlegend=False), labels
+    )
+
+
+def saving_by_changes(savings: Mapping[str, float]) -> go.Figure:
+    """A bar for each number of changes that was solved, and nothing between them."""
+    bars = go.Bar(
+        x=list(savings),
+        y=list(savings.values()),
+        marker_color=BLUE,
+        texttemplate="%{y:,.1f}",
+        textposition="outside",
+        cliponaxis=False,
+        hoverinfo="skip",
+    )
+    counted = {"title": "Changes allowed (blocks opened plus blocks closed)", "type": "category"}
     return figure(
-        [line, *marks],
-        360,
-        xaxis=_rate_axis(points),
-        yaxis=_cost_axis(points),
-        dragmode=False,
-        clickmode="event+select",
+        [bars], 300, xaxis=counted, yaxis={"title": "Saving (car-hours/day)", "rangemode": "tozero"}, bargap=0.5
     )
-
-
-def saving_by_changes(changes: Sequence[int], savings: Sequence[float]) -> go.Figure:
-    steps = go.Scatter(
-        x=list(changes),
-        y=list(savings),
-        mode="lines+markers",
-        line={"color": BLUE, "shape": "hv"},
-        hovertemplate="%{x} changes save %{y:,.1f} car-hours/day<extra></extra>",
-    )
-    counted = {
-        "title": "Changes (blocks opened plus blocks closed)",
-        "dtick": 1 if max(changes, default=0) <= 16 else None,
-    }
-    return figure([steps], 300, xaxis=counted, yaxis={"title": "Saving (car-hours/day)", "rangemode": "tozero"})

@@ -7,20 +7,19 @@ import plotly.graph_objects as go
 from tfp_core import Evaluation
 from tfp_core.analysis import tightest
 from tfp_core.report import plan_tables, sentences
-from tfp_ui.charts.style import BLUE, GREY, ORANGE, SKY, VERMILION, figure
+from tfp_ui.charts.style import BLUE, GREY, SKY, VERMILION, figure
 from tfp_ui.text import label
 
 
 def station_loads(evaluation: Evaluation, most: int = 20) -> go.Figure:
     """Mean loads as a share of their limits, the tightest station first, each with its chance of overload."""
     traffic, order = evaluation.traffic, tightest(evaluation, most)
-    outcome = evaluation.reliability or evaluation.seen_reliability
-    assert outcome is not None
+    outcome = evaluation.outcome
     limits = traffic.limits
     loads = np.where(limits.by_block, traffic.tracks_needed[limits.station], traffic.loads)
     allowed = np.where(limits.by_block, evaluation.case.network.column("tracks")[limits.station], limits.allowed)
     names = [label(evaluation.case.stations[k]) for k in order]
-    kinds = (("Sorting", BLUE, limits.of("classification")[order]), ("Tracks", ORANGE, limits.of("tracks")[order]))
+    kinds = (("Sorting", BLUE, limits.of("classification")[order]), ("Tracks", SKY, limits.of("tracks")[order]))
     bars = [
         go.Bar(
             x=names,
@@ -41,7 +40,7 @@ def station_loads(evaluation: Evaluation, most: int = 20) -> go.Figure:
         for k in order
     ]
     ticks = [f"{name}<br>{chance}" for name, chance in zip(names, chances, strict=True)]
-    days = sentences.DAYS_OF[outcome.basis]
+    days = sentences.days_text(evaluation)
     stations = {
         "type": "category",
         "tickvals": names,
@@ -50,12 +49,6 @@ def station_loads(evaluation: Evaluation, most: int = 20) -> go.Figure:
     }
     result = figure(bars, xaxis=stations, yaxis={"title": "Mean load (% of limit)"})
     return result.add_hline(100, line={"color": VERMILION, "dash": "dash"})
-
-
-def cost_parts(evaluation: Evaluation) -> go.Figure:
-    names, costs = [part.capitalize() for part in evaluation.cost_parts], list(evaluation.cost_parts.values())
-    bars = go.Bar(x=costs, y=names, orientation="h", marker_color=BLUE, texttemplate="%{x:,.1f}", hoverinfo="skip")
-    return figure([bars], 220, xaxis={"title": "car-hours/day", "tickformat": ",.0f"}, yaxis={"autorange": "reversed"})
 
 
 def calendar(evaluation: Evaluation) -> go.Figure:
@@ -69,7 +62,7 @@ def calendar(evaluation: Evaluation) -> go.Figure:
         x, y = dates - pd.to_timedelta(dates.dt.weekday, unit="D"), dates.dt.strftime("%a")
         rows = pd.date_range("2024-01-01", periods=7).strftime("%a").tolist()
     kinds = (
-        (False, "seen", "#D9DEE3", "square"),
+        (False, "seen", "rgba(138, 146, 155, 0.3)", "square"),
         (False, "held_out", SKY, "square"),
         (True, "seen", GREY, "x"),
         (True, "held_out", VERMILION, "x"),

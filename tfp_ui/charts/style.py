@@ -1,22 +1,22 @@
-"""Colours (Okabe and Ito's, which colour-blind readers can tell apart) and the layout that all charts share."""
+"""Colours and the layout that all charts share. The colours are near Okabe and Ito's, and suit light and dark."""
 
 from typing import Any
 
 import plotly.graph_objects as go
 
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY = (
-    "#0072B2",
+    "#2B83C6",
     "#E69F00",
     "#009E73",
     "#D55E00",
-    "#CC79A7",
+    "#B5609A",
     "#56B4E9",
     "#8A929B",
 )
-MODEL_COLOURS = {"omad": ORANGE, "omdd": BLUE, "joint": GREEN}
+MODEL_COLOURS = {"omad": PURPLE, "omdd": BLUE, "joint": GREEN}
 MODEL_SYMBOLS = {"omad": "square", "omdd": "circle", "joint": "diamond"}
 COST_AXIS = {"title": "Cost (car-hours/day)", "tickformat": ",.0f"}
-RATE_AXIS = {"title": "Satisfying rate (% of days)", "range": [-3, 104]}
+RATE_AXIS = {"title": "Satisfying rate (% of days)", "range": [-3, 108]}
 
 
 def figure(traces: list[Any], height: int = 330, **layout: Any) -> go.Figure:

@@ -1,6 +1,7 @@
 """The Cases page: starting a case, the library, and the open case's versions."""
 
 from datetime import datetime
+from typing import Literal
 
 import streamlit as st
 
@@ -8,7 +9,7 @@ from tfp_core import load_case
 from tfp_core.io import Entry, read_study, samples, template
 from tfp_core.model import Study, Tables, account, fold, tidy
 from tfp_core.report import keyed
-from tfp_ui import keeping, session, shell, widgets
+from tfp_ui import keeping, session, widgets
 from tfp_ui.answers import OF_DEMAND
 from tfp_ui.text import plain
 from tfp_ui.uploads import upload
@@ -24,14 +25,11 @@ MOST_LISTED = 8
 
 
 def starting() -> None:
-    if page := st.session_state.pop("go to", None):
-        shell.go_to(page)
     own, sample = st.columns([3, 2], border=True)
     with own:
         st.markdown("**Your own railway**")
         with st.container(horizontal=True, vertical_alignment="center"):
-            blank = Study(None, Tables(settings={"train_size": 50}))
-            st.button("Start a blank case", type="primary", on_click=_add, args=(blank, "Network"))
+            blank_button("primary")
             widgets.download("Excel template", template, "case_template.xlsx")
             about = "With stations that are no yards, line capacities, aliases, commodities and tonnes."
             widgets.download("Whole-railway template", lambda: template(True), "railway_template.xlsx", help=about)
@@ -53,14 +51,19 @@ def starting() -> None:
     )
 
 
+def blank_button(kind: Literal["primary", "secondary"]) -> None:
+    blank = Study(None, Tables(settings={"train_size": 50}))
+    st.button("Start a blank case", type=kind, on_click=_add, args=(blank, "Network"))
+
+
 def _add(study: Study, page: str = "Overview") -> None:
     session.add(study)
-    st.session_state["go to"] = page
+    session.show(page)
 
 
 def _open_sample(name: str) -> None:
     session.add(Study(load_case(name))).solve("Solving OMAD", "omad")
-    st.session_state["go to"] = "Overview"
+    session.show("Overview")
 
 
 def _preview(study: Study) -> None:
@@ -88,7 +91,7 @@ def library(work: Workspace) -> None:
         found = [entry for entry in kept if fold(wanted) in fold(entry.name)]
         _entries(found[:MOST_LISTED], work)
         if older := found[MOST_LISTED:]:
-            widgets.fold(f"{len(older):,} older", lambda: _entries(older, work), "older cases")
+            widgets.folded(f"{len(older):,} older", lambda: _entries(older, work), "older cases")
         if deleted := [entry for entry in entries if entry.deleted]:
             with st.expander("Deleted cases", expanded="just deleted" in st.session_state):
                 _entries(deleted, work)
@@ -118,7 +121,7 @@ def _entry(entry: Entry, work: Workspace) -> None:
 def _open(case: str) -> None:
     if work := session.find(case):
         session.switch(work)
-        st.session_state["go to"] = "Overview"
+        session.show("Overview")
 
 
 def _copy(case: str) -> None:

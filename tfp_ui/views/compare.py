@@ -1,44 +1,52 @@
 """The Compare page: OMAD against OMDD, at one fluctuation range and across them."""
 
+from functools import partial
+
 import streamlit as st
 
-from tfp_core import Case
+from tfp_core import Case, Evaluation
 from tfp_core.analysis import Point, Task, is_instant, range_tasks
 from tfp_core.model import Model
-from tfp_core.report import sentences, summaries
-from tfp_ui import widgets
+from tfp_core.report import Verdict, sentences, summaries, verdict_on
+from tfp_ui import session, widgets
 from tfp_ui.charts import comparing
 from tfp_ui.effort import counted
 from tfp_ui.text import plain
-from tfp_ui.views import changes, figures, frontier, ranking, solving
+from tfp_ui.views import changes, figures, frontier, ranking, remedies, solving
+from tfp_ui.views.remedies import Remedy
 from tfp_ui.workspace import Workspace
 
 MODELS: tuple[Model, ...] = ("omad", "omdd")
+RANGES = (0.1, 0.2, 0.3, 0.4, 0.5)
+
+
+def _tasks(case: Case) -> tuple[list[Task], list[Task], bool]:
+    """At the case's own demand, and across the ranges; and whether they solve in an instant."""
+    ranges = sorted({*RANGES, case.settings.fluctuation})
+    across = [] if case.active_history else range_tasks(counted(case), ranges, MODELS)
+    return range_tasks(counted(case), None, (*MODELS, "joint")), across, is_instant(case)
 
 
 def comparison(work: Workspace, case: Case) -> None:
-    if case.active_history:
-        st.info(
-            "Demand comes from the history, so the plans are compared on its days. "
-            "To use the slider, switch the history off on the Demand page."
-        )
-    else:
-        widgets.fluctuation_slider(work)
-    instant = is_instant(case)
-    steps = [step / 100 for step in range(0, 51, 5 if instant else 10)]
-    here = range_tasks(counted(case), None, MODELS)
-    ranges = sorted({*steps, case.settings.fluctuation})
-    across = [] if case.active_history else range_tasks(counted(case), ranges, MODELS)
-    _solve_missing(work, case, instant, [*here, *across])
-    related = [*here, *across, *range_tasks(counted(case), None, ("joint",)), *solving.frontier_tasks(work, case)]
+    (*here, joint), across, instant = work.known.cached(("comparing", case), lambda: _tasks(case))
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        if case.active_history:
+            st.caption(
+                "The plans are compared on the days of the history. For the slider, switch that off under Demand."
+            )
+        else:
+            widgets.fluctuation_slider(work)
+        _solve_missing(work, case, instant, [*here, *across])
+    related = [*here, *across, joint, *solving.frontier_tasks(work, case)]
     points = [point for point in work.known.points(related)[: len(here)] if point]
-    _verdict(work, points)
-    figures.better_plans(work, (*MODELS, "joint"), in_use_here=True)
+    with st.container(gap="xsmall"):
+        points = _verdict(work, case, points, instant)
+        figures.better_plans(work, (*MODELS, "joint"), in_use_here=True)
     widgets.tabs(
         "compare tabs",
         {
-            "OMAD against OMDD": lambda: _charts(work, case, points, across),
-            "Blocks that differ": lambda: _differences(points),
+            "OMAD against OMDD": lambda: _chart(work, case, points, across),
+            "Blocks that differ": lambda: _differences(work, points),
             "Frontier": lambda: frontier.frontier(work, case, instant),
             "Re-planning each day": lambda: ranking.ranking(work, case, instant),
         },
@@ -50,70 +58,86 @@ def _solve_missing(work: Workspace, case: Case, instant: bool, tasks: list[Task]
     solves = len({task.key for task in tasks if not work.known.pool.settles(task)})
 
     def start(automatic: bool) -> None:
-        work.jobs.start("Comparing", lambda executor: executor.shared(executor.run(tasks, chained=True)), automatic)
+        work.jobs.start(
+            "Comparing", lambda executor: executor.shared(executor.run(tasks, chained=True)), automatic, solves
+        )
 
     if not instant:
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            st.button(
-                f"Compare ({solves} solve{'s' * (solves != 1)})" if solves else "All points are solved",
-                type="primary",
-                on_click=start,
-                args=(False,),
-                disabled=not solves or work.jobs.busy or bool(work.faults),
-            )
-            solving.settings(work)
-    elif solves and st.session_state.get("compared") != case.fingerprint() and not work.jobs.busy:
-        st.session_state["compared"] = case.fingerprint()
+        st.button(
+            f"Compare ({solves} solve{'s' * (solves != 1)})" if solves else "All points are solved",
+            type="primary",
+            help="The average day is the same at every range, so OMAD takes one solve. OMDD takes one for each range.",
+            on_click=start,
+            args=(False,),
+            disabled=not solves or work.jobs.busy or bool(work.faults),
+        )
+        solving.settings(work)
+    elif solves and st.session_state.get("compared") != (work.id, case.fingerprint()) and not work.jobs.busy:
+        st.session_state["compared"] = work.id, case.fingerprint()
         start(True)
     elif solves and not work.jobs.running:
         st.button("Solve the remaining points", on_click=start, args=(True,))
 
 
-def _verdict(work: Workspace, points: list[Point]) -> None:
-    plans = [point.result.evaluation for point in points if point.result and point.result.evaluation]
-    if len(plans) == 2:
-        st.success(f"**OMDD against OMAD:** {plain(sentences.versus(plans[1], plans[0]))}.")
-        if any(point.result and point.result.status != "optimal" for point in points):
-            st.caption(f"How far to trust the difference in cost. {plain(summaries.trust(points[1], points[0]))}")
-    for point in points:
-        if point.cost is None:
-            demand = sentences.demand_text(point.task.case)
-            st.error(
-                f"**{sentences.MODEL_NAMES[point.task.model]} has no plan with {plain(demand)}.** "
-                f"{plain(point.why_no_plan)}"
-            )
+def _plans(points: list[Point]) -> list[Evaluation]:
+    return [point.result.evaluation for point in points if point.result and point.result.evaluation]
+
+
+def _verdict(work: Workspace, case: Case, points: list[Point], instant: bool) -> list[Point]:
+    """Returns the points to show. Where OMDD has no plan, the most reliable plan joins them."""
     if len(points) < 2:
-        st.info(
-            "Solving this point…" if work.jobs.running else "This point has not been solved for the current inputs."
+        said = "Solving this point…" if work.jobs.running else "Press Compare to solve this point."
+        figures.banner(work, "compare", Verdict("caution", "Not compared yet.", said))
+        return points
+    (cheapest, steady), demand = points, sentences.demand_text(case)
+    if cheapest.cost is None:
+        figures.banner(work, "compare", Verdict("problem", "No plan fits even an average day.", cheapest.why_no_plan))
+    elif steady.cost is not None:
+        _against(work, "OMDD against OMAD:", steady, cheapest)
+    elif (reliable := remedies.most_reliable(work, case)) and reliable.cost is not None:
+        _against(work, "The most reliable plan found, against OMAD:", reliable, cheapest)
+        st.caption(plain(f"OMDD has no plan with {demand}. {steady.why_no_plan}"))
+        return [*points, reliable]
+    else:
+        remedy = Remedy("Find the most reliable plan", partial(remedies.find_most_reliable, work, case))
+        figures.banner(
+            work, "compare", Verdict("caution", f"OMDD has no plan with {demand}.", steady.why_no_plan), remedy
         )
+        if instant and not work.jobs.running and st.session_state.get("sought") != (work.id, case.fingerprint()):
+            st.session_state["sought"] = work.id, case.fingerprint()
+            remedies.find_most_reliable(work, case, automatic=True)
+    return points
 
 
-def _charts(work: Workspace, case: Case, points: list[Point], across: list[Task]) -> None:
-    plans = {p.task.model: p.result.evaluation for p in points if p.result and p.result.evaluation}
+def _against(work: Workspace, title: str, steady: Point, cheapest: Point) -> None:
+    def open_plan() -> None:
+        remedies.use(work, steady)
+        session.show("Plan")
+
+    plan, reference = _plans([steady, cheapest])
+    said = Verdict(verdict_on(plan).tone, title, f"{sentences.versus(plan, reference)}.")
+    figures.banner(work, "compare", said, Remedy("Open this plan", open_plan))
+    if any(point.result and point.result.status != "optimal" for point in (steady, cheapest)):
+        st.caption(f"How far to trust the difference in cost. {plain(summaries.trust(steady, cheapest))}")
+
+
+def _chart(work: Workspace, case: Case, points: list[Point], across: list[Task]) -> None:
     curve = [point for task in across if (point := work.known.point(task))]
-    chosen, demand = case.settings.fluctuation, plain(sentences.demand_text(case))
-    charts = {}
-    if plans:
-        charts[f"Cost against satisfying rate with {demand}"] = comparing.at_one_point(points)
-        charts["How the cost of a day varies"] = comparing.daily_costs(plans)
-    if curve:
-        charts["Satisfying rate across the range"] = comparing.across_ranges(curve, chosen, cost=False)
-        charts["Cost against satisfying rate across the range"] = comparing.trails(curve, chosen)
-        charts["Cost across the range"] = comparing.across_ranges(curve, chosen, cost=True)
-    columns = st.columns(2)
-    for place, (title, figure) in enumerate(charts.items()):
-        with columns[place % 2]:
-            st.markdown(f"**{title}**")
-            widgets.chart(figure, f"comparison {place}")
-    if curve or points:
-        widgets.table(summaries.comparison(curve or points))
-    if result := next((p.result for p in reversed(points) if p.result and p.result.plan), None):
-        solving.export_button(work, result)
+    shown = [*curve, *points[len(MODELS) :]] if across else points
+    if not _plans(shown):
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader("What does a plan that holds cost?", anchor=False)
+        if result := next((p.result for p in reversed(points) if p.result and p.result.plan), None):
+            solving.export_button(work, result)
+    widgets.chart(comparing.trails(shown, case.settings.fluctuation), "comparison")
+    if hopeless := [f"±{100 * p.fluctuation:g}%" for p in curve if p.cost is None and p.fluctuation is not None]:
+        st.caption(f"No OMDD plan was found at {', '.join(dict.fromkeys(hopeless))}.")
+    widgets.folded("The figures", lambda: widgets.table(summaries.comparison(shown)))
 
 
-def _differences(points: list[Point]) -> None:
-    plans = [point.result.evaluation for point in points if point.result and point.result.evaluation]
-    if len(plans) < 2:
+def _differences(work: Workspace, points: list[Point]) -> None:
+    if len(plans := _plans(points)) < 2:
         st.caption("This needs a plan from each model.")
     else:
-        changes.between("models", plans[0], plans[1], ("OMAD", "OMDD"))
+        changes.between(work, "models", plans[0], plans[1], ("OMAD", sentences.MODEL_NAMES[points[-1].task.model]))

@@ -58,7 +58,7 @@ def flows(work: Workspace) -> None:
             shell.link("Plan", "Next: solve")
         if case.flows.any() or not in_rows(work):
             st.caption(f"{case.flows.sum():,.1f} cars a day {'between yards' if case.shipments else 'in all'}.")
-            widgets.fold(
+            widgets.folded(
                 "Where are the heavy flows?", lambda: widgets.chart(heat_map(case.stations, case.flows), "heat map")
             )
 

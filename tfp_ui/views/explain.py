@@ -20,35 +20,12 @@ from tfp_core.analysis import (
 from tfp_core.model import RULES, Pair, Tables, cars_text, route_text, table_of
 from tfp_core.report import keyed, plan_tables, sentences, summaries
 from tfp_ui import widgets
-from tfp_ui.diagram.frame import plan_diagram
 from tfp_ui.effort import counted
 from tfp_ui.text import bullets, plain
 from tfp_ui.workspace import Workspace
 
 
-def diagram(work: Workspace, key: str, evaluation: Evaluation) -> None:
-    names = evaluation.case.stations
-    start_key, end_key = (f"{key} explain {end} {hash(names)}" for end in ("from", "to"))
-
-    def clicked(stations: list[str]) -> None:
-        st.session_state[start_key], st.session_state[end_key] = [*stations, None][:2]
-
-    plan_diagram(f"{key} diagram", evaluation, clicked)
-    st.caption(
-        "Hover over a block for its cars, trains and flows. "
-        "Click a station or a block, or choose below, to have it explained."
-    )
-    with st.container(horizontal=True):
-        start = st.selectbox("Explain station", names, None, key=start_key, placeholder="Choose a station", width=220)
-        end = st.selectbox("or its block to", names, None, key=end_key, placeholder="Running or not", width=220)
-    if start and end and start != end:
-        _block(work, evaluation, (start, end))
-    elif start:
-        _station(evaluation, start)
-
-
-def _station(evaluation: Evaluation, name: str) -> None:
-    widgets.table(plan_tables.loads(evaluation).iloc[[evaluation.case.network.index[name]]])
+def station(evaluation: Evaluation, name: str) -> None:
     st.markdown(plain(f"Blocks made up at {name}"))
     widgets.table(plan_tables.formation(evaluation, name))
     flows = plan_tables.sorted_at(evaluation, name)
@@ -57,21 +34,21 @@ def _station(evaluation: Evaluation, name: str) -> None:
         widgets.table(flows)
 
 
-def _block(work: Workspace, evaluation: Evaluation, pair: Pair) -> None:
+def block(work: Workspace, evaluation: Evaluation, pair: Pair) -> None:
     name = "→".join(pair)
-    block = next((b for b in evaluation.blocks if (b.start, b.end) == pair), None)
-    if block:
-        trains = "" if block.trains is None else f" in {block.trains:.2f} trains"
+    running = next((b for b in evaluation.blocks if (b.start, b.end) == pair), None)
+    if running:
+        trains = "" if running.trains is None else f" in {running.trains:.2f} trains"
         st.markdown(
             plain(
-                f"{name} is a {block.type} train with {cars_text(block.cars)} cars a day{trains}: "
-                f"{plan_tables.flows_text(block)}."
-                + f" It leaves its default path, and runs {route_text(block.detour)}."
-                * bool(block.detour)
+                f"{name} is a {running.type} train with {cars_text(running.cars)} cars a day{trains}: "
+                f"{plan_tables.flows_text(running)}."
+                + f" It leaves its default path, and runs {route_text(running.detour)}."
+                * bool(running.detour)
             )
         )
     try:
-        other = with_block_closed(evaluation, pair) if block else with_block_opened(evaluation, pair)
+        other = with_block_closed(evaluation, pair) if running else with_block_opened(evaluation, pair)
     except InputError as error:
         st.info(plain(f"It cannot be closed. {error}"))
         return
@@ -80,10 +57,10 @@ def _block(work: Workspace, evaluation: Evaluation, pair: Pair) -> None:
         return
     if stranded := sum(p.cars for p in other.uncarried) - sum(p.cars for p in evaluation.uncarried):
         said = f"{cars_text(abs(stranded))} cars a day have no other way by stations that can sort them"
-        st.info(plain(f"{name} cannot just be closed: {said}." if block else f"{name} is needed: {said}."))
+        st.info(plain(f"{name} cannot just be closed: {said}." if running else f"{name} is needed: {said}."))
     else:
-        _effects(evaluation, other, f"{'Closing' if block else 'Opening'} {name}")
-    rule = "ban" if block else "pin"
+        _effects(evaluation, other, f"{'Closing' if running else 'Opening'} {name}")
+    rule = "ban" if running else "pin"
     st.button(f"{rule.capitalize()} this block for the next solve", on_click=_add_rule, args=(work, rule, pair))
 
 
@@ -141,7 +118,7 @@ def relief(work: Workspace, evaluation: Evaluation) -> None:
         return
     if work.better(model):
         st.caption("The savings are measured from the better plan that is offered above.")
-    widgets.differences(keyed(rows))
+    widgets.differences(summaries.with_money(keyed(rows), case, "saves"))
 
 
 def _gain(

@@ -1,97 +1,179 @@
-"""A plan's headline figures, with everything that a reader must know before trusting them."""
+"""A plan's headline: three figures, the verdict, and what to do next."""
 
 from collections.abc import Sequence
 
 import streamlit as st
 
 from tfp_core import Evaluation, InputError, Result
-from tfp_core.model import Model, together
-from tfp_core.report import detours, sentences
+from tfp_core.model import Model
+from tfp_core.report import MODEL_NAMES, Verdict, detours, sentences, verdict_on
+from tfp_core.rules import rules_in_force
 from tfp_ui.text import bullets, plain
-from tfp_ui.views.lines import offer_detours
+from tfp_ui.views import remedies
+from tfp_ui.views.remedies import Remedy
 from tfp_ui.workspace import Workspace
+
+# Notes that are not for small print, by their kind.
+_LOUD = {
+    "places_left_out": "Some cars are left out",
+    "rare_trains": "Some trains seldom leave",
+    "very_rare_trains": "Some trains seldom leave",
+}
+
+
+def banner(work: Workspace, key: str, said: Verdict, remedy: Remedy | None = None) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", key=f"verdict-{said.tone}-{key}"):
+        st.markdown(f"**{plain(said.headline)}** {plain(said.reason)}", width="stretch")
+        if remedy:
+            off = work.jobs.busy or bool(work.faults)
+            st.button(remedy.label, f"remedy {key}", remedy.help, remedy.act, type="primary", disabled=off)
 
 
 def result_figures(work: Workspace, result: Result | None) -> Evaluation | None:
-    """Show a result, or why there is none. Returns its evaluation if there is a plan to look into."""
+    """Show the chosen model's result, or why there is none. Returns its evaluation if there is a plan to look into."""
+    again = remedies.solving_again(work)
     if result is None:
         if not work.jobs.busy:
-            st.info("This model has not been solved for this case yet. Press Solve on the Plan page.")
+            said = Verdict(
+                "caution", f"There is no {MODEL_NAMES[work.model]} plan yet.", sentences.MODEL_MEANINGS[work.model]
+            )
+            banner(work, "unsolved", said, again._replace(label="Find it"))
         return None
     try:
         evaluation = result.evaluation
     except InputError:
-        st.warning("**Stale.** The last plan no longer fits the network's paths. Solve again.")
+        banner(work, "stale", Verdict("caution", "Stale.", "The last plan no longer fits the network's paths."), again)
         return None
+    remedy: Remedy | None = again
     if result.stale:
-        priced = " Below is that old plan, priced on the new inputs." if evaluation else ""
-        st.warning(f"**Stale.** The inputs have changed since the last solve.{priced} Solve again.")
+        priced = " This is the old plan, priced on the new ones." * bool(evaluation)
+        said = Verdict("caution", "Stale.", f"The inputs have changed since the last solve.{priced}")
     elif evaluation is None:
-        st.error(f"**{sentences.status_text(result)}**\n\n{bullets(result.reasons)}")
-        offer_detours(work, result)
+        no_plan(work, result)
+        return None
+    else:
+        said, remedy = _judged(work, result, evaluation)
     if evaluation:
-        plan_figures(evaluation, result)
-        better_plans(work, [result.model])
+        plan_figures(work, "plan", evaluation, result, said, remedy)
+    else:
+        banner(work, "stale", said, remedy)
     return evaluation
+
+
+def no_plan(work: Workspace, result: Result) -> None:
+    first, *others = result.reasons or ("",)
+    said = Verdict("problem", sentences.status_text(result), first)
+    banner(work, "no plan", said, remedies.for_no_plan(work, result))
+    if others:
+        st.markdown(bullets(others))
+
+
+def _judged(work: Workspace, result: Result, evaluation: Evaluation) -> tuple[Verdict, Remedy | None]:
+    """A plan that holds is set against today's, or else against the plan for the average day."""
+    said, cheapest = verdict_on(evaluation), work.result("omad")
+    others = [("today's plan", work.today), ("OMAD", cheapest.evaluation if cheapest and not cheapest.stale else None)]
+    name, other = next(((name, other) for name, other in others if other and other is not evaluation), ("", None))
+    if other:
+        versus = sentences.versus(evaluation, other)
+        against = f"Against {name}: {versus[0].lower()}{versus[1:]}."
+        said = said._replace(reason=against if said.tone == "good" else f"{said.reason} {against}")
+    return said, remedies.for_plan(work, result, said)
 
 
 def better_plans(work: Workspace, models: Sequence[Model], in_use_here: bool = False) -> None:
     """Offer the plans for the case itself that other solves have turned up."""
     for model in models:
-        if not ((better := work.better(model)) and (own := work.result(model))):
-            continue
-        saving = (own.objective or 0) - (better.objective or 0)
-        said = (
-            f"**A better {sentences.MODEL_NAMES[model]} plan for this case was found** by another solve. It saves "
-            f"{saving:,.1f} car-hours a day on yours, from more searching alone."
-        )
-        notice, offer = st.columns([6, 1], vertical_alignment="center")
-        notice.info(said + " The differences here are measured from it." * in_use_here)
-        offer.button("Use this plan", key=f"use better {model}", on_click=work.use, args=(better.solution,))
+        if (better := work.better(model)) and (own := work.result(model)):
+            saving = (own.objective or 0) - (better.objective or 0)
+            label = f"Use a better {MODEL_NAMES[model]} plan, which saves {saving:,.1f} car-hours a day"
+            about = (
+                "Another solve found it, by more searching alone."
+                + " The differences here are measured from it." * in_use_here
+            )
+            st.button(
+                label,
+                f"use better {model}",
+                about,
+                work.use,
+                (better.solution,),
+                type="tertiary",
+                icon=":material/lightbulb:",
+            )
 
 
-def plan_figures(evaluation: Evaluation, result: Result | None = None) -> None:
+def plan_figures(
+    work: Workspace,
+    key: str,
+    evaluation: Evaluation,
+    result: Result | None = None,
+    said: Verdict | None = None,
+    remedy: Remedy | None = None,
+) -> None:
+    """`said` replaces the plan's own verdict. Only the planner's own plan, which has one, offers remedies."""
     rate, stale = evaluation.satisfying_rate, " (stale)" if result and result.stale else ""
-    with st.container(horizontal=True):
-        st.metric(f"Cost, car-hours/day{stale}", f"{evaluation.cost:,.1f}", help="At mean flows.")
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         st.metric(
-            f"Satisfying rate{', held-out days' * bool(evaluation.seen_reliability)}{stale}",
+            f"Car-hours a day{stale}", f"{evaluation.cost:,.1f}", help=sentences.cost_text(evaluation), width="content"
+        )
+        st.metric(
+            f"{'Held-out' if evaluation.seen_reliability else 'Satisfying'} rate{stale}",
             "unknown" if rate is None else sentences.percent(rate),
             help=sentences.RATE_MEANING,
+            width="content",
         )
-        st.metric(
-            "Blocks",
-            f"{evaluation.traffic.runs.sum():,}",
-            help="A block is the cars that travel together from one sorting to the next.",
-        )
-        if seen := evaluation.seen_reliability:
-            st.metric(f"On the solver's own days{stale}", sentences.percent(seen.rate), help="This is not a forecast.")
-        if result and result.model == "omdd":
-            days = f"{100 * evaluation.case.settings.alpha:g}% of days"
-            st.metric(
-                f"G, car-hours/day on {days}",
-                f"{evaluation.cost_quantile:,.0f}",
-                help=f"The daily cost that is not exceeded on {days}. OMDD minimises this.",
-            )
-    status = [sentences.status_text(result)] if result else []
-    lines = sentences.rate_lines(evaluation, bool(result and result.model == "joint"))
-    left_out = sentences.uncarried_text(evaluation)
-    repeating = [sentences.repeat_text(result)] if result and not result.stale else []
-    st.caption(
-        plain(" ".join([*status, *(line for line in lines if line != left_out), sentences.RATE_MEANING, *repeating]))
-    )
-    if left_out:
-        st.warning(plain(f"{left_out} They are listed under Station loads."))
-    if broken := [*evaluation.overloads, *evaluation.broken_rules]:
-        st.error(f"**Even at mean flows, this plan breaks limits or rules.**\n\n{bullets(broken, 12)}")
+        about = "A block is the cars that travel together from one sorting to the next."
+        st.metric("Blocks", f"{evaluation.traffic.runs.sum():,}", help=about, width="content")
+        banner(work, key, said or verdict_on(evaluation), remedy)
+    with st.container(horizontal=True, vertical_alignment="center", key=f"remarks-{key}", gap="medium"):
+        with st.popover(_status(result), type="tertiary", icon=":material/info:"):
+            st.markdown(bullets(_details(evaluation, result), 30))
+        if money := sentences.money_text(evaluation.case, evaluation.cost):
+            st.caption(plain(f"Costs {money}"), width="content")
+        _warnings(work, key, evaluation, own=said is not None and not stale)
+        if result and said and not stale:
+            better_plans(work, [result.model])
 
 
-def notes(evaluation: Evaluation) -> None:
-    """Cars that are left out, and trains that would seldom leave, are not for small print."""
-    loud = [note for note in evaluation.notes if note.kinds & {"places_left_out", "rare_trains"}]
-    for note in loud:
-        st.warning(plain(note))
-    if said := detours.summary(evaluation):
-        st.caption(f"{said} The Load map tab shows them.")
-    if quiet := [note for note in evaluation.notes if note not in loud]:
-        st.caption(plain(together(*quiet)))
+def _status(result: Result | None) -> str:
+    if result is None or result.stale:
+        return "Details"
+    return "Proved optimal" if result.status == "optimal" else "Not proved optimal"
+
+
+def _details(evaluation: Evaluation, result: Result | None) -> list[str]:
+    lines = [sentences.status_text(result)] if result else []
+    lines += [
+        *sentences.rate_lines(evaluation, bool(result and result.model == "joint")),
+        sentences.cost_text(evaluation),
+    ]
+    if result and result.model == "omdd":
+        days = f"{100 * evaluation.case.settings.alpha:g}% of days"
+        lines.append(f"G, the cost not exceeded on {days}, is {evaluation.cost_quantile:,.0f}. OMDD minimises this.")
+    lines += [f"Rule in force: {rule.describe()}." for rule in rules_in_force(evaluation.case)]
+    lines += [*evaluation.notes, detours.summary(evaluation)]
+    return list(filter(None, [*lines, sentences.repeat_text(result) if result and not result.stale else ""]))
+
+
+def _warnings(work: Workspace, key: str, evaluation: Evaluation, own: bool) -> None:
+    found: dict[str, list[str]] = {
+        "Broken on an average day": [*map(str, evaluation.overloads), *evaluation.broken_rules]
+    }
+    found["Some cars are left out"] = list(filter(None, [sentences.uncarried_text(evaluation)]))
+    for note in evaluation.notes:
+        for title in {_LOUD[kind] for kind in note.kinds & set(_LOUD)}:
+            found.setdefault(title, []).append(note)
+    for title, lines in found.items():
+        if lines:
+            with st.popover(f":orange[{title}]", type="tertiary", icon=":material/warning:"):
+                st.markdown(bullets(lines, 12))
+    for note in (note for note in evaluation.notes if note.kind == "pooled_only"):
+        st.button(
+            ":orange[Would not fit whole tracks]" + ": solve so that it does" * own,
+            help=plain(note),
+            on_click=remedies.solve_with,
+            args=(work, work.model, {"track_rule": "whole"}),
+            type="tertiary",
+            icon=":material/warning:",
+            disabled=not own or work.jobs.busy or bool(work.faults),
+            key=f"whole tracks {key}",
+        )

@@ -10,15 +10,11 @@ from tfp_ui import shell, widgets
 from tfp_ui.charts import comparing
 from tfp_ui.effort import counted
 from tfp_ui.text import plain
-from tfp_ui.views import explain, figures, plan, solving
+from tfp_ui.views import figures, remedies, solving
 from tfp_ui.workspace import Workspace
 
 
 def frontier(work: Workspace, case: Case, instant: bool) -> None:
-    st.caption(
-        "The minimum cost found for each satisfying rate. Joint: "
-        f"{sentences.MODEL_MEANINGS['joint'].lower()} Click a point to open its plan."
-    )
     inputs = case.fingerprint()
     points = [point for task in solving.frontier_tasks(work, case) if (point := work.known.point(task))]
 
@@ -29,6 +25,7 @@ def frontier(work: Workspace, case: Case, instant: bool) -> None:
         work.analyse("frontier", "Tracing the frontier", inputs, trace, automatic)
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.subheader("What does each step in reliability cost?", anchor=False)
         widgets.setting(work, "target", width=220)
         if instant and not points and st.session_state.get("traced") != inputs and not work.jobs.busy:
             st.session_state["traced"] = inputs
@@ -52,7 +49,8 @@ def frontier(work: Workspace, case: Case, instant: bool) -> None:
     if clicked and clicked[0] < len(points):
         _opened(work, points[clicked[0]])
     else:
-        widgets.table(summaries.frontier(points))
+        st.caption("Each point is the cheapest plan found for a satisfying rate. Click one to open its plan.")
+        widgets.folded("The figures", lambda: widgets.table(summaries.frontier(points)), "frontier")
 
 
 def _opened(work: Workspace, point: Point) -> None:
@@ -60,15 +58,9 @@ def _opened(work: Workspace, point: Point) -> None:
         return
     result, evaluation = point.result, point.result.evaluation
     st.subheader(f"The {sentences.MODEL_NAMES[result.model]} plan at this point", anchor=False)
-    figures.plan_figures(evaluation, result)
+    figures.plan_figures(work, "point", evaluation, result)
     with st.container(horizontal=True):
         if st.button("Open on the Plan page", type="primary"):
-            work.model = result.model
-            work.set(target=result.case.settings.target)
-            work.use(result.solution)
+            remedies.use(work, point)
             shell.go_to("Plan")
         solving.export_button(work, result, key="export point")
-    widgets.tabs(
-        "point tabs",
-        {"Diagram": lambda: explain.diagram(work, "point", evaluation), "Blocks": lambda: plan.blocks(evaluation)},
-    )

@@ -1,31 +1,45 @@
-"""The Overview page: where the current plan stands."""
+"""The Overview page: the picture, the verdict, and the way in for one's own railway."""
 
 import streamlit as st
 
-from tfp_core.analysis import tightest
-from tfp_core.report import plan_tables, railway_tables, sentences
+from tfp_core import Case, Evaluation
+from tfp_core.io import template
+from tfp_core.report import MODEL_NAMES, pictures, sentences
 from tfp_ui import shell, widgets
+from tfp_ui.charts.maps import network_map
+from tfp_ui.diagram.frame import picture
 from tfp_ui.text import plain
-from tfp_ui.views import figures
+from tfp_ui.views import cases, figures
 from tfp_ui.workspace import Workspace
 
 
-def standing(work: Workspace) -> None:
-    if (case := shell.ready_case(work)) is None:
-        return
+def overview(work: Workspace) -> None:
+    case = shell.ready_case(work)
+    evaluation = figures.result_figures(work, work.result(work.model)) if case else None
+    left, right = st.columns([7, 2])
+    with left:
+        if evaluation:
+            picture("overview", work.known.cached(("overview", evaluation), lambda: _picture(evaluation)))
+        elif case:
+            widgets.chart(network_map(case.railway), "map")
+    with right:
+        if case:
+            with st.container(border=True, gap="xsmall"):
+                st.markdown(f"**{plain(work.tables.name)}**  \n:small[{_size(case)}]")
+                shell.link("Plan", f"Open the {MODEL_NAMES[work.model]} plan")
+                shell.link("Compare", "Compare the models")
+        with st.container(border=True, gap="xsmall"):
+            st.markdown("**Your own railway**  \n:small[It takes three tables: stations, sections and flows.]")
+            shell.link("Cases", "Open your files")
+            cases.blank_button("secondary")
+            widgets.download("Excel template", template, "case_template.xlsx")
+
+
+def _picture(evaluation: Evaluation) -> pictures.Picture:
+    return pictures.load_map(evaluation) if pictures.is_large(evaluation) else pictures.diagram_svg(evaluation)
+
+
+def _size(case: Case) -> str:
     railway = case.railway
-    yards = f" of which {len(case.stations)} are yards" * (not railway.is_yard.all())
-    size = f"{len(railway.names):,} stations{yards}, {railway.section_count:,} sections, {sentences.demand_text(case)}"
-    st.subheader(plain(f"{work.tables.name}: the {sentences.MODEL_NAMES[work.model]} plan"), anchor=False)
-    st.caption(f"{plain(size)}. {sentences.MODEL_NAMES[work.model]}: {sentences.MODEL_MEANINGS[work.model].lower()}")
-    evaluation = figures.result_figures(work, work.result(work.model))
-    if evaluation and (tight := tightest(evaluation, 3)):
-        st.markdown("**The tightest stations**")
-        widgets.table(plan_tables.loads(evaluation).iloc[tight, :6])
-    if evaluation and "full" in (sections := railway_tables.sections(case, evaluation)):
-        st.markdown("**The fullest sections**")
-        widgets.table(sections.head(3))
-    with st.container(horizontal=True):
-        shell.link("Plan", "Solve, and see the plan")
-        shell.link("Compare", "See what a steadier plan costs")
-        shell.link("Cases", "Plan your own railway")
+    stations = f"{len(railway.names):,} stations, " * (not railway.is_yard.all())
+    return plain(f"{stations}{len(case.stations):,} yards, {sentences.demand_text(case)}")

@@ -1,6 +1,7 @@
-"""Looking into one plan: its diagram, blocks, loads, cost and journeys."""
+"""Looking into one plan: its pictures, blocks, loads and journeys."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from tfp_core import Case, Evaluation
 from tfp_core.analysis import tightest
@@ -10,31 +11,28 @@ from tfp_core.report import plan_tables
 from tfp_ui import widgets
 from tfp_ui.charts import plan as charts
 from tfp_ui.text import plain
-from tfp_ui.views import explain, figures, lines, solving
+from tfp_ui.views import drawings, explain, figures, solving
 from tfp_ui.views.traffic import follow_flow
 from tfp_ui.workspace import Workspace
 
 
-def solved_plan(work: Workspace, case: Case) -> None:
-    buttons = solving.controls(work, case)
+def solved_plan(work: Workspace, case: Case, header: DeltaGenerator) -> None:
+    with header:
+        solving.controls(work, case)
     result = work.result(work.model)
-    if (evaluation := figures.result_figures(work, result)) is None or result is None:
+    with st.container(gap="xsmall"):
+        evaluation = figures.result_figures(work, result)
+    if evaluation is None or result is None:
         return
-    with buttons:
+    with header:
         solving.export_button(work, result)
-    figures.notes(evaluation)
-    widgets.tabs(
-        "plan tabs",
-        {
-            "Diagram": lambda: explain.diagram(work, "plan", evaluation),
-            "Load map": lambda: lines.load_map_tab(work, evaluation),
-            "Blocks": lambda: blocks(evaluation),
-            "Station loads": lambda: loads(evaluation),
-            "Cost": lambda: _cost(evaluation),
-            "One flow's journey": lambda: _journeys(work, evaluation),
-            "Relieve": lambda: explain.relief(work, evaluation),
-        },
-    )
+    views = drawings.views(work, "plan", evaluation) | {
+        "Blocks": lambda: blocks(work, evaluation),
+        "Station loads": lambda: loads(evaluation),
+        "One flow's journey": lambda: _journeys(work, evaluation),
+        "Relieve": lambda: explain.relief(work, evaluation),
+    }
+    widgets.tabs(f"plan tabs {work.id}", views)
 
 
 def _journeys(work: Workspace, evaluation: Evaluation) -> None:
@@ -46,19 +44,17 @@ def _journeys(work: Workspace, evaluation: Evaluation) -> None:
     st.caption("Door to door is running, sorting and the mean wait for each train: half the time between two of them.")
 
 
-def blocks(evaluation: Evaluation) -> None:
-    st.caption(
-        "A direct train passes stations without sorting. A district train runs to a neighbour. "
-        "Too few cars for that ride the pickup train, which has no frequency of its own."
-    )
-    widgets.table(plan_tables.blocks(evaluation, most_flows=12), height=460)
+def blocks(work: Workspace, evaluation: Evaluation) -> None:
+    frame = work.known.cached(("blocks", evaluation), lambda: plan_tables.blocks(evaluation, most_flows=12))
+    widgets.long_table(frame, "Filter by yard or train, such as “direct”", ("from", "to", "train"), height=420)
 
 
 def loads(evaluation: Evaluation) -> None:
     if tightest(evaluation, 1):
+        st.subheader("How full is each yard on an average day?", anchor=False)
         widgets.chart(charts.station_loads(evaluation), "station loads")
-    widgets.table(plan_tables.loads(evaluation))
-    st.subheader("Where the plan fails", anchor=False)
+    widgets.long_table(plan_tables.loads(evaluation), "Filter by yard", ("station",))
+    st.subheader("Where does it fail?", anchor=False)
     failures = [frame for on_lines in (False, True) if len(frame := plan_tables.failures(evaluation, on_lines))]
     for frame in failures:
         widgets.table(frame)
@@ -69,18 +65,8 @@ def loads(evaluation: Evaluation) -> None:
         st.caption("No train of the plan takes these cars on by stations that can sort them.")
         widgets.table(plan_tables.uncarried(evaluation))
     if evaluation.case.active_history:
-        st.subheader("When it fails", anchor=False)
+        st.subheader("When does it fail?", anchor=False)
         widgets.chart(charts.calendar(evaluation), "calendar")
-
-
-def _cost(evaluation: Evaluation) -> None:
-    widgets.chart(charts.cost_parts(evaluation), "cost parts")
-    st.caption(
-        "Accumulation is cars waiting for a full train. Reclassification is cars being sorted on their way. "
-        "Pickup is the extra time on the slower pickup trains."
-        + " Detour is the running beyond the default paths."
-        * ("detour" in evaluation.cost_parts)
-    )
 
 
 def _journey(evaluation: Evaluation) -> None:

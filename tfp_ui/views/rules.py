@@ -10,7 +10,6 @@ from tfp_ui import shell, widgets
 from tfp_ui.charts import comparing
 from tfp_ui.effort import counted
 from tfp_ui.grid.tables import table_grid
-from tfp_ui.text import plain
 from tfp_ui.views import changes, figures, solving
 from tfp_ui.views.today import priced_today
 from tfp_ui.workspace import Workspace
@@ -32,17 +31,17 @@ def rules(work: Workspace, case: Case) -> None:
     shell.faults(work)
     if work.faults:
         return
-    buttons = solving.controls(work, case)
+    with (buttons := st.container(horizontal=True, vertical_alignment="center")):
+        solving.controls(work, case)
     result = work.result(work.model)
     evaluation = figures.result_figures(work, result)
     today = priced_today(work, case)
     if case.baseline is None:
         st.caption("Bring in today's plan on the first tab to see the changes that a solve makes to it.")
     if today and evaluation and result and not result.stale:
-        st.success(f"**Against today's plan:** {plain(sentences.versus(evaluation, today))}.")
         with buttons:
             solving.export_button(work, result)
-        changes.between("rules", today, evaluation, ("today's plan", "the new plan"))
+        changes.between(work, "rules", today, evaluation, ("today's plan", "the new plan"))
 
 
 def savings(work: Workspace, case: Case) -> None:
@@ -75,10 +74,10 @@ def savings(work: Workspace, case: Case) -> None:
             )
         )
         figures.better_plans(work, [model])
-        _savings(today, points)
+        _savings(work, today, points)
 
 
-def _savings(today: Evaluation, points: list[Point]) -> None:
+def _savings(work: Workspace, today: Evaluation, points: list[Point]) -> None:
     def name(point: Point) -> str:
         most = point.task.case.settings.max_changes
         return "any number of changes" if most is None else f"at most {most} change{'s' * (most != 1)}"
@@ -88,18 +87,23 @@ def _savings(today: Evaluation, points: list[Point]) -> None:
         st.warning(f"No plan was found that keeps the limits and rules with {hopeless[-1]} to today's plan.")
     if not plans:
         return
-    steps = sorted({(plan.traffic.changes or 0, round(today.cost - plan.cost, 6)) for plan in plans.values()})
-    widgets.chart(
-        comparing.saving_by_changes([count for count, _ in steps], [saving for _, saving in steps]), "savings"
-    )
-    if any(saving < 0 for _, saving in steps):
+    allowed = {name(p): p.task.case.settings.max_changes for p in points}
+    steps = {
+        f"any ({plan.traffic.changes})" if allowed[title] is None else f"{allowed[title]}": round(
+            today.cost - plan.cost, 6
+        )
+        for title, plan in plans.items()
+    }
+    st.subheader("What does each further change save?", anchor=False)
+    widgets.chart(comparing.saving_by_changes(steps), "savings")
+    if min(steps.values()) < 0:
         st.caption("A saving below zero is the price of keeping a limit or a rule that today's plan breaks.")
     frame = summaries.side_by_side({name(p): p for p in points if p.cost is not None}, "allowed", today)
-    widgets.table(frame)
+    widgets.folded("The figures", lambda: widgets.table(frame))
     if noise := max((search_noise(point.result) for point in points if point.result and point.result.plan), default=0):
         st.caption(
             "Each saving is exact for the plan shown. Not all are proved to be the largest possible, and searching "
             f"alone tends to move one by about {noise:,.0f} car-hours, so a smaller step between two rows means little."
         )
     chosen = st.selectbox("Show the plan with", list(plans), len(plans) - 1, width=220)
-    changes.between("savings", today, plans[chosen], ("today's plan", "the new plan"))
+    changes.between(work, "savings", today, plans[chosen], ("today's plan", "the new plan"))

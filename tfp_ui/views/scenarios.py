@@ -1,10 +1,12 @@
 """The What-if page's scenarios: named variations of the case, solved side by side."""
 
+from functools import partial
+
 import streamlit as st
 
-from tfp_core import Case, InputError
-from tfp_core.analysis import Executor, Task, describe_change, scenario_case, solve_variants
-from tfp_core.model import Change, ChangeKind, Message, Pair, Scenario, fold, scenario_key, tidy
+from tfp_core import Case, Evaluation, InputError
+from tfp_core.analysis import Executor, Task, describe_change, kept_in, scenario_case, solve_variants
+from tfp_core.model import Change, ChangeKind, Message, Pair, Scenario, scenario_key, tidy
 from tfp_core.report import sentences, summaries
 from tfp_ui import widgets
 from tfp_ui.effort import counted
@@ -26,19 +28,45 @@ _KINDS: dict[ChangeKind, tuple[str, str, float]] = {
 def scenarios(work: Workspace, case: Case) -> None:
     _form(work, case)
     tasks = {BASE: Task(counted(case), work.model)}
-    for scenario in work.scenarios:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.button("Remove", key=f"remove {scenario.name}", on_click=work.set_scenario, args=(scenario.name, None))
-            about = ", ".join(map(describe_change, scenario.changes))
-            st.markdown(
-                f"**{plain(scenario.name)}**" + ("" if fold(about) == fold(scenario.name) else f": {plain(about)}")
+    with st.container(horizontal=True):
+        for scenario in work.scenarios:
+            about = f"Remove this scenario: {plain(', '.join(map(describe_change, scenario.changes)))}"
+            st.button(
+                plain(scenario.name),
+                f"remove {scenario.name}",
+                about,
+                work.set_scenario,
+                (scenario.name, None),
+                icon=":material/close:",
+                icon_position="right",
             )
+    for scenario in work.scenarios:
         try:
-            tasks[scenario.name] = Task(scenario_case(counted(case), scenario), work.model)
+            changed = work.known.cached((case, case.name, scenario), partial(scenario_case, counted(case), scenario))
+            tasks[scenario.name] = Task(changed, work.model)
         except InputError as error:
             st.error(bullets(error.faults, 5))
     if len(tasks) > 1:
-        _results(work, tasks)
+        _results(work, tasks, _coping(work, tasks))
+
+
+def _coping(work: Workspace, tasks: dict[str, Task]) -> dict[str, Evaluation]:
+    """Shows the current plan in each scenario, and returns it so. That is empty if there is no such plan."""
+    result, name = work.result(work.model), f"The {sentences.MODEL_NAMES[work.model]} plan"
+    plans = {name: result.plan if result and not result.stale else None, "Today's plan": work.today and work.today.plan}
+    plans = {title: plan for title, plan in plans.items() if plan}
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader("How does the current plan cope, unchanged?", anchor=False, width="content")
+        chosen = st.radio("Plan", list(plans), horizontal=True, label_visibility="collapsed") if plans else None
+    if not (plan := plans.get(chosen or "")):
+        st.caption(f"{name} has not been solved for these inputs. Solving the scenarios does that too.")
+        return {}
+    kept = {
+        title: work.known.cached(("kept", task.case, plan), partial(kept_in, task.case, plan))
+        for title, task in tasks.items()
+    }
+    widgets.table(summaries.coping(kept))
+    return kept
 
 
 def _change(case: Case) -> Change:
@@ -72,11 +100,21 @@ def _change(case: Case) -> Change:
 
 
 def _form(work: Workspace, case: Case) -> None:
-    st.caption("A scenario is this case with some changes. To give one several changes, add each under the same name.")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         change = _change(case)
         suggested = describe_change(change)[0].upper() + describe_change(change)[1:]
-        name = tidy(st.text_input("Scenario name", placeholder=suggested, max_chars=80, width=260)) or suggested
+        name = (
+            tidy(
+                st.text_input(
+                    "Scenario name",
+                    placeholder=suggested,
+                    max_chars=80,
+                    width=260,
+                    help="To give a scenario several changes, add each under the same name.",
+                )
+            )
+            or suggested
+        )
         added = st.button("Add")
     if not added:
         return
@@ -94,7 +132,7 @@ def _form(work: Workspace, case: Case) -> None:
     work.set_scenario(name, scenario)
 
 
-def _results(work: Workspace, tasks: dict[str, Task]) -> None:
+def _results(work: Workspace, tasks: dict[str, Task], kept: dict[str, Evaluation]) -> None:
     model, named = work.model, {scenario.name: scenario for scenario in work.scenarios}
 
     base_task, *variants = tasks.values()
@@ -110,6 +148,7 @@ def _results(work: Workspace, tasks: dict[str, Task]) -> None:
     points = {name: point for name, point in zip(tasks, known, strict=True) if point}
     unsettled = [name for name, task in tasks.items() if not work.known.pool.settles(task)]
     with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader("What would re-planning gain?", anchor=False, width="content")
         st.button(
             f"Solve the scenarios with {sentences.MODEL_NAMES[model]}",
             type="primary",
@@ -128,7 +167,7 @@ def _results(work: Workspace, tasks: dict[str, Task]) -> None:
     if base is None or len(points) < 2:
         return
     figures.better_plans(work, [model], in_use_here=True)
-    widgets.differences(summaries.side_by_side(points))
+    widgets.differences(summaries.replanning(points, kept) if kept else summaries.side_by_side(points))
     if any(change.kind == "close_section" for scenario in work.scenarios for change in scenario.changes):
         st.caption(
             "Where a section is closed, the difference includes the extra running of all traffic, planned or not."
@@ -140,5 +179,7 @@ def _results(work: Workspace, tasks: dict[str, Task]) -> None:
         name: p.result.evaluation for name, p in points.items() if name != BASE and p.result and p.result.evaluation
     }
     if base.evaluation and plans:
-        chosen = st.selectbox("Show what changes in", list(plans), width=320)
-        changes.between("scenario", base.evaluation, plans[chosen], ("the case as it is", "the scenario"))
+        chosen = st.selectbox("Show the changes that re-planning makes in", list(plans), width=380)
+        changes.between(
+            work, "scenario", kept.get(chosen, base.evaluation), plans[chosen], ("the current plan", "the new plan")
+        )

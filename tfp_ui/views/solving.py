@@ -3,66 +3,60 @@
 from collections.abc import Mapping
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from tfp_core import Case, Comparison, Evaluation, Result
 from tfp_core.analysis import FLUCTUATIONS, Executor, Point, Task, is_instant, range_tasks
-from tfp_core.model import MODELS, SETTINGS
-from tfp_core.report import MODEL_MEANINGS, MODEL_NAMES, workbook_bytes
-from tfp_core.rules import rules_in_force
+from tfp_core.model import MODELS
+from tfp_core.report import MODEL_MEANINGS, plan_book_bytes, workbook_bytes
 from tfp_ui import widgets
 from tfp_ui.effort import counted
-from tfp_ui.text import file_name, plain
+from tfp_ui.text import file_name
+from tfp_ui.views import remedies
 from tfp_ui.workspace import Workspace
 
-_TITLES = {"omad": "OMAD: average day", "omdd": "OMDD: each station holds", "joint": "Joint: whole network holds"}
-_EXPLAINED = {
-    "omad": "",
-    "omdd": " β is the share of days on which a station's tracks must be enough, γ the same for its sorting, "
-    "and α the share of days on which the cost stays below G.",
-    "joint": "",
-}
+_TITLES = {"omad": "OMAD: average day", "omdd": "OMDD: each yard", "joint": "Joint: whole network"}
 
 
-def controls(work: Workspace, case: Case) -> DeltaGenerator:
-    """The model, its own settings, and Solve. Returns the row of buttons, for the page to add to."""
-    model = work.model
-    with (buttons := st.container(horizontal=True, vertical_alignment="center")):
-        binding = widgets.bound("model", model, lambda new: setattr(work, "model", new))
-        st.radio(
-            "Model", MODELS, format_func=_TITLES.__getitem__, horizontal=True, label_visibility="collapsed", **binding
-        )
-        st.button(
-            "Solve",
-            type="primary",
-            icon=":material/play_arrow:",
-            disabled=work.jobs.busy or bool(work.faults),
-            on_click=lambda: work.solve(f"Solving {MODEL_NAMES[work.model]}", work.model),
-        )
-        settings(work)
-    if model != "omad":
+def controls(work: Workspace, case: Case) -> None:
+    """The model, Solve, and the settings, for a row."""
+    st.segmented_control(
+        "Model",
+        MODELS,
+        format_func=_TITLES.__getitem__,
+        required=True,
+        label_visibility="collapsed",
+        **widgets.bound("model", work.model, lambda new: setattr(work, "model", new)),
+    )
+    st.button(
+        "Solve",
+        type="primary",
+        icon=":material/play_arrow:",
+        help=MODEL_MEANINGS[work.model],
+        disabled=work.jobs.busy or bool(work.faults),
+        on_click=lambda: remedies.solve_with(work, work.model),
+    )
+    settings(work, case)
+
+
+def settings(work: Workspace, case: Case | None = None) -> None:
+    """With a case, also those of the chosen model."""
+
+    def row(*names: str) -> None:
         with st.container(horizontal=True):
-            if not case.active_history:
-                widgets.setting(work, "fluctuation", width=190)
-            for column in SETTINGS:
-                if column.topic == "reliability" and model in column.models:
-                    widgets.setting(work, column.name, width=210)
-    st.caption(MODEL_MEANINGS[model] + _EXPLAINED[model] + plain(_rules_in_force(case)))
-    return buttons
+            for name in names:
+                widgets.setting(work, name, width=185)
 
-
-def settings(work: Workspace) -> None:
-    with st.popover("Settings"):
+    with (box := st.popover("Settings", key="settings", on_change="rerun")):
+        if not box.open:
+            return
+        if case:
+            row(*["fluctuation"] * (not case.active_history), "target")
+            if work.model == "omdd":
+                row("alpha", "beta", "gamma")
         widgets.effort_choice(work)
-        with st.container(horizontal=True):
-            for name in ("time_limit", "seed", "workers"):
-                widgets.setting(work, name, width=140)
+        row("time_limit", "seed", "workers")
+        row("car_hour_price", "currency")
         widgets.setting(work, "track_rule")
-
-
-def _rules_in_force(case: Case) -> str:
-    rules = [rule.describe() for rule in rules_in_force(case)]
-    return f" Rules in force: {', '.join(rules)}." if rules else ""
 
 
 def known_comparison(work: Workspace, case: Case) -> Comparison:
@@ -103,3 +97,13 @@ def export_button(
         "_scenarios.xlsx" if scenarios else f"_{subject.model}.xlsx" if isinstance(subject, Result) else "_plan.xlsx"
     )
     widgets.download("Export to Excel", make, file_name(subject.case.name, ending), disabled=stale, help=about, key=key)
+    if not scenarios:
+        about = (
+            "Solve again first."
+            if stale
+            else "One page to print: the verdict, pictures, risks, and a sheet for each yard."
+        )
+        name = file_name(subject.case.name, "_plan_book.html")
+        widgets.download(
+            "Plan book", lambda: plan_book_bytes(subject), name, disabled=stale, help=about, key=f"{key} book"
+        )

@@ -1,5 +1,7 @@
 """The What-if page's first tab: bringing in today's plan, editing it, and pricing it."""
 
+from collections.abc import Callable
+
 import numpy as np
 import streamlit as st
 
@@ -10,9 +12,9 @@ from tfp_core.model import MODELS, UNSET, Message, route_text
 from tfp_core.report import MODEL_NAMES, keyed
 from tfp_ui import widgets
 from tfp_ui.grid.tables import grid
-from tfp_ui.text import bullets, plain
+from tfp_ui.text import bullets
 from tfp_ui.uploads import upload
-from tfp_ui.views import explain, figures, plan, solving
+from tfp_ui.views import drawings, figures, plan, solving
 from tfp_ui.workspace import Workspace
 
 MOST_ROWS_AT_ONCE = 400
@@ -30,26 +32,23 @@ def priced_today(work: Workspace, case: Case) -> Evaluation | None:
 
 
 def todays_plan(work: Workspace, case: Case) -> None:
-    with st.expander("Bring in today's plan", expanded=case.baseline is None):
-        _sources(work, case)
     if case.baseline is None:
+        st.markdown(
+            "Bring in the plan that you run today, to see what it costs, how often it holds, and what to change."
+        )
+        _sources(work, case)
         return
-    with st.container():
-        evaluation = priced_today(work, case)
-        if evaluation:
-            figures.plan_figures(evaluation)
-            with st.container(horizontal=True, vertical_alignment="center"):
-                solving.export_button(work, evaluation)
-                st.caption(plain(" ".join(evaluation.notes)), width="stretch")
-    widgets.tabs(
-        "today tabs",
-        {
-            "Edit": lambda: _editor(work, case, evaluation),
-            "Diagram": lambda: explain.diagram(work, "today", evaluation) if evaluation else None,
-            "Blocks": lambda: plan.blocks(evaluation) if evaluation else None,
-            "Station loads": lambda: plan.loads(evaluation) if evaluation else None,
-        },
-    )
+    with st.container(gap="xsmall"):
+        if evaluation := priced_today(work, case):
+            figures.plan_figures(work, "today", evaluation)
+    views: dict[str, Callable[[], None]] = {"Edit": lambda: _editor(work, case, evaluation)}
+    if evaluation:
+        views |= drawings.views(work, "today", evaluation)
+        views |= {"Blocks": lambda: plan.blocks(work, evaluation), "Station loads": lambda: plan.loads(evaluation)}
+    widgets.tabs("today tabs", views | {"Replace": lambda: _sources(work, case)})
+    if evaluation:
+        with st.container(horizontal=True):
+            solving.export_button(work, evaluation)
 
 
 def _sources(work: Workspace, case: Case) -> None:
@@ -82,7 +81,7 @@ def _sources(work: Workspace, case: Case) -> None:
         "Or upload it: an exported workbook, a JSON result, rows of station, destination and next, or a list "
         "of blocks (from, to)",
         read,
-        lambda found: figures.plan_figures(work.known.priced(case, found)),
+        lambda found: figures.plan_figures(work, "upload", work.known.priced(case, found)),
         lambda found, name: use(found, f"loading {name}"),
         context=case.fingerprint(),
     )

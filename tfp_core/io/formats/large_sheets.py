@@ -16,7 +16,7 @@ from xml.sax.saxutils import escape
 import numpy as np
 import pandas as pd
 
-from tfp_core.io.formats.write_excel import HEADER, new_workbook, write_sheet
+from tfp_core.io.formats.write_excel import HEADER, new_workbook, set_to_print, write_sheet
 from tfp_core.model.schema import MAX_YARDS
 
 # Characters that XML cannot carry are written as _xHHHH_, so text of that shape is escaped as well.
@@ -42,6 +42,7 @@ def pack(sheets: Sequence[Sheet]) -> bytes:
                 shell.set_column(0, 0, 22)
                 shell.set_column(1, MAX_YARDS, 14)
                 shell.freeze_panes(1, 1)
+                set_to_print(shell, sheet.name)
                 shell.write_blank(0, 0, None, header)
             else:
                 write_sheet(workbook, sheet.name, sheet.frame())

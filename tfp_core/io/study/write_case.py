@@ -141,9 +141,4 @@ def write_inputs(workbook: "Workbook", case: Case) -> None:
     """Add the case's sheets to an open workbook, which `read_study` then opens as that case."""
     baseline = case.baseline and case.baseline.renamed({name: name for name in case.railway.names})
     for sheet in input_sheets(case, baseline):
-        frame = sheet.frame()
-        page = write_sheet(workbook, sheet.name, frame)
-        page.set_landscape()
-        page.repeat_rows(0)
-        page.repeat_columns(0)
-        page.fit_to_pages(frame.shape[1] // 20 + 1, 0)
+        write_sheet(workbook, sheet.name, sheet.frame(), title=f"{case.name}: {sheet.name} (input)")
