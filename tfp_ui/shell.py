@@ -116,7 +116,7 @@ def _undo_buttons(work: Workspace) -> None:
     ]
     for step, action, key in steps:
         if action and not journal.problem:
-            label = f"{step.capitalize()} {plain(textwrap.shorten(action, 70, placeholder='…'))}"
+            label = f"{step.capitalize()} {plain(textwrap.shorten(action, 50, placeholder='…'))}"
             st.button(label, step, f"Ctrl+{key}", _take, (work, step), icon=f":material/{step}:", width="stretch")
 
 

@@ -10,7 +10,7 @@ import streamlit as st
 from tfp_core.model import SETTING, fold
 from tfp_core.report import HEADINGS, headings_of
 from tfp_ui import effort
-from tfp_ui.text import bullets
+from tfp_ui.text import bullets, plain
 from tfp_ui.workspace import Workspace
 
 _TYPES = {
@@ -37,6 +37,21 @@ def table(frame: pd.DataFrame, labels: Mapping[str, str] | None = None, **option
     st.dataframe(shown, hide_index=True, column_config=config, placeholder="", **options)
 
 
+def worded_table(frame: pd.DataFrame) -> None:
+    """A few rows whose sentences must wrap, and not run off the side."""
+    headings = headings_of(frame).values()
+
+    def text(cell: Any, decimals: int | None) -> str:
+        return "" if pd.isna(cell) else plain(cell) if decimals is None else f"{cell:,.{decimals}f}"
+
+    rows = [
+        [heading.text for heading in headings],
+        [":--" if heading.decimals is None else "--:" for heading in headings],
+        *([text(cell, h.decimals) for cell, h in zip(row, headings, strict=True)] for row in frame.to_numpy()),
+    ]
+    st.markdown("\n".join(f"| {' | '.join(row)} |" for row in rows), width="stretch")
+
+
 def long_table(frame: pd.DataFrame, hint: str, by: Sequence[str], **options: Any) -> None:
     """With a filter on the columns `by`. A row stays if each word typed is found in one of them."""
     if len(frame) > _LONG:
@@ -52,7 +67,7 @@ def long_table(frame: pd.DataFrame, hint: str, by: Sequence[str], **options: Any
 
 def differences(frame: pd.DataFrame) -> None:
     """A table of plans. How far to trust each difference is too long for a cell, and goes under it."""
-    table(frame.drop(columns="trust", errors="ignore"))
+    worded_table(frame.drop(columns="trust", errors="ignore"))
     rows = zip(frame.iloc[:, 0], frame["trust"], strict=True) if "trust" in frame else ()
     if lines := [f"{name}: {said}" for name, said in rows if said not in ("", "Proved.")]:
         st.caption(f"**{HEADINGS['trust'].label} in cost**\n\n{bullets(lines)}")

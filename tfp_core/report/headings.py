@@ -123,6 +123,7 @@ HEADINGS: dict[str, Heading] = {
     "rate_kept": Heading("Holds if kept", "% of days", 1),
     "rate_replanned": Heading("Holds if re-planned", "% of days", 1),
     "seen_rate_kept": Heading("Kept, on days seen by the solver", "%", 1),
+    "costs_more": Heading("Against keeping", "car-hours/day", 1),
     "money": Heading("In money", "a year", 0),
     "trouble": Heading("Where it fails"),
     "status": Heading("Status"),

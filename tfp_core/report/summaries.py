@@ -172,7 +172,8 @@ def coping(plans: Mapping[str, Evaluation]) -> pd.DataFrame:
         said = verdict_on(plan)
         difference = plan.cost - first.cost + extra_running(plan.case, first.case)
         rate = {"rate" if plan.reliability else "seen_rate": 100 * plan.outcome.rate}
-        trouble = f"{said.headline} {said.reason}" if plan.overloads or plan.uncarried else weak_spots(plan)
+        trouble = weak_spots(plan) if not plan.overloads else f"Even on an average day, {said.reason}"
+        trouble = said.headline if any(pair.cars for pair in plan.uncarried) else trouble
         rows.append({"scenario": name, **rate, "cost": plan.cost, "difference": difference, "trouble": trouble})
     return with_money(keyed(rows), first.case, "difference")
 
@@ -190,13 +191,13 @@ def replanning(points: Mapping[str, Point], kept: Mapping[str, Evaluation]) -> p
                 "scenario": name,
                 **dict(zip(keys, rates, strict=True)),
                 "cost": point.cost,
-                "saves": new and old.cost - new.cost,
+                "costs_more": new and new.cost - old.cost,
                 "blocks_changed": new and len(new.plan.blocks ^ old.plan.blocks),
                 "status": sentences.status_text(point.result) if point.result else "The solve failed.",
                 "trust": trust(point, base),
             }
         )
-    return with_money(keyed(rows), base.task.case, "saves")
+    return with_money(keyed(rows), base.task.case, "costs_more")
 
 
 def differing_blocks(before: Evaluation, after: Evaluation) -> pd.DataFrame:

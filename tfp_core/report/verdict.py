@@ -2,6 +2,8 @@
 
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.model.messages import cars_text, counted
 from tfp_core.report.pictures.svg import AT_RISK
@@ -46,8 +48,12 @@ def verdict_on(evaluation: Evaluation) -> Verdict:
 def weak_spots(evaluation: Evaluation) -> str:
     """The two yards or lines that are overloaded most often, and how many more are."""
     case = evaluation.case
-    lines = (f"the line {case.railway.direction_name(line)}" for line in range(len(evaluation.line_chances)))
-    chances = zip([*case.stations, *lines], [*evaluation.outcome.station_chance, *evaluation.line_chances], strict=True)
+    # A line is named once, by its worse direction.
+    worse = {frozenset(case.railway.directions[d][:2]): d for d in np.argsort(evaluation.line_chances).tolist()}
+    chances = [
+        *zip(case.stations, evaluation.outcome.station_chance, strict=True),
+        *((f"the line {case.railway.direction_name(d)}", evaluation.line_chances[d]) for d in worse.values()),
+    ]
     if not (weak := sorted((spot for spot in chances if spot[1]), key=lambda spot: -spot[1])):
         return "No yard or line was overloaded on any day tried."
     first, *second = (f"{name} on {percent(chance, int(chance < 0.1))}" for name, chance in weak[:2])

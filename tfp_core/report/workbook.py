@@ -18,7 +18,7 @@ from tfp_core.analysis.points import Point, Task
 from tfp_core.analysis.scenarios import kept_in
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.result import Result
-from tfp_core.io.formats.write_excel import SHEET_ROWS, new_workbook, write_cell, write_sheet
+from tfp_core.io.formats.write_excel import RULED, SHEET_ROWS, new_workbook, write_cell, write_sheet
 from tfp_core.io.study.write_case import write_inputs
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.messages import Message
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from xlsxwriter.worksheet import Worksheet
 
 # A row can only be so high. The letters of a cell beyond these go on in the rows below.
-_LONGEST_CELL = 600
+_LONGEST_CELL = 500
 _ROW_NAMES = ("from", "to", "block_to", "cars_at", "go_next_to", "scenario")
 _NO_BLOCKS = "This yard makes up no blocks: on an average day, no cars start here and none are sorted here."
 _NOT_IN_SHEET_NAMES = re.compile(r"[\[\]:*?/\\'!\U00010000-\U0010ffff]")
@@ -106,14 +106,14 @@ class _Sheets:
     ) -> "Worksheet":
         headings = headings_of(frame, labels).values()
         formats = {h.text: "#,##0" + ("." + "0" * h.decimals).rstrip(".") for h in headings if h.decimals is not None}
-        shown = _continued(frame).set_axis([heading.text for heading in headings], axis=1)
+        shown = frame.set_axis([heading.text for heading in headings], axis=1)
         return write_sheet(self.workbook, name, shown, formats, f"{self.about}: {name}", top)
 
     def table(self, name: str, frame: pd.DataFrame, labels: Mapping[str, str] | None = None) -> None:
         """A table with no rows gets no sheet."""
         if len(frame):
-            sheet = self.write(name, frame, labels)
-            sheet.autofilter(0, 0, sheet.dim_rowmax, frame.shape[1] - 1)
+            frame = _continued(frame)
+            self.write(name, frame, labels).autofilter(0, 0, len(frame), frame.shape[1] - 1)
 
 
 def _continued(frame: pd.DataFrame) -> pd.DataFrame:
@@ -140,12 +140,12 @@ def _continued(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _summary(sheets: _Sheets, evaluation: Evaluation | None, result: Result | None) -> None:
-    rows = summaries.headline(evaluation, result)
-    sheet = sheets.write("Summary", pd.DataFrame(rows, columns=["item", "value", "remark"], dtype=object))
-    for row, (_, value, _) in enumerate(_continued(pd.DataFrame(rows, dtype=object)).to_numpy().tolist(), start=1):
+    rows = _continued(pd.DataFrame(summaries.headline(evaluation, result), None, ["item", "value", "remark"], object))
+    sheet = sheets.write("Summary", rows)
+    for row, (_, value, _) in enumerate(rows.to_numpy().tolist(), start=1):
         if isinstance(value, int | float):
             look = {"num_format": "#,##0.0" if isinstance(value, float) else "#,##0", "align": "right", "indent": 1}
-            write_cell(sheet, row, 1, value, sheets.workbook.add_format(look))
+            write_cell(sheet, row, 1, value, sheets.workbook.add_format(RULED | look))
 
 
 def _plan(sheets: _Sheets, evaluation: Evaluation) -> None:
@@ -192,7 +192,7 @@ def _formation(sheets: _Sheets, evaluation: Evaluation, number: int, station: st
     case, frame = evaluation.case, plan_tables.formation(evaluation, station)
     # The number keeps sheet names apart after Excel's limits on their length and characters.
     name = _NOT_IN_SHEET_NAMES.sub("_", f"F{number} {station}")[:31].rstrip()
-    sheet = sheets.write(name, frame if len(frame) else keyed([_NO_BLOCKS], "note"), top=3)
+    sheet = sheets.write(name, _continued(frame) if len(frame) else keyed([_NO_BLOCKS], "note"), top=3)
     about = f"Mean cars; trains of {case.settings.train_size:g} cars; {sentences.demand_text(case)}"
     write_cell(sheet, 0, 0, f"Formation sheet: {station}", sheets.workbook.add_format({"bold": True, "indent": 1}))
     write_cell(sheet, 1, 0, about, sheets.workbook.add_format({"indent": 1}))

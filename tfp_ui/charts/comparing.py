@@ -148,5 +148,9 @@ def saving_by_changes(savings: Mapping[str, float]) -> go.Figure:
     )
     counted = {"title": "Changes allowed (blocks opened plus blocks closed)", "type": "category"}
     return figure(
-        [bars], 300, xaxis=counted, yaxis={"title": "Saving (car-hours/day)", "rangemode": "tozero"}, bargap=0.5
+        [bars],
+        300,
+        xaxis=counted,
+        yaxis={"title": "Saving (car-hours/day)", "rangemode": "tozero", "tickformat": ",.0f"},
+        bargap=0.5,
     )

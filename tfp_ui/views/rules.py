@@ -20,10 +20,10 @@ def rules(work: Workspace, case: Case) -> None:
     with left:
         st.caption("A pinned block must run, and a banned one must not. The last row adds a rule.")
         table_grid(work, "rules", RULES, "Rules", 5)
-    with right:
+    with right, st.container(horizontal=True):
         for name in (column.name for column in SETTINGS if column.topic == "rules"):
             nothing_to_count = name == "max_changes" and case.baseline is None and case.settings.max_changes is None
-            widgets.setting(work, name, width=320, disabled=nothing_to_count)
+            widgets.setting(work, name, width=220, disabled=nothing_to_count)
         st.caption(
             "Changes are counted against today's plan. A station's maximum of blocks is a column on the Network page."
         )
@@ -95,7 +95,7 @@ def _savings(work: Workspace, today: Evaluation, points: list[Point]) -> None:
         for title, plan in plans.items()
     }
     st.subheader("What does each further change save?", anchor=False)
-    widgets.chart(comparing.saving_by_changes(steps), "savings")
+    widgets.chart(comparing.saving_by_changes(steps), "savings", width=200 + 110 * len(steps))
     if min(steps.values()) < 0:
         st.caption("A saving below zero is the price of keeping a limit or a rule that today's plan breaks.")
     frame = summaries.side_by_side({name(p): p for p in points if p.cost is not None}, "allowed", today)

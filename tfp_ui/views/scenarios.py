@@ -65,7 +65,7 @@ def _coping(work: Workspace, tasks: dict[str, Task]) -> dict[str, Evaluation]:
         title: work.known.cached(("kept", task.case, plan), partial(kept_in, task.case, plan))
         for title, task in tasks.items()
     }
-    widgets.table(summaries.coping(kept))
+    widgets.worded_table(summaries.coping(kept))
     return kept
 
 

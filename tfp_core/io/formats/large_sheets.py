@@ -1,83 +1,66 @@
-"""Writing a workbook that has big sheets.
+"""Adds the rows of large sheets to a workbook that has only their headings.
 
-XlsxWriter takes half a minute over a history of a million rows. So it writes the small sheets and an empty shell for
-each big one, whose rows are added here.
+XlsxWriter takes half a minute over a history of a million rows. Here each distinct cell is made only once.
 """
 
-import io
 import math
 import re
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import IO, Any, NamedTuple
+from xml.etree import ElementTree
 from xml.sax.saxutils import escape
 
 import numpy as np
 import pandas as pd
 
-from tfp_core.io.formats.write_excel import HEADER, new_workbook, set_to_print, write_sheet
-from tfp_core.model.schema import MAX_YARDS
-
 # Characters that XML cannot carry are written as _xHHHH_, so text of that shape is escaped as well.
 _UNSAFE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_CELLS_AT_ONCE = 200_000
 
 
-@dataclass(frozen=True)
-class Sheet:
-    """A sheet to be written. Its frame is made only then, so that one big sheet at a time is in memory."""
+class Rows(NamedTuple):
+    """`first` is the place of the frame's first row on the sheet, counted from 0, and `heights` are in points."""
 
-    name: str
-    frame: Callable[[], pd.DataFrame]
-    big: bool = False
-
-
-def pack(sheets: Sequence[Sheet]) -> bytes:
-    buffer = io.BytesIO()
-    with new_workbook(buffer) as workbook:
-        header = workbook.add_format(HEADER)
-        for sheet in sheets:
-            if sheet.big:
-                shell = workbook.add_worksheet(sheet.name)
-                shell.set_column(0, 0, 22)
-                shell.set_column(1, MAX_YARDS, 14)
-                shell.freeze_panes(1, 1)
-                set_to_print(shell, sheet.name)
-                shell.write_blank(0, 0, None, header)
-            else:
-                write_sheet(workbook, sheet.name, sheet.frame())
-    big = {f"xl/worksheets/sheet{number}.xml": sheet for number, sheet in enumerate(sheets, 1) if sheet.big}
-    whole = io.BytesIO()
-    with zipfile.ZipFile(buffer) as shells, zipfile.ZipFile(whole, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as book:
-        for name in shells.namelist():
-            with book.open(name, "w") as part:
-                part.writelines(_filled(big[name], shells.read(name)) if name in big else [shells.read(name)])
-    return whole.getvalue()
+    frame: pd.DataFrame
+    first: int
+    heights: Mapping[int, float]
 
 
-def _filled(sheet: Sheet, shell: bytes) -> Iterator[bytes]:
-    before, cell, after = re.split(rb"</?sheetData>", re.sub(rb"<dimension [^>]*>", b"", shell))
-    yield before + b"<sheetData>"
-    yield from _rows(sheet.frame(), int(re.findall(rb' s="(\d+)"', cell)[0]))
-    yield b"</sheetData>" + after
+def fill_in(shells: IO[bytes], large: Mapping[int, Rows], target: IO[bytes]) -> None:
+    parts = {f"xl/worksheets/sheet{place + 1}.xml": rows for place, rows in large.items()}
+    with zipfile.ZipFile(shells) as old, zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as new:
+        for name in old.namelist():
+            with new.open(name, "w") as part:
+                part.writelines(_filled(old.read(name), parts[name]) if name in parts else [old.read(name)])
 
 
-def _rows(frame: pd.DataFrame, header_style: int) -> Iterator[bytes]:
-    titles = "".join(_cell(str(title), f' s="{header_style}"') for title in frame.columns)
-    yield f'<row r="1">{titles}</row>'.encode(errors="replace")
-    step = max(1, 100_000 // frame.shape[1])
+def _filled(shell: bytes, rows: Rows) -> Iterator[bytes]:
+    """Each cell takes its column's style."""
+    columns = ElementTree.fromstring(shell).iterfind("{*}cols/{*}col")
+    styles = [c.attrib["style"] for c in columns for _ in range(int(c.attrib["min"]), int(c.attrib["max"]) + 1)]
+    before, end, after = re.sub(rb"<dimension [^>]*>", b"", shell).partition(b"</sheetData>")
+    yield before
+    frame, step = rows.frame, max(1, _CELLS_AT_ONCE // len(styles))
+    heights = {row: f' ht="{height:g}" customHeight="1"' for row, height in rows.heights.items()}
     for start in range(0, len(frame), step):
-        cells = frame.iloc[start : start + step].to_numpy(dtype=object)
-        codes, values = pd.factorize(cells.ravel())
-        # A missing value has the code -1, which is the last entry.
-        xml = np.array([*map(_cell, values), "<c/>"], dtype=object)[codes].reshape(cells.shape).tolist()
-        rows = (f'<row r="{number}">{"".join(row)}</row>' for number, row in enumerate(xml, start + 2))
-        yield "".join(rows).encode(errors="replace")
+        cells = (_column(frame.iloc[start : start + step, c], style) for c, style in enumerate(styles))
+        lines = enumerate(map("".join, zip(*cells, strict=True)), start)
+        xml = "".join(f'<row r="{rows.first + r + 1}"{heights.get(r, "")}>{line}</row>' for r, line in lines)
+        yield xml.encode(errors="replace")
+    yield end + after
 
 
-def _cell(value: Any, style: str = "") -> str:
-    if isinstance(value, int | float | np.number) and math.isfinite(value):
-        return f"<c><v>{float(value)!r}</v></c>"
+def _column(cells: pd.Series, style: str) -> list[str]:
+    codes, values = pd.factorize(cells)
+    # A missing value has the code -1, which is the last entry.
+    made: list[str] = np.array([_cell(value, style) for value in (*values, math.nan)], dtype=object)[codes].tolist()
+    return made
+
+
+def _cell(value: Any, style: str) -> str:
+    if isinstance(value, int | float | np.number):
+        return f'<c s="{style}"><v>{float(value)!r}</v></c>' if math.isfinite(value) else f'<c s="{style}"/>'
     text = escape(_UNSAFE.sub(lambda found: f"_x{ord(found[0]):04X}_", str(value)[:32_767]))
     space = ' xml:space="preserve"' if text != text.strip() else ""
-    return f'<c{style} t="inlineStr"><is><t{space}>{text}</t></is></c>'
+    return f'<c s="{style}" t="inlineStr"><is><t{space}>{text}</t></is></c>'

@@ -1,15 +1,14 @@
 """A case's tables as the sheets of a workbook."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict
 from functools import cache, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from tfp_core.io.formats.large_sheets import Sheet
 from tfp_core.io.formats.write_excel import write_sheet
 from tfp_core.io.tables.flows import CORNER
 from tfp_core.io.tables.history_files import HISTORY_SHEET, history_rows, part_name, written_cells
@@ -30,6 +29,14 @@ if TYPE_CHECKING:
 
 # Half of what Excel holds, which keeps a sheet with long names within the limit on its unpacked size.
 HISTORY_SHEET_ROWS = 500_000
+
+
+class Sheet(NamedTuple):
+    """A sheet to be written. `large` is as for `write_sheet`."""
+
+    name: str
+    frame: Callable[[], pd.DataFrame]
+    large: bool = False
 
 
 def exact(value: Any) -> Any:
@@ -141,4 +148,4 @@ def write_inputs(workbook: "Workbook", case: Case) -> None:
     """Add the case's sheets to an open workbook, which `read_study` then opens as that case."""
     baseline = case.baseline and case.baseline.renamed({name: name for name in case.railway.names})
     for sheet in input_sheets(case, baseline):
-        write_sheet(workbook, sheet.name, sheet.frame(), title=f"{case.name}: {sheet.name} (input)")
+        write_sheet(workbook, sheet.name, sheet.frame(), title=f"{case.name}: {sheet.name} (input)", large=sheet.large)

@@ -1,5 +1,6 @@
 """Writing a study as one workbook. `read_case` and `read_work` read it back."""
 
+import io
 from collections.abc import Mapping
 from dataclasses import astuple, fields
 from functools import partial
@@ -8,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tfp_core.io.formats.large_sheets import Sheet, pack
+from tfp_core.io.formats.write_excel import new_workbook, write_sheet
 from tfp_core.io.study import read_work
-from tfp_core.io.study.write_case import frame_of, history_sheet_list, input_sheets, matrix_frame, settings_frame
+from tfp_core.io.study.write_case import Sheet, frame_of, history_sheet_list, input_sheets, matrix_frame, settings_frame
 from tfp_core.io.tables.flows import CORNER
 from tfp_core.model.case import Case
 from tfp_core.model.plan import Plan
@@ -27,7 +28,10 @@ def write_study(study: Study) -> bytes:
         sheets.append(Sheet(read_work.SCENARIOS, partial(_scenarios, study.scenarios)))
     if study.draft is not None:
         sheets += _draft_sheets(study.draft, case)
-    return pack(sheets)
+    with new_workbook(buffer := io.BytesIO()) as workbook:
+        for sheet in sheets:
+            write_sheet(workbook, sheet.name, sheet.frame(), large=sheet.large)
+    return buffer.getvalue()
 
 
 def _solution_sheets(solutions: Mapping[str, Solution]) -> list[Sheet]:

@@ -17,8 +17,8 @@ from tfp_core.report.plan_tables import flows_text
 
 # More blocks than this cannot be read in one diagram.
 MOST_ARROWS = 120
-# The most yards that are moved apart so that each name fits in a box, and the most that get large ones.
-_MOST_BOXED, _MOST_LARGE = 45, 20
+# The most yards that are moved apart so that each name fits in a box.
+_MOST_BOXED = 45
 _MARGIN, _PADDING, _DOT, CARS_SIZE, HEADS_AT = np.array([45.0, 60.0]), np.array([12.0, 9.0]), 4.5, 12, 0.68
 _CARS_AT = np.array([[0.5], [0.42], [0.82], [0.34], [0.58], [0.9], [0.26], [0.18]])
 
@@ -68,12 +68,14 @@ def arrows_of(blocks: Sequence[Block]) -> list[Arrow]:
 def lay_out(evaluation: Evaluation, arrows: Sequence[Arrow], focus: str | None = None, risks: bool = True) -> Diagram:
     """With a station in `focus`, each block shows its cars. `risks` marks the overloaded yards."""
     network, chances = evaluation.case.network, evaluation.outcome.station_chance * risks
-    size = 15 if len(chances) <= _MOST_LARGE else 11
     lines = [
         wrapped(name) + [sentences.percent(chance, 0)] * bool(chance >= svg.PROBLEM)
         for name, chance in zip(network.names, chances, strict=True)
     ]
-    sizes = np.array([text_size(each, size) for each in lines])
+    sizes = np.array([text_size(each, 1) for each in lines])
+    # Large letters, if the names side by side would leave a good part of the width free.
+    size = 15 if 15 * sizes[:, 0].sum() < FRAME[0] / 2 else 11
+    sizes *= size
     places, boxed = _places(evaluation, sizes + _PADDING)
     space = Space(FRAME, ZOOMS)
     space.block(places, sizes + _PADDING if boxed else np.full(2, 2 * _DOT))
