@@ -12,6 +12,7 @@ from tests.brute_force import Oracle
 from tests.railway_reading import RailwayReading
 from tests.rules.readings import READINGS, Draw
 from tfp_core import Plan, load_case
+from tfp_core.model import schema
 from tfp_core.model.history import History
 from tfp_core.model.schema import ALIASES, COMMODITIES, SECTIONS, SHIPMENTS, STATIONS
 from tfp_core.model.unchecked import Tables, table_of, tables_of
@@ -211,3 +212,19 @@ def as_published(evaluation):
 
 def plan_of(stops):
     return Plan.from_routing(sorted({(r[n], r[-1], r[n + 1]) for r in stops.values() for n in range(len(r) - 1)}))
+
+
+def long_names(count):
+    """A line of yards with no limits, whose names are long or look like markup."""
+    names = [f"Екатеринбург-Сортировочный {n}" if n % 2 else f"<b>Port</b> & Docks {n}" for n in range(count)]
+    return build_case(
+        Tables(
+            "R&D <script>alert(1)</script>",
+            table_of(schema.STATIONS, [(name, 11, 2.5, 4, None, 1, None, 200) for name in names]),
+            table_of(schema.SECTIONS, [(*names[n : n + 2], 3, 5) for n in range(count - 1)]),
+            pd.DataFrame(
+                np.random.default_rng(0).integers(20, 190, (count, count)) * (1 - np.eye(count)), names, names
+            ),
+            {"train_size": 50},
+        )
+    )

@@ -1,3 +1,5 @@
+import os
+import shutil
 import uuid
 from pathlib import Path
 
@@ -21,3 +23,16 @@ def data_folder(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.getbasetemp() / f"library-{uuid.uuid4().hex}"
     monkeypatch.setenv("TFP_DATA_DIR", str(folder))
     return folder
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    playwright = pytest.importorskip("playwright.sync_api")
+    path = os.environ.get("TFP_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+    if not path:
+        pytest.skip("Chromium is not on the PATH, and TFP_CHROMIUM is not set")
+    with playwright.sync_playwright() as driver:
+        flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+        browser = driver.chromium.launch(executable_path=path, args=flags)
+        yield browser
+        browser.close()

@@ -7,7 +7,7 @@ import pytest
 
 from tests.cases import china8, tiny
 from tfp_core import InputError, compare, load_case
-from tfp_core.analysis.comparison import trace_frontier
+from tfp_core.analysis.comparison import range_tasks, trace_frontier
 from tfp_core.analysis.points import Task
 from tfp_core.analysis.sweep import Executor
 
@@ -74,3 +74,9 @@ def test_the_frontier_of_china8():
     }
     wanted = {32662.2: 0.34, 32689.7: 0.47, 32708.8: 0.68, 32736.3: 0.96, 32780.4: 0.999}
     assert found == pytest.approx(wanted, abs=0.012)
+
+
+def test_solves_are_counted_once_for_each_problem():
+    tasks = range_tasks(china8(), [0.1, 0.2, 0.3], ("omad", "omdd"))
+    executor = Executor()
+    assert (len(executor.run(tasks)), executor.solves, len({task.key for task in tasks})) == (6, 4, 4)

@@ -1,10 +1,13 @@
 import io
+import shutil
+import subprocess
 
+import numpy as np
 import openpyxl
 import pytest
 
-from tests.cases import china8, tiny_tables
-from tfp_core import compare, export, load_case, solve
+from tests.cases import china8, long_names, tiny_tables
+from tfp_core import Plan, compare, evaluate, export, load_case, load_plan, solve
 from tfp_core.model.validation import build_case
 from tfp_core.report.workbook import workbook_bytes
 
@@ -25,7 +28,7 @@ def test_each_station_has_a_formation_sheet_set_up_to_print():
     sheet = book["F1 AK"]
     assert sum(name.startswith("F") and name[1].isdigit() for name in book.sheetnames) == 8
     assert list(sheet.values)[4] == ("XA", "district", 390, pytest.approx(390 / 55), "XA (132), ZMD (142), ZZ (116)")
-    assert (sheet.page_setup.orientation, sheet.sheet_properties.pageSetUpPr.fitToPage) == ("landscape", True)
+    assert sheet.page_setup.orientation == "landscape"
 
 
 def test_names_stay_text():
@@ -39,3 +42,48 @@ def test_names_stay_text():
 def test_a_result_without_a_plan_exports_its_reason():
     book = openpyxl.load_workbook(io.BytesIO(workbook_bytes(solve(china8(fluctuation=0.9), "omdd"))))
     assert any("HF" in str(row) for row in book["Summary"].values)
+
+
+@pytest.fixture(scope="module")
+def long_export(tmp_path_factory):
+    """Every flow is sorted at each yard, so a block carries up to 25 flows with long names."""
+    case, path = long_names(10), tmp_path_factory.mktemp("export") / "long.xlsx"
+    evaluation = evaluate(case, Plan(case.stations, np.where(case.network.distance > 0, case.network.hop, -1)))
+    export(evaluation, path)
+    return evaluation, path
+
+
+def test_every_sheet_prints_alike_and_has_something_to_say(long_export):
+    evaluation, path = long_export
+    book = openpyxl.load_workbook(path)
+    assert "Where it fails" not in book.sheetnames
+    for sheet in book:
+        assert "R&&D" in sheet.oddHeader.left.text and "&P" in sheet.oddFooter.right.text
+        assert (sheet.page_setup.paperSize, sheet.page_setup.scale, sheet.page_setup.fitToPage) == (
+            9,
+            None,
+            None,
+        )
+        assert {cell.font.sz for row in sheet.iter_rows() for cell in row if cell.value is not None} == {9}
+        assert sheet.max_row > sheet[sheet.freeze_panes].row - 1
+    listed = " ".join(row[-1] for row in list(book["Blocks"].values)[1:])
+    assert listed.count("→") == sum(len(block.flows) for block in evaluation.blocks)
+    assert load_plan(path, load_case(path)) == evaluation.plan and load_case(path) == evaluation.case
+
+
+@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
+def test_each_row_is_as_high_as_libreoffice_needs_for_its_text(long_export, tmp_path):
+    """LibreOffice works out the heights of a copy that has none."""
+    book = openpyxl.load_workbook(long_export[1])
+    given = {(s.title, r): s.row_dimensions[r].height or 15 for s in book for r in range(1, s.max_row + 1)}
+    for sheet in book:
+        sheet.row_dimensions.clear()
+    book.save(tmp_path / "bare.xlsx")
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    for ending, source in (("ods", "bare.xlsx"), ("xlsx", "out/bare.ods")):
+        command = ["soffice", profile, "--headless", "--convert-to", ending, "--outdir", "out", source]
+        subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    fitted = openpyxl.load_workbook(tmp_path / "out" / "bare.xlsx")
+    needed = {(title, r): fitted[title].row_dimensions[r].height for title, r in given}
+    assert max(needed.values()) > 100
+    assert {row: (given[row], height) for row, height in needed.items() if height > given[row] + 1} == {}

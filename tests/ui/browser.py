@@ -54,6 +54,9 @@ class Visitor:
 
     def __init__(self, browser, server, height=768, host="localhost", **options):
         """Under any other name than localhost, the server takes it that it is serving others."""
+        from playwright.sync_api import expect
+
+        expect.set_options(timeout=1000 * TIMEOUT)
         self.server, self.outside, self.dialogs = server, [], []
         self.url = f"http://{host}:{server.port}"
         self.context = browser.new_context(

@@ -1,25 +1,8 @@
 """A real server on loopback, and Chromium pointed at it."""
 
-import os
-import shutil
-
 import pytest
 
-from tests.ui.browser import TIMEOUT, Server, Visitor
-
-
-@pytest.fixture(scope="session")
-def chromium():
-    playwright = pytest.importorskip("playwright.sync_api")
-    path = os.environ.get("TFP_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
-    if not path:
-        pytest.skip("Chromium is not on the PATH, and TFP_CHROMIUM is not set")
-    playwright.expect.set_options(timeout=1000 * TIMEOUT)
-    with playwright.sync_playwright() as driver:
-        flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-        browser = driver.chromium.launch(executable_path=path, args=flags)
-        yield browser
-        browser.close()
+from tests.ui.browser import Server, Visitor
 
 
 @pytest.fixture(scope="session")

@@ -13,7 +13,7 @@ expect = pytest.importorskip("playwright.sync_api").expect
 def test_a_point_on_the_frontier_opens_its_plan(visitor):
     visitor.open("Compare")
     visitor.tab("Frontier")
-    mark = visitor.page.locator(".scatterlayer .trace").nth(1).locator(".point").first
+    mark = visitor.page.locator(".scatterlayer .trace").nth(1).locator(".point").nth(1)
     mark.wait_for()
     visitor.settle()
     mark.click(force=True)
@@ -37,13 +37,15 @@ def test_an_unknown_export_is_mapped_and_backtested(visitor, tmp_path):
     expect(visitor.text("Elsewhere")).to_be_visible()
     visitor.press("Apply")
     visitor.go("Plan")
-    visitor.text("Joint: whole network holds").click()
+    visitor.text("Joint: whole network").click()
     visitor.settle()
     visitor.press("Solve")
+    expect(visitor.text("There are only 14 of them")).to_be_visible()
+    visitor.press("Proved optimal")
     expect(visitor.text("latest 14 days of history, held out from solving")).to_be_visible()
-    expect(visitor.text("is unconfirmed")).to_be_visible()
+    visitor.page.keyboard.press("Escape")
     visitor.tab("Station loads")
-    expect(visitor.text("When it fails")).to_be_visible()
+    expect(visitor.text("When does it fail?")).to_be_visible()
 
 
 def test_todays_plan_rules_and_scenarios(visitor, tmp_path):
@@ -62,8 +64,8 @@ def test_todays_plan_rules_and_scenarios(visitor, tmp_path):
     visitor.type_in_cell(0, 2, "XA")
 
     visitor.tab("Diagram")
-    visitor.choose("Explain station", "ZZ")
-    visitor.choose("or its block to", "AK")
+    visitor.choose("Yard in focus", "ZZ")
+    visitor.choose("Its block to", "AK")
     expect(visitor.text("Opening ZZ→AK would cost 46.6 car-hours a day")).to_be_visible()
     visitor.press("Pin this block")
 
@@ -79,7 +81,8 @@ def test_todays_plan_rules_and_scenarios(visitor, tmp_path):
     visitor.tab("Scenarios")
     visitor.fill("By (%)", "5")
     visitor.press("Add")
+    expect(page.get_by_role("row", name="Demand +5% everywhere")).to_contain_text("Overloaded: ")
     visitor.press("Solve the scenarios")
-    expect(page.get_by_role("button", name="Export to Excel")).to_be_visible()
+    expect(visitor.text("Holds if re-planned")).to_be_visible()
     book = openpyxl.load_workbook(io.BytesIO(visitor.download("Export to Excel").read_bytes()))
     assert [row[0] for row in book["Scenario results"].values] == ["Scenario", "As it is", "Demand +5% everywhere"]

@@ -8,6 +8,7 @@ import pytest
 from tests.cases import china8
 from tests.conftest import ROOT
 from tests.io.layouts import PAIRS, as_csv
+from tests.ui.browser import Visitor
 from tfp_core import load_case, solve
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -30,7 +31,7 @@ def test_from_an_edit_and_an_upload_to_the_workbook(visitor):
     expect(visitor.text("8,427.0 cars a day in all")).to_be_visible()
     visitor.go("Plan")
     expect(visitor.text("Stale.")).to_be_visible()
-    expect(page.get_by_role("button", name="Export to Excel")).to_be_disabled()
+    expect(page.get_by_role("button", name="Export to Excel").first).to_be_disabled()
     visitor.press("Solve")
     edited = saved_case(visitor)
     assert (edited.flows[0, 1], edited.flows[1, 0]) == (140, 150)
@@ -56,14 +57,14 @@ def test_from_an_edit_and_an_upload_to_the_workbook(visitor):
 
     visitor.go("Compare")
     expect(visitor.text("0.14% more car-hours; holds on 95% of days instead of 61%")).to_be_visible()
-    expect(visitor.text("Cost across the range")).to_be_visible()
+    expect(page.locator(".annotation-text")).to_have_count(10)
     for percent in (15, 20):
         expect(page.get_by_role("button", name="Stop")).to_have_count(0)
         visitor.settle()
         page.get_by_role("slider").press("PageUp")
-        expect(visitor.text(f"Cost against satisfying rate with flows ±{percent}%")).to_be_visible()
+        expect(visitor.text(f"OMDD ±{percent}%")).to_be_visible()
     expect(visitor.text("0.23% more car-hours; holds on 99.7% of days")).to_be_visible()
-    expect(page.locator(".js-plotly-plot")).to_have_count(5)
+    expect(page.locator(".js-plotly-plot")).to_have_count(1)
     visitor.settle()
 
     book = openpyxl.load_workbook(io.BytesIO(visitor.download("Export to Excel").read_bytes()))
@@ -71,6 +72,38 @@ def test_from_an_edit_and_an_upload_to_the_workbook(visitor):
     assert book["Blocks"].max_row == 1 + 45
     compared = {row[:2]: row[2] for row in book["Comparison"].values}
     assert (compared[10, "OMAD"], compared[50, "OMDD"]) == pytest.approx((32662.2, 32804))
+
+
+def test_the_whole_diagram_shows_under_every_model_and_a_remedy_is_one_click(chromium, server):
+    visitor = Visitor(chromium, server, host="planner.localhost", color_scheme="dark")
+
+    def fits():
+        visitor.settle()
+        box = visitor.page.locator(".tfp-figure").bounding_box()
+        return box["height"] > 400 and box["y"] + box["height"] <= 768
+
+    visitor.open("Plan")
+    assert fits() and visitor.diagram().evaluate("[COLOURS.paper, nodes.get(1).look]") == ["rgb(18,23,29)", "problem"]
+    visitor.press("Find a steadier plan")
+    expect(visitor.text("Against OMAD: 0.14% more car-hours")).to_be_visible()
+    assert fits()
+    visitor.text("OMDD").click()
+    visitor.press("Find it")
+    visitor.press("Settings")
+    visitor.fill("Price of a car-hour", "2")
+    expect(visitor.text("(34,018 a year)")).to_be_attached()
+    visitor.fill("Fluctuation (%)", "90")
+    visitor.page.keyboard.press("Escape")
+    expect(visitor.text("Stale.")).to_be_visible()
+    assert fits()
+    visitor.press("Solve again")
+    visitor.press("Find the most reliable plan")
+    expect(visitor.text("Undo target satisfying rate 95% to")).to_be_visible()
+    assert "Joint" in visitor.download("Plan book").read_text(encoding="utf-8")
+    visitor.tab("Blocks")
+    visitor.fill("Filter by yard or train, such as “direct”", "hf direct")
+    expect(visitor.text("12 of 56 rows")).to_be_visible()
+    visitor.leave()
 
 
 def test_bad_input_is_named_and_changes_nothing(visitor):
@@ -120,13 +153,17 @@ def test_stations_carry_through_and_their_names_stay_text(visitor):
     visitor.press("Undo removing HF")
     visitor.go("Plan")
     visitor.press("Solve")
-    expect(visitor.text("=1+1 needs 12 and has 9")).to_be_visible()
+    expect(visitor.text("Overloaded: =1+1 on 36% of days")).to_be_visible()
     diagram = visitor.diagram()
     canvas, spot = diagram.locator("canvas"), diagram.evaluate("network.canvasToDOM(network.getPosition(0))")
     canvas.hover(position=spot)
     expect(diagram.locator(".vis-tooltip")).to_contain_text(hostile)
     canvas.click(position=spot)
     expect(visitor.text(f"Blocks made up at {hostile}")).to_be_visible()
+    labelled = "edges.get({filter: (edge) => edge.spot}).map((edge) => edge.cars).sort().join()"
+    visitor.diagram().wait_for_function(f"{labelled} === '154,178,186,189,390'")
+    visitor.tab("Strip chart")
+    expect(visitor.page.locator(".tfp-stage text", has_text="src=x")).to_have_count(1)
     visitor.tab("Station loads")
     expect(visitor.page.locator(".xtick", has_text=hostile)).to_have_count(1)
 
