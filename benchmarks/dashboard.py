@@ -1,19 +1,22 @@
-"""Time the dashboard in a real browser: quick typing during a solve, and what an edit costs beside a long history.
+"""Time the dashboard in a real browser: what an edit costs, quick typing during a solve, clicks and exports.
 
-Run from the project's root: python -m benchmarks.dashboard
+Run from the project's root: python -m benchmarks.dashboard [MORE CASES TO CLICK THROUGH]
 """
 
 import shutil
+import sys
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from playwright.sync_api import sync_playwright
 
-from tests.ui.browser import Server, Visitor
-from tfp_core import load_case
+from tests.ui.browser import Server, Visitor, profile
+from tfp_core import load_case, solve
 from tfp_core.io import Library
 from tfp_core.model.history import History
 from tfp_core.model.study import Study
@@ -65,13 +68,42 @@ def typing(visitor: Visitor, library: Library) -> None:
     visitor.press("Stop")
 
 
+def clicking(visitor: Visitor, source: Path) -> None:
+    """Each figure is for the first time in that case, from the click until the page is drawn and at rest."""
+    case = load_case(source).with_settings(effort=5)
+    visitor.add_case(Study(case, solutions={"omad": solve(case).solution}), "")
+    yard = visitor.page.locator(".tfp-stage [data-yard]").last
+    steps: dict[str, Callable[[], object]] = {
+        "Plan": lambda: visitor.go("Plan"),
+        "a yard": lambda: (yard.click(), visitor.settle()),
+    }
+    for tab in ("Diagram", "Strip chart", "Blocks", "Station loads", "One flow's journey", "Relieve"):
+        steps[tab] = partial(visitor.tab, tab)
+    steps |= {name: partial(visitor.download, name) for name in ("Export to Excel", "Plan book")}
+    steps |= {
+        page: partial(visitor.go, page) for page in ("Compare", "What-if", "Demand", "Network", "Cases", "Overview")
+    }
+    times = []
+    for name, step in steps.items():
+        started = time.perf_counter()
+        step()
+        times.append(f"{name} {time.perf_counter() - started:.1f}")
+    print(f"{case.name}, seconds: {', '.join(times)}")
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as driver:
         library = Library(folder=Path(folder))
         storing(library)
         server = Server(folder)
         try:
-            typing(Visitor(driver.chromium.launch(executable_path=shutil.which("chromium")), server), library)
+            visitor = Visitor(profile(driver.chromium.launch(executable_path=shutil.which("chromium"))), server)
+            typing(visitor, library)
+            # So that the browser has fetched the code for charts and tables.
+            visitor.go("Plan")
+            visitor.tab("Station loads")
+            for source in (NET150, *map(Path, sys.argv[1:])):
+                clicking(visitor, source)
         finally:
             server.kill()
 

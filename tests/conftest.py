@@ -33,6 +33,7 @@ def chromium():
         pytest.skip("Chromium is not on the PATH, and TFP_CHROMIUM is not set")
     with playwright.sync_playwright() as driver:
         flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+        flags.append("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE *.localhost")
         browser = driver.chromium.launch(executable_path=path, args=flags)
         yield browser
         browser.close()

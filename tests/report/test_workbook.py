@@ -59,7 +59,7 @@ def test_every_sheet_prints_alike_and_has_something_to_say(long_export):
     assert "Where it fails" not in book.sheetnames
     for sheet in book:
         assert "R&&D" in sheet.oddHeader.left.text and "&P" in sheet.oddFooter.right.text
-        assert (sheet.page_setup.paperSize, sheet.page_setup.scale, sheet.page_setup.fitToPage) == (
+        assert (sheet.page_setup.paperSize, sheet.page_setup.scale, sheet.sheet_properties.pageSetUpPr.fitToPage) == (
             9,
             None,
             None,

@@ -3,6 +3,7 @@
 import contextlib
 import copy
 import os
+import secrets
 import socket
 import subprocess
 import sys
@@ -11,6 +12,9 @@ from pathlib import Path
 
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+
+from tfp_core.io import Library
+from tfp_ui.session import COOKIE
 
 ROOT = Path(__file__).parents[2]
 # Seconds after which a condition that has not come true fails the test.
@@ -49,27 +53,31 @@ class Server:
         self.process.wait()
 
 
-class Visitor:
-    """One browser profile. It refuses, and records, any request that leaves the server."""
+def profile(browser, height=768):
+    context = browser.new_context(
+        viewport={"width": 1366, "height": height}, permissions=["clipboard-read", "clipboard-write"]
+    )
+    context.add_init_script(path=Path(__file__).with_name("idle.js"))
+    return context
 
-    def __init__(self, browser, server, height=768, host="localhost", **options):
+
+class Visitor:
+    """A planner at a browser profile. Any request that would leave the server is recorded."""
+
+    def __init__(self, context, server, host="localhost"):
         """Under any other name than localhost, the server takes it that it is serving others."""
         from playwright.sync_api import expect
 
         expect.set_options(timeout=1000 * TIMEOUT)
-        self.server, self.outside, self.dialogs = server, [], []
+        self.context, self.server, self.outside, self.dialogs = context, server, [], []
         self.url = f"http://{host}:{server.port}"
-        self.context = browser.new_context(
-            viewport={"width": 1366, "height": height}, permissions=["clipboard-read", "clipboard-write"], **options
-        )
-        self.context.route(lambda url: url.startswith("http") and not url.startswith(self.url), self._refuse)
-        self.context.add_init_script(path=Path(__file__).with_name("idle.js"))
         self._new_page()
 
     def _new_page(self):
         self.page = self.context.new_page()
         # Whether the browser has asked for the script to run, and the run has not ended yet.
         self.waiting = False
+        self.page.on("request", self._requested)
         self.page.on("websocket", self._listen)
         self.page.set_default_timeout(1000 * TIMEOUT)
         self.page.on("dialog", lambda dialog: (self.dialogs.append(dialog.message), dialog.dismiss()))
@@ -79,13 +87,23 @@ class Visitor:
         tab._new_page()
         return tab
 
-    def _refuse(self, route):
-        self.outside.append(route.request.url)
-        route.abort()
+    def _requested(self, request):
+        if request.url.startswith("http") and not request.url.startswith(self.url):
+            self.outside.append(request.url)
+
+    def add_case(self, study, page):
+        """Put a case straight into this visitor's library, and open it."""
+        token = secrets.token_hex(16)
+        self.context.add_cookies([{"name": COOKIE, "value": token, "url": self.url}])
+        self.open(f"{page}?case={Library(token, False, self.server.data).add(study).case}")
 
     def leave(self):
+        """The profile keeps nothing but its cache."""
         crashes = self.page.get_by_test_id("stException").all_inner_texts()
-        self.context.close()
+        self.page.evaluate("localStorage.clear()")
+        for page in self.context.pages:
+            page.close()
+        self.context.clear_cookies()
         assert (crashes, self.outside, self.dialogs) == ([], [], [])
 
     def _listen(self, connection):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.ui.browser import Server, Visitor
+from tests.ui.browser import Server, Visitor, profile
 
 
 @pytest.fixture(scope="session")
@@ -12,9 +12,14 @@ def server(tmp_path_factory):
     started.kill()
 
 
+@pytest.fixture(scope="session")
+def context(chromium):
+    return profile(chromium)
+
+
 @pytest.fixture
-def visitor(chromium, server, tmp_path):
-    someone = Visitor(chromium, server, host="planner.localhost")
+def visitor(context, server, tmp_path):
+    someone = Visitor(context, server, host="planner.localhost")
     yield someone
     someone.page.screenshot(path=tmp_path / "last.png")
     someone.leave()

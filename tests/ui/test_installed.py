@@ -10,10 +10,10 @@ expect = pytest.importorskip("playwright.sync_api").expect
 
 
 @pytest.mark.skipif("TFP_INSTALLED" not in os.environ, reason="TFP_INSTALLED does not name an installed tfp command")
-def test_the_installed_app_has_its_pages_samples_and_settings(chromium, tmp_path):
+def test_the_installed_app_has_its_pages_samples_and_settings(context, tmp_path):
     server = Server(tmp_path, (os.environ["TFP_INSTALLED"], "app"), cwd=tmp_path)
     try:
-        visitor = Visitor(chromium, server)
+        visitor = Visitor(context, server)
         visitor.open("Plan")
         expect(visitor.text("32,662.2")).to_be_visible()
         assert visitor.diagram().evaluate("nodes.length") == 8

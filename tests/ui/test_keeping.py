@@ -12,7 +12,6 @@ from tests.ui.browser import Server, Visitor
 from tfp_core import load_case
 from tfp_core.io import Library
 from tfp_core.model.study import Study
-from tfp_ui.session import COOKIE
 from tfp_ui.workspace import Workspace
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -73,8 +72,8 @@ def test_two_tabs_merge_and_every_edit_can_be_undone(visitor):
     ).to_be_visible()
 
 
-def test_cases_and_edits_outlive_restarts_cookies_and_a_killed_server(chromium, own_server):
-    server, planner = own_server, Visitor(chromium, own_server)
+def test_cases_and_edits_outlive_restarts_cookies_and_a_killed_server(context, own_server):
+    server, planner = own_server, Visitor(context, own_server)
     planner.open("Plan")
     planner.text("OMDD").click()
     expect(planner.text("32,736.3")).to_be_visible()
@@ -102,7 +101,7 @@ def test_cases_and_edits_outlive_restarts_cookies_and_a_killed_server(chromium, 
     assert (flows.T.ravel()[: len(typed)].tolist(), flows[0, 7]) == (typed, 77)
     planner.leave()
 
-    with_no_cookie = Visitor(chromium, server)
+    with_no_cookie = Visitor(context, server)
     with_no_cookie.open("Cases")
     expect(with_no_cookie.text("Undo AK→HF")).to_be_visible()
     expect(with_no_cookie.page.locator("[class*=st-key-case-] strong")).to_have_text(
@@ -111,7 +110,7 @@ def test_cases_and_edits_outlive_restarts_cookies_and_a_killed_server(chromium, 
     address = with_no_cookie.page.url.split("/")[-1]
     with_no_cookie.leave()
 
-    stranger = Visitor(chromium, server, host="planner.localhost")
+    stranger = Visitor(context, server, host="planner.localhost")
     stranger.open(address)
     expect(stranger.page.locator("[class*=st-key-case-] strong")).to_have_text(["china8"])
     assert stored(stranger).case == china8()
@@ -141,11 +140,8 @@ def test_the_library_page(visitor):
 
 
 def test_quick_typing_into_a_large_matrix_during_a_solve(visitor):
-    visitor.open("Cases")
-    token = next(cookie["value"] for cookie in visitor.context.cookies() if cookie["name"] == COOKIE)
     case = load_case(ROOT / "benchmarks/cases/net150").with_settings(effort=120, time_limit=600)
-    journal = Library(token, False, visitor.server.data).add(Study(case))
-    visitor.open(f"Plan?case={journal.case}")
+    visitor.add_case(Study(case), "Plan")
     visitor.press("Solve")
     visitor.go("Demand")
     values = np.random.default_rng(14).integers(10, 99, 50).tolist()

@@ -8,7 +8,6 @@ import pytest
 from tests.cases import china8
 from tests.conftest import ROOT
 from tests.io.layouts import PAIRS, as_csv
-from tests.ui.browser import Visitor
 from tfp_core import load_case, solve
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -74,8 +73,8 @@ def test_from_an_edit_and_an_upload_to_the_workbook(visitor):
     assert (compared[10, "OMAD"], compared[50, "OMDD"]) == pytest.approx((32662.2, 32804))
 
 
-def test_the_whole_diagram_shows_under_every_model_and_a_remedy_is_one_click(chromium, server):
-    visitor = Visitor(chromium, server, host="planner.localhost", color_scheme="dark")
+def test_the_whole_diagram_shows_under_every_model_and_a_remedy_is_one_click(visitor):
+    visitor.page.emulate_media(color_scheme="dark")
 
     def fits():
         visitor.settle()
@@ -92,18 +91,22 @@ def test_the_whole_diagram_shows_under_every_model_and_a_remedy_is_one_click(chr
     visitor.press("Settings")
     visitor.fill("Price of a car-hour", "2")
     expect(visitor.text("(34,018 a year)")).to_be_attached()
-    visitor.fill("Fluctuation (%)", "90")
+    visitor.fill("Fluctuation (%)", "20")
     visitor.page.keyboard.press("Escape")
     expect(visitor.text("Stale.")).to_be_visible()
     assert fits()
-    visitor.press("Solve again")
-    visitor.press("Find the most reliable plan")
-    expect(visitor.text("Undo target satisfying rate 95% to")).to_be_visible()
-    assert "Joint" in visitor.download("Plan book").read_text(encoding="utf-8")
     visitor.tab("Blocks")
-    visitor.fill("Filter by yard or train, such as “direct”", "hf direct")
-    expect(visitor.text("12 of 56 rows")).to_be_visible()
-    visitor.leave()
+    visitor.fill("Filter by yard or train, such as “direct”", "direct")
+    expect(visitor.text("30 of 44 rows")).to_be_visible()
+
+    visitor.go("Demand")
+    visitor.tab("History")
+    visitor.press("Try a synthetic year")
+    visitor.go("Compare")
+    expect(visitor.text("holds on 96% of held-out days instead of 37%")).to_be_visible()
+    visitor.press("Open this plan")
+    expect(visitor.text("Undo target satisfying rate 95% to 93%")).to_be_visible()
+    assert "It holds on 96% of held-out days" in visitor.download("Plan book").read_text(encoding="utf-8")
 
 
 def test_bad_input_is_named_and_changes_nothing(visitor):
@@ -131,12 +134,6 @@ def test_bad_input_is_named_and_changes_nothing(visitor):
     visitor.select_cell(0, 1)
     visitor.paste("23,4\t116")
     assert saved_case(visitor).flows[0, 1] == 23.4
-
-
-def test_an_edit_survives_leaving_the_page_without_pressing_enter(visitor):
-    visitor.open("Demand")
-    visitor.type_in_cell(0, 1, "77", finish=None)
-    assert saved_case(visitor).flows[0, 1] == 77
 
 
 def test_stations_carry_through_and_their_names_stay_text(visitor):
@@ -174,7 +171,8 @@ def test_adding_and_removing_rows_keeps_earlier_edits(visitor):
     visitor.remove_row(7)
     visitor.type_in_cell(1, 4, "777")
     visitor.type_in_cell(0, 2, "3", nth=1)
-    visitor.type_in_cell(1, 2, "6", nth=1)
+    # The page is left without pressing Enter.
+    visitor.type_in_cell(1, 2, "6", nth=1, finish=None)
     railway = saved_case(visitor).railway
     assert [station.classification_capacity for station in railway.stations] == [999, 777, 900, 836, 695, 660, 625]
     assert [section.district_hours for section in railway.sections][:3] == [3, 6, 3.5]

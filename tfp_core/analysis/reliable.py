@@ -23,7 +23,8 @@ def most_reliable_plan(case: Case, executor: Executor) -> Point | None:
         return points[0] if own.plan else None
     rate = own.solution.best_rate
     highest = case.settings.target if rate is None else min(rate, case.settings.target)
-    targets = (max(SETTING["target"].low, math.floor(round(1000 * (highest - step), 6)) / 1000) for step in _STEPS_DOWN)
+    steps = _STEPS_DOWN if case.active_history else _STEPS_DOWN[1:]
+    targets = (max(SETTING["target"].low, math.floor(round(1000 * (highest - step), 6)) / 1000) for step in steps)
     for target in dict.fromkeys(targets):
         for point in executor.run([Task(case.with_settings(target=target), "joint")]):
             if point.result and point.result.plan:
