@@ -25,6 +25,14 @@ from tfp_ui.workspace import Workspace
 
 NET150 = Path(__file__).parent / "cases" / "net150"
 VALUES, SECONDS_A_KEY = 200, 0.07
+_STOPWATCH = """() => {
+    const watch = (window.watch = {});
+    const drawn = () => (watch.drawn = performance.now());
+    addEventListener("pointerdown", () => (watch.clicked = performance.now()), true);
+    document.addEventListener("load", drawn, true);
+    const main = document.querySelector("[data-testid=stMain]");
+    new MutationObserver(drawn).observe(main, {childList: true, subtree: true});
+}"""
 
 
 def storing(library: Library) -> None:
@@ -69,7 +77,7 @@ def typing(visitor: Visitor, library: Library) -> None:
 
 
 def clicking(visitor: Visitor, source: Path) -> None:
-    """Each figure is for the first time in that case, from the click until the page is drawn and at rest."""
+    """Each figure is for the first time in that case, from the click until the last thing is drawn or downloaded."""
     case = load_case(source).with_settings(effort=5)
     visitor.add_case(Study(case, solutions={"omad": solve(case).solution}), "")
     yard = visitor.page.locator(".tfp-stage [data-yard]").last
@@ -84,10 +92,12 @@ def clicking(visitor: Visitor, source: Path) -> None:
         page: partial(visitor.go, page) for page in ("Compare", "What-if", "Demand", "Network", "Cases", "Overview")
     }
     times = []
+    visitor.page.evaluate(_STOPWATCH)
     for name, step in steps.items():
-        started = time.perf_counter()
-        step()
-        times.append(f"{name} {time.perf_counter() - started:.1f}")
+        if isinstance(step(), Path):
+            visitor.page.evaluate("watch.drawn = performance.now()")
+        visitor.page.wait_for_timeout(1000)
+        times.append(f"{name} {visitor.page.evaluate('watch.drawn - watch.clicked') / 1000:.1f}")
     print(f"{case.name}, seconds: {', '.join(times)}")
 
 

@@ -154,8 +154,9 @@ HEADINGS: dict[str, Heading] = {
 def keyed(rows: Any, *keys: str) -> pd.DataFrame:
     """A table of results, in which a column of numbers stays one even if it is empty or has gaps."""
     frame = pd.DataFrame(rows, columns=list(keys) or None)
-    numeric = [key for key in frame.columns if HEADINGS[key].decimals is not None]
-    return frame.astype({key: float for key in numeric if frame[key].dtype.kind not in "if"})
+    kinds = zip(frame.columns, frame.dtypes, strict=True)
+    numeric = {key: float for key, kind in kinds if HEADINGS[key].decimals is not None and kind.kind not in "if"}
+    return frame.astype(numeric) if numeric else frame
 
 
 def headings_of(frame: pd.DataFrame, labels: Mapping[str, str] | None = None) -> dict[str, Heading]:

@@ -19,6 +19,8 @@ html, #mynetwork {background: var(--paper) !important; overflow: hidden}
 #mynetwork {border: 0 !important; height: 100vh !important} .vis-network {outline: none}
 div.vis-tooltip {white-space: pre-line !important; max-width: 340px; font: 13px sans-serif !important}
 </style></head>"""
+# Each canvas would otherwise compile the templates again, with all of vis in them.
+_TEMPLATES = Canvas().templateEnv
 _OPTIONS = {
     "physics": {"enabled": False},
     "layout": {"improvedLayout": False},
@@ -37,6 +39,7 @@ _OPTIONS = {
 def page(diagram: pictures.Diagram) -> str:
     """Hover texts travel as `tip`, not `title`: pyvis writes all titles as HTML if one of them contains "href"."""
     canvas = Canvas(height="100%", width="100%", directed=True, cdn_resources="in_line")
+    canvas.templateEnv = _TEMPLATES
     for number, yard in enumerate(diagram.yards):
         canvas.add_node(
             number,

@@ -65,9 +65,18 @@ def known_comparison(work: Workspace, case: Case) -> Comparison:
     tasks = range_tasks(counted(case), None if case.active_history else ranges, ("omad", "omdd"))
     if is_instant(case):
         Executor(pool=work.known.pool).run(tasks)
-    tasks += range_tasks(counted(case), None, ("joint",))
+    tasks = compared(work, case, tasks) + range_tasks(counted(case), None, ("joint",))
     points = work.known.points([*tasks, *frontier_tasks(work, case)])
     return Comparison(case, tuple(filter(None, points[: len(tasks)])), tuple(filter(None, points[len(tasks) :])))
+
+
+def compared(work: Workspace, case: Case, tasks: list[Task]) -> list[Task]:
+    """Those at the case's own range, and at ranges where OMDD has been solved.
+
+    OMAD's plan is known at every range, but its rate there would take time to simulate, and stand beside nothing.
+    """
+    solved = {task.case.settings.fluctuation for task in tasks if task.model == "omdd" and work.known.point(task)}
+    return [task for task in tasks if task.case.settings.fluctuation in (case.settings.fluctuation, *solved)]
 
 
 def frontier_tasks(work: Workspace, case: Case) -> list[Task]:

@@ -3,7 +3,6 @@
 import math
 import numbers
 import re
-import unicodedata
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -16,6 +15,8 @@ import pandas as pd
 PAGE, _PADDING, _NARROWEST, _WRAPPED = 122, 2.5, 5, 12
 # In points: one line, the space around a row's lines, and the highest row that Excel has.
 _LINE, _AIR, _HIGHEST = 12, 3, 409
+# Letters beyond ASCII are a little broader, and those of East Asia are twice as broad.
+_BROAD, _SQUARE = re.compile(r"[^\0-~]"), re.compile("[\u1100-\u115f\u2e80-\U0003ffff]")
 _WORDS = re.compile(r"[^\s-]*[\s-]*")
 
 
@@ -92,8 +93,4 @@ def _lines(text: str, width: float) -> int:
 @lru_cache(maxsize=100_000)
 def _width(text: str) -> float:
     """On the wide side."""
-    if text.isascii():
-        return len(text) + 0.3 * sum(map(str.isupper, text))
-    return sum(
-        2 if unicodedata.east_asian_width(letter) in "WF" else 1.3 if letter.isupper() else 1.1 for letter in text
-    )
+    return len(text) + 0.3 * sum(map(str.isupper, text)) + 0.1 * len(_BROAD.findall(text)) + len(_SQUARE.findall(text))

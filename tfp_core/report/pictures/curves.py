@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 _BENDS, _USUAL, _EDGE = np.linspace(0, 0.5, 26), 0.099, 8
 _ALONG = np.linspace(0.15, 0.85, 15)[:, None]
 # Beyond this many curves there is no clear way left for any of them.
-_MOST_ARRANGED = 130
+_MOST_ARRANGED = 70
 
 
 def control(start: np.ndarray, end: np.ndarray, bend: float) -> np.ndarray:

@@ -59,8 +59,7 @@ class Space:
 
     def claim(self, choices: np.ndarray, size: np.ndarray, least_zoom: int = 1) -> Spot | None:
         """The first of the choices that is free from the lowest zoom on."""
-        free = np.array([self._free(choices, size, zoom) for zoom in self.zooms])
-        from_there = np.logical_and.accumulate(free[::-1])[::-1]
+        from_there = np.logical_and.accumulate(self._free(choices, size)[::-1])[::-1]
         for zoom, fits in zip(self.zooms, from_there, strict=True):
             if zoom >= least_zoom and fits.any():
                 x, y, across, down = choices[fits.argmax()].tolist()
@@ -68,11 +67,16 @@ class Space:
                 return Spot((x, y), (across, down), zoom)
         return None
 
-    def _free(self, choices: np.ndarray, size: np.ndarray, zoom: int) -> np.ndarray:
-        taken, middles = self._taken[self._taken[:, 6] <= zoom], choices[:, :2] * zoom + choices[:, 2:]
-        apart = np.abs(middles[:, None] - (taken[:, :2] * zoom + taken[:, 2:4])) >= (size + taken[:, 4:6]) / 2 + _GAP
-        inside = ((middles >= size / 2) & (middles <= self.frame * zoom - size / 2)).all(axis=1)
-        return np.asarray(apart.any(axis=2).all(axis=1) & inside)
+    def _free(self, choices: np.ndarray, size: np.ndarray) -> np.ndarray:
+        """For each zoom and choice. Only boxes that are near at the lowest zoom can be in the way at any."""
+        taken, zooms = self._taken, np.array(self.zooms)[:, None, None]
+        reach = np.abs(choices[:, 2:]).max(axis=0) + np.abs(taken[:, 2:4]) + (size + taken[:, 4:6]) / 2 + _GAP
+        low, high = choices[:, :2].min(axis=0), choices[:, :2].max(axis=0)
+        taken = taken[((taken[:, :2] > low - reach) & (taken[:, :2] < high + reach)).all(axis=1)]
+        middles, others = choices[:, :2] * zooms + choices[:, 2:], taken[:, :2] * zooms + taken[:, 2:4]
+        apart = (np.abs(middles[:, :, None] - others[:, None]) >= (size + taken[:, 4:6]) / 2 + _GAP).any(axis=3)
+        inside = ((middles >= size / 2) & (middles <= self.frame * zooms - size / 2)).all(axis=2)
+        return np.asarray((apart | (taken[:, 6] > zooms)).all(axis=2) & inside)
 
 
 def spread(places: np.ndarray, sizes: np.ndarray, frame: np.ndarray, gap: float, steps: int = 150) -> np.ndarray:
