@@ -1,8 +1,11 @@
-"""What a page says when work is not being kept as it should be."""
+"""Undo, saving, and what a page says when work is not being kept as it should be."""
+
+import textwrap
+from typing import Literal
 
 import streamlit as st
 
-from tfp_core.io import LibraryError, write_study
+from tfp_core.io import LibraryError, Step, write_study
 from tfp_ui import session, widgets
 from tfp_ui.text import bullets, file_name, plain
 from tfp_ui.workspace import Workspace
@@ -41,7 +44,22 @@ def warnings(work: Workspace) -> None:
 
 @session.telling()
 def _start_again(work: Workspace) -> None:
-    """Unless another tab has done so already."""
+    st.session_state.pop("library error", None)
+    session.tell(session.library().start_again())
     work.take()
-    if st.session_state.pop("library error", None) or work.journal.problem:
-        session.tell(session.library().start_again())
+
+
+def undo_buttons(work: Workspace) -> None:
+    journal = work.journal
+    steps: list[tuple[Literal["undo", "redo"], str, str]] = [
+        ("undo", journal.to_undo, "Z"),
+        ("redo", journal.to_redo, "Y"),
+    ]
+    for step, action, key in steps:
+        if action and not journal.problem:
+            label = f"{step.capitalize()} {plain(textwrap.shorten(action, 50, placeholder='…'))}"
+            st.button(label, step, f"Ctrl+{key}", _take, (work, step), icon=f":material/{step}:", width="stretch")
+
+
+def _take(work: Workspace, step: Literal["undo", "redo"]) -> None:
+    session.tell(*work.take(Step(step)))

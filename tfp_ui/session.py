@@ -24,6 +24,8 @@ _THIS_COMPUTER = ("localhost", "127.0.0.1", "::1")
 # By case. Tabs and reloads share one, so that a solve outlives a reload.
 _workspaces: OrderedDict[str, Workspace] = OrderedDict()
 _lock = threading.RLock()
+# An autosave that cannot be read is mentioned once for each start of the server.
+_warned: set[str] = set()
 
 
 def _visitor() -> str:
@@ -129,7 +131,9 @@ def workspace() -> Workspace:
     """This tab's case, else the one opened last, else the sample."""
     if "case" not in st.session_state:
         with telling(), _lock:
-            tell(*library().adopt_autosaves())
+            warnings = set(library().adopt_autosaves()) - _warned
+            _warned.update(warnings)
+            tell(*sorted(warnings))
     for case in filter(None, (st.query_params.get("case"), st.session_state.get("case"))):
         with telling():
             if work := find(case):

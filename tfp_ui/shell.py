@@ -1,24 +1,19 @@
-"""What surrounds every page: navigation, undo, progress, and warnings about the inputs."""
+"""What surrounds every page: navigation, and warnings about the inputs."""
 
-import textwrap
 import time
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal
 
 import streamlit as st
 
 from tfp_core import Case
-from tfp_core.io import Step
 from tfp_core.model import SETTING, Fault, Message
 from tfp_core.solvers import load_in_background
 from tfp_ui import keeping, session
-from tfp_ui.charts.solving import convergence
 from tfp_ui.edits import COLUMNS, row_name
 from tfp_ui.grid.outbox import outbox
-from tfp_ui.jobs import Job
 from tfp_ui.text import bullets, plain
-from tfp_ui.widgets import chart
+from tfp_ui.watching import job_state, progress, watch
 from tfp_ui.workspace import Workspace
 
 PAGES = {
@@ -68,7 +63,7 @@ class Page:
             for page in PAGES:
                 link(page)
             st.caption(f"Case: {plain(work.tables.name)}")
-            _undo_buttons(work)
+            keeping.undo_buttons(work)
             session.renew_cookie()
         with (header := st.container(horizontal=True, vertical_alignment="center")):
             st.title(self.name, anchor=False, width="content")
@@ -79,7 +74,7 @@ class Page:
         self.top = st.container()
         st.session_state["faults shown"] = False
         # Anything that happens after this moment must redraw the page.
-        self.seen = _state_of(work)
+        self.seen = job_state(work)
         return work
 
     def __exit__(self, kind: type | None, *_: object) -> None:
@@ -101,68 +96,11 @@ class Page:
                     with st.popover("Show the problems", type="tertiary"):
                         faults(work)
         with st.sidebar:
-            _watch(work, self.drawn, work.jobs.latest, time.perf_counter())
-        if work.jobs.latest and (work.jobs.latest.running or _state_of(work) != self.seen):
+            watch(work, self.drawn, work.jobs.latest, time.perf_counter())
+        if work.jobs.latest and (work.jobs.latest.running or job_state(work) != self.seen):
             # Unasked work reports in the sidebar, where it cannot move the slider from under the pointer.
             with st.sidebar if work.jobs.latest.automatic or self.editing else self.top:
-                _progress(work, self.seen, self.editing, time.perf_counter())
-
-
-def _undo_buttons(work: Workspace) -> None:
-    journal = work.journal
-    steps: list[tuple[Literal["undo", "redo"], str, str]] = [
-        ("undo", journal.to_undo, "Z"),
-        ("redo", journal.to_redo, "Y"),
-    ]
-    for step, action, key in steps:
-        if action and not journal.problem:
-            label = f"{step.capitalize()} {plain(textwrap.shorten(action, 50, placeholder='…'))}"
-            st.button(label, step, f"Ctrl+{key}", _take, (work, step), icon=f":material/{step}:", width="stretch")
-
-
-def _take(work: Workspace, step: Literal["undo", "redo"]) -> None:
-    session.tell(*work.take(Step(step)))
-
-
-@st.fragment(run_every=1)
-def _watch(work: Workspace, drawn: int, job: Job | None, since: float) -> None:
-    """Shows what other tabs and servers do. It also makes a page that was left open greet a restarted server."""
-    if time.perf_counter() - since > 0.3:
-        work.take()
-        if work.changes != drawn or work.jobs.latest is not job:
-            st.rerun()
-
-
-def _state_of(work: Workspace) -> tuple[int, int, bool] | None:
-    return (id(work.jobs.latest), work.jobs.latest.points_done, work.jobs.latest.running) if work.jobs.latest else None
-
-
-@st.fragment(run_every=0.6)
-def _progress(work: Workspace, seen: tuple[int, int, bool] | None, editing: bool, drawn: float) -> None:
-    job = work.jobs.latest
-    if job is None:
-        return
-    # Redrawing a page of grids would interrupt typing, and nothing on it depends on the job.
-    if _state_of(work) != seen and not editing and time.perf_counter() - drawn > 0.3:
-        st.rerun()
-    if not job.running:
-        if editing:
-            st.caption(f"{job.title}: finished.")
-        return
-    trace, seconds = list(job.trace), time.perf_counter() - job.started
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.button("Stop", on_click=job.stop, disabled=job.stopped, help="Keeps the best plan found so far.", key="stop")
-        said = f"**{job.title}** · {seconds:.0f} s"
-        if (done := job.executor.solves) or job.solves:
-            said += f" · {done} of {job.solves} solves done" if job.solves else f" · {done} done"
-        if trace and not job.automatic:
-            said += f" · {trace[-1].message}."
-            if trace[-1].objective is not None:
-                said += f" Best so far {trace[-1].objective:,.1f} car-hours/day."
-        st.markdown(said, width="stretch")
-        # Where there is a plan to look at, that keeps the room.
-        if not (job.automatic or editing or work.result(work.model)):
-            chart(convergence(trace, seconds if not job.points_done else 0), "convergence")
+                progress(work, self.seen, self.editing, time.perf_counter())
 
 
 def faults(work: Workspace) -> None:

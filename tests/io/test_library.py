@@ -171,6 +171,7 @@ def test_a_damaged_library_is_left_alone_and_then_kept(wholly):
     assert [file.read_bytes() for file in path.parent.glob("library-damaged-*")] == [damaged]
     assert (again(unhurt) is None) == wholly
     hurt.take([flow("A", "B", 7)])
+    assert "left as it is" in library.start_again()
     assert again(hurt).inputs.tables.flows.at["A", "B"] == 7
 
 

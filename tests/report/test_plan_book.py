@@ -66,7 +66,7 @@ def test_the_most_reliable_plan_fails_only_on_days_when_every_plan_does():
     case = load_case("china8", history=sample_history()).with_settings(effort=1)
     assert solve(case, "omdd").status == "infeasible"
     unsorted = Plan(case.stations, np.where(np.eye(8), -1, np.arange(8)))
-    found = most_reliable_plan(case, Executor()).result.evaluation
+    found = most_reliable_plan(case.with_settings(target=0.5), Executor()).result.evaluation
     assert found.seen_reliability.rate == evaluate(case, unsorted).seen_reliability.rate < 0.95
     assert found.cost < evaluate(case, unsorted).cost
     hopeless = case.with_stations({"HF": {"tracks": 1}})

@@ -114,6 +114,14 @@ def test_cases_and_edits_outlive_restarts_cookies_and_a_killed_server(context, o
     stranger.open(address)
     expect(stranger.page.locator("[class*=st-key-case-] strong")).to_have_text(["china8"])
     assert stored(stranger).case == china8()
+
+    (server.data / "library.sqlite").write_bytes(b"Not a database. " * 500)
+    stranger.go("Network")
+    stranger.type_in_cell(0, 6, "12")
+    expect(stranger.text("Your work is not being saved.")).to_be_visible()
+    stranger.press("Start a new library")
+    expect(stranger.text("All edits saved")).to_be_visible()
+    assert stored(stranger).case.railway.stations[0].tracks == 12
     stranger.leave()
 
 

@@ -7,7 +7,7 @@ from tfp_core.analysis.effects import search_noise, solve_variants
 from tfp_core.analysis.paper import MOST_EXPANDED, Ranking, deviation_share, expand, rank_days
 from tfp_core.analysis.points import Key, Point, Task
 from tfp_core.analysis.pool import Pool
-from tfp_core.analysis.reliable import most_reliable_plan
+from tfp_core.analysis.reliable import at_highest_level, most_reliable_plan
 from tfp_core.analysis.relief import Improvement, fullest, improvements, tightest
 from tfp_core.analysis.scenarios import describe_change, kept_in, scenario_case
 from tfp_core.analysis.sweep import Executor, attempt
@@ -22,6 +22,7 @@ __all__ = [
     "Pool",
     "Ranking",
     "Task",
+    "at_highest_level",
     "attempt",
     "change_list",
     "describe_change",

@@ -11,11 +11,18 @@ from tfp_core.model.schema import SETTING
 _STEPS_DOWN = (0, 0.01, 0.03, 0.1, 0.25, 1)
 
 
+def at_highest_level(case: Case) -> Case:
+    """With the highest of the shares of days that the planner has asked for as its target."""
+    settings = case.settings
+    return case.with_settings(target=min(max(settings.target, settings.beta, settings.gamma), SETTING["target"].high))
+
+
 def most_reliable_plan(case: Case, executor: Executor) -> Point | None:
-    """The joint model's plan at the case's target or, failing that, at the highest one that gave a plan.
+    """The joint model's plan `at_highest_level` or, failing that, at the highest target that gave a plan.
 
     None if there is no plan at any target, or if the work was stopped.
     """
+    case = at_highest_level(case)
     points = executor.run([Task(case, "joint")])
     if not (points and (own := points[0].result)):
         return None

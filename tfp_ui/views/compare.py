@@ -28,7 +28,7 @@ def _tasks(case: Case) -> tuple[list[Task], list[Task], bool]:
 
 
 def comparison(work: Workspace, case: Case) -> None:
-    (*here, joint), across, instant = work.known.cached(("comparing", case), lambda: _tasks(case))
+    (*here, joint), across, instant = work.known.cached(("comparing", case, case.name), lambda: _tasks(case))
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         if case.active_history:
             st.caption(

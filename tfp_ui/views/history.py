@@ -1,8 +1,11 @@
 """The Demand page's History tab."""
 
+from functools import cache
+
 import numpy as np
 import streamlit as st
 
+from tfp_core import load_case
 from tfp_core.analysis import MOST_EXPANDED, deviation_share, expand
 from tfp_core.io import read_history, sample_history, write_history
 from tfp_core.model import SHORTEST_SPLIT, History, days_seen
@@ -35,8 +38,13 @@ def history(work: Workspace) -> None:
         context=work.tables.directory,
         offers=(*OF_DEMAND, "period", "date_order"),
     )
-    if work.tables.history is None and work.tables.name.startswith("china8"):
+    if work.tables.history is None and set(names) == _sample_stations():
         st.button("Try a synthetic year of history for this sample", on_click=_use_sample, args=(work, names))
+
+
+@cache
+def _sample_stations() -> set[str]:
+    return set(load_case("china8").stations)
 
 
 def _use(work: Workspace, days: History, action: str) -> None:

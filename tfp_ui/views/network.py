@@ -1,9 +1,11 @@
 """The Network page: stations and sections."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
-from tfp_core import InputError, ReadOptions
+from tfp_core import Case, InputError, ReadOptions
 from tfp_core.io import DECLARED, Inputs, Reading, Upload, read_table, with_codes
 from tfp_core.model import ROUTES, SECTIONS, STATIONS, Column, cell_faults, in_use
 from tfp_core.report import plan_tables
@@ -74,13 +76,14 @@ def routes(work: Workspace) -> None:
 
 
 def critical_flows(work: Workspace) -> None:
-    if work.case and not work.faults:
-        st.subheader("Critical flows", anchor=False)
+    def view(case: Case) -> None:
         st.caption(
-            "Between neighbours, a district train runs once the cars reach the critical flow. "
-            "Fewer ride the pickup train."
+            "Between neighbours, a district train runs once the cars reach the critical flow. Fewer ride the pickup."
         )
-        widgets.table(plan_tables.critical_flows(work.case), height=min(70 * len(work.case.railway.sections) + 38, 320))
+        widgets.long_table(plan_tables.critical_flows(case), "Filter by yard", ("from", "to"))
+
+    if work.case and not work.faults:
+        widgets.folded("Critical flows", partial(view, work.case))
 
 
 def from_files(work: Workspace) -> None:

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from tfp_core import Case, InputError, Result
-from tfp_core.analysis import Executor, Point, Task, most_reliable_plan
+from tfp_core.analysis import Executor, Point, Task, at_highest_level, most_reliable_plan
 from tfp_core.model import Message, Model
 from tfp_core.report import MODEL_NAMES, Verdict
 from tfp_core.solvers import helpful_detour
@@ -64,7 +64,7 @@ def for_no_plan(work: Workspace, result: Result) -> Remedy | None:
 
 
 def _inputs(case: Case) -> str:
-    return f"{case.fingerprint('joint')} {case.settings.seed}"
+    return f"{at_highest_level(case).fingerprint('joint')} {case.settings.seed}"
 
 
 def find_most_reliable(work: Workspace, case: Case, adopt: bool = False, automatic: bool = False) -> None:

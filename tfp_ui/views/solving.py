@@ -83,7 +83,7 @@ def frontier_tasks(work: Workspace, case: Case) -> list[Task]:
     """The problems on the frontier, if it has been traced for this case."""
     traced = work.known.analysis("frontier", case.fingerprint()) or []
     tasks: list[Task] = work.known.cached(
-        ("frontier", case, repr(traced)),
+        ("frontier", case, case.name, repr(traced)),
         lambda: [Task(counted(case).with_settings(target=target), model) for model, target in traced],
     )
     return tasks

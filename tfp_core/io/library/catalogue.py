@@ -121,12 +121,27 @@ class Library:
             self._set(case, "changed", saved)
         return warnings
 
+    def _is_sound(self) -> bool:
+        whole = Library(folder=self.folder)
+        try:
+            with self.database.transaction() as connection:
+                checked = connection.execute("PRAGMA quick_check").fetchone() == ("ok",)
+            return checked and all(whole.open(entry.id) for entry in whole.entries())
+        except LibraryError as error:
+            if not error.is_damage:
+                raise
+            return False
+
     def start_again(self) -> Message:
         """Keep a damaged library under another name, and fill a new one with each case that can still be read."""
+        if self._is_sound():
+            return Message("library_sound", "Every case in the library can be read, so it was left as it is.")
         path = self.database.path
         aside = path.with_name(f"library-damaged-{time.strftime('%Y-%m-%d')}-{secrets.token_hex(3)}.sqlite")
         try:
             path.rename(aside)
+            with suppress(FileNotFoundError):
+                Path(f"{path}-journal").rename(f"{aside}-journal")
         except OSError as error:
             template = "{path} cannot be renamed ({error}). Close any other program that uses it."
             raise LibraryError(Message("library_stuck", template, path=path, error=error.strerror)) from None

@@ -2,7 +2,9 @@
 
 import logging
 import time
+import zlib
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from sqlite3 import Connection
 from typing import Any, Literal, NamedTuple
 
@@ -163,7 +165,11 @@ class Journal:
             connection.execute("REPLACE INTO results (case_id, key, writer, data) VALUES (?, ?, ?, ?)", row)
         query = "SELECT serial, key, writer, data FROM results WHERE case_id = ? AND serial > ? ORDER BY serial"
         rows = connection.execute(query, (self.case, self._serial)).fetchall()
-        news = {key: value_of(unpack(data)) for _, key, writer, data in rows if writer != self._writer}
+        news: dict[str, Any] = {}
+        for _, key, writer, data in rows:
+            # A result can be worked out again, so a damaged one does not cost the case.
+            with suppress(zlib.error, ValueError, TypeError, LookupError):
+                news |= {} if writer == self._writer else {key: value_of(unpack(data))}
         return news, rows[-1][0] if rows else self._serial
 
     def last_sound(self) -> Inputs | None:
