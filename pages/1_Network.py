@@ -1,7 +1,11 @@
+import streamlit as st
+
 from tfp_ui.shell import Page
-from tfp_ui.views import network
+from tfp_ui.views import names, network
 
 with Page("Network", "The technical stations, and the sections of line between them.", editing=True) as work:
+    with st.container():
+        names.reminder(work)
     network.grids(work)
     network.routes(work)
     network.from_files(work)

@@ -1,5 +1,6 @@
 """What a grid or a field asks for, made into new inputs and into the words that Undo shows."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -122,6 +123,8 @@ class GridEdit:
             frame.loc[list(self.added), name] = text
         for row, name, text in self.cells:
             before = as_text(old.at[row, name]) if row in old.index else None
+            if declared[name].unit == "h" and (clock := re.fullmatch(r"\s*(\d+):([0-5]\d)\s*", text)):
+                text = show_number(int(clock[1]) + int(clock[2]) / 60)
             if (after := as_text(text)) != before:
                 frame.at[row, name] = after
                 column = declared[name]

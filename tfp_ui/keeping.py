@@ -33,7 +33,7 @@ def warnings(work: Workspace) -> None:
                 st.button("Dismiss", "dismiss error", on_click=st.session_state.pop, args=("library error", None))
             if problem.is_damage:
                 about = "The damaged file is kept, and every case that can still be read is taken over."
-                st.button("Start a new library", help=about, on_click=_start_again, args=(work,))
+                st.button("Start a new library", help=about, on_click=_start_again)
     if work.journal.deleted:
         st.warning("This case has been deleted. You can restore it, with these edits, on the Cases page.")
     if said := session.notices():
@@ -43,10 +43,10 @@ def warnings(work: Workspace) -> None:
 
 
 @session.telling()
-def _start_again(work: Workspace) -> None:
+def _start_again() -> None:
     st.session_state.pop("library error", None)
-    session.tell(session.library().start_again())
-    work.take()
+    session.tell(session.library().start_again(), "The cases that were open have been kept too.")
+    session.store_all()
 
 
 def undo_buttons(work: Workspace) -> None:

@@ -11,6 +11,7 @@ import pandas as pd
 from tfp_core import Case
 from tfp_core.io import Inputs
 from tfp_core.model import (
+    ALIASES,
     MAX_YARDS,
     STATIONS,
     Names,
@@ -22,6 +23,7 @@ from tfp_core.model import (
     is_blank,
     route_text,
     stations_in,
+    table_of,
     tables_of,
 )
 
@@ -145,12 +147,15 @@ class Renaming:
         return replace(scenario, changes=tuple(changes))
 
     def solution(self, solution: Solution) -> Solution:
-        if solution.plan is None or all(
-            self.renames.get(old) == old for old in itertools.chain(solution.plan.stations, *solution.plan.routes)
-        ):
+        """A removed station stays in the plan, where it does no harm, so that Undo finds the plan whole."""
+        if solution.plan is None:
+            return solution
+        own, taken = set(itertools.chain(solution.plan.stations, *solution.plan.routes)), set(self.renames.values())
+        names = {name: name for name in own - taken} | self.renames
+        if all(names.get(name) == name for name in own):
             return solution
         # Its fingerprint stood for the old names.
-        return replace(solution, plan=solution.plan.renamed(self.renames), fingerprint="renamed")
+        return replace(solution, plan=solution.plan.renamed(names), fingerprint="renamed")
 
     def is_all_between(self, old: Case, new: Case) -> bool:
         """Whether two cases differ in these names alone. Names break ties between paths, so those are compared too."""
@@ -165,5 +170,26 @@ class Renaming:
 def with_stations(inputs: Inputs, stations: pd.DataFrame) -> Inputs:
     change = Renaming.between(inputs, stations)
     if change.labels == labels_of(inputs):
-        return inputs.with_tables(stations=stations)
-    return Inputs(change.tables(inputs.tables, stations), change.labels, tuple(map(change.scenario, inputs.scenarios)))
+        tables, scenarios = replace(inputs.tables, stations=stations), inputs.scenarios
+    else:
+        tables, scenarios = change.tables(inputs.tables, stations), tuple(map(change.scenario, inputs.scenarios))
+    return Inputs(_with_old_long_names(tables, inputs.tables, change), change.labels, scenarios)
+
+
+def _with_old_long_names(tables: Tables, before: Tables, change: Renaming) -> Tables:
+    """Flows may call a station by its long name. If that is changed, the old one becomes an alias."""
+    if tables.shipments.empty and tables.history is None:
+        return tables
+    lookup = tables.directory.lookup
+    lost = [
+        (other, change.renames[name])
+        for other, name in before.directory.others
+        if name in change.renames and lookup.find(other) is None
+    ]
+    if not lost:
+        return tables
+    places = [*tables.shipments["origin"].unique(), *tables.shipments["destination"].unique()]
+    used = {fold(str(place)) for place in (*places, *(tables.history.shipments.places if tables.history else ()))}
+    known = {fold(str(alias)) for alias in tables.aliases["alias"]}
+    rows = [(other, name) for other, name in lost if fold(other) in used - known]
+    return replace(tables, aliases=table_of(ALIASES, [*tables.aliases.to_numpy().tolist(), *rows])) if rows else tables

@@ -110,6 +110,13 @@ def _hold(work: Workspace) -> None:
             del _workspaces[case]
 
 
+def store_all() -> None:
+    """After the library has been replaced, each case in memory goes into the new one."""
+    with _lock:
+        for work in _workspaces.values():
+            work.take()
+
+
 def add(study: Study, results: Mapping[str, Any] | None = None) -> Workspace:
     """Make a new case, and open it in this tab."""
     _hold(work := Workspace(library().add(study, results)))

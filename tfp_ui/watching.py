@@ -44,11 +44,11 @@ def progress(work: Workspace, seen: tuple[int, int, bool] | None, editing: bool,
         said = f"**{job.title}** · {seconds:.0f} s"
         if (done := job.executor.solves) or job.solves:
             said += f" · {done} of {job.solves} solves done" if job.solves else f" · {done} done"
-        if trace and not job.automatic:
+        if trace and not (job.automatic or job.solves):
             said += f" · {trace[-1].message}."
             if trace[-1].objective is not None:
                 said += f" Best so far {trace[-1].objective:,.1f} car-hours/day."
         st.markdown(said, width="stretch")
         # Where there is a plan to look at, that keeps the room.
-        if not (job.automatic or editing or work.result(work.model)):
+        if not (job.automatic or job.solves or editing or work.result(work.model)):
             chart(convergence(trace, seconds if not job.points_done else 0), "convergence")

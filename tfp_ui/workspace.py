@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from tfp_core import Case, Evaluation, InputError, Result
@@ -230,7 +231,14 @@ class Workspace:
 
     def result(self, model: Model) -> Result | None:
         """The model's plan for the current case or, failing that, its latest plan, which is stale."""
-        return self.known.result(self.case, self.solutions[model]) if self.case and model in self.solutions else None
+        case, solution = self.case, self.solutions.get(model)
+        if case is None or solution is None:
+            return None
+        if (plan := solution.plan) and not set(plan.stations).union(*plan.routes) <= set(names := case.railway.names):
+            # Without the stations that have been removed since.
+            key = "remaining", model, solution.fingerprint, plan.digest, names
+            solution = self.known.cached(key, partial(replace, solution, plan=plan.renamed({n: n for n in names})))
+        return self.known.result(case, solution)
 
     @property
     def today(self) -> Evaluation | None:
@@ -280,7 +288,13 @@ class Workspace:
             self.jobs.start(title, work)
 
     def analyse(
-        self, name: str, title: str, inputs: str, work: Callable[[Executor], Any], automatic: bool = False
+        self,
+        name: str,
+        title: str,
+        inputs: str,
+        work: Callable[[Executor], Any],
+        automatic: bool = False,
+        solves: int = 0,
     ) -> None:
         """Run an analysis, and keep its outcome under `name` with a digest of its inputs.
 
@@ -293,4 +307,4 @@ class Workspace:
                 self.known.keep_analysis(name, inputs, outcome)
             self.save()
 
-        self.jobs.start(title, run, automatic)
+        self.jobs.start(title, run, automatic, solves)

@@ -167,7 +167,7 @@ def test_a_damaged_library_is_left_alone_and_then_kept(wholly):
     with pytest.raises(LibraryError, match="is damaged"):
         again(hurt)
     assert path.read_bytes() == damaged
-    assert f"versions: {int(not wholly)}" in library.start_again()
+    assert f"stood: {'none' if wholly else 'china8'}." in library.start_again()
     assert [file.read_bytes() for file in path.parent.glob("library-damaged-*")] == [damaged]
     assert (again(unhurt) is None) == wholly
     hurt.take([flow("A", "B", 7)])

@@ -187,6 +187,9 @@ def test_the_results_of_analyses_are_kept_and_reach_another_server(work):
 @pytest.mark.parametrize(
     ("block", "flows"),
     [
+        ([["Origin", "Destination", "Cars"], ["C", "b", "7"], ["B", "A", "8"]], {"CB": 7, "BA": 8}),
+        ([["To", "From", "Cars"], ["C", "B", "7"]], {"BC": 7}),
+        ([["C", "B", "7"]], {"CB": 7}),
         ([["7", "8"]], {"AB": 7, "AC": 8}),
         ([["", "C", "a"], ["B", "7", "8"], ["Total", "7", "8"]], {"BC": 7, "BA": 8}),
         ([["Cars a day"], ["To \\ From", "C"], ["B", "7"]], {"CB": 7}),
@@ -232,3 +235,23 @@ def test_a_paste_that_cannot_be_placed_changes_nothing(work, block, why):
 )
 def test_the_library_is_shared_only_where_no_one_else_can_reach_it(address, headers, private):
     assert is_private(address, headers) is private
+
+
+def test_a_stale_plan_is_whole_again_after_a_removal_is_undone(work):
+    plan = solved(work).plan
+    work.set(train_size=40)
+    work.apply(GridEdit("stations", removed=rows_of(work)[2:]))
+    assert work.result("omad").evaluation.plan.blocks == {("A", "B")}
+    work.take(Step("undo"))
+    assert reopened(work).result("omad").plan == plan
+
+
+def test_changing_a_long_name_that_the_flows_use_loses_no_cars():
+    work = opened(Study(case := load_case("coastline")))
+    work.apply(GridEdit("stations", [(rows_of(work)[work.labels.index("MIL")], "name", "Millbrook Yard")]))
+    assert account(work.case) == account(case) and ("Millbrook", "MIL") in work.case.railway.aliases
+
+
+def test_a_time_may_be_typed_as_hours_and_minutes(work):
+    work.apply(GridEdit("sections", [(work.state.inputs.tables.sections.index[0], "district_hours", "1:45")]))
+    assert work.case.railway.sections[0].district_hours == 1.75

@@ -35,5 +35,6 @@ def most_reliable_plan(case: Case, executor: Executor) -> Point | None:
     for target in dict.fromkeys(targets):
         for point in executor.run([Task(case.with_settings(target=target), "joint")]):
             if point.result and point.result.plan:
-                return point
+                # A plan that was hard to find for the higher target may meet it after all.
+                return next(each for each in executor.shared([points[0], point]) if each.cost is not None)
     return None

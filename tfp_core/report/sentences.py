@@ -3,6 +3,7 @@
 import numpy as np
 
 from tfp_core.analysis.effects import Effect
+from tfp_core.analysis.points import Point
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.reliability import Reliability
 from tfp_core.evaluation.result import Result
@@ -101,7 +102,14 @@ def status_text(result: Result) -> str:
             return f"{stopped}A workable plan, not proved optimal."
         gap = f"{result.gap:.2%}" if result.gap >= 0.0001 else "0.01%"
         return f"{stopped}A workable plan, not proved optimal: no plan can be more than {gap} better."
+    if result.solution.best_rate is not None and result.status == "infeasible":
+        return "No plan meets the target."
     return "No plan exists for these inputs." if result.status == "infeasible" else "No plan was found."
+
+
+def why_not(point: Point) -> str:
+    """The chief reasons why a point has no plan."""
+    return " ".join(point.result.reasons[:2]) if point.result else point.why_no_plan
 
 
 def repeat_text(result: Result) -> str:

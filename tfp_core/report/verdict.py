@@ -23,6 +23,14 @@ class Verdict(NamedTuple):
 
 
 def verdict_on(evaluation: Evaluation) -> Verdict:
+    said = _on_limits(evaluation)
+    if any("places_left_out" in note.kinds for note in evaluation.notes):
+        reason = f"{said.reason} It leaves out cars whose places match no station."
+        return Verdict("caution" if said.tone == "good" else said.tone, said.headline, reason)
+    return said
+
+
+def _on_limits(evaluation: Evaluation) -> Verdict:
     if broken := [*map(str, evaluation.overloads), *evaluation.broken_rules]:
         more = f" And {len(broken) - 1:,} more." * (len(broken) > 1)
         what = "limit" if evaluation.overloads else "rule"

@@ -129,7 +129,9 @@ def frontier(points: Sequence[Point], marked: int) -> go.Figure:
         _Label(point, MODEL_NAMES[point.task.model] if i < marked else percent(shown_rate(point) or 0), i < marked)
         for i, point in placed
     ]
-    axes = {"xaxis": _rate_axis(points), "yaxis": _cost_axis(points)}
+    lowest = min((_percent(point) or 0 for _, point in placed), default=0)
+    margin = 0.08 * max(100 - lowest, 10)
+    axes = {"xaxis": _rate_axis(points) | {"range": [lowest - margin, 100 + margin]}, "yaxis": _cost_axis(points)}
     return _labelled(
         figure([line, marks], 390, **axes, dragmode=False, clickmode="event+select", showlegend=False), labels
     )

@@ -66,6 +66,8 @@ class Grid {
       const now = this.sheet.rows.indexOf(rows[corner]);
       return [now < 0 ? clamp(r, this.sheet.rows.length) : now, clamp(c, this.sheet.columns.length)];
     });
+    this.painter.measure();
+    this.paint();
     this.draw(true);
   }
 
@@ -292,6 +294,5 @@ export default function ({ data, parentElement }) {
   const grid = grids.get(data.name);
   if (grid.root.parentNode !== parentElement) parentElement.appendChild(grid.root);
   grid.update(data);
-  grid.painter.measure();
   return () => setTimeout(() => grid.root.isConnected || grid.close());
 }

@@ -71,6 +71,7 @@ class Outbox {
     [this.post, this.case, this.failing] = [setTriggerValue, data.case, data.failing];
     const saved = new Set(data.saved);
     for (const id of saved) this.stored((store) => store.removeItem(Outbox.PREFIX + id));
+    if (this.edits.some((edit) => saved.has(edit.id))) this.waitingSince = null;
     this.edits = this.edits.filter((edit) => !saved.has(edit.id));
     if (data.attempt === this.awaited) this.awaited = null;
     this.send();
@@ -78,7 +79,7 @@ class Outbox {
 
   show() {
     const count = this.edits.length;
-    const late = count && Date.now() - (this.waitingSince ??= Date.now()) > 2 * Outbox.RETRY;
+    const late = count && Date.now() - (this.waitingSince ??= Date.now()) > Outbox.RETRY + Outbox.PAUSE;
     if (!count) this.waitingSince = null;
     const [state, text] = this.failing
       ? ["failing", "Not saved"]

@@ -1,6 +1,7 @@
 // A grid's cells: the server's, under the edits that those do not include yet. Places count the rows and columns shown.
 const folded = (text) => text.trim().toLowerCase();
-const numberIn = (text) => (/^\s*\d+([.,]\d*)?\s*$/.test(text) ? Number(text.replace(",", ".")) : NaN);
+// 1,234 could be either, and the server asks which.
+const numberIn = (text) => (/^(?![1-9]\d{0,2},\d{3}$)\s*\d+([.,]\d*)?\s*$/.test(text) ? Number(text.replace(",", ".")) : NaN);
 // As `Inputs` on the server expects them.
 const newRowId = () => 2 ** 51 + Math.floor(Math.random() * 2 ** 51);
 
@@ -103,14 +104,15 @@ class Sheet {
     if (changed.length) this.submit({ cells: changed, added: newRows.filter((row) => touched.has(row)) });
   }
 
-  // Returns what is wrong, if the block does not fit.
+  // Returns what was not pasted, if anything.
   paste(block, top, left) {
+    let said;
     let keys = this.columns.slice(left).map((column) => column.key);
     if (this.data.matrix) return this.submit({ block, rows: this.rows.slice(top), columns: keys });
     const named = block[0].map((text) => this.columns.find((c) => text && c.headings?.map(folded).includes(folded(text))));
     if (block.length > 1 && named.filter(Boolean).length > block[0].length / 2) {
       const unknown = block[0].filter((text, c) => !named[c] && block.some((line) => line[c]));
-      if (unknown.length) return `Nothing was pasted: there is no column “${unknown[0]}”.`;
+      if (unknown.length) said = `Left out, as no column has that heading: ${unknown.map((text) => `“${text}”`).join(", ")}.`;
       [keys, block] = [named.map((column) => column?.key), block.slice(1)];
     }
     const rows = this.rows.slice(top);
@@ -122,5 +124,6 @@ class Sheet {
     const all = [...rows, ...more];
     const cells = block.flatMap((line, r) => line.flatMap((text, c) => (keys[c] ? [[all[r], keys[c], text]] : [])));
     this.write(cells, [this.fresh, ...more]);
+    return said;
   }
 }

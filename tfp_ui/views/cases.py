@@ -16,7 +16,7 @@ from tfp_ui.uploads import upload
 from tfp_ui.workspace import Workspace
 
 SAMPLE_TITLES = {
-    "china8": "Eight stations in China (Li and others, 2023)",
+    "china8": "Eight stations in China (published)",
     "net12": "12 stations with loops (synthetic)",
     "net40": "40 stations (synthetic)",
     "coastline": "A whole railway, in tonnes (synthetic)",
@@ -25,14 +25,14 @@ MOST_LISTED = 8
 
 
 def starting() -> None:
-    own, sample = st.columns([3, 2], border=True)
+    own, sample = st.columns([8, 7], border=True)
     with own:
         st.markdown("**Your own railway**")
         with st.container(horizontal=True, vertical_alignment="center"):
             blank_button("primary")
             widgets.download("Excel template", template, "case_template.xlsx")
             about = "With stations that are no yards, line capacities, aliases, commodities and tonnes."
-            widgets.download("Whole-railway template", lambda: template(True), "railway_template.xlsx", help=about)
+            widgets.download("For a whole railway", lambda: template(True), "railway_template.xlsx", help=about)
     with sample:
         st.markdown("**A sample**")
         with st.container(horizontal=True, vertical_alignment="center"):

@@ -91,17 +91,19 @@ def _verdict(work: Workspace, case: Case, points: list[Point], instant: bool) ->
         return points
     (cheapest, steady), demand = points, sentences.demand_text(case)
     if cheapest.cost is None:
-        figures.banner(work, "compare", Verdict("problem", "No plan fits even an average day.", cheapest.why_no_plan))
+        figures.banner(
+            work, "compare", Verdict("problem", "No plan fits even an average day.", sentences.why_not(cheapest))
+        )
     elif steady.cost is not None:
         _against(work, "OMDD against OMAD:", steady, cheapest)
     elif (reliable := remedies.most_reliable(work, case)) and reliable.cost is not None:
         _against(work, "The most reliable plan found, against OMAD:", reliable, cheapest)
-        st.caption(plain(f"OMDD has no plan with {demand}. {steady.why_no_plan}"))
+        st.caption(plain(f"OMDD has no plan with {demand}. {sentences.why_not(steady)}"))
         return [*points, reliable]
     else:
         remedy = Remedy("Find the most reliable plan", partial(remedies.find_most_reliable, work, case))
         figures.banner(
-            work, "compare", Verdict("caution", f"OMDD has no plan with {demand}.", steady.why_no_plan), remedy
+            work, "compare", Verdict("caution", f"OMDD has no plan with {demand}.", sentences.why_not(steady)), remedy
         )
         if instant and not work.jobs.running and st.session_state.get("sought") != (work.id, case.fingerprint()):
             st.session_state["sought"] = work.id, case.fingerprint()

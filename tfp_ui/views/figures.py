@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from tfp_core import Evaluation, InputError, Result
-from tfp_core.model import Model
+from tfp_core.model import Message, Model
 from tfp_core.report import MODEL_NAMES, Verdict, detours, sentences, verdict_on
 from tfp_core.rules import rules_in_force
 from tfp_ui.text import bullets, plain
@@ -61,8 +61,10 @@ def result_figures(work: Workspace, result: Result | None) -> Evaluation | None:
 
 
 def no_plan(work: Workspace, result: Result) -> None:
-    first, *others = result.reasons or ("",)
-    said = Verdict("problem", sentences.status_text(result), first)
+    status, (first, *others) = sentences.status_text(result), result.reasons or ("",)
+    said = Verdict("problem", status, first)
+    if isinstance(first, Message) and first.kind == "no_plan_in_time":
+        said = Verdict("problem", "No plan was found in time.", "Choose more effort under Settings, or lift a rule.")
     banner(work, "no plan", said, remedies.for_no_plan(work, result))
     if others:
         st.markdown(bullets(others))

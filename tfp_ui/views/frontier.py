@@ -44,7 +44,7 @@ def frontier(work: Workspace, case: Case, instant: bool) -> None:
     )
     for point in points[: len(MODELS)]:
         if point.cost is None and point.task.model == "joint":
-            st.warning(plain(point.why_no_plan))
+            st.warning(plain(sentences.why_not(point)))
     clicked = [mark["customdata"][0] for mark in event.selection.points if mark.get("customdata")]
     if clicked and clicked[0] < len(points):
         _opened(work, points[clicked[0]])

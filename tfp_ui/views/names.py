@@ -42,11 +42,11 @@ def reminder(work: Workspace) -> None:
     if found.places:
         names = listed((each.name for each in found.places), 4)
         st.warning(
-            plain(f"Names that match no station are left out of every plan: {names}. Match them on the Names tab.")
+            plain(f"Names that match no station are left out of every plan: {names}. Match them under Demand, Names.")
         )
     if found.commodities:
         names = listed((each.name for each in found.commodities), 4)
-        st.warning(plain(f"These commodities are not in the table: {names}. Add them on the Commodities tab."))
+        st.warning(plain(f"These commodities are not in the table: {names}. Add them under Demand, Commodities."))
 
 
 def places(work: Workspace) -> None:

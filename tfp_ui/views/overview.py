@@ -26,7 +26,8 @@ def overview(work: Workspace) -> None:
         if case:
             with st.container(border=True, gap="xsmall"):
                 st.markdown(f"**{plain(work.tables.name)}**  \n:small[{_size(case)}]")
-                shell.link("Plan", f"Open the {MODEL_NAMES[work.model]} plan")
+                st.caption(f"{MODEL_NAMES[work.model]}: {sentences.MODEL_MEANINGS[work.model].lower()}")
+                shell.link("Plan", "Open the plan")
                 shell.link("Compare", "Compare the models")
         with st.container(border=True, gap="xsmall"):
             st.markdown("**Your own railway**  \n:small[It takes three tables: stations, sections and flows.]")

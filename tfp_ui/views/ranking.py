@@ -29,7 +29,7 @@ def ranking(work: Workspace, case: Case, instant: bool) -> None:
         st.button(
             "Solve each day",
             disabled=work.jobs.busy or bool(work.faults),
-            on_click=lambda: work.analyse("ranking", "Solving each day", inputs, run),
+            on_click=lambda: work.analyse("ranking", "Solving each day", inputs, run, solves=days),
         )
     if outcome := work.known.analysis("ranking", inputs):
         st.info(bullets(outcome))

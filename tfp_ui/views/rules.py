@@ -84,20 +84,19 @@ def _savings(work: Workspace, today: Evaluation, points: list[Point]) -> None:
 
     plans = {name(p): p.result.evaluation for p in points if p.result and p.result.evaluation}
     if hopeless := [name(point) for point in points if point.cost is None]:
-        st.warning(f"No plan was found that keeps the limits and rules with {hopeless[-1]} to today's plan.")
+        st.caption(f"With {hopeless[-1]} to today's plan, no plan was found that keeps this model's limits and rules.")
     if not plans:
         return
     allowed = {name(p): p.task.case.settings.max_changes for p in points}
-    steps = {
-        f"any ({plan.traffic.changes})" if allowed[title] is None else f"{allowed[title]}": round(
-            today.cost - plan.cost, 6
-        )
-        for title, plan in plans.items()
-    }
+    steps = {}
+    for title, plan in plans.items():
+        count = f"any ({plan.traffic.changes})" if allowed[title] is None else f"{allowed[title]}"
+        holds = "" if plan.satisfying_rate is None else f"<br>holds {sentences.percent(plan.satisfying_rate, 0)}"
+        steps[count + holds] = round(today.cost - plan.cost, 6)
     st.subheader("What does each further change save?", anchor=False)
     widgets.chart(comparing.saving_by_changes(steps), "savings", width=200 + 110 * len(steps))
     if min(steps.values()) < 0:
-        st.caption("A saving below zero is the price of keeping a limit or a rule that today's plan breaks.")
+        st.caption("A saving below zero is the price of holding more often, or of keeping a limit or a rule.")
     frame = summaries.side_by_side({name(p): p for p in points if p.cost is not None}, "allowed", today)
     widgets.folded("The figures", lambda: widgets.table(frame))
     if noise := max((search_noise(point.result) for point in points if point.result and point.result.plan), default=0):

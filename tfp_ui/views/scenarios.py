@@ -174,7 +174,7 @@ def _results(work: Workspace, tasks: dict[str, Task], kept: dict[str, Evaluation
         )
     for name, point in points.items():
         if point.cost is None:
-            st.warning(f"**{plain(name)} has no plan.** {plain(point.why_no_plan)}")
+            st.warning(f"**{plain(name)} has no plan.** {plain(sentences.why_not(point))}")
     plans = {
         name: p.result.evaluation for name, p in points.items() if name != BASE and p.result and p.result.evaluation
     }

@@ -16,7 +16,7 @@ from tfp_core.io.library.inputs import Inputs
 from tfp_core.io.library.journal import Journal, Step
 from tfp_core.io.study.read_case import read_study
 from tfp_core.model.errors import InputError
-from tfp_core.model.messages import Message
+from tfp_core.model.messages import Message, listed
 from tfp_core.model.study import Study
 from tfp_core.model.unchecked import Tables, tables_of
 
@@ -145,7 +145,7 @@ class Library:
         except OSError as error:
             template = "{path} cannot be renamed ({error}). Close any other program that uses it."
             raise LibraryError(Message("library_stuck", template, path=path, error=error.strerror)) from None
-        damaged, whole, rescued = Library(folder=self.folder), Library(folder=self.folder), 0
+        damaged, whole, rescued = Library(folder=self.folder), Library(folder=self.folder), []
         damaged.database = Database(aside)
         with suppress(LibraryError):
             for entry in damaged.entries():
@@ -155,6 +155,6 @@ class Library:
                     old.database = self.database
                     old.sync()
                     whole.set_deleted(entry.id, entry.deleted)
-                    rescued += 1
-        template = "The damaged file is kept as {path}. Cases read from it, without their earlier versions: {count}."
-        return Message("library_started_again", template, path=aside, count=rescued)
+                    rescued += [entry.name] * self.may_see(entry.owner)
+        template = "The damaged file is kept as {path}. Cases that could be read from it, as they last stood: {names}."
+        return Message("library_started_again", template, path=aside, names=listed(rescued) or "none")

@@ -99,4 +99,5 @@ class Database:
         if isinstance(error, OSError) or code.startswith(("SQLITE_IOERR", "SQLITE_READONLY", "SQLITE_CANTOPEN")):
             template = "{path} cannot be used ({error}). Check that its disk has room, and that you may write there."
             return Message("library_unusable", template, path=self.path, error=str(error))
-        return Message("library_damaged", "The library {path} is damaged.", path=self.path)
+        template = "The library {path} is damaged. Put a backup in its place, or start a new one in the dashboard."
+        return Message("library_damaged", template, path=self.path)

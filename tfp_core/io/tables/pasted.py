@@ -1,4 +1,4 @@
-"""Cells pasted into the flow matrix: by their headings if they have any, and else from where the cursor is."""
+"""Cells pasted into the flow matrix: by the names among them if there are any, and else from the cursor on."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,7 @@ from tfp_core.io import vocabulary
 from tfp_core.io.formats.grid import grid_of
 from tfp_core.io.log import Ambiguous, Log
 from tfp_core.io.parsing.numerals import is_number
-from tfp_core.io.tables.matrix_corner import origins_in_columns
+from tfp_core.io.tables.matrix_corner import end_named, origins_in_columns
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.messages import Message
 from tfp_core.model.names import Names
@@ -18,6 +18,8 @@ def pasted_flows(
     """Origin, destination and text for each cell. `origins` and `destinations` run on from the cursor."""
     width = max(map(len, block))
     lines = [[*line, *[""] * (width - len(line))] for line in block]
+    if width == 3 and (listed := _as_list(lines, names)):
+        return listed
 
     def are_names(cells: Sequence[str]) -> bool:
         return any(names.find(cell) is not None and not is_number(cell) for cell in cells)
@@ -46,6 +48,31 @@ def pasted_flows(
         if row and column
     ]
     return [(column, row, text) for row, column, text in cells] if turned else cells
+
+
+def _as_list(lines: list[list[str]], names: Names) -> list[tuple[str, str, str]]:
+    """Rows of origin, destination and cars, if that is what they are."""
+    head, *rest = lines
+    rows = rest if names.find(head[0]) is None and names.find(head[1]) is None else lines
+    if (
+        not rows
+        or any(is_number(row[1]) or not row[1] for row in rows)
+        or all(names.find(row[0]) is None for row in rows)
+    ):
+        return []
+    if not all(is_number(row[2]) or not row[2] for row in rows):
+        return []
+    ends = [[names.find(cell) for cell in row[:2]] for row in rows]
+    unknown = dict.fromkeys(cell for row in rows for cell in row[:2] if names.find(cell) is None)
+    if unknown:
+        raise InputError(Fault(names.unknown(cell)) for cell in unknown)
+    if len(set(map(tuple, ends))) < len(ends):
+        raise InputError(
+            Message("pasted_pair_twice", "A pair is in the list twice. Upload it as a file to add them up.")
+        )
+    step = -1 if rows is rest and end_named(head[0]) == "destination" else 1
+    pairs = [[names.names[place or 0] for place in pair][::step] for pair in ends]
+    return [(origin, destination, row[2]) for (origin, destination), row in zip(pairs, rows, strict=True)]
 
 
 def _matched(lines: Sequence[Sequence[str]], names: Names) -> list[str]:
