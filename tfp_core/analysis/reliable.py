@@ -23,7 +23,8 @@ def most_reliable_plan(case: Case, executor: Executor) -> Point | None:
     None if there is no plan at any target, or if the work was stopped.
     """
     case = at_highest_level(case)
-    points = executor.run([Task(case, "joint")])
+    # OMDD is easier, and its plan may be a good start.
+    points = executor.run([Task(case, "omdd"), Task(case, "joint")], chained=True)[1:]
     if not (points and (own := points[0].result)):
         return None
     if own.plan or (own.status == "infeasible" and own.solution.best_rate is None):

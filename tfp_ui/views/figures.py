@@ -169,11 +169,13 @@ def _warnings(work: Workspace, key: str, evaluation: Evaluation, own: bool) -> N
             with st.popover(f":orange[{title}]", type="tertiary", icon=":material/warning:"):
                 st.markdown(bullets(lines, 12))
     for note in (note for note in evaluation.notes if note.kind == "pooled_only"):
+        # With whole tracks, the joint model is slow to find a first plan.
+        model: Model = "omdd" if work.model == "joint" else work.model
         st.button(
-            ":orange[Would not fit whole tracks]" + ": solve so that it does" * own,
+            ":orange[Would not fit whole tracks]" + f": solve {MODEL_NAMES[model]} so that it does" * own,
             help=plain(note),
             on_click=remedies.solve_with,
-            args=(work, work.model, {"track_rule": "whole"}),
+            args=(work, model, {"track_rule": "whole"}),
             type="tertiary",
             icon=":material/warning:",
             disabled=not own or work.jobs.busy or bool(work.faults),
