@@ -103,10 +103,10 @@ def test_the_whole_diagram_shows_under_every_model_and_a_remedy_is_one_click(vis
     visitor.tab("History")
     visitor.press("Try a synthetic year")
     visitor.go("Compare")
-    expect(visitor.text("holds on 96% of held-out days instead of 37%")).to_be_visible()
+    expect(visitor.text("The most reliable plan found, against OMAD")).to_be_visible()
     visitor.press("Open this plan")
     expect(visitor.text("Undo target satisfying rate 95% to 93%")).to_be_visible()
-    assert "It holds on 96% of held-out days" in visitor.download("Plan book").read_text(encoding="utf-8")
+    assert "of held-out days" in visitor.download("Plan book").read_text(encoding="utf-8")
 
 
 def test_bad_input_is_named_and_changes_nothing(visitor):

@@ -101,13 +101,20 @@ def _verdict(work: Workspace, case: Case, points: list[Point], instant: bool) ->
         st.caption(plain(f"OMDD has no plan with {demand}. {sentences.why_not(steady)}"))
         return [*points, reliable]
     else:
-        remedy = Remedy("Find the most reliable plan", partial(remedies.find_most_reliable, work, case))
-        figures.banner(
-            work, "compare", Verdict("caution", f"OMDD has no plan with {demand}.", sentences.why_not(steady)), remedy
-        )
         if instant and not work.jobs.running and st.session_state.get("sought") != (work.id, case.fingerprint()):
             st.session_state["sought"] = work.id, case.fingerprint()
             remedies.find_most_reliable(work, case, automatic=True)
+        remedy = Remedy("Find the most reliable plan", partial(remedies.find_most_reliable, work, case))
+        if instant and work.jobs.running:
+            said = "Looking for the most reliable plan that there is…"
+            figures.banner(work, "compare", Verdict("caution", f"OMDD has no plan with {demand}.", said))
+        else:
+            figures.banner(
+                work,
+                "compare",
+                Verdict("caution", f"OMDD has no plan with {demand}.", sentences.why_not(steady)),
+                remedy,
+            )
     return points
 
 

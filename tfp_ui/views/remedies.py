@@ -14,6 +14,8 @@ from tfp_ui.effort import counted
 from tfp_ui.workspace import Workspace
 
 _MOST_RELIABLE = "Finds the highest satisfying rate for which there is a plan, and makes that your target."
+# For a small case, whose search for that plan begins by itself.
+_UNASKED_EFFORT = 2
 
 
 class Remedy(NamedTuple):
@@ -69,7 +71,7 @@ def _inputs(case: Case) -> str:
 
 def find_most_reliable(work: Workspace, case: Case, adopt: bool = False, automatic: bool = False) -> None:
     def search(executor: Executor) -> float | None:
-        point = most_reliable_plan(counted(case), executor)
+        point = most_reliable_plan(case.with_settings(effort=_UNASKED_EFFORT) if automatic else counted(case), executor)
         if point is None and not executor.stop.is_set():
             template = "No plan was found at any satisfying rate. The limits or the rules must change first."
             raise InputError(Message("no_plan_at_any_rate", template))
