@@ -20,6 +20,8 @@ _TYPES = {
 }
 # A table with more rows than this is long enough to need a filter.
 _LONG = 15
+# Columns that hold lists, and so get most of the width.
+_LISTS = ("flows_carried", "destinations")
 
 
 def chart(figure: go.Figure, key: str, **options: Any) -> Any:
@@ -33,6 +35,7 @@ def table(frame: pd.DataFrame, labels: Mapping[str, str] | None = None, **option
     config = {
         h.text: st.column_config.NumberColumn(format=f"%,.{h.decimals}f") for h in headings if h.decimals is not None
     }
+    config |= {HEADINGS[key].text: st.column_config.TextColumn(width=640) for key in _LISTS if key in frame}
     shown = frame.set_axis([heading.text for heading in headings], axis=1)
     st.dataframe(shown, hide_index=True, column_config=config, placeholder="", **options)
 

@@ -1,7 +1,7 @@
 """The plan book: one page of HTML that needs nothing else, and prints on A4."""
 
 import datetime
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 # What a reader can use on paper. The workbook has the rest.
 MOST_LINES, MOST_RISKS, ROWS_ON_A_PAGE = 6, 15, 36
+# The page's width, in units of the letters' size.
+_PAGE_LETTERS = 52
 
 
 class Table(NamedTuple):
@@ -110,8 +112,15 @@ def _plan(evaluation: Evaluation, result: Result | None) -> dict[str, Any]:
         "notes": list(filter(None, [*evaluation.notes, detours.summary(evaluation)])),
         "risks": [(title, _table(frame, MOST_RISKS)) for title, frame in risks.items() if len(frame)],
         "fullest": _table(sections.head(5)) if "full" in sections else None,
+        "lookup_columns": _lookup_columns(case.stations),
         "yards": list(_yards(evaluation)),
     }
+
+
+def _lookup_columns(names: Sequence[str]) -> int:
+    """As many as leave two names and an arrow on one line."""
+    widest = max((pictures.text_size([f"{name} → {name}"], 1)[0] for name in names), default=1)
+    return int(max(1, min(_PAGE_LETTERS // widest, 5, len(names) // 6 + 1)))
 
 
 def _against_today(evaluation: Evaluation) -> str:

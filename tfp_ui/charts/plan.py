@@ -19,7 +19,7 @@ def station_loads(evaluation: Evaluation, most: int = 20) -> go.Figure:
     loads = np.where(limits.by_block, traffic.tracks_needed[limits.station], traffic.loads)
     allowed = np.where(limits.by_block, evaluation.case.network.column("tracks")[limits.station], limits.allowed)
     names = [label(evaluation.case.stations[k]) for k in order]
-    kinds = (("Sorting", BLUE, limits.of("classification")[order]), ("Tracks", SKY, limits.of("tracks")[order]))
+    kinds = (("Sorting", BLUE, limits.of("classification")[order]), ("Tracks", GREY, limits.of("tracks")[order]))
     bars = [
         go.Bar(
             x=names,

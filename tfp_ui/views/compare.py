@@ -133,7 +133,7 @@ def _against(work: Workspace, title: str, steady: Point, cheapest: Point) -> Non
 def _chart(work: Workspace, case: Case, points: list[Point], across: list[Task]) -> None:
     curve = [point for task in solving.compared(work, case, across) if (point := work.known.point(task))]
     shown = [*curve, *points[len(MODELS) :]] if across else points
-    if not _plans(shown):
+    if len(shown) < len(MODELS) or not _plans(shown):
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("What does a plan that holds cost?", anchor=False)
