@@ -1,12 +1,17 @@
 """Edits to the stations, undo and the result cache, without a browser."""
 
+import contextlib
+import itertools
+import random
+
 import pytest
 
 from tests.cases import railway_tables, tiny
-from tfp_core import Plan, load_case, solve
+from tfp_core import InputError, Plan, load_case, solve
 from tfp_core.analysis.points import Task
-from tfp_core.io import Library, Step, Upload, read_study, write_study
+from tfp_core.io import Library, Step, Upload, pasted_flows, read_study, write_study
 from tfp_core.model.accounting import account
+from tfp_core.model.names import Names
 from tfp_core.model.study import Change, Scenario, Study
 from tfp_core.model.validation import build_case
 from tfp_ui.edits import GridEdit
@@ -255,3 +260,14 @@ def test_changing_a_long_name_that_the_flows_use_loses_no_cars():
 def test_a_time_may_be_typed_as_hours_and_minutes(work):
     work.apply(GridEdit("sections", [(work.state.inputs.tables.sections.index[0], "district_hours", "1:45")]))
     assert work.case.railway.sections[0].district_hours == 1.75
+
+
+def test_any_paste_is_placed_or_refused():
+    rng, names = random.Random(14), Names(["A", "B", "7"])
+    words = ["", " ", "A", "b", "7", "1", "Total", "To", "To \\ From", "x", "→"]
+    placed = set()
+    for _ in range(5000):
+        block = [rng.choices(words, k=rng.randint(1, 4)) for _ in range(rng.randint(1, 4))]
+        with contextlib.suppress(InputError):
+            placed |= {cell[:2] for cell in pasted_flows(block, names, names.names, names.names[1:])}
+    assert placed == set(itertools.product(names.names, repeat=2))

@@ -28,10 +28,10 @@ from tfp_ui.workspace import Workspace
 def station(evaluation: Evaluation, name: str) -> None:
     st.markdown(plain(f"Blocks made up at {name}"))
     widgets.table(plan_tables.formation(evaluation, name))
-    flows = plan_tables.sorted_at(evaluation, name)
-    st.markdown(plain(f"Flows sorted at {name}" if len(flows) else f"{name} sorts no passing flows."))
-    if len(flows):
-        widgets.table(flows)
+    if evaluation.traffic.sorted_cars[evaluation.case.network.index[name]]:
+        widgets.folded(
+            plain(f"Flows sorted at {name}"), lambda: widgets.table(plan_tables.sorted_at(evaluation, name)), "sorted"
+        )
 
 
 def block(work: Workspace, evaluation: Evaluation, pair: Pair) -> None:

@@ -26,6 +26,8 @@ def pasted_flows(
 
     # Above the headings there may be a title.
     top = next((r for r, line in enumerate(lines) if are_names(line[1:])), 0)
+    if any(is_number(cell) for line in lines[:top] for cell in line[1:]):
+        top = 0
     (corner, *along), down = lines[top], [line[0] for line in lines[top + 1 :]]
     coded = bool(along and down) and not is_number(corner) and None not in map(names.find, [*along, *down])
     has_top, has_side = coded or are_names(along), coded or are_names(down)
@@ -34,7 +36,6 @@ def pasted_flows(
     elif (has_top or has_side) and names.find(corner) is None and not is_number(corner) and along and down:
         # A corner cell, so the other headings are there too, but misspelt.
         has_top = has_side = True
-    turned = has_top and has_side and _origins_along(lines[: top + 2], top)
     body = [line[has_side:] for line in lines[top + has_top :]]
     rows = _matched(lines[top + has_top :], names) if has_side else origins
     columns = _matched(list(zip(*lines[top:], strict=True))[has_side:], names) if has_top else destinations
@@ -47,6 +48,7 @@ def pasted_flows(
         for column, text in zip(columns, line, strict=False)
         if row and column
     ]
+    turned = has_top and has_side and cells and _origins_along(lines, top)
     return [(column, row, text) for row, column, text in cells] if turned else cells
 
 

@@ -20,7 +20,7 @@ from tfp_core.report.pictures.svg import FRAME, Picture
 _MOST_STATIONS, _MOST_NAMED = 40, 36
 # The share of its capacity from which a line is nearly full.
 _NEARLY_FULL = 0.8
-_MARGIN, _WIDEST, _ALARM = np.array([40.0, 32.0]), 9, 8
+_MARGIN, _WIDEST, _ALARM = np.array([60.0, 32.0]), 9, 8
 _LINE_KEY = {
     "roomy": "line has room",
     "at-risk": f"over {_NEARLY_FULL:.0%} full",
