@@ -7,7 +7,7 @@ import streamlit as st
 from tfp_core import Case, Comparison, Evaluation, Result
 from tfp_core.analysis import FLUCTUATIONS, Executor, Point, Task, is_instant, range_tasks
 from tfp_core.model import MODELS
-from tfp_core.report import MODEL_MEANINGS, plan_book_bytes, workbook_bytes
+from tfp_core.report import plan_book_bytes, workbook_bytes
 from tfp_ui import widgets
 from tfp_ui.effort import counted
 from tfp_ui.text import file_name
@@ -31,7 +31,6 @@ def controls(work: Workspace, case: Case) -> None:
         "Solve",
         type="primary",
         icon=":material/play_arrow:",
-        help=MODEL_MEANINGS[work.model],
         disabled=work.jobs.busy or bool(work.faults),
         on_click=lambda: remedies.solve_with(work, work.model),
     )
