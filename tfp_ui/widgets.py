@@ -43,14 +43,10 @@ def table(frame: pd.DataFrame, labels: Mapping[str, str] | None = None, **option
 def worded_table(frame: pd.DataFrame) -> None:
     """A few rows whose sentences must wrap, and not run off the side."""
     headings = headings_of(frame).values()
-
-    def text(cell: Any, decimals: int | None) -> str:
-        return "" if pd.isna(cell) else plain(cell) if decimals is None else f"{cell:,.{decimals}f}"
-
     rows = [
         [heading.text for heading in headings],
         [":--" if heading.decimals is None else "--:" for heading in headings],
-        *([text(cell, h.decimals) for cell, h in zip(row, headings, strict=True)] for row in frame.to_numpy()),
+        *([h.show(cell, plain) for cell, h in zip(row, headings, strict=True)] for row in frame.to_numpy()),
     ]
     st.markdown("\n".join(f"| {' | '.join(row)} |" for row in rows), width="stretch")
 

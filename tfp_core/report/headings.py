@@ -1,6 +1,6 @@
 """The columns of every table of results. A table names its columns by key, and gets their headings when shown."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -16,6 +16,11 @@ class Heading(NamedTuple):
     @property
     def text(self) -> str:
         return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    def show(self, cell: Any, as_text: Callable[[Any], str] = str) -> str:
+        if pd.isna(cell):
+            return ""
+        return as_text(cell) if self.decimals is None else f"{cell:,.{self.decimals}f}"
 
 
 def _cars(label: str) -> Heading:

@@ -68,11 +68,7 @@ def plan_book_bytes(subject: Result | Evaluation) -> bytes:
 
 def _table(frame: pd.DataFrame, most: int | None = None) -> Table:
     headings = list(headings_of(frame).values())
-
-    def text(cell: Any, decimals: int | None) -> str:
-        return "" if pd.isna(cell) else str(cell) if decimals is None else f"{cell:,.{decimals}f}"
-
-    rows = [[text(cell, h.decimals) for cell, h in zip(row, headings, strict=True)] for row in frame.to_numpy()[:most]]
+    rows = [[h.show(cell) for cell, h in zip(row, headings, strict=True)] for row in frame.to_numpy()[:most]]
     return Table([h.text for h in headings], [h.decimals is not None for h in headings], rows, len(frame) - len(rows))
 
 

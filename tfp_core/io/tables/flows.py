@@ -12,7 +12,7 @@ from tfp_core.io.log import MOST_FAULTS, Log, Reading
 from tfp_core.io.options import NO_OPTIONS, ReadOptions
 from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.tables.finding import open_grids
-from tfp_core.io.tables.goods import Amounts, amounts_of, plain_amounts, quantity, warn_of_left_out
+from tfp_core.io.tables.goods import Amounts, amounts_of, quantity, warn_of_left_out
 from tfp_core.io.tables.long_form import Entries
 from tfp_core.io.tables.pairs import holds_pairs, is_mirrored, pairs_in
 from tfp_core.io.tables.periods import cars_from, check_period, daily_factor, example
@@ -79,11 +79,7 @@ def _example(flows: Flows, names: Sequence[str]) -> Message | None:
 def flows_in(grid: Grid, labels: Labels, options: ReadOptions, log: Log) -> Flows:
     """A matrix, unless the case keeps its flows in detail or they are in tonnes."""
     grid, entries, header = pairs_in(grid, schema.FLOWS, labels, options, log)
-    amounts = (
-        amounts_of(grid, header, entries, labels, options, log)
-        if header
-        else plain_amounts(entries.amounts, options, log)
-    )
+    amounts = amounts_of(grid, header, entries, labels, options, log)
     if header:
         _check_rows(entries, log)
     log.check()

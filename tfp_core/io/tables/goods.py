@@ -29,18 +29,18 @@ class Amounts(NamedTuple):
     commodities: list[str]
 
 
-def plain_amounts(amounts: np.ndarray, options: ReadOptions, log: Log) -> Amounts:
+def _plain_amounts(amounts: np.ndarray, options: ReadOptions, log: Log) -> Amounts:
     """For a table that has no header over its numbers."""
     cars = np.nan_to_num(amounts) / (_flat_load(options, log) if options.tonnes_per_car else 1)
     return Amounts(cars, np.zeros(len(cars), dtype=bool), np.zeros(len(cars), dtype=np.int32), [""])
 
 
 def amounts_of(
-    grid: Grid, header: Header, entries: Entries, labels: Labels | None, options: ReadOptions, log: Log
+    grid: Grid, header: Header | None, entries: Entries, labels: Labels | None, options: ReadOptions, log: Log
 ) -> Amounts:
     """Tonnes stay tonnes where their commodity has a load, or may be given one. `tonnes_per_car` converts the rest."""
-    if not header.has("cars"):
-        return plain_amounts(entries.amounts, options, log)
+    if not (header and header.has("cars")):
+        return _plain_amounts(entries.amounts, options, log)
     place, directory = commodity_column(header, labels, options), labels.directory if labels else Directory.of(())
     cells, commodity = [""], np.zeros(len(entries.rows), dtype=np.int32)
     if place is not None:

@@ -16,7 +16,7 @@ from tfp_core.io.parsing.dates import read_dates
 from tfp_core.io.parsing.headers import Header, body_rows, cells_where, other_columns, words_around
 from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.parsing.number_blocks import read_numbers
-from tfp_core.io.tables.goods import Amounts, amounts_of, plain_amounts
+from tfp_core.io.tables.goods import Amounts, amounts_of
 from tfp_core.io.tables.long_form import Entries, checked, long_header, read_entries
 from tfp_core.io.tables.pairs import pairs_in, swapped
 from tfp_core.io.tables.periods import daily_factor
@@ -99,11 +99,7 @@ def one_period_in(
 ) -> Observed:
     """A sheet with one day's or one month's flows, as a matrix or as rows."""
     grid, entries, header = pairs_in(grid, schema.FLOWS, labels, options, log)
-    amounts = (
-        amounts_of(grid, header, entries, labels, options, log)
-        if header
-        else plain_amounts(entries.amounts, options, log)
-    )
+    amounts = amounts_of(grid, header, entries, labels, options, log)
     dates, stated = np.full(len(entries.rows), date.astype(np.int32)), cast(Period, "month" if is_month else "day")
     return _for_a_day(dates, entries, amounts, grid.rows[entries.rows], stated, is_month, options, log)
 

@@ -118,8 +118,7 @@ def _is_period(grid: Grid, title: str, rows: np.ndarray, column: int) -> bool:
 
 def _is_goods(title: str, texts: list[str]) -> bool:
     """Commodities, and loaded and empty cars, are plainly to be added."""
-    states = [vocabulary.LOADED.search(words(text)) or vocabulary.EMPTY.search(words(text)) for text in texts]
-    return bool(vocabulary.match(title, (schema.COMMODITY,)) or (states and all(states)))
+    return bool(vocabulary.match(title, (schema.COMMODITY,)) or (texts and all(map(vocabulary.is_load_state, texts))))
 
 
 def _ask(question: Message, title: str, texts: list[str], period: bool, log: Log) -> NoReturn:
