@@ -164,7 +164,7 @@ def test_lines_that_are_too_small_together_are_named():
 
 def test_lines_are_called_too_small_only_if_no_plan_fits_them():
     proved = 0
-    for seed in range(16):
+    for seed in range(40):
         case = any_kind(seed + 500)
         sections = (replace(s, line_capacity=s.line_capacity and 0.85 * s.line_capacity) for s in case.railway.sections)
         case = replace(case, railway=replace(case.railway, sections=tuple(sections)))
@@ -174,7 +174,7 @@ def test_lines_are_called_too_small_only_if_no_plan_fits_them():
             assert not any(
                 all(ok for (_, kind), ok in oracle.holds(plan).items() if kind == 2) for plan in oracle.plans()
             )
-    assert proved >= 3
+    assert proved >= 5
 
 
 def test_the_reference_case_with_lines(shared):
