@@ -188,6 +188,7 @@ def test_a_network_typed_in_from_blank(visitor):
     expect(visitor.page.get_by_role("option")).to_have_text(["North", "Port"])
     for key in ("ArrowDown", "Tab", "m"):
         visitor.page.keyboard.press(key)
+    expect(visitor.page.get_by_role("option")).to_have_text(["Middle"])
     visitor.page.get_by_role("option").click()
     visitor.page.keyboard.press("Tab")
     visitor.paste("2\t4")
