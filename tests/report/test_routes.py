@@ -1,6 +1,7 @@
 """Routes as a planner meets them: prescribed, explained, and carried in every file."""
 
 import io
+import itertools
 import json
 from dataclasses import replace
 
@@ -9,6 +10,7 @@ import pandas as pd
 import pytest
 
 from tests.conftest import ROOT
+from tests.railway_reading import RailwayReading
 from tfp_core import InputError, Plan, Result, evaluate, export, load_case, load_plan, solve
 from tfp_core.analysis.changes import change_list
 from tfp_core.analysis.relief import improvements
@@ -84,6 +86,20 @@ def test_a_prescribed_route_holds_without_detours(via):
     assert result.case.fingerprint("omad") != replace(result.case, routes=()).fingerprint("omad")
 
 
+def test_default_paths_fill_in_a_route_around_one_waypoint():
+    tables = tables_of(load_case("net40"))
+    routes = RailwayReading(build_case(tables)).routes
+    simple = [
+        (a, via, b, way)
+        for a, via, b in itertools.permutations(list(routes)[::5], 3)
+        if len(way := (*routes[a][via], *routes[via][b][1:])) == len(set(way)) and via not in routes[a][b]
+    ]
+    wanted = {(a, b): (via, way) for a, via, b, way in simple}
+    rows = table_of(schema.ROUTES, [(a, b, via) for (a, b), (via, _) in wanted.items()])
+    assert len(wanted) > 10
+    assert build_case(replace(tables, routes=rows)).routes == tuple(way for _, way in wanted.values())
+
+
 def test_names_may_hold_the_marks_that_part_them():
     names = Names(["Rio", "Rio Claro", "Saint-Denis", "Mills, East", "Claro"])
     assert stations_in("Rio Claro - Saint-Denis, Mills, East; Rio", names) == [
@@ -97,8 +113,7 @@ def test_names_may_hold_the_marks_that_part_them():
 @pytest.mark.parametrize(
     ("rows", "column", "words"),
     [
-        ([("A", "D", "B, C")], "via", "no section leads from B to C"),
-        ([("A", "D", None)], "via", "no section leads from A to D"),
+        ([("A", "D", "B, C")], "via", "it runs A → B → A → X → C → D"),
         ([("A", "D", "X, A, B")], "via", "passes A twice"),
         ([("A", "D", "X, Cee Junction")], "via", "'Cee Junction'"),
         ([("A", "Q", "X")], "to", "'Q'"),

@@ -6,9 +6,9 @@ from typing import Any
 from tfp_core.model import schema
 from tfp_core.model.checks.rows import Checker
 from tfp_core.model.column import BadCell
-from tfp_core.model.messages import Message
+from tfp_core.model.messages import Message, together
 from tfp_core.model.network import Network
-from tfp_core.model.route_names import not_a_path, stations_in, with_ends
+from tfp_core.model.route_names import not_a_path, route_text, stations_in, with_ends
 
 
 def routes_in(check: Checker, network: Network) -> tuple[tuple[str, ...], ...]:
@@ -28,16 +28,18 @@ def routes_in(check: Checker, network: Network) -> tuple[tuple[str, ...], ...]:
             continue
         found[ends] = number, _filled(network, named)
         if fault := not_a_path(network.railway, found[ends][1]):
-            check.fault(fault, "routes", number, "via")
+            template = "With default paths between the stations named, it runs {route}."
+            filled = Message("route_as_filled", template, route=route_text(found[ends][1]))
+            check.fault(together(fault, filled if found[ends][1] != named else None), "routes", number, "via")
     return tuple(route for _, route in found.values())
 
 
 def _filled(network: Network, named: tuple[str, ...]) -> tuple[str, ...]:
-    """Stations that are no yards may be left out, where the default path between two names passes them."""
+    """Join each name to the next by the section between them or, where there is none, by the default path."""
     railway, route = network.railway, [named[0]]
     for start, end in itertools.pairwise(named):
-        between = network.paths.path(railway.index[start], railway.index[end])[1:-1]
-        if (start, end) not in railway.ways and not railway.is_yard[between].any():
+        if (start, end) not in railway.ways:
+            between = network.paths.path(railway.index[start], railway.index[end])[1:-1]
             route += [railway.names[place] for place in between]
         route.append(end)
     return tuple(route)
