@@ -41,7 +41,7 @@ class Station:
         aliases=("reclassification time", "改编时间", "改编作业时间", "время переработки"))
     classification_capacity: float | None = declare(
         "Classification capacity", "Cars a day that the yard can re-sort. Blank means no limit.", "cars/day",
-        high=1e9, may_be_blank=True, brief="Capacity (cars/day)",
+        high=1e9, may_be_absent=True, brief="Capacity (cars/day)",
         aliases=("capacity", "改编能力", "перерабатывающая способность"))
     capacity_utilization: float = declare(
         "Capacity utilization", "The share of that capacity which the plan may use.",
@@ -49,7 +49,7 @@ class Station:
         aliases=("utilization", "utilisation", "capacity utilisation", "能力利用率", "коэффициент использования"))
     tracks: int | None = declare(
         "Tracks", "The number of classification tracks. Blank means no limit.",
-        kind="whole", may_be_blank=True,
+        kind="whole", may_be_absent=True,
         aliases=("track number", "number of tracks", "股道数", "调车线数", "пути", "число путей"))
     cars_per_track: float = declare(
         "Cars per track", "Cars a day that one track can take.", "cars/day",
@@ -249,7 +249,7 @@ RULES = (
 ROUTES = (
     Column("from", "From", "Where the block or unit train starts.", kind="text", aliases=ORIGIN.aliases),
     Column("to", "To", "Where it ends.", kind="text", aliases=DESTINATION.aliases),
-    Column("via", "Via", "The stations that it must pass, in order, with commas between them.", kind="text",
+    Column("via", "Via", "Stations that it must pass, in order, with commas between them. One is enough.", kind="text",
            may_be_blank=True, longest=LONGEST_ROUTE, aliases=("route", "path", "经由", "径路", "через", "маршрут")),
 )
 ROUTE = Column("route", "Route", "The stations that the block to Next passes. Blank means its default path.",

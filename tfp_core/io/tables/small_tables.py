@@ -26,7 +26,7 @@ from tfp_core.model.checks.railway import too_many_stations
 from tfp_core.model.column import BadCell, Column
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.messages import Message
-from tfp_core.model.names import fold
+from tfp_core.model.names import Names, fold
 from tfp_core.model.schema import MAX_STATIONS
 
 DECLARED = {
@@ -39,6 +39,7 @@ DECLARED = {
 }
 FORMAT_VERSION = 2
 NAME = Column("name", "Name", "What the case is called.", kind="text", aliases=("case name",))
+_YARD_LIMITS = ("classification_capacity", "tracks")
 _SETTINGS = (*schema.SETTINGS, VERSION_SETTING, NAME)
 
 
@@ -62,7 +63,8 @@ def table_in(
     header, rows = _located(grid, declared, Labels(list(stations)), log)
     by_speed = needs_speed(header, declared)
     for column in declared:
-        if not (column.may_be_absent or header.has(column.name) or (by_speed and column.unit == "h")):
+        may_lack = column.may_be_absent and not _is_misspelt_limit(column, header)
+        if not (may_lack or header.has(column.name) or (by_speed and column.unit == "h")):
             log.fault(
                 Message("column_missing", "The column is missing. Add it: {help}", help=column.help),
                 grid.rows[header.row],
@@ -97,6 +99,12 @@ def table_in(
         frame = with_times_from_km(frame.copy(), header.has("pickup_hours"), options, log)
     log.note(Message("row_count", "{count:,} rows.", count=len(frame)))
     return frame
+
+
+def _is_misspelt_limit(column: Column, header: Header) -> bool:
+    """Whether an unread header is close to the name of a yard's limit. A slip must not lift that limit everywhere."""
+    unread = (text for c, text in enumerate(header.texts) if text and c not in header.places.values())
+    return column.name in _YARD_LIMITS and any(map(Names([column.name]).nearest, unread))
 
 
 def _located(grid: Grid, declared: Sequence[Column], labels: Labels, log: Log) -> tuple[Header, np.ndarray]:
