@@ -90,9 +90,9 @@ def test_each_rule_of_the_network(table, row, column, value, message):
         build_case(tables)
 
 
-def test_a_cut_off_station_and_too_many_stations_are_refused():
-    with pytest.raises(InputError, match="No section joins C"):
-        build_case(replace(tiny_tables(), sections=tiny_tables().sections.iloc[:1]))
+def test_no_sections_and_too_many_stations_are_refused():
+    with pytest.raises(InputError, match="No section joins the stations"):
+        build_case(replace(tiny_tables(), sections=tiny_tables().sections.iloc[:0]))
     with pytest.raises(InputError, match="10,001 stations, and the limit is 10,000"):
         build_case(Tables(stations=pd.DataFrame({"station": range(10_001), "kind": "station"})))
     with pytest.raises(InputError, match="401 yards, and the limit is 400"):

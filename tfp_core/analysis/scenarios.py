@@ -71,21 +71,25 @@ def _section_rows(tables: Tables, change: Change) -> np.ndarray:
 
 
 def _closed(tables: Tables, change: Change) -> Tables:
-    """A prescribed route over the section lapses with it."""
-    sections = tables.sections[~_section_rows(tables, change)]
-    track = nx.Graph(sections[["from", "to"]].to_numpy().tolist())
-    track.add_nodes_from(tables.stations["station"])
-    if cut_off := sorted(nx.connected_components(track), key=len)[:-1]:
-        template = "Closing this section cuts off {names}. Choose one that has a way around it."
-        raise InputError(Message("closing_cuts_off", template, names=listed(sorted(cut_off[0]))))
-    closed = {change.station, change.other}
+    """A prescribed route over the section lapses with it. Stations may be cut off only if no cars need them."""
+    sections, closed = tables.sections[~_section_rows(tables, change)], {change.station, change.other}
 
     def stays_open(start: str, end: str, via: str | None) -> bool:
         route = with_ends(start, stations_in(via or "", tables.directory.lookup), end)
         return closed not in map(set, itertools.pairwise(route))
 
     routes = tables.routes.loc[[stays_open(*row) for row in tables.routes.to_numpy().tolist()]]
-    return replace(tables, sections=sections, routes=routes)
+    changed = replace(tables, sections=sections, routes=routes)
+    track = nx.Graph(sections[["from", "to"]].to_numpy().tolist())
+    track.add_nodes_from(closed)
+    sides = [nx.node_connected_component(track, end) for end in (change.station, change.other)]
+    if sides[0] != sides[1]:
+        try:
+            build_case(changed)
+        except InputError:
+            template = "Closing this section cuts off {names}. Choose one that has a way around it."
+            raise InputError(Message("closing_cuts_off", template, names=listed(sorted(min(sides, key=len))))) from None
+    return changed
 
 
 def _limit_changed(frame: pd.DataFrame, chosen: np.ndarray, column: str, change: Change) -> pd.DataFrame:

@@ -14,6 +14,7 @@ from tfp_core.evaluation.reliability import COST, Reliability, Trial, measure, s
 from tfp_core.evaluation.traffic import Traffic, TrainType, follow
 from tfp_core.model.accounting import omissions
 from tfp_core.model.case import Case
+from tfp_core.model.checks.separation import separations
 from tfp_core.model.column import DECIMALS, TOLERANCE
 from tfp_core.model.demand import HistoryDemand
 from tfp_core.model.messages import Message, counted, listed, together
@@ -250,7 +251,8 @@ class Evaluation:
             ]
             template = "This plan pools its tracks. It would not fit with whole tracks for each block: {stations}."
             notes.append(Message("pooled_only", template, stations=listed(stations, 5)))
-        return *notes, *_rare_trains(self), *_prescribed(self, self._given), *omissions(self.case)
+        notes += [*_rare_trains(self), *_prescribed(self, self._given)]
+        return *notes, *omissions(self.case), *separations(self.case.railway)
 
 
 def _rare_trains(evaluation: Evaluation) -> list[Message]:

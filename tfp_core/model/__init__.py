@@ -2,6 +2,7 @@
 
 from tfp_core.model.accounting import Strangers, Unmatched, account
 from tfp_core.model.answers import unmatched, with_aliases, with_commodities
+from tfp_core.model.checks.separation import separations
 from tfp_core.model.column import MODELS, Column, Model, is_blank, show_number
 from tfp_core.model.demand import SHORTEST_SPLIT, days_seen
 from tfp_core.model.directory import Directory
@@ -76,6 +77,7 @@ __all__ = [
     "listed",
     "route_text",
     "scenario_key",
+    "separations",
     "show_number",
     "stations_in",
     "table_of",

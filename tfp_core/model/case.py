@@ -66,7 +66,7 @@ class Case:
     @cached_property
     def is_routed(self) -> bool:
         """Whether a plan that keeps the rules can take cars off their default paths."""
-        if self.allows_detours and self.railway.section_count >= len(self.railway.names):
+        if self.allows_detours and self.railway.has_loop:
             return True
         return bool(self.routes) and not all(route.is_default for route in self.route_book.for_blocks.values())
 

@@ -90,7 +90,7 @@ class Network:
 
     @cached_property
     def reachable(self) -> np.ndarray:
-        """Whether one-way sections leave a path from i to j."""
+        """Whether there is a path from i to j. One-way sections and separate networks may leave none."""
         return frozen(self.paths.reaches(self.places[:, None], self.places[None, :]))
 
     @cached_property
@@ -185,7 +185,7 @@ class Network:
         """The message for a next station to which cars may not go."""
         start, end = self.names[origin], self.names[destination]
         if not self.reachable[origin, destination]:
-            template = "One-way sections leave no path from {start} to {end}. Remove the row."
+            template = "There is no path from {start} to {end}. Remove the row."
             return Message("no_path_for_row", template, start=start, end=end)
         template = "{onward} is not on the way from {start} to {end}. Choose a later station of {path:→}."
         path = Series(self.names[k] for k in self.path(origin, destination))

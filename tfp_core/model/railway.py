@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+import networkx as nx
 import numpy as np
 
 from tfp_core.model.arrays import frozen
@@ -75,10 +76,30 @@ class Railway:
     def ways(self) -> frozenset[Pair]:
         return frozenset((self.names[each.start], self.names[each.end]) for each in self.directions)
 
+    @cached_property
+    def track(self) -> nx.Graph:
+        """The stations, by their places, and the sections between them, whichever way those run."""
+        graph = nx.empty_graph(len(self.stations))
+        graph.add_edges_from((each.start, each.end) for each in self.directions)
+        return graph
+
     @property
     def section_count(self) -> int:
         """Two rows for the two directions of one section count once."""
-        return len(set(map(frozenset, self.ways)))
+        return int(self.track.number_of_edges())
+
+    @cached_property
+    def part(self) -> np.ndarray:
+        """For each station, the number of the separate network that it belongs to. The largest is 0."""
+        part = np.zeros(len(self.stations), dtype=int)
+        for number, places in enumerate(sorted(nx.connected_components(self.track), key=len, reverse=True)):
+            part[list(places)] = number
+        return frozen(part)
+
+    @property
+    def has_loop(self) -> bool:
+        """Whether any two stations are joined in more than one way."""
+        return bool(self.section_count > len(self.stations) - (self.part.max() + 1))
 
     def figures(self, field: str, blank: float = math.nan) -> np.ndarray:
         """One field of the sections, for each of the `directions`."""

@@ -7,13 +7,14 @@ import streamlit as st
 
 from tfp_core import Case, InputError, ReadOptions
 from tfp_core.io import DECLARED, Inputs, Reading, Upload, read_table, with_codes
-from tfp_core.model import ROUTES, SECTIONS, STATIONS, Column, cell_faults, in_use
+from tfp_core.model import ROUTES, SECTIONS, STATIONS, Column, cell_faults, in_use, separations
 from tfp_core.report import plan_tables
 from tfp_ui import shell, widgets
 from tfp_ui.charts.maps import network_map
 from tfp_ui.edits import as_text
 from tfp_ui.grid.tables import table_grid
 from tfp_ui.renaming import with_stations
+from tfp_ui.text import bullets
 from tfp_ui.uploads import upload
 from tfp_ui.workspace import Workspace
 
@@ -48,8 +49,10 @@ def grids(work: Workspace) -> None:
         st.subheader("Map" + (" (before your latest edits)" if work.case and work.faults else ""), anchor=False)
         if work.case:
             widgets.chart(network_map(work.case.railway), "map")
+            if apart := separations(work.case.railway):
+                st.warning(bullets(apart))
         else:
-            st.caption("The map appears once sections join all the stations.")
+            st.caption("The map appears once there are stations and sections.")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         widgets.setting(work, "train_size", width=200)
         widgets.setting(work, "track_rule")

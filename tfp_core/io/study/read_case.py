@@ -45,6 +45,7 @@ from tfp_core.io.tables.small_tables import DECLARED, NewerFormat, holds, settin
 from tfp_core.io.vocabulary import VERSION_SETTING
 from tfp_core.model import schema
 from tfp_core.model.case import Case
+from tfp_core.model.checks.separation import separations
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.history import History
 from tfp_core.model.messages import Message, listed
@@ -163,6 +164,8 @@ class _Reader:
         if self.faults:
             raise InputError(self.faults)
         self._account_for_the_rest()
+        for warning in separations(case.railway) if case and not self.is_own else ():
+            self.logs["sections"].warn(warning)
         study = Study(case)
         if self.book is not None and self.is_saved:
             book, file = self.book, self.origin

@@ -144,14 +144,22 @@ def ranges_in_tables(check: Checker) -> tuple[np.ndarray, tuple[tuple[str, str, 
 def check_traffic(check: Checker, case: Case) -> None:
     """What shows only when the flows are put on the railway."""
     for i, j in np.argwhere((case.flows > 0) & ~case.network.reachable)[:_MOST_FAULTS]:
-        check.fault(_stranded(case.stations[i], case.stations[j]), "flows", case.stations[i], case.stations[j])
+        ends = case.stations[i], case.stations[j]
+        check.fault(_stranded(case, *ends), "flows", *ends)
     if case.shipments:
         _check_rows(check, case, case.shipments, case.shipments.amount, "flows")
     if case.history:
         _check_rows(check, case, case.history.shipments, case.history.cars.max(axis=0), "history")
 
 
-def _stranded(origin: str, destination: str) -> Message:
+def _stranded(case: Case, origin: str, destination: str) -> Message:
+    first, second = case.railway.part[case.railway.directory.places([origin, destination])]
+    if first != second:
+        template = (
+            "{origin} and {destination} are on separate networks, so these cars have no path. Add a section that "
+            "joins the two, or remove the flow."
+        )
+        return Message("between_networks", template, origin=origin, destination=destination)
     template = (
         "One-way sections leave no path from {origin} to {destination}. Check their directions, or add a section."
     )
@@ -173,12 +181,12 @@ def _check_rows(check: Checker, case: Case, rows: Shipments, largest: np.ndarray
         ends = rows.places[rows.origin[row]], rows.places[rows.destination[row]]
         if reduction.is_empty[move]:
             fault(
-                together(Message("empties_stranded", "The empty cars cannot return."), _stranded(*ends[::-1])),
+                together(Message("empties_stranded", "The empty cars cannot return."), _stranded(case, *ends[::-1])),
                 row,
                 "origin",
             )
         else:
-            fault(_stranded(*ends), row, "destination")
+            fault(_stranded(case, *ends), row, "destination")
     for row in np.flatnonzero((cars := reduction.cars(largest)[: len(rows)]) > MOST_CARS)[:_MOST_FAULTS]:
         template = "That makes {cars} cars a day, and the maximum is {limit:,.0f}. Check the unit and the load."
         fault(

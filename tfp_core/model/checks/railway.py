@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import networkx as nx
 import numpy as np
 
 from tfp_core.model import schema
@@ -12,7 +11,7 @@ from tfp_core.model.checks.rows import Checker
 from tfp_core.model.column import DECIMALS, Column
 from tfp_core.model.directory import spellings
 from tfp_core.model.errors import InputError
-from tfp_core.model.messages import Message, listed
+from tfp_core.model.messages import Message
 from tfp_core.model.names import Names, fold
 from tfp_core.model.plan import Pair
 from tfp_core.model.railway import Railway
@@ -88,11 +87,8 @@ def _sections(check: Checker, names: Names, stations: Mapping[str, Station]) -> 
     for ends, section in sections.items():
         both_ways = section.one_way == "no" and ends[::-1] not in rows
         _pickup(check, rows[ends], section, [stations.get(section.start), stations.get(section.end)], both_ways)
-    graph = nx.empty_graph(len(names.names))
-    graph.add_edges_from(rows)
-    for part in sorted(nx.connected_components(graph), key=len, reverse=True)[1:] if all_placed else ():
-        template = "No section joins {names} to the rest of the network. Add one."
-        check.fault(Message("cut_off", template, names=listed(names.names[i] for i in sorted(part))), "sections")
+    if all_placed and not rows and len(names.names) > 1:
+        check.fault(Message("no_sections", "No section joins the stations. Add one."), "sections")
     return tuple(sections.values())
 
 

@@ -38,8 +38,8 @@ def positions(railway: Railway) -> Positions:
         return Positions(_between_neighbours(_projected(degrees), railway), True)
     if _spans(plain := np.where(np.isnan(plain), degrees, plain)):
         return Positions(_between_neighbours(plain, railway), False)
-    places = _layout(tuple(sorted({(min(s.start, s.end), max(s.start, s.end)) for s in railway.sections})))
-    return Positions(np.array([places[name] for name in railway.names]), False)
+    nowhere = np.full((len(railway.names), 2), np.nan)
+    return Positions(_with_networks_laid_out(nowhere, railway), False)
 
 
 def fitted(places: np.ndarray, to_scale: bool, frame: np.ndarray, margin: np.ndarray) -> np.ndarray:
@@ -68,6 +68,7 @@ def _projected(degrees: np.ndarray) -> np.ndarray:
 
 def _between_neighbours(places: np.ndarray, railway: Railway) -> np.ndarray:
     """A station with no position lies along its line, by the sections' lengths or else their times."""
+    places = _with_networks_laid_out(places, railway)
     missing = ~np.isfinite(places).all(axis=1)
     if not missing.any():
         return places
@@ -77,12 +78,41 @@ def _between_neighbours(places: np.ndarray, railway: Railway) -> np.ndarray:
         (1 / length, tuple(np.array([each[:2] for each in railway.directions]).T)), shape=(size, size)
     )
     springs = sparse.csr_array(laplacian(pull.maximum(pull.T)))
-    places = places.copy()
     places[missing] = spsolve(springs[missing][:, missing].tocsc(), -springs[missing][:, ~missing] @ places[~missing])
     # A branch with no position at its end would shrink to a point, so it is drawn out a little.
     crowded = pd.DataFrame(places.round(9)).iloc[np.argsort(missing, kind="stable")]
     behind = crowded.groupby([0, 1]).cumcount().sort_index().to_numpy() * missing
     return np.asarray(places + 0.004 * np.ptp(places, axis=0).max() * np.sqrt(behind)[:, None])
+
+
+def _with_networks_laid_out(places: np.ndarray, railway: Railway) -> np.ndarray:
+    """Lay out each separate network in which no station has a position, in rows below all that is placed."""
+    places, known = places.copy(), np.isfinite(places).all(axis=1)
+    drawn = {part: _drawing(railway, part) for part in np.setdiff1d(railway.part, railway.part[known]).tolist()}
+    if not known.any():
+        known = railway.part == 0
+        places[known] = drawn.pop(0)
+    low, extent = places[known].min(axis=0), np.ptp(places[known], axis=0).max()
+    # About the length of a section, if the placed stations filled a square.
+    step = extent / math.sqrt(np.isin(railway.part, railway.part[known]).sum())
+    left, top, tallest = 0.0, low[1] - step, 0.0
+    for part, own in drawn.items():
+        own = (own - own.min(axis=0)) * step * math.sqrt(len(own) - 1) / max(np.ptp(own, axis=0).max(), 1e-9)
+        width, height = own.max(axis=0)
+        if left and left + width > extent:
+            left, top, tallest = 0.0, top - tallest - step, 0.0
+        places[railway.part == part] = own + np.array([low[0] + left, top - height])
+        left, tallest = left + width + step, max(tallest, height)
+    return places
+
+
+def _drawing(railway: Railway, part: int) -> np.ndarray:
+    """A layout of one separate network, with a row for each of its stations."""
+    inside = (s for s in railway.sections if railway.part[railway.index[s.start]] == part)
+    if not (sections := tuple(sorted({(min(s.start, s.end), max(s.start, s.end)) for s in inside}))):
+        return np.zeros((1, 2))
+    places = _layout(sections)
+    return np.array([places[railway.names[place]] for place in np.flatnonzero(railway.part == part)])
 
 
 @lru_cache(maxsize=8)
