@@ -169,7 +169,7 @@ def test_the_manual_lists_every_column_and_limit():
 def test_the_columns_of_capacity_and_tracks_may_be_absent(make, china_rows):
     rows = china_rows["stations"]
     kept = [c for c, name in enumerate(rows[0]) if name not in ("classification_capacity", "tracks")]
-    tables = china_rows | {"stations": [[row[c] for c in kept] for row in rows]}
+    tables = china_rows | {"stations": [[*(row[c] for c in kept), "Remarks"] for row in rows]}
     case = read_study([make.csv(rows, f"{table}.csv") for table, rows in tables.items()]).value.case
     assert len(kept) == len(rows[0]) - 2
     assert {(s.classification_capacity, s.tracks) for s in case.railway.stations} == {(None, None)}

@@ -1,5 +1,6 @@
 """The tables that `build_case` checks cell by cell: stations, sections, settings and their like."""
 
+import difflib
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
@@ -26,7 +27,7 @@ from tfp_core.model.checks.railway import too_many_stations
 from tfp_core.model.column import BadCell, Column
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.messages import Message
-from tfp_core.model.names import Names, fold
+from tfp_core.model.names import fold
 from tfp_core.model.schema import MAX_STATIONS
 
 DECLARED = {
@@ -103,8 +104,8 @@ def table_in(
 
 def _is_misspelt_limit(column: Column, header: Header) -> bool:
     """Whether an unread header is close to the name of a yard's limit. A slip must not lift that limit everywhere."""
-    unread = (text for c, text in enumerate(header.texts) if text and c not in header.places.values())
-    return column.name in _YARD_LIMITS and any(map(Names([column.name]).nearest, unread))
+    unread = [fold(text) for c, text in enumerate(header.texts) if c not in header.places.values()]
+    return column.name in _YARD_LIMITS and bool(difflib.get_close_matches(column.name, unread, cutoff=0.8))
 
 
 def _located(grid: Grid, declared: Sequence[Column], labels: Labels, log: Log) -> tuple[Header, np.ndarray]:
