@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 
 from tests.cases import line, tiny
@@ -61,9 +62,7 @@ def test_unit_trains_and_feeders_have_their_own_hours(coast):
         )
 
     ore = frame[(frame.origin == "Iron Mine") & (frame.destination == "Steelworks")].iloc[0]
-    assert (ore.running, ore.sorting, ore.waiting) == pytest.approx(
-        (hours("MIN", "STE", "district_hours"), 0, 12 * 90 / (11000 / 95))
-    )
+    assert (ore.running, ore.sorting, ore.waiting) == pytest.approx((hours("MIN", "STE", "district_hours"), 0, 0))
     steel = frame[(frame.origin == "Steelworks") & (frame.destination == "Eastport")].iloc[0]
     assert hours("STE", "SOU", "pickup_hours") + hours("SOU", "EAS", "district_hours") <= steel.running + 1e-9
     assert steel.running <= hours("STE", "EAS", "pickup_hours") + 1e-9
@@ -112,6 +111,18 @@ def test_closing_a_section_is_charged_for_the_running_of_all_traffic(coast):
     assert extra > 1000
     assert (row.extra_running, row.difference) == pytest.approx((extra, extra + after.cost - coast.cost))
     assert effect(after, coast).difference == pytest.approx(row.difference)
+
+
+@pytest.mark.parametrize("closed", [("AK", "YL"), ("XA", "YL")], ids=["unused", "used"])
+def test_a_change_of_demand_is_not_charged_as_running_where_a_section_closes_too(closed):
+    tables = tables_of(load_case("china8"))
+    tables.sections.loc[99] = pd.Series({"from": "AK", "to": "YL", "district_hours": 30, "pickup_hours": 33})
+    case = build_case(replace(tables, stations=tables.stations.assign(tracks=None)))
+    fewer, closing = Change("demand", -10), Change("close_section", 0, *closed)
+    base, quiet, both = (solve(scenario_case(case, Scenario("s", each))) for each in ((), (fewer,), (fewer, closing)))
+    extra = RailwayReading(both.case).running_cost - RailwayReading(quiet.case).running_cost
+    assert (extra == pytest.approx(0)) == (closed == ("AK", "YL"))
+    assert effect(both, base).difference == pytest.approx(both.cost - base.cost + extra)
 
 
 def test_scenarios_change_a_line_a_commodity_and_a_station_under_its_aliases(coast):

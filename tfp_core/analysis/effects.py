@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal
 
 from tfp_core.analysis.points import Point, Task
@@ -48,13 +49,16 @@ class Effect:
     high: float | None
 
 
+@lru_cache(maxsize=32)
 def extra_running(changed: Case, base: Case) -> float:
-    """Two networks compare by cost + running cost. On one network, running is no part of the comparison."""
-    return (
-        0.0
-        if changed.railway.ways == base.railway.ways
-        else lines_of(changed).running_cost - lines_of(base).running_cost
-    )
+    """The running cost that the changed network adds, for the changed case's own demand.
+
+    More or fewer cars run more or less on any network, and that is no part of a comparison.
+    """
+    if changed.railway.ways == base.railway.ways:
+        return 0.0
+    on_base_network = replace(changed, railway=replace(changed.railway, sections=base.railway.sections))
+    return lines_of(changed).running_cost - lines_of(on_base_network).running_cost
 
 
 def effect(changed: Result, base: Result) -> Effect | None:

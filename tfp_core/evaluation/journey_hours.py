@@ -22,7 +22,8 @@ def door_to_door(traffic: Traffic) -> Hours:
     """For each carried move of the demand's reduction; NaN where the plan has no way or runs no train for it.
 
     A car waits half the time between two of its trains, or the pickup wait for a pickup train. Away from the yards,
-    sorted cars run at pickup speed, and no wait is counted.
+    sorted cars run at pickup speed, and no wait is counted. Unit traffic is loaded a trainload at a time, and never
+    waits for its train to fill.
     """
     case, demand = traffic.case, traffic.demand
     reduction, journeys, (district, slow) = demand.reduction, demand.reduction.journeys, _speeds(case.railway)
@@ -33,8 +34,6 @@ def door_to_door(traffic: Traffic) -> Hours:
     for place, route in enumerate(case.route_book.prescribed):
         taking = demand.prescribed[reduction.carried] == place
         hours.running[taking] = np.where(unit[taking], district[route.directions].sum(), slow[route.directions].sum())
-    cars = (reduction.to_flows @ demand.amounts)[flow[unit]]
-    hours.waiting[unit] = _HALF_DAY * reduction.unit_size[reduction.carried][unit] / np.where(cars > 0, cars, np.nan)
     for part, by_pair in zip(hours, between_yards(traffic), strict=True):
         part[planned] = demand.matrix(by_pair)[reduction.pairs][flow[planned]]
     hours.running[planned] += journeys.beyond_yards(slow)[journey[planned]]
