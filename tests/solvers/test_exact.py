@@ -27,6 +27,7 @@ from tests.cases import (
 )
 from tests.solvers.checks import agrees
 from tfp_core import InputError, load_case, solve
+from tfp_core.io import sample_history
 from tfp_core.model.history import History
 from tfp_core.model.unchecked import tables_of
 from tfp_core.model.validation import build_case
@@ -219,3 +220,9 @@ def test_an_unknown_model_and_changes_without_a_baseline_are_input_errors():
 def test_a_small_case_imports_neither_numba_nor_streamlit():
     code = "import sys, tfp_core as t; t.solve(t.load_case('china8')); print({'numba', 'streamlit'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "set()"
+
+
+@pytest.mark.parametrize("level", [0.8, 0.85, 0.9])
+def test_a_cut_from_an_earlier_solution_keeps_the_proof_going(level):
+    case = load_case("china8", history=sample_history()).with_settings(alpha=level, beta=level, gamma=level)
+    assert solve(case, "omdd").status == "optimal"

@@ -13,13 +13,13 @@ BUDGET = {"workers": 2, "time_limit": 600}
 def test_a_sparse_railway_is_proved():
     result = solve(named("sparse120"), effort=20, **BUDGET)
     assert result.status == "optimal"
-    assert 253365 <= result.cost <= 253571.8
+    assert result.cost == pytest.approx(253_571.07, abs=0.01)
 
 
 def test_a_real_railway_is_proved(shared):
     result = solve(load_case(shared / "cases/mrs216"), effort=30, **BUDGET)
     assert result.status == "optimal"
-    assert 87279 <= result.cost <= 91287.3
+    assert result.cost == pytest.approx(91_018.92, abs=0.01)
 
 
 def test_a_real_history_overloads_no_station_with_its_new_pairs(shared):

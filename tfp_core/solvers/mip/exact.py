@@ -67,9 +67,8 @@ class Exact:
             self._prove(board, outcome.bound)
             if outcome.values is None:
                 return outcome.finished or board.proved
-            for values in solutions[-3:-1]:
-                self._examine(values, board, in_the_way=False)
-            changed = self._examine(outcome.values, board, in_the_way=outcome.finished)
+            earlier = [self._examine(values, board, in_the_way=False) for values in solutions[-3:-1]]
+            changed = self._examine(outcome.values, board, in_the_way=outcome.finished) or any(earlier)
             if not outcome.finished:
                 return board.proved
             if not changed and not self.objective.advance():
@@ -126,12 +125,12 @@ class Exact:
         before = self.chance.spent
         covers = self.chance.covers(traffic)
         board.clock.spend(self.chance.spent - before)
-        for cover in covers:
-            if cover.sure or in_the_way:
-                self._cut(traffic, cover)
+        cuts = [cover for cover in covers if cover.sure or in_the_way]
+        for cover in cuts:
+            self._cut(traffic, cover)
         if not covers:
             board.offer(traffic)
-        return changed or bool(covers)
+        return changed or bool(cuts)
 
     def _correct_train_types(self, traffic: Traffic, values: highs.Values) -> bool:
         """Where a block's cars are too close to θ for the MILP to tell, tell it. Returns whether there was one.
