@@ -1,6 +1,8 @@
-"""What differs on other computers: a coarse clock, and nowhere to keep compiled code."""
+"""What differs on other computers: a coarse clock, and compiled code that cannot be kept, or is damaged."""
 
 import importlib.util
+import pickle
+import sys
 import time
 
 import numba
@@ -8,6 +10,7 @@ import pytest
 
 from benchmarks.networks import named
 from tfp_core import solve
+from tfp_core.solvers import compiler, preload
 from tfp_core.solvers.compiler import compiled
 from tfp_core.solvers.preload import load_in_background
 from tfp_core.solvers.search.chain import Chain
@@ -45,3 +48,28 @@ def test_the_search_compiles_where_no_folder_can_be_written(monkeypatch, tmp_pat
     with pytest.raises(RuntimeError, match="cannot cache"):
         numba.njit(cache=True)(module.twice)
     assert compiled(module.twice)(21) == 42
+
+
+@pytest.mark.parametrize("ending", ["nbi", "nbc"])
+@pytest.mark.parametrize("kept", [0, 40], ids=["emptied", "cut short"])
+def test_a_damaged_cache_is_compiled_again_and_mended(monkeypatch, tmp_path, ending, kept):
+    (tmp_path / "loop.py").write_text("def twice(x):\n    return 2 * x\n")
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.setattr(compiler, "_cached", [])
+
+    def as_at_a_new_start():
+        spec = importlib.util.spec_from_file_location("loop", tmp_path / "loop.py")
+        spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+        monkeypatch.setitem(sys.modules, "loop", module)
+        return compiled(module.twice)
+
+    as_at_a_new_start()(21)
+    (file,) = tmp_path.rglob(f"*.{ending}")
+    file.write_bytes(file.read_bytes()[:kept])
+    twice, answers = as_at_a_new_start(), []
+    with pytest.raises((EOFError, pickle.UnpicklingError)):
+        twice(21)
+    monkeypatch.setattr(preload, "_exercise", lambda routed: answers.append(twice(21)))
+    preload._loaded.__wrapped__(False).result()
+    again = as_at_a_new_start()
+    assert (answers, again(21), sum(again.stats.cache_hits.values())) == ([42], 42, 1)

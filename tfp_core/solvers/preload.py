@@ -37,13 +37,24 @@ def _exercise(routed: bool) -> None:
     (RoutedRelaxation if routed else Relaxation)(problem).improve(0.1, 1)
 
 
+def _exercise_despite_damage(routed: bool) -> None:
+    """A crash or a full disk can leave a file of numba's cache damaged, and reading it may raise almost anything."""
+    try:
+        _exercise(routed)
+    except Exception:
+        from tfp_core.solvers.compiler import drop_cache
+
+        drop_cache()
+        _exercise(routed)
+
+
 @cache
 def _loaded(routed: bool) -> Future[None]:
     done: Future[None] = Future()
 
     def load() -> None:
         try:
-            _exercise(routed)
+            _exercise_despite_damage(routed)
             done.set_result(None)
         except Exception as error:
             done.set_exception(error)
