@@ -65,19 +65,20 @@ def test_omad_the_search_and_the_bound(seed):
     assert bound_of(case) <= (RoutedOracle(case).best() or math.inf) + 0.01
 
 
+@pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("rule", READINGS)
-def test_each_rule(rule):
-    """The search alone may miss a plan that needs several changes at once. At this size the MILP always runs."""
-    missed = 0
-    for seed in range(4):
-        case = any_kind(seed + 100 * len(rule))
-        case = READINGS[rule].impose(case, Draw(RoutedOracle(case), random.Random(seed)))
-        agrees(case, "omad", RoutedOracle)
-        best = RoutedOracle(case).best() or math.inf
-        found = searched(case, "omad", best, 0.05 if best == math.inf else 0.4).objective
-        assert bound_of(case) - 0.01 <= best <= found + 0.01
-        missed += found > best + 0.01
-    assert missed <= 1
+def test_each_rule(rule, seed):
+    case = any_kind(seed + 100 * len(rule))
+    case = READINGS[rule].impose(case, Draw(RoutedOracle(case), random.Random(seed)))
+    agrees(case, "omad", RoutedOracle)
+    finds_the_optimum(case, RoutedOracle)
+    assert bound_of(case) <= (RoutedOracle(case).best() or math.inf) + 0.01
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_search_finds_a_far_dearer_route_where_a_rule_bars_the_cheap_ones(seed):
+    case = any_kind(5016).with_settings(min_direct_sections=4, seed=seed)
+    finds_the_optimum(case, RoutedOracle)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -86,7 +87,7 @@ def test_omdd(seed):
     agrees(case, "omdd", RoutedOracle)
     best = RoutedOracle(case).best("omdd") or math.inf
     assert bound_of(case, "omdd") <= best + 0.01
-    assert best - 0.01 <= searched(case, "omdd", best, 0.1 if best == math.inf else 1).objective <= 1.03 * best
+    assert searched(case, "omdd", best, 0.1 if best == math.inf else 20).objective == pytest.approx(best)
 
 
 @pytest.mark.parametrize("seed", range(8))

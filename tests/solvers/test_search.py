@@ -155,3 +155,23 @@ def test_a_worker_that_joins_at_the_last_moment_still_works():
     board = Scoreboard(problem, Clock(600))
     lone_worker(board).polish(0.05)
     assert board.best or board.nearest
+
+
+@pytest.mark.parametrize("spare", [0, 2])
+def test_a_maximum_of_blocks_that_leaves_few_plans_still_gets_one(spare):
+    case = load_case(ROOT / "benchmarks/cases/net150")
+    free = {"classification_capacity": None, "tracks": None}
+    neighbours = dict(zip(case.stations, case.network.adjacent.sum(axis=1).tolist(), strict=True))
+    case = case.with_stations({name: free | {"max_blocks": count + spare} for name, count in neighbours.items()})
+    result, oracle = solve(case, effort=1, workers=2, time_limit=600), Oracle(case)
+    assert oracle.keeps_rules(oracle.of_plan(result.plan))
+    at_every_yard = oracle.objective({(a, b): tuple(oracle.paths[a][b]) for a, b in oracle.flows}, "omad")
+    assert result.cost < 0.6 * at_every_yard if spare else result.cost == pytest.approx(at_every_yard)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_joint_finds_a_plan_with_whole_tracks_that_only_the_flows_true_range_allows(seed):
+    case = china8(track_rule="whole", seed=seed)
+    board, oracle = searched(case, "joint", 33_688.5, 40), Oracle(case)
+    assert board.objective <= 33_688.5 + 1e-6
+    assert oracle.rate(oracle.of_plan(board.best.plan), oracle.days(20_000, seed)) >= 0.945

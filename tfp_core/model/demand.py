@@ -94,6 +94,11 @@ class Demand(ABC):
     @abstractmethod
     def variance(self) -> np.ndarray: ...
 
+    @property
+    @abstractmethod
+    def reach(self) -> np.ndarray:
+        """The most by which each flow is ever above its mean, on the days that the solver may know."""
+
     @abstractmethod
     def spread(self, weights: sparse.csr_array) -> np.ndarray:
         """The standard deviation of each row's weighted sum of the flows."""
@@ -172,6 +177,10 @@ class RangeDemand(Demand):
     @cached_property
     def variance(self) -> np.ndarray:
         return self.half_width * (self.half_width + 1) / 3
+
+    @property
+    def reach(self) -> np.ndarray:
+        return self.half_width
 
     def spread(self, weights: sparse.csr_array) -> np.ndarray:
         apart, together = weights.power(2) @ self.variance, (weights @ np.sqrt(self.variance)) ** 2
@@ -253,6 +262,10 @@ class HistoryDemand(Demand):
     @cached_property
     def variance(self) -> np.ndarray:
         return self.seen.var(axis=1)
+
+    @cached_property
+    def reach(self) -> np.ndarray:
+        return self.seen.max(axis=1, initial=0)
 
     def spread(self, weights: sparse.csr_array) -> np.ndarray:
         return (weights @ self.seen).std(axis=1)

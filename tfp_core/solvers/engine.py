@@ -117,6 +117,9 @@ def _answer(board: Scoreboard, start: Plan | None) -> Solution:
         chance.ceiling = cap.rate
 
     starts = [adapted(problem.case, plan) for plan in (start, problem.case.baseline) if plan]
+    if problem.unsorted.broken_rules and problem.fits(problem.stopping):
+        # Rules against many or thin blocks can leave few plans, and this one is far from where the search begins.
+        starts.append(problem.stopping)
     for traffic in (*starts, problem.unsorted):
         if problem.objective(traffic) < board.objective and chance.accepts(traffic):
             board.offer(traffic)

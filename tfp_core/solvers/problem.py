@@ -9,6 +9,7 @@ import numpy as np
 from tfp_core.evaluation.evaluator import cost_quantile
 from tfp_core.evaluation.limits import limits_of
 from tfp_core.evaluation.reliability import load_on_share
+from tfp_core.evaluation.routing import completed
 from tfp_core.evaluation.traffic import Traffic, rules_of
 from tfp_core.model.case import Case
 from tfp_core.model.column import TOLERANCE, Model
@@ -123,6 +124,11 @@ class Problem:
     def unsorted(self) -> Traffic:
         """Every flow on a block of its own. No plan loads any station less; one may load a line less."""
         return Traffic(self.case, np.where(self.network.reachable, np.arange(self.size), UNSET))
+
+    @cached_property
+    def stopping(self) -> Traffic:
+        """Trains between neighbours, and no other that a rule does not require. No plan makes up fewer blocks."""
+        return Traffic(self.case, completed(self.case, self.required))
 
     def own_margin(self, station: int) -> float:
         """The cars above their mean that a station's own flows need on its tracks, at the model's level."""

@@ -25,10 +25,11 @@ def keep_if_best(s: Any) -> None:
 
 
 @inlined
-def adapt(s: Any, weight: float, broken: bool) -> float:
-    """A rule's weight grows while it is broken and, until the wall goes up, fades while it is kept."""
-    if broken:
+def adapt(s: Any, weight: float, broken_by: float) -> float:
+    """A rule's weight grows the faster the further it is broken and, until the wall goes up, fades while it is kept."""
+    if broken_by > 0:
         growth = CHARGES.rule_growth if s.wall == 0 else CHARGES.rule_growth_at_wall
+        growth **= min(broken_by, CHARGES.far_broken)
         return min(weight * growth + CHARGES.rule_weight_step * s.scale, CHARGES.most_rule_weight * s.scale)
     return weight * CHARGES.rule_fading if s.wall == 0 else weight
 
@@ -44,7 +45,7 @@ def reprice(s: Any) -> None:
         s.price[k] = s.sorting_hours[k] + s.magnifier[k] * max(0.0, s.multiplier[k] + pressure)
         if s.excess[k] > 0:
             s.price[k] += s.magnifier[k] * min(s.wall, CHARGES.wall_price)
-        s.shortage_weight[k] = adapt(s, s.shortage_weight[k], s.shortage[k] > 0)
+        s.shortage_weight[k] = adapt(s, s.shortage_weight[k], s.shortage[k])
         touch(s, k)
         # Enough extra cars turn a pickup into a district train, on which they ride free. With the large flows of a
         # small network one move can do that, so now and then a pickup is priced as if it had.
@@ -52,8 +53,8 @@ def reprice(s: Any) -> None:
             if not s.flags[k, end] & DIRECT:
                 pays = s.block_cars[k, end] < s.critical[k, end] and uniform(s) > MOVES.hopeful_pickups
                 s.block_price[k, end] = s.pickup_hours[k, end] if pays else 0.0
-    s.fault_weight = adapt(s, s.fault_weight, s.faults > 0)
-    s.change_weight = adapt(s, s.change_weight, s.changes > s.max_changes)
+    s.fault_weight = adapt(s, s.fault_weight, 1.0 * (s.faults > 0))
+    s.change_weight = adapt(s, s.change_weight, 1.0 * (s.changes > s.max_changes))
 
 
 @inlined

@@ -35,6 +35,7 @@ class Chain:
         variance = problem.demand.matrix(problem.demand.variance * problem.fluctuates)
         grid = 2.0 ** (math.frexp(variance.sum())[1] - _VARIANCE_BITS)
         self.variance = np.round(variance / grid) * grid
+        self.reach = np.floor(problem.demand.matrix(problem.demand.reach * problem.fluctuates) / GRID) * GRID
         self.usual_hours = float(problem.sorting_hours[layout.sorts].mean()) if layout.sorts.any() else 0.0
         self.scale = max(float(case.accumulation.mean()), self.usual_hours * _LEAST_BLOCK_CARS, _LEAST_SCALE)
         # Under OMDD an hour for each car also widens the spread of the cost.
@@ -69,6 +70,7 @@ class Chain:
             capacity=network.classification_limit,
             spare_track=network.track_limit - problem.flows.sum(axis=1),
             own_variance=self.variance.sum(axis=1),
+            own_reach=self.reach.sum(axis=1),
             per_track=network.column("cars_per_track"),
             tracks=network.column("tracks"),
             max_blocks=rules.max_blocks,
@@ -102,11 +104,19 @@ class Chain:
         spent, self.spent = self.spent, 0.0
         return spent
 
-    def relax_rules(self) -> None:
-        """The weights of the rules rise with the wall, and would freeze the next run."""
+    def relax_rules(self, shortage_weight: np.ndarray | float = 0.0) -> None:
+        """The weights of the rules rise with the wall, and would freeze the next run.
+
+        Each station keeps up to the `shortage_weight` given: what one more block is worth there is slow to learn.
+        """
         weight = self.scale * CHARGES.rule_weight
-        self.set(shortage_weight=self.get("shortage_weight").clip(max=self.scale))
+        self.set(shortage_weight=self.get("shortage_weight").clip(max=np.maximum(self.scale, shortage_weight)))
         self.set(fault_weight=weight, change_weight=weight)
+
+    def hold_rules(self) -> None:
+        """Weigh the rules so heavily that no move breaks one."""
+        weight = self.scale * CHARGES.most_rule_weight
+        self.set(shortage_weight=np.full(self.problem.size, weight), fault_weight=weight, change_weight=weight)
 
     def routes(self, best: bool = False) -> dict[Ends, Places]:
         """Those that the plan, or the best one so far, has chosen for its open blocks."""
@@ -129,7 +139,7 @@ class Chain:
         self._loaded = True
 
     def refresh(self) -> None:
-        rebuild(self.state, self.flows, self.variance)
+        rebuild(self.state, self.flows, self.variance, self.reach)
         self.spent += EFFORT.call + EFFORT.cell * self.problem.size**2
 
     @property

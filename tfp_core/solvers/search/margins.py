@@ -22,15 +22,16 @@ _HALF_CAR = 0.5
 class Margins:
     """Levels start from the normal approximation, and are corrected by every check of a finished plan.
 
-    `nominal` and `extra` have an entry for each row of the limits, and `shared` one for each of their places.
+    `nominal`, `extra` and `highest` have an entry for each row of the limits, and `shared` one for each of their places.
     """
 
-    def __init__(self, chance: Chance) -> None:
-        self.chance, self.problem, self.limits = chance, chance.problem, chance.problem.limits
+    def __init__(self, chance: Chance, rng: np.random.Generator) -> None:
+        self.chance, self.problem, self.limits, self.rng = chance, chance.problem, chance.problem.limits, rng
         self.nominal = np.minimum(ndtri(self.problem.levels), MARGINS.highest_first_level)
         self.extra = -MARGINS.block_discount * self.nominal * (self.limits.by_block & (not chance.joint))
         self.allowed_risk = max(-math.log(chance.needed_rate), MARGINS.least_risk)
         self.budget = self.allowed_risk
+        self.highest = np.full(len(self.limits), np.inf)
         self.on_edge = np.flatnonzero(self.problem.limit_places >= self.problem.size)
         edges = self.problem.junctions.count if len(self.on_edge) else 0
         self.shared = np.full(self.problem.size + edges, MARGINS.first_level)
@@ -54,6 +55,7 @@ class Margins:
             worth = np.append(worth, self._worth_on_edges(chain, sigma))
             self.shared += MARGINS.smoothing * (self._share_risk(worth) - self.shared)
         levels = (self.shared[self.problem.limit_places] if self.chance.joint else self.nominal) + self.extra
+        levels = np.minimum(levels, self.highest)
         if len(self.on_edge):
             self._leave_room_on_edges(chain, levels * sigma)
         if self.chance.exact:
@@ -103,7 +105,17 @@ class Margins:
         if not passed and self.shared.min() > _LEVELS[-1] - MARGINS.large_step:
             # Heavy tails: even the widest normal margins are too narrow.
             self.extra += MARGINS.large_step * (rates < 1)
+        if not self.limits.summed:
+            self._dare(MARGINS.daring * (spare > 1))
         return passed
+
+    def _dare(self, share: float) -> None:
+        """Give a share of the yards with whole tracks a level that lets a block spill over on some days.
+
+        A block has few flows, so all the usual levels stand for its busiest day, and no change of budget moves them.
+        """
+        chosen = self.limits.by_block & (self.rng.random(len(self.limits)) < share)
+        self.highest = np.where(chosen, self.rng.uniform(*MARGINS.daring_levels, len(self.limits)), np.inf)
 
     def _check_each(self, traffic: Traffic, rates: np.ndarray) -> bool:
         failing = self.chance.failing(rates)

@@ -64,6 +64,8 @@ class Detours(NamedTuple):
     noisy: float = 0.3
     # Under noise, an edge seems dearer by up to this share.
     noise: float = 0.5
+    # The same, half the time, for a block whose route a rule bars: the only one allowed may be far dearer.
+    wild_noise: float = 20.0
     # The share of new blocks whose route is drawn under noise, among many stations and among few.
     blind: float = 0.03
     blind_small: float = 0.3
@@ -125,6 +127,8 @@ class Charges(NamedTuple):
     rule_growth: float = 1.02
     rule_growth_at_wall: float = 1.1
     rule_fading: float = 0.98
+    # The growth applies once for each block or track too many at a station, up to this many.
+    far_broken: float = 8.0
 
 
 class Schedule(NamedTuple):
@@ -216,6 +220,8 @@ class Breeding(NamedTuple):
     finish_anyway: float = 0.05
     # So is a child within this share of what fitting adds to the cost.
     promising_of_fitting: float = 0.35
+    # A best plan that costs this many times as much as a child which broke a rule is improved within the rules.
+    far_dearer: float = 1.05
     # The share of the effort left for polishing the best plan, in this many runs, from this range of phases.
     closing_share: float = 0.2
     polishes: int = 6
@@ -250,6 +256,9 @@ class MarginTuning(NamedTuple):
     highest_first_level: float = 3.5
     # Blocks seldom all peak on one day, so under whole tracks each starts with this share less than its station needs.
     block_discount: float = 0.4
+    # After a joint plan with risk to spare, this share of the stations with whole tracks get a level in this range.
+    daring: float = 0.5
+    daring_levels: tuple[float, float] = (1.0, 1.7)
     # The tracks that one level less is taken to free.
     tracks_for_level: float = 0.2
     # The share of the way to its new value that a level moves in one update.

@@ -54,12 +54,14 @@ FIELDS = [
     ("best_next", "i2", _PAIR),         # The same in the cheapest plan so far that kept every limit and rule.
     ("cars", "f8", _PAIR),              # Cars/day in the cell, wherever they came from.
     ("variance", "f8", _PAIR),          # (Cars/day)²: their variance, were the flows independent.
+    ("reach", "f8", _PAIR),             # Cars/day: the most by which they could be above their mean.
     # The plan, by block.
     ("flags", "u1", _PAIR),             # REQUIRED, FORBIDDEN, BASELINE, DIRECT and USEFUL.
     ("critical", "f8", _PAIR),          # Cars/day below which the block is a pickup.
     ("pickup_hours", "f8", _PAIR),      # Hours for each car on that pickup.
     ("block_cars", "f8", _PAIR),        # Cars/day on the block.
     ("block_variance", "f8", _PAIR),    # (Cars/day)²: their variance. Kept only under rules.
+    ("block_reach", "f8", _PAIR),       # Cars/day: their reach. Likewise.
     ("block_price", "f4", _PAIR),       # Hours that one more car on the block is taken to cost.
     ("stamp", "i8", _PAIR),             # The last move in which the block lost cars.
     ("cars_before", "f8", _PAIR),       # Cars/day that it had when that move began.
@@ -70,6 +72,7 @@ FIELDS = [
     ("capacity", "f8", _STATION),       # Cars/day: the classification limit.
     ("spare_track", "f8", _STATION),    # Cars/day that the pooled tracks take beyond the station's own.
     ("own_variance", "f8", _STATION),   # (Cars/day)²: the variance of its own cars.
+    ("own_reach", "f8", _STATION),      # Cars/day: their reach.
     ("z_capacity", "f8", _STATION),     # Standard deviations to leave free under the classification limit.
     ("z_track", "f8", _STATION),        # The same on the tracks.
     ("per_track", "f8", _STATION),      # Cars/day that one track takes.
@@ -79,6 +82,7 @@ FIELDS = [
     # Each station's load, and what it is charged.
     ("sorted", "f8", _STATION),         # Cars/day sorted.
     ("sorted_variance", "f8", _STATION),  # (Cars/day)²: their variance.
+    ("sorted_reach", "f8", _STATION),   # Cars/day: their reach.
     ("tracks_used", "f8", _STATION),    # Whole tracks that its blocks take.
     ("blocks", "f8", _STATION),         # Blocks that it makes up. Kept only under rules.
     ("excess", "f8", _STATION),         # Cars/day over the tighter limit, margin included; below 0 if there is room.
@@ -159,6 +163,12 @@ def block_cost(s: Any, i: int, k: int, cars: float) -> float:
 
 
 @inlined
+def margin(z: float, variance: float, reach: float) -> float:
+    """The cars to leave room for above the mean: z standard deviations, but no more than the flows can reach."""
+    return min(z * math.sqrt(variance), reach)
+
+
+@inlined
 def touch(s: Any, k: int) -> None:
     if not s.is_touched[k]:
         s.is_touched[k] = 1
@@ -180,13 +190,13 @@ def count_rules(s: Any, i: int, k: int, sign: int) -> None:
         s.faults += sign
         s.fault_size += sign * (1 - CHARGES.nearly_enough * cars / s.min_direct)
     if runs and s.whole:
-        peak = cars + s.z_track[i] * math.sqrt(s.block_variance[i, k])
+        peak = cars + margin(s.z_track[i], s.block_variance[i, k], s.block_reach[i, k])
         s.tracks_used[i] += sign * math.ceil((peak - SLACK) / s.per_track[i])
     touch(s, i)
 
 
 @inlined
-def load_block(s: Any, i: int, k: int, cars: float, variance: float) -> None:
+def load_block(s: Any, i: int, k: int, cars: float, variance: float, reach: float) -> None:
     before = s.block_cars[i, k]
     s.steps[LOADED] += 1
     if s.ruled:
@@ -195,6 +205,7 @@ def load_block(s: Any, i: int, k: int, cars: float, variance: float) -> None:
     s.block_cars[i, k] = after
     if s.ruled:
         s.block_variance[i, k] += variance
+        s.block_reach[i, k] += reach
         count_rules(s, i, k, np.int64(1))
     if s.flags[i, k] & DIRECT:
         s.cost += s.accumulation[i] * ((after > 0) - (before > 0))
@@ -216,9 +227,9 @@ def point(s: Any, i: int, j: int, k: int) -> None:
     cars = s.cars[i, j]
     if cars == 0 or old == new:
         return
-    variance = s.variance[i, j] if s.fluctuates else 0.0
-    load_block(s, i, old, -cars, -variance)
-    load_block(s, i, new, cars, variance)
+    variance, reach = (s.variance[i, j], s.reach[i, j]) if s.fluctuates else (0.0, 0.0)
+    load_block(s, i, old, -cars, -variance, -reach)
+    load_block(s, i, new, cars, variance, reach)
     while old != new:
         if s.enter[old, j] > s.enter[new, j]:
             at, sign = old, -1.0
@@ -232,8 +243,10 @@ def point(s: Any, i: int, j: int, k: int) -> None:
         if s.fluctuates:
             s.variance[at, j] += sign * variance
             s.sorted_variance[at] += sign * variance
+            s.reach[at, j] += sign * reach
+            s.sorted_reach[at] += sign * reach
         touch(s, at)
-        load_block(s, at, onward, sign * cars, sign * variance)
+        load_block(s, at, onward, sign * cars, sign * variance, sign * reach)
 
 
 @inlined
@@ -271,8 +284,9 @@ def energy(s: Any) -> float:
         load = s.sorted[k]
         over_capacity, over_track = load - s.capacity[k], load - s.spare_track[k]
         if s.fluctuates:
-            over_capacity += s.z_capacity[k] * math.sqrt(s.sorted_variance[k])
-            over_track += s.z_track[k] * math.sqrt(s.sorted_variance[k] + s.own_variance[k])
+            variance, reach = s.sorted_variance[k], s.sorted_reach[k]
+            over_capacity += margin(s.z_capacity[k], variance, reach)
+            over_track += margin(s.z_track[k], variance + s.own_variance[k], reach + s.own_reach[k])
         # A station that sorts nothing has done all it can.
         excess = min(load, max(over_capacity, over_track))
         shortage = max(0.0, s.blocks[k] - s.max_blocks[k]) + max(0.0, s.tracks_used[k] - s.tracks[k])
@@ -292,28 +306,31 @@ def energy(s: Any) -> float:
 
 
 @compiled
-def rebuild(state: np.ndarray, flows: np.ndarray, variance: np.ndarray) -> None:
+def rebuild(state: np.ndarray, flows: np.ndarray, variance: np.ndarray, reach: np.ndarray) -> None:
     """Derive the loads, counts and cost from `next`."""
     s = state[0]
     n = s.size
     s.cost = s.charges = s.changes = s.fault_size = 0.0
     s.faults = 0
     for i in range(n):
-        s.sorted[i] = s.sorted_variance[i] = s.blocks[i] = s.tracks_used[i] = s.charge[i] = 0.0
+        s.sorted[i] = s.sorted_variance[i] = s.sorted_reach[i] = s.blocks[i] = s.tracks_used[i] = s.charge[i] = 0.0
         for j in range(n):
-            s.cars[i, j], s.variance[i, j] = flows[i, j], variance[i, j]
-            s.block_cars[i, j] = s.block_variance[i, j] = 0.0
+            s.cars[i, j], s.variance[i, j], s.reach[i, j] = flows[i, j], variance[i, j], reach[i, j]
+            s.block_cars[i, j] = s.block_variance[i, j] = s.block_reach[i, j] = 0.0
     for j in range(n):
         for place in range(n - 1, 0, -1):
             i = s.order[j, place]
             k = s.next[i, j]
             s.block_cars[i, k] += s.cars[i, j]
             s.block_variance[i, k] += s.variance[i, j]
+            s.block_reach[i, k] += s.reach[i, j]
             if k != j:
                 s.cars[k, j] += s.cars[i, j]
                 s.variance[k, j] += s.variance[i, j]
                 s.sorted[k] += s.cars[i, j]
                 s.sorted_variance[k] += s.variance[i, j]
+                s.reach[k, j] += s.reach[i, j]
+                s.sorted_reach[k] += s.reach[i, j]
     for i in range(n):
         s.cost += s.sorted[i] * s.sorting_hours[i]
         touch(s, i)

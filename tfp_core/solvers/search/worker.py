@@ -30,7 +30,7 @@ class Worker:
         self.board, self.problem = lane.rounds.board, chance.problem
         self.rng = stream(self.problem.settings.seed, purpose, lane.number)
         self.chain = (RoutedChain if self.problem.routed else Chain)(self.problem, population.layout, self.rng)
-        self.margins = Margins(chance) if self.problem.fluctuates else None
+        self.margins = Margins(chance, self.rng) if self.problem.fluctuates else None
         # The effort of checking one plan's probabilities.
         self.checking = 0.0
         self.refits = self.problem.size <= MOVES.few_stations and self.margins is None and self.problem.rides < math.inf
@@ -200,6 +200,19 @@ class Worker:
         self.finish(effort / 2)
 
     def finish(self, effort: float) -> None:
+        """Fit the chain's plan to the limits and rules.
+
+        Tight rules can defeat that again and again. The best plan so far is then improved without ever breaking one.
+        """
+        learnt = self.chain.get("shortage_weight")
+        traffic, best = self._fit(effort), self.board.best
+        if traffic.broken_rules and best and best.cost > BREEDING.far_dearer * traffic.cost and not self.lane.over:
+            self.chain.load(best.runs, best.following, best.routes)
+            self.chain.hold_rules()
+            self._fit(effort)
+        self.chain.relax_rules(learnt)
+
+    def _fit(self, effort: float) -> Traffic:
         """Raise the wall, and offer the plan if it passes. One that misses a probability gets wider margins."""
         chain, board, lane = self.chain, self.board, self.lane
         for _ in range(BREEDING.margin_tries if self.margins else 1):
@@ -223,7 +236,7 @@ class Worker:
             lane.post(partial(_keep_nearest, board, traffic))
             if self.chance.joint:
                 self.cool(BREEDING.polish_phases[1], SCHEDULE.settled, effort / 2)
-        chain.relax_rules()
+        return traffic
 
     def passes(self, traffic: Traffic) -> bool:
         if self.margins is None:

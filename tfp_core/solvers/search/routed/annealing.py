@@ -140,7 +140,7 @@ def _mend(s: Any, j: int, passes_made: int) -> bool:
 
 
 @compiled
-def rebuild(state: np.ndarray, variance: np.ndarray) -> None:
+def rebuild(state: np.ndarray, variance: np.ndarray, reach: np.ndarray) -> None:
     """Derive the loads, counts and cost from `next`."""
     s = state[0]
     n = s.size
@@ -149,16 +149,17 @@ def rebuild(state: np.ndarray, variance: np.ndarray) -> None:
         s.edge_cars[edge] = s.edge_charge[edge] = 0.0
         touch_edge(s, edge)
     for i in range(n):
-        s.sorted[i] = s.sorted_variance[i] = s.blocks[i] = s.tracks_used[i] = s.charge[i] = 0.0
+        s.sorted[i] = s.sorted_variance[i] = s.sorted_reach[i] = s.blocks[i] = s.tracks_used[i] = s.charge[i] = 0.0
         touch(s, i)
         for j in range(n):
-            s.cars[i, j], s.variance[i, j] = s.own[i, j], variance[i, j]
-            s.block_cars[i, j] = s.block_variance[i, j] = 0.0
+            s.cars[i, j], s.variance[i, j], s.reach[i, j] = s.own[i, j], variance[i, j], reach[i, j]
+            s.block_cars[i, j] = s.block_variance[i, j] = s.block_reach[i, j] = 0.0
             s.block_price[i, j] = s.pickup_hours[i, j] if s.critical[i, j] > 0 else 0.0
             if s.ruled:
                 count_rules(s, i, j, np.int64(1))
     for i in range(n):
         for j in range(n):
             if s.own[i, j] > 0:
-                send(s, np.int64(i), np.int64(j), np.int64(s.next[i, j]), np.int64(j), s.own[i, j], variance[i, j])
+                goal, onward = np.int64(j), np.int64(s.next[i, j])
+                send(s, np.int64(i), goal, onward, goal, s.own[i, j], variance[i, j], reach[i, j])
     total_energy(s)

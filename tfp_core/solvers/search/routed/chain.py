@@ -115,7 +115,7 @@ class RoutedChain(Chain):
         self._loaded = True
 
     def refresh(self) -> None:
-        annealing.rebuild(self.state, self.variance)
+        annealing.rebuild(self.state, self.variance, self.reach)
         self.spent += EFFORT.call + EFFORT.routed_cell * self.problem.size**2
 
     def _anneal(self, effort: float, reroutes: int, heat: float) -> float:

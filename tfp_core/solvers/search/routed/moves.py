@@ -167,12 +167,11 @@ def choose_route(s: Any, a: int, b: int) -> None:
     if s.detours and not s.prescribed[a, b]:
         blind = uniform(s) < (DETOURS.blind_small if s.size <= MOVES.few_stations else DETOURS.blind)
         price_route(s, a, b)
-        if blind or s.run_price[a, b] > s.to_go[b * s.n_nodes + a] + DETOURS.priced or s.flags[a, b] & FORBIDDEN:
+        blind |= s.flags[a, b] & FORBIDDEN > 0
+        if blind or s.run_price[a, b] > s.to_go[b * s.n_nodes + a] + DETOURS.priced:
             cars = max(s.cars[a, b], s.least_flow, uniform(s) * s.scale / max(s.usual_hours, 1.0))
-            if (
-                find_route(s, a, b, cars, DETOURS.noise * uniform(s) * blind, _an_edge(s, a, b) if blind else NONE)
-                == NO_WAY
-            ):
+            noise, avoid = (_noise(s, a, b), _an_edge(s, a, b)) if blind else (0.0, NONE)
+            if find_route(s, a, b, cars, noise, avoid) == NO_WAY:
                 for turn in range(TURNS + 1):
                     s.new_turns[turn] = 0
             change_turns(s, a, b)
@@ -180,8 +179,14 @@ def choose_route(s: Any, a: int, b: int) -> None:
 
 
 @inlined
+def _noise(s: Any, a: int, b: int) -> float:
+    """The share by which edges may seem dearer. Where a rule bars the block's route, any other must be able to win."""
+    return uniform(s) * (DETOURS.wild_noise if s.flags[a, b] & FORBIDDEN and pick(s, 2) else DETOURS.noise)
+
+
+@inlined
 def _an_edge(s: Any, a: int, b: int) -> Any:
-    """Half the time, one of the block's route."""
+    """Choose an edge of the block's route for it to avoid half the time, and NONE otherwise."""
     count = trace(s, a, b)
     return np.int64(s.path[pick(s, count)]) if pick(s, 2) else NONE
 
@@ -219,7 +224,7 @@ def divert(s: Any, a: int, b: int, avoid: int, ceiling: float) -> None:
     """Give an open block another route. Cars that may not take it move to other blocks."""
     if not s.detours or s.prescribed[a, b]:
         return
-    noise = DETOURS.noise * uniform(s) if uniform(s) < DETOURS.noisy else 0.0
+    noise = _noise(s, a, b) if uniform(s) < DETOURS.noisy or s.flags[a, b] & FORBIDDEN else 0.0
     if find_route(s, a, b, max(s.block_cars[a, b], s.least_flow), noise, avoid) == NO_WAY:
         return
     if not change_turns(s, a, b):

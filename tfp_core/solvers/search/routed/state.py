@@ -156,8 +156,8 @@ def touch_edge(s: Any, edge: int) -> None:
 
 
 @compiled
-def carry(s: Any, i: int, k: int, cars: float, variance: float) -> None:
-    load_block(s, i, k, cars, variance)
+def carry(s: Any, i: int, k: int, cars: float, variance: float, reach: float) -> None:
+    load_block(s, i, k, cars, variance, reach)
     s.cost += cars * s.run_cost[i, k]
     for step in range(trace(s, i, k)):
         s.edge_cars[s.path[step]] += cars
@@ -165,23 +165,25 @@ def carry(s: Any, i: int, k: int, cars: float, variance: float) -> None:
 
 
 @inlined
-def sort_at(s: Any, at: int, j: int, cars: float, variance: float) -> None:
+def sort_at(s: Any, at: int, j: int, cars: float, variance: float, reach: float) -> None:
     s.cars[at, j] += cars
     s.sorted[at] += cars
     s.cost += cars * s.sorting_hours[at]
     s.variance[at, j] += variance
     s.sorted_variance[at] += variance
+    s.reach[at, j] += reach
+    s.sorted_reach[at] += reach
     touch(s, at)
 
 
 @compiled
-def send(s: Any, i: int, j: int, k: Any, until: int, cars: float, variance: float) -> None:
+def send(s: Any, i: int, j: int, k: Any, until: int, cars: float, variance: float, reach: float) -> None:
     """Add cars for j to the way from i by k, as far as a station on it."""
-    carry(s, i, k, cars, variance)
+    carry(s, i, k, cars, variance, reach)
     while k != until:
-        sort_at(s, k, j, cars, variance)
+        sort_at(s, k, j, cars, variance, reach)
         i, k = k, np.int64(s.next[k, j])
-        carry(s, i, k, cars, variance)
+        carry(s, i, k, cars, variance, reach)
 
 
 @compiled
@@ -234,8 +236,8 @@ def point(s: Any, i: int, j: int, k: int) -> None:
     old, cars = np.int64(s.next[i, j]), s.cars[i, j]
     if cars > 0 and old != k:
         until = meeting(s, old, k, j)
-        send(s, i, j, old, until, -cars, -s.variance[i, j])
-        send(s, i, j, k, until, cars, s.variance[i, j])
+        send(s, i, j, old, until, -cars, -s.variance[i, j], -s.reach[i, j])
+        send(s, i, j, k, until, cars, s.variance[i, j], s.reach[i, j])
     link(s, i, j, k)
 
 
@@ -253,14 +255,14 @@ def repoint(s: Any, i: int, j: int, k: int) -> None:
 
 @compiled
 def _take_new_turns(s: Any, i: int, k: int) -> None:
-    cars, variance = s.block_cars[i, k], s.block_variance[i, k]
+    cars, variance, reach = s.block_cars[i, k], s.block_variance[i, k], s.block_reach[i, k]
     if cars > 0:
-        carry(s, i, k, -cars, -variance)
+        carry(s, i, k, -cars, -variance, -reach)
     for turn in range(TURNS + 1):
         s.turns[i, k, turn] = s.new_turns[turn]
     describe(s, i, k)
     if cars > 0:
-        carry(s, i, k, cars, variance)
+        carry(s, i, k, cars, variance, reach)
 
 
 @compiled
