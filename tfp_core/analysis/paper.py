@@ -74,9 +74,8 @@ def rank_days(case: Case, days: int, executor: Executor) -> Ranking:
         departures = demand.seen[:, rng.permutation(demand.seen.shape[1])[:days]]
     else:
         departures = np.hstack(list(demand.simulate(np.arange(len(demand.mean)), days, rng)))
-    steady = replace(
-        case.with_settings(fluctuation=0), history=None, shipments=None, ranges=np.full(case.flows.shape, np.nan)
-    )
+    strict = case.with_settings(fluctuation=0, allow_overloads="no")
+    steady = replace(strict, history=None, shipments=None, ranges=np.full(case.flows.shape, np.nan))
     flows = (demand.mean[:, None] + departures)[: len(pairs.mean)].clip(min=0)
     trains = np.zeros((0, flows.shape[1]))
     if limits.on_line.any():
@@ -93,7 +92,7 @@ def rank_days(case: Case, days: int, executor: Executor) -> Ranking:
     solved = [
         (p.cost + limits.lines.off_plan_detour, day, p.result)
         for day, p in zip(possible, points, strict=False)
-        if p.result and p.cost is not None
+        if p.result and p.cost is not None and not p.result.shortfalls
     ]
     solved.sort(key=lambda entry: entry[:2])
     count = len(points) + flows.shape[1] - len(possible)
@@ -110,18 +109,7 @@ def rank_days(case: Case, days: int, executor: Executor) -> Ranking:
 
 
 def _with_less_room(railway: Railway, directions: np.ndarray, trains: np.ndarray) -> Railway:
-    """With a row for each direction, and these trains taken off the capacities of some."""
-    rows = [
-        replace(
-            each.section,
-            start=railway.names[each.start],
-            end=railway.names[each.end],
-            one_way="yes",
-            critical_flow_forward=each.critical_flow,
-            critical_flow_backward=None,
-        )
-        for each in railway.directions
-    ]
-    for direction, taken in zip(directions.tolist(), trains.tolist(), strict=True):
-        rows[direction] = replace(rows[direction], line_capacity=max(0.0, rows[direction].line_capacity - taken))
-    return replace(railway, sections=tuple(rows))
+    """With these trains taken off the capacities of some directions."""
+    capacities = railway.figures("line_capacity", math.inf)
+    capacities[directions] -= trains
+    return railway.with_line_capacities(capacities.clip(min=0))

@@ -2,19 +2,20 @@
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Literal
 
 import numpy as np
 from scipy import sparse
 
 from tfp_core.evaluation.lines import lines_of
+from tfp_core.model.arrays import summing
 from tfp_core.model.case import Case
-from tfp_core.model.column import Model
-from tfp_core.model.messages import Message, cars_text, trains_text
+from tfp_core.model.column import DECIMALS, TOLERANCE, Model
+from tfp_core.model.messages import Message
 from tfp_core.model.plan import UNSET
-from tfp_core.rules.whole_tracks import WholeTracks
+from tfp_core.model.shortfalls import LimitKind, Shortfall, short_text
+from tfp_core.model.stretches import stretches_of
+from tfp_core.rules.whole_tracks import WholeTracks, whole_tracks
 
-LimitKind = Literal["classification", "tracks", "line"]
 STATION_LIMITS: tuple[LimitKind, ...] = ("classification", "tracks")
 
 
@@ -25,7 +26,7 @@ class Limits:
 
     kind        what is limited.
     station     where, or UNSET for a line.
-    direction   where a line's limit is, or UNSET. One that no day could break may have no row.
+    direction   where a line's limit is, or UNSET. A stretch that no day could overload may have no rows.
     allowed     cars a day, or trains a day on a line, or infinity.
     counts_own  whether the cars that start at the station count, beside those that it sorts.
     by_block    whether the load depends on how the cars fall into blocks, and not on their sum alone.
@@ -66,6 +67,19 @@ class Limits:
         return sparse.csr_array(self.lines.planned_weights(self.directions) + self.off_plan_weights)
 
     @cached_property
+    def fixed_weights(self) -> sparse.csr_array:
+        """Sums `flows` into each limit's load in every plan: a yard's own cars, and trains that have no choice."""
+        origin, size = self.lines.demand.origin, len(self._case.stations)
+        parts = [summing(size + origin, np.arange(len(origin)), (2 * size, len(self.flows.mean)))]
+        if self.on_line.any():
+            parts.append(self.off_plan_weights if self.routed else self.default_weights)
+        return sparse.vstack(parts, format="csr")
+
+    @cached_property
+    def fixed_loads(self) -> np.ndarray:
+        return np.asarray(self.fixed_weights @ self.flows.mean)
+
+    @cached_property
     def of_whole_flows(self) -> np.ndarray:
         """The rows that the solvers judge as plain sums of the plan's flows, in cars."""
         whole = ~self.on_line
@@ -74,8 +88,26 @@ class Limits:
         return whole
 
     @cached_property
+    def cars_each(self) -> np.ndarray:
+        """The cars in one unit of each row's load: a train's on a line, and 1 at a yard."""
+        return np.where(self.on_line, self._case.settings.train_size, 1)
+
+    @cached_property
     def cars_allowed(self) -> np.ndarray:
-        return np.where(self.on_line, self._case.settings.train_size, 1) * self.allowed
+        return np.asarray(self.cars_each * self.allowed)
+
+    @cached_property
+    def step(self) -> np.ndarray:
+        """The cars of one track for a row that is `by_block`, which is raised by whole ones, and otherwise 0."""
+        return np.where(self.by_block, self._case.network.column("cars_per_track")[self.station], 0)
+
+    @cached_property
+    def queue(self) -> np.ndarray:
+        """Where each row's cars too many wait: at its yard or, numbered after the yards, for its stretch's way."""
+        queue = self.station.copy()
+        if self.on_line.any():
+            queue[self.on_line] = len(self._case.stations) + stretches_of(self._case.railway).way[self.directions]
+        return queue
 
     def of(self, kind: LimitKind) -> np.ndarray:
         """The rows of one kind, in the order of their places."""
@@ -90,6 +122,13 @@ class Limits:
             return self._case.railway.direction_name(self.direction[row])
         return self._case.stations[self.station[row]]
 
+    def queue_name(self, queue: int) -> str:
+        """A yard's name, or the ends of a stretch's sections that have a limit."""
+        rows = np.flatnonzero(self.queue == queue)
+        if self.on_line[rows[0]]:
+            return "→".join(stretches_of(self._case.railway).ends(self.direction[rows]))
+        return self.where(rows[0])
+
     def levels(self, model: Model) -> np.ndarray:
         """The share of days on which each limit must hold."""
         settings = self._case.settings
@@ -101,6 +140,22 @@ class Limits:
         if self.on_line[row]:
             return Overload(self.where(row), "line", excess * self._case.settings.train_size, excess)
         return Overload(self.where(row), self.what(row), excess)
+
+    def shortfalls(self, short_by: np.ndarray) -> tuple[Shortfall, ...]:
+        """Name the rows that are short, given by how much each is, in its own unit."""
+        railway, found = self._case.railway, []
+        for row in np.flatnonzero(short_by > TOLERANCE).tolist():
+            amount = round(float(short_by[row]), DECIMALS)
+            if self.on_line[row]:
+                start, end = (railway.names[place] for place in railway.directions[self.direction[row]][:2])
+                found.append(Shortfall("line", start, amount, end))
+            else:
+                found.append(Shortfall(self.what(row), self.where(row), amount))
+        return tuple(found)
+
+    def load_by_block(self, row: int, block_cars: np.ndarray) -> np.ndarray:
+        """For a row that is `by_block`: the cars that its blocks' (rows) whole tracks would take each day (columns)."""
+        return np.asarray(whole_tracks(block_cars, self.step[row]).sum(axis=0) * self.step[row])
 
     def excess_by_block(self, row: int, block_cars: np.ndarray) -> np.ndarray:
         """For a row that is `by_block`: the cars too many on each day (columns), given those of each block (rows)."""
@@ -123,20 +178,7 @@ class Overload:
 
     @property
     def message(self) -> Message:
-        station, cars = self.station, cars_text(self.cars)
-        if self.trains is not None:
-            template = "{section}: the line is short by {trains} trains a day."
-            return Message("line_short", template, section=station, trains=trains_text(self.trains))
-        if self.limit == "tracks":
-            return Message(
-                "tracks_short", "{station}: its tracks are short by {cars} cars a day.", station=station, cars=cars
-            )
-        return Message(
-            "sorting_short",
-            "{station}: its classification capacity is short by {cars} cars a day.",
-            station=station,
-            cars=cars,
-        )
+        return short_text(self.limit, self.station, self.cars if self.trains is None else self.trains)
 
     def __str__(self) -> str:
         return self.message

@@ -10,6 +10,7 @@ from tfp_core.model.case import Case
 from tfp_core.model.column import TOLERANCE
 from tfp_core.model.demand import RangeDemand, demand_of
 from tfp_core.model.paths import Journeys
+from tfp_core.model.stretches import stretches_of
 
 
 class Lines:
@@ -37,12 +38,14 @@ class Lines:
 
     @cached_property
     def at_risk(self) -> np.ndarray:
-        """The directions that some day could overload."""
+        """The directions with a limit on each way along a stretch that some day could overload."""
         if not np.isfinite(self.capacity).any():
             return np.zeros(0, dtype=int)
         flows = self.demand.everything
         days = flows.half_width[:, None] if isinstance(flows, RangeDemand) else np.hstack([flows.seen, flows.held_out])
-        return np.flatnonzero(self.trains + self.trains_for(days).max(axis=1) > self.capacity + TOLERANCE)
+        over = self.trains + self.trains_for(days).max(axis=1) > self.capacity + TOLERANCE
+        way = stretches_of(self.case.railway).way
+        return np.flatnonzero(np.isin(way, way[over]) & np.isfinite(self.capacity))
 
     @cached_property
     def off_plan_trains(self) -> np.ndarray:

@@ -1,7 +1,7 @@
 """How often a plan holds when the flows move, and where it fails."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -20,7 +20,7 @@ NEVER = 7.0
 Basis = Literal["simulated", "held_out", "seen"]
 
 # Random streams. Days that choose a plan and days that measure it never share one.
-PILOT, MEASURE, COST, CHOOSE, SEARCH, ANALYSIS, SCOUT = range(7)
+PILOT, MEASURE, COST, CHOOSE, SEARCH, ANALYSIS, SCOUT, BACKLOG, PLAYED = range(9)
 
 
 def stream(seed: int, purpose: int, *more: int) -> np.random.Generator:
@@ -69,27 +69,34 @@ class Reliability:
         return sorted(np.flatnonzero(self.chance).tolist(), key=lambda row: -self.chance[row])
 
 
-def breakable(traffic: Traffic, reach: float = NEVER) -> np.ndarray:
-    """The rows of the limits that a day could break."""
+def breakable(traffic: Traffic, reach: float = NEVER, pooled: bool = False) -> np.ndarray:
+    """The rows of the limits that a day could break, or could if every yard's tracks were `pooled`."""
     demand, limits = traffic.limits.flows, traffic.limits
     possible = np.isfinite(limits.allowed)
     if isinstance(demand, RangeDemand):
         rise = traffic.load_weights @ demand.half_width
         if demand.correlation == 0 and math.isfinite(reach):
             rise = np.minimum(rise, reach * demand.spread(traffic.load_weights))
-        possible &= limits.by_block | (traffic.loads + rise > limits.allowed + TOLERANCE)
+        possible &= (limits.by_block & (not pooled)) | (traffic.loads + rise > limits.allowed + TOLERANCE)
     return np.flatnonzero(possible)
 
 
 class Trial:
-    """Checks a plan's limits on given days. Only the limits in `watched`, and the flows behind them, are computed."""
+    """Checks a plan's limits on given days. Only the limits in `watched`, and the flows behind them, are computed.
 
-    def __init__(self, traffic: Traffic, rows: np.ndarray | None = None) -> None:
+    With `pooled`, all tracks are. With `fixed` too, and the loads are not the plan's but those that every plan has.
+    """
+
+    def __init__(
+        self, traffic: Traffic, rows: np.ndarray | None = None, fixed: bool = False, pooled: bool = False
+    ) -> None:
         self.traffic, self.limits, size = traffic, traffic.limits, traffic.size
         self.watched = breakable(traffic) if rows is None else rows
         weights, self.mean = traffic.load_weights[self.watched], traffic.loads[self.watched]
+        if fixed:
+            weights, self.mean = self.limits.fixed_weights[self.watched], self.limits.fixed_loads[self.watched]
         # The places in `watched` of the limits that need each block's cars, which then follow the loads.
-        self.by_block = np.flatnonzero(self.limits.by_block[self.watched])
+        self.by_block = np.flatnonzero(self.limits.by_block[self.watched] & (not (fixed or pooled)))
         if len(self.by_block):
             blocks, rows = np.unique(traffic.ride_from * size + traffic.ride_to, return_inverse=True)
             needed = np.isin(traffic.ride_from, self.limits.station[self.watched[self.by_block]])
@@ -101,11 +108,19 @@ class Trial:
 
     def excess(self, departures: np.ndarray) -> np.ndarray:
         """Cars over each watched limit (rows) on each day (columns), given the departures of `pairs` from the mean."""
+        return self._over(departures, self.limits.excess_by_block)
+
+    def shortage(self, departures: np.ndarray) -> np.ndarray:
+        """Like `excess`, but where blocks take whole tracks it is the cars of all the tracks that are missing."""
+        limits = self.limits
+        return self._over(departures, lambda row, cars: limits.load_by_block(row, cars) - limits.allowed[row])
+
+    def _over(self, departures: np.ndarray, of_blocks: Callable[[int, np.ndarray], np.ndarray]) -> np.ndarray:
         loads = self.weights @ departures + self.mean[:, None]
         excess = loads[: len(self.watched)] - self.limits.allowed[self.watched, None]
         for place in self.by_block:
             k = self.limits.station[row := self.watched[place]]
-            excess[place] = self.limits.excess_by_block(row, loads[self.first_block[k] : self.first_block[k + 1]])
+            excess[place] = of_blocks(row, loads[self.first_block[k] : self.first_block[k + 1]])
         return excess
 
     def run(self, chunks: Iterable[np.ndarray], basis: Basis) -> Reliability:

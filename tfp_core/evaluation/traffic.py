@@ -174,6 +174,13 @@ class Traffic:
         return tuple(limits.overload(row, float(excess[row])) for row in broken)
 
     @cached_property
+    def shortage(self) -> np.ndarray:
+        """By how much each of the `limits` would have to be raised for the mean flows, or 0."""
+        limits = self.limits
+        loads = np.where(limits.by_block, self.tracks_needed[limits.station] * limits.step, self.loads)
+        return np.where(loads > limits.allowed + TOLERANCE, loads - limits.allowed, 0)
+
+    @cached_property
     def changes(self) -> int | None:
         """Blocks opened plus blocks closed against the baseline plan."""
         return len(self.plan.blocks ^ baseline_blocks(self.case)) if self.case.baseline else None

@@ -28,6 +28,7 @@ from tfp_core.model.schema import (
     STATIONS,
     in_use,
 )
+from tfp_core.model.shortfalls import total_cars
 from tfp_core.model.study import Change, ChangeKind, Scenario, Solution, Study, scenario_key
 from tfp_core.model.unchecked import Tables, table_of, tables_of
 from tfp_core.model.validation import build_case, cell_faults
@@ -84,6 +85,7 @@ __all__ = [
     "tables_of",
     "tidy",
     "together",
+    "total_cars",
     "unmatched",
     "with_aliases",
     "with_commodities",

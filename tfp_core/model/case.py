@@ -92,6 +92,12 @@ class Case:
         return bool(railway.directory.detailed or self.shipments or limited or self.routes or self.allows_detours)
 
     @cached_property
+    def has_limits(self) -> bool:
+        """Whether any yard or line has a limit. Without one, no day can overload anything."""
+        at_yards = np.isfinite([self.network.classification_limit, self.network.track_limit]).any()
+        return bool(at_yards or any(section.line_capacity is not None for section in self.railway.sections))
+
+    @cached_property
     def matrix_rows(self) -> Shipments:
         origin, destination = np.nonzero(self.flows)
         names = np.array(self.stations, dtype=object)

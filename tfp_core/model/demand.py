@@ -220,6 +220,11 @@ class RangeDemand(Demand):
         mass = np.roll(np.fft.irfft(transform, size), reach)[: 2 * reach + 1]
         return np.clip(np.cumsum(mass), 0, 1)
 
+    def margin(self, pairs: np.ndarray, level: float) -> float:
+        """The cars above its mean that the sum of independent flows stays within on this share of days."""
+        reach = self.half_width[pairs].sum()
+        return float(reach if level == 1 else np.searchsorted(self.distribution(pairs), level - 1e-9) - reach)
+
 
 class HistoryDemand(Demand):
     """Whole observed days. The solver sees the earlier ones, which also give the means; the rest test its plan."""
@@ -238,6 +243,11 @@ class HistoryDemand(Demand):
         self.mean = np.ascontiguousarray(days.T[: self._kept]).mean(axis=0).round(DECIMALS)
         departures = days - self.mean[:, None]
         self.seen, self.held_out = departures[:, : self._kept].copy(), departures[:, self._kept :].copy()
+
+    @property
+    def tested(self) -> np.ndarray:
+        """The departures on the days that a plan is judged by: those held out or, if there are none, those seen."""
+        return self.held_out if self.held_out.shape[1] else self.seen
 
     @cached_property
     def amounts(self) -> np.ndarray:

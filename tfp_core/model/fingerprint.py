@@ -5,7 +5,7 @@ since is hashed only where it differs from its default, so adding one leaves eve
 """
 
 import hashlib
-from dataclasses import astuple, fields
+from dataclasses import fields
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
@@ -26,6 +26,8 @@ _STATION_COLUMNS = (
 _SECTION_COLUMNS = ("from", "to", "district_hours", "pickup_hours", "critical_flow_forward", "critical_flow_backward")
 _PLAN_SETTINGS = ("train_size", "track_rule", "min_direct_cars", "max_changes", "alpha", "beta", "gamma", "target")
 _FIRST_SETTINGS = (*_PLAN_SETTINGS, "fluctuation", "correlation", "demand", "held_out_share", "time_limit", "seed")
+# A library keeps its analyses by the digest of all inputs, which has these first settings of the schema in their order.
+_SETTINGS_OF_VERSION_2 = 21
 
 
 class Fingerprints:
@@ -44,7 +46,10 @@ class Fingerprints:
         case = self._case
         rules = [sorted(case.pins), sorted(case.bans), case.baseline and case.baseline.fingerprint, sorted(case.routes)]
         demand = [self._flows, self._ranges, case.history and case.history.fingerprint]
-        return [_every_figure(case.railway), astuple(case.settings), rules, demand]
+        settings = _by_column(case.settings, SETTINGS)
+        released = tuple(value for _, value in settings[:_SETTINGS_OF_VERSION_2])
+        later = [(c.name, value) for c, value in settings[_SETTINGS_OF_VERSION_2:] if value != c.default]
+        return [_every_figure(case.railway), released, rules, demand, *later]
 
     def _for_plan(self, model: Model) -> list[Any]:
         case, settings = self._case, self._case.settings

@@ -1,7 +1,7 @@
 """A railway's own tables: every station and section, other names for the stations, and what is carried."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -73,8 +73,13 @@ class Railway:
         return tuple(found)
 
     @cached_property
+    def direction_of(self) -> dict[Pair, int]:
+        """The place of each of the `directions`, by the names of its two ends."""
+        return {(self.names[each.start], self.names[each.end]): place for place, each in enumerate(self.directions)}
+
+    @cached_property
     def ways(self) -> frozenset[Pair]:
-        return frozenset((self.names[each.start], self.names[each.end]) for each in self.directions)
+        return frozenset(self.direction_of)
 
     @cached_property
     def track(self) -> nx.Graph:
@@ -105,6 +110,22 @@ class Railway:
         """One field of the sections, for each of the `directions`."""
         values = (getattr(direction.section, field) for direction in self.directions)
         return np.array([blank if value is None else value for value in values], dtype=float)
+
+    def with_line_capacities(self, capacities: np.ndarray) -> "Railway":
+        """The same railway with a row for each of the `directions`, and its own capacity. Infinity is no limit."""
+        rows = (
+            replace(
+                each.section,
+                start=self.names[each.start],
+                end=self.names[each.end],
+                one_way="yes",
+                critical_flow_forward=each.critical_flow,
+                critical_flow_backward=None,
+                line_capacity=capacity if math.isfinite(capacity) else None,
+            )
+            for each, capacity in zip(self.directions, capacities.tolist(), strict=True)
+        )
+        return replace(self, sections=tuple(rows))
 
     def direction_name(self, direction: int) -> str:
         return f"{self.names[self.directions[direction].start]}→{self.names[self.directions[direction].end]}"

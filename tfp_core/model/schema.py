@@ -204,6 +204,12 @@ class Settings:
     currency: str | None = declare(
         "Currency", "The name or sign of that money.",
         kind="text", longest=12, may_be_absent=True, topic="prices", models=())
+    allow_overloads: str = declare(
+        "Allow overloads", "yes: where no plan keeps the limits, raise them as little as possible. Rules still hold.",
+        kind="choice", choices=("no", "yes"), default="no", may_be_absent=True, topic="solving", models=())
+    backlog_days: int = declare(
+        "Backlog cleared after", "Cars that wait at an overloaded yard or line are taken to be cleared this often.",
+        "days", kind="whole", low=1, high=366, default=30, may_be_absent=True, topic="reliability", models=())
 
 
 STATIONS, SECTIONS, SETTINGS = columns_of(Station), columns_of(Section), columns_of(Settings)

@@ -9,13 +9,19 @@ from tfp_core.model.column import Model
 from tfp_core.model.messages import Message
 from tfp_core.model.plan import Plan
 from tfp_core.model.schema import Settings
+from tfp_core.model.shortfalls import Shortfall
 from tfp_core.model.unchecked import Tables
 
-Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
+# A plan is optimal when no other can be better by this many car-hours; plans are shown to a tenth.
+PROOF_TOLERANCE = 0.01
+
+Status = Literal["optimal", "feasible", "overloaded", "infeasible", "no_plan"]
 Ending = Literal["finished", "effort", "time_limit", "stopped"]
 Origin = Literal["scratch", "given_plan", "related_solve"]
 RateClaim = Literal["proved", "found", "at_most"]
-ChangeKind = Literal["demand", "capacity", "tracks", "close_section", "line_capacity", "commodity"]
+ChangeKind = Literal[
+    "demand", "capacity", "tracks", "close_section", "line_capacity", "commodity", "sorting_cars", "train_paths"
+]
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,9 @@ class Solution:
     `fingerprint` is `Case.fingerprint(model)` of the inputs that it was solved for. `reasons` say why there is no
     plan, and `best_rate` is the best satisfying rate when the joint model's target is missed: proved to be the best,
     only the best found, or a ceiling, as `rate_claim` says. A solution saved by an earlier release has no `run`.
+
+    An `overloaded` solution keeps the limits only once they are raised by its `shortfalls`, and its bound is for those
+    raised limits. `least_shortfall` says whether it is proved that no plan needs less in all.
     """
 
     model: Model
@@ -55,10 +64,14 @@ class Solution:
     best_rate: float | None = None
     rate_claim: RateClaim | None = None
     run: Run | None = None
+    shortfalls: tuple[Shortfall, ...] = ()
+    least_shortfall: bool = False
 
     def settles(self, settings: Settings) -> bool:
         """Whether a solve under these settings would have no more to spend than this one had."""
         run = self.run
+        if self.plan is None and settings.allow_overloads == "yes":
+            return False
         if self.status == "optimal" or run is None:
             return self.status == "optimal"
         if run.ending == "effort":
@@ -78,6 +91,8 @@ class Change:
     close_section: the section between `station` and `other` is closed.
     line_capacity: the capacity of that section (of all if blank) changes by `amount` per cent, both ways.
     commodity: the flows of `commodity` change by `amount` per cent.
+    sorting_cars: `station` (each if blank) may sort `amount` more cars a day, or fewer if it is negative.
+    train_paths: the section between `station` and `other` (each if blank) gains `amount` trains a day, both ways.
     """
 
     kind: ChangeKind
