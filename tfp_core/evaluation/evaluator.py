@@ -9,6 +9,7 @@ from statistics import NormalDist
 
 import numpy as np
 
+from tfp_core.evaluation.backlog import Delay, delay_of
 from tfp_core.evaluation.limits import Overload
 from tfp_core.evaluation.reliability import COST, Reliability, Trial, measure, stream
 from tfp_core.evaluation.traffic import Traffic, TrainType, follow
@@ -19,6 +20,7 @@ from tfp_core.model.column import DECIMALS, TOLERANCE
 from tfp_core.model.demand import HistoryDemand
 from tfp_core.model.messages import Message, counted, listed, together
 from tfp_core.model.plan import UNSET, Plan
+from tfp_core.model.shortfalls import Shortfall
 
 WEEK = 7
 
@@ -91,6 +93,11 @@ class Evaluation:
     @property
     def overloads(self) -> tuple[Overload, ...]:
         return self.traffic.overloads
+
+    @cached_property
+    def shortfalls(self) -> tuple[Shortfall, ...]:
+        """By how much the limits would have to be raised for the plan to keep them at mean flows."""
+        return self.traffic.limits.shortfalls(self.traffic.shortage)
 
     @property
     def broken_rules(self) -> tuple[Message, ...]:
@@ -206,6 +213,25 @@ class Evaluation:
     def meets_target(self) -> bool:
         """Whether the lower 95% confidence limit of the satisfying rate reaches the target."""
         return self.reliability is not None and self.reliability.interval[0] >= self.case.settings.target
+
+    @cached_property
+    def _delay(self) -> Delay:
+        return delay_of(self.traffic)
+
+    @property
+    def delay(self) -> float:
+        """Car-hours a day for which cars wait at overloaded yards and lines, on the kind of days of the `outcome`."""
+        return self._delay.in_all
+
+    @property
+    def unavoidable_delay(self) -> float:
+        """The part of the delay that every plan has: of the cars that start at a yard, and of trains with no choice."""
+        return self._delay.unavoidable
+
+    @property
+    def total(self) -> float:
+        """Cost plus delay."""
+        return self.cost + self.delay
 
     @cached_property
     def daily_costs(self) -> np.ndarray:

@@ -7,7 +7,8 @@ from tfp_core.model.case import Case
 from tfp_core.model.column import Model
 from tfp_core.model.messages import Message
 from tfp_core.model.plan import Plan
-from tfp_core.model.study import Solution, Status
+from tfp_core.model.shortfalls import Shortfall
+from tfp_core.model.study import PROOF_TOLERANCE, Solution, Status
 
 
 class Result:
@@ -22,7 +23,7 @@ class Result:
 
     @property
     def status(self) -> Status:
-        """optimal (proved), feasible, infeasible (proved) or no_plan (none found in time)."""
+        """optimal (proved), feasible, overloaded (limits were raised), infeasible (proved) or no_plan (none found)."""
         return self.solution.status
 
     @property
@@ -32,6 +33,19 @@ class Result:
     @property
     def reasons(self) -> tuple[Message, ...]:
         return self.solution.reasons
+
+    @property
+    def shortfalls(self) -> tuple[Shortfall, ...]:
+        """The limits that were raised for this plan, and by how much. A stale result has none to state."""
+        return () if self.stale else self.solution.shortfalls
+
+    @property
+    def proved(self) -> bool:
+        """Whether no plan is better: within the limits or, if it is overloaded, within the raised ones."""
+        bound, objective = self.solution.bound, self.objective
+        if self.status != "overloaded" or self.stale or bound is None or objective is None:
+            return self.status == "optimal"
+        return bound >= objective - PROOF_TOLERANCE
 
     @property
     def repeatable(self) -> bool:
@@ -52,16 +66,24 @@ class Result:
         return self.evaluation.cost if self.evaluation else None
 
     @property
+    def delay(self) -> float | None:
+        return self.evaluation.delay if self.evaluation else None
+
+    @property
+    def total(self) -> float | None:
+        return self.evaluation.total if self.evaluation else None
+
+    @property
     def objective(self) -> float | None:
         """What the model minimises: G for OMDD, else the cost."""
         return self.evaluation.cost_quantile if self.evaluation and self.model == "omdd" else self.cost
 
     @property
     def bound(self) -> float | None:
-        """No plan has a lower objective than this."""
+        """No plan has a lower objective than this. For an overloaded plan, that is within the raised limits."""
         if self.stale or self.solution.bound is None or self.objective is None:
             return None
-        return self.objective if self.status == "optimal" else self.solution.bound
+        return self.objective if self.proved else self.solution.bound
 
     @property
     def gap(self) -> float | None:
