@@ -49,6 +49,8 @@ class ParallelSolve:
         self._search(clock, 1)
 
     def _bounds(self, clock: Clock, share: float) -> Iterator[float]:
+        if self.board.problem.elastic:
+            return
         relaxation = (RoutedRelaxation if self.board.problem.routed else Relaxation)(self.board.problem)
         sweeps = DIVISION.sweeps_before_proof if self.exact else DIVISION.sweeps
         for bound in relaxation.climb(clock.part(min(share * clock.remaining, sweeps * relaxation.sweep_effort))):

@@ -30,6 +30,9 @@ MOST_LEGS = 20_000
 class Problem:
     """`only` restricts the plan to a set of blocks, beyond what the rules forbid."""
 
+    # Whether the limits may be passed, at a price.
+    elastic = False
+
     def __init__(self, case: Case, model: Model, only: np.ndarray | None = None) -> None:
         settings, network = case.settings, case.network
         if settings.max_changes is not None and case.baseline is None:
@@ -135,8 +138,7 @@ class Problem:
         pairs, level = np.flatnonzero(self.demand.origin == station), self.track_level
         if isinstance(self.demand, HistoryDemand):
             return load_on_share(self.demand.seen[pairs].sum(axis=0), level)
-        reach = self.demand.half_width[pairs].sum()
-        return float(reach if level == 1 else np.searchsorted(self.demand.distribution(pairs), level - 1e-9) - reach)
+        return self.demand.margin(pairs, level)
 
     @cached_property
     def room(self) -> np.ndarray:
@@ -153,7 +155,10 @@ class Problem:
 
     def fits(self, traffic: Traffic) -> bool:
         """Whether a plan keeps the rules, and the limits at mean flows."""
-        return not (traffic.overloads or traffic.broken_rules or (traffic.runs & self.forbidden).any())
+        return not traffic.overloads and self.keeps_rules(traffic)
+
+    def keeps_rules(self, traffic: Traffic) -> bool:
+        return not (traffic.broken_rules or (traffic.runs & self.forbidden).any())
 
     def objective(self, traffic: Traffic) -> float:
         return cost_quantile(traffic) if self.model == "omdd" else traffic.cost

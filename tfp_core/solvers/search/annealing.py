@@ -16,8 +16,9 @@ _ROUNDING = 1e-7
 @compiled
 def keep_if_best(s: Any) -> None:
     energy(s)
-    if s.cost < s.best_cost - _ROUNDING and s.overloaded == 0 and s.faults == 0 and s.changes <= s.max_changes:
-        s.best_cost = s.cost
+    cost = s.cost + CHARGES.raise_price * s.short
+    if cost < s.best_cost - _ROUNDING and s.overloaded == 0 and s.faults == 0 and s.changes <= s.max_changes:
+        s.best_cost = cost
         s.steps[SCANNED] += s.size * s.size // EFFORT.cells_a_step
         for i in range(s.size):
             for j in range(s.size):
@@ -30,8 +31,10 @@ def adapt(s: Any, weight: float, broken_by: float) -> float:
     if broken_by > 0:
         growth = CHARGES.rule_growth if s.wall == 0 else CHARGES.rule_growth_at_wall
         growth **= min(broken_by, CHARGES.far_broken)
-        return min(weight * growth + CHARGES.rule_weight_step * s.scale, CHARGES.most_rule_weight * s.scale)
-    return weight * CHARGES.rule_fading if s.wall == 0 else weight
+        weight = min(weight * growth + CHARGES.rule_weight_step * s.scale, CHARGES.most_rule_weight * s.scale)
+    elif s.wall == 0:
+        weight *= CHARGES.rule_fading
+    return max(weight, s.wall * s.rule_cars)
 
 
 @compiled
@@ -41,7 +44,7 @@ def reprice(s: Any) -> None:
     for k in range(s.size):
         pressure = s.stiffness * magnified(s, k, s.excess[k])
         step = min(max(CHARGES.multiplier_rate * pressure, -CHARGES.multiplier_step), CHARGES.multiplier_step)
-        s.multiplier[k] = max(0.0, s.multiplier[k] + step)
+        s.multiplier[k] = min(max(0.0, s.multiplier[k] + step), s.most_multiplier)
         s.price[k] = s.sorting_hours[k] + s.magnifier[k] * max(0.0, s.multiplier[k] + pressure)
         if s.excess[k] > 0:
             s.price[k] += s.magnifier[k] * min(s.wall, CHARGES.wall_price)

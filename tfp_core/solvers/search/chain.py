@@ -13,7 +13,7 @@ from tfp_core.model.routes import Ends, Places
 from tfp_core.solvers.problem import Problem
 from tfp_core.solvers.search.annealing import anneal
 from tfp_core.solvers.search.layout import Layout
-from tfp_core.solvers.search.parameters import CHARGES, EFFORT, SCHEDULE
+from tfp_core.solvers.search.parameters import CHARGES, EFFORT, ELASTIC_LAST_WALL, SCHEDULE
 from tfp_core.solvers.search.pricing import route_the_rest
 from tfp_core.solvers.search.rules import search_rules
 from tfp_core.solvers.search.state import BASELINE, DIRECT, FORBIDDEN, GRID, REQUIRED, SLACK, STATE, USEFUL, rebuild
@@ -76,9 +76,13 @@ class Chain:
             max_blocks=rules.max_blocks,
             max_changes=rules.max_changes,
             min_direct=rules.min_direct_cars - SLACK,
-            ruled=bool(problem.rules) or problem.forbidden.any(),
+            ruled=bool(problem.rules) or problem.forbidden.any() or problem.elastic,
+            elastic=problem.elastic,
+            most_multiplier=CHARGES.most_raise_multiplier if problem.elastic else math.inf,
+            rule_cars=problem.flows.sum() * problem.elastic,
             whole=rules.whole_tracks,
             fluctuates=problem.fluctuates,
+            block_margins=problem.fluctuates and (rules.whole_tracks or problem.routed),
             shortage_weight=np.full(n, self.scale * CHARGES.rule_weight),
             scale=self.scale,
             stiffness=1.0,
@@ -159,9 +163,8 @@ class Chain:
         temperature = self.scale * plan.hot * (plan.cold / plan.hot) ** soft * plan.freezing**hard
         s["temperature"], s["stiffness"] = temperature, plan.stiffness * plan.stiffening**soft
         if hard:
-            s["wall"] = plan.first_wall * (
-                max(plan.last_wall * self.scale, plan.least_last_wall) / plan.first_wall
-            ) ** (hard**2)
+            last_wall = (ELASTIC_LAST_WALL if self.problem.elastic else plan.last_wall) * self.scale
+            s["wall"] = plan.first_wall * (max(last_wall, plan.least_last_wall) / plan.first_wall) ** (hard**2)
             reroutes, heat = plan.reroutes_at_wall, plan.reroute_heat_at_wall * self.scale * plan.reroute_freezing**hard
         else:
             s["wall"] = 0.0

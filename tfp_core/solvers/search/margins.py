@@ -22,7 +22,7 @@ _HALF_CAR = 0.5
 class Margins:
     """Levels start from the normal approximation, and are corrected by every check of a finished plan.
 
-    `nominal`, `extra` and `highest` have an entry for each row of the limits, and `shared` one for each of their places.
+    `nominal`, `extra` and `highest` have an entry for each row of the limits, and `shared` for each of their places.
     """
 
     def __init__(self, chance: Chance, rng: np.random.Generator) -> None:
@@ -31,7 +31,7 @@ class Margins:
         self.extra = -MARGINS.block_discount * self.nominal * (self.limits.by_block & (not chance.joint))
         self.allowed_risk = max(-math.log(chance.needed_rate), MARGINS.least_risk)
         self.budget = self.allowed_risk
-        self.highest = np.full(len(self.limits), np.inf)
+        self.highest, self.any_passed = np.full(len(self.limits), np.inf), False
         self.on_edge = np.flatnonzero(self.problem.limit_places >= self.problem.size)
         edges = self.problem.junctions.count if len(self.on_edge) else 0
         self.shared = np.full(self.problem.size + edges, MARGINS.first_level)
@@ -56,8 +56,8 @@ class Margins:
             self.shared += MARGINS.smoothing * (self._share_risk(worth) - self.shared)
         levels = (self.shared[self.problem.limit_places] if self.chance.joint else self.nominal) + self.extra
         levels = np.minimum(levels, self.highest)
-        if len(self.on_edge):
-            self._leave_room_on_edges(chain, levels * sigma)
+        if isinstance(chain, RoutedChain) and len(self.on_edge):
+            self._leave_room_on_edges(chain, levels[self.on_edge].clip(min=0), sigma[self.on_edge])
         if self.chance.exact:
             levels = levels - _HALF_CAR / apart.clip(min=1)
         chain.set(z_capacity=(levels * ratio)[sorting], z_track=(levels * ratio)[tracks])
@@ -71,12 +71,15 @@ class Margins:
         price = chain.of_edges("edge_multiplier") * chain.of_edges("edge_magnifier")
         return np.asarray(price * spread[size:] * self.problem.settings.train_size)
 
-    def _leave_room_on_edges(self, chain: Chain, margins: np.ndarray) -> None:
-        """The trains on a line change slowly, so its margin is a number of trains, for the plan as it stands."""
-        lines, rows = self.limits.lines, self.on_edge
-        trains = lines.capacity - lines.off_plan_trains
-        trains[self.limits.direction[rows]] -= margins[rows].clip(min=0)
-        chain.set(edge_room=self.problem.junctions.least(trains * self.problem.settings.train_size).clip(min=0))
+    def _leave_room_on_edges(self, chain: RoutedChain, levels: np.ndarray, sigma: np.ndarray) -> None:
+        """The chain follows the margin of its own flows. What other trains and correlation add comes off the room."""
+        problem, lines, size = self.problem, self.limits.lines, self.problem.settings.train_size
+        edges, highest = problem.limit_places[self.on_edge] - problem.size, np.zeros(problem.junctions.count)
+        np.maximum.at(highest, edges, levels)
+        rest = levels * sigma * size - (highest * np.sqrt(chain.of_edges("edge_variance")))[edges]
+        room = (lines.capacity - lines.off_plan_trains) * size
+        room[self.limits.direction[self.on_edge]] -= rest.clip(min=0)
+        chain.set(edge_z=highest, edge_room=problem.junctions.least(room).clip(min=0))
 
     def _share_risk(self, worth: np.ndarray) -> np.ndarray:
         """Levels that spend the budget so that the last bit of risk saves the same at every station.
@@ -105,16 +108,17 @@ class Margins:
         if not passed and self.shared.min() > _LEVELS[-1] - MARGINS.large_step:
             # Heavy tails: even the widest normal margins are too narrow.
             self.extra += MARGINS.large_step * (rates < 1)
-        if not self.limits.summed:
-            self._dare(MARGINS.daring * (spare > 1))
+        self.any_passed |= passed
+        if self.any_passed and not self.limits.summed:
+            self._dare()
         return passed
 
-    def _dare(self, share: float) -> None:
-        """Give a share of the yards with whole tracks a level that lets a block spill over on some days.
+    def _dare(self) -> None:
+        """Give some of the yards with whole tracks a level that lets a block spill over on some days.
 
         A block has few flows, so all the usual levels stand for its busiest day, and no change of budget moves them.
         """
-        chosen = self.limits.by_block & (self.rng.random(len(self.limits)) < share)
+        chosen = self.limits.by_block & (self.rng.random(len(self.limits)) < MARGINS.daring)
         self.highest = np.where(chosen, self.rng.uniform(*MARGINS.daring_levels, len(self.limits)), np.inf)
 
     def _check_each(self, traffic: Traffic, rates: np.ndarray) -> bool:

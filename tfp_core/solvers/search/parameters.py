@@ -115,6 +115,10 @@ class Charges(NamedTuple):
     multiplier_step: float = 0.2
     # The most hours that the wall adds to a station's price.
     wall_price: float = 1.0
+    # Where limits may be raised: the car-hours that outweigh any cost for each car of the raise, and the most hours
+    # that a multiplier reaches. A limit that no plan keeps would push it up for ever.
+    raise_price: float = 1e6
+    most_raise_multiplier: float = 30.0
     # Hours a car that put a forbidden block behind every other.
     forbidden_price: float = 1e3
     # The part of its fault that a thin direct block loses as it nears the minimum of cars.
@@ -183,6 +187,8 @@ class Breeding(NamedTuple):
     # It takes at least this part of an early run, and at most this share of the effort.
     least_first_run: float = 1 / 4
     first_run_share: float = 1 / 3
+    # Among few stations, long runs that seek the least raise all end alike. Each takes from this part of one to all.
+    shortest_raising_run: float = 0.005
     # As parts of a run: improving a given plan, and fitting a child to its limits.
     given_run: float = 1 / 3
     fitting_run: float = 1 / 2
@@ -256,9 +262,9 @@ class MarginTuning(NamedTuple):
     highest_first_level: float = 3.5
     # Blocks seldom all peak on one day, so under whole tracks each starts with this share less than its station needs.
     block_discount: float = 0.4
-    # After a joint plan with risk to spare, this share of the stations with whole tracks get a level in this range.
-    daring: float = 0.5
-    daring_levels: tuple[float, float] = (1.0, 1.7)
+    # Once a joint plan has passed, this share of the stations with whole tracks get a level in this range.
+    daring: float = 0.6
+    daring_levels: tuple[float, float] = (1.0, 1.8)
     # The tracks that one level less is taken to free.
     tracks_for_level: float = 0.2
     # The share of the way to its new value that a level moves in one update.
@@ -334,5 +340,7 @@ MOVES, DETOURS, CHARGES, SCHEDULE, BREEDING = Moves(), Detours(), Charges(), Sch
 MARGINS, DIVISION, EFFORT = MarginTuning(), Division(), Effort()
 # With routes among few yards, one flow is large beside a line's room: limits are stiffer, and single flows move more.
 SMALL_SCHEDULE = SCHEDULE._replace(stiffness=0.003, reroutes=15, reroute_heat=0.6)
+# Where limits may be raised, the wall ends so high that a trace of a car outweighs a block.
+ELASTIC_LAST_WALL = 300.0
 # Keeps a divisor, or the argument of a logarithm, above zero.
 TINY = 1e-9

@@ -60,7 +60,7 @@ FIELDS = [
     ("critical", "f8", _PAIR),          # Cars/day below which the block is a pickup.
     ("pickup_hours", "f8", _PAIR),      # Hours for each car on that pickup.
     ("block_cars", "f8", _PAIR),        # Cars/day on the block.
-    ("block_variance", "f8", _PAIR),    # (Cars/day)²: their variance. Kept only under rules.
+    ("block_variance", "f8", _PAIR),    # (Cars/day)²: their variance. Kept only with `block_margins`.
     ("block_reach", "f8", _PAIR),       # Cars/day: their reach. Likewise.
     ("block_price", "f4", _PAIR),       # Hours that one more car on the block is taken to cost.
     ("stamp", "i8", _PAIR),             # The last move in which the block lost cars.
@@ -93,9 +93,10 @@ FIELDS = [
     ("price", "f8", _STATION),          # Hours that sorting one more car is taken to cost.
     # The whole plan.
     ("cost", "f8", _ONE),               # Car-hours/day.
-    ("best_cost", "f8", _ONE),          # Car-hours/day of `best_next`.
+    ("best_cost", "f8", _ONE),          # Car-hours/day of `best_next`, with the price of its raise.
     ("charges", "f8", _ONE),            # Car-hours/day: the sum of `charge`.
-    ("overloaded", "i8", _ONE),         # Stations with an excess or a shortage.
+    ("overloaded", "i8", _ONE),         # The shortages, and the excesses over limits that must hold.
+    ("short", "f8", _ONE),              # Cars/day: the sum of the excesses, where limits may be raised.
     ("faults", "i8", _ONE),             # Blocks that break a rule.
     ("fault_size", "f8", _ONE),         # The same, with a block that nearly has its minimum of cars counted as less.
     ("changes", "f8", _ONE),            # Blocks opened plus closed against the baseline.
@@ -103,6 +104,10 @@ FIELDS = [
     ("ruled", "i8", _ONE),              # Whether any rule is in force.
     ("whole", "i8", _ONE),              # Whether blocks take whole tracks.
     ("fluctuates", "i8", _ONE),         # Whether limits need margins.
+    ("block_margins", "i8", _ONE),      # Whether blocks do too: for their whole tracks, or on the lines they take.
+    ("elastic", "i8", _ONE),            # Whether limits may be raised.
+    ("most_multiplier", "f8", _ONE),    # Hours that no multiplier passes.
+    ("rule_cars", "f8", _ONE),          # Cars/day: a broken rule weighs at least as much as this excess at the wall.
     ("max_changes", "f8", _ONE),        # The rule's maximum of changes.
     ("min_direct", "f8", _ONE),         # Cars/day: the rule's minimum for a direct block.
     ("scale", "f8", _ONE),              # Car-hours/day: the cost of a typical block.
@@ -203,9 +208,10 @@ def load_block(s: Any, i: int, k: int, cars: float, variance: float, reach: floa
         count_rules(s, i, k, np.int64(-1))
     after = before + cars
     s.block_cars[i, k] = after
-    if s.ruled:
+    if s.block_margins:
         s.block_variance[i, k] += variance
         s.block_reach[i, k] += reach
+    if s.ruled:
         count_rules(s, i, k, np.int64(1))
     if s.flags[i, k] & DIRECT:
         s.cost += s.accumulation[i] * ((after > 0) - (before > 0))
@@ -271,6 +277,21 @@ def magnified(s: Any, k: int, excess: float) -> float:
     return cars if cars < CHARGES.huge_excess else CHARGES.huge_excess * (1 + math.log(cars / CHARGES.huge_excess))
 
 
+@inlined
+def at_wall(s: Any, over: float) -> float:
+    """What the wall charges for a magnified excess. A limit that must hold is charged one car more for being passed."""
+    return s.wall * (over if s.elastic else over + 1)
+
+
+@inlined
+def count_excess(s: Any, before: float, now: float) -> None:
+    """Follow a change in the excess at a station or an edge, in the raise or in the count of what is overloaded."""
+    if s.elastic:
+        s.short += max(now, 0.0) - max(before, 0.0)
+    else:
+        s.overloaded += (now > SLACK) - (before > SLACK)
+
+
 @compiled
 def energy(s: Any) -> float:
     """The cost plus the charges for overloads and broken rules, after updating the stations that changed.
@@ -287,15 +308,21 @@ def energy(s: Any) -> float:
             variance, reach = s.sorted_variance[k], s.sorted_reach[k]
             over_capacity += margin(s.z_capacity[k], variance, reach)
             over_track += margin(s.z_track[k], variance + s.own_variance[k], reach + s.own_reach[k])
-        # A station that sorts nothing has done all it can.
-        excess = min(load, max(over_capacity, over_track))
-        shortage = max(0.0, s.blocks[k] - s.max_blocks[k]) + max(0.0, s.tracks_used[k] - s.tracks[k])
+        shortage, tracks_short = max(0.0, s.blocks[k] - s.max_blocks[k]), s.tracks_used[k] - s.tracks[k]
+        if s.elastic:
+            over_track = tracks_short * s.per_track[k] if s.whole else over_track
+            # If both limits are passed, both must be raised.
+            excess = max(over_capacity, over_track, over_capacity + over_track)
+        else:
+            # A station that sorts nothing has done all it can.
+            excess, shortage = min(load, max(over_capacity, over_track)), shortage + max(0.0, tracks_short)
         over = magnified(s, k, excess)
         counted = max(over, -s.multiplier[k] / s.stiffness)
         charge = counted * (s.multiplier[k] + 0.5 * s.stiffness * counted) + shortage * s.shortage_weight[k]
         if excess > SLACK:
-            charge += s.wall * (over + 1)
-        s.overloaded += (excess > SLACK or shortage > 0) - (s.excess[k] > SLACK or s.shortage[k] > 0)
+            charge += at_wall(s, over)
+        s.overloaded += (shortage > 0) - (s.shortage[k] > 0)
+        count_excess(s, s.excess[k], excess)
         s.charges += charge - s.charge[k]
         s.excess[k], s.shortage[k], s.charge[k] = excess, shortage, charge
     s.n_touched = 0

@@ -33,7 +33,8 @@ class Worker:
         self.margins = Margins(chance, self.rng) if self.problem.fluctuates else None
         # The effort of checking one plan's probabilities.
         self.checking = 0.0
-        self.refits = self.problem.size <= MOVES.few_stations and self.margins is None and self.problem.rides < math.inf
+        small = self.problem.size <= MOVES.few_stations and self.problem.rides < math.inf
+        self.refits = small and self.margins is None and not self.problem.elastic
         self.refitter = Refitter(self.problem, lane, self.rng)
         # Plans on default paths, the best first, for new members to start from.
         self.seeds: list[Member] = []
@@ -56,6 +57,8 @@ class Worker:
             and (spare := lane.remaining - keep - BREEDING.checks_reserved * self.checking) > population.unit
         ):
             unit, best = min(population.run_length(lane.remaining), spare), population.best
+            if self.problem.elastic and self.problem.size <= MOVES.few_stations:
+                unit *= BREEDING.shortest_raising_run ** self.rng.random()
             if len(population.members) < population.capacity:
                 parents: list[Member] = []
                 self.fresh(unit)
@@ -224,6 +227,11 @@ class Worker:
             lane.spend(EFFORT.traffic + EFFORT.traffic_cell * self.problem.size**2)
             if not self.problem.fits(traffic):
                 lane.post(partial(_keep_nearest, board, traffic))
+                break
+            if self.problem.elastic:
+                # There is nothing to pass: its objective has the raise that it needs.
+                lane.spend(self.problem.fluctuates * self.chance.effort(traffic))
+                lane.post(partial(board.offer, traffic))
                 break
             if self.refits:
                 self.refitter.keep(traffic)

@@ -49,7 +49,7 @@ def reprice_lines(s: Any) -> None:
             continue
         pressure = s.stiffness * DETOURS.stiffness * edge_overload(s, edge, s.edge_cars[edge])
         step = min(max(CHARGES.multiplier_rate * pressure, -CHARGES.multiplier_step), CHARGES.multiplier_step)
-        s.edge_multiplier[edge] = max(0.0, s.edge_multiplier[edge] + step)
+        s.edge_multiplier[edge] = min(max(0.0, s.edge_multiplier[edge] + step), s.most_multiplier)
         hours = max(0.0, s.edge_multiplier[edge] + pressure) + (s.edge_excess[edge] > 0) * min(
             s.wall, CHARGES.wall_price
         )
@@ -146,7 +146,7 @@ def rebuild(state: np.ndarray, variance: np.ndarray, reach: np.ndarray) -> None:
     n = s.size
     s.cost, s.charges, s.changes, s.fault_size, s.faults = -s.base_cost, 0.0, 0.0, 0.0, 0
     for edge in range(s.n_edges):
-        s.edge_cars[edge] = s.edge_charge[edge] = 0.0
+        s.edge_cars[edge] = s.edge_variance[edge] = s.edge_reach[edge] = s.edge_charge[edge] = 0.0
         touch_edge(s, edge)
     for i in range(n):
         s.sorted[i] = s.sorted_variance[i] = s.sorted_reach[i] = s.blocks[i] = s.tracks_used[i] = s.charge[i] = 0.0

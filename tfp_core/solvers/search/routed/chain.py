@@ -56,8 +56,24 @@ class RoutedChain(Chain):
             n_blocks=len(blocks),
             **self._prescribed(),
         )
+        if problem.elastic:
+            self._count_every_section()
         self.schedule = SMALL_SCHEDULE if problem.size <= MOVES.few_stations else SCHEDULE
         self._renew = network.reachable & (network.distance > 0)
+
+    def _count_every_section(self) -> None:
+        """A raise is the sum over all the sections of an edge, car for car."""
+        junctions, lines = self.junctions, self.problem.limits.lines
+        room = ((lines.capacity - lines.off_plan_trains) * self.problem.settings.train_size).clip(min=0)
+        limited = np.flatnonzero(np.isfinite(room) & (junctions.edge_of != UNSET))
+        limited = limited[np.lexsort((room[limited], junctions.edge_of[limited]))]
+        wider = limited[np.diff(junctions.edge_of[limited], prepend=UNSET) == 0]
+        edge = junctions.edge_of[wider]
+        self.set(
+            first_wider=np.searchsorted(edge, np.arange(junctions.count + 1)),
+            wider=room[wider] - self.problem.line_room[edge],
+            edge_magnifier=np.ones(junctions.count),
+        )
 
     def _prescribed(self) -> dict[str, Any]:
         first, edges = np.zeros(self.flows.shape, dtype=int), [0]

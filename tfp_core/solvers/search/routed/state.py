@@ -13,7 +13,19 @@ from tfp_core.model.schema import MAX_STATIONS, MAX_YARDS
 from tfp_core.solvers.compiler import compiled, inlined
 from tfp_core.solvers.search.parameters import CHARGES, DETOURS
 from tfp_core.solvers.search.pricing import NONE
-from tfp_core.solvers.search.state import DIRECT, FIELDS, FORBIDDEN, SCANNED, SLACK, energy, load_block, touch
+from tfp_core.solvers.search.state import (
+    DIRECT,
+    FIELDS,
+    FORBIDDEN,
+    SCANNED,
+    SLACK,
+    at_wall,
+    count_excess,
+    energy,
+    load_block,
+    margin,
+    touch,
+)
 
 # A route follows the default path to its end, but for this many turns onto another edge.
 TURNS = 10
@@ -45,8 +57,13 @@ ROUTED_STATE = np.dtype([
     ("to_go", "f8", _TO_YARDS),         # Hours of running cost from a node to yard k, at k · n_nodes + node.
     ("first_edge", "i4", _TO_YARDS),    # Likewise the first edge of the default path.
     # Each edge's load, and what it is charged.
-    ("edge_room", "f8", _EDGE),         # Cars/day that it takes, less any margin.
+    ("edge_room", "f8", _EDGE),         # Cars/day that it takes, less the margin that `edge_z` does not cover.
+    ("first_wider", "i4", _EDGE),       # Where an edge's entries start in `wider`, which is empty unless `elastic`.
+    ("wider", "f8", _EDGE),             # Cars/day more that each of its other sections takes, the least first.
     ("edge_cars", "f8", _EDGE),         # Cars/day on it.
+    ("edge_variance", "f8", _EDGE),     # (Cars/day)²: their variance, were the flows independent.
+    ("edge_reach", "f8", _EDGE),        # Cars/day: their reach.
+    ("edge_z", "f8", _EDGE),            # Standard deviations of them to leave free.
     ("edge_excess", "f8", _EDGE),       # Cars/day too many; below 0 if there is room.
     ("edge_magnifier", "f8", _EDGE),    # How many cars of overload one car counts as.
     ("edge_multiplier", "f8", _EDGE),   # Hours charged for each magnified car of excess.
@@ -160,8 +177,12 @@ def carry(s: Any, i: int, k: int, cars: float, variance: float, reach: float) ->
     load_block(s, i, k, cars, variance, reach)
     s.cost += cars * s.run_cost[i, k]
     for step in range(trace(s, i, k)):
-        s.edge_cars[s.path[step]] += cars
-        touch_edge(s, s.path[step])
+        edge = s.path[step]
+        s.edge_cars[edge] += cars
+        if s.fluctuates:
+            s.edge_variance[edge] += variance
+            s.edge_reach[edge] += reach
+        touch_edge(s, edge)
 
 
 @inlined
@@ -294,9 +315,24 @@ def undo(s: Any, mark: int) -> None:
 
 
 @inlined
+def excess_on(s: Any, edge: int, cars: float) -> float:
+    """The cars too many, margin included. Where limits may be raised, each wider section adds its own."""
+    tightest = cars - s.edge_room[edge]
+    if s.fluctuates:
+        tightest += margin(s.edge_z[edge], s.edge_variance[edge], s.edge_reach[edge])
+    # An edge with no cars has done all it can.
+    excess = tightest if s.elastic else min(cars, tightest)
+    for section in range(s.first_wider[edge], s.first_wider[edge + 1]):
+        if tightest <= s.wider[section]:
+            break
+        excess += tightest - s.wider[section]
+    return excess
+
+
+@inlined
 def edge_overload(s: Any, edge: int, cars: float) -> float:
-    """Magnified, as at a station. An edge with no cars has done all it can."""
-    over = min(cars, cars - s.edge_room[edge]) * s.edge_magnifier[edge]
+    """The excess, magnified as at a station."""
+    over = excess_on(s, edge, cars) * s.edge_magnifier[edge]
     return over if over < CHARGES.huge_excess else CHARGES.huge_excess * (1 + math.log(over / CHARGES.huge_excess))
 
 
@@ -306,7 +342,7 @@ def charge_for(s: Any, edge: int, cars: float) -> float:
     over, stiffness = edge_overload(s, edge, cars), s.stiffness * DETOURS.stiffness
     counted = max(over, -s.edge_multiplier[edge] / stiffness)
     charge = counted * (s.edge_multiplier[edge] + 0.5 * stiffness * counted)
-    return charge + s.wall * (over + 1) if over > SLACK * s.edge_magnifier[edge] else charge
+    return charge + at_wall(s, over) if over > SLACK * s.edge_magnifier[edge] else charge
 
 
 @compiled
@@ -316,8 +352,8 @@ def total_energy(s: Any) -> float:
         edge = s.touched_edges[t]
         s.edge_is_touched[edge] = 0
         cars = s.edge_cars[edge]
-        excess, charge = min(cars, cars - s.edge_room[edge]), charge_for(s, edge, cars)
-        s.overloaded += (excess > SLACK) - (s.edge_excess[edge] > SLACK)
+        excess, charge = excess_on(s, edge, cars), charge_for(s, edge, cars)
+        count_excess(s, s.edge_excess[edge], excess)
         s.charges += charge - s.edge_charge[edge]
         s.edge_excess[edge], s.edge_charge[edge] = excess, charge
     s.steps[SCANNED] += s.n_touched_edges
