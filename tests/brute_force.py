@@ -1,5 +1,6 @@
 """A reading of docs/model.md in plain Python, which tries every plan. It shares no code with the engine."""
 
+import bisect
 import itertools
 import math
 from collections import defaultdict
@@ -170,6 +171,45 @@ class Oracle:
         allowed = (stops for stops in self.ranked(model) if model == "omad" or self.meets_levels(stops))
         stops = next(allowed, None)
         return None if stops is None else self.objective(stops, model)
+
+    def load_at(self, pairs, level):
+        """The mean load of some flows or, if it is more, the load that they stay within on this share of days."""
+        mean, reach = sum(self.flows[p] for p in pairs), sum(self.half[p] for p in pairs) if level else 0
+        return mean + bisect.bisect(
+            range(reach), False, key=lambda more: self.chance(pairs, mean + more) >= level - 1e-9
+        )
+
+    def shortfalls(self, stops, model="omad"):
+        """What each limit lacks: cars a day at a yard, and trains on a line. OMDD's lines carry planned cars alone."""
+        settings, blocks, short = self.settings, self.blocks(stops), {}
+        beta, gamma = (settings.beta, settings.gamma) if model == "omdd" else (0, 0)
+        for name, station in self.stations.items():
+            sorting, tracks = self.limits(name)
+            load = self.load_at([p for p, route in stops.items() if name in route[:-1]], beta)
+            if settings.track_rule == "whole":
+                each = station.cars_per_track
+                load = sum(math.ceil(cars / each - 1e-9) * each for (i, _), cars in blocks.items() if i == name)
+            short["tracks", name, ""] = load - tracks
+            sorted_here = [p for p, route in stops.items() if name in route[1:-1]]
+            short["classification", name, ""] = self.load_at(sorted_here, gamma) - sorting
+        for way, capacity in self.railway.capacities.items():
+            each = self.railway.trains_for_a_car[way]
+            trains = sum(share * (self.others | self.flows)[key] for key, share in each.items())
+            if gamma:
+                trains = self.load_at([p for p, share in each.items() if share > 1e-12], gamma) / settings.train_size
+            short["line", *way] = trains - capacity
+        return {limit: lacking for limit, lacking in short.items() if lacking > 1e-6}
+
+    def total_raise(self, stops, model="omad"):
+        short = self.shortfalls(stops, model).items()
+        return round(
+            sum(lacking * (self.settings.train_size if kind == "line" else 1) for (kind, *_), lacking in short), 5
+        )
+
+    def least_raise(self, model="omad"):
+        """The least raise of any plan that keeps the rules, and the best objective with it, or None."""
+        allowed = (stops for stops in self.plans() if self.keeps_rules(stops))
+        return min(((self.total_raise(stops, model), self.objective(stops, model)) for stops in allowed), default=None)
 
     def of_plan(self, plan):
         return self.stops({(i, j): k for i, j, k in plan.routing})

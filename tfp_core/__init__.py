@@ -19,7 +19,7 @@ from tfp_core.model.case import Case
 from tfp_core.model.errors import InputError
 from tfp_core.model.plan import Plan
 from tfp_core.report.workbook import export
-from tfp_core.solvers.engine import solve
+from tfp_core.solvers.entry import solve
 
 __version__ = "0.1.0"
 

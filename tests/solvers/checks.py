@@ -39,12 +39,12 @@ def lone_worker(board):
     return worker
 
 
-def searched(case, model, enough, effort):
+def searched(case, model, enough, effort, kind=Problem):
     """The search alone. It ends early on reaching `enough`."""
     stop = threading.Event()
     clock = Clock(math.inf, effort, stop)
     board = Scoreboard(
-        Problem(case, model), clock, lambda now: now.objective and now.objective <= enough + 1e-6 and stop.set()
+        kind(case, model), clock, lambda now: now.objective and now.objective <= enough + 1e-6 and stop.set()
     )
     worker = lone_worker(board)
     worker.run()

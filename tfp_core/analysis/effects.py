@@ -25,7 +25,7 @@ def solve_variants(base: Task, variants: Sequence[Task], executor: Executor) -> 
     for task in variants if points else ():
         known = points[0].result.plan if points[0].result else None
         points = executor.shared([*points, *executor.run([replace(task, start=known)])], base)
-    if not points or points[0].result is None or points[0].result.status != "feasible":
+    if not points or points[0].result is None or points[0].result.plan is None or points[0].result.proved:
         return points
     plans = [point.result.plan for point in points if point.result and point.result.plan]
     cheapest = min(plans, key=lambda plan: executor.pool.objective(base, plan))
@@ -70,7 +70,7 @@ def effect(changed: Result, base: Result) -> Effect | None:
     on_cost = "omdd" not in (changed.model, base.model)
     low = changed.bound - base.cost + running if on_cost and changed.bound else None
     high = changed.cost - base.bound + running if on_cost and base.bound else None
-    if changed.status == base.status == "optimal":
+    if changed.proved and base.proved:
         return Effect("proved", difference, 0.0, low, high)
     if changed.plan.digest == base.plan.digest:
         return Effect("same_plan", difference, noise, low, high)

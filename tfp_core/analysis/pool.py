@@ -8,19 +8,25 @@ import math
 import threading
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from tfp_core.analysis.points import Key, Task
 from tfp_core.evaluation.traffic import adapted
 from tfp_core.model.errors import InputError
 from tfp_core.model.plan import Plan
-from tfp_core.model.study import Solution
+from tfp_core.model.shortfalls import raised, total_cars
+from tfp_core.model.study import PROOF_TOLERANCE, Solution, Status
 from tfp_core.solvers.chance import Chance
 from tfp_core.solvers.problem import Problem
-from tfp_core.solvers.scoreboard import PROOF_TOLERANCE, ROUNDING
+from tfp_core.solvers.scoreboard import ROUNDING
 
 # A plan is priced and then, if it is cheaper, checked.
 _traffic = lru_cache(maxsize=1)(adapted)
+_raised = lru_cache(maxsize=4)(raised)
+
+
+def _cars_short(task: Task, solution: Solution) -> float:
+    return total_cars(solution.shortfalls, task.case.settings.train_size) if solution.plan else math.inf
 
 
 class Pool:
@@ -48,6 +54,12 @@ class Pool:
             if earlier and earlier.plan and solution.status != "optimal" and (stopped or earlier.status == "optimal"):
                 if solution.plan:
                     self._offer(task, solution.plan)
+                return
+            if earlier and earlier.plan and earlier.shortfalls != solution.shortfalls:
+                # Their bounds are for different limits, so they cannot be merged.
+                self.solutions[task.key] = min(solution, earlier, key=partial(_cars_short, task))
+                for plan in filter(None, (solution.plan, earlier.plan)):
+                    self._offer(task, plan)
                 return
             self.solutions[task.key] = solution
             if earlier and earlier.plan:
@@ -87,13 +99,18 @@ class Pool:
         return self._passed[key]
 
     def _offer(self, task: Task, plan: Plan, wins_ties: bool = False) -> None:
+        """Take a plan that needs no limit raised where the own one does, or that is better within the same limits."""
         own = self.solutions[task.key]
         if own.status == "infeasible" or (own.plan and own.plan.digest == plan.digest):
             return
         try:
             objective = self.objective(task, plan)
             gain = self.objective(task, own.plan) - objective
-            taken = self._accepted(task, plan) if gain > (-ROUNDING if wins_ties else ROUNDING) else None
+            taken = self._accepted(task, plan) if own.shortfalls and not own.least_shortfall else None
+            shortfalls = () if taken else own.shortfalls
+            if taken is None and gain > (-ROUNDING if wins_ties else ROUNDING):
+                within = Task(_raised(task.case, shortfalls), task.model) if shortfalls else task
+                taken = self._accepted(within, plan)
         except InputError:
             return  # The problem itself is faulty, which its own solve has said.
         if taken is None or (own.plan and own.plan.digest == taken.digest):
@@ -101,9 +118,9 @@ class Pool:
         run = own.run and replace(own.run, repeatable=False, origin="related_solve")
         proved = own.bound is not None and own.bound >= objective - PROOF_TOLERANCE
         bound = None if own.bound is None else min(own.bound, round(objective, 6))
-        self.solutions[task.key] = Solution(
-            own.model, "optimal" if proved else "feasible", taken, bound, own.fingerprint, own.seconds, run=run
-        )
+        status: Status = "overloaded" if shortfalls else "optimal" if proved else "feasible"
+        solution = Solution(own.model, status, taken, bound, own.fingerprint, own.seconds, run=run)
+        self.solutions[task.key] = replace(solution, shortfalls=shortfalls, least_shortfall=own.least_shortfall)
         self._note_gain(task, own)
 
     def _note_gain(self, task: Task, earlier: Solution) -> None:

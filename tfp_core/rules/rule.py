@@ -67,8 +67,8 @@ class BlockModel(Protocol):
     def count(self, in_plan: Callable[[Blocks], float]) -> Any:
         """A new whole-number variable, with the way to find its value in a given plan."""
 
-    def slack(self, cars_each: float) -> list[Term]:
-        """Terms that let a limit be passed when the closest plan is sought, and otherwise none."""
+    def added_tracks(self, station: int) -> list[Term]:
+        """Terms that sum to the whole tracks that a yard gains. There are none unless limits may be raised."""
 
 
 class Rule(ABC):

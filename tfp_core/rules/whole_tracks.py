@@ -46,7 +46,7 @@ class WholeTracks(Rule):
                 model.at_most([*model.cars(*block), (tracks, -station.cars_per_track)], TOLERANCE / 2)
                 model.at_most([(model.runs(*block), 1.0), (tracks, -1.0)], 0)
                 used.append((tracks, 1.0))
-            model.at_most(used + model.slack(station.cars_per_track), station.tracks)
+            model.at_most([*used, *((x, -each) for x, each in model.added_tracks(i))], station.tracks)
 
     def obstacles(self, forced: Forced) -> Iterator[Message]:
         for i, station in enumerate(() if self.case.allows_detours else self.network.stations):

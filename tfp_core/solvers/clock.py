@@ -26,6 +26,8 @@ class Clock:
         self.spent = 0.0
         # Seconds kept back for what must follow the work.
         self.reserve = 0.0
+        # Seconds after which the work is over. A scoreboard lifts this as soon as it has a plan.
+        self.patience = math.inf
         # Whether the seconds have ended any of the work, which then depended on the machine's speed.
         self.ran_out = False
 
@@ -47,10 +49,27 @@ class Clock:
     def over(self) -> bool:
         if self.stop.is_set() or (self.effort is not None and self.spent >= self.effort):
             return True
-        if self.seconds_left > 0:
+        if self.seconds_left > 0 and not self._impatient:
             return False
         self.run_out()
         return True
+
+    @property
+    def _impatient(self) -> bool:
+        return self.elapsed > self.patience or bool(self.parent and self.parent._impatient)
+
+    def extend(self, seconds: float) -> None:
+        """Allow for seconds that do not count, such as those of compiling."""
+        self.seconds += seconds
+        self.patience += seconds
+        if self.parent:
+            self.parent.extend(seconds)
+
+    def renewed(self, effort: float | None) -> "Clock":
+        """A clock for the next piece of work, with the same start and time limit, and this effort."""
+        clock = Clock(self.seconds, effort, self.stop)
+        clock.started = self.started
+        return clock
 
     def run_out(self) -> None:
         self.ran_out = True

@@ -94,6 +94,16 @@ def least_loaded(problem: Problem) -> Trial:
     return Trial(traffic, rows[problem.limit_places[rows] < problem.size])
 
 
+def judge_of(problem: Problem) -> tuple[Chance, Reliability | None]:
+    """The judge of a problem's plans and, for the joint model, the outcome that no plan can better."""
+    chance = Chance(problem)
+    if problem.model != "joint" or not problem.fluctuates:
+        return chance, None
+    cap = chance.on_choosing_days(least_loaded(problem))
+    chance.ceiling = cap.rate
+    return chance, cap
+
+
 def nearest_miss(traffic: Traffic, chance: Chance) -> list[Message]:
     """What is wrong with the closest plan found."""
     wrong = [*traffic.broken_rules[:10], *(overload.message for overload in traffic.overloads[:10])]

@@ -1,18 +1,13 @@
-"""One `solve`, which chooses among the MILP, the search and the bound."""
+"""One solve within fixed limits, which chooses among the MILP, the search and the bound."""
 
 import math
 import os
-import threading
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 
 from tfp_core.evaluation.reliability import Reliability
-from tfp_core.evaluation.result import Result
 from tfp_core.evaluation.traffic import Traffic, adapted
-from tfp_core.model.case import Case
-from tfp_core.model.column import MODELS, Model
-from tfp_core.model.errors import InputError
 from tfp_core.model.messages import Message
 from tfp_core.model.plan import Plan
 from tfp_core.model.schema import MAX_WORKERS, Settings
@@ -26,7 +21,7 @@ from tfp_core.solvers.mip.best_rate import most_reliable
 from tfp_core.solvers.mip.exact import PROVABLE, SMALL, Exact
 from tfp_core.solvers.preload import wait_until_loaded
 from tfp_core.solvers.problem import Problem
-from tfp_core.solvers.scoreboard import Progress, Scoreboard
+from tfp_core.solvers.scoreboard import Scoreboard
 
 # The effort that the MILP gets alone on a small case, and the seconds below which it gets them all.
 HEAD_START, TOO_SHORT_TO_SEARCH = 5.0, 2.0
@@ -36,51 +31,15 @@ BOTTLENECK_SHARE = 0.2
 FIRST_PLAN, FIRST_PLAN_CELL, GRACE = 0.3, 8e-6, 1.0
 
 
-def solve(
-    case: Case,
-    model: Model = "omad",
-    *,
-    time_limit: float | None = None,
-    seed: int | None = None,
-    effort: float | None = None,
-    workers: int | None = None,
-    start: Plan | None = None,
-    stop: threading.Event | None = None,
-    progress: Callable[[Progress], None] | None = None,
-) -> Result:
-    """Find the best plan for a model: "omad", "omdd" or "joint".
-
-    `time_limit` (seconds), `seed`, `effort` and `workers` override the case's settings. With an effort, the same
-    inputs give the same plan unless the time limit ends the solve. `start` is a plan to begin from. Setting `stop`
-    ends the solve with the best plan so far. `progress` is called, possibly from another thread, whenever the plan
-    or the bound improves.
-    """
-    if model not in MODELS:
-        raise InputError(
-            Message(
-                "no_such_model", "'{model}' is not a model. Choose {models}.", model=model, models=", ".join(MODELS)
-            )
-        )
-    given = {"time_limit": time_limit, "seed": seed, "effort": effort, "workers": workers}
-    overrides = {name: value for name, value in given.items() if value is not None}
-    case = case.with_settings(**overrides) if overrides else case
-    clock = Clock(case.settings.time_limit, case.settings.effort, stop)
-    result = Result(case, run(Scoreboard(Problem(case, model), clock, progress), start))
-    if result.evaluation:
-        # Reading the rate simulates it, which the time limit covers.
-        _ = result.evaluation.reliability
-    result.solution = replace(result.solution, seconds=round(clock.elapsed, 2))
-    return result
-
-
 def workers_of(settings: Settings) -> int:
     """As set, or else all the cores that this program may use."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return settings.workers or min(cores or 1, MAX_WORKERS)
 
 
-def run(board: Scoreboard, start: Plan | None = None) -> Solution:
-    solution = _answer(board, start)
+def run(board: Scoreboard, start: Plan | None = None, explain: bool = True) -> Solution:
+    """Unless asked to `explain`, it spends nothing on finding out why there is no plan."""
+    solution = _answer(board, start, explain)
     return replace(solution, run=record(board, given_start=start is not None))
 
 
@@ -99,27 +58,20 @@ def record(board: Scoreboard, given_start: bool = False) -> Run:
     return Run(ending, *budget, repeatable, "given_plan" if given_start else "scratch")
 
 
-def _answer(board: Scoreboard, start: Plan | None) -> Solution:
+def _answer(board: Scoreboard, start: Plan | None, explain: bool) -> Solution:
     problem = board.problem
-    chance = Chance(problem)
     obstacles = diagnosis.plain_obstacles(problem)
     if not obstacles and problem.routed and problem.rides > SMALL:
         obstacles = bottleneck(problem, board.clock.part(BOTTLENECK_SHARE * board.clock.remaining))
     if obstacles:
         board.finish()
         return _solution(board, "infeasible", obstacles)
-    cap = None
-    if problem.model == "joint" and problem.fluctuates:
-        cap = chance.on_choosing_days(diagnosis.least_loaded(problem))
-        if cap.rate < chance.target and chance.verdict(cap.rate, chance.target) == "fails":
-            board.finish()
-            return _out_of_reach(board, chance, cap, "infeasible")
-        chance.ceiling = cap.rate
+    chance, cap = diagnosis.judge_of(problem)
+    if cap and cap.rate < chance.target and chance.verdict(cap.rate, chance.target) == "fails":
+        board.finish()
+        return _out_of_reach(board, chance, cap, "infeasible") if explain else _solution(board, "infeasible")
 
-    starts = [adapted(problem.case, plan) for plan in (start, problem.case.baseline) if plan]
-    if problem.unsorted.broken_rules and problem.fits(problem.stopping):
-        # Rules against many or thin blocks can leave few plans, and this one is far from where the search begins.
-        starts.append(problem.stopping)
+    starts = first_plans(problem, start)
     for traffic in (*starts, problem.unsorted):
         if problem.objective(traffic) < board.objective and chance.accepts(traffic):
             board.offer(traffic)
@@ -128,7 +80,16 @@ def _answer(board: Scoreboard, start: Plan | None) -> Solution:
         _compete(board, chance, starts)
     if board.best:
         return _solution(board, "optimal" if board.proved else "feasible")
-    return _without_plan(board, chance, cap)
+    return _without_plan(board, chance, cap) if explain or board.stopped else _solution(board, "no_plan")
+
+
+def first_plans(problem: Problem, start: Plan | None) -> list[Traffic]:
+    """The plans that the search begins by improving."""
+    starts = [adapted(problem.case, plan) for plan in (start, problem.case.baseline) if plan]
+    if problem.unsorted.broken_rules and problem.fits(problem.stopping):
+        # Rules against many or thin blocks can leave few plans, and this one is far from where the search begins.
+        starts.append(problem.stopping)
+    return starts
 
 
 def _compete(board: Scoreboard, chance: Chance, starts: list[Traffic]) -> None:
@@ -139,14 +100,18 @@ def _compete(board: Scoreboard, chance: Chance, starts: list[Traffic]) -> None:
         board.absorb(side, exact().run(side))
         if board.over:
             return
+    search(board, chance, starts, exact if problem.rides <= PROVABLE else None)
+
+
+def search(board: Scoreboard, chance: Chance, starts: list[Traffic], exact: Callable[[], Exact] | None = None) -> None:
+    """Search on all the workers, with the MILP beside them if there is one."""
+    problem, clock = board.problem, board.clock
     wait_until_loaded(board)
-    clock.seconds += min(GRACE, max(0.0, FIRST_PLAN + FIRST_PLAN_CELL * problem.size**2 - clock.seconds_left))
+    clock.extend(min(GRACE, max(0.0, FIRST_PLAN + FIRST_PLAN_CELL * problem.size**2 - clock.seconds_left)))
     if not board.over:
         from tfp_core.solvers.parallel import ParallelSolve
 
-        ParallelSolve(board, chance, starts, exact if problem.rides <= PROVABLE else None).run(
-            workers_of(problem.settings)
-        )
+        ParallelSolve(board, chance, starts, exact).run(workers_of(problem.settings))
 
 
 def _head_start(clock: Clock) -> Clock:

@@ -30,7 +30,9 @@ def full_lines(problem: Problem) -> list[Message]:
     needed, when = _trains_needed(problem)
     limits, said = problem.limits, []
     short = _short(problem, needed)
-    for row in list(short)[:_MOST_LINES]:
+    # Each way along a stretch is named once, by its tightest section.
+    tightest = sorted({limits.queue[row]: row for row in reversed(short)}.values(), key=list(short).index)
+    for row in tightest[:_MOST_LINES]:
         said.append(
             Message(
                 "line_over_capacity",
@@ -43,8 +45,8 @@ def full_lines(problem: Problem) -> list[Message]:
                 short=trains_text(short[row]),
             )
         )
-    if rest := [f"{limits.where(row)} ({trains_text(short[row])})" for row in list(short)[_MOST_LINES:]]:
-        said.append(Message("more_lines_short", "Also short of trains: {sections}.", sections=listed(rest, 200)))
+    if rest := [f"{limits.where(row)} ({trains_text(short[row])})" for row in tightest[_MOST_LINES:]]:
+        said.append(Message("more_lines_short", "Also short of trains: {sections}.", sections=listed(rest)))
     if factor := _detour_for(problem, short):
         template = (
             "The maximum detour is {now:g}, which keeps these trains on the full lines. There are other ways: to allow "

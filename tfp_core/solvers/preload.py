@@ -80,7 +80,7 @@ def wait_until_loaded(board: Scoreboard) -> None:
             announced = True
             board.enter("compiling")
     if announced:
-        board.clock.seconds += time.perf_counter() - started
+        board.clock.extend(time.perf_counter() - started)
     for part in parts:
         if part.done():
             part.result()

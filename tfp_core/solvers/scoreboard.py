@@ -8,21 +8,21 @@ from typing import Literal
 
 from tfp_core.evaluation.reliability import seconds_to_simulate
 from tfp_core.evaluation.traffic import Traffic
+from tfp_core.model.study import PROOF_TOLERANCE
 from tfp_core.solvers.clock import Clock
 from tfp_core.solvers.problem import Problem
 
-# A plan is optimal when no other can be better by this many car-hours; plans are shown to a tenth.
-PROOF_TOLERANCE = 0.01
 # Car-hours. A plan that is better by no more than this is as good, and the one in hand stays.
 ROUNDING = 1e-6
 # The share of the time limit that may be kept back for measuring the best plan's satisfying rate.
 _MOST_RESERVE = 0.4
 
-Stage = Literal["solving", "compiling", "searching"]
+Stage = Literal["solving", "compiling", "searching", "raising"]
 _MESSAGES: dict[Stage, str] = {
     "solving": "Solving",
     "compiling": "Compiling the search. This happens once, and takes under a minute",
     "searching": "Searching",
+    "raising": "No plan was found within the limits. Looking for the least overload",
 }
 
 
@@ -85,6 +85,7 @@ class Scoreboard:
             if objective < self.objective - ROUNDING:
                 self.best, self.objective = traffic, objective
                 if self.clock.parent is None:
+                    self.clock.patience = math.inf
                     self.clock.reserve = min(seconds_to_simulate(traffic), _MOST_RESERVE * self.clock.seconds)
                 self.show(objective, None)
 

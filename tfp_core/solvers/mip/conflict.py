@@ -11,6 +11,7 @@ from tfp_core.solvers.diagnosis import nearest_miss, plain_obstacles
 from tfp_core.solvers.mip import highs
 from tfp_core.solvers.mip.exact import PROVABLE, Exact
 from tfp_core.solvers.mip.milp import Milp, total
+from tfp_core.solvers.overloads.elastic import Elastic
 from tfp_core.solvers.problem import Problem
 from tfp_core.solvers.scoreboard import Scoreboard
 
@@ -77,14 +78,14 @@ def closest_plan(problem: Problem, board: Scoreboard, under_rules: bool = False)
     legs = next(filter(None, (mean.legs(room, PROVABLE) for room in rooms)), None)
     if legs is None or board.stopped:
         return []
-    milp = Milp(mean, legs, elastic=True)
-    if milp.impossible or not milp.overload:
+    milp = Milp(Elastic(problem.case, "omad"), legs)
+    if milp.impossible or not milp.raised:
         return []
     # Among plans that fit at mean flows, the one that sorts least comes closest to fitting on a busy day.
     sorting = [
         (x, 1e-4 * problem.demand.mean[p]) for at in milp.sorted_at.values() for p, xs in at.items() for x, _ in xs
     ]
-    milp.lp.setObjective(total(milp.overload + sorting))
+    milp.lp.setObjective(total([*((raised, 1.0) for raised in milp.raised.values()), *sorting]))
     if not (values := highs.run(milp.lp, board.clock.part()).values):
         return []
     closest = milp.traffic(values)

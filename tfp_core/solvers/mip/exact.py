@@ -121,7 +121,9 @@ class Exact:
         if not self.problem.fits(traffic):
             # It only fitted within the solver's tolerances.
             rides = np.flatnonzero(traffic.ride_cars > 0)
-            return self._forbid([term for ride in rides.tolist() for term in self._riding(traffic, ride)], len(rides))
+            return self._forbid(
+                [term for ride in rides.tolist() for term in self.milp.riding(traffic, ride)], len(rides)
+            )
         before = self.chance.spent
         covers = self.chance.covers(traffic)
         board.clock.spend(self.chance.spent - before)
@@ -150,10 +152,6 @@ class Exact:
             corrected = True
         return corrected
 
-    def _riding(self, traffic: Traffic, ride: int) -> list[Term]:
-        ends = traffic.ride_from.item(ride), traffic.ride_to.item(ride)
-        return self.milp.by_block[ends][traffic.routes.get(ends, ())].riders[traffic.ride_pair[ride]]
-
     def _forbid(self, terms: list[Term], count: int) -> bool:
         key = frozenset(Counter(variable.name for variable, _ in terms).items()), count
         if key not in self._cuts:
@@ -167,7 +165,7 @@ class Exact:
         self.sound &= cover.sure
         limits, demand = self.problem.limits, self.problem.demand
         if limits.by_block[list(cover.rows)].any() or not (limits.summed or limits.routed):
-            self._forbid([term for ride in cover.rides for term in self._riding(traffic, ride)], len(cover.rides))
+            self._forbid([term for ride in cover.rides for term in self.milp.riding(traffic, ride)], len(cover.rides))
             return
         # A pair and a limit that it loads. Limits at one place have the same terms.
         members = {}
@@ -195,8 +193,7 @@ class Exact:
         if not 0.5 <= level < 1:
             return
         own = np.flatnonzero(demand.origin == limits.station[row]).tolist() if limits.counts_own[row] else []
-        members = np.array(own + pairs)
-        margin = np.searchsorted(demand.distribution(members), level - 1e-9) - demand.half_width[members].sum()
+        margin = demand.margin(np.array(own + pairs), level)
         spare = limits.cars_allowed[row] - demand.mean[own].sum()
         terms = [
             (share, demand.mean[p] + (demand.half_width[p] if p in pairs else 0))

@@ -9,8 +9,8 @@ import highspy
 import numpy as np
 import pulp
 
+from tfp_core.model.study import PROOF_TOLERANCE
 from tfp_core.solvers.clock import Clock
-from tfp_core.solvers.scoreboard import PROOF_TOLERANCE
 
 Values = Mapping[str, float]
 

@@ -32,14 +32,13 @@ class Milp:
 
     next[i, j, k]   binary: the cars at i for j go to k. With k = j it also means that block i→j runs (14).
     ride            the share of a pair on one of its legs. Each `Train` holds those on it, and its own variables.
+    raised[row]     for an elastic problem, the cars a day by which a limit is raised.
 
     The rules add theirs, through the methods of `BlockModel`.
-
-    With `elastic`, loads may pass their limits and `overload` sums by how much.
     """
 
-    def __init__(self, problem: Problem, legs: Legs | None = None, elastic: bool = False) -> None:
-        self.problem, self.elastic = problem, elastic
+    def __init__(self, problem: Problem, legs: Legs | None = None) -> None:
+        self.problem = problem
         self.lp = pulp.LpProblem("formation", pulp.LpMinimize)
         legs = legs or (problem.legs() if problem.routed else legs_between(problem.stops))
         assert legs is not None
@@ -54,9 +53,10 @@ class Milp:
         self._counts: list[tuple[Any, Callable[[Blocks], float]]] = []
         self._with_cars: set[Ends] = set()
         self.costs: list[Term] = []
-        self.overload: list[Term] = []
         self.impossible = False
         self._names = itertools.count()
+        limited = np.flatnonzero(np.isfinite(problem.limits.allowed) & problem.elastic)
+        self.raised = {row: self.variable(None) for row in limited.tolist()}
         for family in FAMILIES:
             family(self)
         self.cost = total(self.costs)
@@ -99,11 +99,10 @@ class Milp:
         self._counts.append((variable := self.variable(None, integer=True), in_plan))
         return variable
 
-    def slack(self, cars_each: float) -> list[Term]:
-        if not self.elastic:
-            return []
-        self.overload.append((slack := self.variable(None), cars_each))
-        return [(slack, -1.0)]
+    def added_tracks(self, station: int) -> list[Term]:
+        limits = self.problem.limits
+        row = limits.of("tracks").item(station)
+        return [(self.raised[row], 1 / limits.step[row])] if row in self.raised else []
 
     def behind(self, row: int) -> dict[int, list[Term]]:
         """For each pair that the plan could add to the load of a limit, terms that sum to 1 if it does."""
@@ -111,6 +110,11 @@ class Milp:
         if not limits.on_line[row]:
             return self.sorted_at[limits.station[row]]
         return self.running_on[self.problem.junctions.edge_of[limits.direction[row]]] if limits.routed else {}
+
+    def riding(self, traffic: Traffic, ride: int) -> list[Term]:
+        """Terms that sum to 1 if one of a plan's rides is ridden."""
+        ends = traffic.ride_from.item(ride), traffic.ride_to.item(ride)
+        return self.by_block[ends][traffic.routes.get(ends, ())].riders[traffic.ride_pair[ride]]
 
     def traffic(self, values: Values) -> Traffic:
         """The plan in a solution. Only pairs that carry no cars may be left without a next station."""
@@ -276,7 +280,7 @@ def _sorting(m: Milp) -> None:
         cars = _in_cars(m, m.sorted_at[k])
         m.costs += [(share, mean * problem.sorting_hours[k]) for share, mean in cars]
         if math.isfinite(problem.room[k]):
-            m.at_most(cars + m.slack(1), problem.room[k] + TOLERANCE / 2)
+            m.at_most(cars, problem.room[k] + TOLERANCE / 2)
 
 
 def _lines(m: Milp) -> None:
@@ -292,8 +296,20 @@ def _lines(m: Milp) -> None:
             for p, shares in train.riders.items():
                 m.running_on[edge][p] += shares
     for edge, by_pair in m.running_on.items():
-        if problem.demand.mean[list(by_pair)].sum() > problem.line_room[edge]:
-            m.at_most(_in_cars(m, by_pair) + m.slack(1), problem.line_room[edge] + TOLERANCE / 2)
+        if not problem.elastic and problem.demand.mean[list(by_pair)].sum() > problem.line_room[edge]:
+            m.at_most(_in_cars(m, by_pair), problem.line_room[edge] + TOLERANCE / 2)
+
+
+def _raised_limits(m: Milp) -> None:
+    """In an elastic problem each limit holds once it is raised. The rule of whole tracks raises its own.
+
+    load in every plan + Σ_p mean_p · loads[p, limit] ≤ limit + raised[limit]
+    """
+    limits = m.problem.limits
+    for row, raised in m.raised.items():
+        if not limits.by_block[row]:
+            spare = (limits.allowed[row] - limits.fixed_loads[row]) * limits.cars_each[row]
+            m.at_most([*_in_cars(m, m.behind(row)), (raised, -1.0)], spare)
 
 
 def _rules(m: Milp) -> None:
@@ -308,4 +324,4 @@ def _rules(m: Milp) -> None:
             m.impossible = True
 
 
-FAMILIES = (_ways, _one_next_station, _one_route, _train_types, _sorting, _lines, _rules)
+FAMILIES = (_ways, _one_next_station, _one_route, _train_types, _sorting, _lines, _raised_limits, _rules)
