@@ -152,10 +152,12 @@ class Renaming:
             return solution
         own, taken = set(itertools.chain(solution.plan.stations, *solution.plan.routes)), set(self.renames.values())
         names = {name: name for name in own - taken} | self.renames
-        if all(names.get(name) == name for name in own):
+        new = self.renames.get
+        short = tuple(s._replace(station=new(s.station, s.station), to=new(s.to, s.to)) for s in solution.shortfalls)
+        if all(names.get(name) == name for name in own) and short == solution.shortfalls:
             return solution
         # Its fingerprint stood for the old names.
-        return replace(solution, plan=solution.plan.renamed(names), fingerprint="renamed")
+        return replace(solution, plan=solution.plan.renamed(names), shortfalls=short, fingerprint="renamed")
 
     def is_all_between(self, old: Case, new: Case) -> bool:
         """Whether two cases differ in these names alone. Names break ties between paths, so those are compared too."""

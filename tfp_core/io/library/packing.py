@@ -15,6 +15,7 @@ import pandas as pd
 from tfp_core.model.history import Goods, History
 from tfp_core.model.messages import verbatim
 from tfp_core.model.plan import Plan
+from tfp_core.model.shortfalls import Shortfall
 from tfp_core.model.study import Run, Solution
 
 Document = dict[str, Any]
@@ -86,6 +87,7 @@ def value_of(whole: Document, differences: Sequence[Document] = ()) -> Any:
     if kind == "solution":
         parts = {"plan": value_of(found["plan"]), "run": found["run"] and Run(**found["run"])}
         found |= parts | {"reasons": tuple(map(verbatim, found["reasons"]))}
+        found["shortfalls"] = tuple(Shortfall(*each) for each in found.get("shortfalls", ()))
         return Solution(**found)
     return found["value"]
 

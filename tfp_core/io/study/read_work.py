@@ -24,11 +24,13 @@ from tfp_core.model.messages import Message, verbatim
 from tfp_core.model.names import fold
 from tfp_core.model.plan import UNSET, Plan
 from tfp_core.model.schema import MAX_YARDS
+from tfp_core.model.shortfalls import LimitKind, Shortfall
 from tfp_core.model.study import Change, ChangeKind, Ending, Origin, RateClaim, Run, Scenario, Solution, Status
 from tfp_core.model.unchecked import Tables
 
 SOLUTIONS = "saved solutions"
 RUNS = "saved runs"
+SHORTFALLS = "saved shortfalls"
 SCENARIOS = "saved scenarios"
 DRAFT = "draft"
 DRAFT_TABLES = ("stations", "sections", "ranges", "rules")
@@ -39,6 +41,7 @@ RUN_HEADERS = (
     *("Key", "Best rate is", "Ended by", "Seed", "Effort", "Workers", "Time limit"),
     *("Repeatable", "Started from", "Bettered by"),
 )
+SHORTFALL_HEADERS = ("Key", "Limit", "Station", "Short by", "To", "Proved least")
 SCENARIO_HEADERS = ("No.", "Scenario", "Change", "Amount", "Station", "Other station", "Commodity")
 AS_THE_CASE = "as the case"
 
@@ -102,7 +105,18 @@ def read_solutions(book: Workbook, file: str) -> dict[str, Solution]:
                 tuple(verbatim(_text(reason)) for reason in reasons if reason is not None),
                 _number(rate),
             )
+    if any(solution.status == "overloaded" for solution in solutions.values()):
+        solutions = _with_shortfalls(book, file, solutions)
     return _with_runs(book, file, solutions) if has_sheet(book, RUNS) else solutions
+
+
+def _with_shortfalls(book: Workbook, file: str, solutions: dict[str, Solution]) -> dict[str, Solution]:
+    with _cells(book, file, SHORTFALLS, len(SHORTFALL_HEADERS)) as cells:
+        for key, limit, station, short_by, to, least, *_ in _filled(cells):
+            each = Shortfall(_one_of(limit, get_args(LimitKind)), _text(station), float(short_by), _text(to))
+            if own := solutions.get(_text(key)):
+                solutions[_text(key)] = replace(own, shortfalls=(*own.shortfalls, each), least_shortfall=least == "yes")
+    return solutions
 
 
 def _with_runs(book: Workbook, file: str, solutions: dict[str, Solution]) -> dict[str, Solution]:

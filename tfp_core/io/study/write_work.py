@@ -50,6 +50,10 @@ def _solution_sheets(solutions: Mapping[str, Solution]) -> list[Sheet]:
         if s.run
     ]
     about = [Sheet(read_work.RUNS, lambda: frame_of(read_work.RUN_HEADERS, runs))] if runs else []
+    if short := [
+        (key, *each, "yes" if s.least_shortfall else "no") for key, s in solutions.items() for each in s.shortfalls
+    ]:
+        about.append(Sheet(read_work.SHORTFALLS, lambda: frame_of(read_work.SHORTFALL_HEADERS, short)))
     return [Sheet(read_work.SOLUTIONS, lambda: frame_of(titles, rows)), *about, *plans]
 
 
