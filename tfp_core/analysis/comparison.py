@@ -1,6 +1,6 @@
 """The models side by side: across fluctuation ranges, and along the frontier of cost against satisfying rate."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -82,6 +82,12 @@ def shown_rate(point: Point) -> float | None:
     evaluation = point.result.evaluation if point.result else None
     outcome = evaluation and (evaluation.reliability or evaluation.seen_reliability)
     return outcome.rate if outcome else None
+
+
+def least_total(points: Iterable[Point]) -> Point | None:
+    """The point whose plan has the least cost plus delay. Of equal ones, the first."""
+    totals = [(total, point) for point in points if point.result and (total := point.result.total) is not None]
+    return min(totals, key=lambda entry: entry[0])[1] if totals else None
 
 
 def _beaten(point: Point, rivals: list[Point]) -> bool:

@@ -59,3 +59,11 @@ def omad_counterpart(point: Point, points: Iterable[Point]) -> Point | None:
     return next(
         (other for other in points if other.task.model == "omad" and other.fluctuation == point.fluctuation), None
     )
+
+
+def by_demand(points: Iterable[Point]) -> list[list[Point]]:
+    """The points of each fluctuation range, or of the history."""
+    groups: dict[float | None, list[Point]] = {}
+    for point in points:
+        groups.setdefault(point.fluctuation, []).append(point)
+    return list(groups.values())

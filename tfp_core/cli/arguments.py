@@ -1,7 +1,7 @@
 """The command line's grammar. Outside programs depend on these spellings."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from tfp_core import __version__
 from tfp_core.model.column import MODELS, Topic
@@ -9,6 +9,7 @@ from tfp_core.model.schema import SETTING, SETTINGS
 
 # Settings that a flag of the same name overrides.
 FLAGGED = tuple(column for column in SETTINGS if column.has_flag)
+_ANSWERS = ("yes", "no", "true", "false", "y", "n", "1", "0")
 READING = {
     "encoding": "The text encoding, such as gb18030 or cp1251.",
     "sheet": "The sheet of a workbook to read.",
@@ -26,6 +27,15 @@ READING = {
 
 def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
+
+
+def with_switches_set(arguments: Sequence[str]) -> list[str]:
+    """A flag that takes yes or no may stand alone for yes, even just before the case."""
+    switches, found = {flag(column.name) for column in FLAGGED if "yes" in column.choices}, list(arguments)
+    for place, word in enumerate(arguments):
+        if word in switches and "".join(arguments[place + 1 : place + 2]).lower() not in _ANSWERS:
+            found[place] = f"{word}=yes"
+    return found
 
 
 def _setting(name: str) -> Callable[[str], object]:
@@ -53,9 +63,8 @@ def _add_settings(group: argparse._ActionsContainer, *topics: Topic) -> None:
         name = column.name
         default = "" if column.default is None else f" Default: the case's, else {column.default}."
         metavar = "|".join(column.choices) or ("TEXT" if column.kind == "text" else "N")
-        group.add_argument(
-            flag(name), type=_setting(name), metavar=metavar, help=(column.help + default).replace("%", "%%")
-        )
+        about = column.help + default + " The flag alone means yes." * ("yes" in column.choices)
+        group.add_argument(flag(name), type=_setting(name), metavar=metavar, help=about.replace("%", "%%"))
 
 
 def _common() -> argparse.ArgumentParser:
@@ -103,7 +112,7 @@ def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         prog="tfp",
         description="Train formation planning.",
-        epilog="Exit status: 0 with a plan, 2 for bad input, 3 for no plan.",
+        epilog="Exit status: 0 with a plan, even an overloaded one, 2 for bad input, 3 for no plan.",
     )
     top.add_argument("--version", action="version", version=f"tfp {__version__}")
     commands = top.add_subparsers(dest="command", required=True)

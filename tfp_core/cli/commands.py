@@ -8,6 +8,7 @@ import sys
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import datetime
 
 from tfp_core.analysis import comparison as compared
@@ -24,18 +25,23 @@ from tfp_core.io.log import Ambiguous
 from tfp_core.model.column import Model
 from tfp_core.model.errors import InputError
 from tfp_core.model.messages import Message
-from tfp_core.report import as_json, sentences, summaries
+from tfp_core.model.shortfalls import total_cars
+from tfp_core.report import as_json, sentences, shortfalls
 from tfp_core.report.headings import keyed
 from tfp_core.report.plan_book import plan_book_bytes
 from tfp_core.report.workbook import export, leading, save, workbook_bytes
-from tfp_core.solvers.engine import solve
+from tfp_core.solvers.entry import solve
 
 BAD_INPUT, NO_PLAN = 2, 3
+_ALLOW_OVERLOADS = Message(
+    "allow_overloads_flag",
+    "If the limits are in the way, add --allow-overloads for the plan that overloads them least, and what is short.",
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = arguments.parser()
-    args, rest = parser.parse_known_args(argv)
+    args, rest = parser.parse_known_args(arguments.with_switches_set(sys.argv[1:] if argv is None else argv))
     if args.command == "app":
         from tfp_ui.launch import launch
 
@@ -92,11 +98,13 @@ def _solve(args: argparse.Namespace, stop: threading.Event) -> int:
                 if points
                 else Message("stopped_before_any", "Stopped before any solve had finished.")
             )
-        result = min(results, key=lambda result: (result.plan is None, result.objective))
+        result = min(results, key=_rank)
     else:
         with output.progress() as progress:
             result = solve(case, args.model, stop=stop, progress=progress)
-    for reason in result.reasons if args.json else ():
+    if _could_allow_overloads(result):
+        result.solution = replace(result.solution, reasons=(*result.reasons, _ALLOW_OVERLOADS))
+    for reason in (*result.reasons, *shortfalls.lines(case, result.shortfalls)) if args.json else ():
         log.info(reason)
     if args.json:
         output.show_json(as_json.of_result(result) | {"warnings": args.warnings})
@@ -111,6 +119,18 @@ def _solve(args: argparse.Namespace, stop: threading.Event) -> int:
         save(workbook_bytes(result, Comparison(case, tuple(points))), args.excel)
     _report(args, result)
     return 0 if result.plan else NO_PLAN
+
+
+def _rank(result: Result) -> tuple[bool, float, float]:
+    """Any plan comes before none, and then the least raise of the limits before the best objective."""
+    short = round(total_cars(result.shortfalls, result.case.settings.train_size), 6)
+    return result.plan is None, short, result.objective or 0
+
+
+def _could_allow_overloads(result: Result) -> bool:
+    case, run = result.case, result.solution.run
+    stopped = run is not None and run.ending == "stopped"
+    return result.plan is None and case.has_limits and case.settings.allow_overloads == "no" and not stopped
 
 
 def _report(args: argparse.Namespace, subject: Result | Evaluation) -> None:
@@ -143,9 +163,9 @@ def _compare(args: argparse.Namespace, stop: threading.Event) -> int:
     if args.json:
         output.show_json(as_json.of_comparison(comparison) | {"warnings": args.warnings})
     elif points:
-        output.show(output.table(summaries.comparison(points)))
-        if frontier:
-            output.show("", "Frontier of cost against satisfying rate", output.table(summaries.frontier(frontier)))
+        output.show_comparison(points, frontier)
+    if any(map(_could_allow_overloads, comparison.results)):
+        log.info(_ALLOW_OVERLOADS)
     if args.excel:
         export(comparison, args.excel)
     if args.report:
@@ -156,7 +176,7 @@ def _compare(args: argparse.Namespace, stop: threading.Event) -> int:
 def _evaluate(args: argparse.Namespace, _: threading.Event) -> int:
     case = case_from(args)
     evaluation = evaluate(case, load_plan(args.plan, case, options=plan_options(args)))
-    for line in (*evaluation.overloads, *evaluation.broken_rules) if args.json else ():
+    for line in (*shortfalls.lines(case, evaluation.shortfalls), *evaluation.broken_rules) if args.json else ():
         log.info(line)
     if args.json:
         output.show_json(as_json.of_evaluation(evaluation) | {"warnings": args.warnings})

@@ -15,10 +15,11 @@ from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
 from tfp_core.analysis.changes import against_baseline
+from tfp_core.analysis.points import Point, by_demand
 from tfp_core.api import log
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.result import Result
-from tfp_core.report import detours, plan_tables, railway_tables, summaries
+from tfp_core.report import detours, plan_tables, railway_tables, shortfalls, summaries
 from tfp_core.report.headings import Heading, headings_of
 from tfp_core.solvers.scoreboard import Progress
 
@@ -78,6 +79,11 @@ def show_plan(evaluation: Evaluation | None, result: Result | None = None) -> No
     show(headline)
     if evaluation is None:
         return
+    if short := shortfalls.of(evaluation, result):
+        frame = shortfalls.table(evaluation.case, short)
+        show("", shortfalls.meaning(result), table(frame.head(shortfalls.MOST_SHOWN)))
+        if rest := len(frame[shortfalls.MOST_SHOWN :]):
+            show(f"And {rest:,} more, which --json and --excel list.")
     if changes := against_baseline(evaluation):
         show("", *changes)
     for on_lines in (False, True):
@@ -88,6 +94,14 @@ def show_plan(evaluation: Evaluation | None, result: Result | None = None) -> No
     if said := detours.summary(evaluation):
         show("", said, *(table(frame.head(10)) for frame in [detours.trains(evaluation)] if len(frame)))
     show("", table(plan_tables.blocks(evaluation, most_flows=4)))
+
+
+def show_comparison(points: list[Point], frontier: list[Point]) -> None:
+    show(table(summaries.for_reading(summaries.comparison(points))))
+    if frontier:
+        show("", "Frontier of cost against satisfying rate", table(summaries.for_reading(summaries.frontier(frontier))))
+        if frontier[0].task.case.has_limits:
+            show("", *filter(None, map(summaries.least_total_text, by_demand(frontier))))
 
 
 class _Messages(logging.StreamHandler):
@@ -138,9 +152,9 @@ class _Lines:
         self.seconds, self.stage = 0.0, ""
 
     def __call__(self, now: Progress) -> None:
-        compiling = now.stage == "compiling" != self.stage
+        is_news = now.stage in ("compiling", "raising") and now.stage != self.stage
         self.stage = now.stage
-        if compiling:
+        if is_news:
             log.info(f"{now.message}.")
         elif abs(now.seconds - self.seconds) >= _SECONDS_BETWEEN_LINES and now.objective is not None:
             self.seconds = now.seconds

@@ -1,6 +1,6 @@
 """Results as planners read them: sentences, tables and JSON."""
 
-from tfp_core.report import detours, pictures, plan_tables, railway_tables, sentences, summaries
+from tfp_core.report import delays, detours, pictures, plan_tables, railway_tables, sentences, shortfalls, summaries
 from tfp_core.report.headings import HEADINGS, headings_of, keyed
 from tfp_core.report.plan_book import plan_book_bytes
 from tfp_core.report.sentences import MODEL_MEANINGS, MODEL_NAMES, percent
@@ -13,6 +13,7 @@ __all__ = [
     "MODEL_MEANINGS",
     "MODEL_NAMES",
     "Verdict",
+    "delays",
     "detours",
     "headings_of",
     "keyed",
@@ -22,6 +23,7 @@ __all__ = [
     "plan_tables",
     "railway_tables",
     "sentences",
+    "shortfalls",
     "summaries",
     "trace",
     "verdict_on",

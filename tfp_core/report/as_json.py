@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from tfp_core.analysis.comparison import Comparison
+from tfp_core.analysis.comparison import Comparison, least_total
 from tfp_core.analysis.effects import effect
-from tfp_core.analysis.points import Point, omad_counterpart
+from tfp_core.analysis.points import Point, by_demand, omad_counterpart
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.limits import Overload
 from tfp_core.evaluation.lines import lines_of
@@ -17,6 +17,7 @@ from tfp_core.evaluation.result import Result
 from tfp_core.model.accounting import account, strangers_in
 from tfp_core.model.case import Case
 from tfp_core.model.reduction import CARRIED, Fate
+from tfp_core.model.shortfalls import Shortfall
 from tfp_core.report import railway_tables, sentences
 
 
@@ -51,6 +52,26 @@ def _reliability(outcome: Reliability | None) -> dict[str, Any] | None:
 def _overload(overload: Overload) -> dict[str, Any]:
     found = {"station": overload.station, "limit": overload.limit, "cars": _number(overload.cars)}
     return found if overload.trains is None else found | {"trains": _number(overload.trains)}
+
+
+def _shortfall(each: Shortfall) -> dict[str, Any]:
+    where = {"from": each.station, "to": each.to} if each.limit == "line" else {"station": each.station}
+    return {"limit": each.limit, **where, "short_by": _number(each.short_by)}
+
+
+def _delay(evaluation: Evaluation | None) -> dict[str, Any]:
+    if evaluation is None:
+        return dict.fromkeys(("delay", "unavoidable_delay", "total", "money_a_year"))
+    hours = {name: getattr(evaluation, name) for name in ("delay", "unavoidable_delay", "total")}
+    for_one = sentences.money_a_year(evaluation.case, 1)
+    priced = {"cost": evaluation.cost, **hours}
+    money = None if for_one is None else {name: _number(for_one * each) for name, each in priced.items()}
+    return {name: _number(each) for name, each in hours.items()} | {"money_a_year": money}
+
+
+def _raised(result: Result) -> dict[str, Any]:
+    least = result.solution.least_shortfall if result.shortfalls else None
+    return {"shortfalls": list(map(_shortfall, result.shortfalls)), "least_shortfall": least}
 
 
 def _railway(case: Case, trains: np.ndarray) -> dict[str, Any]:
@@ -103,9 +124,11 @@ def of_evaluation(evaluation: Evaluation) -> dict[str, Any]:
         "bound": None,
         "satisfying_rate": _number(evaluation.satisfying_rate),
         "cost_parts": {part: _number(cost) for part, cost in evaluation.cost_parts.items()},
+        **_delay(evaluation),
         "reliability": _reliability(evaluation.reliability),
         "seen_days": _reliability(evaluation.seen_reliability),
         "overloads": [_overload(o) for o in evaluation.overloads],
+        "shortfalls": list(map(_shortfall, evaluation.shortfalls)),
         "broken_rules": list(evaluation.broken_rules),
         "notes": list(evaluation.notes),
         "changes": traffic.changes,
@@ -138,7 +161,13 @@ def of_evaluation(evaluation: Evaluation) -> dict[str, Any]:
 
 def of_result(result: Result) -> dict[str, Any]:
     evaluation, solution = result.evaluation, result.solution
-    empty: dict[str, Any] = {"status": None, "cost": None, "satisfying_rate": None, "blocks": [], "routing": []}
+    empty: dict[str, Any] = {
+        "status": None,
+        "cost": None,
+        "satisfying_rate": None,
+        "blocks": [],
+        "routing": [],
+    } | _delay(None)
     return {"status": None, "model": result.model, "seconds": solution.seconds} | (
         (of_evaluation(evaluation) if evaluation else empty | _railway(result.case, lines_of(result.case).trains))
         | {
@@ -150,6 +179,7 @@ def of_result(result: Result) -> dict[str, Any]:
             "best_rate": _number(solution.best_rate),
             "best_rate_is": solution.rate_claim,
             "reasons": list(result.reasons),
+            **_raised(result),
             **_repeating(result),
         }
     )
@@ -180,6 +210,7 @@ def of_point(point: Point) -> dict[str, Any]:
     outcome = result.evaluation.reliability if result.evaluation else None
     figures = {name: _number(getattr(result, name)) for name in ("cost", "objective", "bound", "satisfying_rate")}
     interval = [_number(end) for end in outcome.interval] if outcome else None
+    figures |= _delay(result.evaluation) | _raised(result)
     return row | {"status": result.status, **figures, "reasons": list(result.reasons), "interval": interval}
 
 
@@ -191,7 +222,13 @@ def _against_omad(point: Point, points: tuple[Point, ...]) -> dict[str, Any] | N
 
 
 def of_comparison(comparison: Comparison) -> dict[str, Any]:
-    return {
-        name: [of_point(point) | {"against_omad": _against_omad(point, points)} for point in points]
-        for name, points in (("points", comparison.points), ("frontier", comparison.frontier))
-    }
+    return {"points": _side_by_side(comparison.points), "frontier": _side_by_side(comparison.frontier)}
+
+
+def _side_by_side(points: tuple[Point, ...]) -> list[dict[str, Any]]:
+    best = [least_total(same_demand) for same_demand in by_demand(points)]
+    return [
+        of_point(point)
+        | {"against_omad": _against_omad(point, points), "least_total": any(point is each for each in best)}
+        for point in points
+    ]

@@ -108,6 +108,18 @@ HEADINGS: dict[str, Heading] = {
     "date": Heading("Date"),
     "use": Heading("Use"),
     "plan": Heading("Plan"),
+    # Shortfalls and backlogs
+    "place": Heading("Where"),
+    "short_cars": _cars("Short by"),
+    "short_trains": Heading("Short by", "trains/day", 2),
+    "takes": _cars("Limit now"),
+    "tightest": Heading("Tightest section"),
+    "delay": Heading("Delay", "car-hours/day", 1),
+    "total": Heading("Total", "car-hours/day", 1),
+    "total_money": Heading("Total in money", "a year", 0),
+    "most_waiting": Heading("Most waiting", "cars", 0),
+    "to_clear": Heading("Longest backlog"),
+    "then_holds": Heading("Then it holds on"),
     # Several plans
     "model": Heading("Model"),
     "demand": Heading("Demand"),

@@ -15,7 +15,7 @@ from tfp_core.model.errors import InputError
 from tfp_core.model.messages import cars_text
 from tfp_core.model.names import fold
 from tfp_core.model.route_names import route_text
-from tfp_core.report import detours, pictures, plan_tables, railway_tables, sentences
+from tfp_core.report import delays, detours, pictures, plan_tables, railway_tables, sentences, shortfalls
 from tfp_core.report.headings import headings_of
 from tfp_core.report.verdict import verdict_on
 
@@ -73,7 +73,7 @@ def _table(frame: pd.DataFrame, most: int | None = None) -> Table:
 
 
 def _plan(evaluation: Evaluation, result: Result | None) -> dict[str, Any]:
-    case, rate = evaluation.case, evaluation.satisfying_rate
+    case, short = evaluation.case, shortfalls.of(evaluation, result)
     lines, sections = pictures.main_lines(case.network), railway_tables.sections(case, evaluation)
     risks = {
         "Yards that are overloaded": plan_tables.failures(evaluation),
@@ -81,16 +81,19 @@ def _plan(evaluation: Evaluation, result: Result | None) -> dict[str, Any]:
         "Cars that the plan cannot carry": plan_tables.uncarried(evaluation),
     }
     return {
-        "verdict": verdict_on(evaluation),
+        "verdict": verdict_on(evaluation, result),
         "figures": [
             (f"{evaluation.cost:,.1f}", "car-hours a day", sentences.money_text(case, evaluation.cost)),
-            ("unknown" if rate is None else sentences.percent(rate), "satisfying rate", ""),
+            (f"{evaluation.total:,.0f}", "with delay", sentences.money_text(case, evaluation.total)),
+            (sentences.rate_figure(evaluation), "satisfying rate", ""),
             (f"{len(evaluation.blocks):,}", "blocks", ""),
         ],
         "method": [
             *sentences.rate_lines(evaluation, bool(result and result.model == "joint")),
             sentences.RATE_MEANING,
             sentences.cost_text(evaluation),
+            delays.delay_text(evaluation),
+            delays.method_text(case),
         ],
         "diagram": pictures.diagram_svg(evaluation),
         "load_map": pictures.load_map(evaluation),
@@ -104,7 +107,10 @@ def _plan(evaluation: Evaluation, result: Result | None) -> dict[str, Any]:
         "lines_left_out": len(lines[MOST_LINES:]),
         "against_today": _against_today(evaluation),
         "changes": against_baseline(evaluation) if case.baseline else None,
-        "broken": [*map(str, evaluation.overloads), *evaluation.broken_rules],
+        "shortfalls": (shortfalls.meaning(result), _table(shortfalls.table(case, short), MOST_RISKS))
+        if short
+        else None,
+        "broken": list(evaluation.broken_rules),
         "notes": list(filter(None, [*evaluation.notes, detours.summary(evaluation)])),
         "risks": [(title, _table(frame, MOST_RISKS)) for title, frame in risks.items() if len(frame)],
         "fullest": _table(sections.head(5)) if "full" in sections else None,
@@ -124,7 +130,7 @@ def _against_today(evaluation: Evaluation) -> str:
         today = evaluation.case.baseline and evaluate(evaluation.case, evaluation.case.baseline)
     except InputError:
         return ""
-    return sentences.versus(evaluation, today) if today else ""
+    return f"{sentences.versus(evaluation, today)}. {delays.pays_text(evaluation, today)}".strip() if today else ""
 
 
 def _yards(evaluation: Evaluation) -> Iterator[dict[str, Any]]:

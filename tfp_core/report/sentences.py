@@ -26,6 +26,7 @@ _COST_PARTS = {
     "detour": "to detours",
 }
 RATE_MEANING = "The satisfying rate is the share of days on which every station and line stays within its limits."
+NO_LIMITS = "No yard or line of this case has a limit, so it is not known how often the plan would hold."
 
 
 def percent(rate: float, decimals: int = 1) -> str:
@@ -60,11 +61,13 @@ def yard_text(evaluation: Evaluation, yard: int) -> str:
     def load(cars: np.ndarray, limits: np.ndarray) -> str:
         return cars_text(cars[yard]) + (f" of {cars_text(limits[yard])}" if np.isfinite(limits[yard]) else "")
 
+    limited = np.isfinite([case.network.classification_limit[yard], case.network.track_limit[yard]]).any()
+    overloaded = f"Overloaded on {percent(outcome.station_chance[yard])} of {days_text(evaluation)}."
     return (
         f"{case.railway.title(case.stations[yard])}\n"
         f"Sorts {load(traffic.sorted_cars, case.network.classification_limit)} cars a day, "
         f"and has {load(traffic.track_cars, case.network.track_limit)} on its tracks.\n"
-        f"Overloaded on {percent(outcome.station_chance[yard])} of {days_text(evaluation)}."
+        f"{overloaded if limited else 'It has no limits.'}"
     )
 
 
@@ -96,15 +99,39 @@ def status_text(result: Result) -> str:
         return "Stale: solved for earlier inputs."
     if result.status == "optimal":
         return "Proved optimal."
+    if result.status == "overloaded":
+        return _overloaded_text(result)
     if result.status == "feasible":
-        stopped = "Stopped early. " * bool(result.solution.run and result.solution.run.ending == "stopped")
-        if result.gap is None:
-            return f"{stopped}A workable plan, not proved optimal."
-        gap = f"{result.gap:.2%}" if result.gap >= 0.0001 else "0.01%"
-        return f"{stopped}A workable plan, not proved optimal: no plan can be more than {gap} better."
+        return f"{_stopped_text(result)}A workable plan, {_unproved_text(result)}."
     if result.solution.best_rate is not None and result.status == "infeasible":
         return "No plan meets the target."
     return "No plan exists for these inputs." if result.status == "infeasible" else "No plan was found."
+
+
+def _stopped_text(result: Result) -> str:
+    return "Stopped early. " * bool(result.solution.run and result.solution.run.ending == "stopped")
+
+
+def _unproved_text(result: Result) -> str:
+    if result.gap is None:
+        return "not proved optimal"
+    return f"not proved optimal: no plan can be more than {max(result.gap, 0.0001):.2%} better"
+
+
+def _overloaded_text(result: Result) -> str:
+    if result.solution.least_shortfall:
+        raised = "It breaks limits, by the least that any plan can."
+    else:
+        raised = "It breaks limits, by the least that was found."
+    within = "proved optimal" if result.proved else _unproved_text(result)
+    return f"{_stopped_text(result)}{raised} With those limits raised it is {within}."
+
+
+def rate_figure(evaluation: Evaluation) -> str:
+    """The satisfying rate as a headline figure."""
+    if not evaluation.case.has_limits:
+        return "no limits"
+    return "unknown" if evaluation.satisfying_rate is None else percent(evaluation.satisfying_rate)
 
 
 def why_not(point: Point) -> str:
@@ -122,6 +149,7 @@ def repeat_text(result: Result) -> str:
             "" if run.effort is None else f", effort {run.effort:g} and {run.workers} worker{'s' * (run.workers > 1)}"
         )
         start = " and starting plan" if run.origin == "given_plan" else ""
+        start += ", with overloads allowed," * bool(result.shortfalls)
         return f"Repeatable: the same inputs{start} give the same result with seed {run.seed}{budget}."
     if run.ending == "stopped":
         return "Not repeatable: the solve was stopped."
@@ -175,6 +203,8 @@ def _basis(evaluation: Evaluation, outcome: Reliability) -> str:
 
 def rate_lines(evaluation: Evaluation, against_target: bool = False) -> list[str]:
     """The satisfying rate, and on which days it was measured."""
+    if not evaluation.case.has_limits:
+        return list(filter(None, [NO_LIMITS, uncarried_text(evaluation)]))
     lines, fresh, seen = [], evaluation.reliability, evaluation.seen_reliability
     if fresh:
         low, high = fresh.interval
@@ -208,7 +238,7 @@ def versus(plan: Evaluation, reference: Evaluation) -> str:
     if abs(extra) >= 0.05 and (money := money_text(plan.case, abs(extra))):
         cost += f" ({money})"
     new, old = plan.satisfying_rate, reference.satisfying_rate
-    if new is None or old is None:
+    if new is None or old is None or not plan.case.has_limits:
         return cost
     decimals = int(round(new, 2) == round(old, 2) or 0.995 <= max(new, old) < 1)
     return f"{cost}; holds on {percent(new, decimals)} of {days_text(plan)} instead of {percent(old, decimals)}"

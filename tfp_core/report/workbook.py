@@ -22,7 +22,7 @@ from tfp_core.io.formats.write_excel import RULED, SHEET_ROWS, new_workbook, wri
 from tfp_core.io.study.write_case import write_inputs
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.messages import Message
-from tfp_core.report import detours, plan_tables, railway_tables, sentences, summaries
+from tfp_core.report import detours, plan_tables, railway_tables, sentences, shortfalls, summaries
 from tfp_core.report.headings import headings_of, keyed
 
 if TYPE_CHECKING:
@@ -80,7 +80,10 @@ def workbook_bytes(
         sheets = _Sheets(workbook, subject.case.name + model)
         _summary(sheets, evaluation, result)
         if evaluation:
+            short = shortfalls.of(evaluation, result)
+            sheets.table("Shortfalls", shortfalls.table(subject.case, short))
             _plan(sheets, evaluation)
+            sheets.table("Shortfalls by section", shortfalls.by_section(short))
         if points:
             sheets.table("Comparison", summaries.comparison(points))
         if comparison and comparison.frontier:

@@ -1,0 +1,100 @@
+"""Shortfalls as people read them: by yard and by stretch of line, the worst first."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tfp_core.evaluation.evaluator import Evaluation
+from tfp_core.evaluation.result import Result
+from tfp_core.model.case import Case
+from tfp_core.model.messages import Message, counted
+from tfp_core.model.shortfalls import Shortfall, short_text
+from tfp_core.model.stretches import stretches_of
+from tfp_core.report.headings import keyed
+
+# The rows of a table that is read at a glance.
+MOST_SHOWN = 8
+_LIMITS = {"classification": "sorting", "tracks": "tracks", "line": "line"}
+
+
+class Place(NamedTuple):
+    """A yard's limit, or a stretch. `worst` is its largest shortfall, and `cars` the same in cars a day."""
+
+    name: str
+    worst: Shortfall
+    cars: float
+    sections: int = 0
+    both_ways: bool = False
+
+    @property
+    def message(self) -> Message:
+        return short_text(self.worst.limit, self.name, self.worst.short_by)
+
+
+def of(evaluation: Evaluation, result: Result | None) -> tuple[Shortfall, ...]:
+    """What a solve had to raise or, failing that, what the plan lacks at mean flows."""
+    return result.shortfalls if result and result.shortfalls else evaluation.shortfalls
+
+
+def meaning(result: Result | None) -> str:
+    """What the shortfalls that `of` gives would be enough for."""
+    if not (result and result.shortfalls) or result.model == "omad":
+        return "What each limit lacks on an average day."
+    if result.model == "omdd":
+        return "What each limit lacks to cope on as many days as you asked."
+    return f"What each limit lacks for the plan to hold on {100 * result.case.settings.target:g}% of days."
+
+
+def places(case: Case, shortfalls: Sequence[Shortfall]) -> list[Place]:
+    found, by_stretch = [], dict[int, dict[int, Shortfall]]()
+    for each in shortfalls:
+        if each.limit == "line":
+            direction = case.railway.direction_of[each.station, each.to]
+            by_stretch.setdefault(stretches_of(case.railway).number[direction], {})[direction] = each
+        else:
+            found.append(Place(each.station, each, each.short_by))
+    found += [_stretch(case, on_it) for on_it in by_stretch.values()]
+    return sorted(found, key=lambda place: -round(place.cars, 6))
+
+
+def _stretch(case: Case, by_direction: dict[int, Shortfall]) -> Place:
+    """It is named by the ends of its sections that are short."""
+    stretches, directions = stretches_of(case.railway), np.array(list(by_direction))
+    worst = max(by_direction.values(), key=lambda each: each.short_by)
+    both_ways = len(set(stretches.way[directions])) > 1
+    name = ("–" if both_ways else "→").join(stretches.ends(directions))
+    cars = worst.short_by * case.settings.train_size
+    return Place(name, worst, cars, len(set(stretches.position[directions])), both_ways)
+
+
+def lines(case: Case, shortfalls: Sequence[Shortfall], most: int = MOST_SHOWN) -> list[Message]:
+    """A sentence for each of the worst places, and one that counts the rest."""
+    found = places(case, shortfalls)
+    said = [place.message for place in found[:most]]
+    if rest := found[most:]:
+        said.append(Message("more_places_short", "And {count}.", count=counted(len(rest), "more place")))
+    return said
+
+
+def table(case: Case, shortfalls: Sequence[Shortfall]) -> pd.DataFrame:
+    """A stretch has the figures of its tightest section. The columns for lines are there only if one is short."""
+    railway, network, rows = case.railway, case.network, []
+    for place in places(case, shortfalls):
+        worst = place.worst
+        row = {"place": place.name, "limit": _LIMITS[worst.limit] + ", both ways" * place.both_ways}
+        if worst.limit == "line":
+            capacity = railway.directions[railway.direction_of[worst.station, worst.to]].section.line_capacity
+            tightest = f"{railway.title(worst.station)} → {railway.title(worst.to)}"
+            figures = {"short_trains": worst.short_by, "line_capacity": capacity, "sections": place.sections}
+            rows.append({**row, "short_cars": place.cars, **figures, "tightest": tightest})
+        else:
+            takes = network.track_limit if worst.limit == "tracks" else network.classification_limit
+            rows.append({**row, "short_cars": place.cars, "takes": takes[network.index[worst.station]]})
+    return keyed(rows) if rows else keyed([], "place", "limit", "short_cars")
+
+
+def by_section(shortfalls: Sequence[Shortfall]) -> pd.DataFrame:
+    rows = [(each.station, each.to, each.short_by) for each in shortfalls if each.limit == "line"]
+    return keyed(rows, "from", "to", "short_trains")
