@@ -1,6 +1,5 @@
 """Where more tracks or sorting capacity, or another train path, might gain the most."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,7 @@ from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.lines import lines_of
 from tfp_core.model.case import Case
 from tfp_core.model.messages import Message
-from tfp_core.model.schema import Section
+from tfp_core.model.shortfalls import Shortfall, raised
 
 
 class Improvement(NamedTuple):
@@ -33,19 +32,19 @@ def tightest(evaluation: Evaluation, count: int) -> list[int]:
 
 
 def fullest(evaluation: Evaluation, count: int) -> list[int]:
-    """Directions likewise, one for each row of the sections. Those that detours avoid come first: they cost now."""
+    """Directions likewise, one for each section. Those that detours avoid come first: they cost now."""
     railway, capacity = evaluation.case.railway, lines_of(evaluation.case).capacity
     trains, chance, usual = evaluation.section_trains, evaluation.line_chances, lines_of(evaluation.case).trains
     full, avoided = trains / capacity.clip(min=1e-9), (usual - capacity).clip(min=0)
     used = np.flatnonzero(np.isfinite(capacity) & (trains + usual > 0)).tolist()
-    by_row: dict[Section, int] = {}
+    by_section: dict[frozenset[int], int] = {}
     for direction in sorted(used, key=lambda d: (-avoided[d], -round(float(chance[d]), 3), -full[d])):
-        by_row.setdefault(railway.directions[direction].section, direction)
-    return list(by_row.values())[:count]
+        by_section.setdefault(frozenset(railway.directions[direction][:2]), direction)
+    return list(by_section.values())[:count]
 
 
 def improvements(evaluation: Evaluation, count: int = 3) -> list[Improvement]:
-    """At the tightest stations and the fullest lines."""
+    """At the tightest stations and the fullest lines. A line gains its path both ways."""
     case, options = evaluation.case, []
     for k in tightest(evaluation, count):
         station = case.network.stations[k]
@@ -67,10 +66,8 @@ def improvements(evaluation: Evaluation, count: int = 3) -> list[Improvement]:
                 )
             )
     for direction in fullest(evaluation, count):
-        railway, own = case.railway, case.railway.directions[direction].section
-        sections = tuple(
-            replace(s, line_capacity=(s.line_capacity or 0) + 1) if s is own else s for s in railway.sections
-        )
-        better = replace(case, railway=replace(railway, sections=sections))
-        options.append((railway.direction_name(direction), Message("one_more_path", "One more train path"), better))
+        start, end = (case.railway.names[place] for place in case.railway.directions[direction][:2])
+        ways = [way for way in ((start, end), (end, start)) if way in case.railway.ways]
+        better = raised(case, (Shortfall("line", way[0], 1, way[1]) for way in ways))
+        options.append((f"{start}–{end}", Message("one_more_path", "One more train path"), better))
     return [Improvement(*option) for option in options]

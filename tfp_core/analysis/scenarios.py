@@ -22,6 +22,9 @@ from tfp_core.model.study import Change, ChangeKind, Scenario
 from tfp_core.model.unchecked import Tables, tables_of
 from tfp_core.model.validation import build_case
 
+# The changes whose amount is added to a limit. Any other amount is in per cent.
+_ADDED = ("tracks", "sorting_cars", "train_paths")
+
 
 def describe_change(change: Change) -> Message:
     amount, section = change.amount, f"{change.station}–{change.other}"
@@ -29,7 +32,7 @@ def describe_change(change: Change) -> Message:
         where = Message("everywhere", "everywhere")
     elif change.kind == "demand":
         where = Message("to_and_from", "to and from {station}", station=change.station)
-    elif change.kind == "line_capacity":
+    elif change.kind in ("line_capacity", "train_paths"):
         where = Message("on_section", "on {section}", section=section)
     else:
         where = Message("at_station", "at {station}", station=change.station)
@@ -42,6 +45,8 @@ def describe_change(change: Change) -> Message:
         "close_section": Message("section_closed", "section {section} closed", section=section),
         "line_capacity": Message("line_change", "line capacity {amount:+g}% {where}", amount=amount, where=where),
         "commodity": Message("commodity_change", "{commodity} {amount:+g}%", commodity=change.commodity, amount=amount),
+        "sorting_cars": Message("sorting_change", "sorting {amount:+g} cars a day {where}", amount=amount, where=where),
+        "train_paths": Message("paths_change", "train paths {amount:+g} {where}", amount=amount, where=where),
     }[change.kind]
 
 
@@ -98,7 +103,7 @@ def _limit_changed(frame: pd.DataFrame, chosen: np.ndarray, column: str, change:
         template = "There is no limit to change: {change}. Enter one on the Network page first."
         raise InputError(Message("no_limit_to_change", template, change=describe_change(change)))
     changed, old = frame.copy(), frame.loc[rows, column]
-    changed.loc[rows, column] = old + change.amount if change.kind == "tracks" else old * (1 + change.amount / 100)
+    changed.loc[rows, column] = old + change.amount if change.kind in _ADDED else old * (1 + change.amount / 100)
     return changed
 
 
@@ -108,6 +113,11 @@ def _at_yards(tables: Tables, change: Change) -> Tables:
         np.array([change.station in ("", name) for name in stations["station"]])
         & (stations["kind"] == "yard").to_numpy()
     )
+    if change.kind == "sorting_cars":
+        # The cars are added to the limit itself, whatever share of its capacity the yard may use.
+        stations, limited = stations.copy(), chosen & stations[column].notna()
+        stations.loc[limited, column] *= stations.loc[limited, "capacity_utilization"]
+        stations.loc[limited, "capacity_utilization"] = 1.0
     return replace(tables, stations=_limit_changed(stations, chosen, column, change))
 
 
@@ -156,6 +166,8 @@ _CHANGES: dict[ChangeKind, Callable[[Tables, Change], Tables]] = {
     "tracks": _at_yards,
     "close_section": _closed,
     "line_capacity": _on_lines,
+    "sorting_cars": _at_yards,
+    "train_paths": _on_lines,
 }
 
 
