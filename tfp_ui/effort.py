@@ -1,4 +1,4 @@
-"""The dashboard always solves by counted effort, so that a planner gets the same plan twice."""
+"""The dashboard solves by counted effort and allows overloads, so that there is always a plan, and the same twice."""
 
 from tfp_core import Case
 
@@ -8,8 +8,10 @@ LEEWAY = 3
 
 
 def counted(case: Case) -> Case:
-    """The case with its own effort or, if it has none, the normal one."""
-    return case if case.settings.effort else case.with_settings(effort=LEVELS["normal"])
+    """The case as the dashboard solves it: with its own effort or else the normal one, and with overloads allowed."""
+    if case.settings.effort and case.settings.allow_overloads == "yes":
+        return case
+    return case.with_settings(effort=case.settings.effort or LEVELS["normal"], allow_overloads="yes")
 
 
 def label(effort: float) -> str:

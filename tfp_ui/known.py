@@ -14,6 +14,12 @@ MOST_CACHED = 120
 _SOLVED, _ANALYSED = "solved ", "analysed "
 
 
+def simulate(result: Result | None) -> None:
+    """Work out a result's rate and delay now, in the background, and not on the page that shows them."""
+    if result:
+        _ = result.satisfying_rate, result.delay
+
+
 class Known:
     def __init__(self) -> None:
         # The best solutions, and why a solve for some inputs failed.
@@ -63,8 +69,7 @@ class Known:
         if point.result is None:
             self._errors[point.task.key] = point.error
         else:
-            # Simulate the rate here in the background, not on the page that shows it.
-            _ = self.result(point.task.case, point.result.solution).satisfying_rate
+            simulate(self.result(point.task.case, point.result.solution))
 
     def keep_analysis(self, name: str, inputs: str, outcome: Any) -> None:
         self._analyses[f"{_ANALYSED}{name} {inputs}"] = outcome

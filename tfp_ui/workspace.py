@@ -28,7 +28,7 @@ from tfp_core.model import (
 from tfp_ui import edits
 from tfp_ui.effort import counted
 from tfp_ui.jobs import Jobs
-from tfp_ui.known import Known
+from tfp_ui.known import Known, simulate
 from tfp_ui.renaming import Labels, Renaming, labels_of
 
 # Car-hours. A saving below this would be shown as 0.0.
@@ -281,10 +281,9 @@ class Workspace:
                 return
             self.known.pool.add(task, solution)
             self.use(solution)
-            # Simulate the rate here in the background, not on the page that shows it.
-            _ = (result := self.result(model)) and result.satisfying_rate
+            simulate(self.result(model))
 
-        if not (current and current.status == "optimal"):
+        if not (current and last and last.proved and (current.least_shortfall or not current.shortfalls)):
             self.jobs.start(title, work)
 
     def analyse(

@@ -2,15 +2,15 @@
 
 from tfp_core.analysis.blocks import route_blocks, with_block_closed, with_block_opened
 from tfp_core.analysis.changes import change_list, differences, saving_by_changes
-from tfp_core.analysis.comparison import FLUCTUATIONS, is_instant, range_tasks, shown_rate, trace_frontier
+from tfp_core.analysis.comparison import FLUCTUATIONS, is_instant, least_total, range_tasks, shown_rate, trace_frontier
 from tfp_core.analysis.effects import search_noise, solve_variants
 from tfp_core.analysis.paper import MOST_EXPANDED, Ranking, deviation_share, expand, rank_days
 from tfp_core.analysis.points import Key, Point, Task
 from tfp_core.analysis.pool import Pool
-from tfp_core.analysis.reliable import at_highest_level, most_reliable_plan
 from tfp_core.analysis.relief import Improvement, fullest, improvements, tightest
 from tfp_core.analysis.scenarios import describe_change, kept_in, scenario_case
 from tfp_core.analysis.sweep import Executor, attempt
+from tfp_core.analysis.upgrades import Upgrades, upgrades_for
 
 __all__ = [
     "FLUCTUATIONS",
@@ -22,7 +22,7 @@ __all__ = [
     "Pool",
     "Ranking",
     "Task",
-    "at_highest_level",
+    "Upgrades",
     "attempt",
     "change_list",
     "describe_change",
@@ -33,7 +33,7 @@ __all__ = [
     "improvements",
     "is_instant",
     "kept_in",
-    "most_reliable_plan",
+    "least_total",
     "range_tasks",
     "rank_days",
     "route_blocks",
@@ -44,6 +44,7 @@ __all__ = [
     "solve_variants",
     "tightest",
     "trace_frontier",
+    "upgrades_for",
     "with_block_closed",
     "with_block_opened",
 ]

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
-from tfp_core.analysis import Point, shown_rate
+from tfp_core.analysis import Point, least_total, shown_rate
 from tfp_core.report import MODEL_NAMES, percent, pictures
 from tfp_ui.charts.style import BLUE, COST_AXIS, GREY, MODEL_COLOURS, MODEL_SYMBOLS, RATE_AXIS, figure
 
@@ -18,6 +18,10 @@ _LEAST_PLOT, _DISTANCES, _LETTERS = np.array([760.0, 290.0]), (8, 26, 48), 13
 def _percent(point: Point) -> float | None:
     rate = shown_rate(point)
     return None if rate is None else 100 * rate
+
+
+def _total(point: Point) -> str:
+    return f"{(point.result and point.result.total) or 0:,.0f} with delay"
 
 
 def _marker(model: str, size: int) -> dict[str, object]:
@@ -54,8 +58,8 @@ def trails(points: Sequence[Point], chosen: float) -> go.Figure:
                 x=[_percent(point) for point in own],
                 y=[point.cost for point in own],
                 mode="lines+markers",
-                hovertext=names,
-                hovertemplate="%{hovertext}: " + _HOVER + "<extra></extra>",
+                hovertext=[f"{name}: {_total(point)}" for name, point in zip(names, own, strict=True)],
+                hovertemplate="%{hovertext}<br>" + _HOVER + "<extra></extra>",
                 line={"width": 1.5},
                 marker=_marker(model, 8) | {"size": [16 if large else 8 for large in leading], "opacity": 1},
                 cliponaxis=False,
@@ -63,7 +67,7 @@ def trails(points: Sequence[Point], chosen: float) -> go.Figure:
         )
         named = [large or (not n and not any(leading)) for n, large in enumerate(leading)]
         labels += [
-            _Label(point, name if in_full else text, in_full)
+            _Label(point, f"{name}: {_total(point)}" if in_full else text, in_full)
             for point, name, text, in_full in zip(own, names, ranges, named, strict=True)
         ]
     return _labelled(figure(lines, 390, xaxis=_rate_axis(points), yaxis=_cost_axis(points), showlegend=False), labels)
@@ -123,12 +127,15 @@ def frontier(points: Sequence[Point], marked: int) -> go.Figure:
             "symbol": [MODEL_SYMBOLS[point.task.model] for _, point in placed],
             "size": [16 if i < marked else 11 for i, _ in placed],
         },
-        hovertemplate=_HOVER + "<br>Click to open this plan<extra></extra>",
+        hovertext=[_total(point) for _, point in placed],
+        hovertemplate=_HOVER + "<br>%{hovertext}<br>Click to open this plan<extra></extra>",
     )
-    labels = [
-        _Label(point, MODEL_NAMES[point.task.model] if i < marked else percent(shown_rate(point) or 0), i < marked)
-        for i, point in placed
-    ]
+    best_total, labels = least_total(points), []
+    for i, point in placed:
+        text = MODEL_NAMES[point.task.model] if i < marked else percent(shown_rate(point) or 0)
+        if point is best_total:
+            text += f": least total, {_total(point)}"
+        labels.append(_Label(point, text, i < marked or point is best_total))
     lowest = min((_percent(point) or 0 for _, point in placed), default=0)
     margin = 0.08 * max(100 - lowest, 10)
     axes = {"xaxis": _rate_axis(points) | {"range": [lowest - margin, 100 + margin]}, "yaxis": _cost_axis(points)}

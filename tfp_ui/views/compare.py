@@ -7,12 +7,12 @@ import streamlit as st
 from tfp_core import Case, Evaluation
 from tfp_core.analysis import Point, Task, is_instant, range_tasks
 from tfp_core.model import Model
-from tfp_core.report import Verdict, sentences, summaries, verdict_on
+from tfp_core.report import Verdict, delays, sentences, summaries, verdict_on
 from tfp_ui import session, widgets
 from tfp_ui.charts import comparing
 from tfp_ui.effort import counted
 from tfp_ui.text import plain
-from tfp_ui.views import changes, figures, frontier, ranking, remedies, solving
+from tfp_ui.views import backlog, changes, figures, frontier, ranking, remedies, solving
 from tfp_ui.views.remedies import Remedy
 from tfp_ui.workspace import Workspace
 
@@ -40,12 +40,13 @@ def comparison(work: Workspace, case: Case) -> None:
     related = [*here, *across, joint, *solving.frontier_tasks(work, case)]
     points = [point for point in work.known.points(related)[: len(here)] if point]
     with st.container(gap="xsmall"):
-        points = _verdict(work, case, points, instant)
+        _verdict(work, points)
         figures.better_plans(work, (*MODELS, "joint"), in_use_here=True)
     widgets.tabs(
         "compare tabs",
         {
             "OMAD against OMDD": lambda: _chart(work, case, points, across),
+            "Backlog": lambda: backlog.backlog(work, case, [*here, joint]),
             "Blocks that differ": lambda: _differences(work, points),
             "Frontier": lambda: frontier.frontier(work, case, instant),
             "Re-planning each day": lambda: ranking.ranking(work, case, instant),
@@ -83,66 +84,64 @@ def _plans(points: list[Point]) -> list[Evaluation]:
     return [point.result.evaluation for point in points if point.result and point.result.evaluation]
 
 
-def _verdict(work: Workspace, case: Case, points: list[Point], instant: bool) -> list[Point]:
-    """Returns the points to show. Where OMDD has no plan, the most reliable plan joins them."""
+def _verdict(work: Workspace, points: list[Point]) -> None:
     if len(points) < 2:
         said = "Solving this point…" if work.jobs.running else "Press Compare to solve this point."
         figures.banner(work, "compare", Verdict("caution", "Not compared yet.", said))
-        return points
-    (cheapest, steady), demand = points, sentences.demand_text(case)
-    if cheapest.cost is None:
-        figures.banner(
-            work, "compare", Verdict("problem", "No plan fits even an average day.", sentences.why_not(cheapest))
-        )
-    elif steady.cost is not None:
-        _against(work, "OMDD against OMAD:", steady, cheapest)
-    elif (reliable := remedies.most_reliable(work, case)) and reliable.cost is not None:
-        _against(work, "The most reliable plan found, against OMAD:", reliable, cheapest)
-        st.caption(plain(f"OMDD has no plan with {demand}. {sentences.why_not(steady)}"))
-        return [*points, reliable]
+    elif missing := next((point for point in points if point.cost is None), None):
+        headline = f"{sentences.MODEL_NAMES[missing.task.model]} has no plan."
+        remedy = remedies.for_no_plan(work, missing.result) if missing.result else None
+        figures.banner(work, "compare", Verdict("problem", headline, sentences.why_not(missing)), remedy)
     else:
-        if instant and not work.jobs.running and st.session_state.get("sought") != (work.id, case.fingerprint()):
-            st.session_state["sought"] = work.id, case.fingerprint()
-            remedies.find_most_reliable(work, case, automatic=True)
-        remedy = Remedy("Find the most reliable plan", partial(remedies.find_most_reliable, work, case))
-        if instant and work.jobs.running:
-            said = "Looking for the most reliable plan that there is…"
-            figures.banner(work, "compare", Verdict("caution", f"OMDD has no plan with {demand}.", said))
-        else:
-            figures.banner(
-                work,
-                "compare",
-                Verdict("caution", f"OMDD has no plan with {demand}.", sentences.why_not(steady)),
-                remedy,
-            )
-    return points
+        _against(work, *points)
 
 
-def _against(work: Workspace, title: str, steady: Point, cheapest: Point) -> None:
-    def open_plan() -> None:
+def _against(work: Workspace, cheapest: Point, steady: Point) -> None:
+    def open_plan(tab: str = "") -> None:
         remedies.use(work, steady)
-        session.show("Plan")
+        session.show("Plan", tab)
 
     plan, reference = _plans([steady, cheapest])
-    said = Verdict(verdict_on(plan).tone, title, f"{sentences.versus(plan, reference)}.")
-    figures.banner(work, "compare", said, Remedy("Open this plan", open_plan))
-    if any(point.result and point.result.status != "optimal" for point in (steady, cheapest)):
+    own, remedy = verdict_on(plan, steady.result), Remedy("Open this plan", open_plan)
+    said = Verdict(
+        own.tone, "OMDD against OMAD:", f"{sentences.versus(plan, reference)}. {delays.pays_text(plan, reference)}"
+    )
+    if not plan.case.has_limits:
+        said = said._replace(reason=f"{said.reason} {sentences.NO_LIMITS}")
+    elif steady.result and steady.result.shortfalls:
+        broken = (
+            "Both break limits even on an average day." if reference.overloads else f"OMDD breaks limits. {own.reason}"
+        )
+        said = said._replace(reason=f"{said.reason} {broken}")
+        if plan.plan == reference.plan or reference.overloads:
+            remedy = remedies.SEE_WHAT_HELPS._replace(act=partial(open_plan, "Relieve"))
+    figures.banner(work, "compare", said, remedy)
+    if (unavoidable := plan.unavoidable_delay) >= 1:
+        st.caption(f"Both totals include {unavoidable:,.0f} car-hours a day of delay that no plan can avoid.")
+    if any(point.result and not point.result.proved for point in (steady, cheapest)):
         st.caption(f"How far to trust the difference in cost. {plain(summaries.trust(steady, cheapest))}")
 
 
 def _chart(work: Workspace, case: Case, points: list[Point], across: list[Task]) -> None:
     curve = [point for task in solving.compared(work, case, across) if (point := work.known.point(task))]
-    shown = [*curve, *points[len(MODELS) :]] if across else points
+    shown = curve if across else points
     if len(shown) < len(MODELS) or not _plans(shown):
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("What does a plan that holds cost?", anchor=False)
         if result := next((p.result for p in reversed(points) if p.result and p.result.plan), None):
             solving.export_button(work, result)
-    widgets.chart(comparing.trails(shown, case.settings.fluctuation), "comparison")
+    if case.has_limits:
+        widgets.chart(comparing.trails(shown, case.settings.fluctuation), "comparison")
     if hopeless := [f"±{100 * p.fluctuation:g}%" for p in curve if p.cost is None and p.fluctuation is not None]:
         st.caption(f"No OMDD plan was found at {', '.join(dict.fromkeys(hopeless))}.")
-    widgets.folded("The figures", lambda: widgets.table(summaries.comparison(shown)))
+    if short := [
+        f"±{100 * p.fluctuation:g}%"
+        for p in curve
+        if p.task.model == "omdd" and p.result and p.result.shortfalls and p.fluctuation is not None
+    ]:
+        st.caption(f"At {', '.join(short)}, OMDD breaks limits: no plan was found that is as steady as you asked.")
+    widgets.folded("The figures", lambda: widgets.table(summaries.for_reading(summaries.comparison(shown))))
 
 
 def _differences(work: Workspace, points: list[Point]) -> None:

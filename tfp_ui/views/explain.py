@@ -6,21 +6,13 @@ import streamlit as st
 
 from tfp_core import Evaluation, InputError
 from tfp_core.analysis import (
-    Executor,
-    Improvement,
-    Point,
-    Task,
     change_list,
-    fullest,
-    improvements,
-    solve_variants,
     with_block_closed,
     with_block_opened,
 )
 from tfp_core.model import RULES, Pair, Tables, cars_text, route_text, table_of
-from tfp_core.report import keyed, plan_tables, sentences, summaries
+from tfp_core.report import plan_tables, sentences
 from tfp_ui import widgets
-from tfp_ui.effort import counted
 from tfp_ui.text import bullets, plain
 from tfp_ui.workspace import Workspace
 
@@ -78,60 +70,3 @@ def _add_rule(work: Workspace, rule: str, pair: Pair) -> None:
         return replace(tables, rules=table_of(RULES, [*rows, (rule, *pair)]))
 
     work.change(f"the {rule} on {'→'.join(pair)}", with_rule)
-
-
-def relief(work: Workspace, evaluation: Evaluation) -> None:
-    st.caption(
-        "What one more track, or 10% more sorting capacity, would gain at the three tightest stations. "
-        + "The same for one more train path a day on the fullest lines. " * bool(fullest(evaluation, 1))
-        + "Each is solved again."
-    )
-    case, model = evaluation.case, work.model
-    inputs = f"{case.fingerprint()} {model} {evaluation.plan.fingerprint}"
-
-    def options() -> list[Improvement]:
-        found: list[Improvement] = work.known.cached(
-            ("improvements", inputs), lambda: improvements(work.known.priced(counted(case), evaluation.plan))
-        )
-        return found
-
-    def solve(executor: Executor) -> bool:
-        return bool(solve_variants(Task(counted(case), model), [Task(o.case, model) for o in options()], executor))
-
-    st.button(
-        "Work it out",
-        on_click=work.analyse,
-        args=("relief", "Solving with more room", inputs, solve),
-        disabled=work.jobs.busy or bool(work.faults),
-    )
-    if work.known.analysis("relief", inputs) is None:
-        return
-    own = Task(counted(case), model)
-    base, *points = work.known.points([own, *(Task(option.case, model) for option in options())], own)
-    rows = [
-        _gain(evaluation, base, option, point, work.known.priced(option.case, evaluation.plan))
-        for option, point in zip(options(), points, strict=True)
-        if point
-    ]
-    if not rows:
-        st.info("There is nothing to show: no station or line has a limit, or the work was stopped.")
-        return
-    if work.better(model):
-        st.caption("The savings are measured from the better plan that is offered above.")
-    widgets.differences(summaries.with_money(keyed(rows), case, "saves"))
-
-
-def _gain(
-    evaluation: Evaluation, base: Point | None, option: Improvement, point: Point, same_plan: Evaluation
-) -> dict[str, object]:
-    def points(after: float | None, before: float | None) -> float:
-        return float("nan") if after is None or before is None else 100 * (after - before)
-
-    cost = None if base is None or base.cost is None or point.cost is None else base.cost - point.cost
-    return {
-        "improvement": f"{option.what} at {option.station}",
-        "saves": cost,
-        "rate_gained": points(point.satisfying_rate, base.satisfying_rate if base else None),
-        "rate_gained_same_plan": points(same_plan.satisfying_rate, evaluation.satisfying_rate),
-        "trust": summaries.trust(point, base),
-    }

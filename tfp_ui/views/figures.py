@@ -6,7 +6,7 @@ import streamlit as st
 
 from tfp_core import Evaluation, InputError, Result
 from tfp_core.model import Message, Model
-from tfp_core.report import MODEL_NAMES, Verdict, detours, sentences, verdict_on
+from tfp_core.report import MODEL_NAMES, Verdict, delays, detours, sentences, shortfalls, verdict_on
 from tfp_core.rules import rules_in_force
 from tfp_ui.text import bullets, plain
 from tfp_ui.views import remedies
@@ -16,6 +16,8 @@ from tfp_ui.workspace import Workspace
 # Notes that are not for small print, by their kind.
 _LOUD = {
     "places_left_out": "Some cars are left out",
+    "separate_networks": "Separate networks",
+    "stations_alone": "Separate networks",
     "rare_trains": "Some trains seldom leave",
     "very_rare_trains": "Some trains seldom leave",
 }
@@ -72,12 +74,12 @@ def no_plan(work: Workspace, result: Result) -> None:
 
 def _judged(work: Workspace, result: Result, evaluation: Evaluation) -> tuple[Verdict, Remedy | None]:
     """A plan that holds is set against today's, or else against the plan for the average day."""
-    said, cheapest = verdict_on(evaluation), work.result("omad")
+    said, cheapest = verdict_on(evaluation, result), work.result("omad")
     others = [("today's plan", work.today), ("OMAD", cheapest.evaluation if cheapest and not cheapest.stale else None)]
     name, other = next(((name, other) for name, other in others if other and other is not evaluation), ("", None))
-    if other:
+    if other and not (result.shortfalls and other.plan == evaluation.plan):
         versus = sentences.versus(evaluation, other)
-        against = f"Against {name}: {versus[0].lower()}{versus[1:]}."
+        against = f"Against {name}: {versus[0].lower()}{versus[1:]}. {delays.pays_text(evaluation, other)}".strip()
         said = said._replace(reason=against if said.tone == "good" else f"{said.reason} {against}")
     return said, remedies.for_plan(work, result, said)
 
@@ -112,34 +114,47 @@ def plan_figures(
     remedy: Remedy | None = None,
 ) -> None:
     """`said` replaces the plan's own verdict. Only the planner's own plan, which has one, offers remedies."""
-    rate, stale = evaluation.satisfying_rate, " (stale)" if result and result.stale else ""
+    stale = " (stale)" if result and result.stale else ""
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         st.metric(
             f"Car-hours a day{stale}", f"{evaluation.cost:,.1f}", help=sentences.cost_text(evaluation), width="content"
         )
+        if evaluation.case.has_limits:
+            about = plain(f"{delays.delay_text(evaluation)} {delays.method_text(evaluation.case)}".strip())
+            st.metric(f"With delay{stale}", f"{evaluation.total:,.0f}", help=about, width="content")
         st.metric(
             f"{'Held-out' if evaluation.seen_reliability else 'Satisfying'} rate{stale}",
-            "unknown" if rate is None else sentences.percent(rate),
+            sentences.rate_figure(evaluation),
             help=sentences.RATE_MEANING,
             width="content",
         )
-        about = "A block is the cars that travel together from one sorting to the next."
-        st.metric("Blocks", f"{evaluation.traffic.runs.sum():,}", help=about, width="content")
-        banner(work, key, said or verdict_on(evaluation), remedy)
+        banner(work, key, said or verdict_on(evaluation, result), remedy)
     with st.container(horizontal=True, vertical_alignment="center", key=f"remarks-{key}", gap="medium"):
         with st.popover(_status(result), type="tertiary", icon=":material/info:"):
             st.markdown(bullets(_details(evaluation, result), 30))
-        if money := sentences.money_text(evaluation.case, evaluation.cost):
-            st.caption(plain(f"Costs {money}"), width="content")
-        _warnings(work, key, evaluation, own=said is not None and not stale)
+        about = "A block is the cars that travel together from one sorting to the next."
+        st.caption(plain(_remarks(evaluation)), width="content", help=about)
+        _warnings(work, key, evaluation, result, own=said is not None and not stale)
         if result and said and not stale:
             better_plans(work, [result.model])
+
+
+def _remarks(evaluation: Evaluation) -> str:
+    case, said = evaluation.case, [f"{evaluation.traffic.runs.sum():,} blocks"]
+    if money := sentences.money_text(case, evaluation.cost):
+        delayed = evaluation.delay >= delays.SHOWN
+        said.append(f"Costs {money}" + f", or {sentences.money_text(case, evaluation.total)} with delay" * delayed)
+    if (unavoidable := evaluation.unavoidable_delay) >= 1:
+        said.append(f"No plan can avoid {unavoidable:,.0f} of its {evaluation.delay:,.0f} car-hours of delay")
+    return " · ".join(said)
 
 
 def _status(result: Result | None) -> str:
     if result is None or result.stale:
         return "Details"
-    return "Proved optimal" if result.status == "optimal" else "Not proved optimal"
+    if result.shortfalls:
+        return "Optimal for raised limits" if result.proved else "Not proved optimal"
+    return "Proved optimal" if result.proved else "Not proved optimal"
 
 
 def _details(evaluation: Evaluation, result: Result | None) -> list[str]:
@@ -147,6 +162,7 @@ def _details(evaluation: Evaluation, result: Result | None) -> list[str]:
     lines += [
         *sentences.rate_lines(evaluation, bool(result and result.model == "joint")),
         sentences.cost_text(evaluation),
+        delays.delay_text(evaluation),
     ]
     if result and result.model == "omdd":
         days = f"{100 * evaluation.case.settings.alpha:g}% of days"
@@ -156,9 +172,10 @@ def _details(evaluation: Evaluation, result: Result | None) -> list[str]:
     return list(filter(None, [*lines, sentences.repeat_text(result) if result and not result.stale else ""]))
 
 
-def _warnings(work: Workspace, key: str, evaluation: Evaluation, own: bool) -> None:
+def _warnings(work: Workspace, key: str, evaluation: Evaluation, result: Result | None, own: bool) -> None:
     found: dict[str, list[str]] = {
-        "Broken on an average day": [*map(str, evaluation.overloads), *evaluation.broken_rules]
+        "What is short": [*shortfalls.lines(evaluation.case, shortfalls.of(evaluation, result))],
+        "Broken rules": [*evaluation.broken_rules],
     }
     found["Some cars are left out"] = list(filter(None, [sentences.uncarried_text(evaluation)]))
     for note in evaluation.notes:
@@ -169,13 +186,11 @@ def _warnings(work: Workspace, key: str, evaluation: Evaluation, own: bool) -> N
             with st.popover(f":orange[{title}]", type="tertiary", icon=":material/warning:"):
                 st.markdown(bullets(lines, 12))
     for note in (note for note in evaluation.notes if note.kind == "pooled_only"):
-        # With whole tracks, the joint model is slow to find a first plan.
-        model: Model = "omdd" if work.model == "joint" else work.model
         st.button(
-            ":orange[Would not fit whole tracks]" + f": solve {MODEL_NAMES[model]} so that it does" * own,
+            ":orange[Would not fit whole tracks]" + f": solve {MODEL_NAMES[work.model]} so that it does" * own,
             help=plain(note),
             on_click=remedies.solve_with,
-            args=(work, model, {"track_rule": "whole"}),
+            args=(work, work.model, {"track_rule": "whole"}),
             type="tertiary",
             icon=":material/warning:",
             disabled=not own or work.jobs.busy or bool(work.faults),

@@ -5,7 +5,7 @@ import streamlit as st
 from tfp_core import Case
 from tfp_core.analysis import Executor, Point, trace_frontier
 from tfp_core.model import MODELS
-from tfp_core.report import sentences, summaries
+from tfp_core.report import sentences, shortfalls, summaries
 from tfp_ui import shell, widgets
 from tfp_ui.charts import comparing
 from tfp_ui.effort import counted
@@ -39,18 +39,24 @@ def frontier(work: Workspace, case: Case, instant: bool) -> None:
             )
     if not points:
         return
+    st.markdown(plain(summaries.least_total_text(points) if case.has_limits else sentences.NO_LIMITS))
     event = widgets.chart(
         comparing.frontier(points, len(MODELS)), f"frontier {inputs}", on_select="rerun", selection_mode="points"
     )
     for point in points[: len(MODELS)]:
         if point.cost is None and point.task.model == "joint":
             st.warning(plain(sentences.why_not(point)))
+        elif point.task.model == "joint" and point.result and point.result.shortfalls:
+            short = " ".join(shortfalls.lines(case, point.result.shortfalls, 2))
+            st.warning(plain(f"No plan was found that reaches your target within the limits. {short}"))
     clicked = [mark["customdata"][0] for mark in event.selection.points if mark.get("customdata")]
     if clicked and clicked[0] < len(points):
         _opened(work, points[clicked[0]])
     else:
         st.caption("Each point is the cheapest plan found for a satisfying rate. Click one to open its plan.")
-        widgets.folded("The figures", lambda: widgets.table(summaries.frontier(points)), "frontier")
+        widgets.folded(
+            "The figures", lambda: widgets.table(summaries.for_reading(summaries.frontier(points))), "frontier"
+        )
 
 
 def _opened(work: Workspace, point: Point) -> None:

@@ -7,11 +7,11 @@ from tfp_core import Case, Evaluation
 from tfp_core.analysis import tightest
 from tfp_core.evaluation import between_yards
 from tfp_core.model import cars_text
-from tfp_core.report import plan_tables
+from tfp_core.report import plan_tables, shortfalls
 from tfp_ui import widgets
 from tfp_ui.charts import plan as charts
 from tfp_ui.text import plain
-from tfp_ui.views import drawings, explain, figures, solving
+from tfp_ui.views import drawings, figures, relief, solving
 from tfp_ui.views.traffic import follow_flow
 from tfp_ui.workspace import Workspace
 
@@ -26,11 +26,14 @@ def solved_plan(work: Workspace, case: Case, header: DeltaGenerator) -> None:
         return
     with header:
         solving.export_button(work, result)
-    views = drawings.views(work, "plan", evaluation) | {
+    views = drawings.views(work, "plan", evaluation)
+    if shortfalls.of(evaluation, result):
+        views["Shortfalls"] = lambda: relief.what_is_short(evaluation, result)
+    views |= {
         "Blocks": lambda: blocks(work, evaluation),
         "Station loads": lambda: loads(evaluation),
         "One flow's journey": lambda: _journeys(work, evaluation),
-        "Relieve": lambda: explain.relief(work, evaluation),
+        "Relieve": lambda: relief.relieve(work, evaluation, result.stale),
     }
     widgets.tabs(f"plan tabs {work.id}", views)
 

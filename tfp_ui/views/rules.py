@@ -1,10 +1,12 @@
 """The What-if page's second tab: the planner's rules, and the changes that a solve makes to today's plan."""
 
+import math
+
 import streamlit as st
 
 from tfp_core import Case, Evaluation
 from tfp_core.analysis import Point, Task, saving_by_changes, search_noise
-from tfp_core.model import RULES, SETTINGS
+from tfp_core.model import RULES, SETTINGS, total_cars
 from tfp_core.report import sentences, summaries
 from tfp_ui import shell, widgets
 from tfp_ui.charts import comparing
@@ -13,6 +15,9 @@ from tfp_ui.grid.tables import table_grid
 from tfp_ui.views import changes, figures, solving
 from tfp_ui.views.today import priced_today
 from tfp_ui.workspace import Workspace
+
+# Cars a day. Two raises of the limits that differ by less are the same.
+_SAME_RAISE = 1e-4
 
 
 def rules(work: Workspace, case: Case) -> None:
@@ -82,9 +87,18 @@ def _savings(work: Workspace, today: Evaluation, points: list[Point]) -> None:
         most = point.task.case.settings.max_changes
         return "any number of changes" if most is None else f"at most {most} change{'s' * (most != 1)}"
 
-    plans = {name(p): p.result.evaluation for p in points if p.result and p.result.evaluation}
-    if hopeless := [name(point) for point in points if point.cost is None]:
+    # A plan that overloads more than it must would seem to save by it.
+    short = {
+        name(p): total_cars(p.result.shortfalls, today.case.settings.train_size)
+        for p in points
+        if p.result and p.result.plan
+    }
+    fitting = [p for p in points if short.get(name(p), math.inf) <= min(short.values(), default=0) + _SAME_RAISE]
+    plans = {name(p): p.result.evaluation for p in fitting if p.result and p.result.evaluation}
+    if hopeless := [name(point) for point in points if name(point) not in plans]:
         st.caption(f"With {hopeless[-1]} to today's plan, no plan was found that keeps this model's limits and rules.")
+    if min(short.values(), default=0):
+        st.caption("Every plan breaks limits. Those shown break them by the least that was found.")
     if not plans:
         return
     allowed = {name(p): p.task.case.settings.max_changes for p in points}
@@ -97,8 +111,8 @@ def _savings(work: Workspace, today: Evaluation, points: list[Point]) -> None:
     widgets.chart(comparing.saving_by_changes(steps), "savings", width=200 + 110 * len(steps))
     if min(steps.values()) < 0:
         st.caption("A saving below zero is the price of holding more often, or of keeping a limit or a rule.")
-    frame = summaries.side_by_side({name(p): p for p in points if p.cost is not None}, "allowed", today)
-    widgets.folded("The figures", lambda: widgets.table(frame))
+    frame = summaries.side_by_side({name(p): p for p in fitting}, "allowed", today)
+    widgets.folded("The figures", lambda: widgets.table(summaries.for_reading(frame)))
     if noise := max((search_noise(point.result) for point in points if point.result and point.result.plan), default=0):
         st.caption(
             "Each saving is exact for the plan shown. Not all are proved to be the largest possible, and searching "

@@ -6,7 +6,7 @@ import streamlit as st
 
 from tfp_core import Case, Evaluation, InputError
 from tfp_core.analysis import Executor, Task, describe_change, kept_in, scenario_case, solve_variants
-from tfp_core.model import Change, ChangeKind, Message, Pair, Scenario, scenario_key, tidy
+from tfp_core.model import Change, ChangeKind, Message, Pair, Scenario, listed, scenario_key, tidy
 from tfp_core.report import sentences, summaries
 from tfp_ui import widgets
 from tfp_ui.effort import counted
@@ -21,6 +21,8 @@ _KINDS: dict[ChangeKind, tuple[str, str, float]] = {
     "tracks": ("Tracks are added or lost", "By (tracks)", 1),
     "close_section": ("A section is closed", "", 0),
     "line_capacity": ("A line's capacity changes", "By (%)", -25),
+    "sorting_cars": ("Sorting is added or lost", "By (cars a day)", 100),
+    "train_paths": ("Train paths are added or lost", "By (trains a day)", 1),
     "commodity": ("A commodity's volume changes", "By (%)", 20),
 }
 
@@ -30,7 +32,7 @@ def scenarios(work: Workspace, case: Case) -> None:
     tasks = {BASE: Task(counted(case), work.model)}
     with st.container(horizontal=True):
         for scenario in work.scenarios:
-            about = f"Remove this scenario: {plain(', '.join(map(describe_change, scenario.changes)))}"
+            about = f"Remove this scenario: {plain(listed(map(describe_change, scenario.changes)))}"
             st.button(
                 plain(scenario.name),
                 f"remove {scenario.name}",
@@ -65,7 +67,7 @@ def _coping(work: Workspace, tasks: dict[str, Task]) -> dict[str, Evaluation]:
         title: work.known.cached(("kept", task.case, plan), partial(kept_in, task.case, plan))
         for title, task in tasks.items()
     }
-    widgets.worded_table(summaries.coping(kept))
+    widgets.worded_table(summaries.for_reading(summaries.coping(kept)))
     return kept
 
 
@@ -76,7 +78,11 @@ def _change(case: Case) -> Change:
         {frozenset(pair): pair for pair in ((s.start, s.end) for s in reversed(railway.sections))}.values()
     )[::-1]
     limited = {frozenset((s.start, s.end)) for s in railway.sections if s.line_capacity is not None}
-    kinds = [kind for kind in _KINDS if {"line_capacity": limited, "commodity": goods}.get(kind, True)]
+    kinds = [
+        kind
+        for kind in _KINDS
+        if {"line_capacity": limited, "train_paths": limited, "commodity": goods}.get(kind, True)
+    ]
     kind = st.selectbox("What happens", kinds, format_func=lambda kind: _KINDS[kind][0], width=250)
 
     def between(pair: Pair) -> str:
@@ -85,7 +91,7 @@ def _change(case: Case) -> Change:
     ends, commodity = ("", ""), ""
     if kind == "close_section":
         return Change(kind, 0, *st.selectbox("Section", sections, format_func=between, width=260))
-    if kind == "line_capacity":
+    if kind in ("line_capacity", "train_paths"):
         options = [pair for pair in sections if frozenset(pair) in limited]
         ends = st.selectbox("Section", options, None, between, placeholder="Everywhere", width=230) or ends
     elif kind == "commodity":
@@ -167,7 +173,9 @@ def _results(work: Workspace, tasks: dict[str, Task], kept: dict[str, Evaluation
     if base is None or len(points) < 2:
         return
     figures.better_plans(work, [model], in_use_here=True)
-    widgets.differences(summaries.replanning(points, kept) if kept else summaries.side_by_side(points))
+    widgets.differences(
+        summaries.for_reading(summaries.replanning(points, kept) if kept else summaries.side_by_side(points))
+    )
     if any(change.kind == "close_section" for scenario in work.scenarios for change in scenario.changes):
         st.caption(
             "Where a section is closed, the difference includes the extra running of all traffic, planned or not."

@@ -55,7 +55,9 @@ def settings(work: Workspace, case: Case | None = None) -> None:
         widgets.effort_choice(work)
         row("time_limit", "seed", "workers")
         row("car_hour_price", "currency")
-        widgets.setting(work, "track_rule")
+        with st.container(horizontal=True):
+            widgets.setting(work, "backlog_days", width=185)
+            widgets.setting(work, "track_rule")
 
 
 def known_comparison(work: Workspace, case: Case) -> Comparison:
