@@ -11,9 +11,7 @@ import pytest
 from tests.cases import china8, long_names
 from tests.conftest import ROOT
 from tfp_core import Plan, evaluate, load_case, solve
-from tfp_core.analysis.reliable import most_reliable_plan
 from tfp_core.analysis.scenarios import kept_in, scenario_case
-from tfp_core.analysis.sweep import Executor
 from tfp_core.cli import main
 from tfp_core.io import sample_history
 from tfp_core.model.study import Change, Scenario
@@ -60,17 +58,6 @@ def test_a_scenario_is_first_shown_with_the_plan_unchanged():
     rows = summaries.coping({"now": OMAD.evaluation, "half": kept_in(halved, OMAD.plan)})
     assert (rows["rate"].round().tolist(), rows["difference"].tolist()) == ([61, 0], [0, 0])
     assert f"short by {721 - 375} cars" in rows["trouble"][1]
-
-
-def test_the_most_reliable_plan_fails_only_on_days_when_every_plan_does():
-    case = load_case("china8", history=sample_history()).with_settings(effort=1)
-    assert solve(case, "omdd").status == "infeasible"
-    unsorted = Plan(case.stations, np.where(np.eye(8), -1, np.arange(8)))
-    found = most_reliable_plan(case.with_settings(target=0.5), Executor()).result.evaluation
-    assert found.seen_reliability.rate == evaluate(case, unsorted).seen_reliability.rate < 0.95
-    assert found.cost < evaluate(case, unsorted).cost
-    hopeless = case.with_stations({"HF": {"tracks": 1}})
-    assert most_reliable_plan(hopeless, Executor()) is None
 
 
 def test_curves_stay_in_the_frame_and_a_line_is_straight(plans):

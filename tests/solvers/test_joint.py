@@ -5,7 +5,7 @@ import pytest
 
 from tests.brute_force import Oracle
 from tests.cases import china8, line, random_case, tiny, with_history, with_rule
-from tfp_core import load_case, solve
+from tfp_core import Plan, evaluate, load_case, solve
 from tfp_core.analysis.comparison import trace_frontier
 from tfp_core.analysis.sweep import Executor
 from tfp_core.io import sample_history
@@ -115,6 +115,17 @@ def test_agrees_with_brute_force_on_independent_days(seed):
     assert (result.plan is None) <= (safely is None)
     assert result.plan is None or oracle.rate(oracle.of_plan(result.plan), days) > 0.84
     assert safely is None or result.cost <= oracle.objective(safely, "omad") + 0.011
+
+
+def test_a_plan_as_reliable_as_any_does_not_pass_for_meeting_a_higher_target():
+    case = load_case("china8", history=sample_history()).with_settings(effort=1)
+    unsorted = evaluate(case, Plan(case.stations, np.where(np.eye(8), -1, np.arange(8))))
+    refused = solve(case, "joint")
+    assert (refused.status, refused.solution.best_rate) == ("infeasible", unsorted.seen_reliability.rate)
+    found = solve(case.with_settings(allow_overloads=True), "joint")
+    assert (found.status, found.case.settings.target) == ("overloaded", 0.95)
+    assert found.evaluation.seen_reliability.rate == pytest.approx(unsorted.seen_reliability.rate, abs=0.02)
+    assert found.cost < unsorted.cost
 
 
 def test_history_plan_holds_on_the_days_held_out():

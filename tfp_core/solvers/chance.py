@@ -56,7 +56,7 @@ class Chance:
         )
         self.bare = bare_target is not None
         self.target = problem.settings.target if bare_target is None else bare_target
-        # The best rate that any plan could have on the choosing days.
+        # No margin above the target goes beyond this: the best rate that any plan could have on the choosing days.
         self.ceiling = 1.0
         # The effort that `covers` has taken so far.
         self.spent = 0.0

@@ -100,7 +100,7 @@ def judge_of(problem: Problem) -> tuple[Chance, Reliability | None]:
     if problem.model != "joint" or not problem.fluctuates:
         return chance, None
     cap = chance.on_choosing_days(least_loaded(problem))
-    chance.ceiling = cap.rate
+    chance.ceiling = max(cap.rate, chance.target)
     return chance, cap
 
 
