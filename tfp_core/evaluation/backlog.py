@@ -14,8 +14,10 @@ import numpy as np
 from tfp_core.evaluation.limits import Limits
 from tfp_core.evaluation.reliability import BACKLOG, PLAYED, Trial, breakable, stream
 from tfp_core.evaluation.traffic import Traffic
+from tfp_core.model.case import Case
 from tfp_core.model.column import TOLERANCE
 from tfp_core.model.demand import HistoryDemand, RangeDemand
+from tfp_core.model.stretches import stretches_of
 
 HOURS_A_DAY = 24
 # Periods are simulated until the delay's standard error is this share of it, or this many car-hours.
@@ -50,13 +52,22 @@ class _Queues:
         self.trial = Trial(traffic, rows, fixed, pooled=True)
         self.numbers, self._first = np.unique(limits.queue[rows], return_index=True)
 
-    def excess(self, departures: np.ndarray, pairs: np.ndarray) -> np.ndarray:
-        """The cars beyond each queue's (rows) tightest limit on each day (columns), given the departures of `pairs`."""
+    def _by_row(self, departures: np.ndarray, pairs: np.ndarray) -> np.ndarray:
         trial = self.trial
         own = departures if len(pairs) == len(trial.pairs) else departures[np.searchsorted(pairs, trial.pairs)]
         cars = trial.excess(own) * self.limits.cars_each[trial.watched, None]
         cars[np.abs(cars) <= TOLERANCE] = 0
+        return np.asarray(cars)
+
+    def excess(self, departures: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+        """The cars beyond each queue's (rows) tightest limit on each day (columns), given the departures of `pairs`."""
+        cars = self._by_row(departures, pairs)
         return np.maximum.reduceat(cars, self._first) if len(self.numbers) else cars
+
+    def overloaded(self, departures: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+        """The railway's directions that are overloaded on any of these days."""
+        rows = self.trial.watched[(self._by_row(departures, pairs) > 0).any(axis=1)]
+        return self.limits.direction[rows[self.limits.on_line[rows]]]
 
 
 def _highest(limits: Limits) -> np.ndarray:
@@ -178,4 +189,14 @@ def play(plans: Sequence[Traffic], periods: int = 3) -> Played:
         own[np.searchsorted(numbers, each.numbers)] = days.backlog(each.excess(days.departures, pairs))
     waiting = backlogs.sum(axis=(0, 2))
     order = [place for place in np.argsort(-waiting, kind="stable").tolist() if waiting[place] > 0]
-    return Played([limits.queue_name(numbers[place]) for place in order], backlogs[:, order], days.starts, days.dates)
+    overloaded = np.concatenate([each.overloaded(days.departures, pairs) for each in queues])
+    names = [_name(plans[0].case, numbers[place], overloaded) for place in order]
+    return Played(names, backlogs[:, order], days.starts, days.dates)
+
+
+def _name(case: Case, queue: int, overloaded: np.ndarray) -> str:
+    """A yard's name, or the ends of a stretch's sections that are among the `overloaded` directions."""
+    if (way := queue - len(case.stations)) < 0:
+        return case.stations[queue]
+    stretches = stretches_of(case.railway)
+    return "→".join(stretches.ends(overloaded[stretches.way[overloaded] == way]))

@@ -21,6 +21,7 @@ from tfp_core.model.demand import HistoryDemand
 from tfp_core.model.messages import Message, counted, listed, together
 from tfp_core.model.plan import UNSET, Plan
 from tfp_core.model.shortfalls import Shortfall
+from tfp_core.model.stretches import stretches_of
 
 WEEK = 7
 
@@ -142,6 +143,12 @@ class Evaluation:
         outcome, chance = self.outcome, np.zeros(len(self.case.railway.directions))
         chance[outcome.limits.directions] = outcome.chance[outcome.limits.on_line]
         return chance
+
+    @property
+    def overloaded_stretches(self) -> list[int]:
+        """For each stretch that was overloaded on some day, the direction of a section that was so most often."""
+        chances, stretch = self.line_chances, stretches_of(self.case.railway).number
+        return list({stretch[d]: d for d in np.argsort(chances).tolist() if chances[d]}.values())
 
     def stops(self, origin: str, destination: str) -> list[str]:
         """Where the cars of any pair start, are sorted, and end. Empty if the plan has no way for them."""

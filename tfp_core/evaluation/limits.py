@@ -122,13 +122,6 @@ class Limits:
             return self._case.railway.direction_name(self.direction[row])
         return self._case.stations[self.station[row]]
 
-    def queue_name(self, queue: int) -> str:
-        """A yard's name, or the ends of a stretch's sections that have a limit."""
-        rows = np.flatnonzero(self.queue == queue)
-        if self.on_line[rows[0]]:
-            return "→".join(stretches_of(self._case.railway).ends(self.direction[rows]))
-        return self.where(rows[0])
-
     def levels(self, model: Model) -> np.ndarray:
         """The share of days on which each limit must hold."""
         settings = self._case.settings

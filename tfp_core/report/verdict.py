@@ -2,12 +2,9 @@
 
 from typing import Literal, NamedTuple
 
-import numpy as np
-
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.result import Result
 from tfp_core.model.messages import cars_text, counted
-from tfp_core.model.stretches import stretches_of
 from tfp_core.report import shortfalls
 from tfp_core.report.pictures.svg import AT_RISK
 from tfp_core.report.sentences import NO_LIMITS, days_text, percent
@@ -78,11 +75,9 @@ def weak_spots(evaluation: Evaluation) -> str:
     case, on_lines = evaluation.case, evaluation.line_chances
     if not case.has_limits:
         return NO_LIMITS
-    # A stretch is named once, by its worst section and direction.
-    worst = {stretches_of(case.railway).number[d]: d for d in np.argsort(on_lines).tolist() if on_lines[d]}
     chances = [
         *zip(case.stations, evaluation.outcome.station_chance, strict=True),
-        *((f"the line {case.railway.direction_name(d)}", on_lines[d]) for d in worst.values()),
+        *((f"the line {case.railway.direction_name(d)}", on_lines[d]) for d in evaluation.overloaded_stretches),
     ]
     if not (weak := sorted((spot for spot in chances if spot[1]), key=lambda spot: -spot[1])):
         return "No yard or line was overloaded on any day tried."

@@ -71,7 +71,7 @@ def _stroke(parent: Element, kind: str, points: np.ndarray, width: float, tip: s
 def _sections(world: Element, evaluation: Evaluation, places: np.ndarray, faded: bool) -> tuple[set[str], np.ndarray]:
     """Each is as wide as its trains both ways, and coloured by its fuller direction.
 
-    Returns the looks in use, and the middles of overloaded sections, which may be too short to be seen.
+    Returns the looks in use, and the middle of each stretch's most overloaded section, which may be too short to see.
     """
     railway, trains = evaluation.case.railway, evaluation.section_trains
     capacity = railway.figures("line_capacity")
@@ -88,7 +88,8 @@ def _sections(world: Element, evaluation: Evaluation, places: np.ndarray, faded:
     for s in np.argsort(np.nan_to_num(full), kind="stable").tolist():
         look, width = ("aside", 2.0) if faded else (looks[s], widths[s])
         _stroke(world, f"section {look}", places[ends[s]], width, "\n".join(tips[s]))
-    return set(looks.tolist()), places[ends[overloaded & (not faded)]].mean(axis=1)
+    alarms = section[[] if faded else evaluation.overloaded_stretches]
+    return set(looks.tolist()), places[ends[alarms]].mean(axis=1)
 
 
 def _blocks(world: Element, evaluation: Evaluation, places: np.ndarray, yard: str) -> dict[str, float]:
