@@ -38,3 +38,11 @@ def test_a_new_column_changes_no_fingerprint_until_it_is_used(monkeypatch):
         return replace(case, railway=replace(case.railway, stations=stations)).fingerprint("omad")
 
     assert with_humps(1) == before != with_humps(2)
+
+
+@pytest.mark.parametrize(
+    ("name", "released"),
+    [("china8", "67e15f08af00ccca3ed686c0d53244ae"), ("coastline", "37baf6367f4109fa9d8f0c488f5e6d69")],
+)
+def test_a_whole_case_keeps_the_fingerprint_under_which_a_release_saved_its_analyses(name, released):
+    assert load_case(name).fingerprint() == released

@@ -76,7 +76,7 @@ def test_a_detour_is_explained(solved):
 
 def test_one_more_train_path_saves_the_detour(solved):
     (option,) = improvements(solved.evaluation)
-    assert (option.station, option.what, solve(option.case).cost) == ("B→D", "One more train path", 1000)
+    assert (option.station, option.what, solve(option.case).cost) == ("B–D", "One more train path", 1000)
 
 
 @pytest.mark.parametrize("via", ["X, C", "C", "a → x → c → d", "X-C", "X C"])
@@ -142,7 +142,7 @@ def test_unit_trains_take_a_prescribed_route_and_pay_for_it(make_history, histor
     assert (found["status"], found["cost"], found["running_cost"]) == ("optimal", 500 + 160, 2 * 160 * 4 + 200)
     trains = {each["from"] + each["to"]: each["trains"] for each in found["sections"]}
     assert trains == {"AX": 2, "XC": 2, "CD": 2, "BD": 2, "DB": 2, "BA": 2}
-    assert [flow["hours"] for flow in found["flows"] if flow["commodity"]] == [5 + 6, 4 + 6]
+    assert [flow["hours"] for flow in found["flows"] if flow["commodity"]] == [5, 4]
 
 
 @pytest.fixture

@@ -48,11 +48,12 @@ def delay_text(evaluation: Evaluation) -> str:
 
 
 def pays_text(plan: Evaluation, reference: Evaluation) -> str:
-    """Whether a plan pays against another, once delay is counted. Empty if both have the same delay."""
-    if abs(plan.delay - reference.delay) < SHOWN:
+    """Whether a plan pays against another, once delay is counted. Empty if there is no delay to count."""
+    if plan.plan == reference.plan or max(plan.delay, reference.delay) < SHOWN:
         return ""
     saving, counting = reference.total - plan.total, f"Counting delay{_basis(plan)},"
-    if abs(saving) < SHOWN + _CHANCE * (plan.delay + reference.delay) * (not plan.case.active_history):
+    chance = 0 if plan.case.active_history else _CHANCE * (plan.delay + reference.delay - 2 * plan.unavoidable_delay)
+    if abs(saving) < SHOWN + abs(chance):
         return f"{counting} the two cost about the same."
     if saving > 0:
         return f"{counting} it pays: it saves {_hours(plan.case, saving)}."

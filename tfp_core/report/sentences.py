@@ -240,5 +240,7 @@ def versus(plan: Evaluation, reference: Evaluation) -> str:
     new, old = plan.satisfying_rate, reference.satisfying_rate
     if new is None or old is None or not plan.case.has_limits:
         return cost
+    if percent(new) == percent(old):
+        return f"{cost}; holds as often, on {percent(new, int(0.995 <= new < 1))} of {days_text(plan)}"
     decimals = int(round(new, 2) == round(old, 2) or 0.995 <= max(new, old) < 1)
     return f"{cost}; holds on {percent(new, decimals)} of {days_text(plan)} instead of {percent(old, decimals)}"

@@ -135,10 +135,12 @@ def _with_totals(frame: pd.DataFrame, points: Sequence[Point]) -> pd.DataFrame:
 
 
 def for_reading(frame: pd.DataFrame) -> pd.DataFrame:
-    """A table of plans with the delay and total beside the cost."""
+    """A table of plans with the delay and total after the cost and its difference."""
     moved = [key for key in ("delay", "total", "total_money") if key in frame]
     others = [key for key in frame if key not in moved]
-    place = others.index("cost") + 1 if "cost" in others else 0
+    place = max(
+        (n + 1 for n, key in enumerate(others) if key in ("cost", "difference", "costs_more", "money")), default=0
+    )
     return frame[[*others[:place], *moved, *others[place:]]]
 
 
