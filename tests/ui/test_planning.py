@@ -103,9 +103,9 @@ def test_the_whole_diagram_shows_under_every_model_and_a_remedy_is_one_click(vis
     visitor.tab("History")
     visitor.press("Try a synthetic year")
     visitor.go("Compare")
-    expect(visitor.text("The most reliable plan found, against OMAD")).to_be_visible()
+    expect(visitor.text("OMDD breaks limits.")).to_be_visible()
     visitor.press("Open this plan")
-    expect(visitor.text("Undo target satisfying rate 95% to 93%")).to_be_visible()
+    expect(visitor.text("This plan breaks limits on busy days.")).to_be_visible()
     assert "of held-out days" in visitor.download("Plan book").read_text(encoding="utf-8")
 
 

@@ -55,7 +55,7 @@ def test_from_strange_names_to_a_plan(visitor, tmp_path):
     visitor.fill("By (%)", "-95")
     page.get_by_role("button", name="Add", exact=True).click()
     visitor.press("Solve")
-    expect(visitor.text("so the line is short by")).to_be_attached()
+    expect(visitor.text("the line is short by")).to_be_attached()
 
 
 def test_a_full_line_leads_to_detours(visitor, tmp_path):
@@ -65,7 +65,8 @@ def test_a_full_line_leads_to_detours(visitor, tmp_path):
     visitor.press("Apply")
     visitor.go("Plan")
     visitor.press("Solve")
-    expect(visitor.text("so the line is short by 1 trains")).to_be_visible()
+    expect(visitor.text("This plan breaks limits even on an average day.")).to_be_visible()
+    expect(visitor.text("the line is short by 1 train")).to_be_visible()
     visitor.press("Allow detours of up to 30% and solve")
     expect(visitor.text("1,100.0")).to_be_visible()
     visitor.tab("Load map")

@@ -112,6 +112,15 @@ def test_a_rename_alone_leaves_the_plan_current(work):
     assert work.result("omad").stale
 
 
+def test_a_rename_reaches_a_plans_shortfalls():
+    work = opened(Study(tiny().with_stations({"A": {"tracks": 0}})))
+    work.solve("Solving", "omad")
+    work.jobs.latest.wait(None)
+    name_rows(work, "West", "B", "C")
+    result = through_a_workbook(work).result("omad")
+    assert not result.stale and [each.station for each in result.shortfalls] == ["West"]
+
+
 def test_a_rename_reaches_a_whole_railways_rows_and_aliases_and_a_removal_takes_them():
     tables = railway_tables(1)
     work = opened(Study(build_case(tables)))

@@ -38,7 +38,7 @@ def backlogs(played: Played, colours: Mapping[str, str], first: int = 0) -> go.F
                 hovertemplate="%{y:,.0f} cars waiting",
             )
             chart.add_trace(line, panel // columns + 1, panel % columns + 1)
-    chart.update_annotations(font_size=13)
+    chart.update_annotations(font_size=13, opacity=1)
     chart.update_yaxes(rangemode="tozero", tickformat=",.0f").update_yaxes(title="Cars waiting", col=1)
     chart.update_xaxes(title="Day" if played.dates is None else None, row=rows)
     return chart.update_layout(hovermode="x unified", margin={"t": 45})

@@ -1,5 +1,6 @@
 """Pictures of several plans."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -79,12 +80,17 @@ class _Label(NamedTuple):
     leading: bool
 
 
-def _labelled(chart: go.Figure, labels: list[_Label]) -> go.Figure:
-    """Each label stands clear of the others and of the points, further off on a leader line if it must."""
+def _labelled(chart: go.Figure, labels: list[_Label], steps: bool = False) -> go.Figure:
+    """Each label stands clear of the others and of the points, further off on a leader line if it must.
+
+    With `steps`, labels also keep off the level part of a stepped line through the points.
+    """
     ranges = np.array([chart.layout.xaxis.range, chart.layout.yaxis.range]).T
     values = np.array([(_percent(label.point) or 0, label.point.cost) for label in labels]).reshape(-1, 2)
     places, space = (values - ranges[0]) / (ranges[1] - ranges[0]) * _LEAST_PLOT, pictures.Space(_LEAST_PLOT)
     space.block(places, np.full(2, 2 * _DISTANCES[0]))
+    for (left, _), (right, level) in itertools.pairwise(places if steps else ()):
+        space.block(np.array([[(left + right) / 2, level]]), np.array([abs(right - left), 2]))
     for n in sorted(range(len(labels)), key=lambda n: not labels[n].leading):
         point, text, leading = labels[n]
         size = pictures.text_size([text], _LETTERS)
@@ -140,7 +146,9 @@ def frontier(points: Sequence[Point], marked: int) -> go.Figure:
     margin = 0.08 * max(100 - lowest, 10)
     axes = {"xaxis": _rate_axis(points) | {"range": [lowest - margin, 100 + margin]}, "yaxis": _cost_axis(points)}
     return _labelled(
-        figure([line, marks], 390, **axes, dragmode=False, clickmode="event+select", showlegend=False), labels
+        figure([line, marks], 390, **axes, dragmode=False, clickmode="event+select", showlegend=False),
+        labels,
+        steps=True,
     )
 
 

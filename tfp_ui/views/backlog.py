@@ -56,4 +56,5 @@ def _shown(played: Played, names: list[str]) -> None:
 def _days_text(played: Played, evaluation: Evaluation) -> str:
     if played.dates is None:
         return f"Both plans meet the same {played.backlogs.shape[2]:,} simulated days."
-    return f"Both plans meet the {sentences.days_text(evaluation)} of the history, {played.dates[0]} to {played.dates[-1]}."
+    span = f"{played.dates[0]} to {played.dates[-1]}"
+    return f"Both plans meet the {sentences.days_text(evaluation)} of the history, {span}."

@@ -113,7 +113,7 @@ def _against(work: Workspace, cheapest: Point, steady: Point) -> None:
             "Both break limits even on an average day." if reference.overloads else f"OMDD breaks limits. {own.reason}"
         )
         said = said._replace(reason=f"{said.reason} {broken}")
-        if plan.plan == reference.plan or reference.overloads:
+        if plan.outcome.rate <= reference.outcome.rate:
             remedy = remedies.SEE_WHAT_HELPS._replace(act=partial(open_plan, "Relieve"))
     figures.banner(work, "compare", said, remedy)
     if (unavoidable := plan.unavoidable_delay) >= 1:

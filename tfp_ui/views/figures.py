@@ -145,7 +145,8 @@ def _remarks(evaluation: Evaluation) -> str:
         delayed = evaluation.delay >= delays.SHOWN
         said.append(f"Costs {money}" + f", or {sentences.money_text(case, evaluation.total)} with delay" * delayed)
     if (unavoidable := evaluation.unavoidable_delay) >= 1:
-        said.append(f"No plan can avoid {unavoidable:,.0f} of its {evaluation.delay:,.0f} car-hours of delay")
+        part = f"{unavoidable:,.0f} car-hours of " * (evaluation.delay - unavoidable >= 1)
+        said.append(f"No plan can avoid {part}its delay")
     return " · ".join(said)
 
 
