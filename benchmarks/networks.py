@@ -14,7 +14,8 @@ from tfp_core.model.schema import SECTIONS, STATIONS
 from tfp_core.model.unchecked import Tables, table_of
 from tfp_core.model.validation import build_case
 
-# The best OMAD costs known before this benchmark. Those up to net20, and net12_lines, are proved.
+# The best OMAD costs known before this benchmark. Those up to net20, fca and net12_lines are proved.
+# fca and brazil have theirs with overloads allowed and no months held out.
 REFERENCE = {
     "china8": 32662.2,
     "net12": 51687.7,
@@ -25,6 +26,8 @@ REFERENCE = {
     "thin50": 69788.8,
     "sparse120": 253571.8,
     "mrs216": 91287.3,
+    "fca": 12678.79,
+    "brazil": 95814.49,
     "net12_lines": 52264.85,
     "grid16_lines": 129496.3,
     "net40_lines": 285880.3,

@@ -86,7 +86,9 @@ def main() -> None:
     parser.add_argument("--models", nargs="+", choices=MODELS, default=["omad"])
     parser.add_argument("--fluctuation", type=float, default=0.2)
     parser.add_argument("--no-milp", action="store_true", help="Leave out the plain MILP.")
+    parser.add_argument("--set", nargs="+", default=[], metavar="SETTING=VALUE", help="Such as allow_overloads=yes.")
     args = parser.parse_args()
+    settings = {"fluctuation": args.fluctuation} | dict(each.split("=", 1) for each in args.set)
     print("| Case | Method | Limit | Median cost | Against reference | Proven gap | Rate | Time (s) | Memory (MB) |")
     print("| --- " * 9 + "|")
     # A process for each run, one at a time, so that each has both cores and its own peak memory.
@@ -95,7 +97,7 @@ def main() -> None:
             # Compiles the search.
             pool.submit(engine, named("net40").with_settings(time_limit=0.5, max_detour=detour), "omad").result()
         for given in args.cases:
-            case, name = named(given).with_settings(fluctuation=args.fluctuation), Path(given).name
+            case, name = named(given).with_settings(**settings), Path(given).name
             for model in args.models:
                 for limit in args.limits:
                     budget = {"effort": limit, "time_limit": 86400} if args.effort else {"time_limit": limit}
