@@ -27,7 +27,7 @@ def test_from_a_plan_that_breaks_limits_to_a_scenario_in_which_it_holds(visitor)
 
 
 def test_the_most_reliable_plan_leaves_the_target_alone(visitor):
-    visitor.add_case(Study(china8(fluctuation=0.5, beta=0.6, gamma=0.99, target=0.99)), "Plan")
+    visitor.add_case(Study(china8(fluctuation=0.5, beta=0.99, gamma=0.6, target=0.99)), "Plan")
     visitor.text("OMDD").click()
     visitor.settle()
     visitor.press("Solve")
