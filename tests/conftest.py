@@ -5,6 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from tests.words.made_up import write_catalogue
+from tfp_core.words import read_language
+
 ROOT = Path(__file__).parent.parent
 
 
@@ -15,6 +18,16 @@ def shared():
     if not folder.is_dir():
         pytest.skip("../shared, which holds outside data that the project may not copy, is absent")
     return folder
+
+
+@pytest.fixture(scope="session")
+def made_up_catalogue(tmp_path_factory):
+    return write_catalogue(tmp_path_factory.mktemp("language") / "made_up.po")
+
+
+@pytest.fixture(scope="session")
+def made_up(made_up_catalogue):
+    return read_language(made_up_catalogue)
 
 
 @pytest.fixture(autouse=True)

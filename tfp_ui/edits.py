@@ -23,13 +23,12 @@ from tfp_core.model import (
     STATIONS,
     UNSET,
     Column,
-    Message,
     Names,
     fold,
     is_blank,
-    listed,
     show_number,
 )
+from tfp_core.words import Message, listed
 from tfp_ui.renaming import labels_of, with_stations
 
 COLUMNS: dict[str, Sequence[Column]] = {

@@ -7,7 +7,8 @@ from typing import Any
 
 from tfp_core import Case, Evaluation, Plan, Result, evaluate
 from tfp_core.analysis import Key, Point, Pool, Task
-from tfp_core.model import Message, Solution
+from tfp_core.model import Solution
+from tfp_core.words import Message
 
 MOST_CACHED = 120
 # What the keys of stored results begin with.

@@ -7,8 +7,9 @@ from pathlib import Path
 import streamlit as st
 
 from tfp_core import Case
-from tfp_core.model import SETTING, Fault, Message
+from tfp_core.model import SETTING, Fault
 from tfp_core.solvers import load_in_background
+from tfp_core.words import Message
 from tfp_ui import keeping, session
 from tfp_ui.edits import COLUMNS, row_name
 from tfp_ui.grid.outbox import outbox

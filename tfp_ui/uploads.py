@@ -7,7 +7,8 @@ import streamlit as st
 
 from tfp_core import InputError, ReadOptions
 from tfp_core.io import Ambiguous, Reading, Upload, by_table, layout_of
-from tfp_core.model import Directory, Message, together
+from tfp_core.model import Directory
+from tfp_core.words import Message, together
 from tfp_ui.answers import ask, controls, in_words, lists
 from tfp_ui.session import answer_book
 from tfp_ui.text import bullets, plain

@@ -16,7 +16,6 @@ from tfp_core.model import (
     SETTINGS,
     STATIONS,
     Fault,
-    Message,
     Model,
     Scenario,
     Solution,
@@ -25,6 +24,7 @@ from tfp_core.model import (
     build_case,
     in_use,
 )
+from tfp_core.words import Message
 from tfp_ui import edits
 from tfp_ui.effort import counted
 from tfp_ui.jobs import Jobs

@@ -11,13 +11,13 @@ from tfp_core.evaluation.routing import LEAST_SORTING, completed, sorting_limits
 from tfp_core.evaluation.traffic import Traffic
 from tfp_core.model.case import Case
 from tfp_core.model.errors import InputError
-from tfp_core.model.messages import Message
 from tfp_core.model.plan import UNSET, Pair, Plan
 from tfp_core.rules.registry import without_rules
 from tfp_core.solvers.clock import Clock
 from tfp_core.solvers.engine import run
 from tfp_core.solvers.problem import Problem
 from tfp_core.solvers.scoreboard import Scoreboard
+from tfp_core.words import Message
 
 # Counted, so that one list of blocks always gives one plan.
 ROUTING_EFFORT, ROUTING_WORKERS = 4.0, 2

@@ -10,8 +10,8 @@ from tfp_core.evaluation.traffic import baseline_blocks
 from tfp_core.model.case import Case
 from tfp_core.model.column import Model
 from tfp_core.model.errors import InputError
-from tfp_core.model.messages import cars_text
 from tfp_core.model.plan import Pair
+from tfp_core.words import cars_text
 
 STEPS = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128, 256, 512, 1024)
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from tfp_core.analysis.points import Task
 from tfp_core.model.errors import InputError, unexpected
-from tfp_core.model.messages import Message
 from tfp_core.model.study import Solution
+from tfp_core.words import Message
 
 Attempt = Callable[[Task, threading.Event], Solution | Message]
 

@@ -16,8 +16,8 @@ from tfp_core.model.column import TOLERANCE
 from tfp_core.model.demand import HistoryDemand, demand_of
 from tfp_core.model.errors import InputError
 from tfp_core.model.history import History
-from tfp_core.model.messages import Message
 from tfp_core.model.railway import Railway
+from tfp_core.words import Message
 
 MOST_EXPANDED = 10_000_000
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from tfp_core.evaluation.result import Result
 from tfp_core.model.case import Case
 from tfp_core.model.column import Model
-from tfp_core.model.messages import Message, together
 from tfp_core.model.plan import Plan
+from tfp_core.words import Message, together
 
 Key = tuple[str, int]
 

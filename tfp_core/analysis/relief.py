@@ -7,8 +7,8 @@ import numpy as np
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.lines import lines_of
 from tfp_core.model.case import Case
-from tfp_core.model.messages import Message
 from tfp_core.model.shortfalls import Shortfall, raised
+from tfp_core.words import Message
 
 
 class Improvement(NamedTuple):

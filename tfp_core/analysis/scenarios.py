@@ -14,13 +14,13 @@ from tfp_core.evaluation.traffic import adapted
 from tfp_core.model.case import Case
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.history import Goods
-from tfp_core.model.messages import Message, listed
 from tfp_core.model.names import fold
 from tfp_core.model.plan import Plan
 from tfp_core.model.route_names import stations_in, with_ends
 from tfp_core.model.study import Change, ChangeKind, Scenario
 from tfp_core.model.unchecked import Tables, tables_of
 from tfp_core.model.validation import build_case
+from tfp_core.words import Message, listed
 
 # The changes whose amount is added to a limit. Any other amount is in per cent.
 _ADDED = ("tracks", "sorting_cars", "train_paths")

@@ -8,11 +8,11 @@ from tfp_core.analysis.points import Key, Point, Task
 from tfp_core.analysis.pool import Pool
 from tfp_core.evaluation.result import Result
 from tfp_core.model.errors import MOST_SHOWN, InputError, unexpected
-from tfp_core.model.messages import Message, together
 from tfp_core.model.plan import Plan
 from tfp_core.model.study import Solution
 from tfp_core.solvers.entry import solve
 from tfp_core.solvers.scoreboard import Progress
+from tfp_core.words import Message, together
 
 
 @dataclass

@@ -11,10 +11,10 @@ from tfp_core.evaluation.reliability import ANALYSIS, MEASURE, Trial, breakable,
 from tfp_core.model.case import Case
 from tfp_core.model.column import TOLERANCE
 from tfp_core.model.demand import HistoryDemand, RangeDemand
-from tfp_core.model.messages import Message, counted
 from tfp_core.model.stretches import stretches_of
 from tfp_core.model.study import Change, Scenario
 from tfp_core.solvers.overloads.cover import cheapest_cover
+from tfp_core.words import Message, counted
 
 # Cars a day: sorting capacity is added in steps of this.
 SORTING_STEP = 10

@@ -24,13 +24,13 @@ from tfp_core.io.library.catalogue import Library
 from tfp_core.io.log import Ambiguous
 from tfp_core.model.column import Model
 from tfp_core.model.errors import InputError
-from tfp_core.model.messages import Message
 from tfp_core.model.shortfalls import total_cars
 from tfp_core.report import as_json, sentences, shortfalls
 from tfp_core.report.headings import keyed
 from tfp_core.report.plan_book import plan_book_bytes
 from tfp_core.report.workbook import export, leading, save, workbook_bytes
 from tfp_core.solvers.entry import solve
+from tfp_core.words import Message
 
 BAD_INPUT, NO_PLAN = 2, 3
 _ALLOW_OVERLOADS = Message(

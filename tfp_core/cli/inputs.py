@@ -11,9 +11,9 @@ from tfp_core.io.options import ReadOptions
 from tfp_core.model.case import Case
 from tfp_core.model.column import BadCell
 from tfp_core.model.errors import Fault, InputError
-from tfp_core.model.messages import Message
 from tfp_core.model.plan import Pair
 from tfp_core.model.schema import STATIONS
+from tfp_core.words import Message
 
 
 def how_to_answer(question: Ambiguous) -> str:

@@ -18,10 +18,10 @@ from tfp_core.model.case import Case
 from tfp_core.model.checks.separation import separations
 from tfp_core.model.column import DECIMALS, TOLERANCE
 from tfp_core.model.demand import HistoryDemand
-from tfp_core.model.messages import Message, counted, listed, together
 from tfp_core.model.plan import UNSET, Plan
 from tfp_core.model.shortfalls import Shortfall
 from tfp_core.model.stretches import stretches_of
+from tfp_core.words import Message, counted, listed, together
 
 WEEK = 7
 

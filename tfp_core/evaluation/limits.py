@@ -10,11 +10,11 @@ from tfp_core.evaluation.lines import lines_of
 from tfp_core.model.arrays import summing
 from tfp_core.model.case import Case
 from tfp_core.model.column import DECIMALS, TOLERANCE, Model
-from tfp_core.model.messages import Message
 from tfp_core.model.plan import UNSET
 from tfp_core.model.shortfalls import LimitKind, Shortfall, short_text
 from tfp_core.model.stretches import stretches_of
 from tfp_core.rules.whole_tracks import WholeTracks, whole_tracks
+from tfp_core.words import Message
 
 STATION_LIMITS: tuple[LimitKind, ...] = ("classification", "tracks")
 

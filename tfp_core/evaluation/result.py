@@ -5,10 +5,10 @@ from functools import cached_property
 from tfp_core.evaluation.evaluator import Evaluation, evaluate
 from tfp_core.model.case import Case
 from tfp_core.model.column import Model
-from tfp_core.model.messages import Message
 from tfp_core.model.plan import Plan
 from tfp_core.model.shortfalls import Shortfall
 from tfp_core.model.study import PROOF_TOLERANCE, Solution, Status
+from tfp_core.words import Message
 
 
 class Result:

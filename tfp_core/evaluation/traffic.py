@@ -14,13 +14,13 @@ from tfp_core.model.case import Case
 from tfp_core.model.column import TOLERANCE
 from tfp_core.model.demand import demand_of
 from tfp_core.model.errors import Fault, InputError
-from tfp_core.model.messages import Message, cars_text, counted, listed
 from tfp_core.model.plan import UNSET, Pair, Plan
 from tfp_core.model.route_names import not_a_path
 from tfp_core.model.routes import Ends, Places
 from tfp_core.rules.registry import rules_in_force
 from tfp_core.rules.rule import Rule
 from tfp_core.rules.whole_tracks import whole_tracks
+from tfp_core.words import Message, cars_text, counted, listed
 
 TrainType = Literal["direct", "district", "pickup"]
 

@@ -10,9 +10,9 @@ from tfp_core.model.arrays import summing
 from tfp_core.model.case import Case
 from tfp_core.model.column import DECIMALS, TOLERANCE
 from tfp_core.model.demand import demand_of
-from tfp_core.model.messages import Message, listed
 from tfp_core.model.plan import UNSET
 from tfp_core.model.routes import Ends, Places, Route
+from tfp_core.words import Message, listed
 
 _MOST_NAMED = 10
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, NoReturn, TypeVar
 
 from tfp_core.model.errors import Fault, InputError
-from tfp_core.model.messages import Message, together
+from tfp_core.words import Message, together
 
 T = TypeVar("T")
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from tfp_core.model.errors import Fault, InputError
-from tfp_core.model.messages import Message, Series
 from tfp_core.model.names import fold
+from tfp_core.words import Message, Series
 
 _ANSWERS = {
     "decimal": (".", ","),

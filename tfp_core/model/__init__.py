@@ -8,7 +8,6 @@ from tfp_core.model.demand import SHORTEST_SPLIT, days_seen
 from tfp_core.model.directory import Directory
 from tfp_core.model.errors import MOST_SHOWN, Fault
 from tfp_core.model.history import History
-from tfp_core.model.messages import Message, cars_text, listed, together
 from tfp_core.model.names import Names, fold, tidy
 from tfp_core.model.plan import UNSET, Pair
 from tfp_core.model.railway import Railway
@@ -56,7 +55,6 @@ __all__ = [
     "Directory",
     "Fault",
     "History",
-    "Message",
     "Model",
     "Names",
     "Pair",
@@ -69,13 +67,11 @@ __all__ = [
     "Unmatched",
     "account",
     "build_case",
-    "cars_text",
     "cell_faults",
     "days_seen",
     "fold",
     "in_use",
     "is_blank",
-    "listed",
     "route_text",
     "scenario_key",
     "separations",
@@ -84,7 +80,6 @@ __all__ = [
     "table_of",
     "tables_of",
     "tidy",
-    "together",
     "total_cars",
     "unmatched",
     "with_aliases",

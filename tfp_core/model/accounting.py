@@ -8,11 +8,11 @@ import numpy as np
 from tfp_core.model.case import Case
 from tfp_core.model.demand import demand_of
 from tfp_core.model.directory import Directory
-from tfp_core.model.messages import Message, cars_text, listed
 from tfp_core.model.names import fold
 from tfp_core.model.plan import UNSET
 from tfp_core.model.reduction import CARRIED, Fate
 from tfp_core.model.shipments import Shipments
+from tfp_core.words import Message, cars_text, listed
 
 
 class Share(NamedTuple):

@@ -13,7 +13,6 @@ from tfp_core.model.column import DECIMALS, Model
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.fingerprint import Fingerprints
 from tfp_core.model.history import History
-from tfp_core.model.messages import Message
 from tfp_core.model.network import Network, network_of
 from tfp_core.model.plan import Pair, Plan
 from tfp_core.model.railway import Railway
@@ -21,6 +20,7 @@ from tfp_core.model.reduction import Reduction, reduce
 from tfp_core.model.routes import RouteBook, pickup_terms
 from tfp_core.model.schema import Settings, parse_settings
 from tfp_core.model.shipments import Shipments
+from tfp_core.words import Message
 
 
 @dataclass(frozen=True, eq=False)

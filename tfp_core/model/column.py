@@ -8,8 +8,8 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from tfp_core.model.messages import Message
 from tfp_core.model.names import tidy
+from tfp_core.words import Message
 
 # Numbers keep nine decimals, so that a spreadsheet's fifteen digits carry them unchanged.
 DECIMALS = 9

@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from tfp_core.model.messages import Message
 from tfp_core.model.names import Names, fold
 from tfp_core.model.plan import UNSET, Pair
+from tfp_core.words import Message
 
 
 @dataclass(frozen=True)

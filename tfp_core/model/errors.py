@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from tfp_core.model.messages import Message, Series
+from tfp_core.words import Message, Series
 
 MOST_SHOWN = 50
 

@@ -4,7 +4,7 @@ import difflib
 import unicodedata
 from collections.abc import Iterable
 
-from tfp_core.model.messages import Message
+from tfp_core.words import Message
 
 _INVISIBLE = dict.fromkeys([*range(32), 0x7F, 0xAD, 0x200B, 0x200C, 0x200D, 0x200E, 0x200F, 0x2060, 0xFEFF])
 # Comparisons of two names after which no more hints are looked for: the wrong file would take minutes.

@@ -9,11 +9,11 @@ import numpy as np
 from scipy import sparse
 
 from tfp_core.model.arrays import frozen
-from tfp_core.model.messages import Message, Series
 from tfp_core.model.names import Names
 from tfp_core.model.paths import paths_of
 from tfp_core.model.plan import UNSET
 from tfp_core.model.railway import Railway
+from tfp_core.words import Message, Series
 
 
 class Tour(NamedTuple):

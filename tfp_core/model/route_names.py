@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from tfp_core.model.column import BadCell
-from tfp_core.model.messages import Message
 from tfp_core.model.names import Names
 from tfp_core.model.railway import Railway
+from tfp_core.words import Message
 
 _MARKS = "→>,;|，、；"
 _WORD = re.compile(rf"[^\s{_MARKS}/—–-]+")

@@ -8,8 +8,8 @@ import pandas as pd
 
 from tfp_core.model.column import BadCell, Column, columns_of, declare, is_blank
 from tfp_core.model.errors import Fault, InputError
-from tfp_core.model.messages import Message
 from tfp_core.model.names import Names
+from tfp_core.words import Message
 
 MAX_YARDS, MAX_STATIONS = 400, 10_000
 MAX_WORKERS = 256

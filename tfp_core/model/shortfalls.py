@@ -9,7 +9,7 @@ import numpy as np
 
 from tfp_core.model.case import Case
 from tfp_core.model.column import DECIMALS
-from tfp_core.model.messages import Message, cars_text, trains_text
+from tfp_core.words import Message, cars_text, trains_text
 
 LimitKind = Literal["classification", "tracks", "line"]
 

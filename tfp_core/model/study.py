@@ -6,11 +6,11 @@ from typing import Literal
 
 from tfp_core.model.case import Case
 from tfp_core.model.column import Model
-from tfp_core.model.messages import Message
 from tfp_core.model.plan import Plan
 from tfp_core.model.schema import Settings
 from tfp_core.model.shortfalls import Shortfall
 from tfp_core.model.unchecked import Tables
+from tfp_core.words import Message
 
 # A plan is optimal when no other can be better by this many car-hours; plans are shown to a tenth.
 PROOF_TOLERANCE = 0.01

@@ -5,9 +5,9 @@ import pandas as pd
 from tfp_core.evaluation.backlog import Played
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.model.case import Case
-from tfp_core.model.messages import counted
 from tfp_core.report.headings import keyed
 from tfp_core.report.sentences import days_text, money_text
+from tfp_core.words import counted
 
 # Car-hours a day. Less than this is shown as 0.0.
 SHOWN = 0.05

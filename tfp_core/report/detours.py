@@ -8,9 +8,9 @@ import pandas as pd
 
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.lines import lines_of
-from tfp_core.model.messages import counted, trains_text
 from tfp_core.model.routes import Places
 from tfp_core.report.headings import keyed
+from tfp_core.words import counted, trains_text
 
 # A line counts as full for some trains if they would take it past this share of its capacity.
 _NEARLY_FULL = 0.9

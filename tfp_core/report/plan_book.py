@@ -12,12 +12,12 @@ from tfp_core.analysis.changes import against_baseline
 from tfp_core.evaluation.evaluator import Evaluation, evaluate
 from tfp_core.evaluation.result import Result
 from tfp_core.model.errors import InputError
-from tfp_core.model.messages import cars_text
 from tfp_core.model.names import fold
 from tfp_core.model.route_names import route_text
 from tfp_core.report import delays, detours, pictures, plan_tables, railway_tables, sentences, shortfalls
 from tfp_core.report.headings import headings_of
 from tfp_core.report.verdict import verdict_on
+from tfp_core.words import cars_text
 
 if TYPE_CHECKING:
     from jinja2 import Template

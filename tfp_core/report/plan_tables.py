@@ -10,9 +10,9 @@ from tfp_core.evaluation.evaluator import WEEK, Block, Evaluation
 from tfp_core.evaluation.reliability import Basis
 from tfp_core.io.study.write_case import routes_beside
 from tfp_core.model.case import Case
-from tfp_core.model.messages import amount, cars_text
 from tfp_core.model.route_names import route_text
 from tfp_core.report.headings import keyed
+from tfp_core.words import amount, cars_text
 
 MOST_FLOWS_LISTED = 40
 VERDICTS = {False: "holds", True: "fails"}

@@ -9,7 +9,7 @@ from tfp_core.evaluation.reliability import Reliability
 from tfp_core.evaluation.result import Result
 from tfp_core.model.case import Case
 from tfp_core.model.demand import HistoryDemand, days_seen
-from tfp_core.model.messages import cars_text
+from tfp_core.words import cars_text
 
 DAYS_A_YEAR = 365
 MODEL_NAMES = {"omad": "OMAD", "omdd": "OMDD", "joint": "Joint"}

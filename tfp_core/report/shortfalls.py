@@ -9,10 +9,10 @@ import pandas as pd
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.result import Result
 from tfp_core.model.case import Case
-from tfp_core.model.messages import Message, counted
 from tfp_core.model.shortfalls import Shortfall, short_text
 from tfp_core.model.stretches import stretches_of
 from tfp_core.report.headings import keyed
+from tfp_core.words import Message, counted
 
 # The rows of a table that is read at a glance.
 MOST_SHOWN = 8

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.model.case import Case
 from tfp_core.model.demand import demand_of
-from tfp_core.model.messages import Message, amount, cars_text, counted, listed
 from tfp_core.model.plan import UNSET
 from tfp_core.model.reduction import Fate
 from tfp_core.model.route_names import route_text
+from tfp_core.words import Message, amount, cars_text, counted, listed
 
 
 def trace(case: Case, move: int, evaluation: Evaluation | None = None) -> list[Message]:

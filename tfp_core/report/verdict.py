@@ -4,10 +4,10 @@ from typing import Literal, NamedTuple
 
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.result import Result
-from tfp_core.model.messages import cars_text, counted
 from tfp_core.report import shortfalls
 from tfp_core.report.pictures.svg import AT_RISK
 from tfp_core.report.sentences import NO_LIMITS, days_text, percent
+from tfp_core.words import cars_text, counted
 
 Tone = Literal["good", "caution", "problem"]
 # A plan that holds on fewer days than the first is a problem, and than the second is not good, whatever the target.

@@ -21,9 +21,9 @@ from tfp_core.evaluation.result import Result
 from tfp_core.io.formats.write_excel import RULED, SHEET_ROWS, new_workbook, write_cell, write_sheet
 from tfp_core.io.study.write_case import write_inputs
 from tfp_core.model.errors import Fault, InputError
-from tfp_core.model.messages import Message
 from tfp_core.report import detours, plan_tables, railway_tables, sentences, shortfalls, summaries
 from tfp_core.report.headings import headings_of, keyed
+from tfp_core.words import Message
 
 if TYPE_CHECKING:
     from xlsxwriter import Workbook

@@ -7,8 +7,8 @@ import numpy as np
 from tfp_core.model.case import Case
 from tfp_core.model.column import TOLERANCE
 from tfp_core.model.demand import demand_of
-from tfp_core.model.messages import Message, Series
 from tfp_core.rules.rule import Rule
+from tfp_core.words import Message, Series
 
 
 class Forced:

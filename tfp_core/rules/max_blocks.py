@@ -6,9 +6,9 @@ from functools import cached_property, partial
 import numpy as np
 
 from tfp_core.model.case import Case
-from tfp_core.model.messages import Message
 from tfp_core.rules.forced import Forced, cannot_hold_with
 from tfp_core.rules.rule import BlockModel, Blocks, Lift, Rule
+from tfp_core.words import Message
 
 
 class MaxBlocks(Rule):

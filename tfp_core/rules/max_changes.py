@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from tfp_core.model.messages import Message, counted
 from tfp_core.rules.forced import Forced, cannot_hold_with
 from tfp_core.rules.rule import BlockModel, Blocks, Lift, Rule
+from tfp_core.words import Message, counted
 
 _NAMED = 10
 

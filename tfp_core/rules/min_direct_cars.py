@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from tfp_core.model.column import TOLERANCE
-from tfp_core.model.messages import Message, cars_text
 from tfp_core.rules.forced import Forced
 from tfp_core.rules.rule import BlockModel, Blocks, Lift, Rule
+from tfp_core.words import Message, cars_text
 
 
 class MinDirectCars(Rule):

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from tfp_core.model.messages import Message
 from tfp_core.rules.rule import BlockModel, Blocks, Lift, Rule
+from tfp_core.words import Message
 
 
 class MinDirectSections(Rule):

@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from tfp_core.model.case import Case
-from tfp_core.model.messages import Message
 from tfp_core.model.plan import Pair
 from tfp_core.rules.forced import Forced
 from tfp_core.rules.rule import Blocks, Lift, Rule
+from tfp_core.words import Message
 
 
 class Pins(Rule):

@@ -9,9 +9,9 @@ import numpy as np
 
 from tfp_core.model.case import Case
 from tfp_core.model.demand import demand_of
-from tfp_core.model.messages import Message
 from tfp_core.model.plan import Pair
 from tfp_core.model.routes import Ends
+from tfp_core.words import Message
 
 if TYPE_CHECKING:
     from tfp_core.rules.forced import Forced

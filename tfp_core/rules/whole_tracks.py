@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from tfp_core.model.column import TOLERANCE
-from tfp_core.model.messages import Message, cars_text
 from tfp_core.model.routes import Ends
 from tfp_core.rules.forced import Forced
 from tfp_core.rules.rule import BlockModel, Blocks, Lift, Rule
+from tfp_core.words import Message, cars_text
 
 
 class WholeTracks(Rule):

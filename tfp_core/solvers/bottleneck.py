@@ -11,9 +11,9 @@ from scipy.optimize import linprog
 from scipy.sparse.csgraph import dijkstra
 
 from tfp_core.model.column import TOLERANCE
-from tfp_core.model.messages import Message, listed, trains_text
 from tfp_core.solvers.clock import Clock
 from tfp_core.solvers.problem import Problem
+from tfp_core.words import Message, listed, trains_text
 
 # Rounds at most, and flows times rounds.
 _ROUNDS, _WORK = 60, 1_000_000

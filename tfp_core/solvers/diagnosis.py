@@ -9,10 +9,10 @@ from tfp_core.evaluation.reliability import CHOOSE, Reliability, Trial, breakabl
 from tfp_core.evaluation.traffic import Traffic
 from tfp_core.model.column import TOLERANCE
 from tfp_core.model.demand import HistoryDemand
-from tfp_core.model.messages import Message, cars_text, trains_text
 from tfp_core.solvers.chance import Chance
 from tfp_core.solvers.full_lines import full_lines
 from tfp_core.solvers.problem import Problem
+from tfp_core.words import Message, cars_text, trains_text
 
 
 def plain_obstacles(problem: Problem) -> list[Message]:

@@ -8,7 +8,6 @@ from functools import cache, partial
 
 from tfp_core.evaluation.reliability import Reliability
 from tfp_core.evaluation.traffic import Traffic, adapted
-from tfp_core.model.messages import Message
 from tfp_core.model.plan import Plan
 from tfp_core.model.schema import MAX_WORKERS, Settings
 from tfp_core.model.study import Ending, Run, Solution, Status
@@ -22,6 +21,7 @@ from tfp_core.solvers.mip.exact import PROVABLE, SMALL, Exact
 from tfp_core.solvers.preload import wait_until_loaded
 from tfp_core.solvers.problem import Problem
 from tfp_core.solvers.scoreboard import Scoreboard
+from tfp_core.words import Message
 
 # The effort that the MILP gets alone on a small case, and the seconds below which it gets them all.
 HEAD_START, TOO_SHORT_TO_SEARCH = 5.0, 2.0

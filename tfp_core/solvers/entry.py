@@ -8,13 +8,13 @@ from tfp_core.evaluation.result import Result
 from tfp_core.model.case import Case
 from tfp_core.model.column import MODELS, Model
 from tfp_core.model.errors import InputError
-from tfp_core.model.messages import Message
 from tfp_core.model.plan import Plan
 from tfp_core.solvers.clock import Clock
 from tfp_core.solvers.engine import run
 from tfp_core.solvers.overloads.steps import Steps
 from tfp_core.solvers.problem import Problem
 from tfp_core.solvers.scoreboard import Progress, Scoreboard
+from tfp_core.words import Message
 
 
 def solve(

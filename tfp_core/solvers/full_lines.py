@@ -11,11 +11,11 @@ from tfp_core.model.arrays import summing
 from tfp_core.model.case import Case
 from tfp_core.model.column import TOLERANCE, Model
 from tfp_core.model.demand import RangeDemand
-from tfp_core.model.messages import Message, listed, trains_text
 from tfp_core.model.plan import UNSET
 from tfp_core.model.schema import SETTING
 from tfp_core.solvers.chance import Chance
 from tfp_core.solvers.problem import Problem
+from tfp_core.words import Message, listed, trains_text
 
 _MOST_LINES, _MOST_EXAMINED = 12, 200
 # Simulated days from which a margin is read.

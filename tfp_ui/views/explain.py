@@ -10,8 +10,9 @@ from tfp_core.analysis import (
     with_block_closed,
     with_block_opened,
 )
-from tfp_core.model import RULES, Pair, Tables, cars_text, route_text, table_of
+from tfp_core.model import RULES, Pair, Tables, route_text, table_of
 from tfp_core.report import plan_tables, sentences
+from tfp_core.words import cars_text
 from tfp_ui import widgets
 from tfp_ui.text import bullets, plain
 from tfp_ui.workspace import Workspace

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import streamlit as st
 
 from tfp_core import Evaluation, InputError, Result
-from tfp_core.model import Message, Model
+from tfp_core.model import Model
 from tfp_core.report import MODEL_NAMES, Verdict, delays, detours, sentences, shortfalls, verdict_on
 from tfp_core.rules import rules_in_force
+from tfp_core.words import Message
 from tfp_ui.text import bullets, plain
 from tfp_ui.views import remedies
 from tfp_ui.views.remedies import Remedy

@@ -5,18 +5,8 @@ from collections.abc import Callable, Mapping
 
 import streamlit as st
 
-from tfp_core.model import (
-    ALIASES,
-    COMMODITIES,
-    Names,
-    Strangers,
-    Unmatched,
-    cars_text,
-    listed,
-    unmatched,
-    with_aliases,
-    with_commodities,
-)
+from tfp_core.model import ALIASES, COMMODITIES, Names, Strangers, Unmatched, unmatched, with_aliases, with_commodities
+from tfp_core.words import cars_text, listed
 from tfp_ui import shell
 from tfp_ui.grid.tables import table_grid
 from tfp_ui.text import plain

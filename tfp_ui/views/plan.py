@@ -6,8 +6,8 @@ from streamlit.delta_generator import DeltaGenerator
 from tfp_core import Case, Evaluation
 from tfp_core.analysis import tightest
 from tfp_core.evaluation import between_yards
-from tfp_core.model import cars_text
 from tfp_core.report import plan_tables, shortfalls
+from tfp_core.words import cars_text
 from tfp_ui import widgets
 from tfp_ui.charts import plan as charts
 from tfp_ui.text import plain

@@ -6,8 +6,9 @@ import streamlit as st
 
 from tfp_core import Case, Evaluation, InputError
 from tfp_core.analysis import Executor, Task, describe_change, kept_in, scenario_case, solve_variants
-from tfp_core.model import Change, ChangeKind, Message, Pair, Scenario, listed, scenario_key, tidy
+from tfp_core.model import Change, ChangeKind, Pair, Scenario, scenario_key, tidy
 from tfp_core.report import sentences, summaries
+from tfp_core.words import Message, listed
 from tfp_ui import widgets
 from tfp_ui.effort import counted
 from tfp_ui.text import bullets, plain

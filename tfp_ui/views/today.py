@@ -8,8 +8,9 @@ import streamlit as st
 from tfp_core import Case, Evaluation, InputError, Plan, ReadOptions
 from tfp_core.analysis import route_blocks
 from tfp_core.io import Reading, Upload, read_plan
-from tfp_core.model import MODELS, UNSET, Message, route_text
+from tfp_core.model import MODELS, UNSET, route_text
 from tfp_core.report import MODEL_NAMES, keyed
+from tfp_core.words import Message
 from tfp_ui import widgets
 from tfp_ui.grid.tables import grid
 from tfp_ui.text import bullets

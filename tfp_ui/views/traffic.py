@@ -3,8 +3,8 @@
 import streamlit as st
 
 from tfp_core import Case, Evaluation
-from tfp_core.model import together
 from tfp_core.report import railway_tables, sentences, trace
+from tfp_core.words import together
 from tfp_ui import shell, widgets
 from tfp_ui.text import plain
 from tfp_ui.workspace import Workspace

@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 from tfp_core.io.formats import size_limits
 from tfp_core.io.formats.source import Upload, legible
 from tfp_core.io.log import Log
-from tfp_core.model.messages import Message
+from tfp_core.words import Message
 
 ZIP = b"PK\x03\x04"
 _UTF8_NAMES = 0x800

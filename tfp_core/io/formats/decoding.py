@@ -6,8 +6,8 @@ from collections.abc import Callable, Collection
 from itertools import islice
 
 from tfp_core.io.log import Log
-from tfp_core.model.messages import Message, listed
 from tfp_core.model.names import fold
+from tfp_core.words import Message, listed
 
 # UTF-32's mark begins with UTF-16's, so it is tried first.
 _MARKS = (

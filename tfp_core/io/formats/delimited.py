@@ -10,8 +10,8 @@ from itertools import islice
 from tfp_core.io.formats.decoding import to_utf8
 from tfp_core.io.formats.grid import Grid, check_size, grid_of
 from tfp_core.io.log import Log
-from tfp_core.model.messages import Message
 from tfp_core.model.names import fold
+from tfp_core.words import Message
 
 # In order of preference: a comma is the likeliest to be part of a number or a sentence.
 _SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", "，": "full-width comma", " ": "space"}

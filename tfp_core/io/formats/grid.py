@@ -12,8 +12,8 @@ from tfp_core.io.formats import size_limits
 from tfp_core.io.formats.marks import Marks
 from tfp_core.io.log import Log
 from tfp_core.model.column import show_number
-from tfp_core.model.messages import Message
 from tfp_core.model.names import tidy
+from tfp_core.words import Message
 
 # How many filled rows may stand above a header.
 HEAD_ROWS = 60

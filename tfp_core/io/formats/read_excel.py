@@ -19,7 +19,7 @@ from tfp_core.io.formats.read_ods import Ods
 from tfp_core.io.formats.sheet_cells import HAS_PASSWORD, cells_of, check_extent, check_unpacked_size
 from tfp_core.io.log import Log
 from tfp_core.model.errors import InputError
-from tfp_core.model.messages import Message
+from tfp_core.words import Message
 
 _OLE, _ENCRYPTED = b"\xd0\xcf\x11\xe0", "EncryptedPackage".encode("utf-16-le")
 _REFUSED = {

@@ -5,7 +5,7 @@ from typing import Any
 
 from tfp_core.io.formats import size_limits
 from tfp_core.io.log import Log
-from tfp_core.model.messages import Message
+from tfp_core.words import Message
 
 HAS_PASSWORD = Message("workbook_has_password", "The workbook has a password. Save a copy of it without one.")
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tfp_core.io.formats import size_limits
 from tfp_core.model.errors import Fault, InputError
-from tfp_core.model.messages import Message
+from tfp_core.words import Message
 
 
 @dataclass(frozen=True)

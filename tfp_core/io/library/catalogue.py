@@ -16,9 +16,9 @@ from tfp_core.io.library.inputs import Inputs
 from tfp_core.io.library.journal import Journal, Step
 from tfp_core.io.study.read_case import read_study
 from tfp_core.model.errors import InputError
-from tfp_core.model.messages import Message, listed
 from tfp_core.model.study import Study
 from tfp_core.model.unchecked import Tables, tables_of
+from tfp_core.words import Message, listed
 
 # Among a case's results, what the keys of the planner's own solutions begin with.
 OWN = "own "

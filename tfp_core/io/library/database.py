@@ -10,7 +10,7 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from tfp_core.model.errors import InputError
-from tfp_core.model.messages import Message
+from tfp_core.words import Message
 
 VERSION = 1
 # Seconds to wait for another server's transaction.

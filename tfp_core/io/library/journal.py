@@ -13,7 +13,7 @@ from tfp_core.io.library.inputs import Inputs
 from tfp_core.io.library.packing import document_of, pack, unpack, value_of
 from tfp_core.io.library.revisions import Revision, new_id, one, read_revision, write_parts, write_revision
 from tfp_core.model.errors import InputError, unexpected
-from tfp_core.model.messages import Message
+from tfp_core.words import Message
 
 # A browser tab is a sender. The receipts of older ones are not read.
 _MOST_SENDERS = 200

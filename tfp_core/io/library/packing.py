@@ -13,10 +13,10 @@ import numpy as np
 import pandas as pd
 
 from tfp_core.model.history import Goods, History
-from tfp_core.model.messages import verbatim
 from tfp_core.model.plan import Plan
 from tfp_core.model.shortfalls import Shortfall
 from tfp_core.model.study import Run, Solution
+from tfp_core.words import verbatim
 
 Document = dict[str, Any]
 # A difference of more cells than this share of a table is stored as the whole table.

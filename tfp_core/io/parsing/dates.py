@@ -11,8 +11,8 @@ import numpy as np
 from tfp_core.io.formats.grid import Grid, text_of
 from tfp_core.io.log import Log
 from tfp_core.io.options import ReadOptions
-from tfp_core.model.messages import Message, together
 from tfp_core.model.names import fold
+from tfp_core.words import Message, together
 
 _ENGLISH = "january february march april may june july august september october november december"
 _RUSSIAN = "январ феврал март апрел ма[йя] июн июл август сентябр октябр ноябр декабр"

@@ -12,8 +12,8 @@ from tfp_core.io.formats.grid import HEAD_ROWS, Grid, text_of
 from tfp_core.io.log import Log
 from tfp_core.io.parsing.numerals import counts_rows, hours_in, is_number
 from tfp_core.model.column import Column
-from tfp_core.model.messages import Message, listed, together
 from tfp_core.model.names import Names, fold
+from tfp_core.words import Message, listed, together
 
 _UNIT_WORD = re.compile(r"[(\[].*[)\]]|units?|-+|:?-{3,}:?|单位|ед\.? ?изм\.?")
 _MOST_NOTES, _PROBE = 100, 200

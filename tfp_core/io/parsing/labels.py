@@ -9,8 +9,8 @@ from tfp_core.io.log import Log
 from tfp_core.io.parsing.numerals import whole_number
 from tfp_core.model.column import LONGEST_NAME
 from tfp_core.model.directory import Directory
-from tfp_core.model.messages import Message, listed
 from tfp_core.model.names import fold
+from tfp_core.words import Message, listed
 
 UNKNOWN = -1
 

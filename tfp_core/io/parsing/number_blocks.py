@@ -12,7 +12,7 @@ from tfp_core.io.log import Log
 from tfp_core.io.options import ReadOptions
 from tfp_core.io.parsing.numerals import BRACKETED, SLASHED, normalised, readings_of
 from tfp_core.model.column import show_number
-from tfp_core.model.messages import Message
+from tfp_core.words import Message
 
 _MARK_NAMES = {".": "point", ",": "comma"}
 _DASH = re.compile(r"[-‐‑‒–—―ー]+")

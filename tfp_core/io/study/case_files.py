@@ -10,8 +10,8 @@ from tfp_core.io.log import Log
 from tfp_core.io.tables.finding import TABLES, table_named
 from tfp_core.io.tables.history_files import HISTORY_SHEET
 from tfp_core.model.errors import Fault, InputError
-from tfp_core.model.messages import Message, listed
 from tfp_core.model.names import Names, fold
+from tfp_core.words import Message, listed
 
 REQUIRED = TABLES[:4]
 _TABLE_FILES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")

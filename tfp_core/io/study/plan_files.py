@@ -13,10 +13,10 @@ from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.study.read_work import SOLUTIONS, read_solutions
 from tfp_core.io.tables.finding import choose_sheets, open_grid
 from tfp_core.io.tables.plans import BLOCK_KEYS, ROUTING_KEYS, BlockList, RouteRow, Rows, holds_plan, plan_of, plan_rows
-from tfp_core.model.messages import Message, listed
 from tfp_core.model.names import fold
 from tfp_core.model.network import Network
 from tfp_core.model.plan import Plan
+from tfp_core.words import Message, listed
 
 
 def read_plan(

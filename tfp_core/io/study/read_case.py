@@ -48,13 +48,13 @@ from tfp_core.model.case import Case
 from tfp_core.model.checks.separation import separations
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.history import History
-from tfp_core.model.messages import Message, listed
 from tfp_core.model.names import fold
 from tfp_core.model.plan import Plan
 from tfp_core.model.schema import MAX_YARDS
 from tfp_core.model.study import Study
 from tfp_core.model.unchecked import Tables
 from tfp_core.model.validation import build_case
+from tfp_core.words import Message, listed
 
 T = TypeVar("T")
 

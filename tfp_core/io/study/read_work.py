@@ -20,13 +20,13 @@ from tfp_core.io.tables.history_files import history_parts, history_sheets
 from tfp_core.model.case import Case
 from tfp_core.model.column import MODELS
 from tfp_core.model.errors import InputError
-from tfp_core.model.messages import Message, verbatim
 from tfp_core.model.names import fold
 from tfp_core.model.plan import UNSET, Plan
 from tfp_core.model.schema import MAX_YARDS
 from tfp_core.model.shortfalls import LimitKind, Shortfall
 from tfp_core.model.study import Change, ChangeKind, Ending, Origin, RateClaim, Run, Scenario, Solution, Status
 from tfp_core.model.unchecked import Tables
+from tfp_core.words import Message, verbatim
 
 SOLUTIONS = "saved solutions"
 RUNS = "saved runs"

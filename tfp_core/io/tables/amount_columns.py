@@ -11,8 +11,8 @@ from tfp_core.io.options import ReadOptions
 from tfp_core.io.parsing.headers import Header, holds_numbers
 from tfp_core.io.parsing.numerals import is_number, whole_number
 from tfp_core.io.units import words
-from tfp_core.model.messages import Message, listed
 from tfp_core.model.schema import MOST_CARS
+from tfp_core.words import Message, listed
 
 # Headers that speak of cars without counting them.
 _OF_A_CAR = re.compile(

@@ -15,10 +15,10 @@ from tfp_core.io.parsing.numerals import hours_in
 from tfp_core.io.units import MINUTES, factor, scale_in, span_in, words
 from tfp_core.model import schema
 from tfp_core.model.column import DECIMALS, Column
-from tfp_core.model.messages import Message
 from tfp_core.model.names import fold
 from tfp_core.model.plan import Pair
 from tfp_core.model.unchecked import table_of
+from tfp_core.words import Message
 
 # Hours. A typical trip or sorting that takes longer is likelier to be in minutes.
 _IMPLAUSIBLE_HOURS = 36

@@ -14,8 +14,8 @@ from tfp_core.io.log import Log
 from tfp_core.io.options import ALL, ReadOptions
 from tfp_core.io.parsing.numerals import is_number
 from tfp_core.io.vocabulary import VERSION_SETTING, is_load_state
-from tfp_core.model.messages import Message, counted, listed
 from tfp_core.model.names import fold
+from tfp_core.words import Message, counted, listed
 
 _TABLE_NAMES = {
     "stations": ("station", "yards", "车站", "技术站", "станции"),
@@ -174,15 +174,15 @@ def open_sheet(book: Workbook, sheet: str, log: Log, options: ReadOptions) -> tu
         return grid, own
     usual = "skip" if log.table in DEMAND and not (marks.folded or is_our_own(book)) else "keep"
     count, rows = counted(int(hidden.sum()), "row"), listed(grid.rows[hidden])
-    say = own.note if options.hidden_rows else own.warn
+    tell = own.note if options.hidden_rows else own.warn
     if (options.hidden_rows or usual) == "keep":
         template = (
             "Read all the same: {count} hidden or filtered out ({rows}). To leave them out, choose to skip hidden rows."
         )
-        say(Message("hidden_rows_read", template, count=count, rows=rows))
+        tell(Message("hidden_rows_read", template, count=count, rows=rows))
         return grid, own
     template = "Left out: {count} hidden or filtered out ({rows}). To count them, choose to keep hidden rows."
-    say(Message("hidden_rows_skipped", template, count=count, rows=rows))
+    tell(Message("hidden_rows_skipped", template, count=count, rows=rows))
     return grid.only(~hidden), own
 
 

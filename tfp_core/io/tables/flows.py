@@ -21,8 +21,8 @@ from tfp_core.model import schema
 from tfp_core.model.case import Case
 from tfp_core.model.column import DECIMALS, show_number
 from tfp_core.model.directory import Directory
-from tfp_core.model.messages import Message, amount, counted, listed
 from tfp_core.model.schema import MOST_CARS
+from tfp_core.words import Message, amount, counted, listed
 
 CORNER = "Origin \\ Destination"
 # A matrix of cars a day with origins in rows, in the order of the stations, or rows with the columns of `SHIPMENTS`.

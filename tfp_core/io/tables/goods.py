@@ -15,9 +15,9 @@ from tfp_core.io.tables.long_form import Entries, commodity_column, says_tonnes
 from tfp_core.model.accounting import unknown_commodities
 from tfp_core.model.column import LONGEST_NAME
 from tfp_core.model.directory import Directory
-from tfp_core.model.messages import Message, amount, counted, listed
 from tfp_core.model.names import fold
 from tfp_core.model.plan import UNSET
+from tfp_core.words import Message, amount, counted, listed
 
 
 class Amounts(NamedTuple):

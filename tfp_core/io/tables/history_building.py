@@ -21,10 +21,10 @@ from tfp_core.io.units import span_in
 from tfp_core.io.vocabulary import is_load_state
 from tfp_core.model.arrays import distinct
 from tfp_core.model.history import Goods, History
-from tfp_core.model.messages import Message, amount, counted, listed
 from tfp_core.model.names import fold
 from tfp_core.model.plan import UNSET, Pair
 from tfp_core.model.schema import MOST_CARS
+from tfp_core.words import Message, amount, counted, listed
 
 
 class _Calendar(NamedTuple):

@@ -22,8 +22,8 @@ from tfp_core.io.tables.pairs import holds_pairs
 from tfp_core.model import schema
 from tfp_core.model.directory import Directory
 from tfp_core.model.history import History
-from tfp_core.model.messages import Message
 from tfp_core.model.names import fold
+from tfp_core.words import Message
 
 # Excel reserves the plain name History for itself.
 HISTORY_SHEET = "flow history"

@@ -24,8 +24,8 @@ from tfp_core.io.tables.reshaping import date_columns, long_table
 from tfp_core.io.units import DAYS_IN, span_in
 from tfp_core.model import schema
 from tfp_core.model.column import LONGEST_NAME, Column
-from tfp_core.model.messages import Message
 from tfp_core.model.names import fold
+from tfp_core.words import Message
 
 Period = Literal["day", "month"]
 _JOINS = (re.compile(r"\s*(?:→|->|=>|>)\s*"), re.compile(r"\s*(?:[-–—:/_]| to )\s*"))

@@ -18,8 +18,8 @@ from tfp_core.io.tables.row_choice import kept_rows, row_weights
 from tfp_core.io.units import DAYS_IN, scale_in, span_in
 from tfp_core.model import schema
 from tfp_core.model.column import Column
-from tfp_core.model.messages import Message, amount, listed, together
 from tfp_core.model.names import fold
+from tfp_core.words import Message, amount, listed, together
 
 _MOST_HEADERS = 100
 

@@ -22,8 +22,8 @@ from tfp_core.io.tables.matrix_corner import end_named, origins_in_columns
 from tfp_core.io.units import words
 from tfp_core.io.vocabulary import is_load_state
 from tfp_core.model.column import Column
-from tfp_core.model.messages import Message, listed
 from tfp_core.model.names import fold
+from tfp_core.words import Message, listed
 
 Finder = Callable[[Any], int]
 # Enough rows to tell the column of names from the others.

@@ -11,7 +11,7 @@ from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.parsing.number_blocks import read_totals
 from tfp_core.io.parsing.numerals import differ, is_number
 from tfp_core.io.vocabulary import is_load_state
-from tfp_core.model.messages import Message, amount
+from tfp_core.words import Message, amount
 
 _MOST_WARNINGS = 20
 

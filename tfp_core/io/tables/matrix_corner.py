@@ -7,9 +7,9 @@ from tfp_core.io import vocabulary
 from tfp_core.io.formats.grid import Grid
 from tfp_core.io.log import Log
 from tfp_core.io.units import span_in, words
-from tfp_core.model.messages import Message, listed
 from tfp_core.model.names import tidy
 from tfp_core.model.schema import DESTINATION, ORIGIN
+from tfp_core.words import Message, listed
 
 # A longer text is a title, and no label of the rows or the columns.
 _LONGEST_LABEL = 40

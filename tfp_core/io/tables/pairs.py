@@ -17,7 +17,7 @@ from tfp_core.io.tables.matrix import find_matrix, read_matrix
 from tfp_core.io.tables.reshaping import long_table
 from tfp_core.model import schema
 from tfp_core.model.column import Column
-from tfp_core.model.messages import Message, together
+from tfp_core.words import Message, together
 
 
 def holds_pairs(grid: Grid, declared: Sequence[Column], labels: Labels, options: ReadOptions) -> bool:

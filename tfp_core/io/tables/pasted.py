@@ -8,8 +8,8 @@ from tfp_core.io.log import Ambiguous, Log
 from tfp_core.io.parsing.numerals import is_number
 from tfp_core.io.tables.matrix_corner import end_named, origins_in_columns
 from tfp_core.model.errors import Fault, InputError
-from tfp_core.model.messages import Message
 from tfp_core.model.names import Names
+from tfp_core.words import Message
 
 
 def pasted_flows(

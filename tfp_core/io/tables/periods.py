@@ -10,7 +10,7 @@ from tfp_core.io.options import ReadOptions
 from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.tables.goods import Amounts, quantity
 from tfp_core.io.units import DAYS_IN, scale_in, span_in, words
-from tfp_core.model.messages import Message, together
+from tfp_core.words import Message, together
 
 # Flows of this many times what the tracks take are likelier to be for a longer period. On a whole railway most cars
 # may need no track, and tonnes are guessed at this many a car.
@@ -30,8 +30,8 @@ def daily_factor(heading: str, span: str | None, options: ReadOptions, log: Log)
     scale, days = scale_in(heading), DAYS_IN[span or "day"]
     if span and days != 1:
         template = "The amounts are for {span}, and were divided by {days:g}."
-        say = log.note if options.amounts_per else log.warn
-        say(Message("amounts_divided", template, span=_SPAN_NAMES[span], days=days))
+        tell = log.note if options.amounts_per else log.warn
+        tell(Message("amounts_divided", template, span=_SPAN_NAMES[span], days=days))
     if scale != 1:
         log.warn(Message("amounts_scaled", "'{text}' means times {scale:,.0f}.", text=heading[:60], scale=scale))
     return scale / days

@@ -12,10 +12,10 @@ from tfp_core.io.parsing.headers import body_rows, find_header, other_columns, r
 from tfp_core.io.parsing.labels import UNKNOWN, Labels
 from tfp_core.model import schema
 from tfp_core.model.column import BadCell, Column
-from tfp_core.model.messages import Message, listed
 from tfp_core.model.network import Network
 from tfp_core.model.plan import UNSET, Pair, Plan
 from tfp_core.model.route_names import not_a_path, route_text, stations_in, with_ends
+from tfp_core.words import Message, listed
 
 ROUTING_KEYS = ("station", "destination", "next")
 BLOCK_KEYS = ("from", "to")

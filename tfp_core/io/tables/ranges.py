@@ -15,9 +15,9 @@ from tfp_core.io.tables.pairs import holds_pairs, is_mirrored, pairs_in
 from tfp_core.model import schema
 from tfp_core.model.column import DECIMALS
 from tfp_core.model.directory import Directory
-from tfp_core.model.messages import Message
 from tfp_core.model.plan import UNSET
 from tfp_core.model.unchecked import table_of
+from tfp_core.words import Message
 
 
 def read_ranges(

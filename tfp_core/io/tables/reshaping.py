@@ -18,8 +18,8 @@ from tfp_core.io.tables.amount_columns import amount_columns, numbers_the_cars
 from tfp_core.io.tables.long_form import long_header
 from tfp_core.model import schema
 from tfp_core.model.column import Column
-from tfp_core.model.messages import Message, listed
 from tfp_core.model.names import fold
+from tfp_core.words import Message, listed
 
 
 def long_table(

@@ -15,8 +15,8 @@ from tfp_core.io.parsing.headers import Header
 from tfp_core.io.parsing.numerals import is_number, whole_number
 from tfp_core.io.units import span_in, words
 from tfp_core.model import schema
-from tfp_core.model.messages import Message, listed
 from tfp_core.model.names import fold
+from tfp_core.words import Message, listed
 
 # A column with more values than this names shipments, and is no choice between versions.
 _MOST_VALUES = 12

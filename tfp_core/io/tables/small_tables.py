@@ -26,9 +26,9 @@ from tfp_core.model import schema
 from tfp_core.model.checks.railway import too_many_stations
 from tfp_core.model.column import BadCell, Column
 from tfp_core.model.errors import Fault, InputError
-from tfp_core.model.messages import Message
 from tfp_core.model.names import fold
 from tfp_core.model.schema import MAX_STATIONS
+from tfp_core.words import Message
 
 DECLARED = {
     "stations": schema.STATIONS,

@@ -9,12 +9,12 @@ from tfp_core.model import schema
 from tfp_core.model.case import Case
 from tfp_core.model.checks.rows import Checker
 from tfp_core.model.column import BadCell, Column
-from tfp_core.model.messages import Message, amount, together
 from tfp_core.model.names import Names
 from tfp_core.model.plan import UNSET
 from tfp_core.model.reduction import Fate
 from tfp_core.model.schema import MOST_CARS
 from tfp_core.model.shipments import Shipments
+from tfp_core.words import Message, amount, together
 
 # A table that is wrong in each of its rows needs no message for each.
 _MOST_FAULTS = 100

@@ -11,11 +11,11 @@ from tfp_core.model.checks.rows import Checker
 from tfp_core.model.column import DECIMALS, Column
 from tfp_core.model.directory import spellings
 from tfp_core.model.errors import InputError
-from tfp_core.model.messages import Message
 from tfp_core.model.names import Names, fold
 from tfp_core.model.plan import Pair
 from tfp_core.model.railway import Railway
 from tfp_core.model.schema import MAX_STATIONS, MAX_YARDS, Commodity, Section, Station
+from tfp_core.words import Message
 
 
 def railway_in(check: Checker) -> Railway:

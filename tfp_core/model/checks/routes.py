@@ -6,9 +6,9 @@ from typing import Any
 from tfp_core.model import schema
 from tfp_core.model.checks.rows import Checker
 from tfp_core.model.column import BadCell
-from tfp_core.model.messages import Message, together
 from tfp_core.model.network import Network
 from tfp_core.model.route_names import not_a_path, route_text, stations_in, with_ends
+from tfp_core.words import Message, together
 
 
 def routes_in(check: Checker, network: Network) -> tuple[tuple[str, ...], ...]:

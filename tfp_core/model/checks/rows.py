@@ -7,10 +7,10 @@ import pandas as pd
 
 from tfp_core.model.column import BadCell, Column, is_blank
 from tfp_core.model.errors import Fault
-from tfp_core.model.messages import Message
 from tfp_core.model.names import Names, fold
 from tfp_core.model.plan import Pair
 from tfp_core.model.unchecked import Tables
+from tfp_core.words import Message
 
 
 class Checker:

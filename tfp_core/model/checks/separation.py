@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tfp_core.model.messages import Message, Series, listed
 from tfp_core.model.railway import Railway
+from tfp_core.words import Message, Series, listed
 
 
 def separations(railway: Railway) -> list[Message]:

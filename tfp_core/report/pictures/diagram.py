@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from tfp_core.evaluation.evaluator import Block, Evaluation
-from tfp_core.model.messages import cars_text
 from tfp_core.report import sentences
 from tfp_core.report.pictures import curves, svg
 from tfp_core.report.pictures.geography import fitted, positions
 from tfp_core.report.pictures.spacing import ZOOMS, Space, Spot, around, overlap, spread, text_size, wrapped
 from tfp_core.report.pictures.svg import FRAME, Picture
 from tfp_core.report.plan_tables import flows_text
+from tfp_core.words import cars_text
 
 # More blocks than this cannot be read in one diagram.
 MOST_ARROWS = 120

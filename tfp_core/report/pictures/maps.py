@@ -8,13 +8,13 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from tfp_core.evaluation.evaluator import Evaluation
-from tfp_core.model.messages import cars_text
 from tfp_core.report import sentences
 from tfp_core.report.pictures import svg
 from tfp_core.report.pictures.diagram import MOST_ARROWS
 from tfp_core.report.pictures.geography import fitted, positions
 from tfp_core.report.pictures.spacing import ZOOMS, Space, around, text_size, wrapped
 from tfp_core.report.pictures.svg import FRAME, Picture
+from tfp_core.words import cars_text
 
 # The most stations that a diagram suits, and the most yards that are named before the map is zoomed.
 _MOST_STATIONS, _MOST_NAMED = 40, 36

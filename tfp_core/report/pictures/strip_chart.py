@@ -7,12 +7,12 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from tfp_core.evaluation.evaluator import Block, Evaluation
-from tfp_core.model.messages import cars_text
 from tfp_core.model.network import Network
 from tfp_core.report import sentences
 from tfp_core.report.pictures import svg
 from tfp_core.report.pictures.spacing import text_size, wrapped
 from tfp_core.report.pictures.svg import FRAME, Picture
+from tfp_core.words import cars_text
 
 # A longer line is cut into parts, so that its names stay legible.
 MOST_YARDS = 12

@@ -1,0 +1,39 @@
+"""The lowest room. Every sentence, label and number that a person reads is put into their language here."""
+
+from tfp_core.words.language import ENGLISH, Language, current_language, read_language, speaking
+from tfp_core.words.phrases import (
+    Message,
+    Phrase,
+    Series,
+    amount,
+    cars_text,
+    counted,
+    listed,
+    number,
+    said,
+    say,
+    together,
+    trains_text,
+    verbatim,
+)
+
+__all__ = [
+    "ENGLISH",
+    "Language",
+    "Message",
+    "Phrase",
+    "Series",
+    "amount",
+    "cars_text",
+    "counted",
+    "current_language",
+    "listed",
+    "number",
+    "read_language",
+    "said",
+    "say",
+    "speaking",
+    "together",
+    "trains_text",
+    "verbatim",
+]

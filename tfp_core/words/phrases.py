@@ -1,0 +1,142 @@
+"""Whole sentences with places for values, said in English or looked up in the current language's catalogue.
+
+A template is a literal in the source, where `catalogue.py` finds it. A second template is the plural, and the value
+`count` chooses between the two. A number takes a format of Python's, or one of the names in `numbers.STYLES`.
+"""
+
+from collections.abc import Iterable, Mapping
+from functools import cache
+from numbers import Real
+from string import Formatter
+from typing import Any, Self
+
+from tfp_core.words.language import ENGLISH, Language, current_language
+from tfp_core.words.numbers import written
+
+
+class Phrase(str):
+    """English text that keeps what it was made from, so that `said` can give it in another language later.
+
+    Use it for text that is made before anyone reads it, such as a constant. A value may itself be a phrase.
+    """
+
+    template: str
+    plural: str | None
+    values: dict[str, Any]
+
+    def __new__(cls, template: str, plural: str | None = None, /, **values: Any) -> Self:
+        phrase = super().__new__(cls, _filled(ENGLISH, template, plural, values))
+        phrase.template, phrase.plural, phrase.values = template, plural, values
+        return phrase
+
+    @property
+    def kinds(self) -> set[str]:
+        """The kinds of the messages that it is or holds."""
+        held = (each for value in self.values.values() for each in (value if isinstance(value, Series) else [value]))
+        return set().union(*(each.kinds for each in held if isinstance(each, Phrase)))
+
+    def __getnewargs_ex__(self) -> tuple[tuple[str | None, ...], dict[str, Any]]:
+        return (self.template, self.plural), self.values
+
+
+class Message(Phrase):
+    """A fault, note or reason. A program tells them apart by `kind`, and each kind has one template."""
+
+    kind: str
+
+    def __new__(cls, kind: str, template: str, plural: str | None = None, /, **values: Any) -> Self:
+        message = super().__new__(cls, template, plural, **values)
+        message.kind = kind
+        return message
+
+    @property
+    def kinds(self) -> set[str]:
+        return {self.kind} | super().kinds
+
+    def __getnewargs_ex__(self) -> tuple[tuple[str | None, ...], dict[str, Any]]:
+        return (self.kind, self.template, self.plural), self.values
+
+
+class Series(tuple[Any, ...]):
+    """Several values in one place of a template. The format is what goes between them: `{names:, }`."""
+
+
+def say(template: str, plural: str | None = None, /, **values: Any) -> str:
+    """A sentence or label in the current language, for someone who is about to read it."""
+    return _filled(current_language(), template, plural, values)
+
+
+def said(text: str) -> str:
+    """A phrase or message in the current language. Any other text, such as a station's name, stays as it is."""
+    return _shown(current_language(), text, "")
+
+
+def number(value: float, style: str = ",") -> str:
+    """A number that stands alone, in the current language."""
+    return written(current_language(), value, style)
+
+
+@cache
+def _pieces(template: str) -> list[tuple[str, str | None, str | None, str | None]]:
+    return list(Formatter().parse(template))
+
+
+def _filled(language: Language, template: str, plural: str | None, values: Mapping[str, Any]) -> str:
+    catalogue = language.catalogue
+    if plural is None:
+        template = template and catalogue.gettext(template)
+    else:
+        # A fraction takes the form that 2 takes.
+        count = values["count"]
+        template = catalogue.ngettext(template, plural, abs(int(count)) if count == int(count) else 2)
+    return "".join(
+        words if name is None else words + _shown(language, values[name], style or "")
+        for words, name, style, _ in _pieces(template)
+    )
+
+
+def _shown(language: Language, value: Any, style: str) -> str:
+    if isinstance(value, Phrase) and language is not ENGLISH:
+        return _filled(language, value.template, value.plural, value.values)
+    if isinstance(value, Series):
+        return (style or " ").join(_shown(language, each, "") for each in value)
+    if isinstance(value, Real):
+        return written(language, value, style)
+    return format(value, style)
+
+
+def verbatim(text: str) -> Message:
+    """Text from outside, such as a reason in a saved file."""
+    return text if isinstance(text, Message) else Message("verbatim", "{text}", text=text)
+
+
+def together(*parts: Message | None) -> Message:
+    """Sentences, one after another."""
+    sentences = Series(part for part in parts if part)
+    return sentences[0] if len(sentences) == 1 else Message("sentences", "{parts}", parts=sentences)
+
+
+def listed(items: Iterable[object], most: int = 10) -> Message:
+    """The first few items, and how many more there are."""
+    every = list(items)
+    if len(every) <= most:
+        return Message("list", "{items:, }", items=Series(every))
+    return Message("list_and_more", "{items:, } and {more:,} more", items=Series(every[:most]), more=len(every) - most)
+
+
+def counted(number: int, noun: str) -> Message:
+    if number == 1:
+        return Message("one", "1 {noun}", noun=noun)
+    return Message("several", "{number:,} {noun}s", number=int(number), noun=noun)
+
+
+def amount(number: float) -> Phrase:
+    return Phrase("{number:amount}", number=number)
+
+
+def cars_text(cars: float) -> Phrase:
+    return Phrase("{cars:cars}", cars=cars)
+
+
+def trains_text(trains: float) -> Phrase:
+    return Phrase("{trains:trains}", trains=trains)
