@@ -17,7 +17,7 @@ from playwright.sync_api import sync_playwright
 
 from tests.ui.browser import Server, Visitor, profile
 from tfp_core import load_case, solve
-from tfp_core.io import Library
+from tfp_core.library import Library
 from tfp_core.model.history import History
 from tfp_core.model.study import Study
 from tfp_ui.edits import GridEdit

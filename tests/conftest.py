@@ -21,6 +21,11 @@ def shared():
 
 
 @pytest.fixture(scope="session")
+def data():
+    return ROOT / "tests" / "data"
+
+
+@pytest.fixture(scope="session")
 def made_up_catalogue(tmp_path_factory):
     return write_catalogue(tmp_path_factory.mktemp("language") / "made_up.po")
 

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from tfp_core import InputError, Plan
-from tfp_core.io import Inputs, pasted_flows
+from tfp_core.io import pasted_flows
+from tfp_core.library import Inputs
 from tfp_core.model import (
     ALIASES,
     CARS,

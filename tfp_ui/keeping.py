@@ -5,7 +5,8 @@ from typing import Literal
 
 import streamlit as st
 
-from tfp_core.io import LibraryError, Step, write_study
+from tfp_core.io import write_study
+from tfp_core.library import LibraryError, Step
 from tfp_ui import session, widgets
 from tfp_ui.text import bullets, file_name, plain
 from tfp_ui.workspace import Workspace

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tfp_core import Case
-from tfp_core.io import Inputs
+from tfp_core.library import Inputs
 from tfp_core.model import (
     ALIASES,
     MAX_YARDS,

@@ -13,7 +13,8 @@ from urllib.parse import urlsplit
 import streamlit as st
 
 from tfp_core import InputError, load_case, solve
-from tfp_core.io import AnswerBook, Library, LibraryError
+from tfp_core.io import AnswerBook
+from tfp_core.library import Library, LibraryError
 from tfp_core.model import Study
 from tfp_ui.workspace import Workspace
 

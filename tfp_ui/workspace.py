@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 from tfp_core import Case, Evaluation, InputError, Result
 from tfp_core.analysis import Executor, Point, Task, attempt
-from tfp_core.io import OWN, Edit, Flows, Inputs, Journal, Step
+from tfp_core.io import Flows
+from tfp_core.library import OWN, Edit, Inputs, Journal, Step
 from tfp_core.model import (
     MODELS,
     SECTIONS,

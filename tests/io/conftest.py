@@ -1,6 +1,5 @@
 import csv
 import io
-from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -54,11 +53,6 @@ class Make:
 @pytest.fixture(scope="session")
 def make():
     return Make
-
-
-@pytest.fixture(scope="session")
-def data():
-    return Path(__file__).parent.parent / "data"
 
 
 @pytest.fixture(scope="session")

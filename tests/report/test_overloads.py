@@ -13,7 +13,8 @@ from tests.cases import TABLE_10, TABLE_11, china8, line, long_names, published_
 from tfp_core import Plan, evaluate, load_case, solve
 from tfp_core.analysis import Executor, Pool, Task
 from tfp_core.cli import main
-from tfp_core.io import Library, Upload, read_study, write_study
+from tfp_core.io import Upload, read_study, write_study
+from tfp_core.library import Library
 from tfp_core.model import schema
 from tfp_core.model.shortfalls import Shortfall
 from tfp_core.model.study import Study

@@ -13,7 +13,7 @@ from pathlib import Path
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
-from tfp_core.io import Library
+from tfp_core.library import Library
 from tfp_ui.session import COOKIE
 
 ROOT = Path(__file__).parents[2]

@@ -10,7 +10,7 @@ from tests.cases import china8
 from tests.conftest import ROOT
 from tests.ui.browser import Server, Visitor
 from tfp_core import load_case
-from tfp_core.io import Library
+from tfp_core.library import Library
 from tfp_core.model.study import Study
 from tfp_ui.workspace import Workspace
 

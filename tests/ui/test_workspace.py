@@ -9,7 +9,8 @@ import pytest
 from tests.cases import railway_tables, tiny
 from tfp_core import InputError, Plan, load_case, solve
 from tfp_core.analysis.points import Task
-from tfp_core.io import Library, Step, Upload, pasted_flows, read_study, write_study
+from tfp_core.io import Upload, pasted_flows, read_study, write_study
+from tfp_core.library import Library, Step
 from tfp_core.model.accounting import account
 from tfp_core.model.names import Names
 from tfp_core.model.study import Change, Scenario, Study

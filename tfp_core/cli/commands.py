@@ -20,8 +20,8 @@ from tfp_core.cli import arguments, output
 from tfp_core.cli.inputs import case_from, how_to_answer, plan_options
 from tfp_core.evaluation.evaluator import Evaluation, evaluate
 from tfp_core.evaluation.result import Result
-from tfp_core.io.library.catalogue import Library
 from tfp_core.io.log import Ambiguous
+from tfp_core.library.catalogue import Library
 from tfp_core.model.column import Model
 from tfp_core.model.errors import InputError
 from tfp_core.model.shortfalls import total_cars

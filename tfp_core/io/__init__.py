@@ -1,10 +1,6 @@
-"""Reading and writing files. Nothing outside this package touches one."""
+"""Reading and writing the planner's files: tables, cases and their saved work."""
 
 from tfp_core.io.formats.source import Upload
-from tfp_core.io.library.catalogue import OWN, Entry, Library
-from tfp_core.io.library.database import LibraryError
-from tfp_core.io.library.inputs import Inputs
-from tfp_core.io.library.journal import Edit, Journal, Receipt, Step
 from tfp_core.io.log import Ambiguous, Reading, by_table
 from tfp_core.io.options import LISTS, ReadOptions
 from tfp_core.io.study.answer_book import AnswerBook
@@ -25,20 +21,11 @@ from tfp_core.io.tables.small_tables import DECLARED, read_table
 __all__ = [
     "DECLARED",
     "LISTS",
-    "OWN",
     "Ambiguous",
     "AnswerBook",
-    "Edit",
-    "Entry",
     "Flows",
-    "Inputs",
-    "Journal",
-    "Library",
-    "LibraryError",
     "ReadOptions",
     "Reading",
-    "Receipt",
-    "Step",
     "Upload",
     "by_table",
     "layout_of",

@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from tfp_core.io import Receipt, Step
+from tfp_core.library import Receipt, Step
 from tfp_ui import session
 from tfp_ui.edits import GridEdit
 from tfp_ui.grid import source

@@ -6,7 +6,8 @@ from typing import Literal
 import streamlit as st
 
 from tfp_core import load_case
-from tfp_core.io import Entry, read_study, samples, template
+from tfp_core.io import read_study, samples, template
+from tfp_core.library import Entry
 from tfp_core.model import Study, Tables, account, fold, tidy
 from tfp_core.report import keyed
 from tfp_ui import keeping, session, widgets

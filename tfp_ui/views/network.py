@@ -6,7 +6,8 @@ import pandas as pd
 import streamlit as st
 
 from tfp_core import Case, InputError, ReadOptions
-from tfp_core.io import DECLARED, Inputs, Reading, Upload, read_table, with_codes
+from tfp_core.io import DECLARED, Reading, Upload, read_table, with_codes
+from tfp_core.library import Inputs
 from tfp_core.model import ROUTES, SECTIONS, STATIONS, Column, cell_faults, in_use, separations
 from tfp_core.report import plan_tables
 from tfp_ui import shell, widgets

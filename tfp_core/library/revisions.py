@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from sqlite3 import Connection
 from typing import Any, NamedTuple
 
-from tfp_core.io.library.database import Damaged
-from tfp_core.io.library.inputs import Inputs
-from tfp_core.io.library.packing import difference, document_of, pack, unpack, value_of
+from tfp_core.library.database import Damaged
+from tfp_core.library.inputs import Inputs
+from tfp_core.library.packing import difference, document_of, pack, unpack, value_of
 
 # After this many differences in a row a part is stored whole again, which bounds the time to read one.
 _LONGEST_CHAIN = 200

@@ -8,10 +8,10 @@ from contextlib import suppress
 from sqlite3 import Connection
 from typing import Any, Literal, NamedTuple
 
-from tfp_core.io.library.database import Database, LibraryError
-from tfp_core.io.library.inputs import Inputs
-from tfp_core.io.library.packing import document_of, pack, unpack, value_of
-from tfp_core.io.library.revisions import Revision, new_id, one, read_revision, write_parts, write_revision
+from tfp_core.library.database import Database, LibraryError
+from tfp_core.library.inputs import Inputs
+from tfp_core.library.packing import document_of, pack, unpack, value_of
+from tfp_core.library.revisions import Revision, new_id, one, read_revision, write_parts, write_revision
 from tfp_core.model.errors import InputError, unexpected
 from tfp_core.words import Message
 

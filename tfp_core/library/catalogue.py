@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from tfp_core.io.formats.source import Upload
-from tfp_core.io.library.database import Database, LibraryError, data_folder
-from tfp_core.io.library.inputs import Inputs
-from tfp_core.io.library.journal import Journal, Step
 from tfp_core.io.study.read_case import read_study
+from tfp_core.library.database import Database, LibraryError, data_folder
+from tfp_core.library.inputs import Inputs
+from tfp_core.library.journal import Journal, Step
 from tfp_core.model.errors import InputError
 from tfp_core.model.study import Study
 from tfp_core.model.unchecked import Tables, tables_of

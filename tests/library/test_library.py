@@ -18,9 +18,9 @@ from tests.cases import railway_tables, tiny
 from tests.io.test_saving import assert_same, awkward_study, cells
 from tfp_core import InputError, Result, load_case
 from tfp_core.cli import main
-from tfp_core.io import Library, LibraryError, Receipt, Step, read_study
-from tfp_core.io.library import revisions
-from tfp_core.io.library.database import Database
+from tfp_core.io import read_study
+from tfp_core.library import Library, LibraryError, Receipt, Step, revisions
+from tfp_core.library.database import Database
 from tfp_core.model.history import History
 from tfp_core.model.study import Study
 from tfp_core.model.validation import build_case

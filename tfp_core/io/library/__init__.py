@@ -1,1 +1,0 @@
-"""The planner's cases in SQLite, with every edit and every result."""
