@@ -20,8 +20,8 @@ from tfp_core import load_case, solve
 from tfp_core.library import Library
 from tfp_core.model.history import History
 from tfp_core.model.study import Study
-from tfp_ui.edits import GridEdit
-from tfp_ui.workspace import Workspace
+from tfp_ui.editing.edits import GridEdit
+from tfp_ui.state.workspace import Workspace
 
 NET150 = Path(__file__).parent / "cases" / "net150"
 VALUES, SECONDS_A_KEY = 200, 0.07

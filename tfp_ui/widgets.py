@@ -9,9 +9,9 @@ import streamlit as st
 
 from tfp_core.model import SETTING, fold
 from tfp_core.report import HEADINGS, headings_of
-from tfp_ui import effort
+from tfp_ui.state import effort
+from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import bullets, plain
-from tfp_ui.workspace import Workspace
 
 _TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",

@@ -24,8 +24,8 @@ from tfp_core.library.database import Database
 from tfp_core.model.history import History
 from tfp_core.model.study import Study
 from tfp_core.model.validation import build_case
-from tfp_ui.edits import COLUMNS, GridEdit
-from tfp_ui.workspace import Workspace
+from tfp_ui.editing.edits import COLUMNS, GridEdit
+from tfp_ui.state.workspace import Workspace
 
 
 def flow(origin, destination, cars, receipt=None):

@@ -14,7 +14,7 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from tfp_core.library import Library
-from tfp_ui.session import COOKIE
+from tfp_ui.state.session import COOKIE
 
 ROOT = Path(__file__).parents[2]
 # Seconds after which a condition that has not come true fails the test.

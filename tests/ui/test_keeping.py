@@ -12,7 +12,7 @@ from tests.ui.browser import Server, Visitor
 from tfp_core import load_case
 from tfp_core.library import Library
 from tfp_core.model.study import Study
-from tfp_ui.workspace import Workspace
+from tfp_ui.state.workspace import Workspace
 
 expect = pytest.importorskip("playwright.sync_api").expect
 

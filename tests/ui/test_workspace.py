@@ -15,10 +15,10 @@ from tfp_core.model.accounting import account
 from tfp_core.model.names import Names
 from tfp_core.model.study import Change, Scenario, Study
 from tfp_core.model.validation import build_case
-from tfp_ui.edits import GridEdit
-from tfp_ui.session import is_private
+from tfp_ui.editing.edits import GridEdit
+from tfp_ui.state.session import is_private
+from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import plain
-from tfp_ui.workspace import Workspace
 
 
 @pytest.fixture
@@ -154,7 +154,7 @@ def test_a_better_plan_is_offered_and_not_put_in_unasked():
     work = opened(Study(case))
     own, task = solved(work), Task(case, "omad")
     assert work.better("omad") is None
-    work.known.pool.add(task, solve(case, effort=3, start=own.plan).solution)
+    work.store.pool.add(task, solve(case, effort=3, start=own.plan).solution)
     assert work.result("omad").plan == own.plan
     better = work.better("omad")
     assert better.cost < own.cost
@@ -172,7 +172,7 @@ def test_markdown_in_a_name_is_escaped():
 
 
 def test_looking_at_a_result_changes_and_saves_nothing(work, monkeypatch):
-    work.known.pool.add(Task(work.case, "omad"), solve(work.case).solution)
+    work.store.pool.add(Task(work.case, "omad"), solve(work.case).solution)
     with monkeypatch.context() as patch:
         patch.setattr(work, "save", lambda: pytest.fail("It was saved."))
         assert (work.result("omad"), work.better("omad"), work.solutions) == (None, None, {})
@@ -195,8 +195,8 @@ def test_the_results_of_analyses_are_kept_and_reach_another_server(work):
     work.jobs.latest.wait(None)
     other.take()
     for each in (other, reopened(work)):
-        assert each.known.analysis("sweep", "digest") == [point.cost for point in each.known.points(tasks)]
-        assert all(map(each.known.pool.settles, tasks))
+        assert each.store.analysis("sweep", "digest") == [point.cost for point in each.store.points(tasks)]
+        assert all(map(each.store.pool.settles, tasks))
 
 
 @pytest.mark.parametrize(

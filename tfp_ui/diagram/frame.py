@@ -8,7 +8,7 @@ import streamlit as st
 from tfp_core import Evaluation
 from tfp_core.report import pictures
 from tfp_ui.diagram.drawing import page
-from tfp_ui.workspace import Workspace
+from tfp_ui.state.workspace import Workspace
 
 _SCRIPT, _STYLE = ((Path(__file__).parent / f"frame.{kind}").read_text(encoding="utf-8") for kind in ("js", "css"))
 # Gets the places of a yard, of a block's two ends, or of nothing.
@@ -40,7 +40,7 @@ def diagram(
     risks: bool = True,
 ) -> None:
     shown = tuple((block.start, block.end, block.cars, kind) for block, kind in arrows)
-    html = work.known.cached(
+    html = work.store.cached(
         ("diagram", evaluation, shown, focus, risks), lambda: page(pictures.lay_out(evaluation, arrows, focus, risks))
     )
     remark = "Figures are cars a day." if focus else "Width shows cars."

@@ -8,10 +8,10 @@ from typing import Any
 import streamlit as st
 
 from tfp_core.library import Receipt, Step
-from tfp_ui import session
-from tfp_ui.edits import GridEdit
+from tfp_ui.editing.edits import GridEdit
 from tfp_ui.grid import source
-from tfp_ui.workspace import Workspace
+from tfp_ui.state import session
+from tfp_ui.state.workspace import Workspace
 
 _KEY = "outbox"
 _MOUNT = "export default (component) => outbox.connect(component);"

@@ -8,10 +8,10 @@ import pandas as pd
 import streamlit as st
 
 from tfp_core.model import Column
-from tfp_ui.edits import as_text
+from tfp_ui.editing.edits import as_text
+from tfp_ui.editing.renaming import labels_of
 from tfp_ui.grid import source
-from tfp_ui.renaming import labels_of
-from tfp_ui.workspace import State, Workspace
+from tfp_ui.state.workspace import State, Workspace
 
 _SCRIPTS = ("outbox.js", "clipboard.js", "sheet.js", "painter.js", "grid.js")
 

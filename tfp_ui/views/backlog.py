@@ -9,14 +9,14 @@ from tfp_core.report import MODEL_NAMES, delays, sentences
 from tfp_ui import widgets
 from tfp_ui.charts import backlog as charts
 from tfp_ui.charts.style import MODEL_COLOURS, ORANGE
-from tfp_ui.workspace import Workspace
+from tfp_ui.state.workspace import Workspace
 
 _TODAY = "Today's plan"
 _COLOURS = {MODEL_NAMES[model]: colour for model, colour in MODEL_COLOURS.items()} | {_TODAY: ORANGE}
 
 
 def backlog(work: Workspace, case: Case, tasks: list[Task]) -> None:
-    results = (point.result for task in tasks if (point := work.known.point(task)))
+    results = (point.result for task in tasks if (point := work.store.point(task)))
     plans = {MODEL_NAMES[result.model]: result.evaluation for result in results if result and result.evaluation}
     if today := work.today:
         plans[_TODAY] = today
@@ -31,7 +31,7 @@ def backlog(work: Workspace, case: Case, tasks: list[Task]) -> None:
             others = [name for name in names if name != first]
             names = [first, st.selectbox("Second plan", others, label_visibility="collapsed", width=150)]
     chosen = tuple(plans[name] for name in names)
-    played: Played = work.known.cached(("played", chosen), lambda: play([plan.traffic for plan in chosen]))
+    played: Played = work.store.cached(("played", chosen), lambda: play([plan.traffic for plan in chosen]))
     if played.places:
         _shown(played, names)
     else:

@@ -10,11 +10,13 @@ from tfp_core.io import read_study, samples, template
 from tfp_core.library import Entry
 from tfp_core.model import Study, Tables, account, fold, tidy
 from tfp_core.report import keyed
-from tfp_ui import keeping, session, widgets
-from tfp_ui.answers import OF_DEMAND
+from tfp_ui import widgets
+from tfp_ui.shell import saving
+from tfp_ui.state import session
+from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import plain
-from tfp_ui.uploads import upload
-from tfp_ui.workspace import Workspace
+from tfp_ui.uploads.answers import OF_DEMAND
+from tfp_ui.uploads.uploader import upload
 
 SAMPLE_TITLES = {
     "china8": "Eight stations in China (published)",
@@ -128,7 +130,7 @@ def _open(case: str) -> None:
 def _copy(case: str) -> None:
     if work := session.find(case):
         work.take()
-        session.add(work.study, work.known.results())
+        session.add(work.study, work.store.results())
 
 
 def _delete(case: str) -> None:
@@ -158,7 +160,7 @@ def _open_case(work: Workspace) -> None:
     st.subheader("The open case", anchor=False)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.text_input("Case name", max_chars=100, **widgets.bound("case name", work.tables.name, rename))
-        keeping.save_button(work, "save")
+        saving.save_button(work, "save")
     with (
         st.form("version", clear_on_submit=True, border=False),
         st.container(horizontal=True, vertical_alignment="bottom"),

@@ -7,14 +7,14 @@ from tfp_core.analysis import change_list, differences
 from tfp_core.report import pictures, summaries
 from tfp_ui import widgets
 from tfp_ui.diagram.frame import diagram
+from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import bullets, plain
-from tfp_ui.workspace import Workspace
 
 _MOST_LISTED = 10
 
 
 def between(work: Workspace, key: str, before: Evaluation, after: Evaluation, names: tuple[str, str]) -> None:
-    lines = work.known.cached(("changes", before, after), lambda: change_list(before, after))
+    lines = work.store.cached(("changes", before, after), lambda: change_list(before, after))
     if not lines:
         st.caption("The two plans run the same blocks with the same cars.")
         return

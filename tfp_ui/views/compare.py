@@ -8,13 +8,14 @@ from tfp_core import Case, Evaluation
 from tfp_core.analysis import Point, Task, is_instant, range_tasks
 from tfp_core.model import Model
 from tfp_core.report import Verdict, delays, sentences, summaries, verdict_on
-from tfp_ui import session, widgets
+from tfp_ui import widgets
 from tfp_ui.charts import comparing
-from tfp_ui.effort import counted
+from tfp_ui.state import session
+from tfp_ui.state.effort import counted
+from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import plain
 from tfp_ui.views import backlog, changes, figures, frontier, ranking, remedies, solving
 from tfp_ui.views.remedies import Remedy
-from tfp_ui.workspace import Workspace
 
 MODELS: tuple[Model, ...] = ("omad", "omdd")
 RANGES = (0.1, 0.2, 0.3, 0.4, 0.5)
@@ -28,7 +29,7 @@ def _tasks(case: Case) -> tuple[list[Task], list[Task], bool]:
 
 
 def comparison(work: Workspace, case: Case) -> None:
-    (*here, joint), across, instant = work.known.cached(("comparing", case, case.name), lambda: _tasks(case))
+    (*here, joint), across, instant = work.store.cached(("comparing", case, case.name), lambda: _tasks(case))
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         if case.active_history:
             st.caption(
@@ -38,7 +39,7 @@ def comparison(work: Workspace, case: Case) -> None:
             widgets.fluctuation_slider(work)
         _solve_missing(work, case, instant, [*here, *across])
     related = [*here, *across, joint, *solving.frontier_tasks(work, case)]
-    points = [point for point in work.known.points(related)[: len(here)] if point]
+    points = [point for point in work.store.points(related)[: len(here)] if point]
     with st.container(gap="xsmall"):
         _verdict(work, points)
         figures.better_plans(work, (*MODELS, "joint"), in_use_here=True)
@@ -56,7 +57,7 @@ def comparison(work: Workspace, case: Case) -> None:
 
 def _solve_missing(work: Workspace, case: Case, instant: bool, tasks: list[Task]) -> None:
     """A small case solves unasked, the chosen range first. A point that was cut short counts as missing."""
-    solves = len({task.key for task in tasks if not work.known.pool.settles(task)})
+    solves = len({task.key for task in tasks if not work.store.pool.settles(task)})
 
     def start(automatic: bool) -> None:
         work.jobs.start(
@@ -123,7 +124,7 @@ def _against(work: Workspace, cheapest: Point, steady: Point) -> None:
 
 
 def _chart(work: Workspace, case: Case, points: list[Point], across: list[Task]) -> None:
-    curve = [point for task in solving.compared(work, case, across) if (point := work.known.point(task))]
+    curve = [point for task in solving.compared(work, case, across) if (point := work.store.point(task))]
     shown = curve if across else points
     if len(shown) < len(MODELS) or not _plans(shown):
         return

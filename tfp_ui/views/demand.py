@@ -13,12 +13,12 @@ from tfp_core.analysis import deviation_share
 from tfp_core.io import Flows, Reading, Upload, read_flows, read_ranges, write_flows
 from tfp_core.model import RANGES, SHIPMENTS, Column, Directory
 from tfp_ui import shell, widgets
-from tfp_ui.answers import OF_DEMAND
 from tfp_ui.charts.inputs import heat_map
 from tfp_ui.grid.tables import flow_grid, table_grid
+from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import file_name, plain
-from tfp_ui.uploads import upload
-from tfp_ui.workspace import Workspace
+from tfp_ui.uploads.answers import OF_DEMAND
+from tfp_ui.uploads.uploader import upload
 
 MOST_EDITED_ROWS = 5000
 _SERIES = Column("value", "Value", "", high=1e15)

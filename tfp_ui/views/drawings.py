@@ -11,9 +11,9 @@ from tfp_core.model import route_text
 from tfp_core.report import detours, pictures, railway_tables, sentences
 from tfp_ui import widgets
 from tfp_ui.diagram import frame
+from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import plain
 from tfp_ui.views import explain
-from tfp_ui.workspace import Workspace
 
 _TRAINS = {
     "direct": "A direct train passes yards without being sorted.",
@@ -79,7 +79,7 @@ def _diagram(work: Workspace, key: str, evaluation: Evaluation) -> None:
 
 def _strip_chart(work: Workspace, key: str, evaluation: Evaluation) -> None:
     network, (left, right) = evaluation.case.network, st.columns(_COLUMNS)
-    lines = work.known.cached(("lines", network), lambda: pictures.main_lines(network))
+    lines = work.store.cached(("lines", network), lambda: pictures.main_lines(network))
     if not lines:
         st.caption("No line joins two yards.")
         return
@@ -89,7 +89,7 @@ def _strip_chart(work: Workspace, key: str, evaluation: Evaluation) -> None:
         "Line", lines, format_func=lambda line: f"{network.names[line[0]]} – {network.names[line[-1]]}"
     )
     if line:
-        (chart,) = work.known.cached(("strip", evaluation, line), lambda: pictures.strip_charts(evaluation, line))
+        (chart,) = work.store.cached(("strip", evaluation, line), lambda: pictures.strip_charts(evaluation, line))
         with left:
             frame.picture(f"{key} strip", chart, framed=False)
 
@@ -104,7 +104,7 @@ def _load_map(work: Workspace, key: str, evaluation: Evaluation) -> None:
             sorting = f"Sorted at {', '.join(stops[1:-1])}" if len(stops) > 2 else "One block"
             st.caption(plain(f"{sorting}: {route_text(way)}." if way else "The plan has no way between them."))
     with left:
-        drawn = work.known.cached(("map", evaluation, yard, end), lambda: pictures.load_map(evaluation, yard, way))
+        drawn = work.store.cached(("map", evaluation, yard, end), lambda: pictures.load_map(evaluation, yard, way))
         frame.picture(f"{key} map", drawn, clicked)
     if yard and not end:
         explain.station(evaluation, yard)
@@ -112,7 +112,7 @@ def _load_map(work: Workspace, key: str, evaluation: Evaluation) -> None:
         st.subheader("Detours", anchor=False)
         st.caption(f"{said} A flow can also leave its path by being sorted at a yard to one side of it.")
         for name, table in (("train detours", detours.trains), ("flow detours", detours.flows)):
-            if len(rows := work.known.cached((name, evaluation), partial(table, evaluation))):
+            if len(rows := work.store.cached((name, evaluation), partial(table, evaluation))):
                 widgets.table(rows, height=min(35 * len(rows) + 38, 250))
     widgets.folded(
         "Trains on each section",

@@ -14,8 +14,8 @@ from tfp_core.model import RULES, Pair, Tables, route_text, table_of
 from tfp_core.report import plan_tables, sentences
 from tfp_core.words import cars_text
 from tfp_ui import widgets
+from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import bullets, plain
-from tfp_ui.workspace import Workspace
 
 
 def station(evaluation: Evaluation, name: str) -> None:

@@ -9,10 +9,10 @@ from tfp_core.model import Model
 from tfp_core.report import MODEL_NAMES, Verdict, delays, detours, sentences, shortfalls, verdict_on
 from tfp_core.rules import rules_in_force
 from tfp_core.words import Message
+from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import bullets, plain
 from tfp_ui.views import remedies
 from tfp_ui.views.remedies import Remedy
-from tfp_ui.workspace import Workspace
 
 # Notes that are not for small print, by their kind.
 _LOUD = {

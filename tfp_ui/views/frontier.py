@@ -8,15 +8,15 @@ from tfp_core.model import MODELS
 from tfp_core.report import sentences, shortfalls, summaries
 from tfp_ui import shell, widgets
 from tfp_ui.charts import comparing
-from tfp_ui.effort import counted
+from tfp_ui.state.effort import counted
+from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import plain
 from tfp_ui.views import figures, remedies, solving
-from tfp_ui.workspace import Workspace
 
 
 def frontier(work: Workspace, case: Case, instant: bool) -> None:
     inputs = case.fingerprint()
-    points = [point for task in solving.frontier_tasks(work, case) if (point := work.known.point(task))]
+    points = [point for task in solving.frontier_tasks(work, case) if (point := work.store.point(task))]
 
     def start(automatic: bool) -> None:
         def trace(executor: Executor) -> list[tuple[str, float]]:

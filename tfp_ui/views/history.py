@@ -9,13 +9,14 @@ from tfp_core import load_case
 from tfp_core.analysis import MOST_EXPANDED, deviation_share, expand
 from tfp_core.io import read_history, sample_history, write_history
 from tfp_core.model import SHORTEST_SPLIT, History, days_seen
-from tfp_ui import session, shell, widgets
-from tfp_ui.answers import OF_DEMAND
+from tfp_ui import shell, widgets
 from tfp_ui.charts.inputs import history_totals
+from tfp_ui.state import session
+from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import file_name, plain
-from tfp_ui.uploads import upload
+from tfp_ui.uploads.answers import OF_DEMAND
+from tfp_ui.uploads.uploader import upload
 from tfp_ui.views.demand import station_names
-from tfp_ui.workspace import Workspace
 
 
 def history(work: Workspace) -> None:

@@ -9,9 +9,9 @@ from tfp_core.model import ALIASES, COMMODITIES, Names, Strangers, Unmatched, un
 from tfp_core.words import cars_text, listed
 from tfp_ui import shell
 from tfp_ui.grid.tables import table_grid
+from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import plain
 from tfp_ui.views.network import table_upload
-from tfp_ui.workspace import Workspace
 
 # The names asked about at one time. The next come up as these are answered.
 MOST_ASKED = 8
@@ -22,7 +22,7 @@ def unmatched_in(work: Workspace) -> Strangers:
     tables = work.tables
     if tables.shipments.empty and tables.history is None:
         return Strangers([], [])
-    found: Strangers = work.known.cached(tables, lambda: unmatched(tables))
+    found: Strangers = work.store.cached(tables, lambda: unmatched(tables))
     return found
 
 

@@ -12,12 +12,12 @@ from tfp_core.model import ROUTES, SECTIONS, STATIONS, Column, cell_faults, in_u
 from tfp_core.report import plan_tables
 from tfp_ui import shell, widgets
 from tfp_ui.charts.maps import network_map
-from tfp_ui.edits import as_text
+from tfp_ui.editing.edits import as_text
+from tfp_ui.editing.renaming import with_stations
 from tfp_ui.grid.tables import table_grid
-from tfp_ui.renaming import with_stations
+from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import bullets
-from tfp_ui.uploads import upload
-from tfp_ui.workspace import Workspace
+from tfp_ui.uploads.uploader import upload
 
 _FIRST = ("station", "name", "kind", "from", "to", "km", "district_hours", "pickup_hours", "line_capacity", "one_way")
 HOW_TO_EDIT = "Type, or paste from a spreadsheet. The last row adds one."

@@ -8,9 +8,9 @@ from tfp_core.report import MODEL_NAMES, pictures, sentences
 from tfp_ui import shell, widgets
 from tfp_ui.charts.maps import network_map
 from tfp_ui.diagram.frame import picture
+from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import plain
 from tfp_ui.views import cases, figures
-from tfp_ui.workspace import Workspace
 
 
 def overview(work: Workspace) -> None:
@@ -19,7 +19,7 @@ def overview(work: Workspace) -> None:
     left, right = st.columns([7, 2])
     with left:
         if evaluation:
-            picture("overview", work.known.cached(("overview", evaluation), lambda: _picture(evaluation)))
+            picture("overview", work.store.cached(("overview", evaluation), lambda: _picture(evaluation)))
         elif case:
             widgets.chart(network_map(case.railway), "map")
     with right:

@@ -10,10 +10,10 @@ from tfp_core.report import plan_tables, shortfalls
 from tfp_core.words import cars_text
 from tfp_ui import widgets
 from tfp_ui.charts import plan as charts
+from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import plain
 from tfp_ui.views import drawings, figures, relief, solving
 from tfp_ui.views.traffic import follow_flow
-from tfp_ui.workspace import Workspace
 
 
 def solved_plan(work: Workspace, case: Case, header: DeltaGenerator) -> None:
@@ -48,7 +48,7 @@ def _journeys(work: Workspace, evaluation: Evaluation) -> None:
 
 
 def blocks(work: Workspace, evaluation: Evaluation) -> None:
-    frame = work.known.cached(("blocks", evaluation), lambda: plan_tables.blocks(evaluation, most_flows=12))
+    frame = work.store.cached(("blocks", evaluation), lambda: plan_tables.blocks(evaluation, most_flows=12))
     widgets.long_table(frame, "Filter by yard or train, such as “direct”", ("from", "to", "train"), height=420)
 
 

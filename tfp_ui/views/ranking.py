@@ -5,8 +5,8 @@ import streamlit as st
 from tfp_core import Case
 from tfp_core.analysis import Executor, Pool, Ranking, rank_days
 from tfp_core.report import sentences
+from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import bullets
-from tfp_ui.workspace import Workspace
 
 DAY_EFFORT = 3
 
@@ -31,7 +31,7 @@ def ranking(work: Workspace, case: Case, instant: bool) -> None:
             disabled=work.jobs.busy or bool(work.faults),
             on_click=lambda: work.analyse("ranking", "Solving each day", inputs, run, solves=days),
         )
-    if outcome := work.known.analysis("ranking", inputs):
+    if outcome := work.store.analysis("ranking", inputs):
         st.info(bullets(outcome))
 
 

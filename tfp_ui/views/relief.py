@@ -19,9 +19,10 @@ from tfp_core.analysis import (
     upgrades_for,
 )
 from tfp_core.report import keyed, sentences, shortfalls, summaries
-from tfp_ui import session, widgets
-from tfp_ui.effort import counted
-from tfp_ui.workspace import Workspace
+from tfp_ui import widgets
+from tfp_ui.state import session
+from tfp_ui.state.effort import counted
+from tfp_ui.state.workspace import Workspace
 
 
 def what_is_short(evaluation: Evaluation, result: Result) -> None:
@@ -43,7 +44,7 @@ def relieve(work: Workspace, evaluation: Evaluation, stale: bool) -> None:
     if not evaluation.case.has_limits:
         st.info("No yard or line has a limit, so there is nothing to relieve. Limits are on the Network page.")
         return
-    found: Upgrades = work.known.cached(("upgrades", evaluation), lambda: upgrades_for(evaluation))
+    found: Upgrades = work.store.cached(("upgrades", evaluation), lambda: upgrades_for(evaluation))
     target = f"{100 * evaluation.case.settings.target:g}%"
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(f"What would it take to hold on {target}?" + " (stale)" * stale, anchor=False, width="content")
@@ -105,8 +106,8 @@ def _savings(work: Workspace, evaluation: Evaluation) -> None:
     inputs = f"{case.fingerprint()} {model} {evaluation.plan.fingerprint}"
 
     def options() -> list[Improvement]:
-        found: list[Improvement] = work.known.cached(
-            ("improvements", inputs), lambda: improvements(work.known.priced(counted(case), evaluation.plan))
+        found: list[Improvement] = work.store.cached(
+            ("improvements", inputs), lambda: improvements(work.store.priced(counted(case), evaluation.plan))
         )
         return found
 
@@ -119,12 +120,12 @@ def _savings(work: Workspace, evaluation: Evaluation) -> None:
         args=("relief", "Solving with more room", inputs, solve),
         disabled=work.jobs.busy or bool(work.faults),
     )
-    if work.known.analysis("relief", inputs) is None:
+    if work.store.analysis("relief", inputs) is None:
         return
     own = Task(counted(case), model)
-    base, *points = work.known.points([own, *(Task(option.case, model) for option in options())], own)
+    base, *points = work.store.points([own, *(Task(option.case, model) for option in options())], own)
     rows = [
-        _gain(evaluation, base, option, point, work.known.priced(option.case, evaluation.plan))
+        _gain(evaluation, base, option, point, work.store.priced(option.case, evaluation.plan))
         for option, point in zip(options(), points, strict=True)
         if point
     ]

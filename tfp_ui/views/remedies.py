@@ -10,8 +10,8 @@ from tfp_core.model import Model
 from tfp_core.report import MODEL_NAMES, Verdict, delays
 from tfp_core.rules import rules_in_force
 from tfp_core.solvers import helpful_detour
-from tfp_ui import session
-from tfp_ui.workspace import Workspace
+from tfp_ui.state import session
+from tfp_ui.state.workspace import Workspace
 
 
 class Remedy(NamedTuple):
@@ -44,7 +44,7 @@ def for_plan(work: Workspace, result: Result, said: Verdict) -> Remedy | None:
     if not case.has_limits:
         return Remedy("Enter the limits", partial(session.show, "Network"))
     on_lines = any(each.limit == "line" for each in result.shortfalls)
-    if on_lines and (factor := work.known.cached(("helpful detour", case, model), lambda: helpful_detour(case, model))):
+    if on_lines and (factor := work.store.cached(("helpful detour", case, model), lambda: helpful_detour(case, model))):
         label = f"Allow detours of up to {factor - 1:.0%} and solve"
         return Remedy(label, partial(solve_with, work, model, {"max_detour": factor}))
     if model != "joint" and _could_be_steadier(evaluation):

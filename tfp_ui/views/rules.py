@@ -10,11 +10,11 @@ from tfp_core.model import RULES, SETTINGS, total_cars
 from tfp_core.report import sentences, summaries
 from tfp_ui import shell, widgets
 from tfp_ui.charts import comparing
-from tfp_ui.effort import counted
 from tfp_ui.grid.tables import table_grid
+from tfp_ui.state.effort import counted
+from tfp_ui.state.workspace import Workspace
 from tfp_ui.views import changes, figures, solving
 from tfp_ui.views.today import priced_today
-from tfp_ui.workspace import Workspace
 
 # Cars a day. Two raises of the limits that differ by less are the same.
 _SAME_RAISE = 1e-4
@@ -72,10 +72,10 @@ def savings(work: Workspace, case: Case) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button("Work out the savings", type="primary", on_click=start, disabled=work.jobs.busy or bool(work.faults))
         solving.settings(work)
-    if solved := work.known.analysis("savings", inputs):
+    if solved := work.store.analysis("savings", inputs):
         points = list(
             filter(
-                None, work.known.points([Task(counted(free).with_settings(max_changes=most), model) for most in solved])
+                None, work.store.points([Task(counted(free).with_settings(max_changes=most), model) for most in solved])
             )
         )
         figures.better_plans(work, [model])

@@ -10,10 +10,10 @@ from tfp_core.model import Change, ChangeKind, Pair, Scenario, scenario_key, tid
 from tfp_core.report import sentences, summaries
 from tfp_core.words import Message, listed
 from tfp_ui import widgets
-from tfp_ui.effort import counted
+from tfp_ui.state.effort import counted
+from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import bullets, plain
 from tfp_ui.views import changes, figures, solving
-from tfp_ui.workspace import Workspace
 
 BASE = "As it is"
 _KINDS: dict[ChangeKind, tuple[str, str, float]] = {
@@ -45,7 +45,7 @@ def scenarios(work: Workspace, case: Case) -> None:
             )
     for scenario in work.scenarios:
         try:
-            changed = work.known.cached((case, case.name, scenario), partial(scenario_case, counted(case), scenario))
+            changed = work.store.cached((case, case.name, scenario), partial(scenario_case, counted(case), scenario))
             tasks[scenario.name] = Task(changed, work.model)
         except InputError as error:
             st.error(bullets(error.faults, 5))
@@ -65,7 +65,7 @@ def _coping(work: Workspace, tasks: dict[str, Task]) -> dict[str, Evaluation]:
         st.caption(f"{name} has not been solved for these inputs. Solving the scenarios does that too.")
         return {}
     kept = {
-        title: work.known.cached(("kept", task.case, plan), partial(kept_in, task.case, plan))
+        title: work.store.cached(("kept", task.case, plan), partial(kept_in, task.case, plan))
         for title, task in tasks.items()
     }
     widgets.worded_table(summaries.for_reading(summaries.coping(kept)))
@@ -147,13 +147,13 @@ def _results(work: Workspace, tasks: dict[str, Task], kept: dict[str, Evaluation
     def run(executor: Executor) -> None:
         solve_variants(base_task, variants, executor)
         for name, scenario in named.items():
-            if name in tasks and (solution := work.known.pool.solutions.get(tasks[name].key)):
+            if name in tasks and (solution := work.store.pool.solutions.get(tasks[name].key)):
                 work.solutions[scenario_key(scenario, model)] = solution
         work.save()
 
-    known = work.known.points(list(tasks.values()), base_task)
+    known = work.store.points(list(tasks.values()), base_task)
     points = {name: point for name, point in zip(tasks, known, strict=True) if point}
-    unsettled = [name for name, task in tasks.items() if not work.known.pool.settles(task)]
+    unsettled = [name for name, task in tasks.items() if not work.store.pool.settles(task)]
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("What would re-planning gain?", anchor=False, width="content")
         st.button(

@@ -9,10 +9,10 @@ from tfp_core.analysis import FLUCTUATIONS, Executor, Point, Task, is_instant, r
 from tfp_core.model import MODELS
 from tfp_core.report import plan_book_bytes, workbook_bytes
 from tfp_ui import widgets
-from tfp_ui.effort import counted
+from tfp_ui.state.effort import counted
+from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import file_name
 from tfp_ui.views import remedies
-from tfp_ui.workspace import Workspace
 
 _TITLES = {"omad": "OMAD: average day", "omdd": "OMDD: each yard", "joint": "Joint: whole network"}
 
@@ -65,9 +65,9 @@ def known_comparison(work: Workspace, case: Case) -> Comparison:
     ranges = sorted({*FLUCTUATIONS, case.settings.fluctuation})
     tasks = range_tasks(counted(case), None if case.active_history else ranges, ("omad", "omdd"))
     if is_instant(case):
-        Executor(pool=work.known.pool).run(tasks)
+        Executor(pool=work.store.pool).run(tasks)
     tasks = compared(work, case, tasks) + range_tasks(counted(case), None, ("joint",))
-    points = work.known.points([*tasks, *frontier_tasks(work, case)])
+    points = work.store.points([*tasks, *frontier_tasks(work, case)])
     return Comparison(case, tuple(filter(None, points[: len(tasks)])), tuple(filter(None, points[len(tasks) :])))
 
 
@@ -76,14 +76,14 @@ def compared(work: Workspace, case: Case, tasks: list[Task]) -> list[Task]:
 
     OMAD's plan is known at every range, but its rate there would take time to simulate, and stand beside nothing.
     """
-    solved = {task.case.settings.fluctuation for task in tasks if task.model == "omdd" and work.known.point(task)}
+    solved = {task.case.settings.fluctuation for task in tasks if task.model == "omdd" and work.store.point(task)}
     return [task for task in tasks if task.case.settings.fluctuation in (case.settings.fluctuation, *solved)]
 
 
 def frontier_tasks(work: Workspace, case: Case) -> list[Task]:
     """The problems on the frontier, if it has been traced for this case."""
-    traced = work.known.analysis("frontier", case.fingerprint()) or []
-    tasks: list[Task] = work.known.cached(
+    traced = work.store.analysis("frontier", case.fingerprint()) or []
+    tasks: list[Task] = work.store.cached(
         ("frontier", case, case.name, repr(traced)),
         lambda: [Task(counted(case).with_settings(target=target), model) for model, target in traced],
     )

@@ -13,10 +13,10 @@ from tfp_core.report import MODEL_NAMES, keyed
 from tfp_core.words import Message
 from tfp_ui import widgets
 from tfp_ui.grid.tables import grid
+from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import bullets
-from tfp_ui.uploads import upload
+from tfp_ui.uploads.uploader import upload
 from tfp_ui.views import drawings, figures, plan, solving
-from tfp_ui.workspace import Workspace
 
 MOST_ROWS_AT_ONCE = 400
 
@@ -26,7 +26,7 @@ def priced_today(work: Workspace, case: Case) -> Evaluation | None:
     if case.baseline is None:
         return None
     try:
-        return work.known.priced(case, case.baseline)
+        return work.store.priced(case, case.baseline)
     except InputError as error:
         st.error(f"**Today's plan cannot be priced.**\n\n{bullets(error.faults)}")
         return None
@@ -82,7 +82,7 @@ def _sources(work: Workspace, case: Case) -> None:
         "Or upload it: an exported workbook, a JSON result, rows of station, destination and next, or a list "
         "of blocks (from, to)",
         read,
-        lambda found: figures.plan_figures(work, "upload", work.known.priced(case, found)),
+        lambda found: figures.plan_figures(work, "upload", work.store.priced(case, found)),
         lambda found, name: use(found, f"loading {name}"),
         context=case.fingerprint(),
     )

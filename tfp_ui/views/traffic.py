@@ -6,8 +6,8 @@ from tfp_core import Case, Evaluation
 from tfp_core.report import railway_tables, sentences, trace
 from tfp_core.words import together
 from tfp_ui import shell, widgets
+from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import plain
-from tfp_ui.workspace import Workspace
 
 MOST_LISTED = 2000
 
@@ -27,7 +27,7 @@ def account_tab(work: Workspace) -> None:
 
 
 def follow_flow(work: Workspace, case: Case, evaluation: Evaluation | None = None) -> None:
-    moves = work.known.cached(("moves", evaluation or case), lambda: railway_tables.moves(case, evaluation))
+    moves = work.store.cached(("moves", evaluation or case), lambda: railway_tables.moves(case, evaluation))
     with st.container(horizontal=True):
         for end, title in (("origin", "From"), ("destination", "To")):
             names = sorted(moves[end].unique())

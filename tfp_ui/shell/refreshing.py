@@ -5,9 +5,9 @@ import time
 import streamlit as st
 
 from tfp_ui.charts.solving import convergence
-from tfp_ui.jobs import Job
+from tfp_ui.state.jobs import Job
+from tfp_ui.state.workspace import Workspace
 from tfp_ui.widgets import chart
-from tfp_ui.workspace import Workspace
 
 # Seconds within which a fragment's run is still part of drawing the whole page.
 _JUST_DRAWN = 0.3

@@ -9,9 +9,9 @@ from tfp_core import InputError, ReadOptions
 from tfp_core.io import Ambiguous, Reading, Upload, by_table, layout_of
 from tfp_core.model import Directory
 from tfp_core.words import Message, together
-from tfp_ui.answers import ask, controls, in_words, lists
-from tfp_ui.session import answer_book
+from tfp_ui.state.session import answer_book
 from tfp_ui.text import bullets, plain
+from tfp_ui.uploads.answers import ask, controls, in_words, lists
 
 T = TypeVar("T")
 

@@ -16,7 +16,7 @@ from tfp_core import InputError, load_case, solve
 from tfp_core.io import AnswerBook
 from tfp_core.library import Library, LibraryError
 from tfp_core.model import Study
-from tfp_ui.workspace import Workspace
+from tfp_ui.state.workspace import Workspace
 
 COOKIE = "tfp_visitor"
 MOST_IN_MEMORY = 32

@@ -1,4 +1,4 @@
-"""What surrounds every page: navigation, and warnings about the inputs."""
+"""The frame of a page: its sidebar, its title, and warnings about the inputs."""
 
 import time
 from dataclasses import replace
@@ -10,12 +10,13 @@ from tfp_core import Case
 from tfp_core.model import SETTING, Fault
 from tfp_core.solvers import load_in_background
 from tfp_core.words import Message
-from tfp_ui import keeping, session
-from tfp_ui.edits import COLUMNS, row_name
+from tfp_ui.editing.edits import COLUMNS, row_name
 from tfp_ui.grid.outbox import outbox
+from tfp_ui.shell import saving
+from tfp_ui.shell.refreshing import job_state, progress, watch
+from tfp_ui.state import session
+from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import bullets, plain
-from tfp_ui.watching import job_state, progress, watch
-from tfp_ui.workspace import Workspace
 
 PAGES = {
     "Overview": ("app.py", "home"),
@@ -64,7 +65,7 @@ class Page:
             for page in PAGES:
                 link(page)
             st.caption(f"Case: {plain(work.tables.name)}")
-            keeping.undo_buttons(work)
+            saving.undo_buttons(work)
             session.renew_cookie()
         with (header := st.container(horizontal=True, vertical_alignment="center")):
             st.title(self.name, anchor=False, width="content")
@@ -86,7 +87,7 @@ class Page:
         load_in_background()
         work.save()
         with self.top:
-            keeping.warnings(work)
+            saving.warnings(work)
             if work.jobs.latest and work.jobs.latest.error:
                 st.error(plain(work.jobs.latest.error))
             if work.faults and work.case and not (self.editing or st.session_state["faults shown"]):

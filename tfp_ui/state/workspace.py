@@ -26,11 +26,11 @@ from tfp_core.model import (
     in_use,
 )
 from tfp_core.words import Message
-from tfp_ui import edits
-from tfp_ui.effort import counted
-from tfp_ui.jobs import Jobs
-from tfp_ui.known import Known, simulate
-from tfp_ui.renaming import Labels, Renaming, labels_of
+from tfp_ui.editing import edits
+from tfp_ui.editing.renaming import Labels, Renaming, labels_of
+from tfp_ui.state.effort import counted
+from tfp_ui.state.jobs import Jobs
+from tfp_ui.state.result_store import ResultStore, simulate
 
 # Car-hours. A saving below this would be shown as 0.0.
 WORTH_OFFERING = 0.05
@@ -57,14 +57,14 @@ class Workspace:
         self.wants_detail = False
         self.model: Model = "omad"
         self.solutions: dict[str, Solution] = {}
-        self.known = Known()
-        self.jobs = Jobs(self.known.pool, self._take_point)
+        self.store = ResultStore()
+        self.jobs = Jobs(self.store.pool, self._take_point)
         self._lock = threading.RLock()
         self._exchanged: dict[str, Any] = {}
         self._outlook: object = None
         self.state = self._checked(None)
         self._take_results()
-        self.known.add_own(self.solutions.values(), self.case.settings.seed if self.case else 0)
+        self.store.add_own(self.solutions.values(), self.case.settings.seed if self.case else 0)
         if self.solutions and self.model not in self.solutions and "model" not in journal.results:
             self.model = next(iter(self.solutions.values())).model
 
@@ -141,7 +141,7 @@ class Workspace:
             with suppress(InputError):
                 if not journal.problem:
                     sound = journal.last_sound()
-                    last = self.known.cached(sound, lambda: build_case(sound.numbered)) if sound else None
+                    last = self.store.cached(sound, lambda: build_case(sound.numbered)) if sound else None
         return State(journal.inputs, last, faults, dict(journal.seen))
 
     def _follow_renaming(self, before: State) -> None:
@@ -156,14 +156,14 @@ class Workspace:
         if old and new and not self.faults and change.is_all_between(old, new):
             for model in current:
                 solution = replace(self.solutions[model], fingerprint=new.fingerprint(model))
-                self.known.pool.solutions[Task(new, model).key] = self.solutions[model] = solution
+                self.store.pool.solutions[Task(new, model).key] = self.solutions[model] = solution
         self.save()
 
     def save(self) -> None:
         """Store the results that are new. Inputs are stored as they are edited."""
         with self._lock:
             own = {OWN + key: solution for key, solution in dict(self.solutions).items()}
-            results = self.known.results() | own | {"model": self.model}
+            results = self.store.results() | own | {"model": self.model}
             new = {key: value for key, value in results.items() if self._exchanged.get(key) is not value}
             self._exchanged |= new
             self.journal.keep(new)
@@ -173,7 +173,7 @@ class Workspace:
         self._exchanged |= news
         self.solutions |= {key.removeprefix(OWN): value for key, value in news.items() if key.startswith(OWN)}
         self.model = news.get("model", self.model)
-        self.known.restore(news)
+        self.store.restore(news)
         self.changes += bool(news)
 
     def apply(self, edit: Edit) -> None:
@@ -221,12 +221,12 @@ class Workspace:
         """
         case = self.case
         for model in MODELS:
-            own, known = self.solutions.get(model), case and self.known.pool.solutions.get(Task(case, model).key)
+            own, known = self.solutions.get(model), case and self.store.pool.solutions.get(Task(case, model).key)
             if known and known is not own and not (own and own.plan and own.fingerprint == known.fingerprint):
                 self.use(known)
 
     def _take_point(self, point: Point) -> None:
-        self.known.take_point(point)
+        self.store.take_point(point)
         self.catch_up()
         self.save()
 
@@ -238,23 +238,23 @@ class Workspace:
         if (plan := solution.plan) and not set(plan.stations).union(*plan.routes) <= set(names := case.railway.names):
             # Without the stations that have been removed since.
             key = "remaining", model, solution.fingerprint, plan.digest, names
-            solution = self.known.cached(key, partial(replace, solution, plan=plan.renamed({n: n for n in names})))
-        return self.known.result(case, solution)
+            solution = self.store.cached(key, partial(replace, solution, plan=plan.renamed({n: n for n in names})))
+        return self.store.result(case, solution)
 
     @property
     def today(self) -> Evaluation | None:
         """Today's plan on the current case, if there is one that can be priced."""
         with suppress(InputError):
-            return self.known.priced(self.case, self.case.baseline) if self.case and self.case.baseline else None
+            return self.store.priced(self.case, self.case.baseline) if self.case and self.case.baseline else None
         return None
 
     def better(self, model: Model) -> Result | None:
         """A plan for the current case that beats the planner's own, found while solving something else."""
         own = self.result(model)
-        known = own and self.known.pool.solutions.get(Task(own.case, model).key)
+        known = own and self.store.pool.solutions.get(Task(own.case, model).key)
         if not (own and known and known.plan and known is not own.solution and own.objective is not None):
             return None
-        other = self.known.result(own.case, known)
+        other = self.store.result(own.case, known)
         return other if (other.objective or 0) < own.objective - WORTH_OFFERING else None
 
     def use(self, solution: Solution) -> None:
@@ -276,11 +276,11 @@ class Workspace:
             if not executor.keep_stopped:
                 return
             stopped = solution.run is not None and solution.run.ending == "stopped"
-            if stopped and self.known.pool.objective(task, solution.plan) >= self.known.pool.objective(
+            if stopped and self.store.pool.objective(task, solution.plan) >= self.store.pool.objective(
                 task, current.plan if current else None
             ):
                 return
-            self.known.pool.add(task, solution)
+            self.store.pool.add(task, solution)
             self.use(solution)
             simulate(self.result(model))
 
@@ -304,7 +304,7 @@ class Workspace:
         def run(executor: Executor) -> None:
             outcome = work(executor)
             if executor.keep_stopped:
-                self.known.keep_analysis(name, inputs, outcome)
+                self.store.keep_analysis(name, inputs, outcome)
             self.save()
 
         self.jobs.start(title, run, automatic, solves)

@@ -7,9 +7,10 @@ import streamlit as st
 
 from tfp_core.io import write_study
 from tfp_core.library import LibraryError, Step
-from tfp_ui import session, widgets
+from tfp_ui import widgets
+from tfp_ui.state import session
+from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import bullets, file_name, plain
-from tfp_ui.workspace import Workspace
 
 
 def save_button(work: Workspace, key: str) -> None:

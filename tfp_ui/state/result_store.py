@@ -21,7 +21,9 @@ def simulate(result: Result | None) -> None:
         _ = result.satisfying_rate, result.delay
 
 
-class Known:
+class ResultStore:
+    """Solutions, the outcomes of analyses, and a cache of what is costly to draw. All tabs of a case share one."""
+
     def __init__(self) -> None:
         # The best solutions, and why a solve for some inputs failed.
         self.pool = Pool()

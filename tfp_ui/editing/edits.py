@@ -30,7 +30,7 @@ from tfp_core.model import (
     show_number,
 )
 from tfp_core.words import Message, listed
-from tfp_ui.renaming import labels_of, with_stations
+from tfp_ui.editing.renaming import labels_of, with_stations
 
 COLUMNS: dict[str, Sequence[Column]] = {
     "stations": STATIONS,

@@ -1,0 +1,5 @@
+"""What surrounds every page: navigation, undo, warnings and the progress of a job."""
+
+from tfp_ui.shell.page import Page, faults, go_to, link, ready_case
+
+__all__ = ["Page", "faults", "go_to", "link", "ready_case"]

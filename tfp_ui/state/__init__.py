@@ -1,0 +1,1 @@
+"""What outlives the drawing of a page: the open cases, their results and their running jobs."""
