@@ -1,6 +1,8 @@
 import io
+import json
 import shutil
 import subprocess
+import zlib
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +10,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from tests.cases import with_station
 from tfp_core import Result, load_plan, solve
 from tfp_core.api import load_case
 from tfp_core.io import Upload, read_study, write_inputs, write_study
@@ -21,8 +24,21 @@ from tfp_core.model.plan import Plan
 from tfp_core.model.study import Change, Scenario, Solution, Study
 from tfp_core.model.unchecked import Tables, table_of, tables_of
 from tfp_core.model.validation import build_case
+from tfp_core.words import Message, Phrase, Series, listed, said, speaking, together, verbatim
+from tfp_core.words.saved import restored, saved_form
 
 NAMES = ("=1+1", "007", "NA", "<b>href", "<r>郑州</r>", "a_x0041_b", "Total")
+FULL = Message("full", "{count:,} car at {yard}.", "{count:,} cars at {yard}.", count=np.int64(1200), yard="{郑州}")
+SHARE = Message("share", "{share:.0%} of {names}.", share=np.float64(0.125), names=listed([Phrase("it"), *NAMES], 3))
+REASONS = (FULL, together(FULL, SHARE), verbatim("Two\nlines"))
+
+
+def parts_of(value):
+    """All that a phrase is made from. Phrases themselves compare by their English alone."""
+    if isinstance(value, Phrase):
+        values = {name: parts_of(each) for name, each in value.values.items()}
+        return getattr(value, "kind", None), value.template, value.plural, values
+    return [type(value), *map(parts_of, value)] if isinstance(value, Series | tuple) else value
 
 
 def awkward_study():
@@ -102,7 +118,9 @@ def test_a_draft_alone_is_no_case(study):
 
 def test_version_1_still_opens(data, study):
     draft = replace(study.draft, stations=study.draft.stations.iloc[:, :11], sections=study.draft.sections.iloc[:, :6])
-    assert_same(read_study(data / "study_version_1.xlsx").value, replace(study, draft=draft))
+    read = read_study(data / "study_version_1.xlsx").value
+    assert_same(read, replace(study, draft=draft))
+    assert {reason.kind for reason in read.solutions["joint: =up"].reasons} == {"verbatim"}
 
 
 def test_plans_saved_by_the_first_release_are_still_current(data):
@@ -123,6 +141,66 @@ def test_how_a_plan_was_solved_is_saved_with_it(china):
     study = Study(case, solutions={model: solve(case, model).solution for model in ("omad", "joint")})
     assert (study.solutions["omad"].run.workers, study.solutions["joint"].rate_claim) == (3, "proved")
     assert_same(reopened(study), study)
+
+
+def without_a_plan(case, reasons):
+    return Study(case, solutions={"omad": Solution("omad", "infeasible", None, None, "", 1.0, reasons)})
+
+
+def test_saved_reasons_keep_their_kinds_and_values(china, made_up):
+    (real,) = solve(with_station(china, "HF", tracks=5)).solution.reasons
+    read = reopened(without_a_plan(china, (real, *REASONS))).solutions["omad"].reasons
+    assert parts_of(read) == parts_of((real, *REASONS))
+    with speaking(made_up):
+        assert said(read[0]) == said(real) != real
+
+
+@pytest.mark.parametrize(
+    ("sheet", "cell", "edit", "text"),
+    [
+        ("saved reasons", "C2", lambda form: form.replace('"full"', '"other"'), FULL),
+        ("saved reasons", "C2", lambda form: form[:-9], FULL),
+        ("saved reasons", "C2", lambda form: 7, FULL),
+        ("saved solutions", "I2", lambda english: "In my own words.", "In my own words."),
+    ],
+)
+def test_a_reason_that_was_edited_in_the_file_is_its_saved_text(china, make, sheet, cell, edit, text):
+    book = openpyxl.load_workbook(io.BytesIO(write_study(without_a_plan(china, REASONS))))
+    book[sheet][cell] = edit(book[sheet][cell].value)
+    edited, *others = read_study(make.saved(book)).value.solutions["omad"].reasons
+    assert (edited.kind, edited, parts_of(tuple(others))) == ("verbatim", text, parts_of(REASONS[1:]))
+
+
+def described(template, plural=None, **values):
+    return {"kind": "k", "templates": [template, plural], "values": values}
+
+
+def repeating(depth):
+    return described("{a}" * 50, a=repeating(depth - 1) if depth else "5")
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        *map(json.dumps, (None, "5", ["5"], {}, {"kind": 1, "templates": [2, 3], "values": {}}, repeating(9))),
+        *map(json.dumps, (described("{a}"), described("{a:d}", a="5"), described("{a:9999999999}", a=5))),
+        *map(json.dumps, (described("{a.real}", a=5), described("{a}", a=6), described("{a}", a=[["5"]]))),
+        *map(json.dumps, (described("{b}", "{count}", count=5), described("5", "5", count=float("inf")))),
+        pytest.param("[" * 100_000, id="nested"),
+    ],
+    ids=lambda data: data[:70],
+)
+def test_a_wrong_form_is_not_used_even_with_the_right_checksum(data):
+    def read(data):
+        return restored("5", f"{zlib.crc32(data.encode()):08x} {data}")
+
+    assert read(json.dumps(described("{a}", a=5))).kind == "k"
+    assert (type(read(data)), read(data)) == (str, "5")
+
+
+def test_a_value_of_another_type_is_saved_as_its_text(tmp_path):
+    phrase = Phrase("{path} {nothing} {truth}", path=tmp_path, nothing=None, truth=True)
+    assert restored(str(phrase), saved_form(phrase)).values == {"path": str(tmp_path), "nothing": None, "truth": True}
 
 
 @pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice (soffice) is not installed")

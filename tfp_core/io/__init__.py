@@ -3,6 +3,7 @@
 from tfp_core.io.formats.source import Upload
 from tfp_core.io.log import Ambiguous, Reading, by_table
 from tfp_core.io.options import LISTS, ReadOptions
+from tfp_core.io.parsing.numerals import hours_in
 from tfp_core.io.study.answer_book import AnswerBook
 from tfp_core.io.study.layouts import layout_of
 from tfp_core.io.study.plan_files import read_plan
@@ -28,6 +29,7 @@ __all__ = [
     "Reading",
     "Upload",
     "by_table",
+    "hours_in",
     "layout_of",
     "pasted_flows",
     "read_flows",

@@ -4,7 +4,7 @@ Their cells are taken as they stand, in fixed places, because a draft's mistakes
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any, get_args
 
@@ -27,10 +27,12 @@ from tfp_core.model.shortfalls import LimitKind, Shortfall
 from tfp_core.model.study import Change, ChangeKind, Ending, Origin, RateClaim, Run, Scenario, Solution, Status
 from tfp_core.model.unchecked import Tables
 from tfp_core.words import Message, verbatim
+from tfp_core.words.saved import restored
 
 SOLUTIONS = "saved solutions"
 RUNS = "saved runs"
 SHORTFALLS = "saved shortfalls"
+REASONS = "saved reasons"
 SCENARIOS = "saved scenarios"
 DRAFT = "draft"
 DRAFT_TABLES = ("stations", "sections", "ranges", "rules")
@@ -42,6 +44,7 @@ RUN_HEADERS = (
     *("Repeatable", "Started from", "Bettered by"),
 )
 SHORTFALL_HEADERS = ("Key", "Limit", "Station", "Short by", "To", "Proved least")
+REASON_HEADERS = ("Key", "Reason", "Its parts, for other languages")
 SCENARIO_HEADERS = ("No.", "Scenario", "Change", "Amount", "Station", "Other station", "Commodity")
 AS_THE_CASE = "as the case"
 
@@ -92,9 +95,10 @@ def _filled(cells: np.ndarray) -> list[list[Any]]:
 
 
 def read_solutions(book: Workbook, file: str) -> dict[str, Solution]:
-    solutions = {}
+    solutions, forms = {}, _forms_of_reasons(book, file)
     with _cells(book, file, SOLUTIONS, len(SOLUTION_HEADERS)) as cells:
         for key, model, status, bound, fingerprint, seconds, rate, sheet, *reasons in _filled(cells):
+            texts = [_text(reason) for reason in reasons if reason is not None]
             solutions[_text(key)] = Solution(
                 _one_of(model, MODELS),
                 _one_of(status, get_args(Status)),
@@ -102,12 +106,19 @@ def read_solutions(book: Workbook, file: str) -> dict[str, Solution]:
                 _number(bound),
                 _text(fingerprint),
                 _number(seconds) or 0.0,
-                tuple(verbatim(_text(reason)) for reason in reasons if reason is not None),
+                tuple(verbatim(restored(text, forms.get((_text(key), text)))) for text in texts),
                 _number(rate),
             )
     if any(solution.status == "overloaded" for solution in solutions.values()):
         solutions = _with_shortfalls(book, file, solutions)
     return _with_runs(book, file, solutions) if has_sheet(book, RUNS) else solutions
+
+
+def _forms_of_reasons(book: Workbook, file: str) -> dict[tuple[str, str], Any]:
+    """By the solution's key and the reason's English, which is enough if this sheet is absent or damaged."""
+    with suppress(InputError), _cells(book, file, REASONS, len(REASON_HEADERS)) as cells:
+        return {(_text(key), _text(reason)): form for key, reason, form, *_ in _filled(cells)}
+    return {}
 
 
 def _with_shortfalls(book: Workbook, file: str, solutions: dict[str, Solution]) -> dict[str, Solution]:

@@ -1,9 +1,8 @@
 """A case's tables as the sheets of a workbook."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
-from functools import cache, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -11,18 +10,17 @@ import pandas as pd
 
 from tfp_core.io.formats.write_excel import write_sheet
 from tfp_core.io.tables.flows import CORNER
-from tfp_core.io.tables.history_files import HISTORY_SHEET, history_rows, part_name, written_cells
+from tfp_core.io.tables.history_files import HISTORY_SHEET, history_rows, part_name
 from tfp_core.io.tables.small_tables import FORMAT_VERSION, NAME
 from tfp_core.io.vocabulary import VERSION_SETTING
 from tfp_core.model import schema
 from tfp_core.model.case import Case
 from tfp_core.model.column import Column
-from tfp_core.model.history import History
 from tfp_core.model.plan import Plan
 from tfp_core.model.route_names import route_text
 from tfp_core.model.schema import in_use
-from tfp_core.model.shipments import Shipments
 from tfp_core.model.unchecked import route_rows, rows_of, table_of
+from tfp_core.words import say
 
 if TYPE_CHECKING:
     from xlsxwriter import Workbook
@@ -35,7 +33,7 @@ class Sheet(NamedTuple):
     """A sheet to be written. `large` is as for `write_sheet`."""
 
     name: str
-    frame: Callable[[], pd.DataFrame]
+    frame: pd.DataFrame
     large: bool = False
 
 
@@ -82,14 +80,10 @@ def _routing_frame(plan: Plan) -> pd.DataFrame:
     )
 
 
-def history_sheet_list(history: History, first: str) -> list[Sheet]:
-    rows = cache(partial(history_rows, history))
-    starts = range(0, max(1, int(written_cells(history).sum())), HISTORY_SHEET_ROWS)
-
-    def part(start: int) -> pd.DataFrame:
-        return rows().iloc[start : start + HISTORY_SHEET_ROWS]
-
-    return [Sheet(part_name(first, i), partial(part, start), True) for i, start in enumerate(starts)]
+def long_sheets(first: str, rows: pd.DataFrame) -> list[Sheet]:
+    """A table that may be too long for one sheet, on as many as it needs."""
+    parts = (rows.iloc[start : start + HISTORY_SHEET_ROWS] for start in range(0, max(1, len(rows)), HISTORY_SHEET_ROWS))
+    return [Sheet(part_name(first, i), part, True) for i, part in enumerate(parts)]
 
 
 def _records(declared: Sequence[Column], records: Sequence[Any]) -> pd.DataFrame:
@@ -98,54 +92,43 @@ def _records(declared: Sequence[Column], records: Sequence[Any]) -> pd.DataFrame
     return headed_frame(shown, frame[[column.name for column in shown]].to_numpy().tolist())
 
 
-def _shipment_sheets(rows: Shipments) -> list[Sheet]:
-    def part(start: int) -> pd.DataFrame:
-        return (
-            rows.frame()
-            .iloc[start : start + HISTORY_SHEET_ROWS]
-            .set_axis([c.heading for c in schema.SHIPMENTS], axis=1)
-        )
-
-    starts = enumerate(range(0, len(rows), HISTORY_SHEET_ROWS))
-    return [Sheet(part_name("flows", i), partial(part, start), True) for i, start in starts]
+def _flow_sheets(case: Case) -> list[Sheet]:
+    """Rows or a matrix, as the case keeps them. A whole railway that has only a history has neither."""
+    if case.shipments:
+        return long_sheets("flows", case.shipments.frame().set_axis([c.heading for c in schema.SHIPMENTS], axis=1))
+    if case.history and case.is_whole_railway and not case.has_flows:
+        return []
+    return [
+        Sheet("flows", matrix_frame(f"{CORNER} ({schema.CARS.unit})", case.stations, case.stations, case.flows), True)
+    ]
 
 
 def input_sheets(case: Case, baseline: Plan | None) -> list[Sheet]:
+    """The sheets that `read_study` opens as this case. An optional table has one only if it has rows."""
     names, railway = case.stations, case.railway
-
-    def flows() -> pd.DataFrame:
-        return matrix_frame(f"{CORNER} ({schema.CARS.unit})", names, names, case.flows)
-
-    def ranges() -> pd.DataFrame:
-        own = [(names[i], names[j], case.ranges[i, j]) for i, j in np.argwhere(case.ranges >= 0)]
-        return headed_frame(schema.RANGES, [*own, *case.other_ranges])
-
-    sheets = [
-        Sheet("stations", partial(_records, schema.STATIONS, railway.stations)),
-        Sheet("sections", partial(_records, schema.SECTIONS, railway.sections)),
+    ranges = [(names[i], names[j], case.ranges[i, j]) for i, j in np.argwhere(case.ranges >= 0)]
+    rules = [("pin", *pair) for pair in case.pins] + [("ban", *pair) for pair in case.bans]
+    optional = [
+        Sheet("aliases", headed_frame(schema.ALIASES, railway.aliases)),
+        Sheet("commodities", _records(schema.COMMODITIES, railway.commodities)),
+        Sheet("ranges", headed_frame(schema.RANGES, [*ranges, *case.other_ranges]), True),
+        Sheet("rules", headed_frame(schema.RULES, rules)),
+        Sheet("routes", headed_frame(schema.ROUTES, route_rows(case))),
     ]
-    if case.shipments:
-        sheets += _shipment_sheets(case.shipments)
-    elif case.has_flows or not (case.history and case.is_whole_railway):
-        sheets.append(Sheet("flows", flows, True))
-    sheets.append(Sheet("settings", lambda: settings_frame({NAME.name: case.name, **asdict(case.settings)})))
-    if railway.aliases:
-        sheets.append(Sheet("aliases", partial(headed_frame, schema.ALIASES, railway.aliases)))
-    if railway.commodities:
-        sheets.append(Sheet("commodities", partial(_records, schema.COMMODITIES, railway.commodities)))
-    if case.other_ranges or not np.isnan(case.ranges).all():
-        sheets.append(Sheet("ranges", ranges, True))
-    if rules := [("pin", *pair) for pair in case.pins] + [("ban", *pair) for pair in case.bans]:
-        sheets.append(Sheet("rules", lambda: headed_frame(schema.RULES, rules)))
-    if case.routes:
-        sheets.append(Sheet("routes", lambda: headed_frame(schema.ROUTES, route_rows(case))))
-    if baseline is not None:
-        sheets.append(Sheet("baseline", partial(_routing_frame, baseline), True))
-    return sheets + (history_sheet_list(case.history, HISTORY_SHEET) if case.history else [])
+    return [
+        Sheet("stations", _records(schema.STATIONS, railway.stations)),
+        Sheet("sections", _records(schema.SECTIONS, railway.sections)),
+        *_flow_sheets(case),
+        Sheet("settings", settings_frame({NAME.name: case.name, **asdict(case.settings)})),
+        *(sheet for sheet in optional if len(sheet.frame)),
+        *([] if baseline is None else [Sheet("baseline", _routing_frame(baseline), True)]),
+        *(long_sheets(HISTORY_SHEET, history_rows(case.history)) if case.history else []),
+    ]
 
 
 def write_inputs(workbook: "Workbook", case: Case) -> None:
     """Add the case's sheets to an open workbook, which `read_study` then opens as that case."""
     baseline = case.baseline and case.baseline.renamed({name: name for name in case.railway.names})
     for sheet in input_sheets(case, baseline):
-        write_sheet(workbook, sheet.name, sheet.frame(), title=f"{case.name}: {sheet.name} (input)", large=sheet.large)
+        title = say("{case}: {sheet} (input)", case=case.name, sheet=sheet.name)
+        write_sheet(workbook, sheet.name, sheet.frame, title=title, large=sheet.large)

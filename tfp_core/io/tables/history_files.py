@@ -85,18 +85,14 @@ def history_parts(book: Workbook, file: str, sheets: Iterable[str]) -> list[tupl
     return [(grid, log) for grid, log in parts if grid.height]
 
 
-def written_cells(history: History) -> np.ndarray:
-    """Which dates and pairs get a row: those with cars, and one pair on a date that would otherwise vanish."""
-    written = history.cars != 0 if history.pairs else np.zeros((len(history.dates), 1), dtype=bool)
-    written[:, 0] |= ~written.any(axis=1)
-    return written
-
-
 def history_rows(history: History) -> pd.DataFrame:
     """The history in long form, with headers that say what a date stands for."""
     monthly = history.period == "month"
     cars = history.cars if history.pairs else np.zeros((len(history.dates), 1))
-    day, pair = np.nonzero(written_cells(history))
+    written = cars != 0
+    # A date with no cars at all gets one row, or it would vanish.
+    written[:, 0] |= ~written.any(axis=1)
+    day, pair = np.nonzero(written)
     dates = np.datetime_as_string(history.dates, unit="M" if monthly else "D")
     when = "month" if monthly else "day" if len(dates) and looks_monthly(history.dates) else "date"
     origins, destinations = (pd.Categorical(names) for names in zip(*history.pairs or [("", "")], strict=True))
@@ -110,14 +106,8 @@ def history_rows(history: History) -> pd.DataFrame:
             f"cars{unit}": np.where(weighed, np.nan, cars[day, pair]),
         }
         amounts[f"tonnes{unit}"] = np.where(weighed, cars[day, pair], np.nan)
-    return pd.DataFrame(
-        {
-            when: pd.Categorical(dates)[day],
-            "origin": origins[pair],
-            "destination": destinations[pair],
-            **amounts,
-        }
-    )
+    keys = {when: pd.Categorical(dates)[day], "origin": origins[pair], "destination": destinations[pair]}
+    return pd.DataFrame(keys | amounts)
 
 
 def write_history(history: History) -> bytes:
