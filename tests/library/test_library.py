@@ -8,22 +8,25 @@ import signal
 import sqlite3
 import threading
 import time
+from contextlib import closing
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from tests.cases import railway_tables, tiny
-from tests.io.test_saving import assert_same, awkward_study, cells
+from tests.io.test_saving import REASONS, assert_same, awkward_study, cells, parts_of
 from tfp_core import InputError, Result, load_case
 from tfp_core.cli import main
 from tfp_core.io import read_study
-from tfp_core.library import Library, LibraryError, Receipt, Step, revisions
+from tfp_core.library import OWN, Library, LibraryError, Receipt, Step, revisions
 from tfp_core.library.database import Database
 from tfp_core.model.history import History
-from tfp_core.model.study import Study
+from tfp_core.model.study import Solution, Study
 from tfp_core.model.validation import build_case
+from tfp_core.words import Phrase, listed, said, speaking
 from tfp_ui.editing.edits import COLUMNS, GridEdit
 from tfp_ui.state.workspace import Workspace
 
@@ -167,7 +170,7 @@ def test_a_damaged_library_is_left_alone_and_then_kept(wholly):
     with pytest.raises(LibraryError, match="is damaged"):
         again(hurt)
     assert path.read_bytes() == damaged
-    assert f"stood: {'none' if wholly else 'china8'}." in library.start_again()
+    assert ("No case could be read" if wholly else "stood: china8.") in library.start_again()
     assert [file.read_bytes() for file in path.parent.glob("library-damaged-*")] == [damaged]
     assert (again(unhurt) is None) == wholly
     hurt.take([flow("A", "B", 7)])
@@ -205,14 +208,46 @@ def test_autosaves_are_taken_over_once_and_left_alone(data, data_folder, capsys)
     assert (own := Library("a" * 32, everyones=False)).adopt_autosaves() == []
     assert main(["cases"]) == 0 and "coastline" in capsys.readouterr().out
     assert main(["cases", "--json"]) == 0
-    listed = json.loads(capsys.readouterr().out)
-    assert (len(listed["cases"]), len(own.entries())) == (3, 1) and "left as it is" in listed["warnings"][0]
+    shown = json.loads(capsys.readouterr().out)
+    assert (len(shown["cases"]), len(own.entries())) == (3, 1) and "left as it is" in shown["warnings"][0]
     assert before == {file: file.read_bytes() for file in folder.iterdir()}
     for entry in Library().entries():
         work, study = Workspace(Library().open(entry.id)), read_study(folder / f"{entry.owner}.xlsx").value
         assert (work.case, work.solutions, work.scenarios) == (study.case, study.solutions, study.scenarios)
         assert bool(work.faults) == bool(study.draft)
         assert (own.open(entry.id) is None) == (entry.owner != "a" * 32)
+
+
+def test_an_autosave_is_read_again_only_when_it_has_changed(data, data_folder, monkeypatch):
+    (folder := data_folder / "autosave").mkdir(parents=True)
+    shutil.copy(data / "study_version_1.xlsx", folder / f"{'a' * 32}.xlsx")
+    (broken := folder / f"{'b' * 32}.xlsx").write_bytes(b"PK\3\4")
+    warnings, read, read_bytes = Library().adopt_autosaves(), [], Path.read_bytes
+    monkeypatch.setattr(Path, "read_bytes", lambda file: read.append(file) or read_bytes(file))
+    assert (Library().adopt_autosaves(), len(warnings), read) == (warnings, 1, [])
+    shutil.copy(data / "china8_solved_version_1.xlsx", broken)
+    assert (Library().adopt_autosaves(), read, len(Library().entries())) == ([], [broken], 2)
+    Library().database.path.unlink()
+    assert (Library().adopt_autosaves(), len(Library().entries())) == ([], 2)
+
+
+def test_stored_reasons_keep_their_kinds_and_values():
+    journal = Library().add(
+        Study(tiny(), solutions={"omad": Solution("omad", "infeasible", None, None, "", 1, REASONS)})
+    )
+    assert parts_of(again(journal).results[OWN + "omad"].reasons) == parts_of(REASONS)
+
+
+def test_the_name_of_a_step_can_be_said_in_another_language_after_a_restart(made_up):
+    journal, label = Library().add(Study(tiny())), Phrase("{names}", names=listed("ABC", most=1))
+    journal.take([Step(lambda inputs: (label, inputs.with_tables(name="Other")))])
+    with speaking(made_up):
+        assert said(again(journal).to_undo) == "A анд 2 море"
+        journal.take([Step("undo")])
+        assert said(again(journal).to_redo) == "A анд 2 море"
+        with closing(sqlite3.connect(journal.database.path)) as connection, connection:
+            connection.execute("UPDATE parts SET data = x'ff00' WHERE id IN (SELECT id FROM revisions)")
+        assert said(again(journal).to_redo) == "A and 2 more"
 
 
 def test_listing_makes_no_library(data_folder, capsys):

@@ -18,11 +18,13 @@ from tfp_core.library.journal import Journal, Step
 from tfp_core.model.errors import InputError
 from tfp_core.model.study import Study
 from tfp_core.model.unchecked import Tables, tables_of
-from tfp_core.words import Message, listed
+from tfp_core.words import Message, Phrase, listed, together
 
 # Among a case's results, what the keys of the planner's own solutions begin with.
 OWN = "own "
 _AUTOSAVE = re.compile(r"[0-9a-f]{32}\.xlsx")
+# Each new tab looks for autosaves. This has, by a file's path, size and times, its case's id or why it is unreadable.
+_autosaves: dict[tuple[Path, int, int, int], str | Message] = {}
 
 
 class Entry(NamedTuple):
@@ -75,7 +77,7 @@ class Library:
         if sound and study.draft:
             journal.passed()
             draft = Inputs(replace(study.draft, name=name), None, study.scenarios)
-            steps.append(Step(lambda _: ("the edits that have problems", draft)))
+            steps.append(Step(lambda _: (Phrase("the edits that have problems"), draft)))
         journal.take(steps)
         return journal
 
@@ -105,21 +107,31 @@ class Library:
         The files stay as they are. One that such a release has saved again since is a case of its own.
         """
         files = [f for f in self.folder.glob("autosave/*") if _AUTOSAVE.fullmatch(f.name) and self.may_see(f.stem)]
-        known, warnings = {entry.id for entry in self.entries()} if files else set(), []
-        for file in sorted(files):
-            try:
-                data = file.read_bytes()
-                if (case := hashlib.sha256(file.name.encode() + data).hexdigest()[:12]) in known:
-                    continue
-                study, saved = read_study(Upload(file.name, data)).value, file.stat().st_mtime
-            except (OSError, InputError) as error:
-                template = "The autosave {path} cannot be read, and was left as it is. {error}"
-                warnings.append(Message("autosave_unreadable", template, path=file, error=str(error).splitlines()[0]))
-                continue
-            if problem := self.add(study, case=case, owner=file.stem).problem:
-                raise problem
-            self._set(case, "changed", saved)
-        return warnings
+        known = {entry.id for entry in self.entries()} if files else set()
+        outcomes = [self._adopt(file, known) for file in sorted(files)]
+        return [outcome for outcome in outcomes if isinstance(outcome, Message)]
+
+    def _adopt(self, file: Path, known: set[str]) -> str | Message:
+        """The id of an autosave's case, which is added unless it is `known`, or why the file cannot be read."""
+        try:
+            status = file.stat()
+            stamp = file, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+            if (seen := _autosaves.get(stamp)) and (seen in known or isinstance(seen, Message)):
+                return seen
+            data = file.read_bytes()
+            case = _autosaves[stamp] = hashlib.sha256(file.name.encode() + data).hexdigest()[:12]
+            if case in known:
+                return case
+            study = read_study(Upload(file.name, data)).value
+        except OSError as error:
+            return _unreadable(file, str(error))
+        except InputError as error:
+            _autosaves[stamp] = _unreadable(file, error.faults[0].placed)
+            return _autosaves[stamp]
+        if problem := self.add(study, case=case, owner=file.stem).problem:
+            raise problem
+        self._set(case, "changed", status.st_mtime)
+        return case
 
     def _is_sound(self) -> bool:
         whole = Library(folder=self.folder)
@@ -156,5 +168,13 @@ class Library:
                     old.sync()
                     whole.set_deleted(entry.id, entry.deleted)
                     rescued += [entry.name] * self.may_see(entry.owner)
-        template = "The damaged file is kept as {path}. Cases that could be read from it, as they last stood: {names}."
-        return Message("library_started_again", template, path=aside, names=listed(rescued) or "none")
+        kept = Message("library_started_again", "The damaged file is kept as {path}.", path=aside)
+        if not rescued:
+            return together(kept, Message("no_case_rescued", "No case could be read from it."))
+        template = "Cases that could be read from it, as they last stood: {names}."
+        return together(kept, Message("cases_rescued", template, names=listed(rescued)))
+
+
+def _unreadable(file: Path, why: str) -> Message:
+    template = "The autosave {path} cannot be read, and was left as it is. {error}"
+    return Message("autosave_unreadable", template, path=file, error=why)

@@ -11,13 +11,13 @@ from typing import Any, Literal, NamedTuple
 from tfp_core.library.database import Database, LibraryError
 from tfp_core.library.inputs import Inputs
 from tfp_core.library.packing import document_of, pack, unpack, value_of
-from tfp_core.library.revisions import Revision, new_id, one, read_revision, write_parts, write_revision
+from tfp_core.library.revisions import Revision, new_id, one, read_action, read_revision, write_parts, write_revision
 from tfp_core.model.errors import InputError, unexpected
 from tfp_core.words import Message
 
 # A browser tab is a sender. The receipts of older ones are not read.
 _MOST_SENDERS = 200
-# From the latest inputs: what the edit is called, and the new inputs. It may run twice, and may raise InputError.
+# From the latest inputs: a phrase that names the edit, and the new inputs. It may run twice, or raise InputError.
 Edit = Callable[[Inputs], tuple[str, Inputs]]
 
 
@@ -83,7 +83,7 @@ class Journal:
         return refusals
 
     def keep(self, results: Mapping[str, Any]) -> None:
-        """Solutions or plain values, each under its key. They are no part of undo."""
+        """Store the solutions or plain values that are not under their keys already. They are no part of undo."""
         changed = {key: value for key, value in results.items() if self.results.get(key) is not value}
         self.results |= changed
         self._unsaved_results |= set(changed)
@@ -210,8 +210,8 @@ def _among(receipt: Receipt | None, numbers: Mapping[str, int]) -> bool:
 def _undone(connection: Connection, head: Revision) -> tuple[str, str] | None:
     """The revision that Redo would go to, and its action."""
     query = "SELECT id, action FROM revisions WHERE id = (SELECT undone FROM revisions WHERE id = ?)"
-    found: tuple[str, str] | None = connection.execute(query, (head.id,)).fetchone()
-    return found
+    found = connection.execute(query, (head.id,)).fetchone()
+    return (found[0], read_action(connection, *found)) if found else None
 
 
 def _attempt(edit: Edit, inputs: Inputs, refusals: list[Message]) -> tuple[str, Inputs]:

@@ -7,6 +7,7 @@ import json
 import zlib
 from collections.abc import Sequence
 from dataclasses import asdict, fields
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from tfp_core.model.plan import Plan
 from tfp_core.model.shortfalls import Shortfall
 from tfp_core.model.study import Run, Solution
 from tfp_core.words import verbatim
+from tfp_core.words.saved import restored, saved_form
 
 Document = dict[str, Any]
 # A difference of more cells than this share of a table is stored as the whole table.
@@ -58,7 +60,8 @@ def document_of(value: Any) -> Document:
         return {"kind": "plan", **_members(value)}
     if isinstance(value, Solution):
         parts = {"plan": document_of(value.plan), "run": value.run and asdict(value.run)}
-        return {"kind": "solution", **_members(value), **parts}
+        forms = {"forms": [saved_form(verbatim(reason)) for reason in value.reasons]} if value.reasons else {}
+        return {"kind": "solution", **_members(value), **parts, **forms}
     return {"kind": "plain", "value": value}
 
 
@@ -85,11 +88,17 @@ def value_of(whole: Document, differences: Sequence[Document] = ()) -> Any:
     if kind == "plan":
         return Plan(tuple(found["stations"]), found["next"], found["routes"])
     if kind == "solution":
-        parts = {"plan": value_of(found["plan"]), "run": found["run"] and Run(**found["run"])}
-        found |= parts | {"reasons": tuple(map(verbatim, found["reasons"]))}
-        found["shortfalls"] = tuple(Shortfall(*each) for each in found.get("shortfalls", ()))
-        return Solution(**found)
+        return _solution(found)
     return found["value"]
+
+
+def _solution(found: Document) -> Solution:
+    """Earlier releases stored no shortfalls, and their reasons only in English."""
+    forms = chain(found.pop("forms", ()), repeat(None))
+    found["reasons"] = tuple(map(verbatim, map(restored, found["reasons"], forms)))
+    found["shortfalls"] = tuple(Shortfall(*each) for each in found.get("shortfalls", ()))
+    found["plan"], found["run"] = value_of(found["plan"]), found["run"] and Run(**found["run"])
+    return Solution(**found)
 
 
 def difference(old: Any, new: Any) -> Document | None:

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 from tfp_core.library.database import Damaged
 from tfp_core.library.inputs import Inputs
 from tfp_core.library.packing import difference, document_of, pack, unpack, value_of
+from tfp_core.words import Phrase
+from tfp_core.words.saved import restored, saved_form
 
 # After this many differences in a row a part is stored whole again, which bounds the time to read one.
 _LONGEST_CHAIN = 200
@@ -56,7 +58,13 @@ def read_revision(connection: Connection, revision: str, near: Revision | None =
         inputs = Inputs.from_parts({name: part.value for name, part in parts.items()})
     except (ValueError, TypeError, LookupError) as error:
         raise Damaged from error
-    return Revision(revision, parent, sound, action, parts, inputs)
+    return Revision(revision, parent, sound, read_action(connection, revision, action), parts, inputs)
+
+
+def read_action(connection: Connection, revision: str, english: str) -> str:
+    """What the edit that made a revision is called: a phrase, if its form is among the parts under the same id."""
+    form = connection.execute("SELECT data FROM parts WHERE id = ?", (revision,)).fetchone()
+    return restored(english, form and form[0])
 
 
 def _read_part(connection: Connection, part: str) -> Part:
@@ -92,5 +100,7 @@ def write_revision(connection: Connection, revision: Revision) -> Revision:
     parts = json.dumps({name: part.id for name, part in revision.parts.items()}, separators=(",", ":"))
     row = revision.id, revision.parent, revision.sound, revision.action, parts
     connection.execute("INSERT INTO revisions VALUES (?, ?, NULL, ?, ?, ?)", row)
+    if isinstance(revision.action, Phrase):
+        connection.execute("INSERT INTO parts VALUES (?, NULL, ?)", (revision.id, saved_form(revision.action)))
     connection.execute("UPDATE revisions SET undone = NULL WHERE id = ?", (revision.parent,))
     return revision
