@@ -1,9 +1,10 @@
 """The dashboard's first page. Start it with `streamlit run app.py`."""
 
+from tfp_core.words import Phrase
 from tfp_ui.shell import Page
 from tfp_ui.views import overview
 
-with Page(
-    "Overview", "Which trains to run between your yards, with the fewest car-hours, and how often that plan holds."
-) as work:
+ABOUT = Phrase("Which trains to run between your yards, with the fewest car-hours, and how often that plan holds.")
+
+with Page("overview", ABOUT) as work:
     overview.overview(work)

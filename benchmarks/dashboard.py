@@ -85,7 +85,7 @@ def clicking(visitor: Visitor, source: Path) -> None:
         "Plan": lambda: visitor.go("Plan"),
         "a yard": lambda: (yard.click(), visitor.settle()),
     }
-    for tab in ("Diagram", "Strip chart", "Blocks", "Station loads", "One flow's journey", "Relieve"):
+    for tab in ("Diagram", "Strip chart", "Blocks", "Yard loads", "One flow's journey", "Relieve"):
         steps[tab] = partial(visitor.tab, tab)
     steps |= {name: partial(visitor.download, name) for name in ("Export to Excel", "Plan book")}
     steps |= {
@@ -111,7 +111,7 @@ def main() -> None:
             typing(visitor, library)
             # So that the browser has fetched the code for charts and tables.
             visitor.go("Plan")
-            visitor.tab("Station loads")
+            visitor.tab("Yard loads")
             for source in (NET150, *map(Path, sys.argv[1:])):
                 clicking(visitor, source)
         finally:

@@ -1,21 +1,21 @@
-from functools import partial
-
 import streamlit as st
 
+from tfp_core.words import Phrase, say
 from tfp_ui.shell import Page
 from tfp_ui.views import demand, history, names, traffic
-from tfp_ui.widgets import tabs
+from tfp_ui.widgets import Tab, tabs
 
-with Page("Demand", "The cars to be moved, and how they vary from day to day.", editing=True) as work:
+with Page("demand", Phrase("The cars to be moved, and how they vary from day to day."), editing=True) as work:
     with st.container():
         names.reminder(work)
-    views = {
-        "Flows" if work.detailed else "Flow matrix": demand.flows,
-        "Fluctuation": demand.fluctuation,
-        "History": history.history,
-    }
+    shown = [
+        Tab("flows", say("Flows") if work.detailed else say("Flow matrix"), demand.flows),
+        Tab("fluctuation", say("Fluctuation"), demand.fluctuation),
+        Tab("history", say("History"), history.history),
+    ]
     if work.detailed:
-        views |= {"Commodities": names.commodities, "Traffic": traffic.account_tab}
+        shown.append(Tab("commodities", say("Commodities"), names.commodities))
+        shown.append(Tab("traffic", say("Traffic"), traffic.account_tab))
     if work.detailed or len(work.tables.aliases) or names.unmatched_in(work).places:
-        views["Names"] = names.places
-    tabs("demand tabs", {title: partial(view, work) for title, view in views.items()})
+        shown.append(Tab("names", say("Names"), names.places))
+    tabs("demand tabs", shown, work)

@@ -1,18 +1,16 @@
-from functools import partial
-
+from tfp_core.words import Phrase
 from tfp_ui.shell import Page, ready_case
 from tfp_ui.views import rules, scenarios, today
-from tfp_ui.widgets import tabs
+from tfp_ui.widgets import Tab, tabs
 
-VIEWS = {
-    "Today's plan": today.todays_plan,
-    "Rules": rules.rules,
-    "Saving by changes": rules.savings,
-    "Scenarios": scenarios.scenarios,
-}
+ABOUT = Phrase("Price the plan that you run today, set your own rules, and see what each change is worth.")
+TABS = [
+    Tab("today", Phrase("Today's plan"), today.todays_plan),
+    Tab("rules", Phrase("Rules"), rules.rules),
+    Tab("savings", Phrase("Saving by changes"), rules.savings),
+    Tab("scenarios", Phrase("Scenarios"), scenarios.scenarios),
+]
 
-with Page(
-    "What-if", "Price the plan that you run today, set your own rules, and see what each change is worth."
-) as work:
+with Page("what_if", ABOUT) as work:
     if case := ready_case(work):
-        tabs("what-if tabs", {title: partial(view, work, case) for title, view in VIEWS.items()})
+        tabs("what-if tabs", TABS, work, case)

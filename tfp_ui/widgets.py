@@ -1,7 +1,7 @@
 """Small widgets that several pages share."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -9,6 +9,7 @@ import streamlit as st
 
 from tfp_core.model import SETTING, fold
 from tfp_core.report import HEADINGS, headings_of
+from tfp_core.words import said
 from tfp_ui.state import effort
 from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import bullets, plain
@@ -78,19 +79,33 @@ def download(label: str, make: Callable[[], bytes], name: str, **options: Any) -
     st.download_button(label, make, name, mime, on_click="ignore", icon=":material/download:", **options)
 
 
-def tabs(key: str, views: dict[str, Callable[[], None]]) -> None:
-    """Only the open tab is computed."""
-    if st.session_state.get("tab wanted") in views:
-        st.session_state[key] = st.session_state.pop("tab wanted")
-    for tab, view in zip(st.tabs(list(views), key=key, on_change="rerun"), views.values(), strict=True):
-        if tab.open:
-            with tab:
-                view()
+class Tab(NamedTuple):
+    """Code knows a tab by its `key`. The title is only for reading, and may change while the tab is open."""
+
+    key: str
+    title: str
+    view: Callable[..., None]
 
 
-def folded(title: str, view: Callable[[], object], key: str = "") -> None:
-    """It is computed only while it is open."""
-    if (box := st.expander(title, key=f"fold {key or title}", on_change="rerun")).open:
+def tabs(key: str, shown: Sequence[Tab], *arguments: object) -> None:
+    """Draw a row of tabs, and call the open one's view with the `arguments`. The others are not computed."""
+    state, titles = st.session_state, {tab.key: said(tab.title) for tab in shown}
+    # Streamlit knows the open tab only by the title that it was last drawn with.
+    wanted = state.get(f"{key} by title", {}).get(state.get(key))
+    if state.get("tab wanted") in titles:
+        wanted = state.pop("tab wanted")
+    if wanted in titles and state.get(key) != titles[wanted]:
+        state[key] = titles[wanted]
+    state[f"{key} by title"] = {title: name for name, title in titles.items()}
+    for panel, tab in zip(st.tabs(list(titles.values()), key=key, on_change="rerun"), shown, strict=True):
+        if panel.open:
+            with panel:
+                tab.view(*arguments)
+
+
+def folded(key: str, title: str, view: Callable[[], object]) -> None:
+    """A fold whose view is computed only while it is open."""
+    if (box := st.expander(title, key=f"fold {key}", on_change="rerun")).open:
         with box:
             view()
 

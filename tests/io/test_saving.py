@@ -234,7 +234,7 @@ def test_a_changed_sheet_of_the_programs_own_is_named(study, china, make):
 def test_an_export_opens_as_its_case(study):
     case, buffer = replace(study.case, baseline=Plan.from_routing([NAMES[:3]])), io.BytesIO()
     with new_workbook(buffer) as book:
-        for name in ("Summary", "Routing", "Station loads", "Scenarios", "Station"):
+        for name in ("Summary", "Routing", "Yard loads", "Scenarios", "Station"):
             write_sheet(book, name, pd.DataFrame({"Station": ["x"]}))
         write_inputs(book, case)
     reading = read_study(Upload("result.xlsx", buffer.getvalue()))

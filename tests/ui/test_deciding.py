@@ -44,7 +44,7 @@ def test_an_unknown_export_is_mapped_and_backtested(visitor, tmp_path):
     visitor.press("Proved optimal")
     expect(visitor.text("latest 14 days of history, held out from solving")).to_be_visible()
     visitor.page.keyboard.press("Escape")
-    visitor.tab("Station loads")
+    visitor.tab("Yard loads")
     expect(visitor.text("When does it fail?")).to_be_visible()
 
 

@@ -161,7 +161,7 @@ def test_stations_carry_through_and_their_names_stay_text(visitor):
     visitor.diagram().wait_for_function(f"{labelled} === '154,178,186,189,390'")
     visitor.tab("Strip chart")
     expect(visitor.page.locator(".tfp-stage text", has_text="src=x")).to_have_count(1)
-    visitor.tab("Station loads")
+    visitor.tab("Yard loads")
     expect(visitor.page.locator(".xtick", has_text=hostile)).to_have_count(1)
 
 

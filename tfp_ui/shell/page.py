@@ -9,57 +9,39 @@ import streamlit as st
 from tfp_core import Case
 from tfp_core.model import SETTING, Fault
 from tfp_core.solvers import load_in_background
-from tfp_core.words import Message
+from tfp_core.words import Message, said
 from tfp_ui.editing.edits import COLUMNS, row_name
 from tfp_ui.grid.outbox import outbox
 from tfp_ui.shell import saving
+from tfp_ui.shell.navigation import PAGES, go_to, link
 from tfp_ui.shell.refreshing import job_state, progress, watch
 from tfp_ui.state import session
 from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import bullets, plain
 
-PAGES = {
-    "Overview": ("app.py", "home"),
-    "Cases": ("pages/0_Cases.py", "folder_open"),
-    "Network": ("pages/1_Network.py", "hub"),
-    "Demand": ("pages/2_Demand.py", "grid_on"),
-    "Plan": ("pages/3_Plan.py", "train"),
-    "Compare": ("pages/4_Compare.py", "balance"),
-    "What-if": ("pages/5_What_if.py", "alt_route"),
-}
 _STYLE = f"<style>{(Path(__file__).parent / 'style.css').read_text(encoding='utf-8')}</style>"
 
 
-def link(page: str, label: str = "") -> None:
-    script, icon = PAGES[page]
-    st.page_link(
-        script, label=label or page, icon=f":material/{icon}:", query_params={"case": st.session_state["case"]}
-    )
-
-
-def go_to(page: str) -> None:
-    st.switch_page(PAGES[page][0], query_params={"case": st.session_state["case"]})
-
-
 class Page:
-    """Use as `with Page("Plan") as workspace:`. Progress is drawn last, so it shows a job that the page began."""
+    """Use as `with Page("plan") as workspace:`. Progress is drawn last, so it shows a job that the page began."""
 
-    def __init__(self, name: str, about: str = "", editing: bool = False) -> None:
-        self.name, self.about, self.editing = name, about, editing
+    def __init__(self, key: session.PageKey, about: str = "", editing: bool = False) -> None:
+        self.key, self.about, self.editing = key, about, editing
 
     def __enter__(self) -> Workspace:
-        st.set_page_config(f"{self.name} · Train formation planner", "🚆", "wide", initial_sidebar_state=220)
+        title = said(PAGES[self.key].title)
+        st.set_page_config(f"{title} · Train formation planner", "🚆", "wide", initial_sidebar_state=220)
         st.html(_STYLE)
-        if st.session_state.get("page", self.name) != self.name:
+        if st.session_state.get("page", self.key) != self.key:
             session.notices().clear()
-        st.session_state["page"] = self.name
+        st.session_state["page"] = self.key
         self.work = work = session.workspace()
-        if (wanted := st.session_state.pop("go to", self.name)) != self.name:
+        if (wanted := st.session_state.pop("go to", self.key)) != self.key:
             go_to(wanted)
         work.take()
         self.drawn = work.changes
         with st.container(key="status"):
-            outbox(work, self.name)
+            outbox(work, self.key)
         with st.sidebar:
             st.markdown("**Train formation planner**")
             for page in PAGES:
@@ -68,9 +50,9 @@ class Page:
             saving.undo_buttons(work)
             session.renew_cookie()
         with (header := st.container(horizontal=True, vertical_alignment="center")):
-            st.title(self.name, anchor=False, width="content")
+            st.title(title, anchor=False, width="content")
             if self.about:
-                st.caption(self.about, width="stretch")
+                st.caption(said(self.about), width="stretch")
         # For a page to put its main controls beside its title.
         self.header = header
         self.top = st.container()
@@ -140,9 +122,9 @@ def ready_case(work: Workspace) -> Case | None:
     """The case, or else directions for finishing it."""
     if work.case is None:
         st.info("This case is not complete yet. Enter its stations and sections first, then its flows.")
-        link("Network", "Go to Network")
+        link("network", "Go to Network")
     elif not (work.case.has_flows or work.case.history):
         st.info("There are no cars to plan for yet. Enter or upload the flows.")
-        link("Demand", "Go to Demand")
+        link("demand", "Go to Demand")
         return None
     return work.case

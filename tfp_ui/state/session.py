@@ -7,7 +7,7 @@ import threading
 from collections import OrderedDict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import Any, Literal
 from urllib.parse import urlsplit
 
 import streamlit as st
@@ -17,6 +17,8 @@ from tfp_core.io import AnswerBook
 from tfp_core.library import Library, LibraryError
 from tfp_core.model import Study
 from tfp_ui.state.workspace import Workspace
+
+PageKey = Literal["overview", "cases", "network", "demand", "plan", "compare", "what_if"]
 
 COOKIE = "tfp_visitor"
 MOST_IN_MEMORY = 32
@@ -65,8 +67,8 @@ def answer_book() -> AnswerBook:
     return AnswerBook(shared if cases.everyones else own)
 
 
-def show(page: str, tab: str = "") -> None:
-    """For a button's callback, which cannot change the page itself."""
+def show(page: PageKey, tab: str = "") -> None:
+    """Open a page, and a tab by its key, on the next run. A button's callback cannot change the page itself."""
     st.session_state["go to"], st.session_state["tab wanted"] = page, tab
 
 

@@ -56,17 +56,17 @@ def starting() -> None:
 
 def blank_button(kind: Literal["primary", "secondary"]) -> None:
     blank = Study(None, Tables(settings={"train_size": 50}))
-    st.button("Start a blank case", type=kind, on_click=_add, args=(blank, "Network"))
+    st.button("Start a blank case", type=kind, on_click=_add, args=(blank, "network"))
 
 
-def _add(study: Study, page: str = "Overview") -> None:
+def _add(study: Study, page: session.PageKey = "overview") -> None:
     session.add(study)
     session.show(page)
 
 
 def _open_sample(name: str) -> None:
     session.add(Study(load_case(name))).solve("Solving OMAD", "omad")
-    session.show("Overview")
+    session.show("overview")
 
 
 def _preview(study: Study) -> None:
@@ -94,7 +94,7 @@ def library(work: Workspace) -> None:
         found = [entry for entry in kept if fold(wanted) in fold(entry.name)]
         _entries(found[:MOST_LISTED], work)
         if older := found[MOST_LISTED:]:
-            widgets.folded(f"{len(older):,} older", lambda: _entries(older, work), "older cases")
+            widgets.folded("older cases", f"{len(older):,} older", lambda: _entries(older, work))
         if deleted := [entry for entry in entries if entry.deleted]:
             with st.expander("Deleted cases", expanded="just deleted" in st.session_state):
                 _entries(deleted, work)
@@ -124,7 +124,7 @@ def _entry(entry: Entry, work: Workspace) -> None:
 def _open(case: str) -> None:
     if work := session.find(case):
         session.switch(work)
-        session.show("Overview")
+        session.show("overview")
 
 
 def _copy(case: str) -> None:

@@ -35,6 +35,7 @@ def between(work: Workspace, key: str, before: Evaluation, after: Evaluation, na
     labels = {"train_before": f"Train in {names[0]}", "cars_before": f"Cars in {names[0]}"}
     labels |= {"train_after": f"Train in {names[1]}", "cars_after": f"Cars in {names[1]}"}
     widgets.folded(
+        f"{key} blocks",
         "Every block that differs",
         lambda: widgets.long_table(
             summaries.differing_blocks(before, after),

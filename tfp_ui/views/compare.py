@@ -8,6 +8,7 @@ from tfp_core import Case, Evaluation
 from tfp_core.analysis import Point, Task, is_instant, range_tasks
 from tfp_core.model import Model
 from tfp_core.report import Verdict, delays, sentences, summaries, verdict_on
+from tfp_core.words import say
 from tfp_ui import widgets
 from tfp_ui.charts import comparing
 from tfp_ui.state import session
@@ -16,6 +17,7 @@ from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import plain
 from tfp_ui.views import backlog, changes, figures, frontier, ranking, remedies, solving
 from tfp_ui.views.remedies import Remedy
+from tfp_ui.widgets import Tab
 
 MODELS: tuple[Model, ...] = ("omad", "omdd")
 RANGES = (0.1, 0.2, 0.3, 0.4, 0.5)
@@ -45,13 +47,13 @@ def comparison(work: Workspace, case: Case) -> None:
         figures.better_plans(work, (*MODELS, "joint"), in_use_here=True)
     widgets.tabs(
         "compare tabs",
-        {
-            "OMAD against OMDD": lambda: _chart(work, case, points, across),
-            "Backlog": lambda: backlog.backlog(work, case, [*here, joint]),
-            "Blocks that differ": lambda: _differences(work, points),
-            "Frontier": lambda: frontier.frontier(work, case, instant),
-            "Re-planning each day": lambda: ranking.ranking(work, case, instant),
-        },
+        [
+            Tab("models", say("OMAD against OMDD"), lambda: _chart(work, case, points, across)),
+            Tab("backlog", say("Backlog"), lambda: backlog.backlog(work, case, [*here, joint])),
+            Tab("differences", say("Blocks that differ"), lambda: _differences(work, points)),
+            Tab("frontier", say("Frontier"), lambda: frontier.frontier(work, case, instant)),
+            Tab("ranking", say("Re-planning each day"), lambda: ranking.ranking(work, case, instant)),
+        ],
     )
 
 
@@ -100,7 +102,7 @@ def _verdict(work: Workspace, points: list[Point]) -> None:
 def _against(work: Workspace, cheapest: Point, steady: Point) -> None:
     def open_plan(tab: str = "") -> None:
         remedies.use(work, steady)
-        session.show("Plan", tab)
+        session.show("plan", tab)
 
     plan, reference = _plans([steady, cheapest])
     own, remedy = verdict_on(plan, steady.result), Remedy("Open this plan", open_plan)
@@ -115,7 +117,7 @@ def _against(work: Workspace, cheapest: Point, steady: Point) -> None:
         )
         said = said._replace(reason=f"{said.reason} {broken}")
         if plan.outcome.rate <= reference.outcome.rate:
-            remedy = remedies.SEE_WHAT_HELPS._replace(act=partial(open_plan, "Relieve"))
+            remedy = remedies.SEE_WHAT_HELPS._replace(act=partial(open_plan, "relieve"))
     figures.banner(work, "compare", said, remedy)
     if (unavoidable := plan.unavoidable_delay) >= 1:
         st.caption(f"Both totals include {unavoidable:,.0f} car-hours a day of delay that no plan can avoid.")
@@ -142,7 +144,9 @@ def _chart(work: Workspace, case: Case, points: list[Point], across: list[Task])
         if p.task.model == "omdd" and p.result and p.result.shortfalls and p.fluctuation is not None
     ]:
         st.caption(f"At {', '.join(short)}, OMDD breaks limits: no plan was found that is as steady as you asked.")
-    widgets.folded("The figures", lambda: widgets.table(summaries.for_reading(summaries.comparison(shown))))
+    widgets.folded(
+        "comparison", "The figures", lambda: widgets.table(summaries.for_reading(summaries.comparison(shown)))
+    )
 
 
 def _differences(work: Workspace, points: list[Point]) -> None:

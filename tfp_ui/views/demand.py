@@ -55,11 +55,13 @@ def flows(work: Workspace) -> None:
             widgets.download(
                 f"{what} as CSV", lambda: write_flows(work.case or case), file_name(case.name, "_flows.csv")
             )
-            shell.link("Plan", "Next: solve")
+            shell.link("plan", "Next: solve")
         if case.flows.any() or not in_rows(work):
             st.caption(f"{case.flows.sum():,.1f} cars a day {'between yards' if case.shipments else 'in all'}.")
             widgets.folded(
-                "Where are the heavy flows?", lambda: widgets.chart(heat_map(case.stations, case.flows), "heat map")
+                "heat map",
+                "Where are the heavy flows?",
+                lambda: widgets.chart(heat_map(case.stations, case.flows), "heat map"),
             )
 
 

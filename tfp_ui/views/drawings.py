@@ -1,7 +1,6 @@
 """A plan's three pictures, each with the choices that go beside it."""
 
 from collections import Counter
-from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
@@ -9,11 +8,13 @@ import streamlit as st
 from tfp_core import Evaluation
 from tfp_core.model import route_text
 from tfp_core.report import detours, pictures, railway_tables, sentences
+from tfp_core.words import say
 from tfp_ui import widgets
 from tfp_ui.diagram import frame
 from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import plain
 from tfp_ui.views import explain
+from tfp_ui.widgets import Tab
 
 _TRAINS = {
     "direct": "A direct train passes yards without being sorted.",
@@ -23,11 +24,12 @@ _TRAINS = {
 _COLUMNS = [9, 2]
 
 
-def views(work: Workspace, key: str, evaluation: Evaluation) -> dict[str, Callable[[], None]]:
-    """The first is the one to open on."""
-    drawn = {"Diagram": _diagram, "Strip chart": _strip_chart, "Load map": _load_map}
-    first = "Load map" if pictures.is_large(evaluation) else "Diagram"
-    return {title: partial(drawn[title], work, key, evaluation) for title in (first, *drawn)}
+def picture_tabs(work: Workspace, key: str, evaluation: Evaluation) -> list[Tab]:
+    """The diagram comes first, unless the plan is so large that only the load map is readable."""
+    diagram = Tab("diagram", say("Diagram"), partial(_diagram, work, key, evaluation))
+    strip = Tab("strip_chart", say("Strip chart"), partial(_strip_chart, work, key, evaluation))
+    loads = Tab("load_map", say("Load map"), partial(_load_map, work, key, evaluation))
+    return [loads, diagram, strip] if pictures.is_large(evaluation) else [diagram, strip, loads]
 
 
 def _choose(
@@ -115,6 +117,7 @@ def _load_map(work: Workspace, key: str, evaluation: Evaluation) -> None:
             if len(rows := work.store.cached((name, evaluation), partial(table, evaluation))):
                 widgets.table(rows, height=min(35 * len(rows) + 38, 250))
     widgets.folded(
+        "section trains",
         "Trains on each section",
         lambda: widgets.long_table(
             railway_tables.sections(evaluation.case, evaluation), "Filter by station", ("from", "to")

@@ -23,7 +23,7 @@ def station(evaluation: Evaluation, name: str) -> None:
     widgets.table(plan_tables.formation(evaluation, name))
     if evaluation.traffic.sorted_cars[evaluation.case.network.index[name]]:
         widgets.folded(
-            plain(f"Flows sorted at {name}"), lambda: widgets.table(plan_tables.sorted_at(evaluation, name)), "sorted"
+            "sorted", plain(f"Flows sorted at {name}"), lambda: widgets.table(plan_tables.sorted_at(evaluation, name))
         )
 
 

@@ -55,7 +55,7 @@ def frontier(work: Workspace, case: Case, instant: bool) -> None:
     else:
         st.caption("Each point is the cheapest plan found for a satisfying rate. Click one to open its plan.")
         widgets.folded(
-            "The figures", lambda: widgets.table(summaries.for_reading(summaries.frontier(points))), "frontier"
+            "frontier", "The figures", lambda: widgets.table(summaries.for_reading(summaries.frontier(points)))
         )
 
 
@@ -68,5 +68,5 @@ def _opened(work: Workspace, point: Point) -> None:
     with st.container(horizontal=True):
         if st.button("Open on the Plan page", type="primary"):
             remedies.use(work, point)
-            shell.go_to("Plan")
+            shell.go_to("plan")
         solving.export_button(work, result, key="export point")

@@ -60,7 +60,7 @@ def grids(work: Workspace) -> None:
         if work.detailed:
             widgets.setting(work, "car_km_cost", width=200)
             widgets.setting(work, "max_detour", width=200)
-        shell.link("Demand", "Next: enter the flows")
+        shell.link("demand", "Next: enter the flows")
 
 
 def _columns(work: Workspace, declared: tuple[Column, ...]) -> list[Column]:
@@ -87,7 +87,7 @@ def critical_flows(work: Workspace) -> None:
         widgets.long_table(plan_tables.critical_flows(case), "Filter by yard", ("from", "to"))
 
     if work.case and not work.faults:
-        widgets.folded("Critical flows", partial(view, work.case))
+        widgets.folded("critical flows", "Critical flows", partial(view, work.case))
 
 
 def from_files(work: Workspace) -> None:

@@ -27,11 +27,11 @@ def overview(work: Workspace) -> None:
             with st.container(border=True, gap="xsmall"):
                 st.markdown(f"**{plain(work.tables.name)}**  \n:small[{_size(case)}]")
                 st.caption(f"{MODEL_NAMES[work.model]}: {sentences.MODEL_MEANINGS[work.model].lower()}")
-                shell.link("Plan", "Open the plan")
-                shell.link("Compare", "Compare the models")
+                shell.link("plan", "Open the plan")
+                shell.link("compare", "Compare the models")
         with st.container(border=True, gap="xsmall"):
             st.markdown("**Your own railway**  \n:small[It takes three tables: stations, sections and flows.]")
-            shell.link("Cases", "Open your files")
+            shell.link("cases", "Open your files")
             cases.blank_button("secondary")
             widgets.download("Excel template", template, "case_template.xlsx")
 

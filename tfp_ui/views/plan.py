@@ -7,13 +7,14 @@ from tfp_core import Case, Evaluation
 from tfp_core.analysis import tightest
 from tfp_core.evaluation import between_yards
 from tfp_core.report import plan_tables, shortfalls
-from tfp_core.words import cars_text
+from tfp_core.words import cars_text, say
 from tfp_ui import widgets
 from tfp_ui.charts import plan as charts
 from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import plain
 from tfp_ui.views import drawings, figures, relief, solving
 from tfp_ui.views.traffic import follow_flow
+from tfp_ui.widgets import Tab
 
 
 def solved_plan(work: Workspace, case: Case, header: DeltaGenerator) -> None:
@@ -26,16 +27,22 @@ def solved_plan(work: Workspace, case: Case, header: DeltaGenerator) -> None:
         return
     with header:
         solving.export_button(work, result)
-    views = drawings.views(work, "plan", evaluation)
+    shown = drawings.picture_tabs(work, "plan", evaluation)
     if shortfalls.of(evaluation, result):
-        views["Shortfalls"] = lambda: relief.what_is_short(evaluation, result)
-    views |= {
-        "Blocks": lambda: blocks(work, evaluation),
-        "Station loads": lambda: loads(evaluation),
-        "One flow's journey": lambda: _journeys(work, evaluation),
-        "Relieve": lambda: relief.relieve(work, evaluation, result.stale),
-    }
-    widgets.tabs(f"plan tabs {work.id}", views)
+        shown.append(Tab("shortfalls", say("Shortfalls"), lambda: relief.what_is_short(evaluation, result)))
+    shown += [
+        *table_tabs(work, evaluation),
+        Tab("journey", say("One flow's journey"), lambda: _journeys(work, evaluation)),
+        Tab("relieve", say("Relieve"), lambda: relief.relieve(work, evaluation, result.stale)),
+    ]
+    widgets.tabs(f"plan tabs {work.id}", shown)
+
+
+def table_tabs(work: Workspace, evaluation: Evaluation) -> list[Tab]:
+    return [
+        Tab("blocks", say("Blocks"), lambda: _blocks(work, evaluation)),
+        Tab("loads", say("Yard loads"), lambda: _loads(evaluation)),
+    ]
 
 
 def _journeys(work: Workspace, evaluation: Evaluation) -> None:
@@ -47,12 +54,12 @@ def _journeys(work: Workspace, evaluation: Evaluation) -> None:
     st.caption("Door to door is running, sorting and the mean wait for each train: half the time between two of them.")
 
 
-def blocks(work: Workspace, evaluation: Evaluation) -> None:
+def _blocks(work: Workspace, evaluation: Evaluation) -> None:
     frame = work.store.cached(("blocks", evaluation), lambda: plan_tables.blocks(evaluation, most_flows=12))
     widgets.long_table(frame, "Filter by yard or train, such as “direct”", ("from", "to", "train"), height=420)
 
 
-def loads(evaluation: Evaluation) -> None:
+def _loads(evaluation: Evaluation) -> None:
     if tightest(evaluation, 1):
         st.subheader("How full is each yard on an average day?", anchor=False)
         widgets.chart(charts.station_loads(evaluation), "station loads")

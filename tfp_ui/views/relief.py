@@ -37,7 +37,7 @@ def _first_rows(frame: pd.DataFrame, key: str) -> None:
     shown = len(frame) if len(frame) <= shortfalls.MOST_SHOWN + 2 else shortfalls.MOST_SHOWN
     widgets.worded_table(frame[:shown])
     if len(rest := frame[shown:]):
-        widgets.folded(f"{len(rest):,} more", lambda: widgets.worded_table(rest), key)
+        widgets.folded(key, f"{len(rest):,} more", lambda: widgets.worded_table(rest))
 
 
 def relieve(work: Workspace, evaluation: Evaluation, stale: bool) -> None:
@@ -61,7 +61,7 @@ def relieve(work: Workspace, evaluation: Evaluation, stale: bool) -> None:
     else:
         holds = f"{sentences.percent(evaluation.outcome.rate)} of {sentences.days_text(evaluation)}"
         st.caption(f"Nothing: this plan holds on {holds} as it is.")
-    widgets.folded("What would more room save?", lambda: _savings(work, evaluation))
+    widgets.folded("more room", "What would more room save?", lambda: _savings(work, evaluation))
 
 
 def _steps(evaluation: Evaluation, found: Upgrades) -> None:
@@ -93,7 +93,7 @@ def _add_scenario(work: Workspace, found: Upgrades) -> None:
     names = itertools.chain([found.scenario.name], (f"{found.scenario.name} ({n})" for n in itertools.count(2)))
     name = next(name for name in names if name not in others)
     work.set_scenario(name, replace(found.scenario, name=name))
-    session.show("What-if", "Scenarios")
+    session.show("what_if", "scenarios")
 
 
 def _savings(work: Workspace, evaluation: Evaluation) -> None:

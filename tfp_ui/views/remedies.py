@@ -22,7 +22,7 @@ class Remedy(NamedTuple):
 
 SEE_WHAT_HELPS = Remedy(
     "See what would help",
-    partial(session.show, "Plan", "Relieve"),
+    partial(session.show, "plan", "relieve"),
     "Shows the fewest tracks, train paths or additions to sorting with which this plan would reach your target.",
 )
 
@@ -42,7 +42,7 @@ def for_plan(work: Workspace, result: Result, said: Verdict) -> Remedy | None:
     if said.tone == "good" or evaluation is None:
         return None
     if not case.has_limits:
-        return Remedy("Enter the limits", partial(session.show, "Network"))
+        return Remedy("Enter the limits", partial(session.show, "network"))
     on_lines = any(each.limit == "line" for each in result.shortfalls)
     if on_lines and (factor := work.store.cached(("helpful detour", case, model), lambda: helpful_detour(case, model))):
         label = f"Allow detours of up to {factor - 1:.0%} and solve"
@@ -73,7 +73,7 @@ def _steadier(work: Workspace) -> None:
 def for_no_plan(work: Workspace, result: Result) -> Remedy:
     """Limits give way, so a solve ends with no plan only for its rules. One saved without overloads may have none."""
     if any(not rule.is_limit for rule in rules_in_force(result.case)):
-        return Remedy("Change the rules", partial(session.show, "What-if", "Rules"))
+        return Remedy("Change the rules", partial(session.show, "what_if", "rules"))
     return solving_again(work)
 
 

@@ -112,7 +112,7 @@ def _savings(work: Workspace, today: Evaluation, points: list[Point]) -> None:
     if min(steps.values()) < 0:
         st.caption("A saving below zero is the price of holding more often, or of keeping a limit or a rule.")
     frame = summaries.side_by_side({name(p): p for p in fitting}, "allowed", today)
-    widgets.folded("The figures", lambda: widgets.table(summaries.for_reading(frame)))
+    widgets.folded("savings", "The figures", lambda: widgets.table(summaries.for_reading(frame)))
     if noise := max((search_noise(point.result) for point in points if point.result and point.result.plan), default=0):
         st.caption(
             "Each saving is exact for the plan shown. Not all are proved to be the largest possible, and searching "

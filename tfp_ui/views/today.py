@@ -1,7 +1,5 @@
 """The What-if page's first tab: bringing in today's plan, editing it, and pricing it."""
 
-from collections.abc import Callable
-
 import numpy as np
 import streamlit as st
 
@@ -10,13 +8,14 @@ from tfp_core.analysis import route_blocks
 from tfp_core.io import Reading, Upload, read_plan
 from tfp_core.model import MODELS, UNSET, route_text
 from tfp_core.report import MODEL_NAMES, keyed
-from tfp_core.words import Message
+from tfp_core.words import Message, say
 from tfp_ui import widgets
 from tfp_ui.grid.tables import grid
 from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import bullets
 from tfp_ui.uploads.uploader import upload
 from tfp_ui.views import drawings, figures, plan, solving
+from tfp_ui.widgets import Tab
 
 MOST_ROWS_AT_ONCE = 400
 
@@ -42,11 +41,10 @@ def todays_plan(work: Workspace, case: Case) -> None:
     with st.container(gap="xsmall"):
         if evaluation := priced_today(work, case):
             figures.plan_figures(work, "today", evaluation)
-    views: dict[str, Callable[[], None]] = {"Edit": lambda: _editor(work, case, evaluation)}
+    shown = [Tab("edit", say("Edit"), lambda: _editor(work, case, evaluation))]
     if evaluation:
-        views |= drawings.views(work, "today", evaluation)
-        views |= {"Blocks": lambda: plan.blocks(work, evaluation), "Station loads": lambda: plan.loads(evaluation)}
-    widgets.tabs("today tabs", views | {"Replace": lambda: _sources(work, case)})
+        shown += [*drawings.picture_tabs(work, "today", evaluation), *plan.table_tabs(work, evaluation)]
+    widgets.tabs("today tabs", [*shown, Tab("replace", say("Replace"), lambda: _sources(work, case))])
     if evaluation:
         with st.container(horizontal=True):
             solving.export_button(work, evaluation)
