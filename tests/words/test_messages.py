@@ -1,8 +1,10 @@
 """Every fault, note and reason can be told apart, and said again, without reading its English."""
 
+import datetime
 import pickle
 from collections import defaultdict
 
+import numpy as np
 import pytest
 
 from tests.cases import china8, with_station
@@ -31,6 +33,19 @@ def test_each_kind_has_one_template():
 def test_the_count_chooses_the_plural(count, text):
     assert say("{count:,} car", "{count:,} cars", count=count) == text
     assert pickle.loads(pickle.dumps(Phrase("{count:,} car", "{count:,} cars", count=count))) == text
+
+
+@pytest.mark.parametrize(("count", "text"), [(1.02, "1 car"), (1.06, "1.1 cars"), (0.5, "0.5 cars")])
+def test_the_plural_follows_the_count_as_it_is_shown(count, text):
+    assert say("{count:cars} car", "{count:cars} cars", count=count) == text
+
+
+def test_dates_follow_the_language(made_up):
+    day, moment = np.datetime64("2026-03-01"), datetime.datetime(2026, 3, 1, 7, 5)
+    dates = Phrase("{day:date}; {day:month}; {moment:moment}", day=day, moment=moment)
+    assert dates == "1 March 2026; March 2026; 1 Mar 2026, 07:05"
+    with speaking(made_up):
+        assert said(dates).startswith("1 марта 2026") and "; март 2026" in said(dates)
 
 
 def test_a_message_stays_english_and_is_said_in_the_current_language(made_up):

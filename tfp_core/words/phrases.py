@@ -1,7 +1,8 @@
 """Whole sentences with places for values, said in English or looked up in the current language's catalogue.
 
 A template is a literal in the source, where `catalogue.py` finds it. A second template is the plural, and the value
-`count` chooses between the two. A number takes a format of Python's, or one of the names in `numbers.STYLES`.
+`count` chooses between the two. A number takes a format of Python's, or one of the names in `numbers.STYLES`. A date
+takes one of `dates.DATE_STYLES`.
 """
 
 from collections.abc import Iterable, Mapping
@@ -10,6 +11,7 @@ from numbers import Real
 from string import Formatter
 from typing import Any, Self
 
+from tfp_core.words.dates import DATE_STYLES, dated
 from tfp_core.words.language import ENGLISH, Language, current_language
 from tfp_core.words.numbers import written
 
@@ -71,6 +73,11 @@ def said(text: str) -> str:
     return _shown(current_language(), text, "")
 
 
+def paragraph(*sentences: str | None) -> str:
+    """Whole sentences, one after another in the current language. Empty ones are passed over."""
+    return " ".join(said(sentence) for sentence in sentences if sentence)
+
+
 def number(value: float, style: str = ",") -> str:
     """A number that stands alone, in the current language."""
     return written(current_language(), value, style)
@@ -86,13 +93,18 @@ def _filled(language: Language, template: str, plural: str | None, values: Mappi
     if plural is None:
         template = template and catalogue.gettext(template)
     else:
-        # A fraction takes the form that 2 takes.
-        count = values["count"]
-        template = catalogue.ngettext(template, plural, abs(int(count)) if count == int(count) else 2)
+        template = catalogue.ngettext(template, plural, _as_counted(values["count"], plural))
     return "".join(
         words if name is None else words + _shown(language, values[name], style or "")
         for words, name, style, _ in _pieces(template)
     )
+
+
+def _as_counted(count: float, plural: str) -> int:
+    """The whole number that chooses a plural form. It is the count as shown, and a fraction takes the form of 2."""
+    style = next((style for _, name, style, _ in _pieces(plural) if name == "count"), None)
+    digits = written(ENGLISH, count, style or "g").replace(",", "").lstrip("+-")
+    return int(digits) if digits.isdigit() else 2
 
 
 def _shown(language: Language, value: Any, style: str) -> str:
@@ -102,7 +114,7 @@ def _shown(language: Language, value: Any, style: str) -> str:
         return (style or " ").join(_shown(language, each, "") for each in value)
     if isinstance(value, Real):
         return written(language, value, style)
-    return format(value, style)
+    return dated(language, value, style) if style in DATE_STYLES else format(value, style)
 
 
 def verbatim(text: str) -> Message:
