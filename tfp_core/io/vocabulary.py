@@ -83,7 +83,7 @@ class Match(NamedTuple):
 @cache
 def _spellings(declared: tuple[Column, ...]) -> dict[str, tuple[Column, bool]]:
     aliases = {key(alias): (column, True) for column in declared for alias in column.aliases}
-    return aliases | {key(word): (c, False) for c in declared for word in (c.label, c.heading, c.name)}
+    return aliases | {key(word): (c, False) for c in declared for word in c.spellings}
 
 
 def match(text: str, declared: Sequence[Column]) -> Match | None:
@@ -139,7 +139,7 @@ def known_words() -> frozenset[str]:
         for table in (*tables, schema.SHIPMENTS, schema.ALIASES, schema.COMMODITIES, schema.SETTINGS, SETTINGS_TABLE)
         for column in table
     ]
-    known = [word for c in declared for word in (c.name, c.label, c.heading, *c.aliases)]
+    known = [word for c in declared for word in (*c.spellings, *c.aliases)]
     return frozenset(map(fold, [*known, *_TOTALS]))
 
 

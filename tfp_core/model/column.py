@@ -9,7 +9,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from tfp_core.model.names import tidy
-from tfp_core.words import Message
+from tfp_core.words import Message, Phrase, Series
 
 # Numbers keep nine decimals, so that a spreadsheet's fifteen digits carry them unchanged.
 DECIMALS = 9
@@ -25,6 +25,19 @@ _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 Model = Literal["omad", "omdd", "joint"]
 MODELS: tuple[Model, ...] = ("omad", "omdd", "joint")
 Topic = Literal["trains", "demand", "reliability", "rules", "solving", "prices"]
+# Files and flags give a choice by its key. This is how a screen shows it.
+_SHOWN_CHOICES = {
+    "yes": Phrase("yes"),
+    "no": Phrase("no"),
+    "yard": Phrase("yard"),
+    "station": Phrase("station"),
+    "pooled": Phrase("pooled"),
+    "whole": Phrase("whole"),
+    "history": Phrase("history"),
+    "flows": Phrase("flows"),
+    "pin": Phrase("pin"),
+    "ban": Phrase("ban"),
+}
 
 
 def is_blank(value: Any) -> bool:
@@ -46,6 +59,8 @@ class BadCell(ValueError):
 
 @dataclass(frozen=True)
 class Column:
+    """`name` is its key. `label`, `help`, `unit` and `brief` are phrases, which people read in their own language."""
+
     name: str
     label: str
     help: str
@@ -58,6 +73,8 @@ class Column:
     may_be_absent: bool = False
     choices: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
+    # The label that saved sheets have always had, where screens now use another.
+    released: str = ""
     # For a grid, where the full heading would push other columns off the screen.
     brief: str = ""
     # The characters that a text may have.
@@ -72,8 +89,24 @@ class Column:
     has_flag: bool = True
 
     @property
+    def title(self) -> str:
+        """Its label and unit, as a phrase for a screen."""
+        return Phrase("{label} ({unit})", label=self.label, unit=self.unit) if self.unit else self.label
+
+    @property
     def heading(self) -> str:
-        return f"{self.label} ({self.unit})" if self.unit else self.label
+        """Its header in a saved sheet, which is the same in every language and release."""
+        label = str(self.released or self.label)
+        return f"{label} ({self.unit})" if self.unit else label
+
+    @property
+    def spellings(self) -> tuple[str, ...]:
+        """The names that the program itself gives it in English, and so must read. `aliases` are other people's."""
+        return tuple(dict.fromkeys((self.name, self.released or self.label, self.heading, self.label, self.title)))
+
+    @property
+    def shown_choices(self) -> dict[str, Phrase]:
+        return {choice: _SHOWN_CHOICES[choice] for choice in self.choices}
 
     def parse(self, value: Any) -> Any:
         """The checked value of one cell. Raises BadCell."""
@@ -86,22 +119,16 @@ class Column:
             if not 0 < len(text) <= self.longest:
                 raise BadCell(Message("name_length", "Enter a name of 1 to {limit} characters.", limit=self.longest))
             return text
-        if self.kind == "choice":
-            if (choice := self._choice(value)) not in self.choices:
-                raise BadCell(
-                    Message(
-                        "unknown_choice",
-                        "'{text}' is not known. Enter {choices}.",
-                        text=value,
-                        choices=" or ".join(self.choices),
-                    )
-                )
-            return choice
-        return self._in_range(self._number(value))
+        return self._choice(value) if self.kind == "choice" else self._in_range(self._number(value))
 
     def _choice(self, value: Any) -> str:
         text = tidy(show_number(value) if isinstance(value, float) else str(value)).lower()
-        return _YES_OR_NO.get(text, text) if "yes" in self.choices else text
+        choice = _YES_OR_NO.get(text, text) if "yes" in self.choices else text
+        if choice not in self.choices:
+            template = "'{text}' is not known. Enter {others:, } or {last}."
+            others, last = Series(self.choices[:-1]), self.choices[-1]
+            raise BadCell(Message("unknown_choice", template, text=value, others=others, last=last))
+        return choice
 
     def _number(self, value: Any) -> float:
         if isinstance(value, numbers.Real) and not isinstance(value, bool):
@@ -130,26 +157,22 @@ class Column:
 
     def _in_range(self, number: float) -> float | int:
         if not (math.isfinite(number) and self.low <= number <= self.high):
-            hint = Message("share_hint", " (a share: 0.95 means 95%)") if self.kind == "share" else ""
-            low, high = show_number(self.low), show_number(self.high)
-            raise BadCell(
-                Message(
-                    "out_of_range",
-                    "{number:g} is out of range. Enter a value from {low} to {high}{hint}.",
-                    number=number,
-                    low=low,
-                    high=high,
-                    hint=hint,
-                )
-            )
+            raise BadCell(self._out_of_range(number))
         if self.kind != "whole":
             return round(number, DECIMALS) + 0.0
         if number != int(number):
             raise BadCell(Message("not_whole", "{number:g} is not a whole number. Round it.", number=number))
         return int(number)
 
+    def _out_of_range(self, number: float) -> Message:
+        if self.kind == "share":
+            template = "{number:g} is out of range. Enter a value from {low:g} to {high:g} (a share: 0.95 means 95%)."
+            return Message("share_out_of_range", template, number=number, low=self.low, high=self.high)
+        template = "{number:g} is out of range. Enter a value from {low:.13g} to {high:.13g}."
+        return Message("out_of_range", template, number=number, low=self.low, high=self.high)
 
-def declare(label: str, help: str, unit: str = "", **options: Any) -> Any:
+
+def declare(label: Phrase, help: Phrase, unit: str = "", **options: Any) -> Any:
     """A field of a dataclass that is also a column. The column has the field's name unless `name` gives another."""
     return field(metadata={"label": label, "help": help, "unit": unit, **options})
 

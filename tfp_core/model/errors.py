@@ -47,11 +47,16 @@ class InputError(ValueError):
         self.faults: tuple[Fault, ...] = (faults,) if isinstance(faults, Fault) else tuple(faults)
         super().__init__(self.faults)
 
+    @property
+    def placed(self) -> Message:
+        """The first faults, each on a line of its own after its place."""
+        lines = [fault.placed for fault in self.faults[:MOST_SHOWN]]
+        if more := len(self.faults[MOST_SHOWN:]):
+            lines.append(Message("more_faults", "… and {count:,} more.", count=more))
+        return Message("faults", "{lines:\n}", lines=Series(lines))
+
     def __str__(self) -> str:
-        lines = [str(fault) for fault in self.faults[:MOST_SHOWN]]
-        if len(self.faults) > MOST_SHOWN:
-            lines.append(f"… and {len(self.faults) - MOST_SHOWN:,} more.")
-        return "\n".join(lines)
+        return str(self.placed)
 
 
 def unexpected(error: Exception) -> Message:

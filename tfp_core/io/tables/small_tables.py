@@ -200,7 +200,7 @@ def _in_numbered_order(frame: pd.DataFrame, grid: Grid, header: Header, rows: np
 
 def settings_in(grid: Grid, options: ReadOptions, log: Log) -> tuple[dict[str, Any], dict[str, int]]:
     """Each setting's value and its row. The case's name and the format's version are among them."""
-    labels = Labels([word for column in _SETTINGS for word in (column.name, column.label)])
+    labels = Labels([word for column in _SETTINGS for word in column.spellings])
     if find_header(grid, vocabulary.SETTINGS_TABLE).has("setting", "value"):
         header, rows = _located(grid, vocabulary.SETTINGS_TABLE, labels, log)
         other_columns(grid, header, rows, vocabulary.SETTINGS_TABLE, log)
