@@ -34,7 +34,7 @@ def test_a_new_pair_goes_by_the_yard_and_one_with_no_way_overloads_nothing():
     assert (evaluation.stops("A", "D"), evaluation.stops("D", "A")) == (["A", "Y", "D"], [])
     assert (evaluation.satisfying_rate, evaluation.broken_rules) == (1, ())
     assert sentences.rate_lines(evaluation)[1].endswith(
-        "In 4 of those days there are others: the plan has no way, by stations that can sort them, "
+        "In 4 of those days there are others. The plan has no way, by yards that can sort, "
         "for 2 cars a day of 1 pair (D→A)."
     )
 

@@ -50,7 +50,7 @@ def test_a_price_puts_a_difference_into_money_and_leaves_plans_current():
     case = china8().with_settings(car_hour_price=2, currency="EUR")
     assert case.fingerprint("omad") == china8().fingerprint("omad")
     said = sentences.versus(solve(case, "omdd").evaluation, evaluate(case, OMAD.plan))
-    assert said.startswith(f"0.14% more car-hours ({46.6 * 2 * 365:,.0f} EUR a year); holds")
+    assert said.startswith(f"0.14% more car-hours ({46.6 * 2 * 365:,.0f} EUR a year). It holds")
 
 
 def test_a_scenario_is_first_shown_with_the_plan_unchanged():

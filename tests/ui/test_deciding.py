@@ -42,7 +42,7 @@ def test_an_unknown_export_is_mapped_and_backtested(visitor, tmp_path):
     visitor.press("Solve")
     expect(visitor.text("There are only 14 of them")).to_be_visible()
     visitor.press("Proved optimal")
-    expect(visitor.text("latest 14 days of history, held out from solving")).to_be_visible()
+    expect(visitor.text("14 later days, kept for the test")).to_be_visible()
     visitor.page.keyboard.press("Escape")
     visitor.tab("Yard loads")
     expect(visitor.text("When does it fail?")).to_be_visible()

@@ -55,14 +55,14 @@ def test_from_an_edit_and_an_upload_to_the_workbook(visitor):
     diagram.wait_for_function(f"{inked}(document.querySelector('canvas')) > 50000")
 
     visitor.go("Compare")
-    expect(visitor.text("0.14% more car-hours; holds on 95% of days instead of 61%")).to_be_visible()
+    expect(visitor.text("0.14% more car-hours. It holds on 95% of days instead of 61%")).to_be_visible()
     expect(page.locator(".annotation-text")).to_have_count(10)
     for percent in (15, 20):
         expect(page.get_by_role("button", name="Stop")).to_have_count(0)
         visitor.settle()
         page.get_by_role("slider").press("PageUp")
         expect(visitor.text(f"OMDD ±{percent}%")).to_be_visible()
-    expect(visitor.text("0.23% more car-hours; holds on 99.7% of days")).to_be_visible()
+    expect(visitor.text("0.23% more car-hours. It holds on 99.7% of days")).to_be_visible()
     expect(page.locator(".js-plotly-plot")).to_have_count(1)
     visitor.settle()
 
@@ -106,7 +106,7 @@ def test_the_whole_diagram_shows_under_every_model_and_a_remedy_is_one_click(vis
     expect(visitor.text("OMDD breaks limits.")).to_be_visible()
     visitor.press("Open this plan")
     expect(visitor.text("This plan breaks limits on busy days.")).to_be_visible()
-    assert "of held-out days" in visitor.download("Plan book").read_text(encoding="utf-8")
+    assert "of later days" in visitor.download("Plan book").read_text(encoding="utf-8")
 
 
 def test_bad_input_is_named_and_changes_nothing(visitor):

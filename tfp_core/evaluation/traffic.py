@@ -20,7 +20,7 @@ from tfp_core.model.routes import Ends, Places
 from tfp_core.rules.registry import rules_in_force
 from tfp_core.rules.rule import Rule
 from tfp_core.rules.whole_tracks import whole_tracks
-from tfp_core.words import Message, cars_text, counted, listed
+from tfp_core.words import Message, listed
 
 TrainType = Literal["direct", "district", "pickup"]
 
@@ -194,20 +194,21 @@ class Traffic:
             template = "Block {start}→{end} runs, so the cars at {start} for {end} should ride it."
             broken.append(Message("block_bypassed", template, start=names[i], end=names[k]))
         if len(left := np.flatnonzero(self.uncarried & (self.demand.mean > 0))):
-            template = "Every flow must be carried, but {no_way} They are not in the cost."
+            template = "Every flow must be carried. {no_way} They are not in the cost."
             broken.append(Message("flows_uncarried", template, no_way=self.no_way_text(left, self.demand.mean[left])))
         return *broken, *self.ways.violations()
 
     def no_way_text(self, pairs: np.ndarray, cars: np.ndarray) -> Message:
+        """Says that these pairs of the demand, with these cars a day, are not carried. It names the largest."""
         demand, largest = self.demand, pairs[np.argsort(-cars, kind="stable")]
+        names = (self.case.network.block_name(demand.origin[p], demand.destination[p]) for p in largest)
         return Message(
             "no_way",
-            "the plan has no way, by stations that can sort them, for {cars} cars a day of {pairs} ({examples}).",
-            cars=cars_text(cars.sum()),
-            pairs=counted(len(pairs), "pair"),
-            examples=listed(
-                (self.case.network.block_name(demand.origin[p], demand.destination[p]) for p in largest), 5
-            ),
+            "The plan has no way, by yards that can sort, for {cars:cars} cars a day of {count:,} pair ({names}).",
+            "The plan has no way, by yards that can sort, for {cars:cars} cars a day of {count:,} pairs ({names}).",
+            cars=cars.sum(),
+            count=len(pairs),
+            names=listed(names, 5),
         )
 
 

@@ -130,7 +130,7 @@ def _against_today(evaluation: Evaluation) -> str:
         today = evaluation.case.baseline and evaluate(evaluation.case, evaluation.case.baseline)
     except InputError:
         return ""
-    return f"{sentences.versus(evaluation, today)}. {delays.pays_text(evaluation, today)}".strip() if today else ""
+    return f"{sentences.versus(evaluation, today)} {delays.pays_text(evaluation, today)}".strip() if today else ""
 
 
 def _yards(evaluation: Evaluation) -> Iterator[dict[str, Any]]:

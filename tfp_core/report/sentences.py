@@ -1,4 +1,6 @@
-"""Sentences about results, shared by the dashboard, the workbook and the command line."""
+"""Sentences about results, in the current language, for the dashboard, the book, the workbook and the command line."""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,33 +10,55 @@ from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.reliability import Reliability
 from tfp_core.evaluation.result import Result
 from tfp_core.model.case import Case
-from tfp_core.model.demand import HistoryDemand, days_seen
-from tfp_core.words import cars_text
+from tfp_core.model.demand import days_seen
+from tfp_core.model.study import Run
+from tfp_core.words import Phrase, listed, number, paragraph, said, say
 
 DAYS_A_YEAR = 365
-MODEL_NAMES = {"omad": "OMAD", "omdd": "OMDD", "joint": "Joint"}
-MODEL_MEANINGS = {
-    "omad": "The cheapest plan that fits on an average day.",
-    "omdd": "The cheapest plan in which each station, taken alone, copes on nearly all days.",
-    "joint": "The cheapest plan in which all stations cope at once on your target share of days.",
+MODEL_NAMES: dict[str, str] = {"omad": Phrase("OMAD"), "omdd": Phrase("OMDD"), "joint": Phrase("Joint")}
+MODEL_MEANINGS: dict[str, str] = {
+    "omad": Phrase("The cheapest plan that fits on an average day."),
+    "omdd": Phrase("The cheapest plan in which each yard, taken alone, copes on nearly all days."),
+    "joint": Phrase("The cheapest plan in which all yards cope at once on your target share of days."),
 }
-DAYS_OF = {"simulated": "days", "held_out": "held-out days", "seen": "days seen by the solver"}
-_COST_PARTS = {
-    "accumulation": "go to waiting for full trains",
-    "reclassification": "to sorting on the way",
-    "pickup": "to the slower pickup trains",
-    "detour": "to detours",
-}
-RATE_MEANING = "The satisfying rate is the share of days on which every station and line stays within its limits."
-NO_LIMITS = "No yard or line of this case has a limit, so it is not known how often the plan would hold."
+TRAIN_TYPES = {"direct": Phrase("direct"), "district": Phrase("district"), "pickup": Phrase("pickup")}
+LIMIT_NAMES = {"classification": Phrase("sorting"), "tracks": Phrase("tracks"), "line": Phrase("line")}
+RATE_MEANING = Phrase("The satisfying rate is the share of days on which every yard and line stays within its limits.")
+NO_LIMITS = Phrase("No yard or line of this case has a limit, so it is not known how often the plan would hold.")
 
 
-def percent(rate: float, decimals: int = 1) -> str:
-    """A rate that is not quite all days, or none, is never rounded to look so."""
-    step = 10.0**-decimals
-    if 1 > rate > 1 - step / 200:
-        return f"over {100 - step:.{decimals}f}%"
-    return f"under {step:.{decimals}f}%" if 0 < rate < step / 200 else f"{rate:.{decimals}%}"
+class ByDays(NamedTuple):
+    """One sentence, written out for each kind of day on which a plan can be tried."""
+
+    simulated: str
+    later_days: str
+    later_months: str
+    planning_days: str
+    planning_months: str
+
+    def of(self, evaluation: Evaluation) -> str:
+        """The sentence for the days of the evaluation's `outcome`."""
+        basis, monthly = evaluation.outcome.basis, is_monthly(evaluation.case)
+        if basis == "held_out":
+            return self.later_months if monthly else self.later_days
+        if basis == "seen":
+            return self.planning_months if monthly else self.planning_days
+        return self.simulated
+
+
+def is_monthly(case: Case) -> bool:
+    """Whether its demand is a history of months."""
+    return case.active_history is not None and case.active_history.period == "month"
+
+
+def percent(rate: float, decimals: int = 1, brief: bool = False) -> str:
+    """A rate that is not quite all days, or none, is never rounded to look so. A `brief` one uses < and > for that."""
+    step, style = 10.0**-decimals / 100, f".{decimals}%"
+    if 1 > rate > 1 - step / 2:
+        return f">{number(1 - step, style)}" if brief else say("over {rate}", rate=number(1 - step, style))
+    if 0 < rate < step / 2:
+        return f"<{number(step, style)}" if brief else say("under {rate}", rate=number(step, style))
+    return number(rate, style)
 
 
 def money_a_year(case: Case, car_hours: float) -> float | None:
@@ -43,125 +67,224 @@ def money_a_year(case: Case, car_hours: float) -> float | None:
 
 
 def money_text(case: Case, car_hours: float) -> str:
+    """So many car-hours a day as an amount of money a year. Empty unless the case has a price."""
     if (money := money_a_year(case, car_hours)) is None:
         return ""
-    figure = f"{money / 1e6:,.2f} million" if money >= 1e6 else f"{money:,.0f}"
-    return " ".join(filter(None, (figure, case.settings.currency, "a year")))
+    figure = say("{millions:,.2f} million", millions=money / 1e6) if money >= 1e6 else number(money, ",.0f")
+    if currency := case.settings.currency:
+        return say("{amount} {currency} a year", amount=figure, currency=currency)
+    return say("{amount} a year", amount=figure)
 
 
 def cost_text(evaluation: Evaluation) -> str:
-    parts = (f"{cost:,.1f} {_COST_PARTS[part]}" for part, cost in evaluation.cost_parts.items())
-    return f"Of the car-hours a day, {', '.join(parts)}."
+    """What the cost is made of."""
+    parts = evaluation.cost_parts
+    usual = say(
+        "Of the car-hours a day, {accumulation:,.1f} go to waiting for full trains, {sorting:,.1f} to sorting on the "
+        "way, and {pickup:,.1f} to the slower pickup trains.",
+        accumulation=parts["accumulation"],
+        sorting=parts["reclassification"],
+        pickup=parts["pickup"],
+    )
+    return paragraph(usual, say("Detours take {hours:,.1f}.", hours=parts["detour"])) if "detour" in parts else usual
 
 
 def yard_text(evaluation: Evaluation, yard: int) -> str:
-    """Three lines about one yard's load."""
-    traffic, outcome, case = evaluation.traffic, evaluation.outcome, evaluation.case
+    """A yard's name and its load, on three lines."""
+    case = evaluation.case
+    return "\n".join([case.railway.title(case.stations[yard]), *_yard_lines(evaluation, yard)])
 
-    def load(cars: np.ndarray, limits: np.ndarray) -> str:
-        return cars_text(cars[yard]) + (f" of {cars_text(limits[yard])}" if np.isfinite(limits[yard]) else "")
 
-    limited = np.isfinite([case.network.classification_limit[yard], case.network.track_limit[yard]]).any()
-    overloaded = f"Overloaded on {percent(outcome.station_chance[yard])} of {days_text(evaluation)}."
-    return (
-        f"{case.railway.title(case.stations[yard])}\n"
-        f"Sorts {load(traffic.sorted_cars, case.network.classification_limit)} cars a day, "
-        f"and has {load(traffic.track_cars, case.network.track_limit)} on its tracks.\n"
-        f"{overloaded if limited else 'It has no limits.'}"
+def yard_load(evaluation: Evaluation, yard: int) -> str:
+    """What a yard sorts and has on its tracks, and how often that is too much."""
+    return paragraph(*_yard_lines(evaluation, yard))
+
+
+def _yard_lines(evaluation: Evaluation, yard: int) -> tuple[str, str]:
+    traffic, network = evaluation.traffic, evaluation.case.network
+    limits = network.classification_limit[yard], network.track_limit[yard]
+    load = say(
+        "Sorts {sorted} cars a day, and has {standing} on its tracks.",
+        sorted=_out_of(traffic.sorted_cars[yard], limits[0]),
+        standing=_out_of(traffic.track_cars[yard], limits[1]),
     )
+    if not np.isfinite(limits).any():
+        return load, say("It has no limits.")
+    return load, overloaded_text(evaluation, percent(evaluation.outcome.station_chance[yard]))
+
+
+def _out_of(cars: float, limit: float) -> str:
+    return say("{cars:cars} of {limit:cars}", cars=cars, limit=limit) if np.isfinite(limit) else number(cars, "cars")
 
 
 def demand_text(case: Case) -> str:
+    """The demand that plans are made for, as a label that stands alone."""
     if history := case.active_history:
-        return f"a history of {len(history.dates):,} {history.period}s"
-    settings = case.settings
-    own = ", some pairs with their own range" if np.isfinite(case.ranges).any() else ""
-    together = f", moving together by {settings.correlation:g}" if settings.correlation else ""
-    return f"flows ±{settings.fluctuation * 100:g}%{own}{together}"
+        count = len(history.dates)
+        if is_monthly(case):
+            return say("a history of {count:,} month", "a history of {count:,} months", count=count)
+        return say("a history of {count:,} day", "a history of {count:,} days", count=count)
+    labels = [say("flows ±{percent:g}%", percent=100 * case.settings.fluctuation)]
+    if np.isfinite(case.ranges).any():
+        labels.append(say("some pairs with their own range"))
+    if case.settings.correlation:
+        labels.append(say("moving together by {correlation:g}", correlation=case.settings.correlation))
+    return said(listed(labels))
+
+
+def days_label(evaluation: Evaluation) -> str:
+    """The days on which a plan was tried, as a label that stands alone."""
+    return ByDays(
+        say("simulated days"),
+        say("later days, kept for the test"),
+        say("later months, kept for the test"),
+        say("days used for planning"),
+        say("months used for planning"),
+    ).of(evaluation)
+
+
+def holds_text(evaluation: Evaluation, rate: str) -> str:
+    return ByDays(
+        say("It holds on {rate} of days.", rate=rate),
+        say("It holds on {rate} of later days.", rate=rate),
+        say("It holds on {rate} of later months.", rate=rate),
+        say("It holds on {rate} of the days used for planning.", rate=rate),
+        say("It holds on {rate} of the months used for planning.", rate=rate),
+    ).of(evaluation)
+
+
+def overloaded_text(evaluation: Evaluation, rate: str) -> str:
+    return ByDays(
+        say("Overloaded on {rate} of days.", rate=rate),
+        say("Overloaded on {rate} of later days.", rate=rate),
+        say("Overloaded on {rate} of later months.", rate=rate),
+        say("Overloaded on {rate} of the days used for planning.", rate=rate),
+        say("Overloaded on {rate} of the months used for planning.", rate=rate),
+    ).of(evaluation)
 
 
 def days_text(evaluation: Evaluation) -> str:
-    """What the shares of its outcome are shares of."""
-    history = evaluation.case.active_history
-    return DAYS_OF[evaluation.outcome.basis].replace("days", f"{history.period}s" if history else "days")
+    return ByDays("days", "later days", "later months", "days used for planning", "months used for planning").of(
+        evaluation
+    )
 
 
 def source_text(case: Case) -> str:
+    return means_text(case).removeprefix("Means a day, from ").removesuffix(".")
+
+
+def means_text(case: Case) -> str:
     """Where the mean flows come from."""
-    if history := case.active_history:
-        seen = days_seen(history, case.settings.held_out_share)
-        return f"the {seen:,} {history.period}s of history that plans are made for"
-    return "the flows table" if case.has_flows else "the whole history"
+    if not (history := case.active_history):
+        return (
+            say("Means a day, from the flows table.") if case.has_flows else say("Means a day, from the whole history.")
+        )
+    count = days_seen(history, case.settings.held_out_share)
+    if is_monthly(case):
+        return say(
+            "Means a day, from the {count:,} month of history that plans are made for.",
+            "Means a day, from the {count:,} months of history that plans are made for.",
+            count=count,
+        )
+    return say(
+        "Means a day, from the {count:,} day of history that plans are made for.",
+        "Means a day, from the {count:,} days of history that plans are made for.",
+        count=count,
+    )
 
 
 def status_text(result: Result) -> str:
+    """Whether there is a plan, and how near to the best it is known to be."""
     if result.stale:
-        return "Stale: solved for earlier inputs."
+        return say("Stale: solved for earlier inputs.")
     if result.status == "optimal":
-        return "Proved optimal."
-    if result.status == "overloaded":
-        return _overloaded_text(result)
-    if result.status == "feasible":
-        return f"{_stopped_text(result)}A workable plan, {_unproved_text(result)}."
-    if result.solution.best_rate is not None and result.status == "infeasible":
-        return "No plan meets the target."
-    return "No plan exists for these inputs." if result.status == "infeasible" else "No plan was found."
+        return say("Proved optimal.")
+    if result.status == "no_plan":
+        return say("No plan was found.")
+    if result.status == "infeasible":
+        missed_target = result.solution.best_rate is not None
+        return say("No plan meets the target.") if missed_target else say("No plan exists for these inputs.")
+    run = result.solution.run
+    stopped = say("Stopped early.") if run and run.ending == "stopped" else ""
+    return paragraph(stopped, _workable_text(result) if result.status == "feasible" else _raised_text(result))
 
 
-def _stopped_text(result: Result) -> str:
-    return "Stopped early. " * bool(result.solution.run and result.solution.run.ending == "stopped")
+def _shown_gap(result: Result) -> float | None:
+    """A gap that is not closed is never rounded to look so."""
+    return None if result.gap is None else max(result.gap, 0.0001)
 
 
-def _unproved_text(result: Result) -> str:
-    if result.gap is None:
-        return "not proved optimal"
-    return f"not proved optimal: no plan can be more than {max(result.gap, 0.0001):.2%} better"
+def _workable_text(result: Result) -> str:
+    if (gap := _shown_gap(result)) is None:
+        return say("A workable plan, not proved optimal.")
+    return say("A workable plan, not proved optimal: no plan can be more than {gap:.2%} better.", gap=gap)
 
 
-def _overloaded_text(result: Result) -> str:
+def _raised_text(result: Result) -> str:
     if result.solution.least_shortfall:
-        raised = "It breaks limits, by the least that any plan can."
+        raised = say("It breaks limits, by the least that any plan can.")
     else:
-        raised = "It breaks limits, by the least that was found."
-    within = "proved optimal" if result.proved else _unproved_text(result)
-    return f"{_stopped_text(result)}{raised} With those limits raised it is {within}."
+        raised = say("It breaks limits, by the least that was found.")
+    if result.proved:
+        return paragraph(raised, say("With those limits raised it is proved optimal."))
+    if (gap := _shown_gap(result)) is None:
+        return paragraph(raised, say("With those limits raised it is not proved optimal."))
+    template = "With those limits raised it is not proved optimal: no plan can be more than {gap:.2%} better."
+    return paragraph(raised, say(template, gap=gap))
 
 
 def rate_figure(evaluation: Evaluation) -> str:
     """The satisfying rate as a headline figure."""
     if not evaluation.case.has_limits:
-        return "no limits"
-    return "unknown" if evaluation.satisfying_rate is None else percent(evaluation.satisfying_rate)
+        return say("no limits")
+    return say("unknown") if evaluation.satisfying_rate is None else percent(evaluation.satisfying_rate)
 
 
 def why_not(point: Point) -> str:
     """The chief reasons why a point has no plan."""
-    return " ".join(point.result.reasons[:2]) if point.result else point.why_no_plan
+    return paragraph(*point.result.reasons[:2]) if point.result else said(point.why_no_plan)
 
 
 def repeat_text(result: Result) -> str:
     """Whether solving again gives the same plan, and how to do that."""
     run = result.solution.run
     if run is None:
-        return "It was not recorded how this plan was solved."
-    if run.repeatable:
-        budget = (
-            "" if run.effort is None else f", effort {run.effort:g} and {run.workers} worker{'s' * (run.workers > 1)}"
-        )
-        start = " and starting plan" if run.origin == "given_plan" else ""
-        start += ", with overloads allowed," * bool(result.shortfalls)
-        return f"Repeatable: the same inputs{start} give the same result with seed {run.seed}{budget}."
+        return say("It was not recorded how this plan was solved.")
+    if not run.repeatable:
+        return _why_not_repeatable(run)
+    return paragraph(
+        _repeatable_text(run),
+        say("It needs the same starting plan.") if run.origin == "given_plan" else "",
+        say("It needs overloads allowed.") if result.shortfalls else "",
+    )
+
+
+def _repeatable_text(run: Run) -> str:
+    if run.effort is None:
+        return say("Repeatable: the same inputs give the same result with seed {seed}.", seed=run.seed)
+    return say(
+        "Repeatable: the same inputs give the same result with seed {seed}, effort {effort:g} and {count} worker.",
+        "Repeatable: the same inputs give the same result with seed {seed}, effort {effort:g} and {count} workers.",
+        seed=run.seed,
+        effort=run.effort,
+        count=run.workers,
+    )
+
+
+def _why_not_repeatable(run: Run) -> str:
     if run.ending == "stopped":
-        return "Not repeatable: the solve was stopped."
-    if run.effort is None and (run.ending == "time_limit" or run.origin != "related_solve"):
-        return "Not repeatable: the clock steered the solve. Set an effort to get the same result every time."
+        return say("Not repeatable: the solve was stopped.")
     if run.origin == "related_solve" and run.ending != "time_limit":
-        return (
+        return say(
             "Not repeatable by one solve: it builds on a plan from a related one. The whole comparison can be repeated."
         )
-    return (
-        f"Not repeatable: the time limit of {run.time_limit:g} s came before the effort of {run.effort:g} was spent. "
-        "Raise the limit, or lower the effort."
+    if run.effort is None:
+        return say("Not repeatable: the clock steered the solve. Set an effort to get the same result every time.")
+    return say(
+        "Not repeatable: the time limit of {seconds:g} s came before the effort of {effort:g} was spent. "
+        "Raise the limit, or lower the effort.",
+        seconds=run.time_limit,
+        effort=run.effort,
     )
 
 
@@ -170,77 +293,127 @@ def trust_text(effect: Effect | None) -> str:
     if effect is None:
         return ""
     if effect.kind == "proved":
-        return "Proved."
-    noise = f"the {effect.noise:,.0f} car-hours or so that searching alone tends to move it"
-    said = {
-        "same_plan": "Not proved. One plan is the best found for both, so no search noise is in this figure.",
-        "within_noise": f"Not proved, and within {noise}.",
-        "beyond_noise": f"Not proved, but more than {noise}.",
-    }[effect.kind]
+        return say("Proved.")
+    if effect.kind == "same_plan":
+        doubt = say("Not proved. One plan is the best found for both, so no search noise is in this figure.")
+    elif effect.kind == "within_noise":
+        doubt = say(
+            "Not proved, and within the {count:,.0f} car-hour or so that searching alone tends to move it.",
+            "Not proved, and within the {count:,.0f} car-hours or so that searching alone tends to move it.",
+            count=effect.noise,
+        )
+    else:
+        doubt = say(
+            "Not proved, but more than the {count:,.0f} car-hour or so that searching alone tends to move it.",
+            "Not proved, but more than the {count:,.0f} car-hours or so that searching alone tends to move it.",
+            count=effect.noise,
+        )
     if effect.low is None or effect.high is None:
-        return said
-    return f"{said} The true change in cost lies between {effect.low:+,.0f} and {effect.high:+,.0f}."
+        return doubt
+    template = "The true change in cost lies between {low:+,.0f} and {high:+,.0f}."
+    return paragraph(doubt, say(template, low=effect.low, high=effect.high))
 
 
 def uncarried_text(evaluation: Evaluation) -> str:
-    """The cars of the held-out days that the satisfying rate leaves out. Empty if there are none."""
+    """The cars of the later days that the satisfying rate leaves out. Empty if there are none."""
     cars, traffic = evaluation.held_out_uncarried, evaluation.traffic
-    if not (isinstance(traffic.demand, HistoryDemand) and cars.any()):
+    if not cars.any():
         return ""
-    some, days = cars.any(axis=1), f"{cars.any(axis=0).sum():,} of those {traffic.demand.period}s"
+    some, count = cars.any(axis=1), cars.any(axis=0).sum()
+    if is_monthly(evaluation.case):
+        others = say("In {count:,} of those months there are others.", count=count)
+    else:
+        others = say("In {count:,} of those days there are others.", count=count)
     no_way = traffic.no_way_text(np.flatnonzero(traffic.uncarried)[some], cars[some].mean(axis=1))
-    return f"That rate is for the cars that it can carry. In {days} there are others: {no_way}"
-
-
-def _basis(evaluation: Evaluation, outcome: Reliability) -> str:
-    demand = evaluation.traffic.demand
-    if not isinstance(demand, HistoryDemand):
-        return f"{outcome.days:,} fresh simulated days, {demand_text(evaluation.case)}"
-    if outcome.basis == "held_out":
-        return f"the latest {outcome.days:,} {demand.period}s of history, held out from solving"
-    return f"the {outcome.days:,} {demand.period}s of history that the solver sees"
+    return paragraph(say("That rate is for the cars that it can carry."), others, no_way)
 
 
 def rate_lines(evaluation: Evaluation, against_target: bool = False) -> list[str]:
     """The satisfying rate, and on which days it was measured."""
     if not evaluation.case.has_limits:
-        return list(filter(None, [NO_LIMITS, uncarried_text(evaluation)]))
+        return list(filter(None, [said(NO_LIMITS), uncarried_text(evaluation)]))
     lines, fresh, seen = [], evaluation.reliability, evaluation.seen_reliability
     if fresh:
-        low, high = fresh.interval
-        digits = 1 if high - low >= 0.001 else 3
-        interval = f"95% interval {low:.{digits}%} to {high:.{digits}%}"
-        lines.append(f"Holds on {percent(fresh.rate)} ({interval}) of {_basis(evaluation, fresh)}.")
-        lines += filter(None, [uncarried_text(evaluation)])
+        lines += [_fresh_rate_text(evaluation.case, fresh), uncarried_text(evaluation)]
     if seen:
-        lines.append(f"Holds on {percent(seen.rate)} of {_basis(evaluation, seen)}. That is not a forecast.")
-        if not fresh:
-            lines.append("No days are held out from this history, so the rate on new days is unknown.")
-    return [*lines, target_text(evaluation)] if against_target else lines
+        lines.append(paragraph(_planning_rate_text(evaluation.case, seen), say("That is not a forecast.")))
+    if not fresh:
+        lines.append(say("This history keeps no later days for the test, so the rate on new days is unknown."))
+    if against_target:
+        lines.append(target_text(evaluation))
+    return list(filter(None, lines))
+
+
+def _fresh_rate_text(case: Case, outcome: Reliability) -> str:
+    """The rate with its interval, on days that had no part in choosing the plan."""
+    low, high = outcome.interval
+    style, rate, count = ".1%" if high - low >= 0.001 else ".3%", percent(outcome.rate), outcome.days
+    interval = say("95% interval {low} to {high}", low=number(low, style), high=number(high, style))
+    if outcome.basis == "simulated":
+        one = "Holds on {rate} ({interval}) of {count:,} fresh simulated day ({demand})."
+        many = "Holds on {rate} ({interval}) of {count:,} fresh simulated days ({demand})."
+        return say(one, many, rate=rate, interval=interval, count=count, demand=demand_text(case))
+    if is_monthly(case):
+        one = "Holds on {rate} ({interval}) of the {count:,} later month, kept for the test."
+        many = "Holds on {rate} ({interval}) of the {count:,} later months, kept for the test."
+        return say(one, many, rate=rate, interval=interval, count=count)
+    one = "Holds on {rate} ({interval}) of the {count:,} later day, kept for the test."
+    many = "Holds on {rate} ({interval}) of the {count:,} later days, kept for the test."
+    return say(one, many, rate=rate, interval=interval, count=count)
+
+
+def _planning_rate_text(case: Case, outcome: Reliability) -> str:
+    if is_monthly(case):
+        one = "Holds on {rate} of the {count:,} month used for planning."
+        many = "Holds on {rate} of the {count:,} months used for planning."
+        return say(one, many, rate=percent(outcome.rate), count=outcome.days)
+    one = "Holds on {rate} of the {count:,} day used for planning."
+    many = "Holds on {rate} of the {count:,} days used for planning."
+    return say(one, many, rate=percent(outcome.rate), count=outcome.days)
 
 
 def target_text(evaluation: Evaluation) -> str:
-    fresh, target = evaluation.reliability, f"{evaluation.case.settings.target * 100:g}%"
+    """Whether the joint model's target is met, missed or unconfirmed on days that did not choose the plan."""
+    fresh, target = evaluation.reliability, 100 * evaluation.case.settings.target
     if evaluation.meets_target:
-        return f"The target of {target} is met: even the low end of the interval reaches it."
+        return say("The target of {target:g}% is met: even the low end of the interval reaches it.", target=target)
     if fresh and fresh.interval[1] < evaluation.case.settings.target:
-        return f"The target of {target} is missed on days that the solver did not see."
-    return f"The target of {target} is unconfirmed: there are too few days that the solver did not see to be sure."
+        return say("The target of {target:g}% is missed on the days of the test.", target=target)
+    return say("The target of {target:g}% is unconfirmed: the test has too few days to be sure.", target=target)
 
 
 def versus(plan: Evaluation, reference: Evaluation) -> str:
-    """One plan against another, such as '0.14% more car-hours; holds on 95% of days instead of 61%'."""
+    """One plan against another, such as '0.14% more car-hours. It holds on 95% of days instead of 61%.'"""
     if plan.plan == reference.plan and plan.case == reference.case:
-        return "The same plan"
-    extra = plan.cost - reference.cost
-    share = f"{abs(extra) / reference.cost:.2%}" if reference.cost else f"{abs(extra):,.1f}"
-    cost = "The same car-hours" if abs(extra) < 0.05 else f"{share} {'more' if extra > 0 else 'fewer'} car-hours"
-    if abs(extra) >= 0.05 and (money := money_text(plan.case, abs(extra))):
-        cost += f" ({money})"
+        return say("The same plan.")
+    return paragraph(_cost_against(plan, reference), _rate_against(plan, reference))
+
+
+def _cost_against(plan: Evaluation, reference: Evaluation) -> str:
+    extra, size = plan.cost - reference.cost, abs(plan.cost - reference.cost)
+    if size < 0.05:
+        return say("The same car-hours.")
+    share = number(size / reference.cost, ".2%") if reference.cost else number(size, ",.1f")
+    if not (money := money_text(plan.case, size)):
+        return (
+            say("{share} more car-hours.", share=share) if extra > 0 else say("{share} fewer car-hours.", share=share)
+        )
+    if extra > 0:
+        return say("{share} more car-hours ({money}).", share=share, money=money)
+    return say("{share} fewer car-hours ({money}).", share=share, money=money)
+
+
+def _rate_against(plan: Evaluation, reference: Evaluation) -> str:
+    """Empty unless both were tried on fresh days. Rates that round alike get a decimal."""
     new, old = plan.satisfying_rate, reference.satisfying_rate
     if new is None or old is None or not plan.case.has_limits:
-        return cost
+        return ""
     if percent(new) == percent(old):
-        return f"{cost}; holds as often, on {percent(new, int(0.995 <= new < 1))} of {days_text(plan)}"
+        return paragraph(holds_text(plan, percent(new, int(0.995 <= new < 1))), say("So does the other."))
     decimals = int(round(new, 2) == round(old, 2) or 0.995 <= max(new, old) < 1)
-    return f"{cost}; holds on {percent(new, decimals)} of {days_text(plan)} instead of {percent(old, decimals)}"
+    rate, other = percent(new, decimals), percent(old, decimals)
+    if not plan.case.active_history:
+        return say("It holds on {rate} of days instead of {other}.", rate=rate, other=other)
+    if is_monthly(plan.case):
+        return say("It holds on {rate} of later months instead of {other}.", rate=rate, other=other)
+    return say("It holds on {rate} of later days instead of {other}.", rate=rate, other=other)

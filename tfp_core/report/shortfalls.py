@@ -12,11 +12,11 @@ from tfp_core.model.case import Case
 from tfp_core.model.shortfalls import Shortfall, short_text
 from tfp_core.model.stretches import stretches_of
 from tfp_core.report.headings import keyed
-from tfp_core.words import Message, counted
+from tfp_core.report.sentences import LIMIT_NAMES
+from tfp_core.words import Message, said, say
 
 # The rows of a table that is read at a glance.
 MOST_SHOWN = 8
-_LIMITS = {"classification": "sorting", "tracks": "tracks", "line": "line"}
 
 
 class Place(NamedTuple):
@@ -41,10 +41,11 @@ def of(evaluation: Evaluation, result: Result | None) -> tuple[Shortfall, ...]:
 def meaning(result: Result | None) -> str:
     """What the shortfalls that `of` gives would be enough for."""
     if not (result and result.shortfalls) or result.model == "omad":
-        return "What each limit lacks on an average day."
+        return say("What each limit lacks on an average day.")
     if result.model == "omdd":
-        return "What each limit lacks to cope on as many days as you asked."
-    return f"What each limit lacks for the plan to hold on {100 * result.case.settings.target:g}% of days."
+        return say("What each limit lacks to cope on as many days as you asked.")
+    target = 100 * result.case.settings.target
+    return say("What each limit lacks for the plan to hold on {target:g}% of days.", target=target)
 
 
 def places(case: Case, shortfalls: Sequence[Shortfall]) -> list[Place]:
@@ -72,10 +73,24 @@ def _stretch(case: Case, by_direction: dict[int, Shortfall]) -> Place:
 def lines(case: Case, shortfalls: Sequence[Shortfall], most: int = MOST_SHOWN) -> list[Message]:
     """A sentence for each of the worst places, and one that counts the rest."""
     found = places(case, shortfalls)
-    said = [place.message for place in found[:most]]
-    if rest := found[most:]:
-        said.append(Message("more_places_short", "And {count}.", count=counted(len(rest), "more place")))
-    return said
+    worst = [place.message for place in found[:most]]
+    if rest := len(found[most:]):
+        worst.append(
+            Message("more_places_short", "And {count:,} more place.", "And {count:,} more places.", count=rest)
+        )
+    return worst
+
+
+class Broken(NamedTuple):
+    """What a plan breaks, in sentences."""
+
+    limits: list[Message]
+    rules: list[Message]
+
+
+def broken(evaluation: Evaluation, result: Result | None = None, most: int = MOST_SHOWN) -> Broken:
+    """The `most` worst of the shortfalls that `of` gives, and every rule that the plan breaks."""
+    return Broken(lines(evaluation.case, of(evaluation, result), most), list(evaluation.broken_rules))
 
 
 def table(case: Case, shortfalls: Sequence[Shortfall]) -> pd.DataFrame:
@@ -83,7 +98,8 @@ def table(case: Case, shortfalls: Sequence[Shortfall]) -> pd.DataFrame:
     railway, network, rows = case.railway, case.network, []
     for place in places(case, shortfalls):
         worst = place.worst
-        row = {"place": place.name, "limit": _LIMITS[worst.limit] + ", both ways" * place.both_ways}
+        limit = say("line, both ways") if place.both_ways else said(LIMIT_NAMES[worst.limit])
+        row = {"place": place.name, "limit": limit}
         if worst.limit == "line":
             capacity = railway.directions[railway.direction_of[worst.station, worst.to]].section.line_capacity
             tightest = f"{railway.title(worst.station)} → {railway.title(worst.to)}"

@@ -3,17 +3,19 @@
 from typing import Literal, NamedTuple
 
 from tfp_core.evaluation.evaluator import Evaluation
+from tfp_core.evaluation.reliability import Reliability
 from tfp_core.evaluation.result import Result
 from tfp_core.report import shortfalls
-from tfp_core.report.pictures.svg import AT_RISK
-from tfp_core.report.sentences import NO_LIMITS, days_text, percent
-from tfp_core.words import cars_text, counted
+from tfp_core.report.sentences import NO_LIMITS, ByDays, holds_text, is_monthly, percent
+from tfp_core.words import Series, paragraph, said, say
 
 Tone = Literal["good", "caution", "problem"]
 # A plan that holds on fewer days than the first is a problem, and than the second is not good, whatever the target.
 MOST_DAYS, NEARLY_ALL_DAYS = 0.5, 0.9
 # How far below its target the low end of a rate's interval may be before that is mentioned.
 _DOUBT = 0.03
+# The shares of days from which an overloaded yard or line is a problem, and is at risk.
+PROBLEM, AT_RISK = 0.05, 0.01
 
 
 class Verdict(NamedTuple):
@@ -23,69 +25,112 @@ class Verdict(NamedTuple):
 
 
 def verdict_on(evaluation: Evaluation, result: Result | None = None) -> Verdict:
-    """With its `result`, the verdict also says what a solve had to raise."""
-    said = _on_raised_limits(evaluation, result) if result and result.shortfalls else _on_limits(evaluation)
+    """In the current language. With its `result`, the verdict also says what a solve had to raise."""
+    if result and result.shortfalls:
+        verdict = _on_raised_limits(evaluation, result)
+    else:
+        verdict = _on_an_average_day(evaluation) or _on_other_days(evaluation)
     if any("places_left_out" in note.kinds for note in evaluation.notes):
-        reason = f"{said.reason} It leaves out cars whose places match no station."
-        return Verdict("caution" if said.tone == "good" else said.tone, said.headline, reason)
-    return said
+        reason = paragraph(verdict.reason, say("It leaves out cars whose places match no station."))
+        return Verdict("caution" if verdict.tone == "good" else verdict.tone, verdict.headline, reason)
+    return verdict
 
 
 def _on_raised_limits(evaluation: Evaluation, result: Result) -> Verdict:
-    worst = " ".join(shortfalls.lines(result.case, result.shortfalls, 1))
-    proved = result.solution.least_shortfall
+    worst, proved = shortfalls.lines(result.case, result.shortfalls, 1), result.solution.least_shortfall
     if evaluation.overloads:
-        none = "No plan keeps them." if proved else "No plan was found that keeps them."
-        return Verdict("problem", "This plan breaks limits even on an average day.", f"{none} {worst}")
-    none = "No plan is" if proved else "No plan was found that is"
+        none = say("No plan keeps them.") if proved else say("No plan was found that keeps them.")
+        return Verdict("problem", say("This plan breaks limits even on an average day."), paragraph(none, *worst))
+    none = (
+        say("No plan is as steady as you asked.")
+        if proved
+        else say("No plan was found that is as steady as you asked.")
+    )
     tone: Tone = "problem" if evaluation.outcome.rate < MOST_DAYS else "caution"
-    return Verdict(tone, "This plan breaks limits on busy days.", f"{none} as steady as you asked. {worst}")
+    return Verdict(tone, say("This plan breaks limits on busy days."), paragraph(none, *worst))
 
 
-def _on_limits(evaluation: Evaluation) -> Verdict:
+def _on_an_average_day(evaluation: Evaluation) -> Verdict | None:
+    """None if the plan keeps every limit and rule at mean flows. Leaving cars behind breaks a rule."""
+    limits, rules = shortfalls.broken(evaluation, most=1)
     if evaluation.overloads:
-        worst = shortfalls.lines(evaluation.case, evaluation.shortfalls, 1)
-        return Verdict("problem", "It breaks a limit even on an average day.", " ".join(worst))
-    if broken := evaluation.broken_rules:
-        more = f" And {len(broken) - 1:,} more." * (len(broken) > 1)
-        return Verdict("problem", "It breaks a rule even on an average day.", broken[0] + more)
-    if stranded := [pair for pair in evaluation.uncarried if pair.cars]:
-        cars, flows = cars_text(sum(pair.cars for pair in stranded)), counted(len(stranded), "flow")
-        return Verdict("problem", f"It has no way for {cars} cars a day.", f"They are in {flows}, and not in the cost.")
+        return Verdict("problem", say("It breaks a limit even on an average day."), paragraph(*limits))
+    if rules:
+        more = say("And {count:,} more.", count=len(rules) - 1) if rules[1:] else ""
+        return Verdict("problem", say("It breaks a rule even on an average day."), paragraph(rules[0], more))
+    return None
+
+
+def _on_other_days(evaluation: Evaluation) -> Verdict:
+    """By the satisfying rate, if that is known."""
     if not evaluation.case.has_limits:
-        reason = "Enter the capacities of yards or lines to see how often the plan holds."
-        return Verdict("caution", "This case has no limits.", reason)
+        reason = say("Enter the capacities of yards or lines to see how often the plan holds.")
+        return Verdict("caution", say("This case has no limits."), reason)
     if (fresh := evaluation.reliability) is None:
-        reason = "The history is too short to test the plan on days that the solver did not see."
-        return Verdict("caution", "How often it holds is unknown.", reason)
-    target = max(evaluation.case.settings.target, NEARLY_ALL_DAYS)
-    holds = f"holds on {percent(fresh.rate, int(0.995 <= fresh.rate < 1))} of {days_text(evaluation)}"
+        reason = say("The history is too short to keep later days for the test.")
+        return Verdict("caution", say("How often it holds is unknown."), reason)
     if fresh.rate < MOST_DAYS:
-        return Verdict("problem", f"It {holds.replace('on', 'on only', 1)}.", weak_spots(evaluation))
+        return Verdict("problem", _seldom_holds_text(evaluation, fresh), weak_spots(evaluation))
+    target = max(evaluation.case.settings.target, NEARLY_ALL_DAYS)
+    holds = holds_text(evaluation, percent(fresh.rate, int(0.995 <= fresh.rate < 1)))
     if round(fresh.rate, 2) < round(target, 2):
-        return Verdict("caution", f"It {holds}.", weak_spots(evaluation))
-    if fresh.interval[0] < target - _DOUBT:
-        reason = f"There are only {fresh.days:,} of them, so the true rate may be as low as {fresh.interval[0]:.0%}."
-        return Verdict("caution", f"It {holds}.", reason)
-    return Verdict("good", f"It {holds}.", weak_spots(evaluation))
+        return Verdict("caution", holds, weak_spots(evaluation))
+    if (low := fresh.interval[0]) < target - _DOUBT:
+        one = "There is only {count:,} of them, so the true rate may be as low as {low:.0%}."
+        many = "There are only {count:,} of them, so the true rate may be as low as {low:.0%}."
+        return Verdict("caution", holds, say(one, many, count=fresh.days, low=low))
+    return Verdict("good", holds, weak_spots(evaluation))
+
+
+def _seldom_holds_text(evaluation: Evaluation, fresh: Reliability) -> str:
+    rate = percent(fresh.rate, 0)
+    if fresh.basis == "simulated":
+        return say("It holds on only {rate} of days.", rate=rate)
+    if is_monthly(evaluation.case):
+        return say("It holds on only {rate} of later months.", rate=rate)
+    return say("It holds on only {rate} of later days.", rate=rate)
+
+
+class _Spot(NamedTuple):
+    """A yard or a line, and the share of days on which it is overloaded."""
+
+    name: str
+    chance: float
+
+    @property
+    def share(self) -> str:
+        return percent(self.chance, int(self.chance < 0.1))
 
 
 def weak_spots(evaluation: Evaluation) -> str:
     """The two yards or lines that are overloaded most often, and how often the others are."""
-    case, on_lines = evaluation.case, evaluation.line_chances
-    if not case.has_limits:
-        return NO_LIMITS
-    chances = [
-        *zip(case.stations, evaluation.outcome.station_chance, strict=True),
-        *((f"the line {case.railway.direction_name(d)}", on_lines[d]) for d in evaluation.overloaded_stretches),
-    ]
-    if not (weak := sorted((spot for spot in chances if spot[1]), key=lambda spot: -spot[1])):
-        return "No yard or line was overloaded on any day tried."
-    first, *rest = (f"{name} on {_share(chance)}" for name, chance in weak[:2])
-    if others := [_share(chance) for _, chance in weak[2:] if chance >= AT_RISK]:
-        rest.append(f"{len(others):,} more on {' to '.join(dict.fromkeys([others[-1], others[0]]))}")
-    return f"Overloaded: {', '.join([f'{first} of {days_text(evaluation)}', *rest])}."
+    if not evaluation.case.has_limits:
+        return said(NO_LIMITS)
+    if not (weak := _overloaded_spots(evaluation)):
+        return say("No yard or line was overloaded on any day tried.")
+    name, share = weak[0].name, weak[0].share
+    worst = ByDays(
+        say("{name} on {share} of days", name=name, share=share),
+        say("{name} on {share} of later days", name=name, share=share),
+        say("{name} on {share} of later months", name=name, share=share),
+        say("{name} on {share} of the days used for planning", name=name, share=share),
+        say("{name} on {share} of the months used for planning", name=name, share=share),
+    )
+    items = [worst.of(evaluation), *(say("{name} on {share}", name=spot.name, share=spot.share) for spot in weak[1:2])]
+    if others := [spot.share for spot in weak[2:] if spot.chance >= AT_RISK]:
+        count, low, high = len(others), others[-1], others[0]
+        alike = say("{count:,} more on {share}", count=count, share=low)
+        items.append(
+            alike if low == high else say("{count:,} more on {low} to {high}", count=count, low=low, high=high)
+        )
+    return say("Overloaded: {places:, }.", places=Series(items))
 
 
-def _share(chance: float) -> str:
-    return percent(chance, int(chance < 0.1))
+def _overloaded_spots(evaluation: Evaluation) -> list[_Spot]:
+    """The yards, and one section of each stretch, that were overloaded on some day. The worst comes first."""
+    case = evaluation.case
+    spots = list(map(_Spot, case.stations, evaluation.outcome.station_chance))
+    for direction in evaluation.overloaded_stretches:
+        name = say("the line {section}", section=case.railway.direction_name(direction))
+        spots.append(_Spot(name, evaluation.line_chances[direction]))
+    return sorted((spot for spot in spots if spot.chance), key=lambda spot: -spot.chance)

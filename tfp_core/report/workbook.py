@@ -23,7 +23,7 @@ from tfp_core.io.study.write_case import write_inputs
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.report import detours, plan_tables, railway_tables, sentences, shortfalls, summaries
 from tfp_core.report.headings import headings_of, keyed
-from tfp_core.words import Message
+from tfp_core.words import ENGLISH, Message, current_language
 
 if TYPE_CHECKING:
     from xlsxwriter import Workbook
@@ -33,6 +33,16 @@ if TYPE_CHECKING:
 _LONGEST_CELL = 500
 _ROW_NAMES = ("from", "to", "block_to", "cars_at", "go_next_to", "scenario")
 _NO_BLOCKS = "This yard makes up no blocks: on an average day, no cars start here and none are sorted here."
+# Programs read the English export by its headings, so these keep the words that they were released with.
+_RELEASED_HEADINGS = {
+    "station": "Station",
+    "held_out_cars": "On held-out days (cars/day)",
+    "held_out_days": "Held-out days with cars",
+    "overloaded_held_out": "Overloaded (% of held-out days)",
+    "overloaded_seen": "Overloaded (% of days seen by the solver)",
+    "seen_rate": "Rate on days seen by the solver (%)",
+    "baseline_change": "Change against the baseline plan",
+}
 _NOT_IN_SHEET_NAMES = re.compile(r"[\[\]:*?/\\'!\U00010000-\U0010ffff]")
 
 
@@ -107,9 +117,10 @@ class _Sheets:
     def write(
         self, name: str, frame: pd.DataFrame, labels: Mapping[str, str] | None = None, top: int = 0
     ) -> "Worksheet":
-        headings = headings_of(frame, labels).values()
-        formats = {h.text: "#,##0" + ("." + "0" * h.decimals).rstrip(".") for h in headings if h.decimals is not None}
-        shown = frame.set_axis([heading.text for heading in headings], axis=1)
+        released = _RELEASED_HEADINGS if current_language().code == ENGLISH.code else {}
+        titled = [(released.get(key, h.text), h.decimals) for key, h in headings_of(frame, labels).items()]
+        formats = {title: f"#,##0.{'0' * decimals}".rstrip(".") for title, decimals in titled if decimals is not None}
+        shown = frame.set_axis([title for title, _ in titled], axis=1)
         return write_sheet(self.workbook, name, shown, formats, f"{self.about}: {name}", top)
 
     def table(self, name: str, frame: pd.DataFrame, labels: Mapping[str, str] | None = None) -> None:

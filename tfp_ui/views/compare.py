@@ -107,7 +107,7 @@ def _against(work: Workspace, cheapest: Point, steady: Point) -> None:
     plan, reference = _plans([steady, cheapest])
     own, remedy = verdict_on(plan, steady.result), Remedy("Open this plan", open_plan)
     said = Verdict(
-        own.tone, "OMDD against OMAD:", f"{sentences.versus(plan, reference)}. {delays.pays_text(plan, reference)}"
+        own.tone, "OMDD against OMAD:", f"{sentences.versus(plan, reference)} {delays.pays_text(plan, reference)}"
     )
     if not plan.case.has_limits:
         said = said._replace(reason=f"{said.reason} {sentences.NO_LIMITS}")

@@ -80,7 +80,7 @@ def _judged(work: Workspace, result: Result, evaluation: Evaluation) -> tuple[Ve
     name, other = next(((name, other) for name, other in others if other and other is not evaluation), ("", None))
     if other and not (result.shortfalls and other.plan == evaluation.plan):
         versus = sentences.versus(evaluation, other)
-        against = f"Against {name}: {versus[0].lower()}{versus[1:]}. {delays.pays_text(evaluation, other)}".strip()
+        against = f"Against {name}: {versus} {delays.pays_text(evaluation, other)}".strip()
         said = said._replace(reason=against if said.tone == "good" else f"{said.reason} {against}")
     return said, remedies.for_plan(work, result, said)
 

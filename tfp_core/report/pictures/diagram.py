@@ -13,6 +13,7 @@ from tfp_core.report.pictures.geography import fitted, positions
 from tfp_core.report.pictures.spacing import ZOOMS, Space, Spot, around, overlap, spread, text_size, wrapped
 from tfp_core.report.pictures.svg import FRAME, Picture
 from tfp_core.report.plan_tables import flows_text
+from tfp_core.report.verdict import PROBLEM
 from tfp_core.words import cars_text
 
 # More blocks than this cannot be read in one diagram.
@@ -69,7 +70,7 @@ def lay_out(evaluation: Evaluation, arrows: Sequence[Arrow], focus: str | None =
     """With a station in `focus`, each block shows its cars. `risks` marks the overloaded yards."""
     network, chances = evaluation.case.network, evaluation.outcome.station_chance * risks
     lines = [
-        wrapped(name) + [sentences.percent(chance, 0)] * bool(chance >= svg.PROBLEM)
+        wrapped(name) + [sentences.percent(chance, 0)] * bool(chance >= PROBLEM)
         for name, chance in zip(network.names, chances, strict=True)
     ]
     sizes = np.array([text_size(each, 1) for each in lines])
@@ -84,7 +85,7 @@ def lay_out(evaluation: Evaluation, arrows: Sequence[Arrow], focus: str | None =
     ends = [network.ends((arrow.block.start, arrow.block.end)) for arrow in arrows]
     served, spots = Counter(k for pair in ends for k in pair), dict[int, Spot | None]()
     for k in sorted(range(len(places)), key=lambda k: (network.names[k] != focus, -chances[k], -served[k])):
-        least_zoom = 1 if served[k] or chances[k] >= svg.PROBLEM else 2
+        least_zoom = 1 if served[k] or chances[k] >= PROBLEM else 2
         spots[k] = None if boxed else space.claim(around(places[k], _DOT, sizes[k]), sizes[k], least_zoom)
     yards = [
         Yard(

@@ -14,6 +14,7 @@ from tfp_core.report.pictures.diagram import MOST_ARROWS
 from tfp_core.report.pictures.geography import fitted, positions
 from tfp_core.report.pictures.spacing import ZOOMS, Space, around, text_size, wrapped
 from tfp_core.report.pictures.svg import FRAME, Picture
+from tfp_core.report.verdict import PROBLEM
 from tfp_core.words import cars_text
 
 # The most stations that a diagram suits, and the most yards that are named before the map is zoomed.
@@ -130,7 +131,7 @@ def _yards(
             svg.pin(world, places[k]), "circle", look, tip=sentences.yard_text(evaluation, k), r=radii[k], data_yard=k
         )
     for rank, k in enumerate(first):
-        lines, is_problem = wrapped(names[k], 18), chances[k] >= svg.PROBLEM
+        lines, is_problem = wrapped(names[k], 18), chances[k] >= PROBLEM
         if names[k] in arriving:
             lines[-1] += f" ({cars_text(arriving[names[k]])})"
         elif is_problem:

@@ -10,11 +10,10 @@ import numpy as np
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.report import sentences
 from tfp_core.report.pictures.spacing import LINE_HEIGHT, Spot
+from tfp_core.report.verdict import AT_RISK, PROBLEM
 
 STYLE = (Path(__file__).parent / "pictures.css").read_text(encoding="utf-8")
 FRAME = np.array([900.0, 480.0])
-# The shares of days from which an overloaded yard or line is drawn as a problem, and as at risk.
-PROBLEM, AT_RISK = 0.05, 0.01
 
 
 class Picture(NamedTuple):
