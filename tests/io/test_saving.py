@@ -185,7 +185,7 @@ def repeating(depth):
         *map(json.dumps, (None, "5", ["5"], {}, {"kind": 1, "templates": [2, 3], "values": {}}, repeating(9))),
         *map(json.dumps, (described("{a}"), described("{a:d}", a="5"), described("{a:9999999999}", a=5))),
         *map(json.dumps, (described("{a.real}", a=5), described("{a}", a=6), described("{a}", a=[["5"]]))),
-        *map(json.dumps, (described("{b}", "{count}", count=5), described("5", "5", count=float("inf")))),
+        *map(json.dumps, (described("{b}", "{count}", count=5), described("5", "5", count="many"))),
         pytest.param("[" * 100_000, id="nested"),
     ],
     ids=lambda data: data[:70],
@@ -234,7 +234,7 @@ def test_a_changed_sheet_of_the_programs_own_is_named(study, china, make):
 def test_an_export_opens_as_its_case(study):
     case, buffer = replace(study.case, baseline=Plan.from_routing([NAMES[:3]])), io.BytesIO()
     with new_workbook(buffer) as book:
-        for name in ("Summary", "Routing", "Yard loads", "Scenarios", "Station"):
+        for name in ("Summary", "Routing", "Station loads", "Scenarios", "Station"):
             write_sheet(book, name, pd.DataFrame({"Station": ["x"]}))
         write_inputs(book, case)
     reading = read_study(Upload("result.xlsx", buffer.getvalue()))

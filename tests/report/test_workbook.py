@@ -15,7 +15,7 @@ from tfp_core.report.workbook import workbook_bytes
 def test_the_workbook_can_be_handed_on(tmp_path):
     export(compare(china8(), [0.1, 0.2]), tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
-    assert {"Summary", "Blocks", "Routing", "Yard loads", "Comparison", "stations", "flows"} <= set(book.sheetnames)
+    assert {"Summary", "Blocks", "Routing", "Station loads", "Comparison", "stations", "flows"} <= set(book.sheetnames)
     header, first, *_ = book["Blocks"].values
     assert dict(zip(header, first, strict=True)).items() >= {"From": "AK", "Cars (cars/day)": 390}.items()
     assert [row[2] for row in book["Comparison"].values][1:] == pytest.approx([32662.2, 32708.8, 32662.2, 32736.3])
