@@ -54,8 +54,8 @@ def test_savings_grow_with_the_changes_allowed():
 def test_relief_gives_the_tightest_station_more_room():
     options = improvements(OMAD, 1)
     assert [(option.station, option.what) for option in options] == [
-        ("XA", "One more track"),
-        ("XA", "10% more capacity"),
+        ("XA", "One more track at XA"),
+        ("XA", "10% more capacity at XA"),
     ]
     assert options[0].case == with_station(china8(), "XA", tracks=10)
     assert evaluate(options[0].case, OMAD.plan).satisfying_rate > OMAD.satisfying_rate + 0.1
@@ -63,7 +63,7 @@ def test_relief_gives_the_tightest_station_more_room():
 
 def test_a_station_that_cannot_sort_is_not_offered_relief():
     evaluation = solve(line("ABYD", [0, 0, 100, None], {("A", "D"): 30})).evaluation
-    assert [(o.station, o.what) for o in improvements(evaluation)] == [("Y", "10% more capacity")]
+    assert [(o.station, o.what) for o in improvements(evaluation)] == [("Y", "10% more capacity at Y")]
 
 
 def test_scenarios_change_what_they_say():

@@ -92,4 +92,4 @@ def test_cars_that_a_plan_leaves_out_are_routed_and_mentioned():
     flows[1, 0] = 10
     evaluation = evaluate(replace(tiny(), flows=flows), VIA_B)
     assert evaluation.cost == 1690 + 50
-    assert "no next station for 1 of the pairs that carry cars (B for A)" in evaluation.notes[0]
+    assert "no next yard for 1 of the pairs that carry cars (B for A)" in evaluation.notes[0]

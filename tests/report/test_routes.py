@@ -76,7 +76,7 @@ def test_a_detour_is_explained(solved):
 
 def test_one_more_train_path_saves_the_detour(solved):
     (option,) = improvements(solved.evaluation)
-    assert (option.station, option.what, solve(option.case).cost) == ("B–D", "One more train path", 1000)
+    assert (option.station, option.what, solve(option.case).cost) == ("B–D", "One more train path on B–D", 1000)
 
 
 @pytest.mark.parametrize("via", ["X, C", "C", "a → x → c → d", "X-C", "X C"])

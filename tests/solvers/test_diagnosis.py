@@ -29,7 +29,7 @@ def test_omdd_names_the_cars_short_at_its_level():
 def test_a_ban_that_overloads_a_station_names_both():
     text = reasons(tiny().with_rules(bans=[("C", "A"), ("A", "C")], pins=[("A", "B")]))
     assert "Ban C→A" in text
-    assert "B: its classification capacity is short by 50 cars" in text
+    assert "B: its sorting capacity is short by 50 cars" in text
     assert "Pin" not in text
     assert "Ban A→C" not in text
 

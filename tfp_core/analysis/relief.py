@@ -8,14 +8,14 @@ from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.lines import lines_of
 from tfp_core.model.case import Case
 from tfp_core.model.shortfalls import Shortfall, raised
-from tfp_core.words import Message
+from tfp_core.words import Phrase
 
 
 class Improvement(NamedTuple):
-    """`case` has more room at one station or section."""
+    """`case` has more room at one yard or section. `what` says how much and where."""
 
     station: str
-    what: Message
+    what: Phrase
     case: Case
 
 
@@ -44,30 +44,19 @@ def fullest(evaluation: Evaluation, count: int) -> list[int]:
 
 
 def improvements(evaluation: Evaluation, count: int = 3) -> list[Improvement]:
-    """At the tightest stations and the fullest lines. A line gains its path both ways."""
+    """At the tightest yards and the fullest lines. A line gains its path both ways."""
     case, options = evaluation.case, []
     for k in tightest(evaluation, count):
-        station = case.network.stations[k]
-        if station.tracks is not None:
-            options.append(
-                (
-                    station.name,
-                    Message("one_more_track", "One more track"),
-                    case.with_stations({station.name: {"tracks": station.tracks + 1}}),
-                )
-            )
-        if station.classification_capacity:
-            more = round(station.classification_capacity * 1.1, 6)
-            options.append(
-                (
-                    station.name,
-                    Message("more_capacity", "10% more capacity"),
-                    case.with_stations({station.name: {"classification_capacity": more}}),
-                )
-            )
+        yard = case.network.stations[k]
+        if yard.tracks is not None:
+            better = case.with_stations({yard.name: {"tracks": yard.tracks + 1}})
+            options.append(Improvement(yard.name, Phrase("One more track at {yard}", yard=yard.name), better))
+        if capacity := yard.classification_capacity:
+            better = case.with_stations({yard.name: {"classification_capacity": round(capacity * 1.1, 6)}})
+            options.append(Improvement(yard.name, Phrase("10% more capacity at {yard}", yard=yard.name), better))
     for direction in fullest(evaluation, count):
         start, end = (case.railway.names[place] for place in case.railway.directions[direction][:2])
         ways = [way for way in ((start, end), (end, start)) if way in case.railway.ways]
-        better = raised(case, (Shortfall("line", way[0], 1, way[1]) for way in ways))
-        options.append((f"{start}–{end}", Message("one_more_path", "One more train path"), better))
-    return [Improvement(*option) for option in options]
+        better, section = raised(case, (Shortfall("line", way[0], 1, way[1]) for way in ways)), f"{start}–{end}"
+        options.append(Improvement(section, Phrase("One more train path on {section}", section=section), better))
+    return options

@@ -20,33 +20,39 @@ from tfp_core.model.route_names import stations_in, with_ends
 from tfp_core.model.study import Change, ChangeKind, Scenario
 from tfp_core.model.unchecked import Tables, tables_of
 from tfp_core.model.validation import build_case
-from tfp_core.words import Message, listed
+from tfp_core.words import Message, Phrase, listed
 
 # The changes whose amount is added to a limit. Any other amount is in per cent.
 _ADDED = ("tracks", "sorting_cars", "train_paths")
 
 
-def describe_change(change: Change) -> Message:
-    amount, section = change.amount, f"{change.station}–{change.other}"
-    if not change.station:
-        where = Message("everywhere", "everywhere")
-    elif change.kind == "demand":
-        where = Message("to_and_from", "to and from {station}", station=change.station)
-    elif change.kind in ("line_capacity", "train_paths"):
-        where = Message("on_section", "on {section}", section=section)
-    else:
-        where = Message("at_station", "at {station}", station=change.station)
+def describe_change(change: Change) -> Phrase:
+    """A few words that can name a scenario."""
+    amount, name, section = change.amount, change.station, f"{change.station}–{change.other}"
+    if change.kind == "close_section":
+        return Phrase("Section {section} closed", section=section)
+    if change.kind == "commodity":
+        return Phrase("{commodity} {amount:+g}%", commodity=change.commodity, amount=amount)
+    if not name:
+        return {
+            "demand": Phrase("Demand {amount:+g}% everywhere", amount=amount),
+            "capacity": Phrase("Sorting capacity {amount:+g}% everywhere", amount=amount),
+            "tracks": Phrase("Tracks {amount:+g} everywhere", amount=amount),
+            "line_capacity": Phrase("Line capacity {amount:+g}% everywhere", amount=amount),
+            "sorting_cars": Phrase(
+                "Sorting {count:+g} car a day everywhere", "Sorting {count:+g} cars a day everywhere", count=amount
+            ),
+            "train_paths": Phrase("Train paths {amount:+g} everywhere", amount=amount),
+        }[change.kind]
     return {
-        "demand": Message("demand_change", "demand {amount:+g}% {where}", amount=amount, where=where),
-        "capacity": Message(
-            "capacity_change", "classification capacity {amount:+g}% {where}", amount=amount, where=where
+        "demand": Phrase("Demand {amount:+g}% to and from {station}", amount=amount, station=name),
+        "capacity": Phrase("Sorting capacity {amount:+g}% at {yard}", amount=amount, yard=name),
+        "tracks": Phrase("Tracks {amount:+g} at {yard}", amount=amount, yard=name),
+        "line_capacity": Phrase("Line capacity {amount:+g}% on {section}", amount=amount, section=section),
+        "sorting_cars": Phrase(
+            "Sorting {count:+g} car a day at {yard}", "Sorting {count:+g} cars a day at {yard}", count=amount, yard=name
         ),
-        "tracks": Message("tracks_change", "tracks {amount:+g} {where}", amount=amount, where=where),
-        "close_section": Message("section_closed", "section {section} closed", section=section),
-        "line_capacity": Message("line_change", "line capacity {amount:+g}% {where}", amount=amount, where=where),
-        "commodity": Message("commodity_change", "{commodity} {amount:+g}%", commodity=change.commodity, amount=amount),
-        "sorting_cars": Message("sorting_change", "sorting {amount:+g} cars a day {where}", amount=amount, where=where),
-        "train_paths": Message("paths_change", "train paths {amount:+g} {where}", amount=amount, where=where),
+        "train_paths": Phrase("Train paths {amount:+g} on {section}", amount=amount, section=section),
     }[change.kind]
 
 

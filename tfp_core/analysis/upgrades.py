@@ -14,7 +14,7 @@ from tfp_core.model.demand import HistoryDemand, RangeDemand
 from tfp_core.model.stretches import stretches_of
 from tfp_core.model.study import Change, Scenario
 from tfp_core.solvers.overloads.cover import cheapest_cover
-from tfp_core.words import Message, counted
+from tfp_core.words import Phrase
 
 # Cars a day: sorting capacity is added in steps of this.
 SORTING_STEP = 10
@@ -28,7 +28,7 @@ class Step(NamedTuple):
     """`rate` is the satisfying rate once this and all the steps before it are taken."""
 
     place: str
-    what: Message
+    what: Phrase
     rate: float
 
 
@@ -66,18 +66,18 @@ class _Sites:
         """For each site, the largest figures of its rows."""
         return np.array([by_row[self.site == site].max(axis=0) for site in range(len(self.first))])
 
-    def described(self, site: int, units: int, given: np.ndarray) -> tuple[str, Message]:
+    def described(self, site: int, units: int, given: np.ndarray) -> tuple[str, Phrase]:
         """Where a site is, and what it gains. `given` has the units of each row."""
         row = self.rows[self.first[site]]
         if self.limits.on_line[row]:
             directions = self.limits.direction[self.rows[(self.site == site) & (given > 0)]]
-            paths = counted(units, "more train path")
+            one, many = "{count:,} more train path a day, both ways", "{count:,} more train paths a day, both ways"
             ends = stretches_of(self.case.railway).ends(directions)
-            return "–".join(ends), Message("more_paths", "{paths} a day, both ways", paths=paths)
+            return "–".join(ends), Phrase(one, many, count=units)
         if self.limits.counts_own[row]:
-            return self.limits.where(row), counted(units, "more track")
-        cars = units * SORTING_STEP
-        return self.limits.where(row), Message("more_sorting", "sorting for {cars:,} more cars a day", cars=cars)
+            return self.limits.where(row), Phrase("{count:,} more track", "{count:,} more tracks", count=units)
+        one, many = "sorting for {count:,} more car a day", "sorting for {count:,} more cars a day"
+        return self.limits.where(row), Phrase(one, many, count=units * SORTING_STEP)
 
     def changes(self, given: np.ndarray) -> tuple[Change, ...]:
         limits, railway = self.limits, self.case.railway
@@ -96,7 +96,7 @@ class _Sites:
 def upgrades_for(evaluation: Evaluation) -> Upgrades:
     """Improvements with which the plan fits an average day, and holds on the case's target share of days."""
     traffic, case = evaluation.traffic, evaluation.case
-    name = f"Room for {100 * case.settings.target:g}%"
+    name = Phrase("Room for {target:g}%", target=100 * case.settings.target)
     trial = Trial(traffic, breakable(traffic))
     if not len(trial.watched):
         return Upgrades(1.0, [], 0, True, Scenario(name, ()))

@@ -12,7 +12,7 @@ import numpy as np
 from tfp_core.evaluation.backlog import Delay, delay_of
 from tfp_core.evaluation.limits import Overload
 from tfp_core.evaluation.reliability import COST, Reliability, Trial, measure, stream
-from tfp_core.evaluation.traffic import Traffic, TrainType, follow
+from tfp_core.evaluation.traffic import Traffic, TrainType, follow, row_name
 from tfp_core.model.accounting import omissions
 from tfp_core.model.case import Case
 from tfp_core.model.checks.separation import separations
@@ -21,7 +21,7 @@ from tfp_core.model.demand import HistoryDemand
 from tfp_core.model.plan import UNSET, Plan
 from tfp_core.model.shortfalls import Shortfall
 from tfp_core.model.stretches import stretches_of
-from tfp_core.words import Message, counted, listed, together
+from tfp_core.words import Message, listed, together
 
 WEEK = 7
 
@@ -46,6 +46,10 @@ class Block:
     detour: tuple[str, ...] = ()
 
     @property
+    def name(self) -> str:
+        return f"{self.start}→{self.end}"
+
+    @property
     def days_apart(self) -> float | None:
         """The days from one of its trains to the next."""
         return None if self.trains is None else 1 / max(self.trains, 1e-12)
@@ -53,7 +57,7 @@ class Block:
 
 @dataclass(frozen=True)
 class Uncarried:
-    """A pair for which the plan has no way. `cars` is its mean flow; the rest is about a history's held-out days."""
+    """A pair for which the plan has no way. `cars` is its mean flow; the rest is about a history's later days."""
 
     origin: str
     destination: str
@@ -169,7 +173,7 @@ class Evaluation:
 
     @cached_property
     def held_out_uncarried(self) -> np.ndarray:
-        """The cars of each uncarried pair (rows) on each held-out day (columns)."""
+        """The cars of each uncarried pair (rows) on each later day (columns)."""
         demand, left = self.traffic.demand, self.traffic.uncarried
         if not isinstance(demand, HistoryDemand):
             return np.zeros((left.sum(), 0))
@@ -254,51 +258,50 @@ class Evaluation:
     @cached_property
     def notes(self) -> tuple[Message, ...]:
         """What a planner should know that is neither a broken limit nor a broken rule."""
-        traffic, names, notes = self.traffic, self.case.stations, []
-        silent = np.argwhere((traffic.standing_cars > 0) & (self._given.aligned(names) == UNSET))
-        if len(silent):
-            examples = listed(
-                (
-                    Message("cars_at_for", "{station} for {destination}", station=names[i], destination=names[j])
-                    for i, j in silent
-                ),
-                5,
-            )
-            notes.append(
-                Message(
-                    "plan_is_silent",
-                    "The plan gives no next station for {count:,} of the pairs that carry cars ({examples}). They "
-                    "take the way with the least sorting on its blocks and on trains between neighbours, by "
-                    "stations that can sort them.",
-                    count=len(silent),
-                    examples=examples,
-                )
-            )
-        tracks = self.case.network.column("tracks")
-        short = np.flatnonzero(traffic.tracks_needed > tracks)
-        if self.case.settings.track_rule == "pooled" and len(short):
-            template = "{station} needs {needed:.0f} and has {tracks:.0f}"
-            stations = [
-                Message("needs_tracks", template, station=names[k], needed=traffic.tracks_needed[k], tracks=tracks[k])
-                for k in short
-            ]
-            template = "This plan pools its tracks. It would not fit with whole tracks for each block: {stations}."
-            notes.append(Message("pooled_only", template, stations=listed(stations, 5)))
-        notes += [*_rare_trains(self), *_prescribed(self, self._given)]
-        return *notes, *omissions(self.case), *separations(self.case.railway)
+        of_plan = *_silences(self, self._given), *_pooled_only(self), *_rare_trains(self)
+        return *of_plan, *_prescribed(self, self._given), *omissions(self.case), *separations(self.case.railway)
 
 
-def _rare_trains(evaluation: Evaluation) -> list[Message]:
+def _silences(evaluation: Evaluation, given: Plan) -> Iterator[Message]:
+    """A note on the pairs that carry cars, and for which the plan as given has no row."""
+    case = evaluation.case
+    silent = np.argwhere((evaluation.traffic.standing_cars > 0) & (given.aligned(case.stations) == UNSET))
+    if len(silent):
+        template = (
+            "The plan gives no next yard for {count:,} of the pairs that carry cars ({examples}). They take the way "
+            "with the least sorting on its blocks and on trains between neighbours, by yards that can sort them."
+        )
+        examples = listed((row_name(case, i, j) for i, j in silent), 5)
+        yield Message("plan_is_silent", template, count=len(silent), examples=examples)
+
+
+def _pooled_only(evaluation: Evaluation) -> Iterator[Message]:
+    """A note on the yards whose tracks are enough only because the blocks share them."""
+    case, needed = evaluation.case, evaluation.traffic.tracks_needed
+    tracks = case.network.column("tracks")
+    template = "{station} needs {needed:.0f} and has {tracks:.0f}"
+    yards = [
+        Message("needs_tracks", template, station=case.stations[k], needed=needed[k], tracks=tracks[k])
+        for k in np.flatnonzero(needed > tracks)
+    ]
+    if yards and case.settings.track_rule == "pooled":
+        template = "This plan pools its tracks. It would not fit with whole tracks for each block: {stations}."
+        yield Message("pooled_only", template, stations=listed(yards, 5))
+
+
+def _rare_trains(evaluation: Evaluation) -> Iterator[Message]:
+    """A note on the trains that take more than a day to fill, and on how to prevent them."""
     traffic, size = evaluation.traffic, evaluation.case.settings.train_size
     rare = traffic.runs & ~traffic.pickup & (traffic.block_cars < size - TOLERANCE)
-    if not rare.any():
-        return []
-    weekly = int((traffic.block_cars[rare] < size / WEEK - TOLERANCE).sum())
-    count = counted(int(rare.sum()), "train")
-    fact = Message("rare_trains", "{count} would leave less than once a day.", count=count)
-    if weekly:
-        template = "{count} would leave less than once a day, {weekly} of them less than once a week."
-        fact = Message("very_rare_trains", template, count=count, weekly=weekly)
+    if not (count := int(rare.sum())):
+        return
+    if weekly := int((traffic.block_cars[rare] < size / WEEK - TOLERANCE).sum()):
+        one = "{count:,} train would leave less than once a day, {weekly:,} of them less than once a week."
+        many = "{count:,} trains would leave less than once a day, {weekly:,} of them less than once a week."
+        fact = Message("very_rare_trains", one, many, count=count, weekly=weekly)
+    else:
+        one = "{count:,} train would leave less than once a day."
+        fact = Message("rare_trains", one, "{count:,} trains would leave less than once a day.", count=count)
     template = (
         "The rule 'Minimum cars for a direct block' (min_direct_cars) prevents that for direct trains: {daily:g} for a "
         "train a day, {weekly:g} for one a week."
@@ -306,7 +309,7 @@ def _rare_trains(evaluation: Evaluation) -> list[Message]:
     remedy = Message("rare_direct_remedy", template, daily=size, weekly=math.ceil(10 * size / WEEK) / 10)
     template = "Between neighbours, a higher critical flow or a pickup train does."
     neighbours = Message("rare_district_remedy", template) if (rare & ~traffic.direct).any() else None
-    return [together(fact, remedy, neighbours)]
+    yield together(fact, remedy, neighbours)
 
 
 def _prescribed(evaluation: Evaluation, given: Plan) -> Iterator[Message]:

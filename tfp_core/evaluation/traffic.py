@@ -212,22 +212,22 @@ class Traffic:
         )
 
 
+def row_name(case: Case, yard: int, destination: int) -> Message:
+    """How a message names one row of a plan's routing."""
+    names = case.stations
+    return Message("cars_at_for", "{station} for {destination}", station=names[yard], destination=names[destination])
+
+
 def follow(case: Case, plan: Plan) -> Traffic:
     """The traffic of a plan. Where the plan is silent, cars take the cheapest way on the blocks that it has."""
     network, following = case.network, plan.aligned(case.stations)
     strangers = [name for name in plan.stations if name not in network.index]
     faults = [Fault(network.lookup.unknown(name), "plan") for name in strangers if _mentions(plan, name)]
     for i, j in np.argwhere(_astray(case, following)):
-        row = Message(
-            "cars_at_for", "{station} for {destination}", station=case.stations[i], destination=case.stations[j]
-        )
-        faults.append(Fault(network.off_path(i, following[i, j], j), "plan", row, "next"))
+        faults.append(Fault(network.off_path(i, following[i, j], j), "plan", row_name(case, i, j), "next"))
     for i, j in np.argwhere(_circling(np.where(_astray(case, following), UNSET, following))):
-        row = Message(
-            "cars_at_for", "{station} for {destination}", station=case.stations[i], destination=case.stations[j]
-        )
-        template = "These cars go round in a circle and never arrive. Choose another next station."
-        faults.append(Fault(Message("cars_circle", template), "plan", row, "next"))
+        template = "These cars go round in a circle and never arrive. Choose another next yard."
+        faults.append(Fault(Message("cars_circle", template), "plan", row_name(case, i, j), "next"))
     for route in plan.routes:
         if fault := not_a_path(case.railway, route):
             faults.append(Fault(fault, "plan", f"{route[0]}→{route[-1]}", "route"))

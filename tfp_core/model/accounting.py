@@ -12,7 +12,7 @@ from tfp_core.model.names import fold
 from tfp_core.model.plan import UNSET
 from tfp_core.model.reduction import CARRIED, Fate
 from tfp_core.model.shipments import Shipments
-from tfp_core.words import Message, cars_text, listed
+from tfp_core.words import Message, listed
 
 
 class Share(NamedTuple):
@@ -87,12 +87,14 @@ def omissions(case: Case) -> list[Message]:
         return []
     found, shares, said = strangers_in(case), account(case), []
     if found.places:
-        template = "Left out: {cars} cars a day of places that match no station ({names}). Add aliases for them."
+        one = "Left out: {count:cars} car a day of places that match no station ({names}). Add aliases for them."
+        many = "Left out: {count:cars} cars a day of places that match no station ({names}). Add aliases for them."
         names = listed((each.name for each in found.places), 5)
-        said.append(Message("places_left_out", template, cars=cars_text(shares[Fate.UNKNOWN].cars), names=names))
+        said.append(Message("places_left_out", one, many, count=shares[Fate.UNKNOWN].cars, names=names))
     if cars := shares[Fate.SAME_STATION].cars:
-        template = "Left out: {cars} cars a day that start and end at one station."
-        said.append(Message("own_cars_left_out", template, cars=cars_text(cars)))
+        one = "Left out: {count:cars} car a day that starts and ends at one station."
+        many = "Left out: {count:cars} cars a day that start and end at one station."
+        said.append(Message("own_cars_left_out", one, many, count=cars))
     if names_of_goods := [each.name for each in found.commodities if each.cars]:
         said.append(unknown_commodities(names_of_goods))
     return said

@@ -152,7 +152,7 @@ class Case:
                     Fault(
                         Message(
                             "block_to_itself",
-                            "{start}→{end} is no block. Name two different stations.",
+                            "{start}→{end} is no block. Name two different yards.",
                             start=pair[0],
                             end=pair[1],
                         ),

@@ -74,7 +74,7 @@ class Network:
 
     @cached_property
     def classification_limit(self) -> np.ndarray:
-        """Cars a day that each station may re-sort."""
+        """Cars a day that each yard may sort."""
         capacity = self.column("classification_capacity")
         return frozen(capacity * np.where(np.isfinite(capacity), self.column("capacity_utilization"), 1))
 
@@ -187,7 +187,7 @@ class Network:
         if not self.reachable[origin, destination]:
             template = "There is no path from {start} to {end}. Remove the row."
             return Message("no_path_for_row", template, start=start, end=end)
-        template = "{onward} is not on the way from {start} to {end}. Choose a later station of {path:→}."
+        template = "{onward} is not on the way from {start} to {end}. Choose a later yard of {path:→}."
         path = Series(self.names[k] for k in self.path(origin, destination))
         return Message("next_off_path", template, onward=self.names[via], start=start, end=end, path=path)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from tfp_core.model.case import Case
 from tfp_core.model.column import DECIMALS
-from tfp_core.words import Message, cars_text, trains_text
+from tfp_core.words import Message
 
 LimitKind = Literal["classification", "tracks", "line"]
 
@@ -25,13 +25,16 @@ class Shortfall(NamedTuple):
 
 def short_text(limit: LimitKind, where: str, short_by: float) -> Message:
     if limit == "line":
-        template = "{section}: the line is short by {trains} trains a day."
-        return Message("line_short", template, section=where, trains=trains_text(short_by))
+        one = "{section}: the line is short by {count:trains} train a day."
+        many = "{section}: the line is short by {count:trains} trains a day."
+        return Message("line_short", one, many, section=where, count=short_by)
     if limit == "tracks":
-        template = "{station}: its tracks are short by {cars} cars a day."
-        return Message("tracks_short", template, station=where, cars=cars_text(short_by))
-    template = "{station}: its classification capacity is short by {cars} cars a day."
-    return Message("sorting_short", template, station=where, cars=cars_text(short_by))
+        one = "{station}: its tracks are short by {count:cars} car a day."
+        many = "{station}: its tracks are short by {count:cars} cars a day."
+        return Message("tracks_short", one, many, station=where, count=short_by)
+    one = "{station}: its sorting capacity is short by {count:cars} car a day."
+    many = "{station}: its sorting capacity is short by {count:cars} cars a day."
+    return Message("sorting_short", one, many, station=where, count=short_by)
 
 
 def total_cars(shortfalls: Iterable[Shortfall], train_size: float) -> float:

@@ -145,7 +145,7 @@ def _gain(
 
     cost = None if base is None or base.cost is None or point.cost is None else base.cost - point.cost
     return {
-        "improvement": f"{option.what} at {option.station}",
+        "improvement": option.what,
         "saves": cost,
         "rate_gained": points(point.satisfying_rate, base.satisfying_rate if base else None),
         "rate_gained_same_plan": points(same_plan.satisfying_rate, evaluation.satisfying_rate),

@@ -14,7 +14,7 @@ from tfp_core.model.plan import UNSET
 from tfp_core.model.reduction import Fate
 from tfp_core.model.schema import MOST_CARS
 from tfp_core.model.shipments import Shipments
-from tfp_core.words import Message, amount, together
+from tfp_core.words import Message, together
 
 # A table that is wrong in each of its rows needs no message for each.
 _MOST_FAULTS = 100
@@ -44,8 +44,9 @@ def _labels(check: Checker, labels: pd.Index, axis: str) -> np.ndarray:
         if place is None and names.names:
             check.fault(names.unknown(label), "flows", **where)
         elif place is not None and place in places:
-            template = "'{name}' has two {axis}s. Add them up into one."
-            check.fault(Message("label_twice", template, name=label, axis=axis), "flows", **where)
+            rows = Message("row_twice", "'{name}' has two rows. Add them up into one.", name=label)
+            columns = Message("column_twice", "'{name}' has two columns. Add them up into one.", name=label)
+            check.fault(rows if axis == "row" else columns, "flows", **where)
         places.append(UNSET if place is None else place)
     return np.array(places, dtype=int)
 
@@ -188,9 +189,9 @@ def _check_rows(check: Checker, case: Case, rows: Shipments, largest: np.ndarray
         else:
             fault(_stranded(case, *ends), row, "destination")
     for row in np.flatnonzero((cars := reduction.cars(largest)[: len(rows)]) > MOST_CARS)[:_MOST_FAULTS]:
-        template = "That makes {cars} cars a day, and the maximum is {limit:,.0f}. Check the unit and the load."
+        template = "That makes {cars:amount} cars a day, and the maximum is {limit:,.0f}. Check the unit and the load."
         fault(
-            Message("row_too_large", template, cars=amount(cars[row]), limit=MOST_CARS),
+            Message("row_too_large", template, cars=cars[row], limit=MOST_CARS),
             row,
             "tonnes" if rows.in_tonnes[row] else "cars",
         )

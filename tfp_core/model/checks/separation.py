@@ -10,7 +10,13 @@ def separations(railway: Railway) -> list[Message]:
     """A warning for separate networks, and one for stations with no section."""
     names, sizes, said = np.array(railway.names, dtype=object), np.bincount(railway.part), []
     networks = [
-        Message("network_of", "{count:,} stations ({names})", count=size, names=listed(names[railway.part == part], 3))
+        Message(
+            "network_of",
+            "{count:,} station ({names})",
+            "{count:,} stations ({names})",
+            count=size,
+            names=listed(names[railway.part == part], 3),
+        )
         for part, size in enumerate(sizes.tolist())
         if size > 1
     ]
