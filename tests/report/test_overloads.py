@@ -21,6 +21,7 @@ from tfp_core.model.study import Study
 from tfp_core.model.unchecked import Tables, table_of
 from tfp_core.model.validation import build_case
 from tfp_core.report import delays, plan_book_bytes, sentences, shortfalls, summaries, verdict_on, workbook_bytes
+from tfp_core.report.headline import headline
 from tfp_core.report.verdict import weak_spots
 
 
@@ -92,7 +93,7 @@ def test_compare_names_the_plan_with_the_least_total(tfp):
     frontier = tfp("compare", "china8", "--fluctuation", "0.1", "--json")[1]["frontier"]
     (best,) = [point for point in frontier if point["least_total"]]
     assert (best["cost"], best["total"]) == (32_708.8, min(point["total"] for point in frontier))
-    assert "the OMDD plan has the least total" in tfp("compare", "china8", "--fluctuation", "0.1")[1]
+    assert "The OMDD plan has the least total" in tfp("compare", "china8", "--fluctuation", "0.1")[1]
 
 
 def test_the_workbook_and_the_book_have_the_shortfalls(overloaded):
@@ -102,7 +103,7 @@ def test_the_workbook_and_the_book_have_the_shortfalls(overloaded):
     assert {row[0]: row[1] for row in book["Summary"].values}["Total"] == pytest.approx(overloaded.total)
     assert [cell.value for cell in book["Comparison"][1]][-2:] == ["Delay (car-hours/day)", "Total (car-hours/day)"]
     page = plan_book_bytes(overloaded).decode()
-    assert "This plan breaks limits" in page and "<td>p–r</td>" in page and "held cars are not followed" in page
+    assert "This plan breaks limits" in page and "<td>p–r</td>" in page and "Held cars are not followed" in page
 
 
 def test_an_overloaded_plan_is_saved_whole_and_stays_current(overloaded, data_folder):
@@ -148,7 +149,7 @@ def test_whether_the_steadier_plan_pays():
 
 def test_a_case_with_no_limits_is_not_said_to_hold():
     result = solve(long_names(4))
-    said = [str(summaries.headline(result.evaluation, result)), plan_book_bytes(result).decode()]
+    said = [str(headline(result.evaluation, result)), plan_book_bytes(result).decode()]
     assert not any("olds on 100" in text for text in said)
     assert verdict_on(result.evaluation)[:2] == ("caution", "This case has no limits.")
     assert sentences.rate_figure(result.evaluation) == "no limits"

@@ -1,6 +1,9 @@
-"""Results as planners read them: sentences, tables and JSON."""
+"""Results as planners read them: sentences, tables and JSON. `pictures` is loaded only when it is asked for.
 
-from tfp_core.report import delays, detours, pictures, plan_tables, railway_tables, sentences, shortfalls, summaries
+A function that returns plain text gives it in the current language. A constant is a phrase, and has to be `said`.
+"""
+
+from tfp_core.report import delays, detours, plan_tables, railway_tables, sentences, shortfalls, summaries
 from tfp_core.report.headings import HEADINGS, headings_of, keyed
 from tfp_core.report.plan_book import plan_book_bytes
 from tfp_core.report.sentences import MODEL_MEANINGS, MODEL_NAMES, percent

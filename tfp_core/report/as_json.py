@@ -1,4 +1,4 @@
-"""Results as the command line prints them with --json. Programs depend on these keys: add, never rename."""
+"""Results as --json prints them, in English in any language. Programs depend on these keys: add, never rename."""
 
 import math
 from dataclasses import asdict
@@ -19,6 +19,7 @@ from tfp_core.model.case import Case
 from tfp_core.model.reduction import CARRIED, Fate
 from tfp_core.model.shortfalls import Shortfall
 from tfp_core.report import railway_tables, sentences
+from tfp_core.words import ENGLISH, speaking
 
 
 def _number(value: float | None) -> float | int | None:
@@ -187,9 +188,11 @@ def of_result(result: Result) -> dict[str, Any]:
 
 def _repeating(result: Result) -> dict[str, Any]:
     run = result.solution.run
+    with speaking(ENGLISH):
+        repeat = sentences.repeat_text(result)
     return {
         "repeatable": result.repeatable,
-        "repeat": sentences.repeat_text(result),
+        "repeat": repeat,
         "seed": run and run.seed,
         "effort": run and _number(run.effort),
         "workers": run and run.workers,

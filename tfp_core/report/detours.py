@@ -10,7 +10,8 @@ from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.lines import lines_of
 from tfp_core.model.routes import Places
 from tfp_core.report.headings import keyed
-from tfp_core.words import counted, trains_text
+from tfp_core.report.sentences import TRAIN_TYPES
+from tfp_core.words import paragraph, said, say
 
 # A line counts as full for some trains if they would take it past this share of its capacity.
 _NEARLY_FULL = 0.9
@@ -22,12 +23,12 @@ def trains(evaluation: Evaluation) -> pd.DataFrame:
     book, size = case.route_book, case.settings.train_size
     for ends, places in traffic.routes.items():
         route, cars = book.route(places), float(traffic.block_cars[ends])
-        why = "prescribed" if ends in book.for_blocks else _avoided(evaluation, places, cars / size)
-        rows.append(_row(book.names(places), traffic.train_type(*ends), cars, route.extra, why))
+        why = say("prescribed") if ends in book.for_blocks else _avoided(evaluation, places, cars / size)
+        rows.append(_row(book.names(places), said(TRAIN_TYPES[traffic.train_type(*ends)]), cars, route.extra, why))
     for place, route in enumerate(book.prescribed):
         cars = float(traffic.demand.reduction.cars(traffic.demand.amounts)[traffic.demand.prescribed == place].sum())
         if cars and not route.is_default:
-            rows.append(_row(book.names(route.places), "unit or local", cars, route.extra, "prescribed"))
+            rows.append(_row(book.names(route.places), say("unit or local"), cars, route.extra, say("prescribed")))
     frame = keyed(rows, "from", "to", "train", "cars", "detour_hours", "detour_cost", "why", "via")
     return frame.sort_values("detour_cost", ascending=False, ignore_index=True)
 
@@ -43,7 +44,7 @@ def flows(evaluation: Evaluation) -> pd.DataFrame:
             case.network.ends(block) in case.route_book.for_blocks
             for block in itertools.pairwise(evaluation.stops(*ends))
         ):
-            why = "prescribed"
+            why = say("prescribed")
         rows.append(_row(way, sorted_at, cars, ways.detour[pair], why))
     frame = keyed(rows, "origin", "destination", "sorted_at", "cars", "detour_hours", "detour_cost", "why", "via")
     return frame.sort_values("detour_cost", ascending=False, ignore_index=True)
@@ -59,10 +60,15 @@ def _avoided(evaluation: Evaluation, places: Places, count: float) -> str:
     left = np.setdiff1d(paths.directions_along(paths.path(places[0], places[-1])), paths.directions_along(places))
     full = (evaluation.section_trains[left] + count) / capacity[left].clip(min=1e-9)
     if not len(left) or full.max() < _NEARLY_FULL:
-        return "avoids no full line, but suits the plan's blocks"
+        return say("avoids no full line, but suits the plan's blocks")
     worst = left[full.argmax()]
-    load = f"{trains_text(evaluation.section_trains[worst])} trains a day of {trains_text(capacity[worst])}"
-    return f"avoids {evaluation.case.railway.direction_name(worst)}, which has {load}"
+    return say(
+        "avoids {section}, which has {count:trains} train a day of {capacity:trains}",
+        "avoids {section}, which has {count:trains} trains a day of {capacity:trains}",
+        section=evaluation.case.railway.direction_name(worst),
+        count=evaluation.section_trains[worst],
+        capacity=capacity[worst],
+    )
 
 
 def summary(evaluation: Evaluation) -> str:
@@ -70,9 +76,9 @@ def summary(evaluation: Evaluation) -> str:
     traffic = evaluation.traffic
     if traffic.ways.usual and not traffic.detour_cost:
         return ""
-    longer = (traffic.ways.detour > 0) & (traffic.demand.mean > 0)
-    blocks, longer_ways = counted(len(traffic.routes), "block"), counted(int(longer.sum()), "flow")
-    return (
-        f"Detours: {blocks} off the default path, and {longer_ways} with a longer way. "
-        f"The extra running costs {traffic.detour_cost:,.1f} car-hours a day."
+    blocks, longer = len(traffic.routes), ((traffic.ways.detour > 0) & (traffic.demand.mean > 0)).sum()
+    return paragraph(
+        say("{count:,} block leaves its default path.", "{count:,} blocks leave their default paths.", count=blocks),
+        say("{count:,} flow has a longer way.", "{count:,} flows have a longer way.", count=longer),
+        say("The detours cost {hours:,.1f} car-hours a day in extra running.", hours=traffic.detour_cost),
     )

@@ -1,6 +1,7 @@
 """The plan book: one page of HTML that needs nothing else, and prints on A4."""
 
 import datetime
+import re
 from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
@@ -8,16 +9,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
-from tfp_core.analysis.changes import against_baseline
-from tfp_core.evaluation.evaluator import Evaluation, evaluate
+from tfp_core.analysis.changes import against_today
+from tfp_core.evaluation.evaluator import Block, Evaluation
 from tfp_core.evaluation.result import Result
-from tfp_core.model.errors import InputError
+from tfp_core.model.case import Case
 from tfp_core.model.names import fold
 from tfp_core.model.route_names import route_text
-from tfp_core.report import delays, detours, pictures, plan_tables, railway_tables, sentences, shortfalls
+from tfp_core.report import delays, detours, plan_tables, railway_tables, sentences, shortfalls
 from tfp_core.report.headings import headings_of
-from tfp_core.report.verdict import verdict_on
-from tfp_core.words import cars_text
+from tfp_core.report.verdict import risk, verdict_on
+from tfp_core.words import Series, current_language, number, paragraph, said, say
 
 if TYPE_CHECKING:
     from jinja2 import Template
@@ -37,33 +38,62 @@ class Table(NamedTuple):
     left_out: int
 
 
+class Figure(NamedTuple):
+    """A large number on the first page, and the words under it."""
+
+    value: str
+    caption: str
+
+
+class Lookup(NamedTuple):
+    """A line of a yard's page: the block that takes the cars for a destination. It is `idle` if there are none."""
+
+    destination: str
+    block: str
+    idle: bool
+
+
 @cache
 def _template() -> "Template":
+    """What `say` and `said` give is escaped like any other text, so a sentence holds no markup."""
     from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
     loader = FileSystemLoader(Path(__file__).parent / "templates")
     pages = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-    return pages.get_template("plan_book.html")
+    return pages.get_template("plan_book.html", globals={"say": say, "said": said})
 
 
 def plan_book_bytes(subject: Result | Evaluation) -> bytes:
+    """The book in the current language. A result with no plan gets one page, with the reasons."""
     result = subject if isinstance(subject, Result) else None
     evaluation = subject.evaluation if isinstance(subject, Result) else subject
-    case = subject.case
     about = {
-        "case": case.name,
-        "model": sentences.MODEL_NAMES[result.model] if result else "A given plan",
-        "meaning": sentences.MODEL_MEANINGS[result.model] if result else "It was priced, not solved.",
-        "date": f"{datetime.date.today():%d %B %Y}".lstrip("0"),
-        "basis": f"{len(case.stations):,} yards, trains of {case.settings.train_size:g} cars, "
-        + sentences.demand_text(case),
+        "language": current_language().code.replace("_", "-"),
+        "case": subject.case.name,
+        "model": said(sentences.MODEL_NAMES[result.model]) if result else say("A given plan"),
+        "meaning": said(sentences.MODEL_MEANINGS[result.model]) if result else say("It was priced, not solved."),
+        "date": say("{today:date}", today=datetime.date.today()),
+        "basis": _basis(subject.case),
         "status": sentences.status_text(result) if result else "",
         "stale": bool(result and result.stale),
         "reasons": result.reasons if result else (),
-        "picture_style": pictures.STYLE,
+        "footer_title": _css_content(say("Train formation plan")),
+        "footer_page": _css_content(say("Page {page} of {pages}", page="\0page\0", pages="\0pages\0")),
         "plan": _plan(evaluation, result) if evaluation else None,
+        "drawn": _drawings(evaluation) if evaluation else None,
     }
     return _template().render(about).encode(errors="replace")
+
+
+def _css_content(text: str) -> str:
+    """Text as a value of CSS's `content`, with every mark escaped. A name between two NULs is that counter."""
+    escaped = (re.sub(r"[^\w ]", lambda mark: f"\\{ord(mark[0]):x} ", part) for part in text.split("\0"))
+    return " ".join(f"counter({part})" if place % 2 else f'"{part}"' for place, part in enumerate(escaped))
+
+
+def _basis(case: Case) -> str:
+    yards = say("{count:,} yard", "{count:,} yards", count=len(case.stations))
+    return say("{labels:, }", labels=Series([yards, sentences.train_size_text(case), sentences.demand_text(case)]))
 
 
 def _table(frame: pd.DataFrame, most: int | None = None) -> Table:
@@ -73,104 +103,101 @@ def _table(frame: pd.DataFrame, most: int | None = None) -> Table:
 
 
 def _plan(evaluation: Evaluation, result: Result | None) -> dict[str, Any]:
-    case, short = evaluation.case, shortfalls.of(evaluation, result)
-    lines, sections = pictures.main_lines(case.network), railway_tables.sections(case, evaluation)
+    """The book's sentences and tables about a plan."""
+    case, short, (today, changes) = evaluation.case, shortfalls.of(evaluation, result), against_today(evaluation)
+    sections = railway_tables.sections(case, evaluation)
     risks = {
-        "Yards that are overloaded": plan_tables.failures(evaluation),
-        "Lines that are overloaded": plan_tables.failures(evaluation, on_lines=True),
-        "Cars that the plan cannot carry": plan_tables.uncarried(evaluation),
+        say("Yards that are overloaded"): plan_tables.failures(evaluation),
+        say("Lines that are overloaded"): plan_tables.failures(evaluation, on_lines=True),
+        say("Cars that the plan cannot carry"): plan_tables.uncarried(evaluation),
     }
     return {
         "verdict": verdict_on(evaluation, result),
-        "figures": [
-            (f"{evaluation.cost:,.1f}", "car-hours a day", sentences.money_text(case, evaluation.cost)),
-            (f"{evaluation.total:,.0f}", "with delay", sentences.money_text(case, evaluation.total)),
-            (sentences.rate_figure(evaluation), "satisfying rate", ""),
-            (f"{len(evaluation.blocks):,}", "blocks", ""),
-        ],
-        "method": [
+        "figures": _figures(evaluation),
+        "method": paragraph(
             *sentences.rate_lines(evaluation, bool(result and result.model == "joint")),
             sentences.RATE_MEANING,
             sentences.cost_text(evaluation),
             delays.delay_text(evaluation),
             delays.method_text(case),
-        ],
-        "diagram": pictures.diagram_svg(evaluation),
-        "load_map": pictures.load_map(evaluation),
-        "strips": [
-            (
-                f"{case.stations[line[0]]} – {case.stations[line[-1]]}",
-                pictures.strip_charts(evaluation, line, ROWS_ON_A_PAGE),
-            )
-            for line in lines[:MOST_LINES]
-        ],
-        "lines_left_out": len(lines[MOST_LINES:]),
-        "against_today": _against_today(evaluation),
-        "changes": against_baseline(evaluation) if case.baseline else None,
-        "shortfalls": (shortfalls.meaning(result), _table(shortfalls.table(case, short), MOST_RISKS))
-        if short
-        else None,
-        "broken": list(evaluation.broken_rules),
-        "notes": list(filter(None, [*evaluation.notes, detours.summary(evaluation)])),
+        ),
+        "against_today": today and paragraph(sentences.versus(evaluation, today), delays.pays_text(evaluation, today)),
+        "changes": changes if case.baseline else None,
+        "short_of": shortfalls.meaning(result),
+        "shortfalls": _table(shortfalls.table(case, short), MOST_RISKS),
+        "notes": list(filter(None, [*evaluation.broken_rules, *evaluation.notes, detours.summary(evaluation)])),
         "risks": [(title, _table(frame, MOST_RISKS)) for title, frame in risks.items() if len(frame)],
         "fullest": _table(sections.head(5)) if "full" in sections else None,
-        "lookup_columns": _lookup_columns(case.stations),
         "yards": list(_yards(evaluation)),
     }
 
 
-def _lookup_columns(names: Sequence[str]) -> int:
-    """As many as leave two names and an arrow on one line."""
-    widest = max((pictures.text_size([f"{name} → {name}"], 1)[0] for name in names), default=1)
-    return int(max(1, min(_PAGE_LETTERS // widest, 5, len(names) // 6 + 1)))
+def _figures(evaluation: Evaluation) -> list[Figure]:
+    cost, total = (sentences.money_text(evaluation.case, hours) for hours in (evaluation.cost, evaluation.total))
+    cost = say("car-hours a day, or {money}", money=cost) if cost else say("car-hours a day")
+    total = say("with delay, or {money}", money=total) if total else say("with delay")
+    return [
+        Figure(number(evaluation.cost, ",.1f"), cost),
+        Figure(number(evaluation.total, ",.0f"), total),
+        Figure(sentences.rate_figure(evaluation), say("satisfying rate")),
+        Figure(number(len(evaluation.blocks)), say("block", "blocks", count=len(evaluation.blocks))),
+    ]
 
 
-def _against_today(evaluation: Evaluation) -> str:
-    try:
-        today = evaluation.case.baseline and evaluate(evaluation.case, evaluation.case.baseline)
-    except InputError:
-        return ""
-    return f"{sentences.versus(evaluation, today)} {delays.pays_text(evaluation, today)}".strip() if today else ""
+def _drawings(evaluation: Evaluation) -> dict[str, Any]:
+    """The book's pictures. Their code is loaded here, so that a command that prints no book does without it."""
+    from tfp_core.report import pictures
+
+    names, lines = evaluation.case.stations, pictures.main_lines(evaluation.case.network)
+    widest = max(pictures.text_size([f"{name} → {name}"], 1)[0] for name in names)
+    return {
+        "style": pictures.STYLE,
+        "diagram": pictures.diagram_svg(evaluation),
+        "load_map": pictures.load_map(evaluation),
+        "strips": [
+            (f"{names[line[0]]} – {names[line[-1]]}", pictures.strip_charts(evaluation, line, ROWS_ON_A_PAGE))
+            for line in lines[:MOST_LINES]
+        ],
+        "lines_left_out": len(lines[MOST_LINES:]),
+        # As many as leave two names and an arrow on one line.
+        "lookup_columns": int(max(1, min(_PAGE_LETTERS // widest, 5, len(names) // 6 + 1))),
+    }
 
 
 def _yards(evaluation: Evaluation) -> Iterator[dict[str, Any]]:
-    """The lookup has every destination, also those with no cars on an average day."""
-    names, traffic = evaluation.case.stations, evaluation.traffic
+    """What each yard's page says. The lookup has every destination, also those with no cars on an average day."""
+    case, traffic = evaluation.case, evaluation.traffic
+    names, no_way = case.stations, say("no way")
     in_order = sorted(range(len(names)), key=lambda k: fold(names[k]))
-    made_up: dict[str, list[Any]] = {name: [] for name in names}
-    for block in evaluation.blocks:
+    made_up: dict[str, list[Block]] = {name: [] for name in names}
+    for block in sorted(evaluation.blocks, key=lambda block: fold(block.end)):
         made_up[block.start].append(block)
     for k, name in enumerate(names):
-        blocks = sorted(made_up[name], key=lambda block: fold(block.end))
-        rows = [
-            [
-                b.end,
-                b.type,
-                cars_text(b.cars),
-                plan_tables.frequency_text(b),
-                *([route_text(b.detour)] if traffic.routes else []),
-            ]
-            for b in blocks
-        ]
-        headings = [
-            "Block to",
-            "Train",
-            "Cars a day",
-            "Leaves",
-            *(["Route, if not the usual"] if traffic.routes else []),
-        ]
-        onward, runs, cars = traffic.following[k].tolist(), traffic.runs[k].tolist(), traffic.standing_cars[k].tolist()
-        title, *load = sentences.yard_text(evaluation, k).split("\n")
+        onward, cars = traffic.following[k].tolist(), traffic.standing_cars[k].tolist()
+        # UNSET is -1, which picks the last entry.
+        blocks = [*(end if runs else f"{end}*" for end, runs in zip(names, traffic.runs[k], strict=True)), no_way]
         yield {
             "name": name,
-            "title": title,
-            "load": " ".join(load),
-            "risk": pictures.risk(evaluation.outcome.station_chance[k]),
-            "blocks": Table(headings, [heading == "Cars a day" for heading in headings], rows, 0),
-            "lookup": [
-                (names[j], names[onward[j]] + "*" * (not runs[onward[j]]) if onward[j] >= 0 else "no way", not cars[j])
-                for j in in_order
-                if j != k
-            ],
-            "has_idle": any(j != k and step >= 0 and not runs[step] for j, step in enumerate(onward)),
+            "title": case.railway.title(name),
+            "load": sentences.yard_load(evaluation, k),
+            "risk": risk(evaluation.outcome.station_chance[k]),
+            "blocks": _block_table(made_up[name], bool(traffic.routes)),
+            "lookup": [Lookup(names[j], blocks[onward[j]], not cars[j]) for j in in_order if j != k],
+            "has_idle": any(j != k and step >= 0 and not traffic.runs[k, step] for j, step in enumerate(onward)),
         }
+
+
+def _block_table(blocks: Sequence[Block], with_routes: bool) -> Table:
+    headings = [say("Block to"), say("Train"), say("Cars a day"), say("Leaves"), say("Route, if not the usual")]
+    width = len(headings) if with_routes else len(headings) - 1
+    rows = [
+        [
+            b.end,
+            said(sentences.TRAIN_TYPES[b.type]),
+            number(b.cars, "cars"),
+            plan_tables.frequency_text(b),
+            route_text(b.detour),
+        ]
+        for b in blocks
+    ]
+    return Table(headings[:width], [False, False, True, False, False], [row[:width] for row in rows], 0)

@@ -12,35 +12,50 @@ from tfp_core.io.study.write_case import routes_beside
 from tfp_core.model.case import Case
 from tfp_core.model.route_names import route_text
 from tfp_core.report.headings import keyed
-from tfp_core.words import amount, cars_text
+from tfp_core.report.sentences import LIMIT_NAMES, TRAIN_TYPES
+from tfp_core.words import Phrase, number, said, say
 
 MOST_FLOWS_LISTED = 40
-VERDICTS = {False: "holds", True: "fails"}
-DAYS = {"simulated": "simulated", "held_out": "held out", "seen": "seen by the solver"}
+VERDICTS = {False: Phrase("holds"), True: Phrase("fails")}
+DAYS = {"simulated": Phrase("simulated"), "held_out": Phrase("kept for the test"), "seen": Phrase("used for planning")}
 
 
 def flows_text(block: Block, most: int = MOST_FLOWS_LISTED) -> str:
+    """The flows that a block carries, with their cars: first those that end with it, and then by size."""
     flows = sorted(
         block.flows, key=lambda flow: (flow.destination != block.end, flow.origin != block.start, -flow.cars)
     )
-    listed = " + ".join(f"{flow.origin}→{flow.destination} ({cars_text(flow.cars)})" for flow in flows[:most])
-    return listed + (f" + {len(flows) - most:,} smaller flows" if len(flows) > most else "")
+    named = " + ".join(f"{flow.origin}→{flow.destination} ({number(flow.cars, 'cars')})" for flow in flows[:most])
+    if not (rest := len(flows[most:])):
+        return named
+    return say("{flows} + {count:,} smaller flow", "{flows} + {count:,} smaller flows", flows=named, count=rest)
 
 
 def frequency_text(block: Block) -> str:
+    """How often a block's train leaves."""
     days = block.days_apart
     if days is None:
-        return "with the pickup"
+        return say("with the pickup")
     if days <= 1 + 1e-9:
-        return f"every {amount(round(24 * days, 1))} h"
-    return f"every {days:,.1f} days: less than {'weekly' if days > WEEK else 'daily'}"
+        return say("every {hours:amount} h", hours=round(24 * days, 1))
+    if days > WEEK:
+        return say("every {days:,.1f} days: less than weekly", days=days)
+    return say("every {days:,.1f} days: less than daily", days=days)
 
 
 def blocks(evaluation: Evaluation, most_flows: int = MOST_FLOWS_LISTED) -> pd.DataFrame:
     """The plan as in the paper's Table 10."""
     rows = [
-        (number, block.start, block.end, block.type, block.cars, block.trains, flows_text(block, most_flows))
-        for number, block in enumerate(evaluation.blocks, start=1)
+        (
+            n,
+            block.start,
+            block.end,
+            said(TRAIN_TYPES[block.type]),
+            block.cars,
+            block.trains,
+            flows_text(block, most_flows),
+        )
+        for n, block in enumerate(evaluation.blocks, start=1)
     ]
     frame = keyed(rows, "number", "from", "to", "train", "cars", "trains", "flows_carried")
     if evaluation.case.is_whole_railway or any((block.days_apart or 0) > 1 for block in evaluation.blocks):
@@ -64,7 +79,7 @@ def other_routing(evaluation: Evaluation) -> pd.DataFrame:
     groups: dict[tuple[str, str | None], list[str]] = {}
     for station, destination, onward in evaluation.other_routing:
         groups.setdefault((station, onward), []).append(destination)
-    rows = [(station, onward or "(no way)", ", ".join(goals)) for (station, onward), goals in groups.items()]
+    rows = [(station, onward or say("(no way)"), ", ".join(goals)) for (station, onward), goals in groups.items()]
     return keyed(rows, "cars_at", "go_next_to", "bound_for")
 
 
@@ -106,7 +121,8 @@ def failures(evaluation: Evaluation, on_lines: bool = False) -> pd.DataFrame:
     for outcome in filter(None, (evaluation.reliability, evaluation.seen_reliability)):
         for row in (row for row in outcome.worst_first() if outcome.limits.on_line[row] == on_lines):
             sizes = 100 * outcome.chance[row], outcome.mean_excess[row], outcome.worst_excess[row]
-            rows.append((outcome.limits.where(row), outcome.limits.what(row), DAYS[outcome.basis], *sizes))
+            limit = said(LIMIT_NAMES[outcome.limits.what(row)])
+            rows.append((outcome.limits.where(row), limit, said(DAYS[outcome.basis]), *sizes))
     if on_lines:
         return keyed(rows, "section", "limit", "days", "overloaded", "usual_trains", "worst_trains")
     return keyed(rows, "station", "limit", "days", "overloaded", "usual_excess", "worst_excess")
@@ -126,8 +142,8 @@ def calendar(evaluation: Evaluation) -> pd.DataFrame:
     return keyed(
         {
             "date": history.dates.astype(str),
-            "use": [DAYS[basis] for basis, _ in days],
-            "plan": [VERDICTS[failed] for _, failed in days],
+            "use": [said(DAYS[basis]) for basis, _ in days],
+            "plan": [said(VERDICTS[failed]) for _, failed in days],
         }
     )
 
@@ -140,9 +156,8 @@ def journey(evaluation: Evaluation, origin: str, destination: str) -> pd.DataFra
         i, k = index[start], index[end]
         passed = ", ".join(name for name in evaluation.route(start, end)[1:-1] if name in index)
         hours = traffic.ways.pickup_cost[i, k] * traffic.pickup[i, k] + (end != destination) * traffic.sorting_hours[k]
-        rows.append(
-            (start, end, traffic.train_type(i, k), passed, "arrives" if end == destination else "sorted", hours)
-        )
+        then = say("arrives") if end == destination else say("sorted")
+        rows.append((start, end, said(TRAIN_TYPES[traffic.train_type(i, k)]), passed, then, hours))
     return keyed(rows, "from", "to", "train", "passes", "then", "extra_time")
 
 
@@ -170,10 +185,10 @@ def formation(evaluation: Evaluation, station: str) -> pd.DataFrame:
     i, rows = evaluation.case.network.index[station], []
     for k in np.flatnonzero(traffic.runs[i]).tolist():
         goals = sorted(np.flatnonzero(traffic.plan.next[i] == k), key=lambda j: (j != k, -traffic.standing_cars[i, j]))
-        destinations = ", ".join(f"{names[j]} ({cars_text(traffic.standing_cars[i, j])})" for j in goals)
+        destinations = ", ".join(f"{names[j]} ({number(traffic.standing_cars[i, j], 'cars')})" for j in goals)
         cars = traffic.block_cars[i, k]
         trains = np.nan if traffic.pickup[i, k] else cars / evaluation.case.settings.train_size
-        rows.append((names[k], traffic.train_type(i, k), cars, trains, destinations))
+        rows.append((names[k], said(TRAIN_TYPES[traffic.train_type(i, k)]), cars, trains, destinations))
     return keyed(rows, "block_to", "train", "cars", "trains", "destinations")
 
 
@@ -188,12 +203,13 @@ def critical_flows(case: Case) -> pd.DataFrame:
     has_pickup = ~np.isnan(network.along(railway.figures("pickup_hours")))
     for pair in blocks | dict.fromkeys(map(tuple, np.argwhere(network.adjacent).tolist())):
         critical, hours = case.critical_flow[pair], case.pickup_cost[pair]
-        note = "calculated" if hours and np.isclose(critical * hours, case.accumulation[pair[0]]) else "as entered"
+        is_calculated = hours and np.isclose(critical * hours, case.accumulation[pair[0]])
+        note = say("calculated") if is_calculated else say("as entered")
         if not network.adjacent[pair]:
-            critical, hours, note = np.nan, np.nan, "unused: a shorter path bypasses this section"
+            critical, hours, note = np.nan, np.nan, say("unused: a shorter path bypasses this section")
         elif not has_pickup[pair]:
-            critical, hours, note = np.nan, np.nan, "no pickup train: always a district train"
+            critical, hours, note = np.nan, np.nan, say("no pickup train: always a district train")
         elif np.isinf(critical):
-            critical, note = np.nan, "the pickup train costs nothing extra, so it is always used"
+            critical, note = np.nan, say("the pickup train costs nothing extra, so it is always used")
         rows.append((network.names[pair[0]], network.names[pair[1]], critical, hours, note))
     return keyed(rows, "from", "to", "critical_flow", "pickup_extra", "note")

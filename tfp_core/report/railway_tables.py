@@ -16,20 +16,30 @@ from tfp_core.model.reduction import CARRIED, Fate
 from tfp_core.model.route_names import route_text
 from tfp_core.report.headings import keyed
 from tfp_core.report.plan_tables import chance_key
+from tfp_core.words import Phrase, said, say
 
+# How a flow goes, in a cell beside it.
 FATES = {
-    Fate.PLANNED: "planned",
-    Fate.UNIT: "unit trains",
-    Fate.LOCAL: "local",
-    Fate.UNKNOWN: "left out: a name matches no station",
-    Fate.SAME_STATION: "left out: both ends are one station",
+    Fate.PLANNED: Phrase("planned"),
+    Fate.UNIT: Phrase("unit trains"),
+    Fate.LOCAL: Phrase("local"),
+    Fate.UNKNOWN: Phrase("left out: a name matches no station"),
+    Fate.SAME_STATION: Phrase("left out: both ends are one station"),
+}
+# The same at the head of a row.
+_TRAFFIC = {
+    Fate.PLANNED: Phrase("Planned"),
+    Fate.UNIT: Phrase("Unit trains"),
+    Fate.LOCAL: Phrase("Local"),
+    Fate.UNKNOWN: Phrase("Left out: a name matches no station"),
+    Fate.SAME_STATION: Phrase("Left out: both ends are one station"),
 }
 
 
 def traffic(case: Case) -> pd.DataFrame:
     """The last row is the sum of the others."""
-    shares = {FATES[fate].capitalize(): share for fate, share in account(case).items() if fate in CARRIED or any(share)}
-    shares["All traffic"] = Share(*map(sum, zip(*shares.values(), strict=True)))
+    shares = {said(_TRAFFIC[fate]): share for fate, share in account(case).items() if fate in CARRIED or any(share)}
+    shares[say("All traffic")] = Share(*map(sum, zip(*shares.values(), strict=True)))
     frame = keyed(
         [(name, *share, share.cars) for name, share in shares.items()], "traffic", "tonnes", "loaded", "empty", "cars"
     )
@@ -50,9 +60,9 @@ def moves(case: Case, evaluation: Evaluation | None = None) -> pd.DataFrame:
         "origin": np.where(reduction.is_empty, ends[1], ends[0]),
         "destination": np.where(reduction.is_empty, ends[0], ends[1]),
         "commodity": np.array(rows.commodities, dtype=object)[rows.commodity[reduction.row]],
-        "load": np.where(reduction.is_empty, "empty", "loaded"),
+        "load": np.where(reduction.is_empty, say("empty"), say("loaded")),
         "thin_cars": reduction.cars(demand.amounts),
-        "fate": np.array([FATES.get(fate, "") for fate in Fate], dtype=object)[reduction.fate],
+        "fate": np.array([said(FATES.get(fate, "")) for fate in Fate], dtype=object)[reduction.fate],
     }
     for key, yards in (("first_yard", journeys.first_yard), ("last_yard", journeys.last_yard)):
         columns[key] = names[np.append(yards, UNSET)[np.where(planned, reduction.journey, UNSET)]]

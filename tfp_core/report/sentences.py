@@ -22,6 +22,8 @@ MODEL_MEANINGS: dict[str, str] = {
     "joint": Phrase("The cheapest plan in which all yards cope at once on your target share of days."),
 }
 TRAIN_TYPES = {"direct": Phrase("direct"), "district": Phrase("district"), "pickup": Phrase("pickup")}
+TRAINS = {"direct": Phrase("direct train"), "district": Phrase("district train"), "pickup": Phrase("pickup train")}
+BLOCK_CHANGES = {"opened": Phrase("opened"), "closed": Phrase("closed"), "changed": Phrase("changed")}
 LIMIT_NAMES = {"classification": Phrase("sorting"), "tracks": Phrase("tracks"), "line": Phrase("line")}
 RATE_MEANING = Phrase("The satisfying rate is the share of days on which every yard and line stays within its limits.")
 NO_LIMITS = Phrase("No yard or line of this case has a limit, so it is not known how often the plan would hold.")
@@ -130,6 +132,11 @@ def demand_text(case: Case) -> str:
     if case.settings.correlation:
         labels.append(say("moving together by {correlation:g}", correlation=case.settings.correlation))
     return said(listed(labels))
+
+
+def train_size_text(case: Case) -> str:
+    """A label that stands alone."""
+    return say("trains of {count:g} car", "trains of {count:g} cars", count=case.settings.train_size)
 
 
 def days_label(evaluation: Evaluation) -> str:

@@ -1,4 +1,4 @@
-"""Several plans side by side, and one plan's headline figures."""
+"""Several plans side by side."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -6,122 +6,34 @@ from typing import Any
 import pandas as pd
 
 from tfp_core.analysis.changes import differences
-from tfp_core.analysis.comparison import least_total, shown_rate
+from tfp_core.analysis.comparison import least_total
 from tfp_core.analysis.effects import effect, extra_running
 from tfp_core.analysis.points import Point, omad_counterpart
-from tfp_core.evaluation.evaluator import Evaluation
-from tfp_core.evaluation.lines import lines_of
+from tfp_core.evaluation.evaluator import Block, Evaluation
 from tfp_core.evaluation.result import Result
-from tfp_core.model.accounting import account
 from tfp_core.model.case import Case
-from tfp_core.model.reduction import CARRIED
-from tfp_core.report import delays, sentences, shortfalls
+from tfp_core.report import sentences, shortfalls
 from tfp_core.report.headings import keyed
-from tfp_core.report.railway_tables import FATES
 from tfp_core.report.verdict import verdict_on, weak_spots
-
-
-def headline(evaluation: Evaluation | None, result: Result | None = None) -> list[tuple[str, Any, str]]:
-    """Rows of item, value and unit or remark."""
-    rows: list[tuple[str, Any, str]] = []
-    if result:
-        rows += [
-            ("Case", result.case.name, ""),
-            ("Model", sentences.MODEL_NAMES[result.model], sentences.MODEL_MEANINGS[result.model]),
-            ("Status", "stale" if result.stale else result.status.replace("_", " "), sentences.status_text(result)),
-            *(("Reason", None, reason) for reason in result.reasons),
-            ("Repeating it", None, sentences.repeat_text(result)),
-        ]
-    elif evaluation:
-        rows += [("Case", evaluation.case.name, ""), ("Plan", "as given", "Priced, not solved.")]
-    if (subject := result or evaluation) and subject.case.is_whole_railway:
-        rows += _traffic(subject.case)
-    if evaluation is None:
-        return rows
-    rows.append(("Verdict", None, " ".join(verdict_on(evaluation, result)[1:])))
-    rows.append(("Cost", evaluation.cost, "car-hours/day at mean flows"))
-    rows += [(f"  {part}", cost, "car-hours/day") for part, cost in evaluation.cost_parts.items()]
-    if (money := sentences.money_a_year(evaluation.case, evaluation.cost)) is not None:
-        rows.append(("In money", money, f"{evaluation.case.settings.currency or ''} a year".strip()))
-    rows += _delay(evaluation) if evaluation.case.has_limits else []
-    if result and result.model == "omdd":
-        confidence = f"{evaluation.case.settings.alpha * 100:g}%"
-        rows.append(("G", evaluation.cost_quantile, f"car-hours/day, not exceeded on {confidence} of days"))
-    if result and not result.proved and result.bound is not None:
-        rows.append(
-            (
-                "Lower bound",
-                result.bound,
-                "car-hours/day: no plan's "
-                + ("G" if result.model == "omdd" else "cost")
-                + " is lower"
-                + " within the raised limits" * bool(result.shortfalls),
-            )
-        )
-    if evaluation.satisfying_rate is not None and evaluation.case.has_limits:
-        rows.append(("Satisfying rate", 100 * evaluation.satisfying_rate, "% of days on which every limit holds"))
-    rows += [
-        ("Reliability", None, line)
-        for line in sentences.rate_lines(evaluation, bool(result and result.model == "joint"))
-    ]
-    kinds = [block.type for block in evaluation.blocks]
-    rows.append(
-        (
-            "Blocks",
-            len(kinds),
-            "of which " + ", ".join(f"{kinds.count(k):,} {k}" for k in ("direct", "district", "pickup")),
-        )
-    )
-    if evaluation.traffic.changes is not None:
-        rows.append(("Changes", evaluation.traffic.changes, "blocks opened plus closed against the baseline plan"))
-    short = shortfalls.lines(evaluation.case, shortfalls.of(evaluation, result), 3)
-    rows += [("Broken limit", None, line) for line in short]
-    rows += [("Broken rule", None, rule) for rule in evaluation.broken_rules]
-    return rows + [("Note", None, note) for note in evaluation.notes]
-
-
-def _delay(evaluation: Evaluation) -> list[tuple[str, Any, str]]:
-    case, unit = evaluation.case, f"car-hours/day on {sentences.days_text(evaluation)}"
-    rows = [
-        ("Delay", evaluation.delay, f"{unit if case.active_history else 'car-hours/day'}. {delays.method_text(case)}")
-    ]
-    if evaluation.unavoidable_delay >= delays.SHOWN:
-        rows.append(("  that no plan can avoid", evaluation.unavoidable_delay, "car-hours/day"))
-    rows.append(("Total", evaluation.total, "car-hours/day: cost plus delay"))
-    if (money := sentences.money_a_year(case, evaluation.total)) is not None:
-        rows.append(("Total in money", money, f"{case.settings.currency or ''} a year".strip()))
-    return rows
-
-
-def _traffic(case: Case) -> list[tuple[str, Any, str]]:
-    shares = {fate: share for fate, share in account(case).items() if fate in CARRIED or share.cars}
-    tonnes = sum(share.tonnes for share in shares.values())
-    unit = f"cars/day, empties included, for {tonnes:,.0f} tonnes/day" if tonnes else "cars/day"
-    return [
-        ("Traffic", sum(share.cars for share in shares.values()), unit),
-        *((f"  {FATES[fate]}", share.cars, "cars/day") for fate, share in shares.items()),
-        (
-            "Running cost",
-            lines_of(case).running_cost,
-            "car-hours/day for all traffic on default paths, which is no part of the cost",
-        ),
-    ]
+from tfp_core.words import paragraph, said, say
 
 
 def _figures(point: Point) -> dict[str, Any]:
-    result, rate = point.result, shown_rate(point)
-    evaluation = result.evaluation if result else None
-    limited = point.task.case.has_limits
-    fresh = evaluation.reliability if evaluation and limited else None
-    row: dict[str, Any] = {"cost": point.cost, "rate": 100 * fresh.rate if fresh else None}
-    row["rate_low"], row["rate_high"] = [100 * end for end in fresh.interval] if fresh else [None, None]
-    if rate is not None and limited and not fresh:
-        row["seen_rate"] = 100 * rate
-    row["blocks"] = len(evaluation.plan.blocks) if evaluation else None
-    row["status"] = sentences.status_text(result) if result and evaluation else f"No plan. {point.why_no_plan}"
-    if evaluation and evaluation.held_out_uncarried.any():
-        row["status"] += " Its rate leaves out cars for which it has no way."
-    return row
+    """The cells that every table of plans has for a point."""
+    evaluation = point.result.evaluation if point.result else None
+    row: dict[str, Any] = {"cost": point.cost, "rate": None, "rate_low": None, "rate_high": None}
+    if point.result is None or evaluation is None:
+        return row | {"blocks": None, "status": paragraph(say("No plan."), point.why_no_plan)}
+    if evaluation.case.has_limits:
+        outcome = evaluation.outcome
+        low, high = outcome.interval
+        fresh = {"rate": 100 * outcome.rate, "rate_low": 100 * low, "rate_high": 100 * high}
+        row |= fresh if evaluation.reliability else {"seen_rate": 100 * outcome.rate}
+    left_out = say("Its rate leaves out cars for which it has no way.") if evaluation.held_out_uncarried.any() else ""
+    return row | {
+        "blocks": len(evaluation.plan.blocks),
+        "status": paragraph(sentences.status_text(point.result), left_out),
+    }
 
 
 def _with_totals(frame: pd.DataFrame, points: Sequence[Point]) -> pd.DataFrame:
@@ -148,14 +60,14 @@ def least_total_text(points: Iterable[Point]) -> str:
     """Names the plan among these whose cost plus delay is the least."""
     if not (best := least_total(points)) or not (best.result and (evaluation := best.result.evaluation)):
         return ""
-    name = f"the {sentences.MODEL_NAMES[best.task.model]} plan"
+    model, demand = sentences.MODEL_NAMES[best.task.model], sentences.demand_text(evaluation.case)
+    least = say("The {model} plan has the least total of these ({demand}).", model=model, demand=demand)
     if best.task.model == "joint":
-        name += f" for a target of {sentences.percent(best.task.case.settings.target)}"
-    return (
-        f"With {sentences.demand_text(evaluation.case)}, {name} has the least total of these: {evaluation.cost:,.1f} "
-        f"car-hours a day and {evaluation.delay:,.1f} of delay. It holds on "
-        f"{sentences.percent(evaluation.outcome.rate)} of {sentences.days_text(evaluation)}."
-    )
+        template = "The Joint plan for a target of {target} has the least total of these ({demand})."
+        least = say(template, target=sentences.percent(best.task.case.settings.target), demand=demand)
+    template = "It costs {cost:,.1f} car-hours a day, and {delay:,.1f} of delay."
+    costs = say(template, cost=evaluation.cost, delay=evaluation.delay)
+    return paragraph(least, costs, sentences.holds_text(evaluation, sentences.percent(evaluation.outcome.rate)))
 
 
 def comparison(points: Iterable[Point]) -> pd.DataFrame:
@@ -163,8 +75,8 @@ def comparison(points: Iterable[Point]) -> pd.DataFrame:
     rows, points = [], list(points)
     for point in points:
         case = point.task.case
-        demand = {"demand": "history"} if case.active_history else {"fluctuation": 100 * case.settings.fluctuation}
-        rows.append(demand | {"model": sentences.MODEL_NAMES[point.task.model]} | _figures(point))
+        demand = {"demand": say("history")} if case.active_history else {"fluctuation": 100 * case.settings.fluctuation}
+        rows.append(demand | {"model": said(sentences.MODEL_NAMES[point.task.model])} | _figures(point))
         if _any_unproved(points):
             rows[-1]["trust"] = trust(point, omad_counterpart(point, points))
     return _with_totals(keyed(rows), points)
@@ -186,7 +98,7 @@ def frontier(points: Iterable[Point]) -> pd.DataFrame:
     for point in in_order:
         case, model = point.task.case, point.task.model
         target = 100 * case.settings.target if model == "joint" else None
-        labels = {"model": sentences.MODEL_NAMES[model], "demand": sentences.demand_text(case), "target": target}
+        labels = {"model": said(sentences.MODEL_NAMES[model]), "demand": sentences.demand_text(case), "target": target}
         rows.append(labels | _figures(point))
         if _any_unproved(points):
             rows[-1]["trust"] = trust(point, omad_counterpart(point, points))
@@ -202,7 +114,7 @@ def side_by_side(
     for name, point in points.items():
         evaluation = point.result.evaluation if point.result else None
         figures = _figures(point)
-        row = {key: name, "cost": figures.pop("cost")}
+        row = {key: said(name), "cost": figures.pop("cost")}
         running = extra_running(evaluation.case, reference.case) if evaluation and reference else 0.0
         row["extra_running"] = running
         row["difference"] = evaluation.cost - reference.cost + running if evaluation and reference else None
@@ -227,14 +139,20 @@ def coping(plans: Mapping[str, Evaluation]) -> pd.DataFrame:
     """One plan in several scenarios, the first of which is the case as it is."""
     first, rows = next(iter(plans.values())), []
     for name, plan in plans.items():
-        said = verdict_on(plan)
         difference = plan.cost - first.cost + extra_running(plan.case, first.case)
         rate = {"rate" if plan.reliability else "seen_rate": _rate(plan)}
-        trouble = weak_spots(plan) if not plan.overloads else f"Even on an average day, {said.reason}"
-        trouble = said.headline if any(pair.cars for pair in plan.uncarried) else trouble
-        rows.append({"scenario": name, **rate, "cost": plan.cost, "difference": difference, "trouble": trouble})
-        rows[-1]["delay"] = plan.delay
+        figures = {"cost": plan.cost, "difference": difference, "trouble": _trouble(plan), "delay": plan.delay}
+        rows.append({"scenario": said(name), **rate, **figures})
     return with_money(keyed(rows), first.case, "difference")
+
+
+def _trouble(plan: Evaluation) -> str:
+    """The worst that happens to a plan: cars left behind, a limit broken on an average day, or busy days."""
+    if any(pair.cars for pair in plan.uncarried):
+        return verdict_on(plan).headline
+    if plan.overloads:
+        return paragraph(say("It fails even on an average day."), verdict_on(plan).reason)
+    return weak_spots(plan)
 
 
 def replanning(points: Mapping[str, Point], kept: Mapping[str, Evaluation]) -> pd.DataFrame:
@@ -247,12 +165,12 @@ def replanning(points: Mapping[str, Point], kept: Mapping[str, Evaluation]) -> p
         keys = ("rate_kept", "rate_replanned") if old.reliability else ("seen_rate_kept", "seen_rate")
         rows.append(
             {
-                "scenario": name,
+                "scenario": said(name),
                 **dict(zip(keys, rates, strict=True)),
                 "cost": point.cost,
                 "costs_more": new and new.cost - old.cost,
                 "blocks_changed": new and len(new.plan.blocks ^ old.plan.blocks),
-                "status": _status(point.result) if point.result else "The solve failed.",
+                "status": _status(point.result) if point.result else say("The solve failed."),
                 "trust": trust(point, base),
                 "delay": new and new.delay,
             }
@@ -262,13 +180,18 @@ def replanning(points: Mapping[str, Point], kept: Mapping[str, Evaluation]) -> p
 
 def _status(result: Result) -> str:
     if result.shortfalls:
-        return " ".join(["It breaks limits.", *shortfalls.lines(result.case, result.shortfalls, 1)])
+        return paragraph(say("It breaks limits."), *shortfalls.lines(result.case, result.shortfalls, 1))
     return sentences.status_text(result)
 
 
 def differing_blocks(before: Evaluation, after: Evaluation) -> pd.DataFrame:
+    """The blocks that were opened, closed or changed, with their trains and cars in each plan."""
+
+    def cells(block: Block | None) -> tuple[str, float | None]:
+        return (said(sentences.TRAIN_TYPES[block.type]), block.cars) if block else ("", None)
+
     rows = [
-        (*d.pair, d.kind, *(value for b in (d.before, d.after) for value in ((b.type, b.cars) if b else ("", None))))
+        (*d.pair, said(sentences.BLOCK_CHANGES[d.kind]), *cells(d.before), *cells(d.after))
         for d in differences(before, after)
     ]
     return keyed(rows, "from", "to", "change", "train_before", "cars_before", "train_after", "cars_after")

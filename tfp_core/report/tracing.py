@@ -8,7 +8,7 @@ from tfp_core.model.demand import demand_of
 from tfp_core.model.plan import UNSET
 from tfp_core.model.reduction import Fate
 from tfp_core.model.route_names import route_text
-from tfp_core.words import Message, amount, cars_text, counted, listed
+from tfp_core.words import Message, listed
 
 
 def trace(case: Case, move: int, evaluation: Evaluation | None = None) -> list[Message]:
@@ -19,17 +19,17 @@ def trace(case: Case, move: int, evaluation: Evaluation | None = None) -> list[M
 def _amount(case: Case, move: int) -> Iterator[Message]:
     demand, rows = demand_of(case), case.rows_in_use
     reduction, row = demand.reduction, demand.reduction.row[move]
-    cars = cars_text(reduction.share[move] * demand.amounts[row])
+    cars = reduction.share[move] * demand.amounts[row]
     if reduction.is_empty[move]:
-        template = "{cars} empty cars a day return, {share:g} for each loaded one."
-        yield Message("trace_empties", template, cars=cars, share=reduction.share[move] / reduction.share[row])
+        one = "{count:cars} empty car a day returns, {share:g} for each loaded one."
+        many = "{count:cars} empty cars a day return, {share:g} for each loaded one."
+        yield Message("trace_empties", one, many, count=cars, share=reduction.share[move] / reduction.share[row])
     elif rows.in_tonnes[row] and reduction.share[row]:
-        template = "{tonnes} tonnes a day, at {load:g} a car, fill {cars} cars."
-        yield Message(
-            "trace_tonnes", template, tonnes=amount(demand.amounts[row]), load=1 / reduction.share[row], cars=cars
-        )
+        one = "{tonnes:amount} tonnes a day, at {load:g} a car, fill {count:cars} car."
+        many = "{tonnes:amount} tonnes a day, at {load:g} a car, fill {count:cars} cars."
+        yield Message("trace_tonnes", one, many, tonnes=demand.amounts[row], load=1 / reduction.share[row], count=cars)
     elif not rows.in_tonnes[row]:
-        yield Message("trace_cars", "{cars} cars a day.", cars=cars)
+        yield Message("trace_cars", "{count:cars} car a day.", "{count:cars} cars a day.", count=cars)
 
 
 def _names(case: Case, move: int) -> Iterator[Message]:
@@ -53,16 +53,15 @@ def _way(case: Case, move: int, evaluation: Evaluation | None) -> Iterator[Messa
         return
     path = case.network.paths.path(reduction.journeys.origin[journey], reduction.journeys.destination[journey])
     yards = [railway.names[station] for station in path if railway.is_yard[station]]
-    template = "Their default path has {sections}, and these yards: {yards}."
-    passed = listed(yards, 30) if yards else Message("none", "none")
-    yield Message("trace_path", template, sections=counted(len(path) - 1, "section"), yards=passed)
+    yield _path(len(path) - 1, yards)
     if (place := demand_of(case).prescribed[move]) != UNSET:
         yield Message(
             "trace_prescribed", "They take a prescribed route instead: {route}.", route=route_text(case.routes[place])
         )
     if fate == Fate.UNIT:
-        template = "Their commodity has unit trains of {size:g} cars, which run through. No yard takes them."
-        yield Message("trace_unit", template, size=reduction.unit_size[move])
+        one = "Their commodity has unit trains of {count:g} car, which run through. No yard takes them."
+        many = "Their commodity has unit trains of {count:g} cars, which run through. No yard takes them."
+        yield Message("trace_unit", one, many, count=reduction.unit_size[move])
     elif fate == Fate.LOCAL:
         yield Message(
             "trace_local", "With fewer than two yards on the way they are local, and ride no block of the plan."
@@ -72,6 +71,16 @@ def _way(case: Case, move: int, evaluation: Evaluation | None) -> Iterator[Messa
         yield Message("trace_planned", template, first=railway.title(yards[0]), last=railway.title(yards[-1]))
         if evaluation:
             yield _sorting(evaluation.stops(yards[0], yards[-1]))
+
+
+def _path(sections: int, yards: list[str]) -> Message:
+    if not yards:
+        one = "Their default path has {count:,} section, and no yard."
+        many = "Their default path has {count:,} sections, and no yard."
+        return Message("trace_path_without_yards", one, many, count=sections)
+    one = "Their default path has {count:,} section, and these yards: {yards}."
+    many = "Their default path has {count:,} sections, and these yards: {yards}."
+    return Message("trace_path", one, many, count=sections, yards=listed(yards, 30))
 
 
 def _sorting(stops: list[str]) -> Message:

@@ -24,6 +24,11 @@ class Verdict(NamedTuple):
     reason: str
 
 
+def risk(chance: float) -> str:
+    """The class that marks a yard overloaded on this share of days, in a picture or on a page. Empty for none."""
+    return "problem" if chance >= PROBLEM else "at-risk" if chance >= AT_RISK else ""
+
+
 def verdict_on(evaluation: Evaluation, result: Result | None = None) -> Verdict:
     """In the current language. With its `result`, the verdict also says what a solve had to raise."""
     if result and result.shortfalls:

@@ -1,4 +1,4 @@
-"""The workbook that a planner hands on."""
+"""The workbook that a planner hands on, in the current language but for the sheets that are read back."""
 
 import io
 import itertools
@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from tfp_core.analysis.changes import against_baseline, change_list
+from tfp_core.analysis.changes import against_today, change_list
 from tfp_core.analysis.comparison import Comparison
 from tfp_core.analysis.points import Point, Task
 from tfp_core.analysis.scenarios import kept_in
@@ -23,7 +23,8 @@ from tfp_core.io.study.write_case import write_inputs
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.report import detours, plan_tables, railway_tables, sentences, shortfalls, summaries
 from tfp_core.report.headings import headings_of, keyed
-from tfp_core.words import ENGLISH, Message, current_language
+from tfp_core.report.headline import headline
+from tfp_core.words import ENGLISH, Message, Series, current_language, said, say, speaking
 
 if TYPE_CHECKING:
     from xlsxwriter import Workbook
@@ -31,8 +32,8 @@ if TYPE_CHECKING:
 
 # A row can only be so high. The letters of a cell beyond these go on in the rows below.
 _LONGEST_CELL = 500
+_LONGEST_SHEET_NAME = 31
 _ROW_NAMES = ("from", "to", "block_to", "cars_at", "go_next_to", "scenario")
-_NO_BLOCKS = "This yard makes up no blocks: on an average day, no cars start here and none are sorted here."
 # Programs read the English export by its headings, so these keep the words that they were released with.
 _RELEASED_HEADINGS = {
     "station": "Station",
@@ -86,24 +87,23 @@ def workbook_bytes(
         points = (Point(Task(result.case, result.model), result),)
     buffer = io.BytesIO()
     with new_workbook(buffer) as workbook:
-        model = f", {sentences.MODEL_NAMES[result.model]}" if result else ""
-        sheets = _Sheets(workbook, subject.case.name + model)
+        model = [sentences.MODEL_NAMES[result.model]] if result else []
+        sheets = _Sheets(workbook, say("{names:, }", names=Series([subject.case.name, *model])))
         _summary(sheets, evaluation, result)
         if evaluation:
             short = shortfalls.of(evaluation, result)
-            sheets.table("Shortfalls", shortfalls.table(subject.case, short))
+            sheets.table(say("Shortfalls"), shortfalls.table(subject.case, short))
             _plan(sheets, evaluation)
-            sheets.table("Shortfalls by section", shortfalls.by_section(short))
+            sheets.table(say("Shortfalls by section"), shortfalls.by_section(short))
         if points:
-            sheets.table("Comparison", summaries.comparison(points))
+            sheets.table(say("Comparison"), summaries.comparison(points))
         if comparison and comparison.frontier:
-            sheets.table("Frontier", summaries.frontier(comparison.frontier))
+            sheets.table(say("Frontier"), summaries.frontier(comparison.frontier))
         if scenarios:
             _scenarios(sheets, scenarios)
         write_inputs(workbook, subject.case)
-        for number, station in enumerate(subject.case.stations if evaluation else (), start=1):
-            assert evaluation is not None
-            _formation(sheets, evaluation, number, station)
+        if evaluation:
+            _formations(sheets, evaluation)
     return buffer.getvalue()
 
 
@@ -121,6 +121,7 @@ class _Sheets:
         titled = [(released.get(key, h.text), h.decimals) for key, h in headings_of(frame, labels).items()]
         formats = {title: f"#,##0.{'0' * decimals}".rstrip(".") for title, decimals in titled if decimals is not None}
         shown = frame.set_axis([title for title, _ in titled], axis=1)
+        name = _NOT_IN_SHEET_NAMES.sub("_", name)[:_LONGEST_SHEET_NAME].rstrip()
         return write_sheet(self.workbook, name, shown, formats, f"{self.about}: {name}", top)
 
     def table(self, name: str, frame: pd.DataFrame, labels: Mapping[str, str] | None = None) -> None:
@@ -154,8 +155,8 @@ def _continued(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _summary(sheets: _Sheets, evaluation: Evaluation | None, result: Result | None) -> None:
-    rows = _continued(pd.DataFrame(summaries.headline(evaluation, result), None, ["item", "value", "remark"], object))
-    sheet = sheets.write("Summary", rows)
+    rows = _continued(pd.DataFrame(headline(evaluation, result), None, ["item", "value", "remark"], object))
+    sheet = sheets.write(say("Summary"), rows)
     for row, (_, value, _) in enumerate(rows.to_numpy().tolist(), start=1):
         if isinstance(value, int | float):
             look = {"num_format": "#,##0.0" if isinstance(value, float) else "#,##0", "align": "right", "indent": 1}
@@ -164,49 +165,56 @@ def _summary(sheets: _Sheets, evaluation: Evaluation | None, result: Result | No
 
 def _plan(sheets: _Sheets, evaluation: Evaluation) -> None:
     case = evaluation.case
-    sheets.table("Blocks", plan_tables.blocks(evaluation, most_flows=len(case.stations) ** 2))
-    sheets.table("Routing", plan_tables.routing(evaluation))
-    sheets.table("Other pairs", plan_tables.other_routing(evaluation))
-    sheets.table("Not carried", plan_tables.uncarried(evaluation))
-    sheets.table("Station loads", plan_tables.loads(evaluation))
-    sheets.table("Where it fails", plan_tables.failures(evaluation))
-    sheets.table("Where lines fail", plan_tables.failures(evaluation, on_lines=True))
+    sheets.table(say("Blocks"), plan_tables.blocks(evaluation, most_flows=len(case.stations) ** 2))
+    # The plan is read back from this sheet, so it keeps its name and headings in every language.
+    with speaking(ENGLISH):
+        sheets.table("Routing", plan_tables.routing(evaluation))
+    sheets.table(say("Other pairs"), plan_tables.other_routing(evaluation))
+    sheets.table(say("Not carried"), plan_tables.uncarried(evaluation))
+    sheets.table(say("Station loads"), plan_tables.loads(evaluation))
+    sheets.table(say("Where it fails"), plan_tables.failures(evaluation))
+    sheets.table(say("Where lines fail"), plan_tables.failures(evaluation, on_lines=True))
     if case.is_whole_railway:
-        sheets.table("Traffic", railway_tables.traffic(case))
-        sheets.table("Line loads", railway_tables.sections(case, evaluation))
-        sheets.table("Block routes", railway_tables.routes(evaluation))
-    sheets.table("Train detours", detours.trains(evaluation))
-    sheets.table("Flow detours", detours.flows(evaluation))
-    sheets.table("Door to door", railway_tables.moves(case, evaluation).head(SHEET_ROWS - 1))
-    sheets.table("Days", plan_tables.calendar(evaluation))
+        sheets.table(say("Traffic"), railway_tables.traffic(case))
+        sheets.table(say("Line loads"), railway_tables.sections(case, evaluation))
+        sheets.table(say("Block routes"), railway_tables.routes(evaluation))
+    sheets.table(say("Train detours"), detours.trains(evaluation))
+    sheets.table(say("Flow detours"), detours.flows(evaluation))
+    sheets.table(say("Door to door"), railway_tables.moves(case, evaluation).head(SHEET_ROWS - 1))
+    sheets.table(say("Days"), plan_tables.calendar(evaluation))
     if case.baseline:
-        sheets.table("Changes", keyed({"baseline_change": against_baseline(evaluation) or ["No change."]}))
+        changes = [said(line) for line in against_today(evaluation).changes]
+        sheets.table(say("Changes"), keyed({"baseline_change": changes or [say("No change.")]}))
 
 
 def _scenarios(sheets: _Sheets, scenarios: Mapping[str, Point]) -> None:
-    sheets.table("Scenario results", summaries.side_by_side(scenarios))
+    sheets.table(say("Scenario results"), summaries.side_by_side(scenarios))
     plans = {
         name: point.result.evaluation for name, point in scenarios.items() if point.result and point.result.evaluation
     }
     if (base := next(iter(scenarios.values())).result) and base.plan:
         kept = {name: kept_in(point.task.case, base.plan) for name, point in scenarios.items()}
-        sheets.table("Scenarios, same plan", summaries.coping(kept))
+        sheets.table(say("Scenarios, same plan"), summaries.coping(kept))
     if not plans:
         return
-    for title, table in (("Scenario blocks", plan_tables.blocks), ("Scenario loads", plan_tables.loads)):
-        frames = {name: table(plan) for name, plan in plans.items()}
+    for title, table in ((say("Scenario blocks"), plan_tables.blocks), (say("Scenario loads"), plan_tables.loads)):
+        frames = {said(name): table(plan) for name, plan in plans.items()}
         sheets.table(title, pd.concat(frames, names=["scenario"]).reset_index(level=0))
     (first, reference), *others = plans.items()
-    rows = [(name, line) for name, plan in others for line in change_list(reference, plan)]
-    sheets.table("Scenario changes", keyed(rows, "scenario", "change"), {"change": f"Change against {first}"})
+    rows = [(said(name), said(line)) for name, plan in others for line in change_list(reference, plan)]
+    labels = {"change": say("Change against {scenario}", scenario=first)}
+    sheets.table(say("Scenario changes"), keyed(rows, "scenario", "change"), labels)
 
 
-def _formation(sheets: _Sheets, evaluation: Evaluation, number: int, station: str) -> None:
-    """One station's orders."""
-    case, frame = evaluation.case, plan_tables.formation(evaluation, station)
-    # The number keeps sheet names apart after Excel's limits on their length and characters.
-    name = _NOT_IN_SHEET_NAMES.sub("_", f"F{number} {station}")[:31].rstrip()
-    sheet = sheets.write(name, _continued(frame) if len(frame) else keyed([_NO_BLOCKS], "note"), top=3)
-    about = f"Mean cars; trains of {case.settings.train_size:g} cars; {sentences.demand_text(case)}"
-    write_cell(sheet, 0, 0, f"Formation sheet: {station}", sheets.workbook.add_format({"bold": True, "indent": 1}))
-    write_cell(sheet, 1, 0, about, sheets.workbook.add_format({"indent": 1}))
+def _formations(sheets: _Sheets, evaluation: Evaluation) -> None:
+    """A sheet of orders for each yard."""
+    case, add_format = evaluation.case, sheets.workbook.add_format
+    labels = Series([say("Mean cars"), sentences.train_size_text(case), sentences.demand_text(case)])
+    idle = say("This yard makes up no blocks: on an average day, no cars start here and none are sorted here.")
+    for number, yard in enumerate(case.stations, start=1):
+        frame = plan_tables.formation(evaluation, yard)
+        # The number keeps sheet names apart after Excel's limits on their length and characters.
+        name = say("F{number} {yard}", number=number, yard=yard)
+        sheet = sheets.write(name, _continued(frame) if len(frame) else keyed([idle], "note"), top=3)
+        write_cell(sheet, 0, 0, say("Formation sheet: {yard}", yard=yard), add_format({"bold": True, "indent": 1}))
+        write_cell(sheet, 1, 0, say("{labels:; }", labels=labels), add_format({"indent": 1}))

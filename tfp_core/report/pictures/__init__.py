@@ -15,7 +15,8 @@ from tfp_core.report.pictures.geography import positions
 from tfp_core.report.pictures.maps import is_large, load_map
 from tfp_core.report.pictures.spacing import Space, around, text_size
 from tfp_core.report.pictures.strip_chart import main_lines, strip_charts
-from tfp_core.report.pictures.svg import STYLE, Picture, risk
+from tfp_core.report.pictures.svg import STYLE, Picture
+from tfp_core.report.verdict import risk
 
 __all__ = [
     "CARS_SIZE",

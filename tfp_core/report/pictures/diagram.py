@@ -13,8 +13,8 @@ from tfp_core.report.pictures.geography import fitted, positions
 from tfp_core.report.pictures.spacing import ZOOMS, Space, Spot, around, overlap, spread, text_size, wrapped
 from tfp_core.report.pictures.svg import FRAME, Picture
 from tfp_core.report.plan_tables import flows_text
-from tfp_core.report.verdict import PROBLEM
-from tfp_core.words import cars_text
+from tfp_core.report.verdict import PROBLEM, risk
+from tfp_core.words import Phrase, Series, number, paragraph, say
 
 # More blocks than this cannot be read in one diagram.
 MOST_ARROWS = 120
@@ -22,6 +22,7 @@ MOST_ARROWS = 120
 _MOST_BOXED = 45
 _MARGIN, _PADDING, _DOT, CARS_SIZE, HEADS_AT = np.array([45.0, 60.0]), np.array([12.0, 9.0]), 4.5, 12, 0.68
 _CARS_AT = np.array([[0.5], [0.42], [0.82], [0.34], [0.58], [0.9], [0.26], [0.18]])
+_WIDTH = Phrase("Width shows cars.")
 
 
 class Arrow(NamedTuple):
@@ -91,7 +92,7 @@ def lay_out(evaluation: Evaluation, arrows: Sequence[Arrow], focus: str | None =
         Yard(
             (float(places[k, 0]), float(places[k, 1])),
             lines[k],
-            f"{svg.risk(chances[k])}{' chosen' * (name == focus)}",
+            f"{risk(chances[k])}{' chosen' * (name == focus)}",
             sentences.yard_text(evaluation, k),
             tuple((sizes[k] + _PADDING).tolist()) if boxed else None,
             spots[k],
@@ -121,15 +122,11 @@ def _places(evaluation: Evaluation, boxes: np.ndarray) -> tuple[np.ndarray, bool
 def _arcs(arrows: Sequence[Arrow], ends: list[tuple[int, int]], places: np.ndarray, space: Space | None) -> list[Arc]:
     heaviest, arcs = max((arrow.block.cars for arrow in arrows), default=1), []
     for (block, kind), pair, bend in zip(arrows, ends, curves.bends(places, ends, FRAME), strict=True):
-        trains = "" if block.trains is None else f", {block.trains:.2f} trains/day"
-        what = f"{kind} " * (kind != block.type) + f"{block.type} train"
-        tip = f"{block.start} → {block.end}: {what}\n{cars_text(block.cars)} cars/day{trains}\n{flows_text(block, 8)}"
+        tip, cars = _tip(block, kind), number(block.cars, "cars")
         dotted = block.type == "pickup"
         # Dots carry less ink than a line, and need more width to be seen at all.
         width = 0.6 + 3.8 * block.cars / heaviest + 1.8 * dotted
-        arcs.append(
-            Arc(pair, kind, dotted, 1 + (block.type == "direct"), width, bend, tip, cars_text(block.cars), None)
-        )
+        arcs.append(Arc(pair, kind, dotted, 1 + (block.type == "direct"), width, bend, tip, cars, None))
     if space is None:
         return arcs
     for n in sorted(range(len(arcs)), key=lambda n: -arrows[n].block.cars):
@@ -139,12 +136,23 @@ def _arcs(arrows: Sequence[Arrow], ends: list[tuple[int, int]], places: np.ndarr
     return arcs
 
 
-def diagram_key(evaluation: Evaluation | None, arrows: Sequence[Arrow], remark: str = "Width shows cars.") -> str:
+def _tip(block: Block, kind: str) -> str:
+    """A block's train, its size and its largest flows, on three lines."""
+    labels = [sentences.TRAINS[block.type], *([] if kind == block.type else [sentences.BLOCK_CHANGES[kind]])]
+    what = say("{start} → {end}: {labels:, }", start=block.start, end=block.end, labels=Series(labels))
+    if block.trains is None:
+        size = say("{cars:cars} cars/day", cars=block.cars)
+    else:
+        size = say("{cars:cars} cars/day, {trains:.2f} trains/day", cars=block.cars, trains=block.trains)
+    return "\n".join([what, size, flows_text(block, 8)])
+
+
+def diagram_key(evaluation: Evaluation | None, arrows: Sequence[Arrow], remark: str = _WIDTH) -> str:
     """With an evaluation, its risks are explained too."""
     counts = Counter(arrow.kind for arrow in arrows)
     kinds = [
-        (kind, f"{kind} ({counts[kind]})")
-        for kind in ("direct", "district", "pickup", "opened", "closed")
+        (kind, say("{kind} ({count:,})", kind=name, count=counts[kind]))
+        for kind, name in (sentences.TRAIN_TYPES | sentences.BLOCK_CHANGES).items()
         if counts[kind]
     ]
     return svg.key([*kinds, *(svg.yard_key(evaluation) if evaluation else ())], remark)
@@ -153,7 +161,7 @@ def diagram_key(evaluation: Evaluation | None, arrows: Sequence[Arrow], remark: 
 def diagram_svg(evaluation: Evaluation) -> Picture:
     """Of a large plan, only the heaviest blocks."""
     arrows = arrows_of(sorted(evaluation.blocks, key=lambda block: -block.cars)[:MOST_ARROWS])
-    diagram, picture = lay_out(evaluation, arrows), svg.canvas("Block-train diagram", FRAME)
+    diagram, picture = lay_out(evaluation, arrows), svg.canvas(say("Block-train diagram"), FRAME)
     places = np.array([yard.place for yard in diagram.yards])
     for pair in diagram.track:
         svg.add(picture, "path", "track", d=svg.path(places[list(pair)]), stroke_width=diagram.text_size / 2)
@@ -175,6 +183,10 @@ def diagram_svg(evaluation: Evaluation) -> Picture:
     for yard in diagram.yards:
         if yard.spot and yard.spot.zoom == 1:
             svg.label(picture, yard.spot, yard.lines, diagram.text_size)
-    some = f" These are the {MOST_ARROWS} heaviest of {len(evaluation.blocks):,} blocks."
-    remark = "Width shows cars." + some * (len(arrows) < len(evaluation.blocks))
+    one, many = (
+        "These are the {shown} heaviest of {count:,} block.",
+        "These are the {shown} heaviest of {count:,} blocks.",
+    )
+    count = len(evaluation.blocks)
+    remark = paragraph(_WIDTH, say(one, many, shown=len(arrows), count=count) if len(arrows) < count else "")
     return Picture(svg.markup(picture), diagram_key(evaluation, arrows, remark))

@@ -14,8 +14,8 @@ from tfp_core.report.pictures.diagram import MOST_ARROWS
 from tfp_core.report.pictures.geography import fitted, positions
 from tfp_core.report.pictures.spacing import ZOOMS, Space, around, text_size, wrapped
 from tfp_core.report.pictures.svg import FRAME, Picture
-from tfp_core.report.verdict import PROBLEM
-from tfp_core.words import cars_text
+from tfp_core.report.verdict import PROBLEM, risk
+from tfp_core.words import Phrase, number, say
 
 # The most stations that a diagram suits, and the most yards that are named before the map is zoomed.
 _MOST_STATIONS, _MOST_NAMED = 40, 36
@@ -23,9 +23,9 @@ _MOST_STATIONS, _MOST_NAMED = 40, 36
 _NEARLY_FULL = 0.8
 _MARGIN, _WIDEST, _ALARM = np.array([60.0, 32.0]), 9, 8
 _LINE_KEY = {
-    "roomy": "line has room",
-    "at-risk": f"over {_NEARLY_FULL:.0%} full",
-    "problem": "line overloaded on some days (!)",
+    "roomy": Phrase("line has room"),
+    "at-risk": Phrase("over {share:.0%} full", share=_NEARLY_FULL),
+    "problem": Phrase("line overloaded on some days (!)"),
 }
 
 
@@ -37,7 +37,7 @@ def is_large(evaluation: Evaluation) -> bool:
 def load_map(evaluation: Evaluation, yard: str | None = None, way: Sequence[str] = ()) -> Picture:
     """A `way` is drawn over it, with its default path dotted."""
     places = fitted(*positions(evaluation.case.railway), FRAME, _MARGIN)
-    picture, space = svg.canvas("Load map", FRAME), Space(FRAME, ZOOMS)
+    picture, space = svg.canvas(say("Load map"), FRAME), Space(FRAME, ZOOMS)
     world = svg.add(picture, "g", "world")
     looks, alarms = _sections(world, evaluation, places, faded=bool(yard))
     arriving = _blocks(world, evaluation, places, yard) if yard and not way else {}
@@ -52,15 +52,13 @@ def load_map(evaluation: Evaluation, yard: str | None = None, way: Sequence[str]
         svg.add(mark := svg.pin(world, place), "path", "alarm", d=f"{svg.path([(0, -9), (9, 7), (-9, 7)])}Z")
         svg.add(mark, "path", d="M0 -3V2M0 4V5.5", stroke="#fff", stroke_width=1.8)
     if way:
-        return Picture(svg.markup(picture), svg.key(svg.yard_key(evaluation), "The default path is dotted."))
+        return Picture(svg.markup(picture), svg.key(svg.yard_key(evaluation), say("The default path is dotted.")))
     if yard:
-        entries, remark = (
-            [("section carried", f"blocks from {yard}")],
-            "Width shows cars. In brackets, the cars a day of each block.",
-        )
+        entries = [("section carried", say("blocks from {yard}", yard=yard))]
+        remark = say("Width shows cars. In brackets, the cars a day of each block.")
     else:
         entries = [(f"section {look}", meaning) for look, meaning in _LINE_KEY.items() if look in looks]
-        remark = "Width shows trains, and a yard's size the cars that it sorts."
+        remark = say("Width shows trains, and a yard's size the cars that it sorts.")
     return Picture(svg.markup(picture), svg.key([*svg.yard_key(evaluation), *entries], remark))
 
 
@@ -83,14 +81,19 @@ def _sections(world: Element, evaluation: Evaluation, places: np.ndarray, faded:
     looks = np.select([overloaded, full > _NEARLY_FULL, full > 0], ["problem", "at-risk", "roomy"], "")
     tips: list[list[str]] = [[] for _ in ends]
     for direction, place in enumerate(section.tolist()):
-        limit = "" if np.isnan(capacity[direction]) else f" of {capacity[direction]:g}"
-        tips[place].append(f"{railway.direction_name(direction)}: {trains[direction]:,.2f}{limit} trains/day")
+        tips[place].append(_trains_tip(railway.direction_name(direction), trains[direction], capacity[direction]))
     widths = 1 + _WIDEST * both_ways / max(both_ways.max(), 1e-9)
     for s in np.argsort(np.nan_to_num(full), kind="stable").tolist():
         look, width = ("aside", 2.0) if faded else (looks[s], widths[s])
         _stroke(world, f"section {look}", places[ends[s]], width, "\n".join(tips[s]))
     alarms = section[[] if faded else evaluation.overloaded_stretches]
     return set(looks.tolist()), places[ends[alarms]].mean(axis=1)
+
+
+def _trains_tip(section: str, trains: float, capacity: float) -> str:
+    if np.isnan(capacity):
+        return say("{section}: {trains:,.2f} trains/day", section=section, trains=trains)
+    return say("{section}: {trains:,.2f} of {capacity:g} trains/day", section=section, trains=trains, capacity=capacity)
 
 
 def _blocks(world: Element, evaluation: Evaluation, places: np.ndarray, yard: str) -> dict[str, float]:
@@ -102,7 +105,9 @@ def _blocks(world: Element, evaluation: Evaluation, places: np.ndarray, yard: st
             carried[section] = carried.get(section, 0) + block.cars
             count[section] += 1
     for section, cars in carried.items():
-        tip = f"{cars_text(cars)} cars a day from {yard}, in {count[section]} of its blocks"
+        one = "{count:cars} car a day from {yard}, in {blocks:,} of its blocks"
+        many = "{count:cars} cars a day from {yard}, in {blocks:,} of its blocks"
+        tip = say(one, many, count=cars, yard=yard, blocks=count[section])
         _stroke(world, "section carried", places[list(section)], 1.5 + _WIDEST * cars / max(carried.values()), tip)
     return {block.end: block.cars for block in blocks}
 
@@ -126,14 +131,14 @@ def _yards(
         key=lambda k: (names[k] != chosen, not wanted[k], -arriving.get(names[k], 0), -round(chances[k], 2), -cars[k]),
     )
     for k in reversed(first):
-        look = f"yard {svg.risk(chances[k])}{' chosen' * (names[k] == chosen)}{' aside' * (not wanted[k])}"
+        look = f"yard {risk(chances[k])}{' chosen' * (names[k] == chosen)}{' aside' * (not wanted[k])}"
         svg.add(
             svg.pin(world, places[k]), "circle", look, tip=sentences.yard_text(evaluation, k), r=radii[k], data_yard=k
         )
     for rank, k in enumerate(first):
         lines, is_problem = wrapped(names[k], 18), chances[k] >= PROBLEM
         if names[k] in arriving:
-            lines[-1] += f" ({cars_text(arriving[names[k]])})"
+            lines[-1] += f" ({number(arriving[names[k]], 'cars')})"
         elif is_problem:
             lines[-1] += f" {sentences.percent(chances[k], 0)}"
         size, at_once = text_size(lines, letters) * [1.08, 1], wanted[k] and (rank < _MOST_NAMED or bool(chosen))

@@ -12,7 +12,8 @@ from tfp_core.report import sentences
 from tfp_core.report.pictures import svg
 from tfp_core.report.pictures.spacing import text_size, wrapped
 from tfp_core.report.pictures.svg import FRAME, Picture
-from tfp_core.words import cars_text
+from tfp_core.report.verdict import risk
+from tfp_core.words import Series, number, say
 
 # A longer line is cut into parts, so that its names stay legible.
 MOST_YARDS = 12
@@ -31,10 +32,12 @@ class _Bar(NamedTuple):
     @property
     def text(self) -> str:
         if not self.leaves:
-            return cars_text(self.blocks[0].cars)
+            return number(self.blocks[0].cars, "cars")
         named, others = self.blocks[:_MOST_NAMED], self.blocks[_MOST_NAMED:]
-        more = [f"{len(others)} more {cars_text(sum(block.cars for block in others))}"] * bool(others)
-        return "to " + ", ".join([*(f"{block.end[:30]} {cars_text(block.cars)}" for block in named), *more])
+        ends = [f"{block.end[:30]} {number(block.cars, 'cars')}" for block in named]
+        if others:
+            ends.append(say("{count:,} more {cars:cars}", count=len(others), cars=sum(block.cars for block in others)))
+        return say("to {yards:, }", yards=Series(ends))
 
 
 def main_lines(network: Network) -> list[Line]:
@@ -105,22 +108,24 @@ def strip_charts(evaluation: Evaluation, line: Line, most_rows: int = 10_000) ->
     top = 22 + max(text_size(*name)[1] for name in names)
     bars = _bars(evaluation, line)
     rows, kinds = _rows(bars, across), {bar.blocks[0].type for bar in bars}
-    entries = [(kind, kind) for kind in ("direct", "district", "pickup") if kind in kinds]
-    key = svg.key([*entries, *svg.yard_key(evaluation)], "Figures are cars a day. A bar that bends leaves this line.")
+    entries = [(kind, name) for kind, name in sentences.TRAIN_TYPES.items() if kind in kinds]
+    key = svg.key(
+        [*entries, *svg.yard_key(evaluation)], say("Figures are cars a day. A bar that bends leaves this line.")
+    )
     pictures = []
     for first in range(0, max(len(rows), 1), most_rows):
         shown = rows[first : first + most_rows]
         height = top + _ROW * (len(shown) + 1)
-        picture = svg.canvas("Strip chart", (FRAME[0], height))
+        picture = svg.canvas(say("Strip chart"), (FRAME[0], height))
         svg.add(picture, "path", "track", d=svg.path([(across[0], top), (across[-1], top)]), stroke_width=7)
         for k, x, (lines, size) in zip(line, across, names, strict=True):
             svg.add(picture, "path", "guide", d=svg.path([(x, top), (x, height)]))
-            look, tip = svg.risk(evaluation.outcome.station_chance[k]), sentences.yard_text(evaluation, k)
+            look, tip = risk(evaluation.outcome.station_chance[k]), sentences.yard_text(evaluation, k)
             svg.add(picture, "circle", f"yard {look}", tip=tip, cx=x, cy=top, r=7)
             svg.write(picture, lines, size, (x, top - 12 - text_size(lines, size)[1] / 2), "strong")
-        for number, row in enumerate(shown, 1):
+        for place, row in enumerate(shown, 1):
             for bar in row:
-                _draw(picture, bar, across, top + 6 + _ROW * number)
+                _draw(picture, bar, across, top + 6 + _ROW * place)
         pictures.append(Picture(svg.markup(picture), key))
     return pictures
 
@@ -135,7 +140,8 @@ def _fitting(name: str, room: float) -> tuple[list[str], float]:
 
 def _draw(picture: Element, bar: _Bar, across: np.ndarray, y: float) -> None:
     kind, sign = bar.blocks[0].type, -1 if bar.end < bar.start else 1
-    tip = "\n".join(f"{b.start} → {b.end}: {kind} train, {cars_text(b.cars)} cars/day" for b in bar.blocks)
+    template, train = "{start} → {end}: {train}, {cars:cars} cars/day", sentences.TRAINS[kind]
+    tip = "\n".join(say(template, start=b.start, end=b.end, train=train, cars=b.cars) for b in bar.blocks)
     group = svg.add(picture, "g", f"block {kind}", tip=tip)
     start, end = across[bar.start] + 4 * sign * (bar.start != bar.end), across[bar.end]
     bend = [(end, y), (end + sign * 0.6 * _STUB, y + 0.45 * _STUB)]

@@ -8,9 +8,10 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 import numpy as np
 
 from tfp_core.evaluation.evaluator import Evaluation
-from tfp_core.report import sentences
 from tfp_core.report.pictures.spacing import LINE_HEIGHT, Spot
-from tfp_core.report.verdict import AT_RISK, PROBLEM
+from tfp_core.report.sentences import ByDays
+from tfp_core.report.verdict import AT_RISK, PROBLEM, risk
+from tfp_core.words import said, say
 
 STYLE = (Path(__file__).parent / "pictures.css").read_text(encoding="utf-8")
 FRAME = np.array([900.0, 480.0])
@@ -80,7 +81,7 @@ def key(entries: Iterable[tuple[str, str]], remark: str = "") -> str:
     whole = Element("div", {"class": "tfp-key"})
     for kind, meaning in entries:
         sample = add(add(whole, "span"), "svg", "tfp-picture", viewBox="0 0 34 14")
-        sample.tail = meaning
+        sample.tail = said(meaning)
         if kind.startswith("yard"):
             add(sample, "circle", kind, cx=24, cy=7, r=5.5)
         elif kind.startswith("section"):
@@ -88,18 +89,26 @@ def key(entries: Iterable[tuple[str, str]], remark: str = "") -> str:
         else:
             add(group := add(sample, "g", f"block {kind}"), "path", "run", d=path([(2, 7), (26, 7)]), stroke_width=2.5)
             heads(group, (33, 7), 0, 1 + ("direct" in kind), 6)
-    add(whole, "span", text=remark)
+    add(whole, "span", text=said(remark))
     return markup(whole)
-
-
-def risk(chance: float) -> str:
-    return "problem" if chance >= PROBLEM else "at-risk" if chance >= AT_RISK else ""
 
 
 def yard_key(evaluation: Evaluation) -> list[tuple[str, str]]:
     """For the kinds of risk that occur."""
-    days, found = sentences.days_text(evaluation), set(map(risk, evaluation.outcome.station_chance))
-    meanings = {"problem": f"overloaded on {PROBLEM:.0%} of {days} or more", "at-risk": f"on {AT_RISK:.0%} or more"}
-    if "problem" not in found:
-        meanings["at-risk"] = f"overloaded on {AT_RISK:.0%} of {days} or more"
-    return [(f"yard {kind}", meaning) for kind, meaning in meanings.items() if kind in found]
+    found, entries = set(map(risk, evaluation.outcome.station_chance)), []
+    if "problem" in found:
+        entries.append(("yard problem", _overloaded_from(evaluation, PROBLEM)))
+    if "at-risk" in found:
+        briefly = say("on {share:.0%} or more", share=AT_RISK)
+        entries.append(("yard at-risk", briefly if entries else _overloaded_from(evaluation, AT_RISK)))
+    return entries
+
+
+def _overloaded_from(evaluation: Evaluation, share: float) -> str:
+    return ByDays(
+        say("overloaded on {share:.0%} of days or more", share=share),
+        say("overloaded on {share:.0%} of later days or more", share=share),
+        say("overloaded on {share:.0%} of later months or more", share=share),
+        say("overloaded on {share:.0%} or more of the days used for planning", share=share),
+        say("overloaded on {share:.0%} or more of the months used for planning", share=share),
+    ).of(evaluation)
