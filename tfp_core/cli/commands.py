@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import itertools
 import os
 import signal
 import sys
@@ -22,6 +23,7 @@ from tfp_core.evaluation.evaluator import Evaluation, evaluate
 from tfp_core.evaluation.result import Result
 from tfp_core.io.log import Ambiguous
 from tfp_core.library.catalogue import Library
+from tfp_core.model.case import Case
 from tfp_core.model.column import Model
 from tfp_core.model.errors import InputError
 from tfp_core.model.shortfalls import total_cars
@@ -30,7 +32,7 @@ from tfp_core.report.headings import keyed
 from tfp_core.report.plan_book import plan_book_bytes
 from tfp_core.report.workbook import export, leading, save, workbook_bytes
 from tfp_core.solvers.entry import solve
-from tfp_core.words import Message
+from tfp_core.words import Message, number, said, say
 
 BAD_INPUT, NO_PLAN = 2, 3
 _ALLOW_OVERLOADS = Message(
@@ -40,22 +42,19 @@ _ALLOW_OVERLOADS = Message(
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser = arguments.parser()
-    args, rest = parser.parse_known_args(arguments.with_switches_set(sys.argv[1:] if argv is None else argv))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    args, rest = arguments.parsed(sys.argv[1:] if argv is None else argv)
     if args.command == "app":
         from tfp_ui.launch import launch
 
         return launch(args.port, rest)
-    if rest:
-        parser.error(f"unrecognized arguments: {' '.join(rest)}")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with output.messages_on_stderr() as args.warnings, _stop_on_interrupt() as stop:
             commands = {"solve": _solve, "compare": _compare, "evaluate": _evaluate, "cases": _cases}
             return commands[args.command](args, stop)
     except InputError as error:
-        print(error, file=sys.stderr)
+        print(said(error.placed), file=sys.stderr)
         if isinstance(error, Ambiguous):
             print(how_to_answer(error), file=sys.stderr)
         return BAD_INPUT
@@ -89,36 +88,43 @@ def _stop_on_interrupt() -> Iterator[threading.Event]:
 def _solve(args: argparse.Namespace, stop: threading.Event) -> int:
     case = case_from(args)
     if args.seeds or args.scheduler:
-        tasks = [Task(case.with_settings(seed=seed), args.model) for seed in args.seeds or [case.settings.seed]]
-        points = Executor(args.scheduler, stop, on_point=_announce).run(tasks)
-        results = [point.result for point in points if point.result]
-        if not results:
-            raise InputError(
-                points[0].error or points[0].why_no_plan
-                if points
-                else Message("stopped_before_any", "Stopped before any solve had finished.")
-            )
-        result = min(results, key=_rank)
+        result = _best_of_seeds(case, args, stop)
     else:
         with output.progress() as progress:
             result = solve(case, args.model, stop=stop, progress=progress)
     if _could_allow_overloads(result):
         result.solution = replace(result.solution, reasons=(*result.reasons, _ALLOW_OVERLOADS))
-    for reason in (*result.reasons, *shortfalls.lines(case, result.shortfalls)) if args.json else ():
-        log.info(reason)
     if args.json:
+        for reason in (*result.reasons, *shortfalls.lines(case, result.shortfalls)):
+            log.info(reason)
         output.show_json(as_json.of_result(result) | {"warnings": args.warnings})
     else:
         output.show_plan(result.evaluation, result)
     if args.excel:
-        quick = compared.is_instant(case)
-        models: list[Model] = list(dict.fromkeys(["omad", "omdd", args.model]))
-        executor = Executor(stop=stop)
-        executor.pool.add(Task(result.case, result.model), result.solution)
-        points = executor.shared(executor.run(compared.range_tasks(result.case, None, models))) if quick else []
-        save(workbook_bytes(result, Comparison(case, tuple(points))), args.excel)
+        save(workbook_bytes(result, Comparison(case, _beside_other_models(result, stop))), args.excel)
     _report(args, result)
     return 0 if result.plan else NO_PLAN
+
+
+def _best_of_seeds(case: Case, args: argparse.Namespace, stop: threading.Event) -> Result:
+    """Solve once for each seed, here or on a cluster."""
+    tasks = [Task(case.with_settings(seed=seed), args.model) for seed in args.seeds or [case.settings.seed]]
+    points = Executor(args.scheduler, stop, on_point=_announce).run(tasks)
+    if not points:
+        raise InputError(Message("stopped_before_any", "Stopped before any solve had finished."))
+    if not (results := [point.result for point in points if point.result]):
+        raise InputError(points[0].error or points[0].why_no_plan)
+    return min(results, key=_rank)
+
+
+def _beside_other_models(result: Result, stop: threading.Event) -> tuple[Point, ...]:
+    """For the workbook's comparison: OMAD, OMDD and the result's own model, if the case is solved in an instant."""
+    if not compared.is_instant(result.case):
+        return ()
+    models: list[Model] = list(dict.fromkeys(["omad", "omdd", result.model]))
+    executor = Executor(stop=stop)
+    executor.pool.add(Task(result.case, result.model), result.solution)
+    return tuple(executor.shared(executor.run(compared.range_tasks(result.case, None, models))))
 
 
 def _rank(result: Result) -> tuple[bool, float, float]:
@@ -140,8 +146,9 @@ def _report(args: argparse.Namespace, subject: Result | Evaluation) -> None:
 
 def _announce(point: Point) -> None:
     case, model = point.task.case, sentences.MODEL_NAMES[point.task.model]
-    outcome = point.why_no_plan if point.cost is None else f"{point.cost:,.1f}"
-    log.info(f"{model}, {sentences.demand_text(case)}, seed {case.settings.seed}: {outcome}")
+    outcome = point.why_no_plan if point.cost is None else number(point.cost, ",.1f")
+    template = "{model}, {demand}, seed {seed}: {outcome}"
+    log.info(say(template, model=model, demand=sentences.demand_text(case), seed=case.settings.seed, outcome=outcome))
 
 
 def _compare(args: argparse.Namespace, stop: threading.Event) -> int:
@@ -176,9 +183,9 @@ def _compare(args: argparse.Namespace, stop: threading.Event) -> int:
 def _evaluate(args: argparse.Namespace, _: threading.Event) -> int:
     case = case_from(args)
     evaluation = evaluate(case, load_plan(args.plan, case, options=plan_options(args)))
-    for line in (*shortfalls.lines(case, evaluation.shortfalls), *evaluation.broken_rules) if args.json else ():
-        log.info(line)
     if args.json:
+        for line in itertools.chain(*shortfalls.broken(evaluation)):
+            log.info(line)
         output.show_json(as_json.of_evaluation(evaluation) | {"warnings": args.warnings})
     else:
         output.show_plan(evaluation)
@@ -204,5 +211,5 @@ def _cases(args: argparse.Namespace, _: threading.Event) -> int:
         rows = [(entry.name, entry.stations, f"{at:%Y-%m-%d %H:%M}") for entry, at in found]
         output.show(output.table(keyed(rows, "case", "stations", "changed")))
     else:
-        output.show("There are no cases yet. Start one with: tfp app")
+        output.show(say("There are no cases yet. Start one with: tfp app"))
     return 0

@@ -13,22 +13,30 @@ from tfp_core.model.column import BadCell
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.plan import Pair
 from tfp_core.model.schema import STATIONS
-from tfp_core.words import Message
+from tfp_core.words import Message, Series, say
 
 
 def how_to_answer(question: Ambiguous) -> str:
+    """The flags with which to run the command again, so that the file can be read in only one way."""
     flag = arguments.flag(question.option)
     if question.option == "columns":
-        mapping = ",".join(f"{name}=HEADER" for name in question.needed)
-        return f"Add {flag} {mapping}, and --tonnes-per-car N if the file counts tonnes."
+        mapping = Series(say("{name}=HEADER", name=name) for name in question.needed)
+        return say("Add --columns {mapping:,}, and --tonnes-per-car N if the file counts tonnes.", mapping=mapping)
     if question.option == "origins_in_columns":
-        return f"Add {flag} or --no-origins-in-columns."
+        return say("Add --origins-in-columns or --no-origins-in-columns.")
     if question.option == "one_car_per_row":
-        return f"Add {flag} if so."
-    quoted = {
-        f'"{value}"' if re.search(r"[\s*()&|<>]", value) else value: label for value, label in question.choices.items()
-    }
-    return f"Add {' or '.join(f'{flag} {value} ({label})' for value, label in quoted.items()) or f'{flag} N'}."
+        return say("Add --one-car-per-row if so.")
+    answers = [
+        say("{flag} {value} ({meaning})", flag=flag, value=_for_a_shell(value), meaning=meaning)
+        for value, meaning in question.choices.items()
+    ]
+    if len(answers) < 2:
+        return say("Add {answer}.", answer=answers[0] if answers else f"{flag} N")
+    return say("Add {others:, } or {last}.", others=Series(answers[:-1]), last=answers[-1])
+
+
+def _for_a_shell(value: str) -> str:
+    return f'"{value}"' if re.search(r"[\s*()&|<>]", value) else value
 
 
 def _options(args: argparse.Namespace) -> ReadOptions:
@@ -46,7 +54,7 @@ def case_from(args: argparse.Namespace) -> Case:
     for text in args.max_blocks:
         name, _, most = text.rpartition(":")
         if (place := case.network.lookup.find(name)) is None:
-            message = case.network.lookup.unknown(name) if name else Message("not_a_maximum", "Write STATION:N.")
+            message = case.network.lookup.unknown(name) if name else Message("not_a_maximum", "Write YARD:N.")
             raise InputError(Fault(message, file=f"--max-blocks {text}"))
         try:
             maximum = next(column for column in STATIONS if column.name == "max_blocks").parse(most)
@@ -67,7 +75,7 @@ def _block(case: Case, text: str) -> Pair:
         raise InputError(
             Message(
                 "not_a_block",
-                "'{text}' is not a block. Write two stations with a colon between them, such as ZZ:AK.",
+                "'{text}' is not a block. Write two yards with a colon between them, such as ZZ:AK.",
                 text=text,
             )
         )

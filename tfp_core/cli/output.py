@@ -14,14 +14,16 @@ from rich.progress import Progress as Display
 from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
-from tfp_core.analysis.changes import against_baseline
+from tfp_core.analysis.changes import against_today
 from tfp_core.analysis.points import Point, by_demand
 from tfp_core.api import log
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.result import Result
 from tfp_core.report import detours, plan_tables, railway_tables, shortfalls, summaries
-from tfp_core.report.headings import Heading, headings_of
+from tfp_core.report.headings import headings_of
+from tfp_core.report.headline import Row, headline
 from tfp_core.solvers.scoreboard import Progress
+from tfp_core.words import Phrase, number, paragraph, said, say
 
 # Wide enough that no line is wrapped on its way to a file or another program.
 _UNWRAPPED = 10_000
@@ -47,75 +49,81 @@ def show(*parts: RenderableType) -> None:
 
 
 def table(frame: pd.DataFrame) -> Table:
-    shown, headings = (
-        Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True),
-        headings_of(frame).values(),
-    )
+    shown = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    headings = headings_of(frame).values()
     for heading in headings:
-        if heading.decimals is None:
-            shown.add_column(heading.text, overflow="fold")
-        else:
-            shown.add_column(heading.text, justify="right", overflow="fold")
+        shown.add_column(heading.text, justify="left" if heading.decimals is None else "right", overflow="fold")
     for row in frame.itertuples(index=False):
-        shown.add_row(*map(_cell, row, headings))
+        shown.add_row(*(heading.show(cell) for heading, cell in zip(headings, row, strict=True)))
     return shown
 
 
-def _cell(value: Any, heading: Heading) -> str:
-    if pd.isna(value):
-        return ""
-    return str(value) if heading.decimals is None else f"{value:,.{heading.decimals}f}"
-
-
 def show_plan(evaluation: Evaluation | None, result: Result | None = None) -> None:
-    headline = Table.grid(padding=(0, 2))
-    headline.add_column(no_wrap=True)
-    headline.add_column(overflow="fold")
-    for item, value, remark in summaries.headline(evaluation, result):
-        shown = (
-            f"{value:,.1f}" if isinstance(value, float) else f"{value}." if isinstance(value, str) and remark else value
-        )
-        headline.add_row(item, remark if value is None else f"{shown} {remark}")
-    show(headline)
-    if evaluation is None:
-        return
+    """The headline figures and, if there is a plan, what is short, what changes, where it fails and its blocks."""
+    rows = Table.grid(padding=(0, 2))
+    rows.add_column(no_wrap=True)
+    rows.add_column(overflow="fold")
+    for row in headline(evaluation, result):
+        rows.add_row(row.item, paragraph(_value(row), row.remark))
+    show(rows)
+    if evaluation:
+        _show_shortfalls(evaluation, result)
+        _show_details(evaluation)
+
+
+def _value(row: Row) -> str:
+    """A word is set apart from the remark that follows it."""
+    if isinstance(row.value, str):
+        return say("{value}.", value=row.value) if row.remark else row.value
+    return "" if row.value is None else number(row.value, ",.1f" if isinstance(row.value, float) else ",")
+
+
+def _show_shortfalls(evaluation: Evaluation, result: Result | None) -> None:
     if short := shortfalls.of(evaluation, result):
         frame = shortfalls.table(evaluation.case, short)
         show("", shortfalls.meaning(result), table(frame.head(shortfalls.MOST_SHOWN)))
         if rest := len(frame[shortfalls.MOST_SHOWN :]):
-            show(f"And {rest:,} more, which --json and --excel list.")
-    if changes := against_baseline(evaluation):
-        show("", *changes)
+            show(say("And {count:,} more, which --json and --excel list.", count=rest))
+
+
+def _show_details(evaluation: Evaluation) -> None:
+    if changes := against_today(evaluation).changes:
+        show("", *map(said, changes))
     for on_lines in (False, True):
         if len(failures := plan_tables.failures(evaluation, on_lines)):
             show("", table(failures.head(10)))
     if evaluation.case.is_whole_railway:
         show("", table(railway_tables.sections(evaluation.case, evaluation).head(10)))
-    if said := detours.summary(evaluation):
-        show("", said, *(table(frame.head(10)) for frame in [detours.trains(evaluation)] if len(frame)))
+    if summary := detours.summary(evaluation):
+        show("", summary, *(table(frame.head(10)) for frame in [detours.trains(evaluation)] if len(frame)))
     show("", table(plan_tables.blocks(evaluation, most_flows=4)))
 
 
 def show_comparison(points: list[Point], frontier: list[Point]) -> None:
     show(table(summaries.for_reading(summaries.comparison(points))))
     if frontier:
-        show("", "Frontier of cost against satisfying rate", table(summaries.for_reading(summaries.frontier(frontier))))
+        show(
+            "",
+            say("Frontier of cost against satisfying rate"),
+            table(summaries.for_reading(summaries.frontier(frontier))),
+        )
         if frontier[0].task.case.has_limits:
             show("", *filter(None, map(summaries.least_total_text, by_demand(frontier))))
 
 
 class _Messages(logging.StreamHandler):
-    """Marks each warning as one, and keeps it for the JSON."""
+    """Says each message in the current language. It marks a warning as one, and keeps its English for the JSON."""
 
     def __init__(self) -> None:
         super().__init__(sys.stderr)
         self.warnings: list[str] = []
 
     def format(self, record: logging.LogRecord) -> str:
+        message = record.msg if isinstance(record.msg, Phrase) else record.getMessage()
         if record.levelno < logging.WARNING:
-            return record.getMessage()
-        self.warnings.append(record.getMessage())
-        return f"Warning: {record.getMessage()}"
+            return said(message)
+        self.warnings.append(message)
+        return say("Warning: {message}", message=message)
 
 
 @contextmanager
@@ -139,12 +147,18 @@ def progress() -> Iterator[Callable[[Progress], None]]:
         return
     columns = SpinnerColumn("line"), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
     with Display(*columns, console=_console(stderr=True), transient=True, redirect_stdout=False) as display:
-        task = display.add_task("Solving", total=None)
-        yield lambda now: display.update(task, description=f"{now.message}. {_figures(now)}")
+        task = display.add_task(say("Solving"), total=None)
+        yield lambda now: display.update(task, description=paragraph(_stage(now), _figures(now)))
+
+
+def _stage(now: Progress) -> str:
+    return say("{stage}.", stage=now.message)
 
 
 def _figures(now: Progress) -> str:
-    return "" if now.objective is None else f"Best {now.objective:,.1f}, bound {now.bound or 0:,.1f}"
+    if now.objective is None:
+        return ""
+    return say("Best {objective:,.1f}, bound {bound:,.1f}", objective=now.objective, bound=now.bound or 0)
 
 
 class _Lines:
@@ -155,7 +169,8 @@ class _Lines:
         is_news = now.stage in ("compiling", "raising") and now.stage != self.stage
         self.stage = now.stage
         if is_news:
-            log.info(f"{now.message}.")
+            log.info(_stage(now))
         elif abs(now.seconds - self.seconds) >= _SECONDS_BETWEEN_LINES and now.objective is not None:
             self.seconds = now.seconds
-            log.info(f"{now.seconds:5.0f} s: {_figures(now).lower()}")
+            template = "{seconds:5.0f} s: best {objective:,.1f}, bound {bound:,.1f}"
+            log.info(say(template, seconds=now.seconds, objective=now.objective, bound=now.bound or 0))
