@@ -9,41 +9,25 @@ import numpy as np
 import pandas as pd
 
 from tfp_core.model.arrays import frozen
+from tfp_core.model.case_inputs import CaseInputs
 from tfp_core.model.column import DECIMALS, Model
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.fingerprint import Fingerprints
-from tfp_core.model.history import History
 from tfp_core.model.network import Network, network_of
 from tfp_core.model.plan import Pair, Plan
-from tfp_core.model.railway import Railway
 from tfp_core.model.reduction import Reduction, reduce
 from tfp_core.model.routes import RouteBook, pickup_terms
-from tfp_core.model.schema import Settings, parse_settings
+from tfp_core.model.schema import parse_settings
 from tfp_core.model.shipments import Shipments
 from tfp_core.words import Message
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
+class Case(CaseInputs):
     """A railway, its demand, the planner's rules and the settings. The `with_` methods return a changed copy.
 
-    `stations` are the yards, and `flows[i, j]` is cars a day from yard i to j: as given or, where the flows are given
-    as `shipments`, the planned part of those. `ranges[i, j]` is that flow's own fluctuation, or NaN where the setting
-    applies; `other_ranges` has those of pairs that are not two yards. `routes` are the prescribed ones.
+    `stations` are its yards, and `flows[i, j]` is cars a day from yard i to j.
     """
-
-    name: str
-    railway: Railway
-    flows: np.ndarray
-    ranges: np.ndarray
-    settings: Settings
-    history: History | None = None
-    pins: tuple[Pair, ...] = ()
-    bans: tuple[Pair, ...] = ()
-    baseline: Plan | None = None
-    shipments: Shipments | None = None
-    other_ranges: tuple[tuple[str, str, float], ...] = ()
-    routes: tuple[tuple[str, ...], ...] = ()
 
     def __post_init__(self) -> None:
         if self.shipments:
@@ -80,11 +64,6 @@ class Case:
         return flows
 
     @property
-    def has_flows(self) -> bool:
-        """Without any, the means of a history stand in for them."""
-        return bool(self.shipments or self.flows.any())
-
-    @property
     def is_whole_railway(self) -> bool:
         """Whether it has more than the paper's yards and flows between them."""
         railway = self.railway
@@ -117,11 +96,6 @@ class Case:
     def stations(self) -> tuple[str, ...]:
         return self.network.names
 
-    @property
-    def active_history(self) -> History | None:
-        """The history, if demand is to be taken from it."""
-        return self.history if self.settings.demand == "history" else None
-
     def with_settings(self, **changes: Any) -> "Case":
         return replace(self, settings=parse_settings(asdict(self.settings) | changes))
 
@@ -133,7 +107,7 @@ class Case:
     def with_rules(
         self, *, pins: Iterable[Pair] | None = None, bans: Iterable[Pair] | None = None, baseline: Plan | None = None
     ) -> "Case":
-        """Replace the pinned blocks, the banned blocks or the baseline plan; what is not given stays."""
+        """Replace the pinned blocks, the banned blocks or today's plan; what is not given stays."""
         return replace(
             self,
             pins=self.pins if pins is None else self._blocks(pins),

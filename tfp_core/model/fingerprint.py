@@ -7,16 +7,14 @@ since is hashed only where it differs from its default, so adding one leaves eve
 import hashlib
 from dataclasses import fields
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from tfp_core.model.case_inputs import CaseInputs
 from tfp_core.model.column import Column, Model
 from tfp_core.model.railway import Railway
 from tfp_core.model.schema import COMMODITIES, SECTIONS, SETTING, SETTINGS, STATIONS
-
-if TYPE_CHECKING:
-    from tfp_core.model.case import Case
 
 # The first format. Never add to these.
 _STATION_COLUMNS = (
@@ -33,7 +31,7 @@ _SETTINGS_OF_VERSION_2 = 21
 class Fingerprints:
     """Each is worked out once."""
 
-    def __init__(self, case: "Case") -> None:
+    def __init__(self, case: CaseInputs) -> None:
         self._case = case
         self._known: dict[Model | None, str] = {}
 

@@ -1,0 +1,44 @@
+"""The values that make up a case, without what is worked out from them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tfp_core.model.history import History
+from tfp_core.model.plan import Pair, Plan
+from tfp_core.model.railway import Railway
+from tfp_core.model.schema import Settings
+from tfp_core.model.shipments import Shipments
+
+
+@dataclass(frozen=True, eq=False)
+class CaseInputs:
+    """All that a fingerprint may depend on. `Case` adds the network, the costs and the ways to change it.
+
+    `flows[i, j]` is cars a day from yard i to j: as given or, where the flows are given as `shipments`, the planned
+    part of those. `ranges[i, j]` is that flow's own fluctuation, or NaN where the setting applies; `other_ranges` has
+    those of pairs that are not two yards. `baseline` is today's plan, and `routes` are the prescribed ones.
+    """
+
+    name: str
+    railway: Railway
+    flows: np.ndarray
+    ranges: np.ndarray
+    settings: Settings
+    history: History | None = None
+    pins: tuple[Pair, ...] = ()
+    bans: tuple[Pair, ...] = ()
+    baseline: Plan | None = None
+    shipments: Shipments | None = None
+    other_ranges: tuple[tuple[str, str, float], ...] = ()
+    routes: tuple[tuple[str, ...], ...] = ()
+
+    @property
+    def has_flows(self) -> bool:
+        """Without any, the means of a history stand in for them."""
+        return bool(self.shipments or self.flows.any())
+
+    @property
+    def active_history(self) -> History | None:
+        """The history, if demand is to be taken from it."""
+        return self.history if self.settings.demand == "history" else None
