@@ -1,5 +1,6 @@
 """The names that a case knows: its stations with their other spellings, its yards and its commodities."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -66,6 +67,11 @@ class _Yards(Names):
             return super().unknown(text)
         template = "'{name}' is not a yard, so no block starts or ends there. Name a yard, or make it one."
         return Message("not_a_yard", template, name=text)
+
+
+def track_room(tracks: float | None, cars_per_track: float | None) -> float:
+    """Cars a day that a yard's tracks take when pooled. Without both figures there is no limit."""
+    return math.inf if tracks is None or cars_per_track is None else tracks * cars_per_track
 
 
 def spellings(long_names: Iterable[tuple[str | None, str]], aliases: Iterable[Pair] = ()) -> tuple[Pair, ...]:

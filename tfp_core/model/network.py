@@ -9,10 +9,11 @@ import numpy as np
 from scipy import sparse
 
 from tfp_core.model.arrays import frozen
+from tfp_core.model.directory import track_room
 from tfp_core.model.names import Names
 from tfp_core.model.paths import paths_of
 from tfp_core.model.plan import UNSET
-from tfp_core.model.railway import Railway
+from tfp_core.model.railway import Railway, StationList
 from tfp_core.words import Message, Series
 
 
@@ -31,7 +32,7 @@ class Links(NamedTuple):
     track: sparse.csr_array
 
 
-class Network:
+class Network(StationList):
     """Arrays are indexed by a yard's place in `stations`. `places` has each yard's place in the railway."""
 
     def __init__(self, railway: Railway, car_km_cost: float) -> None:
@@ -40,14 +41,6 @@ class Network:
         costs = (railway.figures("district_hours") + car_km_cost * railway.figures("km", 0)).tolist()
         directions = tuple((d.start, d.end, cost) for d, cost in zip(railway.directions, costs, strict=True))
         self.paths = paths_of(railway.names, directions)
-
-    @cached_property
-    def names(self) -> tuple[str, ...]:
-        return tuple(station.name for station in self.stations)
-
-    @cached_property
-    def index(self) -> dict[str, int]:
-        return {name: i for i, name in enumerate(self.names)}
 
     @cached_property
     def lookup(self) -> Names:
@@ -80,8 +73,8 @@ class Network:
 
     @cached_property
     def track_limit(self) -> np.ndarray:
-        """Cars a day that each station's tracks take when pooled."""
-        return frozen(self.column("tracks") * self.column("cars_per_track"))
+        """Cars a day that each yard's tracks take when pooled."""
+        return frozen(np.array([track_room(yard.tracks, yard.cars_per_track) for yard in self.stations], dtype=float))
 
     @cached_property
     def yard_at(self) -> np.ndarray:

@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 
 from tfp_core.model.arrays import frozen
-from tfp_core.model.directory import Directory, spellings
+from tfp_core.model.directory import Directory, spellings, track_room
 from tfp_core.model.plan import Pair
 from tfp_core.model.schema import Commodity, Section, Station
 
@@ -23,12 +23,10 @@ class Direction(NamedTuple):
     critical_flow: float | None
 
 
-@dataclass(frozen=True, eq=False)
-class Railway:
+class StationList:
+    """Gives a class that has `stations` their names in order, and the place of each name."""
+
     stations: tuple[Station, ...]
-    sections: tuple[Section, ...]
-    aliases: tuple[Pair, ...] = ()
-    commodities: tuple[Commodity, ...] = ()
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -38,23 +36,28 @@ class Railway:
     def index(self) -> dict[str, int]:
         return {name: i for i, name in enumerate(self.names)}
 
+
+@dataclass(frozen=True, eq=False)
+class Railway(StationList):
+    stations: tuple[Station, ...]
+    sections: tuple[Section, ...]
+    aliases: tuple[Pair, ...] = ()
+    commodities: tuple[Commodity, ...] = ()
+
     @cached_property
     def is_yard(self) -> np.ndarray:
         return frozen(np.array([station.kind == "yard" for station in self.stations]))
 
     @cached_property
     def directory(self) -> Directory:
+        yards = [station for station in self.stations if station.kind == "yard"]
         return Directory(
             self.names,
-            tuple(station.name for station in self.stations if station.kind == "yard"),
+            tuple(yard.name for yard in yards),
             spellings(((station.long_name, station.name) for station in self.stations), self.aliases),
             tuple(commodity.name for commodity in self.commodities),
             tuple(commodity.name for commodity in self.commodities if commodity.tonnes_per_car),
-            track_room=tuple(
-                (math.inf if s.tracks is None else s.tracks * s.cars_per_track)
-                for s in self.stations
-                if s.kind == "yard"
-            ),
+            track_room=tuple(track_room(yard.tracks, yard.cars_per_track) for yard in yards),
         )
 
     @cached_property

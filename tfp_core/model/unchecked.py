@@ -11,7 +11,7 @@ import pandas as pd
 from tfp_core.model import schema
 from tfp_core.model.case import Case
 from tfp_core.model.column import BadCell, Column
-from tfp_core.model.directory import Directory, spellings
+from tfp_core.model.directory import Directory, spellings, track_room
 from tfp_core.model.history import History
 from tfp_core.model.names import Names, fold
 from tfp_core.model.plan import Plan
@@ -58,25 +58,22 @@ class Tables:
     @cached_property
     def directory(self) -> Directory:
         """The names in the tables as far as they can be read, whatever else is wrong."""
-        rows = _readable(self.stations, schema.STATIONS, "station", "name", "kind")
-        stations = Names([name for name, _, _ in rows], long := spellings((other, name) for name, other, _ in rows))
+        rows = _readable(self.stations, schema.STATIONS, "station", "name", "kind", "tracks", "cars_per_track")
+        long = spellings((other, name) for name, other, *_ in rows)
+        stations = Names([name for name, *_ in rows], long)
         found = (
             (alias, stations.find(name or ""))
             for alias, name in _readable(self.aliases, schema.ALIASES, "alias", "station")
         )
         goods = _readable(self.commodities, schema.COMMODITIES, "commodity", "tonnes_per_car")
-        yards = _readable(self.stations, schema.STATIONS, "station", "kind", "tracks", "cars_per_track")
+        yards = {name: track_room(tracks, cars) for name, _, kind, tracks, cars in rows if kind != "station"}
         return Directory(
             stations.names,
-            tuple(name for name, _, kind in rows if kind != "station"),
+            tuple(yards),
             spellings(long, [(alias, stations.names[place]) for alias, place in found if place is not None]),
             tuple(name for name, _ in goods),
             tuple(name for name, load in goods if load),
-            track_room=tuple(
-                np.inf if tracks is None or not cars else tracks * cars
-                for _, kind, tracks, cars in yards
-                if kind != "station"
-            ),
+            track_room=tuple(yards.values()),
         )
 
 
