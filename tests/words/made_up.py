@@ -9,11 +9,12 @@ from tfp_core.words.catalogue import catalogue
 
 _LETTERS = str.maketrans(string.ascii_letters, "абцдефгхийклмнопярстувшжызАБЦДЕФГХИЙКЛМНОПЯРСТУВШЖЫЗ")
 # What a translator leaves alone: placeholders, Markdown's icons and colours, HTML, links, flags and code.
-_KEPT = re.compile(r"({.*?}|:material/\w+:|:[a-z-]+\[|</?\w[^>]*>|&\w+;|\]\(.*?\)|%\(\w+\)s|`.*?`)")
+_KEPT = re.compile(r"({.*?}|:material/\w+:|:[a-z-]+\[|</?\w[^>]*>|&\w+;|\]\(.*?\)|%(?:\(\w+\))?[sr]\b|--[a-z-]+|`.*?`)", re.DOTALL)
 
 
 def translated(template):
-    return "".join(part if n % 2 else part.translate(_LETTERS) for n, part in enumerate(_KEPT.split(template)))
+    parts = enumerate(_KEPT.split(template))
+    return "".join(part if n % 2 else re.sub(r"(?<=\d)\.(?=\d)", ",", part.translate(_LETTERS)) for n, part in parts)
 
 
 def write_catalogue(path):

@@ -70,7 +70,7 @@ def catalogue(locale: str | None = None) -> Catalog:
     """Every template that has words in it, with the places that use it and no translation."""
     found = Catalog(locale=locale, project="tfp-planner", fuzzy=False)
     for use in uses():
-        if re.search(r"[^\W\d_]", re.sub(r"{.*?}", "", use.templates[0])):
+        if re.search(r"[^\W\d_]", re.sub(r"{[^}]*}", "", use.templates[0])):
             file, line = use.place.split(":")
             found.add(use.templates if use.templates[1:] else use.templates[0], locations=[(file, int(line))])
     return found
