@@ -14,9 +14,9 @@ import psutil
 from benchmarks.networks import REFERENCE, named
 from tfp_core import Case, solve
 from tfp_core.model.column import MODELS, Model
-from tfp_core.solvers.clock import Clock
 from tfp_core.solvers.mip import highs
 from tfp_core.solvers.mip.milp import Milp
+from tfp_core.solvers.pacing.clock import Clock
 from tfp_core.solvers.problem import Problem
 
 # Building the plain MILP for more rides than this takes longer than any limit measured here.

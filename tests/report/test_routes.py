@@ -24,7 +24,7 @@ from tfp_core.model.study import Change, Scenario, Study
 from tfp_core.model.unchecked import Tables, table_of, tables_of
 from tfp_core.model.validation import build_case
 from tfp_core.report import as_json, detours
-from tfp_core.solvers.full_lines import helpful_detour
+from tfp_core.solvers.no_plan.full_lines import helpful_detour
 
 
 def diamond(routes=(), capacity=3, **settings):

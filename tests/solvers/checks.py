@@ -8,9 +8,9 @@ import pytest
 from tests.brute_force import Oracle
 from tfp_core import solve
 from tfp_core.solvers.chance import Chance
-from tfp_core.solvers.clock import Clock
+from tfp_core.solvers.pacing.clock import Clock
+from tfp_core.solvers.pacing.scoreboard import Scoreboard
 from tfp_core.solvers.problem import Problem
-from tfp_core.solvers.scoreboard import Scoreboard
 from tfp_core.solvers.search.layout import Layout
 from tfp_core.solvers.search.population import Population
 from tfp_core.solvers.search.rounds import Lane, Rounds

@@ -4,7 +4,7 @@ import pytest
 
 from tests.cases import TABLE_10, china8, published_plan, tiny, with_station
 from tfp_core import load_case, solve
-from tfp_core.solvers.mip import conflict
+from tfp_core.solvers.no_plan import conflict
 
 
 def reasons(case, model="omad"):

@@ -31,9 +31,9 @@ from tfp_core.io import sample_history
 from tfp_core.model.history import History
 from tfp_core.model.unchecked import tables_of
 from tfp_core.model.validation import build_case
-from tfp_core.solvers.clock import Clock
 from tfp_core.solvers.mip import highs
 from tfp_core.solvers.mip.milp import total
+from tfp_core.solvers.pacing.clock import Clock
 
 
 def test_omad_gives_table_10():

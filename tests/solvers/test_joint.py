@@ -11,7 +11,7 @@ from tfp_core.analysis.sweep import Executor
 from tfp_core.io import sample_history
 from tfp_core.model.history import History
 from tfp_core.report import sentences
-from tfp_core.solvers.mip import best_rate
+from tfp_core.solvers.no_plan import best_rate
 
 
 @pytest.mark.parametrize(

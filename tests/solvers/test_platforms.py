@@ -10,9 +10,9 @@ import pytest
 
 from benchmarks.networks import named
 from tfp_core import solve
-from tfp_core.solvers import compiler, preload
-from tfp_core.solvers.compiler import compiled
-from tfp_core.solvers.preload import load_in_background
+from tfp_core.solvers.compiling import compiler, preload
+from tfp_core.solvers.compiling.compiler import compiled
+from tfp_core.solvers.compiling.preload import load_in_background
 from tfp_core.solvers.search.chain import Chain
 from tfp_core.solvers.search.parameters import SCHEDULE
 

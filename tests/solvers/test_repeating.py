@@ -15,7 +15,7 @@ from tests.cases import china8
 from tests.conftest import ROOT
 from tfp_core import InputError, solve
 from tfp_core.report.sentences import repeat_text
-from tfp_core.solvers.clock import Clock
+from tfp_core.solvers.pacing.clock import Clock
 from tfp_core.solvers.search.rounds import Lane
 
 

@@ -13,11 +13,11 @@ from tests.rules.readings import READINGS, Draw
 from tests.solvers.checks import agrees, finds_the_optimum, searched
 from tfp_core import Plan, evaluate, load_case, solve
 from tfp_core.evaluation.lines import lines_of
-from tfp_core.solvers.bottleneck import bottleneck
 from tfp_core.solvers.bound import routed
 from tfp_core.solvers.bound.routed import RoutedRelaxation
-from tfp_core.solvers.clock import Clock
-from tfp_core.solvers.full_lines import full_lines
+from tfp_core.solvers.no_plan.bottleneck import bottleneck
+from tfp_core.solvers.no_plan.full_lines import full_lines
+from tfp_core.solvers.pacing.clock import Clock
 from tfp_core.solvers.problem import Problem
 from tfp_core.solvers.search.layout import Layout
 from tfp_core.solvers.search.routed.chain import RoutedChain

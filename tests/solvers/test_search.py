@@ -15,9 +15,9 @@ from tfp_core import load_case, solve
 from tfp_core.evaluation.traffic import Traffic
 from tfp_core.solvers.bound import relaxation
 from tfp_core.solvers.bound.relaxation import Relaxation
-from tfp_core.solvers.clock import Clock
+from tfp_core.solvers.pacing.clock import Clock
+from tfp_core.solvers.pacing.scoreboard import Scoreboard
 from tfp_core.solvers.problem import Problem
-from tfp_core.solvers.scoreboard import Scoreboard
 from tfp_core.solvers.search.chain import Chain
 from tfp_core.solvers.search.layout import Layout
 

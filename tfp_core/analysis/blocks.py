@@ -13,10 +13,10 @@ from tfp_core.model.case import Case
 from tfp_core.model.errors import InputError
 from tfp_core.model.plan import UNSET, Pair, Plan
 from tfp_core.rules.registry import without_rules
-from tfp_core.solvers.clock import Clock
 from tfp_core.solvers.engine import run
+from tfp_core.solvers.pacing.clock import Clock
+from tfp_core.solvers.pacing.scoreboard import Scoreboard
 from tfp_core.solvers.problem import Problem
-from tfp_core.solvers.scoreboard import Scoreboard
 from tfp_core.words import Message
 
 # Counted, so that one list of blocks always gives one plan.

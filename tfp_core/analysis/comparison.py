@@ -12,12 +12,12 @@ from tfp_core.model.case import Case
 from tfp_core.model.column import MODELS, Model
 from tfp_core.model.demand import demand_of
 from tfp_core.model.study import Solution, Status
-from tfp_core.solvers.clock import Clock
-from tfp_core.solvers.diagnosis import plain_obstacles
 from tfp_core.solvers.engine import record
 from tfp_core.solvers.mip.frontier import cheapest_for_each_rate
+from tfp_core.solvers.no_plan.diagnosis import plain_obstacles
+from tfp_core.solvers.pacing.clock import Clock
+from tfp_core.solvers.pacing.scoreboard import Scoreboard
 from tfp_core.solvers.problem import Problem
-from tfp_core.solvers.scoreboard import Scoreboard
 
 FLUCTUATIONS = (0.1, 0.2, 0.3, 0.5)
 TARGETS = (0.5, 0.8, 0.9, 0.99)

@@ -17,8 +17,8 @@ from tfp_core.model.plan import Plan
 from tfp_core.model.shortfalls import raised, total_cars
 from tfp_core.model.study import PROOF_TOLERANCE, Solution, Status
 from tfp_core.solvers.chance import Chance
+from tfp_core.solvers.pacing.scoreboard import ROUNDING
 from tfp_core.solvers.problem import Problem
-from tfp_core.solvers.scoreboard import ROUNDING
 
 # A plan is priced and then, if it is cheaper, checked.
 _traffic = lru_cache(maxsize=1)(adapted)

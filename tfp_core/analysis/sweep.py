@@ -11,7 +11,7 @@ from tfp_core.model.errors import MOST_SHOWN, InputError, unexpected
 from tfp_core.model.plan import Plan
 from tfp_core.model.study import Solution
 from tfp_core.solvers.entry import solve
-from tfp_core.solvers.scoreboard import Progress
+from tfp_core.solvers.pacing.scoreboard import Progress
 from tfp_core.words import Message, together
 
 

@@ -22,7 +22,7 @@ from tfp_core.evaluation.result import Result
 from tfp_core.report import detours, plan_tables, railway_tables, shortfalls, summaries
 from tfp_core.report.headings import headings_of
 from tfp_core.report.headline import Row, headline
-from tfp_core.solvers.scoreboard import Progress
+from tfp_core.solvers.pacing.scoreboard import Progress
 from tfp_core.words import Phrase, number, paragraph, said, say
 
 # Wide enough that no line is wrapped on its way to a file or another program.

@@ -11,16 +11,15 @@ from tfp_core.evaluation.traffic import Traffic, adapted
 from tfp_core.model.plan import Plan
 from tfp_core.model.schema import MAX_WORKERS, Settings
 from tfp_core.model.study import Ending, Run, Solution, Status
-from tfp_core.solvers import diagnosis
-from tfp_core.solvers.bottleneck import bottleneck
 from tfp_core.solvers.chance import Chance
-from tfp_core.solvers.clock import Clock
-from tfp_core.solvers.mip import conflict
-from tfp_core.solvers.mip.best_rate import most_reliable
+from tfp_core.solvers.compiling.preload import wait_until_loaded
 from tfp_core.solvers.mip.exact import PROVABLE, SMALL, Exact
-from tfp_core.solvers.preload import wait_until_loaded
+from tfp_core.solvers.no_plan import conflict, diagnosis
+from tfp_core.solvers.no_plan.best_rate import most_reliable
+from tfp_core.solvers.no_plan.bottleneck import bottleneck
+from tfp_core.solvers.pacing.clock import Clock
+from tfp_core.solvers.pacing.scoreboard import Scoreboard
 from tfp_core.solvers.problem import Problem
-from tfp_core.solvers.scoreboard import Scoreboard
 from tfp_core.words import Message
 
 # The effort that the MILP gets alone on a small case, and the seconds below which it gets them all.

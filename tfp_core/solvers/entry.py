@@ -9,11 +9,11 @@ from tfp_core.model.case import Case
 from tfp_core.model.column import MODELS, Model
 from tfp_core.model.errors import InputError
 from tfp_core.model.plan import Plan
-from tfp_core.solvers.clock import Clock
 from tfp_core.solvers.engine import run
 from tfp_core.solvers.overloads.steps import Steps
+from tfp_core.solvers.pacing.clock import Clock
+from tfp_core.solvers.pacing.scoreboard import Progress, Scoreboard
 from tfp_core.solvers.problem import Problem
-from tfp_core.solvers.scoreboard import Progress, Scoreboard
 from tfp_core.words import Message
 
 

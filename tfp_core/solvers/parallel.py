@@ -9,9 +9,9 @@ from tfp_core.evaluation.traffic import Traffic
 from tfp_core.solvers.bound.relaxation import Relaxation
 from tfp_core.solvers.bound.routed import RoutedRelaxation
 from tfp_core.solvers.chance import Chance
-from tfp_core.solvers.clock import Clock
 from tfp_core.solvers.mip.exact import Exact
-from tfp_core.solvers.scoreboard import Scoreboard
+from tfp_core.solvers.pacing.clock import Clock
+from tfp_core.solvers.pacing.scoreboard import Scoreboard
 from tfp_core.solvers.search.layout import Layout
 from tfp_core.solvers.search.parameters import DETOURS, DIVISION
 from tfp_core.solvers.search.population import Population

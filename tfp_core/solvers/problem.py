@@ -17,10 +17,10 @@ from tfp_core.model.demand import HistoryDemand, RangeDemand, demand_of
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.plan import UNSET
 from tfp_core.rules.forced import Forced
-from tfp_core.solvers.junctions import Junctions, junctions_of
-from tfp_core.solvers.legs import Legs, leg_count, legs_between, legs_by_any_route
 from tfp_core.solvers.search.parameters import DETOURS
-from tfp_core.solvers.stops import Stops, stops_of
+from tfp_core.solvers.ways.junctions import Junctions, junctions_of
+from tfp_core.solvers.ways.legs import Legs, leg_count, legs_between, legs_by_any_route
+from tfp_core.solvers.ways.stops import Stops, stops_of
 from tfp_core.words import Message
 
 # Beyond this many legs the MILP is never built.

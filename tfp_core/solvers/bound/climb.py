@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tfp_core.solvers.bound.parameters import BOUND
-from tfp_core.solvers.clock import Clock
+from tfp_core.solvers.pacing.clock import Clock
 from tfp_core.solvers.problem import Problem
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from tfp_core.solvers.bound.climb import Climb
 from tfp_core.solvers.bound.parameters import BOUND
-from tfp_core.solvers.compiler import compiled
+from tfp_core.solvers.compiling.compiler import compiled
 from tfp_core.solvers.problem import Problem
 
 

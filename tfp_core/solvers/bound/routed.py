@@ -15,7 +15,7 @@ from tfp_core.model.arrays import summing
 from tfp_core.model.column import TOLERANCE
 from tfp_core.solvers.bound.climb import Climb
 from tfp_core.solvers.bound.parameters import BOUND
-from tfp_core.solvers.compiler import compiled
+from tfp_core.solvers.compiling.compiler import compiled
 from tfp_core.solvers.problem import Problem
 
 _KINDS = (np.int64, np.int16, np.int64, np.int16)

@@ -11,12 +11,12 @@ from tfp_core.model.column import TOLERANCE
 from tfp_core.model.demand import RangeDemand
 from tfp_core.rules.rule import Term
 from tfp_core.solvers.chance import Chance, Cover
-from tfp_core.solvers.legs import Legs
 from tfp_core.solvers.mip import highs
 from tfp_core.solvers.mip.milp import Milp
 from tfp_core.solvers.mip.objectives import objective_for
+from tfp_core.solvers.pacing.scoreboard import Scoreboard
 from tfp_core.solvers.problem import Problem
-from tfp_core.solvers.scoreboard import Scoreboard
+from tfp_core.solvers.ways.legs import Legs
 
 # Sizes in `Problem.rides`. Up to the first, the MILP usually finishes before the search would have loaded; past the
 # second, it proves less in a minute than the relaxation does in a second.

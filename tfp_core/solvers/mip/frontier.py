@@ -6,10 +6,10 @@ from tfp_core.evaluation.reliability import Trial
 from tfp_core.evaluation.traffic import Traffic
 from tfp_core.model.demand import HistoryDemand
 from tfp_core.solvers.chance import Chance
-from tfp_core.solvers.mip.best_rate import LOWEST
 from tfp_core.solvers.mip.exact import Exact
+from tfp_core.solvers.no_plan.best_rate import LOWEST
+from tfp_core.solvers.pacing.scoreboard import Scoreboard
 from tfp_core.solvers.problem import Problem
-from tfp_core.solvers.scoreboard import Scoreboard
 
 # Simulated rates are climbed by at most a point a step, up to here. A history's are climbed a day at a time.
 STEP, HIGHEST = 0.01, 0.9985

@@ -10,7 +10,7 @@ import numpy as np
 import pulp
 
 from tfp_core.model.study import PROOF_TOLERANCE
-from tfp_core.solvers.clock import Clock
+from tfp_core.solvers.pacing.clock import Clock
 
 Values = Mapping[str, float]
 

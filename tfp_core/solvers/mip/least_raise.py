@@ -12,7 +12,7 @@ from tfp_core.solvers.mip import highs
 from tfp_core.solvers.mip.milp import Milp, total
 from tfp_core.solvers.mip.objectives import Objective, objective_for
 from tfp_core.solvers.overloads.elastic import Elastic
-from tfp_core.solvers.scoreboard import Scoreboard
+from tfp_core.solvers.pacing.scoreboard import Scoreboard
 
 # Cars a day. Two raises that differ by less are the same.
 _SAME = 1e-4

@@ -14,10 +14,10 @@ from tfp_core.model.column import DECIMALS, TOLERANCE
 from tfp_core.model.plan import UNSET
 from tfp_core.model.routes import Ends, Places
 from tfp_core.rules.rule import Blocks, Term
-from tfp_core.solvers.legs import Leg, Legs, legs_between
 from tfp_core.solvers.mip.highs import Values
 from tfp_core.solvers.mip.trains import Train
 from tfp_core.solvers.problem import Problem
+from tfp_core.solvers.ways.legs import Leg, Legs, legs_between
 
 # Cars a day: a difference that the solver's tolerances cannot blur, even in a sum of thousands.
 _CLEAR = 0.005

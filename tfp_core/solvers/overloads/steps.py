@@ -13,14 +13,14 @@ from tfp_core.model.shortfalls import Shortfall, raised, without_limits
 from tfp_core.model.study import Origin, Solution
 from tfp_core.solvers import engine
 from tfp_core.solvers.chance import Chance
-from tfp_core.solvers.clock import Clock
-from tfp_core.solvers.diagnosis import judge_of, plain_obstacles
 from tfp_core.solvers.mip.exact import PROVABLE
 from tfp_core.solvers.mip.least_raise import LeastRaise
+from tfp_core.solvers.no_plan.diagnosis import judge_of, plain_obstacles
 from tfp_core.solvers.overloads.elastic import Elastic
 from tfp_core.solvers.overloads.needs import are_exact, needs
+from tfp_core.solvers.pacing.clock import Clock
+from tfp_core.solvers.pacing.scoreboard import Progress, Scoreboard
 from tfp_core.solvers.problem import Problem
-from tfp_core.solvers.scoreboard import Progress, Scoreboard
 
 # The share of the seconds left after which a step that has found no plan gives way to the next.
 _PATIENCE = 0.4

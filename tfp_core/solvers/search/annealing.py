@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from tfp_core.solvers.compiler import compiled, inlined
+from tfp_core.solvers.compiling.compiler import compiled, inlined
 from tfp_core.solvers.search.moves import change_blocks, change_route, relieve
 from tfp_core.solvers.search.parameters import CHARGES, EFFORT, MOVES
 from tfp_core.solvers.search.state import DIRECT, DRAWN, SCANNED, SLACK, energy, magnified, pick, touch, uniform

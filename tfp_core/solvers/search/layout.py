@@ -3,7 +3,7 @@
 import numpy as np
 
 from tfp_core.model.column import TOLERANCE
-from tfp_core.solvers.compiler import compiled
+from tfp_core.solvers.compiling.compiler import compiled
 from tfp_core.solvers.problem import Problem
 from tfp_core.solvers.search.parameters import TINY
 from tfp_core.solvers.search.state import NEIGHBOURS

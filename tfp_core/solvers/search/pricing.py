@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tfp_core.solvers.compiler import compiled, inlined
+from tfp_core.solvers.compiling.compiler import compiled, inlined
 from tfp_core.solvers.search.parameters import CHARGES, MOVES
 from tfp_core.solvers.search.state import FORBIDDEN, JOURNAL, PRICED, SCANNED, block_cost, passes, reroute, uniform
 

@@ -7,8 +7,8 @@ import numpy as np
 from tfp_core.evaluation.traffic import Traffic
 from tfp_core.solvers.chance import Chance
 from tfp_core.solvers.mip.exact import Exact
+from tfp_core.solvers.pacing.scoreboard import Scoreboard
 from tfp_core.solvers.problem import Problem
-from tfp_core.solvers.scoreboard import Scoreboard
 from tfp_core.solvers.search.parameters import BREEDING, DETOURS, EFFORT
 from tfp_core.solvers.search.rounds import Lane
 

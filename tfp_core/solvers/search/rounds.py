@@ -8,8 +8,8 @@ import threading
 from collections.abc import Callable
 
 from tfp_core.evaluation.traffic import Traffic
-from tfp_core.solvers.clock import Clock
-from tfp_core.solvers.scoreboard import Scoreboard
+from tfp_core.solvers.pacing.clock import Clock
+from tfp_core.solvers.pacing.scoreboard import Scoreboard
 
 
 class Rounds:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from tfp_core.model.schema import MAX_YARDS
-from tfp_core.solvers.compiler import compiled, inlined
+from tfp_core.solvers.compiling.compiler import compiled, inlined
 from tfp_core.solvers.search.parameters import CHARGES
 
 # Flows are rounded to this grid, so adding and removing them is exact and an emptied block has exactly no cars.

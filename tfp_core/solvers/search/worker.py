@@ -14,7 +14,7 @@ import numpy as np
 from tfp_core.evaluation.reliability import SEARCH, stream
 from tfp_core.evaluation.traffic import Traffic
 from tfp_core.solvers.chance import Chance
-from tfp_core.solvers.scoreboard import Scoreboard
+from tfp_core.solvers.pacing.scoreboard import Scoreboard
 from tfp_core.solvers.search.chain import Chain
 from tfp_core.solvers.search.margins import Margins
 from tfp_core.solvers.search.parameters import BREEDING, DETOURS, EFFORT, MOVES, SCHEDULE, TINY

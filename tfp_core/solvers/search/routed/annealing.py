@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tfp_core.solvers.compiler import compiled
+from tfp_core.solvers.compiling.compiler import compiled
 from tfp_core.solvers.search.annealing import effort_spent, keep_if_best, reprice
 from tfp_core.solvers.search.parameters import CHARGES, DETOURS, EFFORT, MOVES
 from tfp_core.solvers.search.pricing import NONE

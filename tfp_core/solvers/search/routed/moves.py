@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tfp_core.solvers.compiler import compiled, inlined
+from tfp_core.solvers.compiling.compiler import compiled, inlined
 from tfp_core.solvers.search.moves import any_block, begin_move, doubt, nearby, random_stop, shifted
 from tfp_core.solvers.search.parameters import DETOURS, MOVES
 from tfp_core.solvers.search.pricing import NONE, propose

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from tfp_core.model.schema import MAX_STATIONS, MAX_YARDS
-from tfp_core.solvers.compiler import compiled, inlined
+from tfp_core.solvers.compiling.compiler import compiled, inlined
 from tfp_core.solvers.search.parameters import CHARGES, DETOURS
 from tfp_core.solvers.search.pricing import NONE
 from tfp_core.solvers.search.state import (

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tfp_core.solvers.compiler import compiled, inlined
+from tfp_core.solvers.compiling.compiler import compiled, inlined
 from tfp_core.solvers.search.parameters import CHARGES, EFFORT
 from tfp_core.solvers.search.pricing import NONE, load_of
 from tfp_core.solvers.search.routed.state import TURNS, charge_for, repoint, trace

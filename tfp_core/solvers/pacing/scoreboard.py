@@ -9,7 +9,7 @@ from typing import Literal
 from tfp_core.evaluation.reliability import seconds_to_simulate
 from tfp_core.evaluation.traffic import Traffic
 from tfp_core.model.study import PROOF_TOLERANCE
-from tfp_core.solvers.clock import Clock
+from tfp_core.solvers.pacing.clock import Clock
 from tfp_core.solvers.problem import Problem
 
 # Car-hours. A plan that is better by no more than this is as good, and the one in hand stays.

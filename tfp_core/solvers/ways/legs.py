@@ -11,8 +11,8 @@ from tfp_core.model.case import Case
 from tfp_core.model.column import DECIMALS, TOLERANCE
 from tfp_core.model.demand import demand_of
 from tfp_core.model.routes import Ends, Places, Route
-from tfp_core.solvers.junctions import junctions_of
-from tfp_core.solvers.stops import Stops
+from tfp_core.solvers.ways.junctions import junctions_of
+from tfp_core.solvers.ways.stops import Stops
 
 # Listing the ways is given up after this many steps for each leg that is wanted at most.
 _STEPS_FOR_A_LEG = 6

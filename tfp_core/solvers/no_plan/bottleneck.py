@@ -11,7 +11,7 @@ from scipy.optimize import linprog
 from scipy.sparse.csgraph import dijkstra
 
 from tfp_core.model.column import TOLERANCE
-from tfp_core.solvers.clock import Clock
+from tfp_core.solvers.pacing.clock import Clock
 from tfp_core.solvers.problem import Problem
 from tfp_core.words import Message, listed, trains_text
 

@@ -6,13 +6,13 @@ from functools import reduce
 import numpy as np
 
 from tfp_core.solvers.chance import Chance
-from tfp_core.solvers.diagnosis import nearest_miss, plain_obstacles
 from tfp_core.solvers.mip import highs
 from tfp_core.solvers.mip.exact import PROVABLE, Exact
 from tfp_core.solvers.mip.milp import Milp, total
+from tfp_core.solvers.no_plan.diagnosis import nearest_miss, plain_obstacles
 from tfp_core.solvers.overloads.elastic import Elastic
+from tfp_core.solvers.pacing.scoreboard import Scoreboard
 from tfp_core.solvers.problem import Problem
-from tfp_core.solvers.scoreboard import Scoreboard
 from tfp_core.words import Message, Series, counted, together
 
 CANNOT_ALL_HOLD = Message("cannot_all_hold", "The limits and rules cannot all hold.")

@@ -7,10 +7,10 @@ from tfp_core.evaluation.reliability import Reliability, Trial
 from tfp_core.model.demand import HistoryDemand
 from tfp_core.model.study import RateClaim
 from tfp_core.solvers.chance import Chance
-from tfp_core.solvers.diagnosis import failures
 from tfp_core.solvers.mip.exact import PROVABLE, Exact
+from tfp_core.solvers.no_plan.diagnosis import failures
+from tfp_core.solvers.pacing.scoreboard import Scoreboard
 from tfp_core.solvers.problem import Problem
-from tfp_core.solvers.scoreboard import Scoreboard
 from tfp_core.words import Message, together
 
 # The lowest target that a case can have, and the precision of a simulated rate.

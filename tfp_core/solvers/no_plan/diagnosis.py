@@ -10,7 +10,7 @@ from tfp_core.evaluation.traffic import Traffic
 from tfp_core.model.column import TOLERANCE
 from tfp_core.model.demand import HistoryDemand
 from tfp_core.solvers.chance import Chance
-from tfp_core.solvers.full_lines import full_lines
+from tfp_core.solvers.no_plan.full_lines import full_lines
 from tfp_core.solvers.problem import Problem
 from tfp_core.words import Message, cars_text, trains_text
 

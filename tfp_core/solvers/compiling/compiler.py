@@ -9,7 +9,7 @@ from typing import Any
 from numba import njit
 
 # numba's cache notices a change only in a function's own file, so each is named after all the code that it may hold.
-_SOURCES = sorted(path for room in ("search", "bound") for path in (Path(__file__).parent / room).rglob("*.py"))
+_SOURCES = sorted(path for room in ("search", "bound") for path in (Path(__file__).parents[1] / room).rglob("*.py"))
 _VERSION = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:8]
 _cached: list[Any] = []
 

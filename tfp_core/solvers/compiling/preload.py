@@ -11,8 +11,8 @@ from tfp_core.evaluation.reliability import SEARCH, stream
 from tfp_core.model.schema import SECTIONS, STATIONS
 from tfp_core.model.unchecked import Tables, table_of
 from tfp_core.model.validation import build_case
+from tfp_core.solvers.pacing.scoreboard import Scoreboard
 from tfp_core.solvers.problem import Problem
-from tfp_core.solvers.scoreboard import Scoreboard
 
 # Seconds. Loading code that is already compiled takes less than this.
 _LOADING = 2.5
@@ -42,7 +42,7 @@ def _exercise_despite_damage(routed: bool) -> None:
     try:
         _exercise(routed)
     except Exception:
-        from tfp_core.solvers.compiler import drop_cache
+        from tfp_core.solvers.compiling.compiler import drop_cache
 
         drop_cache()
         _exercise(routed)

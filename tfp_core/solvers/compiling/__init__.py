@@ -1,0 +1,1 @@
+"""How the search and the bound become machine code, and how it is loaded while the planner is still typing."""

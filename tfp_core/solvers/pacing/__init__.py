@@ -1,0 +1,1 @@
+"""What keeps the solvers in step: the clock, and the best plan and bound so far."""
