@@ -59,12 +59,17 @@ def save(data: bytes, path: str | os.PathLike) -> None:
     try:
         Path(path).write_bytes(data)
     except OSError as error:
-        message = Message(
-            "file_unwritable",
-            "The file cannot be written ({error}). Check the folder, and close the file if it is open.",
-            error=error.strerror,
-        )
-        raise InputError(Fault(message, file=str(path))) from None
+        raise InputError(Fault(_unwritable(error), file=str(path))) from None
+
+
+def _unwritable(error: OSError) -> Message:
+    """The usual causes are in our own words. Any other is in the system's."""
+    if isinstance(error, FileNotFoundError):
+        return Message("folder_missing", "The file cannot be written: there is no such folder. Check the path.")
+    if isinstance(error, PermissionError):
+        template = "The file cannot be written. Close it if it is open, or choose a folder that you may write to."
+        return Message("file_locked", template)
+    return Message("file_unwritable", "The file cannot be written ({error}). Check the path.", error=error.strerror)
 
 
 def leading(comparison: Comparison) -> Result:
