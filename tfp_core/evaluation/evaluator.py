@@ -156,11 +156,11 @@ class Evaluation:
 
     def stops(self, origin: str, destination: str) -> list[str]:
         """Where the cars of any pair start, are sorted, and end. Empty if the plan has no way for them."""
-        index = self.case.network.index
+        index, names, following = self.case.network.index, self.case.stations, self.traffic.following
         stops, goal = [index[origin]], index[destination]
         while stops[-1] not in (goal, UNSET):
-            stops.append(int(self.traffic.following[stops[-1], goal]))
-        return [self.case.stations[k] for k in stops] if stops[-1] == goal else []
+            stops.append(following.item(stops[-1], goal))
+        return [names[k] for k in stops] if stops[-1] == goal else []
 
     @cached_property
     def other_routing(self) -> tuple[tuple[str, str, str | None], ...]:

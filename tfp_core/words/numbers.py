@@ -21,4 +21,4 @@ STYLES: dict[str, Callable[[float], str]] = {
 def written(language: Language, number: Any, style: str) -> str:
     """A number in one of `STYLES`, or in a format of Python's."""
     english = STYLES[style](number) if style in STYLES else format(number, style)
-    return english.translate(language.symbols)
+    return english.translate(language.symbols) if language.symbols else english

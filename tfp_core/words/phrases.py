@@ -15,6 +15,9 @@ from tfp_core.words.dates import DATE_STYLES, dated
 from tfp_core.words.language import ENGLISH, Language, current_language
 from tfp_core.words.numbers import written
 
+# Any number is Real, but that is slow to ask, and a book has tens of thousands.
+_NUMBERS = (float, int, Real)
+
 
 class Phrase(str):
     """English text that keeps what it was made from, so that `said` can give it in another language later.
@@ -95,8 +98,10 @@ def _filled(language: Language, template: str, plural: str | None, values: Mappi
     else:
         template = catalogue.ngettext(template, plural, _as_counted(values["count"], plural))
     return "".join(
-        words if name is None else words + _shown(language, values[name], style or "")
-        for words, name, style, _ in _pieces(template)
+        [
+            words if name is None else words + _shown(language, values[name], style or "")
+            for words, name, style, _ in _pieces(template)
+        ]
     )
 
 
@@ -110,9 +115,11 @@ def _as_counted(count: float, plural: str) -> int:
 def _shown(language: Language, value: Any, style: str) -> str:
     if isinstance(value, Phrase) and language is not ENGLISH:
         return _filled(language, value.template, value.plural, value.values)
+    if isinstance(value, str):
+        return format(value, style)
     if isinstance(value, Series):
         return (style or " ").join(_shown(language, each, "") for each in value)
-    if isinstance(value, Real):
+    if isinstance(value, _NUMBERS):
         return written(language, value, style)
     return dated(language, value, style) if style in DATE_STYLES else format(value, style)
 
