@@ -9,7 +9,9 @@ from tfp_core.words.catalogue import catalogue
 
 _LETTERS = str.maketrans(string.ascii_letters, "абцдефгхийклмнопярстувшжызАБЦДЕФГХИЙКЛМНОПЯРСТУВШЖЫЗ")
 # What a translator leaves alone: placeholders, Markdown's icons and colours, HTML, links, flags and code.
-_KEPT = re.compile(r"({.*?}|:material/\w+:|:[a-z-]+\[|</?\w[^>]*>|&\w+;|\]\(.*?\)|%(?:\(\w+\))?[sr]\b|--[a-z-]+|`.*?`)", re.DOTALL)
+_KEPT = re.compile(
+    r"({.*?}|:material/\w+:|:[a-z-]+\[|</?\w[^>]*>|&\w+;|\]\(.*?\)|%(?:\(\w+\))?[sr]\b|--[a-z-]+|`.*?`)", re.DOTALL
+)
 
 
 def translated(template):

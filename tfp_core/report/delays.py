@@ -41,10 +41,10 @@ def basis_text(evaluation: Evaluation) -> str:
     """Empty for simulated days. The days of a history are named, since those that chose the plan are no forecast."""
     return ByDays(
         "",
-        say("That is on the later days."),
-        say("That is on the later months."),
-        say("That is on the days used for planning."),
-        say("That is on the months used for planning."),
+        say("That figure is for the later days."),
+        say("That figure is for the later months."),
+        say("That figure is for the days used for planning."),
+        say("That figure is for the months used for planning."),
     ).of(evaluation)
 
 
