@@ -1,18 +1,28 @@
 """The blocks that every plan must run, and those that none may."""
 
 from collections.abc import Iterator, Sequence
+from typing import Protocol
 
 import numpy as np
 
 from tfp_core.model.case import Case
 from tfp_core.model.column import TOLERANCE
 from tfp_core.model.demand import demand_of
-from tfp_core.rules.rule import Rule
 from tfp_core.words import Message, Series
 
 
+class NamesBlocks(Protocol):
+    """What is needed here of a rule: the blocks that it requires and forbids, and its name for each."""
+
+    def required(self) -> np.ndarray: ...
+
+    def forbidden(self) -> np.ndarray: ...
+
+    def name_at(self, start: int, end: int) -> Message: ...
+
+
 class Forced:
-    def __init__(self, case: Case, rules: Sequence[Rule]) -> None:
+    def __init__(self, case: Case, rules: Sequence[NamesBlocks]) -> None:
         self._network, self._demand = case.network, demand_of(case)
         self._requiring = [(rule, rule.required()) for rule in rules]
         self._forbidding = [(rule, rule.forbidden()) for rule in rules]
@@ -33,7 +43,7 @@ class Forced:
         return next(rule.name_at(start, end) for rule, blocks in self._forbidding if blocks[start, end])
 
     def possible_cars(self, start: int, end: int) -> float:
-        """The cars a day whose ways could pass both stations in this order."""
+        """The cars a day whose ways could pass both yards in this order."""
         network, demand = self._network, self._demand
         if self._max_detour > 1:
             running = network.running
@@ -57,7 +67,7 @@ class Forced:
             else:
                 yield Message(
                     "neighbours_need_block",
-                    "{rule} cannot hold: the stations are neighbours, so the cars between them have no other train.",
+                    "{rule} cannot hold: the yards are neighbours, so the cars between them have no other train.",
                     rule=against,
                 )
 

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property, reduce
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
@@ -11,10 +11,8 @@ from tfp_core.model.case import Case
 from tfp_core.model.demand import demand_of
 from tfp_core.model.plan import Pair
 from tfp_core.model.routes import Ends
+from tfp_core.rules.forced import Forced
 from tfp_core.words import Message
-
-if TYPE_CHECKING:
-    from tfp_core.rules.forced import Forced
 
 # A variable of the MILP, and its weight in a sum.
 Term = tuple[Any, float]
@@ -119,7 +117,7 @@ class Rule(ABC):
     def constrain(self, model: BlockModel) -> None:  # noqa: B027 - required and forbidden blocks need no constraint
         """Add the rule to the MILP."""
 
-    def obstacles(self, forced: "Forced") -> Iterator[Message]:
+    def obstacles(self, forced: Forced) -> Iterator[Message]:
         """What shows, without solving, that the rule cannot hold. Anything missed here is left to the MILP."""
         return iter(())
 
