@@ -59,7 +59,7 @@ def test_a_full_line_leads_to_an_offer_that_works(solved):
 
 def test_the_trains_that_cannot_avoid_a_line_are_counted():
     (reason, _) = solve(diamond(capacity=1.5, max_detour=1.3)).reasons
-    assert "whatever the routes, it needs 2 trains a day and takes 1.5, so the line is short by 0.5" in reason
+    assert "whatever the routes, it needs 2 trains a day and takes 1.5. So the line is short by 0.5" in reason
     # B's own 100 ± 20 cars stay within 118 on 95% of days.
     reason, *_ = solve(diamond(capacity=2.2, max_detour=1.3, fluctuation=0.2), "omdd").reasons
     assert "B→D: to hold on 95.0% of days it needs 2.36 trains a day and takes 2.2" in reason

@@ -213,7 +213,7 @@ def test_a_limit_that_is_met_exactly_holds():
 def test_an_unknown_model_and_changes_without_a_baseline_are_input_errors():
     with pytest.raises(InputError, match="not a model"):
         solve(tiny(), "best")
-    with pytest.raises(InputError, match="needs a baseline"):
+    with pytest.raises(InputError, match="needs today's plan"):
         solve(tiny(max_changes=1))
 
 

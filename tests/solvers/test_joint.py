@@ -38,7 +38,7 @@ def test_a_target_that_a_rule_puts_out_of_reach_gives_the_best_rate_under_it():
     result = solve(replace(case, railway=replace(case.railway, stations=stations)), "joint")
     assert result.status == "infeasible"
     assert result.solution.best_rate == pytest.approx(151 / 201, abs=0.005)
-    assert "B: the classification limit" in result.reasons[1]
+    assert "B: the sorting limit" in result.reasons[1]
 
 
 def test_a_harmless_rule_and_little_time_do_not_lower_the_best_rate():

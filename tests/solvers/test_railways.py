@@ -88,7 +88,8 @@ def test_a_full_line_is_named_with_the_trains_that_it_is_short():
     case = build_case(tables)
     result = solve(case)
     assert result.status == "infeasible"
-    assert [(r.values["section"], r.values["short"]) for r in result.reasons] == [("B→A", "0.5"), ("A→B", "0.1")]
+    short = [(reason.values["need"].values["section"], reason.values["count"]) for reason in result.reasons]
+    assert short == [("B→A", pytest.approx(0.5)), ("A→B", pytest.approx(0.1))]
     assert {"from": "B", "to": "A", "trains": 4, "capacity": 3.5} in as_json.of_result(result)["sections"]
     assert [(o.station, o.limit, round(o.trains, 6)) for o in evaluate(case, solve(tiny()).plan).overloads] == [
         ("A→B", "line", 0.1),

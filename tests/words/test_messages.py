@@ -10,7 +10,7 @@ import pytest
 from tests.cases import china8, with_station
 from tests.words.made_up import escaped
 from tfp_core import InputError, solve
-from tfp_core.words import Phrase, cars_text, listed, number, said, say, speaking
+from tfp_core.words import Phrase, listed, number, said, say, speaking
 from tfp_core.words.catalogue import placeholders, uses
 
 
@@ -49,7 +49,7 @@ def test_dates_follow_the_language(made_up):
 
 
 def test_a_message_stays_english_and_is_said_in_the_current_language(made_up):
-    message = listed([cars_text(1234.5), "Hefei", "Xi'an"], most=2)
+    message = listed([Phrase("{cars:cars}", cars=1234.5), "Hefei", "Xi'an"], most=2)
     with speaking(made_up):
         assert message == "1,234.5, Hefei and 1 more"
         assert said(message) == "1\xa0234,5, Hefei анд 1 море"
@@ -60,8 +60,8 @@ def test_a_message_stays_english_and_is_said_in_the_current_language(made_up):
 def test_a_reason_keeps_its_kind_and_values_on_its_way_from_a_cluster():
     result = solve(with_station(china8(), "HF", tracks=5))
     (reason,) = pickle.loads(pickle.dumps(result.solution)).reasons
-    assert (reason.kind, reason.values["station"], reason.values["short"]) == ("own_cars_over_tracks", "HF", "165")
-    assert reason == result.reasons[0] == reason.template.format(**reason.values)
+    assert (reason.kind, reason.values["station"], reason.values["count"]) == ("own_cars_over_tracks", "HF", 165)
+    assert reason == result.reasons[0] and "short by 165 cars" in reason
 
 
 def test_braces_in_a_name_are_text():

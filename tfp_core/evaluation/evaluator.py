@@ -197,7 +197,7 @@ class Evaluation:
 
     @cached_property
     def reliability(self) -> Reliability | None:
-        """The plan on days that no solver saw. None for a history too short to hold any days out."""
+        """The plan on fresh simulated days, or on a history's later days. None if it is too short to keep any."""
         demand = self.traffic.demand
         if not isinstance(demand, HistoryDemand):
             return measure(self.traffic, self._days)
@@ -205,7 +205,7 @@ class Evaluation:
 
     @cached_property
     def seen_reliability(self) -> Reliability | None:
-        """The plan on the days of history that the solver is given. This is no forecast."""
+        """The plan on the days of history used for planning. This is no forecast."""
         return Trial(self.traffic).replay("seen") if self.case.active_history else None
 
     @property

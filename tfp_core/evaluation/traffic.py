@@ -182,7 +182,7 @@ class Traffic:
 
     @cached_property
     def changes(self) -> int | None:
-        """Blocks opened plus blocks closed against the baseline plan."""
+        """Blocks opened plus blocks closed against today's plan."""
         return len(self.plan.blocks ^ baseline_blocks(self.case)) if self.case.baseline else None
 
     @cached_property
@@ -265,7 +265,7 @@ def _astray(case: Case, following: np.ndarray) -> np.ndarray:
 
 @lru_cache(maxsize=4)
 def baseline_blocks(case: Case) -> frozenset[Pair]:
-    """The blocks that the baseline plan runs with this case's flows or, if its paths are gone, those that it lists."""
+    """The blocks that today's plan runs with this case's flows or, if its paths are gone, those that it lists."""
     if case.baseline is None:
         return frozenset()
     try:

@@ -162,7 +162,7 @@ def journey(evaluation: Evaluation, origin: str, destination: str) -> pd.DataFra
 
 
 def sorted_at(evaluation: Evaluation, station: str) -> pd.DataFrame:
-    """The flows that a station sorts, the largest first."""
+    """The flows that a yard sorts, the largest first."""
     traffic, names = evaluation.traffic, np.array(evaluation.case.stations, dtype=object)
     rides = (
         (traffic.ride_from == evaluation.case.network.index[station]) & traffic.ride_sorted & (traffic.ride_cars > 0)
@@ -180,7 +180,7 @@ def sorted_at(evaluation: Evaluation, station: str) -> pd.DataFrame:
 
 
 def formation(evaluation: Evaluation, station: str) -> pd.DataFrame:
-    """The blocks that a station makes up, and the destinations in each."""
+    """The blocks that a yard makes up, and the destinations in each."""
     traffic, names = evaluation.traffic, evaluation.case.stations
     i, rows = evaluation.case.network.index[station], []
     for k in np.flatnonzero(traffic.runs[i]).tolist():

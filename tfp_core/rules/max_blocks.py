@@ -1,4 +1,4 @@
-"""A station makes up no more blocks than its maximum, pickups included."""
+"""A yard makes up no more blocks than its maximum, pickups included."""
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property, partial
@@ -16,7 +16,7 @@ class MaxBlocks(Rule):
 
     @cached_property
     def maximum(self) -> np.ndarray:
-        """For each station; infinite where it has none."""
+        """For each yard; infinite where it has none."""
         return self.network.column("max_blocks")
 
     @property
@@ -28,7 +28,7 @@ class MaxBlocks(Rule):
         return bool(self._limited)
 
     def describe(self) -> Message:
-        return Message("max_blocks", "a maximum of blocks at a station")
+        return Message("max_blocks", "a maximum of blocks at a yard")
 
     def _name(self, station: int) -> Message:
         return Message(

@@ -7,7 +7,7 @@ import numpy as np
 
 from tfp_core.rules.forced import Forced, cannot_hold_with
 from tfp_core.rules.rule import BlockModel, Blocks, Lift, Rule
-from tfp_core.words import Message, counted
+from tfp_core.words import Message
 
 _NAMED = 10
 
@@ -26,18 +26,17 @@ class MaxChanges(Rule):
 
     @property
     def _gone(self) -> int:
-        """A block at a station that no longer exists is closed in every plan."""
+        """A block at a yard that no longer exists is closed in every plan."""
         return len(self.baseline()) - int(self.today.sum())
 
     @property
     def allowed(self) -> int:
-        """The changes that may be made among the stations that there are."""
+        """The changes that may be made among the yards that there are."""
         return (self.settings.max_changes or 0) - self._gone
 
     def describe(self) -> Message:
-        return Message(
-            "max_changes", "a maximum of {changes}", changes=counted(self.settings.max_changes or 0, "change")
-        )
+        one, many = "a maximum of {count:,} change", "a maximum of {count:,} changes"
+        return Message("max_changes", one, many, count=self.settings.max_changes or 0)
 
     @property
     def _name(self) -> Message:
@@ -65,4 +64,4 @@ class MaxChanges(Rule):
         if len(opened) + len(closed) > self.allowed:
             causes = [forced.why_running(*block) for block in opened[:_NAMED]]
             causes += dict.fromkeys(forced.why_forbidden(*block) for block in closed[:_NAMED])
-            yield cannot_hold_with(self._name, causes or [Message("removed_stations", "the removed stations")])
+            yield cannot_hold_with(self._name, causes or [Message("removed_stations", "the removed yards")])

@@ -7,7 +7,7 @@ import numpy as np
 from tfp_core.model.column import TOLERANCE
 from tfp_core.rules.forced import Forced
 from tfp_core.rules.rule import BlockModel, Blocks, Lift, Rule
-from tfp_core.words import Message, cars_text
+from tfp_core.words import Message
 
 
 class MinDirectCars(Rule):
@@ -22,17 +22,18 @@ class MinDirectCars(Rule):
         return self.minimum > 0
 
     def describe(self) -> Message:
-        return Message("min_direct_cars", "direct blocks of {minimum:g} cars or more", minimum=self.minimum)
+        one, many = "direct blocks of {count:g} car or more", "direct blocks of {count:g} cars or more"
+        return Message("min_direct_cars", one, many, count=self.minimum)
 
     @property
     def _name(self) -> Message:
-        return Message("min_direct_cars_name", "Minimum cars for a direct block ({cars})", cars=cars_text(self.minimum))
+        return Message("min_direct_cars_name", "Minimum cars for a direct block ({cars:cars})", cars=self.minimum)
 
     def violations(self, plan: Blocks) -> Iterator[Message]:
         for i, k in np.argwhere(plan.runs & plan.direct & (plan.block_cars < self.minimum - TOLERANCE)):
-            block, cars = self.network.block_name(i, k), cars_text(plan.block_cars[i, k])
+            block, cars = self.network.block_name(i, k), plan.block_cars[i, k]
             yield Message(
-                "min_direct_cars_broken", "{rule}: {block} has {cars}.", rule=self._name, block=block, cars=cars
+                "min_direct_cars_broken", "{rule}: {block} has {cars:cars}.", rule=self._name, block=block, cars=cars
             )
 
     def parts(self) -> Mapping[Message, Lift]:
@@ -52,8 +53,9 @@ class MinDirectCars(Rule):
             if 0 < (possible := forced.possible_cars(i, k)) < self.minimum - TOLERANCE:
                 yield Message(
                     "too_few_cars_for_pin",
-                    "{other} and {rule} cannot both hold: at most {cars} cars could ride it.",
+                    "{other} and {rule} cannot both hold: at most {count:cars} car could ride it.",
+                    "{other} and {rule} cannot both hold: at most {count:cars} cars could ride it.",
                     other=forced.why_running(i, k),
                     rule=self._name,
-                    cars=cars_text(possible),
+                    count=possible,
                 )

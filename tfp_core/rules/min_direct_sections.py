@@ -19,7 +19,8 @@ class MinDirectSections(Rule):
         return self.minimum > 2
 
     def describe(self) -> Message:
-        return Message("min_direct_sections", "direct blocks over {minimum} sections or more", minimum=self.minimum)
+        one, many = "direct blocks over {count} section or more", "direct blocks over {count} sections or more"
+        return Message("min_direct_sections", one, many, count=self.minimum)
 
     @property
     def _name(self) -> Message:

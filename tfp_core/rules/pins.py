@@ -42,7 +42,7 @@ class Pins(Rule):
             if not (self.flows[ends] or forced.possible_cars(*ends)):
                 yield Message(
                     "pin_without_cars",
-                    "{rule} cannot hold: no flow's path passes both stations in that order.",
+                    "{rule} cannot hold: no flow's path passes both yards in that order.",
                     rule=self.name_at(*ends),
                 )
 

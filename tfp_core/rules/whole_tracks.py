@@ -1,4 +1,4 @@
-"""Each block takes whole tracks of its own, where the paper lets a station's cars share them all."""
+"""Each block takes whole tracks of its own, where the paper lets a yard's cars share them all."""
 
 from collections.abc import Iterator, Mapping
 from functools import partial
@@ -9,7 +9,7 @@ from tfp_core.model.column import TOLERANCE
 from tfp_core.model.routes import Ends
 from tfp_core.rules.forced import Forced
 from tfp_core.rules.rule import BlockModel, Blocks, Lift, Rule
-from tfp_core.words import Message, cars_text
+from tfp_core.words import Message
 
 
 class WholeTracks(Rule):
@@ -31,7 +31,7 @@ class WholeTracks(Rule):
         return {self.describe(): lambda case: case.with_settings(track_rule="pooled")}
 
     def excess(self, station: int, block_cars: np.ndarray) -> np.ndarray:
-        """The cars without a track on each day (columns), given those of the station's blocks (rows)."""
+        """The cars without a track on each day (columns), given those of the yard's blocks (rows)."""
         own = self.network.stations[station]
         return cars_without_track(block_cars, own.cars_per_track, own.tracks or 0)
 
@@ -61,11 +61,13 @@ class WholeTracks(Rule):
                 yield Message(
                     "own_cars_need_tracks",
                     "{station}: its own cars need {needed:.0f} whole tracks and it has {tracks}, so the tracks are "
-                    "short by {cars} cars. Add tracks or pool them.",
+                    "short by {count:cars} car. Add tracks or pool them.",
+                    "{station}: its own cars need {needed:.0f} whole tracks and it has {tracks}, so the tracks are "
+                    "short by {count:cars} cars. Add tracks or pool them.",
                     station=station.name,
                     needed=needed,
                     tracks=station.tracks,
-                    cars=cars_text(self.excess(i, by_section[by_section > 0, None])[0]),
+                    count=self.excess(i, by_section[by_section > 0, None])[0],
                 )
 
 

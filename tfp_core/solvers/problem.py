@@ -38,7 +38,7 @@ class Problem:
         if settings.max_changes is not None and case.baseline is None:
             message = Message(
                 "changes_need_baseline",
-                "A limit on changes needs a baseline plan to count them against. Give one, or clear the limit.",
+                "A limit on changes needs today's plan to count them against. Give it, or clear the limit.",
             )
             raise InputError(Fault(message, "settings", "max_changes"))
         self.case, self.model, self.network, self.settings = case, model, network, settings

@@ -57,23 +57,21 @@ class Reach:
         return [together(verdict, self._best()), *causes]
 
     def _best(self) -> Message:
-        seen = Message("seen_days", "the days of history that the solver saw")
-        days = seen if self.cap.basis == "seen" else Message("days", "days")
+        """How often the best plan holds, and how sure that is."""
         if self.claim == "proved":
-            template = "The best reachable satisfying rate is {rate:.1%} of {days}."
-            return Message("best_rate_proved", template, rate=self.rate, days=days)
-        if self.claim == "at_most":
-            return Message(
-                "best_rate_at_most", "No plan holds on more than {rate:.1%} of {days}.", rate=self.ceiling, days=days
+            best = Message(
+                "best_rate_proved", "The best reachable satisfying rate is {rate:.1%} of days.", rate=self.rate
             )
-        return Message(
-            "best_rate_found",
-            "The best satisfying rate found is {rate:.1%} of {days}. There may be a better plan, but none above "
-            "{ceiling:.1%}.",
-            rate=self.rate,
-            days=days,
-            ceiling=self.ceiling,
-        )
+        elif self.claim == "at_most":
+            best = Message("best_rate_at_most", "No plan holds on more than {rate:.1%} of days.", rate=self.ceiling)
+        else:
+            template = (
+                "The best satisfying rate found is {rate:.1%} of days. There may be a better plan, but none above "
+                "{ceiling:.1%}."
+            )
+            best = Message("best_rate_found", template, rate=self.rate, ceiling=self.ceiling)
+        of_history = Message("on_planning_days", "Those are the days of history used for planning.")
+        return together(best, of_history if self.cap.basis == "seen" else None)
 
 
 def most_reliable(board: Scoreboard, chance: Chance, cap: Reliability) -> Reach:

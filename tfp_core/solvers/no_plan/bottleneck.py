@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import dijkstra
 from tfp_core.model.column import TOLERANCE
 from tfp_core.solvers.pacing.clock import Clock
 from tfp_core.solvers.problem import Problem
-from tfp_core.words import Message, listed, trains_text
+from tfp_core.words import Message, Phrase, listed
 
 # Rounds at most, and flows times rounds.
 _ROUNDS, _WORK = 60, 1_000_000
@@ -80,11 +80,14 @@ def _said(problem: Problem, edges: np.ndarray, over: np.ndarray, prices: np.ndar
         name = problem.case.railway.direction_name(
             directions[(lines.capacity - lines.off_plan_trains)[directions].argmin()]
         )
-        named.append(f"{name} ({trains_text(over[place] / size)})" if over[place] > TOLERANCE else name)
-    template = (
-        "No routes fit the lines. Together these are short by at least {trains} trains a day; the figures show one "
-        "way in which that could fall: {sections}. Raise their capacity or the maximum detour, or lower the flows."
-    )
+        with_trains = Phrase("{section} ({trains:trains})", section=name, trains=over[place] / size)
+        named.append(with_trains if over[place] > TOLERANCE else name)
     return Message(
-        "lines_short_together", template, trains=trains_text(proved / size), sections=listed(named, _MOST_NAMED)
+        "lines_short_together",
+        "No routes fit the lines. Together these are short by at least {count:trains} train a day; the figures show "
+        "one way in which that could fall: {sections}. Raise their capacity or the maximum detour, or lower the flows.",
+        "No routes fit the lines. Together these are short by at least {count:trains} trains a day; the figures show "
+        "one way in which that could fall: {sections}. Raise their capacity or the maximum detour, or lower the flows.",
+        count=proved / size,
+        sections=listed(named, _MOST_NAMED),
     )

@@ -13,7 +13,7 @@ from tfp_core.solvers.no_plan.diagnosis import nearest_miss, plain_obstacles
 from tfp_core.solvers.overloads.elastic import Elastic
 from tfp_core.solvers.pacing.scoreboard import Scoreboard
 from tfp_core.solvers.problem import Problem
-from tfp_core.words import Message, Series, counted, together
+from tfp_core.words import Message, Series, together
 
 CANNOT_ALL_HOLD = Message("cannot_all_hold", "The limits and rules cannot all hold.")
 
@@ -64,14 +64,17 @@ def _blame(needed: list[Message], untested: int) -> list[Message]:
         return [Message("rules_conflict", "These rules cannot all hold: {rules:; }.", rules=rules)]
     if not untested:
         return [Message("rule_fails", "This rule cannot hold: {rules}.", rules=rules)] if needed else []
-    known = Message("conflict_in_part", "Part of the conflict: {rules:; }.", rules=rules) if needed else None
-    count = counted(untested, "other rule" if needed else "rule")
-    rest = Message("conflict_unsettled", "It is not settled for {count}: allow more time to find out.", count=count)
-    return [together(CANNOT_ALL_HOLD, known, rest)]
+    if not needed:
+        one = "It is not settled for {count:,} rule: allow more time to find out."
+        many = "It is not settled for {count:,} rules: allow more time to find out."
+        return [together(CANNOT_ALL_HOLD, Message("conflict_unsettled", one, many, count=untested))]
+    one = "Part of the conflict: {rules:; }. It is not settled for {count:,} other rule: allow more time to find out."
+    many = "Part of the conflict: {rules:; }. It is not settled for {count:,} other rules: allow more time to find out."
+    return [together(CANNOT_ALL_HOLD, Message("conflict_in_part", one, many, rules=rules, count=untested))]
 
 
 def closest_plan(problem: Problem, board: Scoreboard, under_rules: bool = False) -> list[Message]:
-    """What is wrong with the plan that keeps the rules and overloads the stations and lines least."""
+    """What is wrong with the plan that keeps the rules and overloads the yards and lines least."""
     mean = Problem(problem.case, "omad")
     # Cars may be sorted anywhere or, if that makes the model too large, wherever any can be.
     rooms = (np.full(problem.size, np.inf), np.where(mean.room > 0, np.inf, 0))
@@ -91,6 +94,6 @@ def closest_plan(problem: Problem, board: Scoreboard, under_rules: bool = False)
     closest = milp.traffic(values)
     faults = nearest_miss(closest, Chance(problem))
     if under_rules:
-        template = "The closest plan found that keeps the rules fails at {fault}"
+        template = "The closest plan found that keeps the rules fails. {fault}"
         return [Message("closest_under_rules_fails", template, fault=fault) for fault in faults]
-    return [Message("closest_fails", "The closest plan found fails at {fault}", fault=fault) for fault in faults]
+    return [Message("closest_fails", "The closest plan found fails. {fault}", fault=fault) for fault in faults]

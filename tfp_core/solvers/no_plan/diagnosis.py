@@ -12,7 +12,7 @@ from tfp_core.model.demand import HistoryDemand
 from tfp_core.solvers.chance import Chance
 from tfp_core.solvers.no_plan.full_lines import full_lines
 from tfp_core.solvers.problem import Problem
-from tfp_core.words import Message, cars_text, trains_text
+from tfp_core.words import Message
 
 
 def plain_obstacles(problem: Problem) -> list[Message]:
@@ -27,24 +27,29 @@ def _own_cars(problem: Problem) -> Iterator[Message]:
         if own[k] > limit[k] + TOLERANCE:
             yield Message(
                 "own_cars_over_tracks",
-                "{station}: {cars} cars a day start here and its tracks take {limit}, so the tracks are short by "
-                "{short} cars before any sorting. Add tracks or lower these flows.",
+                "{station}: {cars:cars} cars a day start here and its tracks take {limit:cars}, so the tracks are "
+                "short by {count:cars} car before any sorting. Add tracks or lower these flows.",
+                "{station}: {cars:cars} cars a day start here and its tracks take {limit:cars}, so the tracks are "
+                "short by {count:cars} cars before any sorting. Add tracks or lower these flows.",
                 station=problem.case.stations[k],
-                cars=cars_text(own[k]),
-                limit=cars_text(limit[k]),
-                short=cars_text(own[k] - limit[k]),
+                cars=own[k],
+                limit=limit[k],
+                count=own[k] - limit[k],
             )
         elif problem.model == "omdd" and problem.fluctuates and (short := _short_at_level(problem, k)) > TOLERANCE:
             yield Message(
                 "own_cars_over_tracks_at_level",
-                "{station}: to hold on {level:.1%} of days, the cars that start here need room for {cars} and its "
-                "tracks take {limit}, so the tracks are short by {short} cars before any sorting. "
+                "{station}: to hold on {level:.1%} of days, the cars that start here need room for {cars:cars} and "
+                "its tracks take {limit:cars}, so the tracks are short by {count:cars} car before any sorting. "
+                "Add tracks or lower β.",
+                "{station}: to hold on {level:.1%} of days, the cars that start here need room for {cars:cars} and "
+                "its tracks take {limit:cars}, so the tracks are short by {count:cars} cars before any sorting. "
                 "Add tracks or lower β.",
                 station=problem.case.stations[k],
                 level=problem.track_level,
-                cars=cars_text(limit[k] + short),
-                limit=cars_text(limit[k]),
-                short=cars_text(short),
+                cars=limit[k] + short,
+                limit=limit[k],
+                count=short,
             )
 
 
@@ -64,28 +69,27 @@ def _short_at_level(problem: Problem, station: int) -> float:
 def failures(outcome: Reliability, among: np.ndarray | None = None) -> list[Message]:
     """The limits that break most often."""
     worst = [row for row in outcome.worst_first() if among is None or among[row]][:8]
-    return [
-        Message(
-            "limit_breaks",
-            "{place}: the {limit} limit breaks on {chance:.1%} of days, by {excess} on average.",
-            place=outcome.limits.where(row),
-            limit=outcome.limits.what(row),
-            chance=outcome.chance[row],
-            excess=_quantity(outcome.mean_excess[row], outcome.limits.on_line[row]),
-        )
-        for row in worst
-        if outcome.chance[row] >= min(0.0005, outcome.chance[worst[0]])
-    ]
+    return [_failure(outcome, row) for row in worst if outcome.chance[row] >= min(0.0005, outcome.chance[worst[0]])]
 
 
-def _quantity(excess: float, in_trains: bool) -> Message:
-    if in_trains:
-        return Message("trains", "{trains} trains", trains=trains_text(excess))
-    return Message("cars", "{cars} cars", cars=cars_text(excess))
+def _failure(outcome: Reliability, row: int) -> Message:
+    """How often one limit breaks, and by how much."""
+    place, chance, excess = outcome.limits.where(row), outcome.chance[row], outcome.mean_excess[row]
+    if outcome.limits.on_line[row]:
+        one = "{place}: the line limit breaks on {chance:.1%} of days, by {count:trains} train on average."
+        many = "{place}: the line limit breaks on {chance:.1%} of days, by {count:trains} trains on average."
+        return Message("line_breaks", one, many, place=place, chance=chance, count=excess)
+    if outcome.limits.what(row) == "tracks":
+        one = "{place}: the tracks limit breaks on {chance:.1%} of days, by {count:cars} car on average."
+        many = "{place}: the tracks limit breaks on {chance:.1%} of days, by {count:cars} cars on average."
+        return Message("tracks_break", one, many, place=place, chance=chance, count=excess)
+    one = "{place}: the sorting limit breaks on {chance:.1%} of days, by {count:cars} car on average."
+    many = "{place}: the sorting limit breaks on {chance:.1%} of days, by {count:cars} cars on average."
+    return Message("sorting_breaks", one, many, place=place, chance=chance, count=excess)
 
 
 def least_loaded(problem: Problem) -> Trial:
-    """Each station with only its own cars, on pooled tracks. No plan holds on a day when this does not.
+    """Each yard with only its own cars, on pooled tracks. No plan holds on a day when this does not.
 
     So it leaves out the lines that another plan could avoid.
     """

@@ -1,6 +1,7 @@
 """Lines that are too small for any plan, and whether detours would relieve them."""
 
 import math
+from typing import Literal
 
 import numpy as np
 from scipy import sparse
@@ -15,7 +16,7 @@ from tfp_core.model.plan import UNSET
 from tfp_core.model.schema import SETTING
 from tfp_core.solvers.chance import Chance
 from tfp_core.solvers.problem import Problem
-from tfp_core.words import Message, listed, trains_text
+from tfp_core.words import Message, Phrase, listed
 
 _MOST_LINES, _MOST_EXAMINED = 12, 200
 # Simulated days from which a margin is read.
@@ -24,29 +25,19 @@ _MARGIN_DAYS = 20_000
 _BUSY_DAY = 4.0
 # The maximum detour that is offered: at least this, in these steps.
 _USUAL_DETOUR, _DETOUR_STEP = 1.2, 0.1
+# What a line's trains were counted for: mean flows, mean flows on any routes, or the model's share of days.
+_Need = Literal["at_mean", "by_any_routes", "at_level"]
 
 
 def full_lines(problem: Problem) -> list[Message]:
     needed, when = _trains_needed(problem)
-    limits, said = problem.limits, []
-    short = _short(problem, needed)
+    limits, short = problem.limits, _short(problem, needed)
     # Each way along a stretch is named once, by its tightest section.
     tightest = sorted({limits.queue[row]: row for row in reversed(short)}.values(), key=list(short).index)
-    for row in tightest[:_MOST_LINES]:
-        said.append(
-            Message(
-                "line_over_capacity",
-                "{section}: {when} it needs {needed} trains a day and takes {capacity}, so the line is short by "
-                "{short} trains. Raise its capacity, or lower these flows.",
-                section=limits.where(row),
-                when=when,
-                needed=trains_text(needed[row]),
-                capacity=trains_text(limits.allowed[row]),
-                short=trains_text(short[row]),
-            )
-        )
-    if rest := [f"{limits.where(row)} ({trains_text(short[row])})" for row in tightest[_MOST_LINES:]]:
-        said.append(Message("more_lines_short", "Also short of trains: {sections}.", sections=listed(rest)))
+    said = [_over_capacity(problem, row, needed[row], when) for row in tightest[:_MOST_LINES]]
+    if rest := tightest[_MOST_LINES:]:
+        named = (Phrase("{section} ({trains:trains})", section=limits.where(row), trains=short[row]) for row in rest)
+        said.append(Message("more_lines_short", "Also short of trains: {sections}.", sections=listed(named)))
     if factor := _detour_for(problem, short):
         template = (
             "The maximum detour is {now:g}, which keeps these trains on the full lines. There are other ways: to allow "
@@ -54,6 +45,34 @@ def full_lines(problem: Problem) -> list[Message]:
         )
         said.append(Message("detours_may_help", template, now=problem.settings.max_detour, factor=factor))
     return said
+
+
+def _over_capacity(problem: Problem, row: int, needed: float, when: _Need) -> Message:
+    """What one line needs and takes, what it therefore lacks, and what to do about that."""
+    section, capacity = problem.limits.where(row), problem.limits.allowed[row]
+    if when == "at_level":
+        one = "{section}: to hold on {level:.1%} of days it needs {count:trains} train a day and takes {has:trains}."
+        many = "{section}: to hold on {level:.1%} of days it needs {count:trains} trains a day and takes {has:trains}."
+        level = problem.settings.gamma
+        need = Message("line_needs_at_level", one, many, section=section, level=level, count=needed, has=capacity)
+    elif when == "by_any_routes":
+        need = Message(
+            "line_needs_by_any_routes",
+            "{section}: at mean flows, whatever the routes, it needs {count:trains} train a day and takes "
+            "{has:trains}.",
+            "{section}: at mean flows, whatever the routes, it needs {count:trains} trains a day and takes "
+            "{has:trains}.",
+            section=section,
+            count=needed,
+            has=capacity,
+        )
+    else:
+        one = "{section}: at mean flows it needs {count:trains} train a day and takes {has:trains}."
+        many = "{section}: at mean flows it needs {count:trains} trains a day and takes {has:trains}."
+        need = Message("line_needs", one, many, section=section, count=needed, has=capacity)
+    one = "{need} So the line is short by {count:trains} train. Raise its capacity, or lower these flows."
+    many = "{need} So the line is short by {count:trains} trains. Raise its capacity, or lower these flows."
+    return Message("line_over_capacity", one, many, need=need, count=needed - capacity)
 
 
 def helpful_detour(case: Case, model: Model) -> float | None:
@@ -68,22 +87,21 @@ def _short(problem: Problem, needed: np.ndarray) -> dict[int, float]:
     return {row: short[row] for row in np.argsort(-short, kind="stable").tolist() if short[row] > TOLERANCE}
 
 
-def _trains_needed(problem: Problem) -> tuple[np.ndarray, Message]:
+def _trains_needed(problem: Problem) -> tuple[np.ndarray, _Need]:
     """For each limit of a line, the trains that it has in every plan."""
-    limits, when = problem.limits, Message("at_mean_flows", "at mean flows")
+    limits = problem.limits
     if not limits.on_line.any():
-        return np.zeros(len(limits)), when
+        return np.zeros(len(limits)), "at_mean"
     traffic, flows = problem.unsorted, limits.flows
     needed, weights = traffic.loads, traffic.load_weights
     fluctuates = problem.model == "omdd" and problem.fluctuates
     if problem.routed:
         busy = needed + fluctuates * _BUSY_DAY * flows.spread(weights)
         weights = _unavoidable(problem, list(_short(problem, busy))[:_MOST_EXAMINED])
-        needed, when = weights @ flows.mean, Message("by_any_routes", "at mean flows, whatever the routes,")
+        needed = weights @ flows.mean
     if fluctuates and not _short(problem, needed):
-        when = Message("to_hold_on", "to hold on {level:.1%} of days", level=problem.settings.gamma)
-        return needed + _line_margins(problem, weights, needed), when
-    return needed, when
+        return needed + _line_margins(problem, weights, needed), "at_level"
+    return needed, "by_any_routes" if problem.routed else "at_mean"
 
 
 def _unavoidable(problem: Problem, rows: list[int]) -> sparse.csr_array:

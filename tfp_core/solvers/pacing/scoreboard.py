@@ -11,6 +11,7 @@ from tfp_core.evaluation.traffic import Traffic
 from tfp_core.model.study import PROOF_TOLERANCE
 from tfp_core.solvers.pacing.clock import Clock
 from tfp_core.solvers.problem import Problem
+from tfp_core.words import Phrase
 
 # Car-hours. A plan that is better by no more than this is as good, and the one in hand stays.
 ROUNDING = 1e-6
@@ -18,11 +19,11 @@ ROUNDING = 1e-6
 _MOST_RESERVE = 0.4
 
 Stage = Literal["solving", "compiling", "searching", "raising"]
-_MESSAGES: dict[Stage, str] = {
-    "solving": "Solving",
-    "compiling": "Compiling the search. This happens once, and takes under a minute",
-    "searching": "Searching",
-    "raising": "No plan was found within the limits. Looking for the least overload",
+_MESSAGES: dict[Stage, Phrase] = {
+    "solving": Phrase("Solving"),
+    "compiling": Phrase("Compiling the search. This happens once, and takes under a minute"),
+    "searching": Phrase("Searching"),
+    "raising": Phrase("No plan was found within the limits. Looking for the least overload"),
 }
 
 
@@ -36,7 +37,7 @@ class Progress:
     stage: Stage
 
     @property
-    def message(self) -> str:
+    def message(self) -> Phrase:
         return _MESSAGES[self.stage]
 
 
