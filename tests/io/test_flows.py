@@ -230,7 +230,7 @@ def test_the_sheet_is_found_or_asked_for(make):
 
 def test_limits(make, monkeypatch, tmp_path):
     far = [["", *ABC], *[[]] * 3000, [""] * 9000 + [1]]
-    with pytest.raises(InputError, match="spans 3,002 rows and 9,001 columns"):
+    with pytest.raises(InputError, match="reaches row 3,002 and column 9,001"):
         read_flows(make.xlsx({"s": far}), ABC)
     with (tmp_path / "big.csv").open("wb") as file:
         file.truncate(size_limits.FILE_BYTES + 1)

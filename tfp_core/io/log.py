@@ -84,7 +84,7 @@ class Log:
             self.faults.append(self._placed(message, row, column))
 
     def stop(self, message: Message, row: Any = None, column: str = "") -> NoReturn:
-        raise InputError([*self.faults, self._placed(message, row, column)])
+        raise InputError([*self.faults, self._placed(message, row, column)]) from None
 
     def ask(
         self,

@@ -2,12 +2,12 @@
 
 import codecs
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.names import fold
-from tfp_core.words import Message, Series
+from tfp_core.words import Message, listed
 
 _ANSWERS = {
     "decimal": (".", ","),
@@ -62,45 +62,34 @@ class ReadOptions:
             answer = getattr(self, name) or ()
             object.__setattr__(self, name, (answer,) if isinstance(answer, str) else tuple(answer))
         object.__setattr__(self, "columns", dict(self.columns or {}))
-        problems = [
-            Message(
-                "no_such_answer",
-                "'{answer}' is no answer for {option}. Give {answers: or }.",
-                answer=getattr(self, name),
-                option=name,
-                answers=Series(map(repr, answers)),
-            )
-            for name, answers in _ANSWERS.items()
-            if getattr(self, name) not in (None, *answers)
-        ]
-        problems += [
-            Message(
-                "no_such_mapping",
-                "'{name}' is not a column to map. Use {names}.",
-                name=name,
-                names=", ".join(_MAPPABLE),
-            )
-            for name in self.columns
-            if name not in _MAPPABLE
-        ]
-        for name in (name for name in _YES_OR_NO if getattr(self, name) not in (None, True, False)):
-            problems.append(Message("not_true_or_false", "{option} must be true or false.", option=name))
-        for text in (text for text in self.keep if "=" not in text):
-            problems.append(Message("keep_unclear", "'{text}' names no rows. Write it as year=2025.", text=text))
-        if any(speed is not None and not 1 <= speed <= 500 for speed in (self.speed, self.pickup_speed)):
-            problems.append(Message("speed_out_of_range", "A speed must be from 1 to 500 km/h."))
-        if self.tonnes_per_car is not None and not 0.001 <= self.tonnes_per_car < math.inf:
-            problems.append(Message("tonnes_not_positive", "Tonnes per car must be a number above zero."))
-        if self.encoding is not None and not _is_text_encoding(self.encoding):
-            problems.append(
-                Message(
-                    "no_such_encoding",
-                    "'{encoding}' is not a text encoding. Try utf-8, gb18030, cp1251 or cp1252.",
-                    encoding=self.encoding,
-                )
-            )
-        if problems:
+        if problems := [*self._unknown_answers(), *self._unusable_answers()]:
             raise InputError(map(Fault, problems))
+
+    def _unknown_answers(self) -> Iterator[Message]:
+        for name, answers in _ANSWERS.items():
+            if (answer := getattr(self, name)) not in (None, *answers):
+                template = "'{answer}' is no answer for {option}. Give one of these: {answers}."
+                yield Message(
+                    "no_such_answer", template, answer=answer, option=name, answers=listed(map(repr, answers))
+                )
+        for name in self.columns:
+            if name not in _MAPPABLE:
+                template = "'{name}' is not a column to map. Use one of these: {names}."
+                yield Message("no_such_mapping", template, name=name, names=listed(_MAPPABLE))
+        for name in _YES_OR_NO:
+            if getattr(self, name) not in (None, True, False):
+                yield Message("not_true_or_false", "{option} must be true or false.", option=name)
+
+    def _unusable_answers(self) -> Iterator[Message]:
+        for text in (text for text in self.keep if "=" not in text):
+            yield Message("keep_unclear", "'{text}' names no rows. Write it as year=2025.", text=text)
+        if any(speed is not None and not 1 <= speed <= 500 for speed in (self.speed, self.pickup_speed)):
+            yield Message("speed_out_of_range", "A speed must be from 1 to 500 km/h.")
+        if self.tonnes_per_car is not None and not 0.001 <= self.tonnes_per_car < math.inf:
+            yield Message("tonnes_not_positive", "Tonnes per car must be a number above zero.")
+        if self.encoding is not None and not _is_text_encoding(self.encoding):
+            template = "'{encoding}' is not a text encoding. Try utf-8, gb18030, cp1251 or cp1252."
+            yield Message("no_such_encoding", template, encoding=self.encoding)
 
     def added(self, names: Iterable[str]) -> list[str]:
         """Those of some columns or sheets that are to be added up."""

@@ -34,10 +34,9 @@ def unpacked(upload: Upload) -> list[Upload]:
     log, archive = Log(upload.name), zipfile.ZipFile(io.BytesIO(upload.data))
     members = [m for m in archive.infolist() if not m.is_dir() and not m.filename.startswith("__MACOSX")]
     if len(members) > _MOST_MEMBERS or sum(m.file_size for m in members) > size_limits.FILE_BYTES:
-        template = "The archive holds over {count} files or {limit} MB. Unpack it, and open the case's folder."
-        log.stop(
-            Message("archive_too_large", template, count=_MOST_MEMBERS, limit=size_limits.FILE_BYTES // size_limits.MB)
-        )
+        template = "The archive holds over {files:,} files or {limit:,} MB. Unpack it, and open the case's folder."
+        limit = size_limits.FILE_BYTES // size_limits.MB
+        log.stop(Message("archive_too_large", template, files=_MOST_MEMBERS, limit=limit))
     try:
         return [Upload(_name(member), archive.read(member)) for member in members]
     except Exception:  # As above, and a password is a RuntimeError.

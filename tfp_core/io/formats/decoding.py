@@ -4,10 +4,11 @@ import codecs
 import re
 from collections.abc import Callable, Collection
 from itertools import islice
+from typing import NamedTuple, NoReturn
 
 from tfp_core.io.log import Log
 from tfp_core.model.names import fold
-from tfp_core.words import Message, listed
+from tfp_core.words import Message, Phrase, listed
 
 # UTF-32's mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -18,13 +19,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (b"\x84\x31\x95\x33", "gb18030"),
 )
-_LANGUAGES = {
-    "gb18030": "Chinese",
-    "cp1251": "Cyrillic",
-    "cp1252": "Western European",
-    "cp932": "Japanese",
-    "cp949": "Korean",
-}
 _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
 _LINE_END = re.compile(rb"[\r\n]")
 _WORD = re.compile(r"[^\W\d_]+")
@@ -44,14 +38,8 @@ def to_utf8(data: bytes, encoding: str | None, known: Collection[str], log: Log)
         text = data if chosen == "utf-8" and data.isascii() else data.decode(chosen).encode()
     except UnicodeError as error:
         row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        log.stop(
-            Message(
-                "invalid_text",
-                "This row is not valid {encoding} text. Retype it, or save the file again as CSV UTF-8.",
-                encoding=chosen,
-            ),
-            row,
-        )
+        template = "This row is not valid {encoding} text. Retype it, or save the file again as CSV UTF-8."
+        log.stop(Message("invalid_text", template, encoding=chosen), row)
     log.note(Message("encoding", "Encoding: {encoding}.", encoding=chosen))
     return text.removeprefix(codecs.BOM_UTF8)
 
@@ -95,56 +83,44 @@ def _recognised(text: str, known: Collection[str]) -> int:
 
 
 def _guess(data: bytes, known: Collection[str], log: Log) -> str:
+    """The encoding that shows the most known words, or else UTF-8, or else the only one whose letters look right."""
     if data.isascii():
         return "utf-8"
-    sample = _sample(data)
-    texts: dict[str, str] = {}
-    for name in ("utf-8", *_LANGUAGES):
+    sample, texts = _sample(data), dict[str, str]()
+    for name in ("utf-8", *_CODE_PAGES):
         if (text := _decoded(sample, name)) and text not in texts.values():
             texts[name] = text
     scores = {name: _recognised(text, known) for name, text in texts.items()}
     best = [name for name, score in scores.items() if score == max(scores.values())]
     if len(best) == 1 and scores[best[0]]:
         return best[0]
-    lenient = sample.decode("utf-8", "replace")
-    broken = lenient.count("\ufffd")
-    # UTF-8 with a stray byte is still UTF-8, and decoding it names the row.
-    if "utf-8" in texts or sum(not letter.isascii() for letter in lenient) - broken > 2 * broken:
+    if "utf-8" in texts or _is_nearly_utf8(sample):
         return "utf-8"
-    likely = [name for name in best if _LOOKS_RIGHT[name](texts[name])]
-    if len(likely) == 1:
-        if words := [cell for cell in _cells(texts[likely[0]]) if len("".join(_WORD.findall(cell))) > 1]:
-            log.warn(
-                Message(
-                    "encoding_guessed",
-                    "The file names no encoding and was read as {encoding} ({language}). Check that this reads "
-                    "right, or choose the encoding: {words}.",
-                    encoding=likely[0],
-                    language=_LANGUAGES[likely[0]],
-                    words=listed((w[:40] for w in words), 3),
-                )
-            )
-        return likely[0]
-    choices = _choices(sample, {name: texts[name] for name in (*likely, *texts)})
-    if not choices or b"\0" in sample:
-        log.stop(
-            Message("not_text", "This is not a table of text. Save it as CSV UTF-8 or as an Excel workbook (.xlsx).")
+    likely = {name: texts[name] for name in best if _CODE_PAGES[name].looks_right(texts[name])}
+    if len(likely) != 1:
+        _ask(data, sample, likely | texts, log)
+    _warn_of_guess(*next(iter(likely.items())), log)
+    return next(iter(likely))
+
+
+def _is_nearly_utf8(sample: bytes) -> bool:
+    """UTF-8 with a stray byte is still UTF-8, and decoding it names the row."""
+    text = sample.decode("utf-8", "replace")
+    return sum(not letter.isascii() for letter in text) > 3 * text.count("\ufffd")
+
+
+def _warn_of_guess(encoding: str, text: str, log: Log) -> None:
+    if words := [cell[:40] for cell in _cells(text) if len("".join(_WORD.findall(cell))) > 1]:
+        template = (
+            "The file names no encoding and was read as {encoding} ({language}). Check that this reads right, "
+            "or choose the encoding: {words}."
         )
-    first = _HIGH_BYTE.search(data)
-    log.ask(
-        Message(
-            "encoding_unclear",
-            "The file is not UTF-8, and its encoding cannot be told. Choose one ({choices}), or save it as CSV UTF-8.",
-            choices=", ".join(choices),
-        ),
-        "encoding",
-        choices,
-        data.count(b"\n", 0, first.start() if first else 0) + 1,
-    )
+        language = _CODE_PAGES[encoding].language
+        log.warn(Message("encoding_guessed", template, encoding=encoding, language=language, words=listed(words, 3)))
 
 
-def _choices(sample: bytes, texts: dict[str, str]) -> dict[str, str]:
-    """Each possible encoding with a few words as it reads them.
+def _ask(data: bytes, sample: bytes, texts: dict[str, str], log: Log) -> NoReturn:
+    """Offer each possible encoding with a few words as it reads them.
 
     A statistical detector is unreliable on a handful of names, so it only adds to what the planner is offered.
     """
@@ -153,10 +129,16 @@ def _choices(sample: bytes, texts: dict[str, str]) -> dict[str, str]:
     for found in islice(from_bytes(sample), 3):
         if not found.encoding.startswith("utf") and str(found) not in texts.values():
             texts.setdefault(found.encoding, str(found))
-    return {
-        name: f"{_LANGUAGES.get(name, name)}: {', '.join(cell[:30] for cell in _cells(text)[:3])}"
-        for name, text in texts.items()
-    }
+    if not texts or b"\0" in sample:
+        log.stop(Message("not_text", "This is not a table of text. Save it as CSV UTF-8 or as a workbook (.xlsx)."))
+    choices = {}
+    for name, text in texts.items():
+        language = _CODE_PAGES[name].language if name in _CODE_PAGES else name
+        choices[name] = Phrase("{language}: {words}", language=language, words=listed(c[:30] for c in _cells(text)[:3]))
+    template = "The file is not UTF-8, and its encoding cannot be told. Choose one ({names}), or save it as CSV UTF-8."
+    first = _HIGH_BYTE.search(data)
+    row = data.count(b"\n", 0, first.start() if first else 0) + 1
+    log.ask(Message("encoding_unclear", template, names=listed(choices)), "encoding", choices, row)
 
 
 def _alphabetic(word_is_right: Callable[[list[str]], bool]) -> Callable[[str], bool]:
@@ -195,10 +177,23 @@ def _chinese(text: str) -> bool:
     return sum(first >= 0xD8 for first in firsts) <= len(firsts) / 3
 
 
-_LOOKS_RIGHT: dict[str, Callable[[str], bool]] = {
-    "gb18030": _chinese,
-    "cp1251": _alphabetic(lambda words: all(re.fullmatch("[а-яёіїєґ]+", word.lower()) for word in words)),
-    "cp1252": _alphabetic(_latin),
-    "cp932": lambda text: bool(re.search("[\u3041-\u30ff]", text)) and not re.search("[\ue000-\uf8ff｡-ﾟ]", text),
-    "cp949": _korean,
+def _cyrillic(words: list[str]) -> bool:
+    return all(re.fullmatch("[а-яёіїєґ]+", word.lower()) for word in words)
+
+
+def _japanese(text: str) -> bool:
+    return bool(re.search("[\u3041-\u30ff]", text)) and not re.search("[\ue000-\uf8ff｡-ﾟ]", text)
+
+
+class _CodePage(NamedTuple):
+    language: Phrase
+    looks_right: Callable[[str], bool]
+
+
+_CODE_PAGES = {
+    "gb18030": _CodePage(Phrase("Chinese"), _chinese),
+    "cp1251": _CodePage(Phrase("Cyrillic"), _alphabetic(_cyrillic)),
+    "cp1252": _CodePage(Phrase("Western European"), _alphabetic(_latin)),
+    "cp932": _CodePage(Phrase("Japanese"), _japanese),
+    "cp949": _CodePage(Phrase("Korean"), _korean),
 }

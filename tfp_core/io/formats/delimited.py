@@ -5,16 +5,24 @@ import io
 import re
 from collections import Counter
 from collections.abc import Collection
-from itertools import islice
+from itertools import count, islice
+from operator import itemgetter
 
 from tfp_core.io.formats.decoding import to_utf8
 from tfp_core.io.formats.grid import Grid, check_size, grid_of
 from tfp_core.io.log import Log
 from tfp_core.model.names import fold
-from tfp_core.words import Message
+from tfp_core.words import Message, Phrase
 
 # In order of preference: a comma is the likeliest to be part of a number or a sentence.
-_SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", "，": "full-width comma", " ": "space"}
+_SEPARATORS = {
+    "\t": Phrase("tab"),
+    ";": Phrase("semicolon"),
+    "|": Phrase("bar"),
+    ",": Phrase("comma"),
+    "，": Phrase("full-width comma"),
+    " ": Phrase("space"),
+}
 _DECLARED = re.compile(rb'"?sep=([\t;|,:~^ ])"?[\t;,]*(?=[\r\n])', re.IGNORECASE)
 # A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
@@ -32,16 +40,13 @@ def read_text(data: bytes, encoding: str | None, known: Collection[str], log: Lo
     log.note(Message("separator", "Separator: {separator}.", separator=_SEPARATORS.get(separator, separator)))
     text = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
     reader = csv.reader(text, delimiter=separator, skipinitialspace=True, strict=True)
+    # The reader knows only the line on which it gave up, and not the row on which the bad cell starts.
+    rows = count(1)
     try:
-        grid = grid_of(reader, log, separator)
+        grid = grid_of(map(itemgetter(0), zip(reader, rows, strict=False)), log, separator)
     except csv.Error:
-        row = _broken_row(data, separator)
-        log.stop(
-            Message(
-                "unmatched_quote", 'A quotation mark (") is unmatched here, or a cell is far too long. Correct the row.'
-            ),
-            row,
-        )
+        template = 'A quotation mark (") is unmatched here, or a cell is far too long. Correct the row.'
+        log.stop(Message("unmatched_quote", template), next(rows))
     if b"'" in data:
         grid.values[:] = [v[1:] if v[:1] == "'" and v[1:2] in _FORMULA_STARTS else v for v in grid.values]
     return grid
@@ -49,32 +54,12 @@ def read_text(data: bytes, encoding: str | None, known: Collection[str], log: Lo
 
 def _check_lines(data: bytes, log: Log) -> None:
     if data[:500].lstrip().lower().startswith((b"<html", b"<!doctype", b"<?xml", b"<table", b"%pdf")):
-        log.stop(
-            Message(
-                "web_page",
-                "This is a web page or a document, not a table. Open it in a spreadsheet and save it as .xlsx.",
-            )
-        )
+        template = "This is a web page or a document, not a table. Open it in a spreadsheet and save it as .xlsx."
+        log.stop(Message("web_page", template))
     for start in range(0, len(data) - _LONGEST_LINE, _LONGEST_LINE):
         if all(data.find(end, start, start + _LONGEST_LINE) < 0 for end in (b"\n", b"\r")):
-            log.stop(
-                Message(
-                    "line_too_long",
-                    "A line is millions of characters long, so this is not a table. Save it as CSV or .xlsx.",
-                )
-            )
-
-
-def _broken_row(data: bytes, separator: str) -> int:
-    """The row on which the bad cell starts. The reader itself only knows where it gave up."""
-    text = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
-    row = 1
-    try:
-        for _ in csv.reader(text, delimiter=separator, skipinitialspace=True, strict=True):
-            row += 1
-    except csv.Error:
-        pass
-    return row
+            template = "A line is millions of characters long, so this is not a table. Save it as CSV or .xlsx."
+            log.stop(Message("line_too_long", template))
 
 
 def _separator(head: str, known: Collection[str]) -> str:

@@ -62,6 +62,14 @@ class Grid:
     def line(self, row: int) -> list[str]:
         return [text_of(self.values[code]) if code else "" for code in self.codes[row].tolist()]
 
+    def sentence(self, row: int) -> str:
+        """A row of a title or a note as one text, in which a merged cell stands once."""
+        return " ".join(dict.fromkeys(filter(None, self.line(row))))
+
+    def below(self, row: int, most: int = 3) -> range:
+        """The first few rows after one."""
+        return range(row + 1, min(self.height, row + 1 + most))
+
     def distinct(self, codes: np.ndarray) -> tuple[list[Any], np.ndarray]:
         """The different values among `codes`, and each cell's place in that list."""
         if codes.size < len(self.values) // 8:
@@ -100,13 +108,8 @@ def grid_of(lines: Iterable[Sequence[Any]], log: Log, separator: str = "") -> Gr
         check_size(height, width, log)
         flat.append(np.fromiter(map(code_of.__getitem__, chain.from_iterable(batch)), np.int32))
         if len(code_of) > size_limits.DISTINCT_CELLS:
-            log.stop(
-                Message(
-                    "too_many_values",
-                    "There are over {limit:,} different values. Export only the columns needed.",
-                    limit=size_limits.DISTINCT_CELLS,
-                )
-            )
+            template = "There are over {limit:,} different values. Export only the columns needed."
+            log.stop(Message("too_many_values", template, limit=size_limits.DISTINCT_CELLS))
     values, lengths = list(code_of), np.concatenate(sizes)
     del code_of
     codes = np.zeros((height, width), np.int32)
@@ -124,15 +127,8 @@ def check_size(height: int, width: int, log: Log) -> None:
     if height > size_limits.ROWS:
         log.stop(TOO_MANY_ROWS)
     if width > size_limits.COLUMNS or height * width > size_limits.CELLS:
-        log.stop(
-            Message(
-                "table_too_large",
-                "The table is over the limit of {columns:,} columns or {cells:,} cells. Export only the rows and "
-                "columns needed.",
-                columns=size_limits.COLUMNS,
-                cells=size_limits.CELLS,
-            )
-        )
+        template = "The table is over the limit of {columns:,} columns or {cells:,} cells. Export only what is needed."
+        log.stop(Message("table_too_large", template, columns=size_limits.COLUMNS, cells=size_limits.CELLS))
 
 
 def _batches(lines: Iterable[Sequence[Any]]) -> Iterator[list[Sequence[Any]]]:

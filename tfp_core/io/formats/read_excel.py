@@ -16,9 +16,10 @@ from tfp_core.io.formats.archives import ZIP, kind_of
 from tfp_core.io.formats.grid import Grid, grid_of
 from tfp_core.io.formats.marks import Marks
 from tfp_core.io.formats.read_ods import Ods
-from tfp_core.io.formats.sheet_cells import HAS_PASSWORD, cells_of, check_extent, check_unpacked_size
+from tfp_core.io.formats.sheet_cells import HAS_PASSWORD, Survey, check_extent, check_unpacked_size
 from tfp_core.io.log import Log
 from tfp_core.model.errors import InputError
+from tfp_core.model.names import fold
 from tfp_core.words import Message
 
 _OLE, _ENCRYPTED = b"\xd0\xcf\x11\xe0", "EncryptedPackage".encode("utf-16-le")
@@ -29,8 +30,6 @@ _REFUSED = {
     "archive": Message("is_an_archive", "This is a ZIP archive. Open it as a whole case, or unpack the file needed."),
 }
 _CHUNK = 1 << 22
-# A sheet may be tried as several tables. One up to this size is parsed only once.
-_MOST_CELLS_KEPT = 1_000_000
 # Days. In an .xls file, a date before this is a length of time.
 _LONGEST_TIME = 60
 _FILLED = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
@@ -55,25 +54,21 @@ def _guarded(log: Log) -> Iterator[None]:
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except ImportError as error:
-        log.stop(
-            Message(
-                "package_missing",
-                "Reading this workbook needs the Python package {package}. Install it, or save the table as CSV.",
-                package=error.name,
-            )
-        )
+        template = "Reading this workbook needs the Python package {package}. Install it, or save the table as CSV."
+        log.stop(Message("package_missing", template, package=error.name))
     except BaseException:  # The parsers fail on damaged bytes in many ways, and a Rust panic is no Exception.
-        log.stop(
-            Message(
-                "workbook_damaged",
-                "The workbook is damaged, has a password, or is no workbook. Open it in a spreadsheet "
-                "and save it again as .xlsx, with no password.",
-            )
+        template = (
+            "The workbook is damaged, has a password, or is no workbook. Open it in a spreadsheet and save it again "
+            "as .xlsx, with no password."
         )
+        log.stop(Message("workbook_damaged", template))
 
 
 class Workbook:
-    """An .xlsx, .xls or .ods file. `sheets` maps each sheet's name to whether it is visible."""
+    """An .xlsx, .xls or .ods file. `sheets` maps each sheet's name to whether it is visible.
+
+    `named` has those names by their folded form.
+    """
 
     def __init__(self, data: bytes, log: Log) -> None:
         kind = kind_of(data) if data.startswith(ZIP) else "encrypted" if _ENCRYPTED in data else "xls"
@@ -82,19 +77,17 @@ class Workbook:
         with _guarded(log):
             self._book = _Xls(data) if kind == "xls" else Ods(data, log) if kind == "ods" else _Xlsx(data, log)
         self.sheets: dict[str, bool] = self._book.sheets
+        self.named = {fold(name): name for name in self.sheets}
         self._grids: dict[str, Grid] = {}
 
     def grid(self, sheet: str, log: Log) -> Grid:
-        if sheet in self._grids:
-            return self._grids[sheet]
-        with _guarded(log):
-            lines, marks = self._book.read(sheet, log)
-            if marks.merged:
+        """A sheet may be tried as several tables, and is parsed only once."""
+        if sheet not in self._grids:
+            with _guarded(log):
+                lines, marks = self._book.read(sheet, log)
                 marks.fill_down(lines)
-            grid = replace(grid_of(lines, log), marks=marks)
-        if grid.codes.size <= _MOST_CELLS_KEPT:
-            self._grids[sheet] = grid
-        return grid
+                self._grids[sheet] = replace(grid_of(lines, log), marks=marks)
+        return self._grids[sheet]
 
 
 class _Xlsx:
@@ -127,35 +120,13 @@ class _Xlsx:
         return parts
 
     def read(self, sheet: str, log: Log) -> tuple[list[list[Any]], Marks]:
-        marks = Marks()
-        return cells_of(self.book, sheet, self._survey(sheet, marks, log)), marks
-
-    def _survey(self, sheet: str, marks: Marks, log: Log) -> list[tuple[int, int, str]]:
-        """Check the sheet's extent, and find the cells with an error or an uncalculated formula.
-
-        calamine allocates the whole rectangle up to the farthest cell, and reports both kinds of cell as empty,
-        which would read as no cars or no limit.
-        """
-        broken, height, width = [], 0, 0
+        survey = Survey()
         for chunk in self._whole_rows(sheet):
-            if places := _FILLED.findall(chunk):
-                letters, rows = map(set, zip(*places, strict=True))
-                height, width = max(height, *map(int, rows)), max(width, *map(_column_number, letters))
-            elif b"<c>" in chunk or b"<c t=" in chunk:
-                # A cell may leave out its place, and then follows the one before it.
-                height = max([height, *map(int, _ROW_NUMBER.findall(chunk))])
-                width = max(width, *(row.count(b"<c") for row in chunk.split(b"<row")[1:]), 0)
-            if b't="e"' in chunk or _FORMULA.search(chunk):
-                for attributes, body in _CELL.findall(chunk):
-                    result = _RESULT.search(body)
-                    uncalculated = not result and b't="str"' not in attributes and _FORMULA.search(body)
-                    if (uncalculated or b't="e"' in attributes) and (place := _PLACE.search(attributes)):
-                        text = result[1].decode() if result else "=formula with no saved result"
-                        broken.append((int(place[2]), _column_number(place[1]), text))
-                        height, width = max(height, broken[-1][0]), max(width, broken[-1][1])
-            check_extent(height, width, log)
-            _mark(chunk, marks)
-        return broken
+            _measure(chunk, survey)
+            _find_broken(chunk, survey)
+            check_extent(survey.height, survey.width, log)
+            _mark(chunk, survey.marks)
+        return survey.cells(self.book, sheet)
 
     def _whole_rows(self, sheet: str) -> Iterator[bytes]:
         rest = b""
@@ -168,6 +139,26 @@ class _Xlsx:
                 elif len(rest) > 8 * _CHUNK:
                     raise ValueError("No spreadsheet writes a row this long.")
         yield rest
+
+
+def _measure(chunk: bytes, survey: Survey) -> None:
+    if places := _FILLED.findall(chunk):
+        letters, rows = map(set, zip(*places, strict=True))
+        survey.reach(max(map(int, rows)), max(map(_column_number, letters)))
+    elif b"<c>" in chunk or b"<c t=" in chunk:
+        # A cell may leave out its place, and then follows the one before it.
+        widths = (row.count(b"<c") for row in chunk.split(b"<row")[1:])
+        survey.reach(max(map(int, _ROW_NUMBER.findall(chunk)), default=0), max(widths, default=0))
+
+
+def _find_broken(chunk: bytes, survey: Survey) -> None:
+    for attributes, body in _CELL.findall(chunk) if b't="e"' in chunk or _FORMULA.search(chunk) else ():
+        result = _RESULT.search(body)
+        uncalculated = not result and b't="str"' not in attributes and _FORMULA.search(body)
+        if (uncalculated or b't="e"' in attributes) and (place := _PLACE.search(attributes)):
+            row, column = int(place[2]), _column_number(place[1])
+            survey.broken.append((row, column, result[1].decode() if result else ""))
+            survey.reach(row, column)
 
 
 def _mark(chunk: bytes, marks: Marks) -> None:

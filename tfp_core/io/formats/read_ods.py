@@ -2,29 +2,26 @@
 
 import io
 import zipfile
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 from xml.etree import ElementTree
 
 from tfp_core.io.formats.marks import Marks
-from tfp_core.io.formats.sheet_cells import HAS_PASSWORD, cells_of, check_extent, check_unpacked_size
+from tfp_core.io.formats.sheet_cells import HAS_PASSWORD, Survey, check_extent, check_unpacked_size
 from tfp_core.io.log import Log
 
+_MANIFEST = "META-INF/manifest.xml"
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 
 
 @dataclass
-class _Survey:
-    """As for an .xlsx sheet: its extent, and the cells with an error or an uncalculated formula."""
+class _Survey(Survey):
+    """`rows` and `columns` count those that have been passed."""
 
-    marks: Marks = field(default_factory=Marks)
-    broken: list[tuple[int, int, str]] = field(default_factory=list)
     rows: int = 0
     columns: int = 0
-    height: int = 0
-    width: int = 0
 
     def column(self, element: ElementTree.Element) -> None:
         first, self.columns = self.columns + 1, self.columns + _count(element, "columns-repeated")
@@ -38,9 +35,9 @@ class _Survey:
         for cell in element:
             last, formula = column + _count(cell, "columns-repeated") - 1, cell.get(_TABLE + "formula")
             if len(cell) or cell.get(_TYPE) or formula:
-                self.height, self.width = self.rows, max(self.width, last)
+                self.reach(self.rows, last)
             if cell.get(_CALC_TYPE) == "error" or (formula and not (cell.get(_TYPE) or len(cell))):
-                self.broken.append((first, column, "".join(cell.itertext()) or "=formula with no saved result"))
+                self.broken.append((first, column, "".join(cell.itertext())))
             if (spanned := _count(cell, "rows-spanned")) > 1:
                 self.marks.merged.append((column, first, first + spanned - 1))
             column = last + 1
@@ -56,9 +53,7 @@ class Ods:
 
         archive = zipfile.ZipFile(io.BytesIO(data))
         check_unpacked_size(archive, log)
-        if "META-INF/manifest.xml" in archive.namelist() and b"encryption-data" in archive.read(
-            "META-INF/manifest.xml"
-        ):
+        if _MANIFEST in archive.namelist() and b"encryption-data" in archive.read(_MANIFEST):
             log.stop(HAS_PASSWORD)
         self.surveys, survey = dict[str, _Survey](), _Survey()
         with archive.open("content.xml") as stream:
@@ -80,4 +75,4 @@ class Ods:
         self.sheets = {sheet.name: sheet.visible == SheetVisibleEnum.Visible for sheet in self.book.sheets_metadata}
 
     def read(self, sheet: str, log: Log) -> tuple[list[list[Any]], Marks]:
-        return cells_of(self.book, sheet, self.surveys[sheet].broken), self.surveys[sheet].marks
+        return self.surveys[sheet].cells(self.book, sheet)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from tfp_core.io.formats import size_limits
-from tfp_core.model.errors import Fault, InputError
+from tfp_core.io.log import Log
 from tfp_core.words import Message
 
 
@@ -32,40 +32,23 @@ def fetch(source: Source) -> Upload:
     """The bytes of a source, if they are within the limit."""
     upload = source if isinstance(source, Upload) else _from_disk(Path(source))
     if len(upload.data) > size_limits.FILE_BYTES:
-        raise _too_large(upload.name)
+        template = "The file is over the limit of {limit:,} MB. Export fewer rows or columns."
+        Log(upload.name).stop(Message("file_too_large", template, limit=size_limits.FILE_BYTES // size_limits.MB))
     if not upload.data:
-        raise InputError(Fault(Message("file_empty", "The file is empty. Save or export it again."), file=upload.name))
+        Log(upload.name).stop(Message("file_empty", "The file is empty. Save or export it again."))
     return upload
 
 
 def _from_disk(path: Path) -> Upload:
+    """At most one byte past the limit is read, which is enough to refuse the file."""
+    log = Log(str(path))
     try:
         if path.is_dir():
-            raise InputError(
-                Fault(Message("is_a_folder", "This is a folder. Name the file inside it."), file=str(path))
-            )
-        if path.stat().st_size > size_limits.FILE_BYTES:
-            raise _too_large(path.name)
+            log.stop(Message("is_a_folder", "This is a folder. Name the file inside it."))
         with path.open("rb") as file:
-            # A pipe has no size, so the read has its own bound.
             return Upload(legible(path.name), file.read(size_limits.FILE_BYTES + 1))
     except FileNotFoundError:
-        raise InputError(
-            Fault(Message("no_such_file", "There is no such file. Check the path."), file=str(path))
-        ) from None
+        log.stop(Message("no_such_file", "There is no such file. Check the path."))
     except OSError as error:
-        message = Message(
-            "file_unreadable",
-            "The file cannot be opened ({error}). Close it in other programs and check the path.",
-            error=error.strerror,
-        )
-        raise InputError(Fault(message, file=str(path))) from None
-
-
-def _too_large(name: str) -> InputError:
-    message = Message(
-        "file_too_large",
-        "The file is over the limit of {limit} MB. Export fewer rows or columns.",
-        limit=size_limits.FILE_BYTES // size_limits.MB,
-    )
-    return InputError(Fault(message, file=name))
+        template = "The file cannot be opened ({error}). Close it in other programs and check the path."
+        log.stop(Message("file_unreadable", template, error=error.strerror))

@@ -14,6 +14,7 @@ import pandas as pd
 
 from tfp_core.io.formats.large_sheets import Rows, fill_in
 from tfp_core.io.formats.sheet_layout import lay_out
+from tfp_core.words import say
 
 if TYPE_CHECKING:
     from xlsxwriter import Workbook
@@ -85,7 +86,7 @@ def _set_to_print(sheet: "Worksheet", title: str, heading_row: int) -> None:
     sheet.set_landscape()
     sheet.set_margins(_MARGIN, _MARGIN)
     sheet.set_header(f"&L&9&B{title[:110].replace('&', '&&')}")
-    sheet.set_footer("&L&9&A&R&9Page &P of &N")
+    sheet.set_footer("&L&9&A&R&9" + say("Page {page} of {pages}", page="&P", pages="&N"))
     sheet.repeat_rows(heading_row)
     sheet.repeat_columns(0)
 
