@@ -7,7 +7,7 @@ import pytest
 
 from tfp_core.api import load_case
 from tfp_core.io import Ambiguous, ReadOptions, read_study, read_table, sample_history, samples, template
-from tfp_core.io.formats import size_limits
+from tfp_core.io.formats import read_excel, size_limits
 from tfp_core.model import schema
 from tfp_core.model.errors import InputError
 
@@ -38,6 +38,20 @@ def test_uploads_workbooks_and_mixed_folders_give_one_case(make, china, china_ro
         assert not reading.warnings
 
 
+def test_each_sheet_of_a_case_is_parsed_once(make, china_rows, monkeypatch):
+    history = [["date", "from", "to", "cars"], ["2025-03-13", "AK", "XA", 1]]
+    sheets, parsed, read = (
+        china_rows | {"flow history": history, "Staff": [["a", "b"], [1, 2]]},
+        [],
+        read_excel._Xlsx.read,
+    )
+    monkeypatch.setattr(
+        read_excel._Xlsx, "read", lambda book, sheet, log: parsed.append(sheet) or read(book, sheet, log)
+    )
+    assert "'Staff' was not read" in read_study(make.xlsx(sheets)).warnings[0]
+    assert sorted(parsed) == sorted(sheets)
+
+
 def test_the_faults_of_all_tables_come_at_once(china_rows, uploads):
     china_rows["stations"][2][1] = "high"
     china_rows["sections"][1][1] = "AX"
@@ -61,7 +75,7 @@ def test_the_faults_of_all_tables_come_at_once(china_rows, uploads):
     ("change", "message"),
     [
         (lambda t: t.pop("sections"), "^sections table: The table is missing[^\n]*$"),
-        (lambda t: t.update(flow=t["flows"]), "flows.csv or flow.csv"),
+        (lambda t: t.update(flow=t["flows"]), "any of these: flows.csv, flow.csv"),
         (lambda t: t["settings"].append(["Train size", 50]), "row 3.*already set in row 2"),
         (lambda t: t["settings"].append(["alpah", 0.9]), "Did you mean 'alpha'"),
         (lambda t: t["settings"].extend([["format_version", 3], ["new", 1]]), "^[^\n]*format 3.*Update[^\n]*$"),
@@ -70,7 +84,7 @@ def test_the_faults_of_all_tables_come_at_once(china_rows, uploads):
         (lambda t: t["stations"].append(["NEW"]), "row 10, column assembling_parameter"),
         (lambda t: t["stations"].extend([f"S{i}", 1, 1, 1] for i in range(400)), "408 yards.*limit is 400"),
         (lambda t: t["sections"][0].__setitem__(2, "District train (km)"), "The unit is 'km'"),
-        (lambda t: t.update(baseline=[["from", "to"], ["AK", "ZZ"]]), "baseline needs"),
+        (lambda t: t.update(baseline=[["from", "to"], ["AK", "ZZ"]]), "Today's plan needs"),
     ],
 )
 def test_bad_cases(china_rows, uploads, change, message):
@@ -83,7 +97,7 @@ def test_misspelt_optional_things_are_warned_of(china_rows, uploads):
     china_rows["stations"][0][7] = "cars_per_trak"
     china_rows["histroy"] = [["date"]]
     warnings = " ".join(read_study(uploads()).warnings)
-    assert "Did you mean 'cars_per_track'" in warnings and "If it holds the history" in warnings
+    assert "Did you mean 'cars_per_track'" in warnings and "If it holds the table 'history'" in warnings
 
 
 def test_numbered_stations_follow_their_numbers(china, china_rows, uploads):

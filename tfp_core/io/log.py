@@ -72,7 +72,7 @@ class Log:
         self.offers[option] = list(dict.fromkeys([*self.offers.get(option, ()), *answers]))
 
     def absorb(self, other: "Log") -> None:
-        """Take in what was said about another sheet of the same table."""
+        """Take in what was said about another sheet, or about one table of a case."""
         other.check()
         if other is not self:
             self.warnings += other.warnings
@@ -106,12 +106,14 @@ class Log:
         return Reading(value, tuple(self.notes), tuple(self.warnings), self.offers)
 
 
+def table_note(table: str, note: Message) -> Message:
+    return Message("table_note", "{table}: {note}", table=table, note=note)
+
+
 def by_table(notes: Sequence[Message]) -> list[Message]:
     """The notes about each table of a whole case become one."""
     tables: dict[str, list[Message]] = {}
     for note in (note for note in notes if note.kind == "table_note"):
         tables.setdefault(note.values["table"], []).append(note.values["note"])
-    joined = [
-        Message("table_note", "{table}: {note}", table=table, note=together(*said)) for table, said in tables.items()
-    ]
+    joined = [table_note(table, together(*said)) for table, said in tables.items()]
     return [*(note for note in notes if note.kind != "table_note"), *joined]

@@ -1,7 +1,7 @@
 """Which file or sheet of a case holds which table, and what is left over."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import SequenceMatcher
 from pathlib import Path, PurePath
 
@@ -9,7 +9,7 @@ from tfp_core.io.formats.source import Source, legible
 from tfp_core.io.log import Log
 from tfp_core.io.tables.finding import TABLES, table_named
 from tfp_core.io.tables.history_files import HISTORY_SHEET
-from tfp_core.model.errors import Fault, InputError
+from tfp_core.model.errors import Fault
 from tfp_core.model.names import Names, fold
 from tfp_core.words import Message, listed
 
@@ -23,8 +23,8 @@ def folder_files(path: Path) -> list[tuple[str, Source]]:
     try:
         return [(legible(file.name), file) for file in sorted(path.iterdir()) if not file.is_dir()]
     except OSError as error:
-        message = Message("folder_unreadable", "The folder cannot be opened ({error}).", error=error.strerror)
-        raise InputError(Fault(message, file=legible(str(path)))) from None
+        template = "The folder cannot be opened ({error})."
+        Log(legible(str(path))).stop(Message("folder_unreadable", template, error=error.strerror))
 
 
 def worth_naming(name: str) -> bool:
@@ -38,21 +38,28 @@ def _table_of_file(name: str) -> str | None:
     return found.pop() if len(found) == 1 else None
 
 
-def places_of(names: Iterable[str], are_sheets: bool, uploaded: bool, log: Log) -> dict[str, str]:
+def _files_for(table: str, names: Sequence[str], uploaded: bool) -> list[str]:
     """Files that were picked one by one may have looser names than those of a folder."""
-    names = [name for name in names if are_sheets or uploaded or PurePath(name).suffix.lower() in _TABLE_FILES]
+    names = [name for name in names if uploaded or PurePath(name).suffix.lower() in _TABLE_FILES]
+    exact = [name for name in names if table_named(PurePath(name).stem) == table]
+    return exact or [name for name in names if (uploaded or table in REQUIRED) and _table_of_file(name) == table]
+
+
+def _sheets_for(table: str, names: Sequence[str]) -> list[str]:
+    """The table's own name wins over the others that it may have."""
+    found = [name for name in names if table_named(name) == table]
+    return [name for name in found if fold(name) in (table, HISTORY_SHEET)] or found
+
+
+def places_of(names: Sequence[str], are_sheets: bool, uploaded: bool, log: Log) -> dict[str, str]:
+    """The sheet or the file of each table that has one."""
     places = {}
     for table in TABLES:
-        found = [name for name in names if table_named(name if are_sheets else PurePath(name).stem) == table]
-        if not found and not are_sheets and (table in REQUIRED or uploaded):
-            found = [name for name in names if _table_of_file(name) == table]
-        if are_sheets and len(found) > 1:
-            found = [name for name in found if fold(name) in (table, HISTORY_SHEET)] or found
-        if len(found) > 1:
-            message = Message("table_twice", "It could be {places}. Keep one.", places=" or ".join(found))
-            log.faults.append(Fault(message, table, file=log.file))
-        if found:
+        if found := _sheets_for(table, names) if are_sheets else _files_for(table, names, uploaded):
             places[table] = found[0]
+        if len(found) > 1:
+            message = Message("table_twice", "It could be any of these: {places}. Keep one.", places=listed(found))
+            log.faults.append(Fault(message, table, file=log.file))
     return places
 
 
@@ -60,7 +67,7 @@ def warn_of_unread(name: str, is_sheet: bool, places: Iterable[str], log: Log) -
     stem = name if is_sheet else PurePath(name).stem
     nearest = Names(table for table in TABLES if table not in places).nearest(stem)
     if nearest and (nearest in fold(stem) or SequenceMatcher(a=nearest, b=fold(stem)).ratio() >= 0.8):
-        hint = Message("rename_hint", "If it holds the {table}, name it so.", table=nearest)
+        hint = Message("rename_hint", "If it holds the table '{table}', name it so.", table=nearest)
     else:
         hint = Message("table_names", "Tables are named {tables}.", tables=listed(TABLES, len(TABLES)))
     if not is_sheet and PurePath(name).suffix.lower() not in _TABLE_FILES:

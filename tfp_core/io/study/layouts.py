@@ -13,7 +13,7 @@ from tfp_core.io.log import Log
 from tfp_core.io.options import NO_OPTIONS
 from tfp_core.io.parsing.dates import month_number
 from tfp_core.io.parsing.numerals import is_number
-from tfp_core.io.tables.finding import open_grid
+from tfp_core.io.tables.finding import open_table
 from tfp_core.model.errors import InputError
 from tfp_core.model.names import fold
 
@@ -33,7 +33,7 @@ def _first_grid(file: Upload, stations: Sequence[str]) -> Grid:
     log = Log(file.name)
     if not is_workbook(file.data):
         head = file.data if len(file.data) <= _HEAD_BYTES else file.data[: file.data.rfind(b"\n", 0, _HEAD_BYTES) + 1]
-        return open_grid(Upload(file.name, head), "", NO_OPTIONS, stations, bool)[0]
+        return open_table(Upload(file.name, head), "", NO_OPTIONS, stations, bool)[0].grid
     book = Workbook(file.data, log)
     return book.grid(next(iter(book.sheets), ""), log)
 

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path, PurePath
 from typing import Any, TypeVar
 
@@ -14,7 +15,7 @@ from tfp_core.io.formats.archives import ZIP, kind_of, unpacked
 from tfp_core.io.formats.grid import Grid, text_of
 from tfp_core.io.formats.read_excel import Workbook, is_workbook
 from tfp_core.io.formats.source import Source, Upload, fetch, legible
-from tfp_core.io.log import Ambiguous, Log, Reading
+from tfp_core.io.log import Ambiguous, Log, Reading, table_note
 from tfp_core.io.options import NO_OPTIONS, ReadOptions
 from tfp_core.io.parsing.headers import find_header
 from tfp_core.io.parsing.labels import UNKNOWN, Labels
@@ -22,20 +23,10 @@ from tfp_core.io.study import read_work
 from tfp_core.io.study.case_files import REQUIRED, folder_files, places_of, warn_of_unread, worth_naming
 from tfp_core.io.study.sample_cases import samples
 from tfp_core.io.tables.figures import with_codes
-from tfp_core.io.tables.finding import (
-    DEMAND,
-    TABLES,
-    Fits,
-    Parts,
-    is_our_own,
-    open_grids,
-    open_sheet,
-    sheet_log,
-    with_further_sheets,
-)
+from tfp_core.io.tables.finding import TABLES, Fits, Part, Search, is_our_own, open_table, sheet_log
 from tfp_core.io.tables.flows import Flows, added_flows, flows_in
 from tfp_core.io.tables.history_building import history_in
-from tfp_core.io.tables.history_files import history_parts, history_sheets
+from tfp_core.io.tables.history_files import history_parts, numbered_sheets
 from tfp_core.io.tables.history_rows import has_dates
 from tfp_core.io.tables.long_form import long_header
 from tfp_core.io.tables.pairs import holds_pairs
@@ -63,31 +54,40 @@ def read_study(
     source: Source | Sequence[Upload], options: ReadOptions = NO_OPTIONS, needs_flows: bool = True
 ) -> Reading[Study]:
     """A case with any saved plans, scenarios and draft. Raises InputError with the faults of all its tables."""
+    return _reader_of(source, options).study(needs_flows)
+
+
+def _reader_of(source: Source | Sequence[Upload], options: ReadOptions) -> "_Reader":
     if isinstance(source, str | os.PathLike):
-        if not os.path.exists(source) and os.fspath(source) not in samples():
-            message = Message(
-                "no_such_case",
-                "There is no such folder or file. Check the path, or name a sample: {samples}.",
-                samples=listed(samples()),
-            )
-            raise InputError(Fault(message, file=os.fspath(source)))
-        path = Path(source) if os.path.exists(source) else samples()[os.fspath(source)]
-        if path.is_dir():
-            return _Reader(legible(path.resolve().name), options, files=folder_files(path)).study(needs_flows)
+        if (path := _path_of(os.fspath(source))).is_dir():
+            return _Reader(legible(path.resolve().name), options, files=folder_files(path))
         source = fetch(path)
     uploads = [source] if isinstance(source, Upload) else list(source)
     if len(uploads) == 1 and uploads[0].data.startswith(ZIP) and kind_of(fetch(uploads[0]).data) == "archive":
         name, members = PurePath(uploads[0].name).stem, unpacked(uploads[0])
-        uploads = [member for member in members if worth_naming(member.name)]
-        if len(uploads) != 1:
-            if len({member.name for member in uploads}) < len(uploads):
-                template = "The archive holds several files of one name. Zip one case alone."
-                Log(name).stop(Message("archive_of_cases", template))
-            return _Reader(name, options, files=[(member.name, member) for member in uploads]).study(needs_flows)
+        return _reader_of_uploads([member for member in members if worth_naming(member.name)], options, name)
+    return _reader_of_uploads(uploads, options)
+
+
+def _path_of(source: str) -> Path:
+    """What is on the disk comes before a sample of the same name."""
+    if os.path.exists(source):
+        return Path(source)
+    if source not in samples():
+        template = "There is no such folder or file. Check the path, or name a sample: {samples}."
+        Log(source).stop(Message("no_such_case", template, samples=listed(samples())))
+    return samples()[source]
+
+
+def _reader_of_uploads(uploads: list[Upload], options: ReadOptions, archive: str = "") -> "_Reader":
+    """One workbook is a whole case. Other files are its tables, and an `archive` of several is like a folder."""
     if len(uploads) == 1 and is_workbook(fetch(uploads[0]).data):
-        name = uploads[0].name
-        return _Reader(name, options, book=Workbook(uploads[0].data, Log(name))).study(needs_flows)
-    return _Reader("", options, files=[(upload.name, upload) for upload in uploads]).study(needs_flows)
+        return _Reader(uploads[0].name, options, book=Workbook(uploads[0].data, Log(uploads[0].name)))
+    files = {upload.name: upload for upload in uploads}
+    if archive and len(files) < len(uploads):
+        template = "The archive holds several files of one name. Zip one case alone."
+        Log(archive).stop(Message("archive_of_cases", template))
+    return _Reader(archive if len(uploads) != 1 else "", options, files=files.items())
 
 
 class _Reader:
@@ -97,7 +97,7 @@ class _Reader:
         self, origin: str, options: ReadOptions, book: Workbook | None = None, files: Iterable[tuple[str, Source]] = ()
     ) -> None:
         self.origin, self.book, self.options = origin, book, options
-        self.is_saved = book is not None and read_work.has_sheet(book, read_work.SOLUTIONS)
+        self.is_saved = book is not None and read_work.SOLUTIONS in book.named
         if self.is_saved:
             # Answers meant for another file must not change how the program's own is read.
             self.options = NO_OPTIONS
@@ -105,7 +105,7 @@ class _Reader:
         self.general, self.version = Log(origin), 1
         self.logs: dict[str, Log] = {}
         self.failed: set[str] = set()
-        self.places = places_of(book.sheets if book else self.files, book is not None, not origin, self.general)
+        self.places = places_of(list(book.sheets if book else self.files), book is not None, not origin, self.general)
         self.faults = self.general.faults
         self.is_own = book is not None and is_our_own(book)
         if self.is_own:
@@ -119,15 +119,15 @@ class _Reader:
             if name in (*self.places.values(), *self.further) or (book and fold(name) == "notes"):
                 continue
             # A sheet of one row or one column is no table.
-            if book is None or min(book.grid(name, sheet_log(self.origin, name, "")).codes.shape) > 1:
+            if book is None or min(book.grid(name, sheet_log(self.origin, name)).codes.shape) > 1:
                 warn_of_unread(name, book is not None, self.places, self.general)
 
-    def attempt(self, table: str, read: Callable[[], T]) -> T | None:
+    def attempt(self, table: str, read: Callable[..., T], *arguments: Any) -> T | None:
         """What `read` gives, or None if the table is absent or has faults, which are kept."""
         if table not in self.places:
             return None
         try:
-            value = read()
+            value = read(*arguments)
             self.logs[table].check()
         except (Ambiguous, NewerFormat):
             raise
@@ -137,24 +137,25 @@ class _Reader:
             return None
         return value
 
-    def open(self, table: str, stations: Iterable[str], fits: Fits) -> tuple[Grid, Log]:
-        return self.open_all(table, stations, fits)[0]
-
-    def open_all(self, table: str, stations: Iterable[str], fits: Fits) -> Parts:
-        place, book = self.places[table], self.book
-        if book is None:
-            parts = open_grids(self.files[place], table, self.options, stations, fits)
+    def open(self, table: str, stations: Iterable[str], fits: Fits) -> list[Part]:
+        """The parts of a table that is there. Only demand has more than one."""
+        place = self.places[table]
+        if self.book is None:
+            parts = open_table(self.files[place], table, self.options, stations, fits)
+        elif place in (search := Search(self.book, Log(self.origin, table), self.options, fits)).added:
+            parts = list(map(search.open, search.added))
         else:
-            named = self.options.added(book.sheets) if table in DEMAND else []
-            sheets = named if place in named else [place]
-            parts = [open_sheet(book, sheet, Log(self.origin, table), self.options) for sheet in sheets]
-            if table in DEMAND and place not in named and parts[0][0].height:
-                parts = with_further_sheets(book, parts[0], self.origin, self.options, fits, warn=False)
-            self.further |= {log.sheet for _, log in parts}
+            first = search.open(place)
+            parts = search.with_further(first)[0] if search.table.is_demand and first.grid.height else [first]
+        self.further |= {part.log.sheet for part in parts}
         grid, self.logs[table] = parts[0]
-        if not grid.height and table in REQUIRED and not (table == "flows" and "history" in self.places):
+        if not grid.height and self.needs(table):
             self.logs[table].stop(Message("sheet_empty", "The sheet is empty. Fill it in."))
         return parts
+
+    def needs(self, table: str) -> bool:
+        """A history can stand in for the flows."""
+        return table in REQUIRED and not (table == "flows" and "history" in self.places)
 
     def study(self, needs_flows: bool) -> Reading[Study]:
         settings = self.attempt("settings", self.settings)
@@ -171,51 +172,33 @@ class _Reader:
             book, file = self.book, self.origin
             draft = read_work.read_draft(book, file, case)
             study = Study(case, draft, read_work.read_solutions(book, file), read_work.read_scenarios(book, file))
-        notes = [
-            Message("table_note", "{table}: {note}", table=table, note=note)
-            for table in TABLES
-            if table in self.logs
-            for note in self.logs[table].notes
-        ]
-        warnings = [warning for log in (self.general, *self.logs.values()) for warning in log.warnings]
+        return self._reading(study)
+
+    def _reading(self, study: Study) -> Reading[Study]:
+        """The study with all that was said about its tables."""
+        notes = [table_note(table, note) for table in TABLES if table in self.logs for note in self.logs[table].notes]
         for log in self.logs.values():
-            for option, answers in log.offers.items():
-                self.general.offer(option, answers)
-        return Reading(study, tuple(notes), tuple(warnings), self.general.offers)
+            self.general.absorb(log)
+        return Reading(study, tuple(notes), tuple(self.general.warnings), self.general.offers)
+
+    def _report_missing(self, needs_flows: bool) -> None:
+        for table in filter(self.needs, TABLES):
+            if table in self.places or (table == "flows" and not needs_flows):
+                continue
+            if self.book:
+                message = Message("sheet_missing", "The table is missing. Add a sheet named {table}.", table=table)
+            else:
+                message = Message("file_missing", "The table is missing. Add a file named {table}.csv.", table=table)
+            self.faults.append(Fault(message, table, file=self.origin))
+            self.failed.add(table)
 
     def case(self, settings: dict[str, Any], setting_rows: dict[str, int], needs_flows: bool) -> Case | None:
-        for table in REQUIRED:
-            if table not in self.places and (table != "flows" or (needs_flows and "history" not in self.places)):
-                what = (
-                    Message("a_sheet_named", "a sheet named {table}", table=table)
-                    if self.book
-                    else Message("a_file_named", "a file named {table}.csv", table=table)
-                )
-                self.faults.append(
-                    Fault(
-                        Message("table_missing", "The table is missing. Add {what}.", what=what),
-                        table,
-                        file=self.origin,
-                    )
-                )
-                self.failed.add(table)
+        """None if the tables make no case, and then `faults` says why."""
+        self._report_missing(needs_flows)
         default_name = (PurePath(self.origin).stem if self.book else self.origin) or Tables.name
         name = settings.pop("name", default_name)
         tables = self.railway(Tables(name if name or self.is_saved else default_name, settings=settings))
-        # What the program wrote comes back without a question.
-        directory = replace(tables.directory, track_room=()) if self.is_own else tables.directory
-        if len(directory.stations) > 1 and len(directory.yards) <= MAX_YARDS:
-            labels, yards = Labels(directory), Labels(directory, yards_only=True)
-            if (flows := self.attempt("flows", lambda: self.flows(labels))) is not None:
-                tables = tables.with_flows(flows)
-            tables = _with(
-                tables,
-                ranges=self.attempt("ranges", lambda: self.ranges(labels)),
-                rules=self.attempt("rules", lambda: self.small_table("rules", labels)),
-                routes=self.attempt("routes", lambda: self.small_table("routes", labels)),
-                history=self.attempt("history", lambda: self.history(labels)),
-                baseline=self.attempt("baseline", lambda: self.baseline(yards)),
-            )
+        tables = self.between_stations(tables)
         try:
             return build_case(replace(tables, files={table: log.file for table, log in self.logs.items()}))
         except InputError as error:
@@ -226,37 +209,50 @@ class _Reader:
                 self.faults.append(fault)
             return None
 
+    def between_stations(self, tables: Tables) -> Tables:
+        """The tables that can be read only once the stations are known."""
+        # What the program wrote comes back without a question.
+        directory = replace(tables.directory, track_room=()) if self.is_own else tables.directory
+        if len(directory.stations) < 2 or len(directory.yards) > MAX_YARDS:
+            return tables
+        labels, yards = Labels(directory), Labels(directory, yards_only=True)
+        flows = self.attempt("flows", self.flows, labels)
+        return _with(
+            tables if flows is None else tables.with_flows(flows),
+            ranges=self.attempt("ranges", self.ranges, labels),
+            rules=self.attempt("rules", self.small_table, "rules", labels),
+            routes=self.attempt("routes", self.small_table, "routes", labels),
+            history=self.attempt("history", self.history, labels),
+            baseline=self.attempt("baseline", self.baseline, yards),
+        )
+
     def settings(self) -> tuple[dict[str, Any], dict[str, int]]:
-        grid, log = self.open("settings", (), lambda grid: holds(grid, vocabulary.SETTINGS_TABLE))
+        grid, log = self.open("settings", (), partial(holds, vocabulary.SETTINGS_TABLE))[0]
         return settings_in(grid, self.options, log)
 
     def railway(self, tables: Tables) -> Tables:
         """Stations and sections help to read each other: the names give the encoding, the sections what is a name."""
-        opened = self.attempt("stations", lambda: self.open("stations", (), lambda g: holds(g, schema.STATIONS)))
-        cells = (
-            [value for value in opened[0].values[: size_limits.SMALL_TABLE_ROWS] if isinstance(value, str)]
-            if opened
-            else []
-        )
-        joined = self.attempt("sections", lambda: self.open("sections", cells, lambda g: holds(g, schema.SECTIONS)))
-        stations = sections = None
+        opened = self.attempt("stations", self.open_small, "stations", ())
+        cells = opened.grid.values[: size_limits.SMALL_TABLE_ROWS] if opened else []
+        joined = self.attempt("sections", self.open_small, "sections", [c for c in cells if isinstance(c, str)])
         if opened:
-            ends = _ends(joined[0]) if joined else ()
-            stations = self.attempt(
-                "stations", lambda: table_in(opened[0], schema.STATIONS, self.options, opened[1], ends)
-            )
-        tables = _with(tables, stations=stations)
-        tables = replace(tables, aliases=with_codes(tables.aliases, tables.stations))
-        labels = Labels(tables.directory)
-        if joined:
-            sections = self.attempt("sections", lambda: self.small_table("sections", labels, joined))
-        aliases = self.attempt("aliases", lambda: self.small_table("aliases", labels))
-        commodities = self.attempt("commodities", lambda: self.small_table("commodities", labels))
-        aliases = None if aliases is None else with_codes(aliases, tables.stations)
-        return _with(tables, sections=sections, aliases=aliases, commodities=commodities)
+            ends = _ends(joined.grid) if joined else ()
+            stations = self.attempt("stations", table_in, opened.grid, schema.STATIONS, self.options, opened.log, ends)
+            tables = _with(tables, stations=stations)
+        labels = Labels(replace(tables, aliases=with_codes(tables.aliases, tables.stations)).directory)
+        tables = _with(
+            tables,
+            sections=self.attempt("sections", self.small_table, "sections", labels, joined) if joined else None,
+            aliases=self.attempt("aliases", self.small_table, "aliases", labels),
+            commodities=self.attempt("commodities", self.small_table, "commodities", labels),
+        )
+        return replace(tables, aliases=with_codes(tables.aliases, tables.stations))
 
-    def small_table(self, table: str, labels: Labels, opened: tuple[Grid, Log] | None = None) -> pd.DataFrame | None:
-        grid, log = opened or self.open(table, labels.directory.words, lambda grid: holds(grid, DECLARED[table]))
+    def open_small(self, table: str, stations: Iterable[str]) -> Part:
+        return self.open(table, stations, partial(holds, DECLARED[table]))[0]
+
+    def small_table(self, table: str, labels: Labels, opened: Part | None = None) -> pd.DataFrame | None:
+        grid, log = opened or self.open_small(table, labels.directory.words)
         if not grid.height:
             return None
         frame = table_in(grid, DECLARED[table], self.options, log, labels.names)
@@ -272,18 +268,16 @@ class _Reader:
     def as_written(self, labels: Labels, grid: Grid) -> Labels:
         """A table that the program wrote with its commodities comes back row for row."""
         detailed = self.version > 1 and grid.height and "commodity" in map(fold, grid.line(0))
-        return Labels(replace(labels.directory, keeps_rows=True)) if detailed else labels
+        return _keeping_rows(labels) if detailed else labels
 
     def flows(self, labels: Labels) -> Flows | None:
-        options, words = self.options, labels.directory.words
-        sheets = self.open_all(
-            "flows",
-            words,
-            lambda grid: (
-                holds_pairs(grid, schema.FLOWS, labels, options)
-                and not (self.book and has_dates(grid, labels, options))
-            ),
-        )
+        options = self.options
+
+        def fits(grid: Grid) -> bool:
+            is_history = self.book and has_dates(labels, self.options, grid)
+            return not is_history and holds_pairs(schema.FLOWS, labels, self.options, grid)
+
+        sheets = self.open("flows", labels.directory.words, fits)
         grid, log = sheets[0]
         header = long_header(grid, schema.FLOWS, options) if grid.height else None
         if header is None or (header.has("origin", "destination", "cars") and header.row == grid.height - 1):
@@ -300,66 +294,50 @@ class _Reader:
         flows = added_flows(sheets, labels := self.as_written(labels, grid), options)
         if self.book is None or not labels.directory.keeps_rows:
             return flows
-        more = history_parts(self.book, self.origin, history_sheets(self.book.sheets, "flows")[1:])
+        more = history_parts(self.book, self.origin, "flows", start=1)
         self.further |= {own.sheet for _, own in more}
         parts = [flows, *(own.finish(flows_in(part, labels, options, own)).value for part, own in more)]
         return pd.concat(map(pd.DataFrame, parts))
 
     def ranges(self, labels: Labels) -> pd.DataFrame | None:
-        grid, log = self.open(
-            "ranges", labels.directory.words, lambda g: holds_pairs(g, schema.RANGES, labels, self.options)
-        )
+        fits = partial(holds_pairs, schema.RANGES, labels, self.options)
+        grid, log = self.open("ranges", labels.directory.words, fits)[0]
         return ranges_in(grid, labels, self.options, log) if grid.height else None
 
     def history(self, labels: Labels) -> History | None:
-        if self.book and self.is_own and len(sheets := history_sheets(self.book.sheets)) > 1:
-            parts = history_parts(self.book, self.origin, sheets)
+        if self.book and self.is_own and len(numbered_sheets(self.book)) > 1:
+            parts = history_parts(self.book, self.origin)
         else:
-            parts = self.open_all("history", labels.directory.words, lambda grid: has_dates(grid, labels, self.options))
-        self.logs["history"] = parts[0][1] if parts else Log(self.origin, "history")
-        if not (parts and parts[0][0].height):
+            parts = self.open("history", labels.directory.words, partial(has_dates, labels, self.options))
+        log = self.logs["history"] = parts[0].log if parts else Log(self.origin, "history")
+        if not (parts and parts[0].grid.height):
             return None
-        as_saved = (
-            Labels(replace(labels.directory, keeps_rows=True))
-            if self.is_saved
-            else self.as_written(labels, parts[0][0])
-        )
-        history = history_in(parts, as_saved, self.options)
-        if history is None and not (self.book and "notes" in map(fold, self.book.sheets)):
-            self.logs["history"].warn(
-                Message("history_empty", "The history has no rows, so demand is taken from the flows.")
-            )
+        labels = _keeping_rows(labels) if self.is_saved else self.as_written(labels, parts[0].grid)
+        history = history_in(parts, labels, self.options)
+        is_template = self.book and "notes" in self.book.named
+        if history is None and not is_template:
+            log.warn(Message("history_empty", "The history has no rows, so demand is taken from the flows."))
         return history
 
     def baseline(self, labels: Labels) -> Plan | None:
-        grid, log = self.open("baseline", labels.names, holds_plan)
+        grid, log = self.open("baseline", labels.names, holds_plan)[0]
         rows = plan_rows(grid, labels, log) if grid.height else None
         if rows is None or not (rows.numbers or self.is_saved):
             return None
         named = dict.fromkeys(text_of(cell) for row in rows.cells for cell in row)
         if self.is_saved and (gone := [name for name in named if name and not labels.has(name)]):
-            log.warn(
-                Message(
-                    "baseline_strangers",
-                    "The baseline names stations that are not in the network: {names}.",
-                    names=listed(gone),
-                )
-            )
-            directory = labels.directory
-            wider = replace(
-                directory, stations=tuple(dict.fromkeys([*directory.stations, *gone])), yards=(*labels.names, *gone)
-            )
-            labels = Labels(wider, yards_only=True)
-        plan = plan_of(rows, labels, None, log)
-        if not isinstance(plan, Plan):
-            log.stop(
-                Message(
-                    "baseline_of_blocks",
-                    "A case's baseline needs the columns station, destination and next. Load a list of blocks as "
-                    "a plan.",
-                )
-            )
+            template = "Today's plan names stations that are not in the network: {names}."
+            log.warn(Message("baseline_strangers", template, names=listed(gone)))
+            stations = tuple(dict.fromkeys([*labels.directory.stations, *gone]))
+            labels = Labels(replace(labels.directory, stations=stations, yards=(*labels.names, *gone)), yards_only=True)
+        if not isinstance(plan := plan_of(rows, labels, None, log), Plan):
+            template = "Today's plan needs the columns station, destination and next. Load a list of blocks as a plan."
+            log.stop(Message("baseline_of_blocks", template))
         return plan
+
+
+def _keeping_rows(labels: Labels) -> Labels:
+    return Labels(replace(labels.directory, keeps_rows=True))
 
 
 def _with(tables: Tables, **read: Any) -> Tables:
@@ -371,7 +349,6 @@ def _ends(sections: Grid) -> Collection[str]:
     header = find_header(sections, schema.SECTIONS)
     if not header.has("from", "to"):
         return ()
-    codes = sections.codes[header.row + 1 :][
-        : size_limits.SMALL_TABLE_ROWS, [header.places["from"], header.places["to"]]
-    ]
+    codes = sections.codes[sections.below(header.row, size_limits.SMALL_TABLE_ROWS)]
+    codes = codes[:, [header.places["from"], header.places["to"]]]
     return [text_of(value) for value in sections.distinct(codes[codes.all(axis=1)])[0]]

@@ -13,14 +13,13 @@ import pandas as pd
 
 from tfp_core.io.formats.grid import text_of
 from tfp_core.io.formats.read_excel import Workbook
-from tfp_core.io.log import Log
 from tfp_core.io.options import NO_OPTIONS
+from tfp_core.io.tables.finding import sheet_log
 from tfp_core.io.tables.history_building import history_in
-from tfp_core.io.tables.history_files import history_parts, history_sheets
+from tfp_core.io.tables.history_files import history_parts
 from tfp_core.model.case import Case
 from tfp_core.model.column import MODELS
 from tfp_core.model.errors import InputError
-from tfp_core.model.names import fold
 from tfp_core.model.plan import UNSET, Plan
 from tfp_core.model.schema import MAX_YARDS
 from tfp_core.model.shortfalls import LimitKind, Shortfall
@@ -49,20 +48,13 @@ SCENARIO_HEADERS = ("No.", "Scenario", "Change", "Amount", "Station", "Other sta
 AS_THE_CASE = "as the case"
 
 
-def has_sheet(book: Workbook, name: str) -> bool:
-    return name in map(fold, book.sheets)
-
-
 @contextmanager
 def _cells(book: Workbook, file: str, name: str, width: int = 1) -> Iterator[np.ndarray]:
     """A sheet's cells, at least `width` wide. A failure to make sense of them becomes a fault of that sheet."""
-    log = Log(f"{file}, sheet {name}")
-    sheet = next((sheet for sheet in book.sheets if fold(sheet) == name), None)
-    if sheet is None:
-        log.stop(
-            Message("saved_sheet_missing", "The sheet is missing. Open a copy of the saved case that still has it.")
-        )
-    cells = book.grid(sheet, log).dense()
+    log = sheet_log(file, name)
+    if name not in book.named:
+        log.stop(Message("saved_sheet_missing", "The sheet is missing. Open a copy of the saved case that has it."))
+    cells = book.grid(book.named[name], log).dense()
     padded = np.full((max(1, len(cells)), max(width, cells.shape[1])), None, dtype=object)
     padded[: len(cells), : cells.shape[1]] = cells
     try:
@@ -70,12 +62,8 @@ def _cells(book: Workbook, file: str, name: str, width: int = 1) -> Iterator[np.
     except InputError:
         raise
     except (ValueError, TypeError, KeyError, OverflowError):
-        log.stop(
-            Message(
-                "saved_sheet_changed",
-                "The program writes this sheet, and it has been changed. Undo that, or open an earlier copy.",
-            )
-        )
+        template = "The program writes this sheet, and it has been changed. Undo that, or open an earlier copy."
+        log.stop(Message("saved_sheet_changed", template))
 
 
 def _text(cell: Any) -> str:
@@ -111,7 +99,7 @@ def read_solutions(book: Workbook, file: str) -> dict[str, Solution]:
             )
     if any(solution.status == "overloaded" for solution in solutions.values()):
         solutions = _with_shortfalls(book, file, solutions)
-    return _with_runs(book, file, solutions) if has_sheet(book, RUNS) else solutions
+    return _with_runs(book, file, solutions) if RUNS in book.named else solutions
 
 
 def _forms_of_reasons(book: Workbook, file: str) -> dict[tuple[str, str], Any]:
@@ -145,7 +133,7 @@ def _with_runs(book: Workbook, file: str, solutions: dict[str, Solution]) -> dic
 def _plan(book: Workbook, file: str, sheet: str) -> Plan:
     """A matrix of next stations. It names its own stations, which may since have left the case."""
     routes: tuple[tuple[str, ...], ...] = ()
-    if has_sheet(book, f"{sheet} routes"):
+    if f"{sheet} routes" in book.named:
         with _cells(book, file, f"{sheet} routes") as cells:
             routes = tuple(tuple(_text(cell) for cell in row if cell is not None) for row in _filled(cells))
             if any(len(route) < 2 for route in routes):
@@ -160,7 +148,7 @@ def _plan(book: Workbook, file: str, sheet: str) -> Plan:
 
 
 def read_scenarios(book: Workbook, file: str) -> tuple[Scenario, ...]:
-    if not has_sheet(book, SCENARIOS):
+    if SCENARIOS not in book.named:
         return ()
     found: dict[tuple[Any, str], list[Change]] = {}
     with _cells(book, file, SCENARIOS, len(SCENARIO_HEADERS)) as cells:
@@ -175,30 +163,33 @@ def read_scenarios(book: Workbook, file: str) -> tuple[Scenario, ...]:
 
 
 def read_draft(book: Workbook, file: str, case: Case | None) -> Tables | None:
-    if not has_sheet(book, DRAFT):
+    """The edits that did not pass the checks when the case was saved, if there were any."""
+    if DRAFT not in book.named:
         return None
     with _cells(book, file, DRAFT, 2) as cells:
         about = {_text(row[0]): _text(row[1]) for row in _filled(cells)}
     with _cells(book, file, f"{DRAFT} settings", 2) as cells:
-        settings = {_text(row[0]): row[1] for row in _filled(cells)}
-    frames = {}
-    for table in (*DRAFT_TABLES, *(t for t in OPTIONAL_DRAFT_TABLES if has_sheet(book, f"{DRAFT} {t}"))):
+        parts: dict[str, Any] = {"settings": {_text(row[0]): row[1] for row in _filled(cells)}}
+    for table in (*DRAFT_TABLES, *(t for t in OPTIONAL_DRAFT_TABLES if f"{DRAFT} {t}" in book.named), "flows"):
         with _cells(book, file, f"{DRAFT} {table}") as cells:
-            index = [int(n) if isinstance(n, float) else r if n is None else n for r, n in enumerate(cells[1:, 0], 1)]
-            frames[table] = pd.DataFrame(cells[1:, 1:], index, list(map(_text, cells[0, 1:])), dtype=object)
-    with _cells(book, file, f"{DRAFT} flows") as cells:
-        flows = pd.DataFrame(
-            cells[1:, 1:], list(map(_text, cells[1:, 0])), list(map(_text, cells[0, 1:])), dtype=object
-        )
-        if all(cell is None or isinstance(cell, int | float) for cell in cells[1:, 1:].ravel().tolist()):
-            flows = flows.astype(float)
-
-    history = case.history if case and about.get("history") == AS_THE_CASE else None
-    if parts := history_parts(book, file, history_sheets(book.sheets, f"{DRAFT} history")):
-        history = history_in(parts, None, NO_OPTIONS)
-        parts[0][1].check()
-    baseline = _plan(book, file, f"{DRAFT} baseline") if has_sheet(book, f"{DRAFT} baseline") else None
+            parts[table] = _draft_flows(cells) if table == "flows" else _draft_rows(cells)
+    if sheets := history_parts(book, file, f"{DRAFT} history"):
+        parts["history"] = history_in(sheets, None, NO_OPTIONS)
+        sheets[0].log.check()
+    elif case and about.get("history") == AS_THE_CASE:
+        parts["history"] = case.history
+    if f"{DRAFT} baseline" in book.named:
+        parts["baseline"] = _plan(book, file, f"{DRAFT} baseline")
     files = {key.removeprefix("file of "): name for key, name in about.items() if key.startswith("file of ")}
-    return Tables(
-        about.get("name", ""), flows=flows, settings=settings, history=history, baseline=baseline, files=files, **frames
-    )
+    return Tables(about.get("name", ""), files=files, **parts)
+
+
+def _draft_rows(cells: np.ndarray) -> pd.DataFrame:
+    index = [int(n) if isinstance(n, float) else r if n is None else n for r, n in enumerate(cells[1:, 0], 1)]
+    return pd.DataFrame(cells[1:, 1:], index, list(map(_text, cells[0, 1:])), dtype=object)
+
+
+def _draft_flows(cells: np.ndarray) -> pd.DataFrame:
+    flows = pd.DataFrame(cells[1:, 1:], list(map(_text, cells[1:, 0])), list(map(_text, cells[0, 1:])), dtype=object)
+    are_numbers = all(cell is None or isinstance(cell, int | float) for cell in cells[1:, 1:].ravel().tolist())
+    return flows.astype(float) if are_numbers else flows

@@ -1,7 +1,7 @@
 """From a source to the grids that hold a table."""
 
 from collections.abc import Callable, Iterable
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
@@ -13,62 +13,67 @@ from tfp_core.io.formats.source import Source, fetch
 from tfp_core.io.log import Log
 from tfp_core.io.options import ALL, ReadOptions
 from tfp_core.io.parsing.numerals import is_number
+from tfp_core.io.recognisers import recognised
 from tfp_core.io.vocabulary import VERSION_SETTING, is_load_state
 from tfp_core.model.names import fold
-from tfp_core.words import Message, counted, listed
+from tfp_core.words import Message, Phrase, listed
 
-_TABLE_NAMES = {
-    "stations": ("station", "yards", "车站", "技术站", "станции"),
-    "sections": ("section", "区段", "участки"),
-    "flows": ("flow", "od", "odmatrix", "车流", "车流表", "вагонопотоки"),
-    "settings": ("setting", "参数", "设置", "параметры", "настройки"),
-    "history": ("flowhistory", "历史", "история"),
-    "ranges": (),
-    "rules": (),
-    "baseline": (),
-    "aliases": ("alias", "别名"),
-    "commodities": ("commodity", "goods", "品类", "грузы"),
-    "routes": ("route", "径路", "маршруты"),
+
+class _Table(NamedTuple):
+    """How a table of a case is found. `names` are what else its sheet or file may be called.
+
+    `is_demand`  It may be spread over several sheets, and its hidden rows are taken as filtered out.
+    `runs_on`    Each sheet that fits it is more of it, whatever the sheet is called.
+    """
+
+    names: tuple[str, ...] = ()
+    is_demand: bool = False
+    runs_on: bool = False
+
+
+_TABLES = {
+    "stations": _Table(("station", "yards", "车站", "技术站", "станции")),
+    "sections": _Table(("section", "区段", "участки")),
+    "flows": _Table(("flow", "od", "odmatrix", "车流", "车流表", "вагонопотоки"), is_demand=True),
+    "settings": _Table(("setting", "参数", "设置", "параметры", "настройки")),
+    "history": _Table(("flowhistory", "历史", "история"), is_demand=True, runs_on=True),
+    "ranges": _Table(),
+    "rules": _Table(),
+    "baseline": _Table(),
+    "aliases": _Table(("alias", "别名")),
+    "commodities": _Table(("commodity", "goods", "品类", "грузы")),
+    "routes": _Table(("route", "径路", "маршруты")),
 }
-TABLES = tuple(_TABLE_NAMES)
-# These may be spread over several sheets, and their hidden rows are taken as filtered out.
-DEMAND = ("flows", "history")
+TABLES = tuple(_TABLES)
+Fits = Callable[[Grid], bool]
+
+
+class Part(NamedTuple):
+    """A text file or one sheet, and what is said about it. A table of several parts reports to the first one's log."""
+
+    grid: Grid
+    log: Log
 
 
 def table_named(name: str) -> str | None:
     """The table of a case that a sheet or file of this name holds."""
     key = vocabulary.key(name)
-    return next((table for table, others in _TABLE_NAMES.items() if key == table or key in others), None)
+    return next((table for table, known in _TABLES.items() if key in (table, *known.names)), None)
 
 
-def sheet_log(file: str, sheet: str, table: str) -> Log:
-    return Log(
-        file if fold(sheet) == table else f"{file}, sheet {sheet}",
-        table,
-        [Message("sheet", "Sheet: {sheet}.", sheet=sheet)],
-        sheet=sheet,
-    )
+def sheet_log(file: str, sheet: str, table: str = "") -> Log:
+    place = file if fold(sheet) == table else Phrase("{file}, sheet {sheet}", file=file, sheet=sheet)
+    return Log(place, table, [Message("sheet", "Sheet: {sheet}.", sheet=sheet)], sheet=sheet)
 
 
-Fits = Callable[[Grid], bool]
-Parts = list[tuple[Grid, Log]]
-
-
-def open_grid(
-    source: Source, table: str, options: ReadOptions, stations: Iterable[str], fits: Fits
-) -> tuple[Grid, Log]:
-    """The cells of a text file, or of the sheet that is chosen, is named after the table, or alone `fits` it."""
-    return open_grids(source, table, options, stations, fits)[0]
-
-
-def open_grids(source: Source, table: str, options: ReadOptions, stations: Iterable[str], fits: Fits) -> Parts:
-    """The same, where flows or a history may be on several sheets."""
+def open_table(source: Source, table: str, options: ReadOptions, stations: Iterable[str], fits: Fits) -> list[Part]:
+    """The cells of a text file, or of the sheets that hold the table. Only flows and a history can have several."""
     upload = fetch(source)
     log = Log(upload.name, table)
     if is_workbook(upload.data):
-        return choose_sheets(Workbook(upload.data, log), log, options, fits)
+        return choose_sheets(Search(Workbook(upload.data, log), log, options, fits))
     grid = read_text(upload.data, options.encoding, vocabulary.known_words() | set(map(fold, stations)), log)
-    return [_filled(grid, log)]
+    return [_filled(Part(grid, log))]
 
 
 def is_our_own(book: Workbook) -> bool:
@@ -76,114 +81,139 @@ def is_our_own(book: Workbook) -> bool:
 
     A planner's workbook may have sheets of the same names, but no format version among its settings.
     """
-    names = {fold(name): name for name in book.sheets}
+    names = book.named
     if "saved solutions" in names:
         return True
     exported = {"summary", "settings"} <= set(names) and bool({"routing", "comparison"} & set(names))
     return exported and VERSION_SETTING.name in book.grid(names["settings"], Log(names["settings"])).values
 
 
-def choose_sheets(book: Workbook, log: Log, options: ReadOptions, fits: Fits) -> Parts:
-    several = log.table in DEMAND
-    named = [name for name in book.sheets if table_named(name) == log.table]
-    if chosen := options.added(book.sheets) if several else []:
-        return [_filled(*open_sheet(book, name, log, options)) for name in chosen]
-    if options.sheet is not None and not (several and options.sheet == ALL):
-        names = [name for name in book.sheets if fold(name) == fold(options.sheet)]
-        if not names:
-            template = "There is no sheet '{sheet}'. Choose one of {sheets}."
-            message = Message("no_such_sheet", template, sheet=options.sheet, sheets=listed(book.sheets))
-            log.ask(message, "sheet", {name: name for name in book.sheets})
-        return [_filled(*open_sheet(book, names[0], log, options))]
-    if len(named) == 1:
-        return with_further_sheets(book, _filled(*open_sheet(book, named[0], log, options)), log.file, options, fits)
-    visible = [name for name, shown in book.sheets.items() if shown and table_named(name) in (None, log.table)]
-    filled = [
-        part for name in named or visible or book.sheets if (part := open_sheet(book, name, log, options))[0].height
-    ]
-    parts = [part for part in filled if fits(part[0])]
-    if not (parts or filled):
-        log.stop(Message("no_filled_sheet", "The workbook has no filled sheet. Check that it is the right file."))
-    names = [own.sheet for _, own in parts or filled]
-    belong = options.sheet == ALL or log.table == "history" or all(map(is_load_state, names))
-    if len(names) > 1 and not (several and parts and belong):
-        ask_which_sheet(names, log, several and bool(parts))
-    parts = parts or filled
-    parts[0][1].offer("add", names if several and len(names) > 1 else ())
-    hidden = [name for name, shown in book.sheets.items() if not shown and table_named(name) in (None, log.table)]
-    others = {own.sheet: grid for grid, own in filled} | {
-        name: book.grid(name, sheet_log(log.file, name, log.table)) for name in hidden
-    }
-    if unread := [name for name, grid in others.items() if name not in names and _has_numbers(grid)]:
-        warn_of_sheets(unread, parts[0][1])
+class Search:
+    """The search of a workbook for the table that `log` names. `fits` says whether a sheet looks like that table."""
+
+    def __init__(self, book: Workbook, log: Log, options: ReadOptions, fits: Fits) -> None:
+        self.book, self.log, self.options, self.fits = book, log, options, fits
+        self.table = _TABLES.get(log.table, _Table())
+        self.named = [name for name in book.sheets if table_named(name) == log.table]
+        self.added = options.added(book.sheets) if self.table.is_demand else []
+        self.wants_all = self.table.is_demand and options.sheet == ALL
+
+    def belongs(self, sheet: str) -> bool:
+        """Whether a sheet that fits is read beside the others, with no question."""
+        return self.wants_all or self.table.runs_on or (self.table.is_demand and is_load_state(sheet))
+
+    def open(self, sheet: str) -> Part:
+        """A sheet with a log of its own. Hidden rows of demand are left out, as a filter leaves them out of sight."""
+        log = sheet_log(self.log.file, sheet, self.log.table)
+        grid = self.book.grid(sheet, log)
+        if columns := [
+            grid.letter(c) for c in np.flatnonzero(_among(grid.columns, grid.marks.hidden_columns)).tolist()
+        ]:
+            one = "Column {columns} is hidden, and was treated like the others."
+            many = "Columns {columns} are hidden, and were treated like the others."
+            log.warn(Message("hidden_columns", one, many, count=len(columns), columns=listed(columns)))
+        if not (hidden := _among(grid.rows, grid.marks.hidden_rows)).any():
+            return Part(grid, log)
+        filtered = self.table.is_demand and not (grid.marks.folded or is_our_own(self.book))
+        answer = self.options.hidden_rows
+        skip = answer == "skip" if answer else filtered
+        (log.note if answer else log.warn)(_about_hidden(grid.rows[hidden], skip))
+        return Part(grid.only(~hidden) if skip else grid, log)
+
+    def with_further(self, first: Part) -> tuple[list[Part], list[str]]:
+        """The sheet named after the table with those that belong to it, and the names of the others that fit."""
+        parts, unread = [first], []
+        unnamed = [] if is_our_own(self.book) else [name for name in self.book.sheets if table_named(name) is None]
+        for name in unnamed:
+            if not ((part := self.open(name)).grid.height and self.fits(part.grid)):
+                continue
+            first.log.offer("add", (first.log.sheet, name) if self.table.is_demand else ())
+            if not (self.belongs(name) and self.book.sheets[name]):
+                unread.append(name)
+                continue
+            parts.append(part)
+            if not (self.wants_all or self.table.runs_on):
+                first.log.warn(Message("sheet_added", "The sheet '{sheet}' was added to the flows.", sheet=name))
+        return parts, unread
+
+
+def choose_sheets(search: Search) -> list[Part]:
+    """The sheets that hold a table. The planner's word comes first, then the sheets' names, then their cells."""
+    return recognised((_those_to_add_up, _the_one_asked_for, _the_one_named_so), search) or _those_that_fit(search)
+
+
+def _those_to_add_up(search: Search) -> list[Part] | None:
+    return [_filled(search.open(name)) for name in search.added] or None
+
+
+def _the_one_asked_for(search: Search) -> list[Part] | None:
+    wanted, book = search.options.sheet, search.book
+    if wanted is None or search.wants_all:
+        return None
+    if fold(wanted) not in book.named:
+        template = "There is no sheet '{sheet}'. Choose one of {sheets}."
+        question = Message("no_such_sheet", template, sheet=wanted, sheets=listed(book.sheets))
+        search.log.ask(question, "sheet", {name: name for name in book.sheets})
+    return [_filled(search.open(book.named[fold(wanted)]))]
+
+
+def _the_one_named_so(search: Search) -> list[Part] | None:
+    if len(search.named) != 1:
+        return None
+    parts, unread = search.with_further(_filled(search.open(search.named[0])))
+    _warn_of_sheets(unread, parts[0].log)
     return parts
+
+
+def _those_that_fit(search: Search) -> list[Part]:
+    """If no sheet fits, the only filled one is read all the same, so that its faults can be named."""
+    book, log = search.book, search.log
+    possible = [name for name in book.sheets if table_named(name) in (None, log.table)]
+    opened = map(search.open, search.named or list(filter(book.sheets.get, possible)) or book.sheets)
+    if not (filled := [part for part in opened if part.grid.height]):
+        log.stop(Message("no_filled_sheet", "The workbook has no filled sheet. Check that it is the right file."))
+    fitting = [part for part in filled if search.fits(part.grid)]
+    parts, may_add = fitting or filled, search.table.is_demand and bool(fitting)
+    names = [part.log.sheet for part in parts]
+    if len(names) > 1:
+        if not (may_add and all(map(search.belongs, names))):
+            ask_which_sheet(names, log, may_add)
+        parts[0].log.offer("add", names)
+    _warn_of_sheets(_others_with_numbers(search, filled, possible, names), parts[0].log)
+    return parts
+
+
+def _others_with_numbers(search: Search, filled: list[Part], possible: list[str], chosen: list[str]) -> list[str]:
+    """Of the sheets that were tried and the hidden ones, those that were not chosen and may hold a table."""
+    grids = {log.sheet: grid for grid, log in filled}
+    for name in possible:
+        if not search.book.sheets[name]:
+            grids[name] = search.book.grid(name, sheet_log(search.log.file, name, search.log.table))
+    return [name for name, grid in grids.items() if name not in chosen and sum(map(is_number, grid.values[:1000])) > 2]
 
 
 def ask_which_sheet(names: list[str], log: Log, or_all: bool) -> NoReturn:
-    template = "The {table} could be on any of these sheets: {sheets}. Choose one."
+    template = "The table '{table}' could be on any of these sheets: {sheets}. Choose one."
     question = Message("sheet_unclear", template, table=log.table, sheets=listed(names))
-    every = {ALL: Message("all_sheets", "All of them, added up")} if or_all else {}
+    every = {ALL: Phrase("All of them, added up")} if or_all else {}
     log.ask(question, "sheet", {name: name for name in names} | every)
 
 
-def with_further_sheets(
-    book: Workbook, first: tuple[Grid, Log], file: str, options: ReadOptions, fits: Fits, warn: bool = True
-) -> Parts:
-    """Beside the sheet that is named after the table: more of a history, or the empty cars of the flows."""
-    log, parts, unread = first[1], [first], []
-    for name in () if is_our_own(book) else (name for name in book.sheets if table_named(name) is None):
-        grid, own = open_sheet(book, name, Log(file, log.table), options)
-        if not (grid.height and fits(grid)):
-            continue
-        more = log.table == "history" or (log.table == "flows" and (is_load_state(name) or options.sheet == ALL))
-        if more and book.sheets[name]:
-            parts.append((grid, own))
-            if log.table == "flows" and options.sheet != ALL:
-                log.warn(Message("sheet_added", "The sheet '{sheet}' was added to the flows.", sheet=name))
-        else:
-            unread.append(name)
-        log.offer("add", (log.sheet, name) if log.table in DEMAND else ())
-    if unread and warn:
-        warn_of_sheets(unread, log)
-    return parts
+def _warn_of_sheets(names: list[str], log: Log) -> None:
+    if names:
+        one = "This sheet was not read: {sheets}. If it holds more flows, say which sheets to add up."
+        many = "These sheets were not read: {sheets}. If they hold more flows, say which sheets to add up."
+        log.warn(Message("sheets_not_read", one, many, count=len(names), sheets=listed(map(repr, names), 20)))
 
 
-def _has_numbers(grid: Grid) -> bool:
-    return sum(map(is_number, grid.values[:1000])) > 2
-
-
-def warn_of_sheets(names: list[str], log: Log) -> None:
-    template = "These sheets were not read: {sheets}. If they hold more flows, say which sheets to add up."
-    log.warn(Message("sheets_not_read", template, sheets=listed(map(repr, names), 20)))
-
-
-def open_sheet(book: Workbook, sheet: str, log: Log, options: ReadOptions) -> tuple[Grid, Log]:
-    """A sheet with a log of its own. Hidden rows of demand are left out, as a filter leaves them out of sight."""
-    own = sheet_log(log.file, sheet, log.table)
-    grid = book.grid(sheet, own)
-    marks = grid.marks
-    if columns := [grid.letter(c) for c in np.flatnonzero(_among(grid.columns, marks.hidden_columns)).tolist()]:
-        own.warn(
-            Message(
-                "hidden_columns",
-                "Column {columns} is hidden, and was treated like the others.",
-                columns=listed(columns),
-            )
-        )
-    if not (hidden := _among(grid.rows, marks.hidden_rows)).any():
-        return grid, own
-    usual = "skip" if log.table in DEMAND and not (marks.folded or is_our_own(book)) else "keep"
-    count, rows = counted(int(hidden.sum()), "row"), listed(grid.rows[hidden])
-    tell = own.note if options.hidden_rows else own.warn
-    if (options.hidden_rows or usual) == "keep":
-        template = (
-            "Read all the same: {count} hidden or filtered out ({rows}). To leave them out, choose to skip hidden rows."
-        )
-        tell(Message("hidden_rows_read", template, count=count, rows=rows))
-        return grid, own
-    template = "Left out: {count} hidden or filtered out ({rows}). To count them, choose to keep hidden rows."
-    tell(Message("hidden_rows_skipped", template, count=count, rows=rows))
-    return grid.only(~hidden), own
+def _about_hidden(rows: np.ndarray, skipped: bool) -> Message:
+    if skipped:
+        one = "Left out: {count:,} row hidden or filtered out ({rows}). To count it, choose to keep hidden rows."
+        many = "Left out: {count:,} rows hidden or filtered out ({rows}). To count them, choose to keep hidden rows."
+        return Message("hidden_rows_skipped", one, many, count=len(rows), rows=listed(rows))
+    one = "{count:,} hidden or filtered row was read all the same ({rows}). To leave it out, skip hidden rows."
+    many = "{count:,} hidden or filtered rows were read all the same ({rows}). To leave them out, skip hidden rows."
+    return Message("hidden_rows_read", one, many, count=len(rows), rows=listed(rows))
 
 
 def _among(places: np.ndarray, runs: list[range]) -> np.ndarray:
@@ -191,7 +221,7 @@ def _among(places: np.ndarray, runs: list[range]) -> np.ndarray:
     return np.asarray(np.searchsorted(starts, places, "right") > np.searchsorted(stops, places, "right"))
 
 
-def _filled(grid: Grid, log: Log) -> tuple[Grid, Log]:
-    if not grid.height:
-        log.stop(Message("nothing_in_it", "There is nothing in it. Check that it is the right file."))
-    return grid, log
+def _filled(part: Part) -> Part:
+    if not part.grid.height:
+        part.log.stop(Message("nothing_in_it", "There is nothing in it. Check that it is the right file."))
+    return part

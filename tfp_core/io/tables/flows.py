@@ -1,6 +1,7 @@
 """The table of mean flows."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from tfp_core.io.formats.source import Source
 from tfp_core.io.log import MOST_FAULTS, Log, Reading
 from tfp_core.io.options import NO_OPTIONS, ReadOptions
 from tfp_core.io.parsing.labels import Labels
-from tfp_core.io.tables.finding import open_grids
+from tfp_core.io.tables.finding import Part, open_table
 from tfp_core.io.tables.goods import Amounts, amounts_of, quantity, warn_of_left_out
 from tfp_core.io.tables.long_form import Entries
 from tfp_core.io.tables.pairs import holds_pairs, is_mirrored, pairs_in
@@ -33,15 +34,15 @@ def read_flows(
     source: Source, stations: Directory | Sequence[str], options: ReadOptions = NO_OPTIONS
 ) -> Reading[Flows]:
     labels = Labels(stations)
-    parts = open_grids(
-        source, "flows", options, labels.directory.words, lambda g: holds_pairs(g, schema.FLOWS, labels, options)
+    parts = open_table(
+        source, "flows", options, labels.directory.words, partial(holds_pairs, schema.FLOWS, labels, options)
     )
-    return parts[0][1].finish(added_flows(parts, labels, options))
+    return parts[0].log.finish(added_flows(parts, labels, options))
 
 
-def added_flows(parts: Sequence[tuple[Grid, Log]], labels: Labels, options: ReadOptions) -> Flows:
+def added_flows(parts: Sequence[Part], labels: Labels, options: ReadOptions) -> Flows:
     """Those of one sheet or several. Everything is reported to the first one's log."""
-    log, found = parts[0][1], []
+    log, found = parts[0].log, []
     if len(parts) > 1:
         log.note(
             Message("sheets_added", "Added up: the sheets {sheets}.", sheets=listed(own.sheet for _, own in parts))

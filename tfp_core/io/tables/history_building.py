@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from tfp_core.io.formats import size_limits
-from tfp_core.io.formats.grid import TOO_MANY_ROWS, Grid, text_of
+from tfp_core.io.formats.grid import TOO_MANY_ROWS, text_of
 from tfp_core.io.log import Log
 from tfp_core.io.options import ALL, ReadOptions
 from tfp_core.io.parsing.dates import date_of_sheet, likely_year, read_dates, year_assumed
 from tfp_core.io.parsing.labels import Labels
-from tfp_core.io.tables.finding import ask_which_sheet
+from tfp_core.io.tables.finding import Part, ask_which_sheet
 from tfp_core.io.tables.goods import Amounts, quantity, warn_of_left_out
 from tfp_core.io.tables.history_rows import Observed, Period, has_dates, observed_in, one_period_in
 from tfp_core.io.tables.periods import cars_from, check_period, example
@@ -36,12 +36,12 @@ class _Calendar(NamedTuple):
     period: Period
 
 
-def history_in(parts: Sequence[tuple[Grid, Log]], labels: Labels | None, options: ReadOptions) -> History | None:
+def history_in(parts: Sequence[Part], labels: Labels | None, options: ReadOptions) -> History | None:
     """The history in one grid, or in several that continue each other. It is None if they have no rows.
 
     Everything is reported to the first grid's log.
     """
-    log = parts[0][1]
+    log = parts[0].log
     if (rows := _joined(parts, labels, options)) is None:
         return None
     calendar = _calendar(rows, options, log)
@@ -94,8 +94,8 @@ def _columns(
     return column, pairs, tuple(kinds[each] for each in kind.tolist()), tuple(source.tolist())
 
 
-def _joined(parts: Sequence[tuple[Grid, Log]], labels: Labels | None, options: ReadOptions) -> Observed | None:
-    log, seen = parts[0][1], []
+def _joined(parts: Sequence[Part], labels: Labels | None, options: ReadOptions) -> Observed | None:
+    log, seen = parts[0].log, []
     dated, months = _dates_of_sheets(parts, labels, options)
     for place, (grid, own) in enumerate(parts):
         if labels and place in dated:
@@ -130,13 +130,13 @@ def _joined(parts: Sequence[tuple[Grid, Log]], labels: Labels | None, options: R
 
 
 def _dates_of_sheets(
-    parts: Sequence[tuple[Grid, Log]], labels: Labels | None, options: ReadOptions
+    parts: Sequence[Part], labels: Labels | None, options: ReadOptions
 ) -> tuple[dict[int, np.ndarray], bool]:
     """By their places, the dates of the sheets that have no column of them, and whether those are months."""
-    log = parts[0][1]
+    log = parts[0].log
     year, names = likely_year(parts[0][0], log.file), {}
     for place, (grid, own) in enumerate(parts if labels else ()):
-        if own.sheet and (text := date_of_sheet(own.sheet, grid, year)) and not has_dates(grid, labels, options):
+        if own.sheet and (text := date_of_sheet(own.sheet, grid, year)) and not has_dates(labels, options, grid):
             names[place] = text
     if not names:
         return {}, False

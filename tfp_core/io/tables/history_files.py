@@ -1,7 +1,8 @@
 """A history as a file of its own, and as the sheets of a workbook."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import partial
+from itertools import count, takewhile
 from typing import Any
 
 import numpy as np
@@ -14,15 +15,15 @@ from tfp_core.io.log import Log, Reading
 from tfp_core.io.options import NO_OPTIONS, ReadOptions
 from tfp_core.io.parsing.dates import date_of_sheet
 from tfp_core.io.parsing.labels import Labels
-from tfp_core.io.tables.finding import choose_sheets, is_our_own, open_grid, sheet_log
+from tfp_core.io.tables.finding import Part, Search, choose_sheets, is_our_own, open_table, sheet_log
 from tfp_core.io.tables.flows import csv_of
 from tfp_core.io.tables.history_building import history_in, looks_monthly
-from tfp_core.io.tables.history_rows import holds_history
+from tfp_core.io.tables.history_rows import has_dates
+from tfp_core.io.tables.long_form import long_header
 from tfp_core.io.tables.pairs import holds_pairs
 from tfp_core.model import schema
 from tfp_core.model.directory import Directory
 from tfp_core.model.history import History
-from tfp_core.model.names import fold
 from tfp_core.words import Message
 
 # Excel reserves the plain name History for itself.
@@ -36,53 +37,40 @@ def read_history(
     labels = None if stations is None else Labels(stations)
     upload = fetch(source)
     if is_workbook(upload.data):
-        log = Log(upload.name, "history")
-        book = Workbook(upload.data, log)
-        parts = (
-            history_parts(book, upload.name, history_sheets(book.sheets))
-            if is_our_own(book) and not options.sheet
-            else []
-        )
-        parts = parts or choose_sheets(book, log, options, partial(fits_a_sheet, book, labels, options))
+        book = Workbook(upload.data, log := Log(upload.name, "history"))
+        own = history_parts(book, upload.name) if is_our_own(book) and not options.sheet else []
+        parts = own or choose_sheets(Search(book, log, options, partial(_fits_a_sheet, book, labels, options)))
     else:
-        known = labels.directory.words if labels else ()
-        parts = [open_grid(upload, "history", options, known, lambda grid: holds_history(grid, labels, options))]
-    log = parts[0][1]
-    history = history_in(parts, labels, options)
+        parts = open_table(upload, "history", options, labels.directory.words if labels else (), bool)
+    history, log = history_in(parts, labels, options), parts[0].log
     if history is None:
         log.stop(Message("no_history_rows", "There are no rows below the header. Add the history."))
     return log.finish(history)
 
 
-def fits_a_sheet(book: Workbook, labels: Labels | None, options: ReadOptions, grid: Grid) -> bool:
+def _fits_a_sheet(book: Workbook, labels: Labels | None, options: ReadOptions, grid: Grid) -> bool:
     """With dates of its own or, where the sheets are named after dates, with one period's flows."""
-    if holds_history(grid, labels, options):
+    if len(long_header(grid, schema.HISTORY, options).places) >= 3 or has_dates(labels, options, grid):
         return True
-    return (
-        labels is not None
-        and any(date_of_sheet(name, grid, 2000) for name in book.sheets)
-        and holds_pairs(grid, schema.FLOWS, labels, options)
-    )
+    dated = any(date_of_sheet(name, grid, 2000) for name in book.sheets)
+    return labels is not None and dated and holds_pairs(schema.FLOWS, labels, options, grid)
 
 
-def history_sheets(sheets: Iterable[str], first: str | None = None) -> list[str]:
-    """The sheets `history`, `history 2` and so on, as far as they run without a gap."""
-    named = {fold(sheet): sheet for sheet in sheets}
-    first = first or (HISTORY_SHEET if HISTORY_SHEET in named else "history")
-    found: list[str] = []
-    while (name := part_name(first, len(found))) in named:
-        found.append(named[name])
-    return found
+def numbered_sheets(book: Workbook, first: str | None = None) -> list[str]:
+    """The sheets `first`, `first 2` and so on, as far as they run without a gap. By default they are the history's."""
+    first = first or (HISTORY_SHEET if HISTORY_SHEET in book.named else "history")
+    names = (part_name(first, part) for part in count())
+    return [book.named[name] for name in takewhile(book.named.__contains__, names)]
 
 
 def part_name(first: str, part: int) -> str:
     return f"{first} {part + 1}" if part else first
 
 
-def history_parts(book: Workbook, file: str, sheets: Iterable[str]) -> list[tuple[Grid, Log]]:
-    logs = {sheet: sheet_log(file, sheet, "history") for sheet in sheets}
-    parts = [(book.grid(sheet, log), log) for sheet, log in logs.items()]
-    return [(grid, log) for grid, log in parts if grid.height]
+def history_parts(book: Workbook, file: str, first: str | None = None, start: int = 0) -> list[Part]:
+    """The filled ones of the `numbered_sheets`, from that at `start` on."""
+    logs = [sheet_log(file, sheet, "history") for sheet in numbered_sheets(book, first)[start:]]
+    return [Part(grid, log) for log in logs if (grid := book.grid(log.sheet, log)).height]
 
 
 def history_rows(history: History) -> pd.DataFrame:

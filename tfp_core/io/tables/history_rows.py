@@ -48,11 +48,7 @@ class Observed:
     around: Sequence[str] = ()
 
 
-def holds_history(grid: Grid, labels: Labels | None, options: ReadOptions) -> bool:
-    return len(long_header(grid, schema.HISTORY, options).places) >= 3 or has_dates(grid, labels, options)
-
-
-def has_dates(grid: Grid, labels: Labels | None, options: ReadOptions) -> bool:
+def has_dates(labels: Labels | None, options: ReadOptions, grid: Grid) -> bool:
     header = long_header(grid, schema.HISTORY, options)
     across = header.has("origin", "destination") and bool(date_columns(grid, header))
     return header.has("date", "origin", "destination") or across or _wide_header(grid, labels, options) is not None

@@ -20,7 +20,7 @@ from tfp_core.model.column import Column
 from tfp_core.words import Message, together
 
 
-def holds_pairs(grid: Grid, declared: Sequence[Column], labels: Labels, options: ReadOptions) -> bool:
+def holds_pairs(declared: Sequence[Column], labels: Labels, options: ReadOptions, grid: Grid) -> bool:
     header = long_header(grid, declared, options)
     names = [column.name for column in declared if column is not schema.CARS]
     has_amounts = schema.CARS not in declared or header.has("cars") or sum(map(bool, header.texts)) > len(names)

@@ -1,6 +1,7 @@
 """The pairs of stations that have a fluctuation range of their own."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from tfp_core.io.formats.source import Source
 from tfp_core.io.log import MOST_FAULTS, Log, Reading
 from tfp_core.io.options import NO_OPTIONS, ReadOptions
 from tfp_core.io.parsing.labels import Labels
-from tfp_core.io.tables.finding import open_grid
+from tfp_core.io.tables.finding import open_table
 from tfp_core.io.tables.pairs import holds_pairs, is_mirrored, pairs_in
 from tfp_core.model import schema
 from tfp_core.model.column import DECIMALS
@@ -24,9 +25,8 @@ def read_ranges(
     source: Source, stations: Directory | Sequence[str], options: ReadOptions = NO_OPTIONS
 ) -> Reading[pd.DataFrame]:
     labels = Labels(stations)
-    grid, log = open_grid(
-        source, "ranges", options, labels.directory.words, lambda g: holds_pairs(g, schema.RANGES, labels, options)
-    )
+    fits = partial(holds_pairs, schema.RANGES, labels, options)
+    grid, log = open_table(source, "ranges", options, labels.directory.words, fits)[0]
     return log.finish(ranges_in(grid, labels, options, log))
 
 

@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.parsing.number_blocks import read_numbers
 from tfp_core.io.parsing.numerals import differ, whole_number
 from tfp_core.io.tables.figures import code_columns, in_model_units, needs_speed, with_times_from_km
-from tfp_core.io.tables.finding import open_grid
+from tfp_core.io.tables.finding import open_table
 from tfp_core.io.units import factor
 from tfp_core.io.vocabulary import VERSION_SETTING
 from tfp_core.model import schema
@@ -46,15 +47,18 @@ _SETTINGS = (*schema.SETTINGS, VERSION_SETTING, NAME)
 
 def read_table(source: Source, table: str, options: ReadOptions = NO_OPTIONS) -> Reading[pd.DataFrame]:
     """The table as `Tables` wants it. A cell that is no number stays text, for `build_case` to report."""
-    grid, log = open_grid(source, table, options, (), lambda grid: holds(grid, DECLARED[table]))
+    grid, log = open_table(source, table, options, (), partial(holds, DECLARED[table]))[0]
     return log.finish(table_in(grid, DECLARED[table], options, log))
 
 
-def holds(grid: Grid, declared: Sequence[Column]) -> bool:
+def holds(declared: Sequence[Column], grid: Grid) -> bool:
     header = find_header(grid, declared)
-    return header.has(
-        *(c.name for c in declared if not (c.may_be_absent or (c.unit == "h" and needs_speed(header, declared))))
-    )
+    return all(header.has(column.name) for column in _needed(declared, header))
+
+
+def _needed(declared: Sequence[Column], header: Header) -> list[Column]:
+    """The columns that a table must have. Sections with lengths can do without times."""
+    return [c for c in declared if not (c.may_be_absent or (c.unit == "h" and needs_speed(header, declared)))]
 
 
 def table_in(
