@@ -1,3 +1,4 @@
+import datetime
 import io
 import json
 import shutil
@@ -196,6 +197,11 @@ def test_a_wrong_form_is_not_used_even_with_the_right_checksum(data):
 
     assert read(json.dumps(described("{a}", a=5))).kind == "k"
     assert (type(read(data)), read(data)) == (str, "5")
+
+
+def test_dates_in_a_saved_phrase_stay_dates():
+    phrase = Phrase("{day:date} {at:moment}", day=datetime.date(2025, 3, 1), at=datetime.datetime(2025, 3, 1, 8, 30))
+    assert restored(str(phrase), saved_form(phrase)).values == phrase.values
 
 
 def test_a_value_of_another_type_is_saved_as_its_text(tmp_path):

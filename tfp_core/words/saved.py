@@ -7,6 +7,7 @@ absent, damaged or no longer says that English, the English is used as it stands
 import json
 import re
 import zlib
+from datetime import date, datetime
 from numbers import Integral, Real
 from string import Formatter
 from typing import Any
@@ -39,12 +40,14 @@ def _checksum(data: str) -> str:
 
 
 def _plain(value: Any) -> Any:
-    """A phrase becomes an object, and a series a list. What is no number, such as a path, is kept as its text."""
+    """A phrase or a date becomes an object, and a series a list. Anything else but a number is kept as its text."""
     if isinstance(value, Phrase):
         values = {name: _plain(each) for name, each in value.values.items()}
         return {"kind": getattr(value, "kind", None), "templates": [value.template, value.plural], "values": values}
     if isinstance(value, Series):
         return [_plain(each) for each in value]
+    if isinstance(value, date):
+        return {"date": value.isoformat()}
     if value is None or isinstance(value, bool):
         return value
     if isinstance(value, Real):
@@ -59,6 +62,8 @@ def _rebuilt(data: Any, longest: int) -> Any:
         length = sum(len(each) for each in value if isinstance(each, str))
         if any(isinstance(each, Series) for each in value):
             raise ValueError("A series holds another only inside a phrase.")
+    elif isinstance(data, dict) and "date" in data:
+        return (datetime if "T" in data["date"] else date).fromisoformat(data["date"])
     elif isinstance(data, dict):
         value = _phrase(data, {name: _rebuilt(each, longest) for name, each in data["values"].items()})
         length = len(value)
