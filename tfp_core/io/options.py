@@ -69,9 +69,8 @@ class ReadOptions:
         for name, answers in _ANSWERS.items():
             if (answer := getattr(self, name)) not in (None, *answers):
                 template = "'{answer}' is no answer for {option}. Give one of these: {answers}."
-                yield Message(
-                    "no_such_answer", template, answer=answer, option=name, answers=listed(map(repr, answers))
-                )
+                choices = listed(map(repr, answers))
+                yield Message("no_such_answer", template, answer=answer, option=name, answers=choices)
         for name in self.columns:
             if name not in _MAPPABLE:
                 template = "'{name}' is not a column to map. Use one of these: {names}."

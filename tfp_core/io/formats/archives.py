@@ -40,9 +40,8 @@ def unpacked(upload: Upload) -> list[Upload]:
     try:
         return [Upload(_name(member), archive.read(member)) for member in members]
     except Exception:  # As above, and a password is a RuntimeError.
-        log.stop(
-            Message("archive_damaged", "The archive is damaged or has a password. Unpack it, and open the folder.")
-        )
+        template = "The archive is damaged or has a password. Unpack it, and open the folder."
+        log.stop(Message("archive_damaged", template))
 
 
 def _name(member: zipfile.ZipInfo) -> str:

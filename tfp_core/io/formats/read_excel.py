@@ -16,7 +16,7 @@ from tfp_core.io.formats.archives import ZIP, kind_of
 from tfp_core.io.formats.grid import Grid, grid_of
 from tfp_core.io.formats.marks import Marks
 from tfp_core.io.formats.read_ods import Ods
-from tfp_core.io.formats.sheet_cells import HAS_PASSWORD, Survey, check_extent, check_unpacked_size
+from tfp_core.io.formats.sheet_cells import HAS_PASSWORD, Survey, calamine_book, check_extent, check_unpacked_size
 from tfp_core.io.log import Log
 from tfp_core.model.errors import InputError
 from tfp_core.model.names import fold
@@ -92,8 +92,6 @@ class Workbook:
 
 class _Xlsx:
     def __init__(self, data: bytes, log: Log) -> None:
-        from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
         self.archive = zipfile.ZipFile(io.BytesIO(data))
         check_unpacked_size(self.archive, log)
         self.parts = self._sheet_parts()
@@ -103,12 +101,7 @@ class _Xlsx:
                 with self.archive.open(part) as stream:
                     while stream.read(_CHUNK):
                         pass
-        self.book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        self.sheets = {
-            sheet.name: sheet.visible == SheetVisibleEnum.Visible
-            for sheet in self.book.sheets_metadata
-            if sheet.typ == SheetTypeEnum.WorkSheet
-        }
+        self.book, self.sheets = calamine_book(data)
 
     def _sheet_parts(self) -> dict[str, str]:
         links = ElementTree.fromstring(self.archive.read("xl/_rels/workbook.xml.rels"))

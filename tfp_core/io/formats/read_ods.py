@@ -7,7 +7,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from tfp_core.io.formats.marks import Marks
-from tfp_core.io.formats.sheet_cells import HAS_PASSWORD, Survey, check_extent, check_unpacked_size
+from tfp_core.io.formats.sheet_cells import HAS_PASSWORD, Survey, calamine_book, check_extent, check_unpacked_size
 from tfp_core.io.log import Log
 
 _MANIFEST = "META-INF/manifest.xml"
@@ -49,8 +49,6 @@ def _count(element: ElementTree.Element, what: str) -> int:
 
 class Ods:
     def __init__(self, data: bytes, log: Log) -> None:
-        from python_calamine import CalamineWorkbook, SheetVisibleEnum
-
         archive = zipfile.ZipFile(io.BytesIO(data))
         check_unpacked_size(archive, log)
         if _MANIFEST in archive.namelist() and b"encryption-data" in archive.read(_MANIFEST):
@@ -68,11 +66,9 @@ class Ods:
                 elif element.tag == _TABLE + "table":
                     self.surveys[element.get(_TABLE + "name", "")], survey = survey, _Survey()
         # calamine reads every sheet of this format at once.
-        check_extent(
-            sum(s.height for s in self.surveys.values()), max((s.width for s in self.surveys.values()), default=0), log
-        )
-        self.book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        self.sheets = {sheet.name: sheet.visible == SheetVisibleEnum.Visible for sheet in self.book.sheets_metadata}
+        surveys = self.surveys.values()
+        check_extent(sum(s.height for s in surveys), max((s.width for s in surveys), default=0), log)
+        self.book, self.sheets = calamine_book(data)
 
     def read(self, sheet: str, log: Log) -> tuple[list[list[Any]], Marks]:
         return self.surveys[sheet].cells(self.book, sheet)

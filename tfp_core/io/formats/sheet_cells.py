@@ -1,5 +1,6 @@
 """What the readers of .xlsx and .ods share: their limits, and a sheet's cells from calamine."""
 
+import io
 import zipfile
 from dataclasses import dataclass, field
 from typing import Any
@@ -40,6 +41,15 @@ class Survey:
             if bool in set(map(type, line)):
                 line[:] = [str(v).upper() if isinstance(v, bool) else v for v in line]
         return lines, self.marks
+
+
+def calamine_book(data: bytes) -> tuple[Any, dict[str, bool]]:
+    """calamine's workbook, and whether each of its sheets of cells is visible."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    return book, {sheet.name: sheet.visible == SheetVisibleEnum.Visible for sheet in sheets}
 
 
 def check_unpacked_size(archive: zipfile.ZipFile, log: Log) -> None:

@@ -47,14 +47,8 @@ def lay_out(frame: pd.DataFrame, formats: Mapping[Any, str]) -> Layout:
             # A missing value has the code -1, which is the last entry.
             lines = np.maximum(lines, np.array([*(_lines(str(value), width) for value in values), 1])[codes])
     above = max((_lines(str(heading), width / 1.1) for heading, width in zip(frame, widths, strict=True)), default=1)
-    return Layout(
-        [
-            SheetColumn(*column)
-            for column in zip(widths.tolist(), (is_text > 0).tolist(), (widths < whole).tolist(), strict=True)
-        ],
-        _height(above),
-        {row: _height(lines[row]) for row in np.flatnonzero(lines > 1).tolist()},
-    )
+    columns = list(map(SheetColumn, widths.tolist(), (is_text > 0).tolist(), (widths < whole).tolist()))
+    return Layout(columns, _height(above), {row: _height(lines[row]) for row in np.flatnonzero(lines > 1).tolist()})
 
 
 def _height(lines: int) -> float:

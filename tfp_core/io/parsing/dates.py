@@ -4,7 +4,7 @@ import datetime
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
@@ -12,15 +12,13 @@ from tfp_core.io.formats.grid import Grid, text_of
 from tfp_core.io.log import Log
 from tfp_core.io.options import ReadOptions
 from tfp_core.model.names import fold
-from tfp_core.words import Message, together
+from tfp_core.words import Message, Phrase, together
 
 _ENGLISH = "january february march april may june july august september october november december"
 _RUSSIAN = "январ феврал март апрел ма[йя] июн июл август сентябр октябр ноябр декабр"
 _MONTHS = [
-    re.compile(
-        rf"{english}|{english[:3]}|{english[:4]}|{russian}[аья]?|{russian[:3] if '[' not in russian else russian}"
-    )
-    for english, russian in zip(_ENGLISH.split(), _RUSSIAN.split(), strict=True)
+    re.compile(rf"{name}|{name[:3]}|{name[:4]}|{russian}[аья]?|{russian if '[' in russian else russian[:3]}")
+    for name, russian in zip(_ENGLISH.split(), _RUSSIAN.split(), strict=True)
 ]
 _TIME = re.compile(r"[t ,]+\d{1,2}:\d\d.*")
 _FILLER = re.compile(r"\b(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?\b|(?<=\d)(st|nd|rd|th)\b|г(ода)?\.?$")
@@ -29,7 +27,15 @@ _IN_A_NAME = re.compile(r"\d{4}[-._]\d\d([-._]\d\d)?|(\d\d?[-._])?\d\d?[-._]\d{4
 _SERIAL_ZERO = datetime.date(1899, 12, 30)
 # Spreadsheet day numbers from 1954 to 2119. Smaller numbers are likelier to be years or counts.
 _SERIALS = range(20_000, 80_000)
-_FIRST = {"dmy": Message("day", "day"), "mdy": Message("month", "month")}
+# Where the year, the month and the day stand in a date, by its shape: Y has four digits, n up to two, and m is a word.
+_SHAPES: dict[str, tuple[int, ...]] = {
+    **dict.fromkeys(("Ynn", "Ymn"), (0, 1, 2)),
+    **dict.fromkeys(("nnY", "nnn", "nmY", "nmn"), (2, 1, 0)),
+    **dict.fromkeys(("mnY", "mnn"), (2, 0, 1)),
+    **dict.fromkeys(("Yn", "Ym"), (0, 1)),
+    **dict.fromkeys(("nY", "mY", "mn"), (1, 0)),
+}
+_ORDERS = {"dmy": Phrase("Dates have the day first."), "mdy": Phrase("Dates have the month first.")}
 _ENTER_A_DATE = Message("enter_a_date", "Enter a date such as 2025-01-31, or a month such as 2025-01.")
 
 
@@ -38,7 +44,7 @@ class Spelled(NamedTuple):
 
     year: int
     month: int
-    day: int | None
+    day: int | None = None
     swappable: bool = False
 
     def date(self, order: str) -> datetime.date | None:
@@ -60,23 +66,20 @@ def spelled(value: Any) -> Spelled | None:
     if compact := re.fullmatch(r"([0-9]{4})([0-9]{2})([0-9]{2})?(\.0)?", text):
         return Spelled(int(compact[1]), int(compact[2]), int(compact[3]) if compact[3] else None)
     # As a number, 2023.1 may be January or what is left of 2023.10.
-    if not isinstance(value, str) or re.fullmatch(r"\d{4}\.1", text):
-        return None
+    return _in_parts(text) if isinstance(value, str) and not re.fullmatch(r"\d{4}\.1", text) else None
+
+
+def _in_parts(text: str) -> Spelled | None:
+    """A date of two or three numbers and words."""
     tokens = _TOKEN.findall(text)
-    shape = "".join("m" if not t.isdigit() else "Y" if len(t) == 4 else "n" if len(t) <= 2 else "?" for t in tokens)
-    parts = [int(t) if t.isdigit() else month_number(t) for t in tokens]
-    if shape in ("Ynn", "Ymn") or (shape == "nnn" and "年" in text):
-        return Spelled(parts[0], parts[1], parts[2])
-    if shape in ("nnY", "nnn", "nmY", "nmn"):
-        return Spelled(parts[2], parts[1], parts[0], swappable="m" not in shape)
-    if shape in ("mnY", "mnn"):
-        return Spelled(parts[2], parts[0], parts[1])
-    if shape in ("Yn", "Ym"):
-        return Spelled(parts[0], parts[1], None)
+    shape = "".join({1: "n", 2: "n", 4: "Y"}.get(len(token), "?") if token.isdigit() else "m" for token in tokens)
+    if shape == "nnn" and "年" in text:
+        shape = "Ynn"
     # Jan-23 is how a spreadsheet shows a month; Jan 23 is a day with no year.
-    if shape in ("nY", "mY") or (shape == "mn" and " " not in text):
-        return Spelled(parts[1], parts[0], None)
-    return None
+    if shape not in _SHAPES or (shape == "mn" and " " in text):
+        return None
+    year, month, *day = (int(tokens[i]) if tokens[i].isdigit() else month_number(tokens[i]) for i in _SHAPES[shape])
+    return Spelled(year, month, day[0] if day else None, swappable=shape in ("nnY", "nnn"))
 
 
 def is_date(value: Any) -> bool:
@@ -121,64 +124,39 @@ def read_dates(
 ) -> tuple[np.ndarray, bool]:
     """Each distinct cell's date, and whether they are all spelled as months. Raises if any is no date."""
     found = [spelled(cell) for cell in cells]
-    read = {order: [parts and parts.date(order) for parts in found] for order in ("dmy", "mdy")}
-    order = options.date_order or min(read, key=lambda order: read[order].count(None))
+    read = {order: [parts and parts.date(order) for parts in found] for order in _ORDERS}
     if options.date_order is None and None not in read["dmy"] + read["mdy"] and read["dmy"] != read["mdy"]:
-        i = next(i for i in range(len(cells)) if read["dmy"][i] != read["mdy"][i])
-        first, second = (f"{read[order][i]:%d %B %Y}".lstrip("0") for order in read)
-        log.ask(
-            Message(
-                "date_order_unclear",
-                "'{text}' could be {first} or {second}. Say whether the day or the month comes first.",
-                text=cells[i],
-                first=first,
-                second=second,
-            ),
-            "date_order",
-            {
-                "dmy": Message("day_first", "Day first: {date}", date=first),
-                "mdy": Message("month_first", "Month first: {date}", date=second),
-            },
-            row_of(i),
-            title,
-        )
-    for i in [i for i, date in enumerate(read[order]) if date is None][:50]:
-        parts, text = found[i], text_of(cells[i])[:40]
-        log.fault(
-            together(_no_date(text, order if parts and parts.swappable else None), _ENTER_A_DATE), row_of(i), title
-        )
+        i = int(np.argmax(np.not_equal(np.array(read["dmy"]), np.array(read["mdy"]))))
+        _ask_order(cells[i], read["dmy"][i], read["mdy"][i], row_of(i), title, log)
+    order = options.date_order or min(read, key=lambda order: read[order].count(None))
+    for i in np.flatnonzero(np.isnat(dates := np.array(read[order], dtype="datetime64[D]")))[:50].tolist():
+        log.fault(_no_date(text_of(cells[i])[:40], found[i], order), row_of(i), title)
     log.check()
-    good = [parts for parts in found if parts]
+    good = list(filter(None, found))
     months = [parts.day is None for parts in good]
-    if any(months) and not all(months):
-        i = months.index(not months[0])
-        log.stop(
-            Message(
-                "days_and_months",
-                "'{text}' mixes days with months. Give every row a day, or a month.",
-                text=text_of(cells[i]),
-            ),
-            row_of(i),
-            title,
-        )
+    if len(set(months)) > 1:
+        i, template = months.index(not months[0]), "'{text}' mixes days with months. Give every row a day, or a month."
+        log.stop(Message("days_and_months", template, text=text_of(cells[i])), row_of(i), title)
     if any(parts.swappable for parts in good):
-        log.note(Message("date_order", "Dates have the {part} first.", part=_FIRST[order]))
+        log.note(Message("date_order", "{order}", order=_ORDERS[order]))
     if short := [i for i, parts in enumerate(good) if parts.year < 100]:
-        message = Message(
-            "two_digit_year",
-            "The year has two digits: '{text}' was read as {date}. Check that.",
-            text=cells[short[0]],
-            date=read[order][short[0]],
-        )
-        log.warn(message, row_of(short[0]), title)
-    return np.array(read[order], dtype="datetime64[D]"), any(months)
+        i, template = short[0], "The year has two digits: '{text}' was read as {date}. Check that."
+        log.warn(Message("two_digit_year", template, text=cells[i], date=dates[i]), row_of(i), title)
+    return dates, any(months)
 
 
-def _no_date(text: str, order: str | None) -> Message:
+def _ask_order(text: str, first: Any, second: Any, row: int, title: str, log: Log) -> NoReturn:
+    template = "'{text}' could be {first:date} or {second:date}. Say whether the day or the month comes first."
+    choices = {"dmy": Phrase("Day first: {day:date}", day=first), "mdy": Phrase("Month first: {day:date}", day=second)}
+    question = Message("date_order_unclear", template, text=text, first=first, second=second)
+    log.ask(question, "date_order", choices, row, title)
+
+
+def _no_date(text: str, parts: Spelled | None, order: str) -> Message:
     if not text:
-        return Message("date_empty", "The cell is empty.")
-    if order is None:
-        return Message("not_a_date", "'{text}' is not a date.", text=text)
-    return Message(
-        "not_a_date_in_order", "'{text}' is not a date with the {part} first.", text=text, part=_FIRST[order]
-    )
+        return together(Message("date_empty", "The cell is empty."), _ENTER_A_DATE)
+    problem = Message("not_a_date", "'{text}' is not a date.", text=text)
+    if parts and parts.swappable:
+        template = "'{text}' is not a date in this file's order. {order}"
+        problem = Message("not_a_date_in_order", template, text=text, order=_ORDERS[order])
+    return together(problem, _ENTER_A_DATE)

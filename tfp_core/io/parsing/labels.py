@@ -66,23 +66,14 @@ class Labels:
 
     def warn_of_numbers(self, log: Log) -> None:
         order = listed((f"{i} = {name}" for i, name in enumerate(self.names, 1)), 8)
-        log.warn(
-            Message(
-                "stations_by_number",
-                "Stations are given by number, and were taken in the order of the stations table: {order}.",
-                order=order,
-            )
-        )
+        template = "Stations are given by number, and were taken in the order of the stations table: {order}."
+        log.warn(Message("stations_by_number", template, order=order))
 
     def unknown(self, value: Any) -> Message:
         text = text_of(value)[:100]
         if not text:
             return Message("station_cell_empty", "The cell is empty. Enter the station.")
         if whole_number(value) is not None and not self._numeric_names:
-            return Message(
-                "unknown_station_number",
-                "'{text}' is not a station. Give all stations by name, or all by number from 1 to {count}.",
-                text=text,
-                count=len(self.names),
-            )
+            template = "'{text}' is not a station. Give all stations by name, or all by number from 1 to {last}."
+            return Message("unknown_station_number", template, text=text, last=len(self.names))
         return self.lookup.unknown(text)

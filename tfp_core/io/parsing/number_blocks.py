@@ -11,10 +11,9 @@ from tfp_core.io.formats.grid import Grid
 from tfp_core.io.log import Log
 from tfp_core.io.options import ReadOptions
 from tfp_core.io.parsing.numerals import BRACKETED, SLASHED, normalised, readings_of
-from tfp_core.model.column import show_number
-from tfp_core.words import Message
+from tfp_core.words import Message, Phrase
 
-_MARK_NAMES = {".": "point", ",": "comma"}
+_MARK_NAMES = {".": Phrase("point"), ",": Phrase("comma")}
 _DASH = re.compile(r"[-‐‑‒–—―ー]+")
 # Only these prove a convention from another column, where 01.2023 may be a month and 1.5 a heading.
 _PROOF = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(\1\d{3}|(?!\1)[.,]\d)")
@@ -40,7 +39,6 @@ def read_numbers(
     headers: Sequence[str],
     options: ReadOptions,
     log: Log,
-    *,
     brackets: bool = False,
 ) -> Numbers:
     """Asks if a cell's value depends on a convention that is not known."""
@@ -80,10 +78,8 @@ class _Block:
         split = BRACKETED.fullmatch(text) if brackets else None
         if brackets and not split and (split := SLASHED.fullmatch(text)):
             self.slashed[i] = True
-        found = [
-            readings_of("0" if piece == "-" else piece)
-            for piece in (split.groups() if split else [text.removesuffix("%").strip()])
-        ]
+        pieces = split.groups() if split else [text.removesuffix("%").strip()]
+        found = [readings_of("0" if piece == "-" else piece) for piece in pieces]
         self.bad[i] = not all(readings and all(map(math.isfinite, readings.values())) for readings in found)
         for part, readings in enumerate([] if self.bad[i] else found):
             first = next(iter(readings))
@@ -112,10 +108,7 @@ def _decimal_mark(block: _Block, options: ReadOptions, log: Log) -> str:
         log.note(Message("decimal_mark", "Decimal mark: {mark}.", mark=_MARK_NAMES[mark]))
     for other, i in proven.items():
         if other != (mark or "."):
-            template, number = (
-                "The decimal marks are mixed. '{text}' was read as {number}.",
-                show_number(parts[other][0, i]),
-            )
+            template, number = "The decimal marks are mixed. '{text}' was read as {number:.12g}.", parts[other][0, i]
             log.warn(Message("decimal_marks_mixed", template, text=block.cells[i], number=number), *block.place(i))
     return mark or "."
 
@@ -123,20 +116,16 @@ def _decimal_mark(block: _Block, options: ReadOptions, log: Log) -> str:
 def _asked_or_assumed(block: _Block, two_ways: np.ndarray, log: Log) -> str:
     """Only in a comma-separated file with nothing against it is the point assumed."""
     i = block.first_of(two_ways)
-    text, (point, comma) = block.cells[i], (show_number(block.parts[mark][0, i]) for mark in ".,")
+    text, point, comma = block.cells[i], block.parts["."][0, i], block.parts[","][0, i]
     if block.proven or block.grid.separator != "," or any("," in block.cells[j] for j in np.flatnonzero(two_ways)):
-        template = "'{text}' could be {point} or {comma}. Say whether the decimal mark is a point or a comma."
+        template = "'{text}' could be {point:.12g} or {comma:.12g}. Say whether the decimal mark is a point or a comma."
+        question = Message("decimal_unclear", template, text=text, point=point, comma=comma)
         choices = {
-            ".": Message("decimal_point", "Decimal point: {number}", number=point),
-            ",": Message("decimal_comma", "Decimal comma: {number}", number=comma),
+            ".": Phrase("Decimal point: {number:.12g}", number=point),
+            ",": Phrase("Decimal comma: {number:.12g}", number=comma),
         }
-        log.ask(
-            Message("decimal_unclear", template, text=text, point=point, comma=comma),
-            "decimal",
-            choices,
-            *block.place(i),
-        )
-    template = "'{text}' was read as {point}. If it is {comma}, choose the decimal comma."
+        log.ask(question, "decimal", choices, *block.place(i))
+    template = "'{text}' was read as {point:.12g}. If it is {comma:.12g}, choose the decimal comma."
     log.warn(Message("decimal_assumed", template, text=text, point=point, comma=comma), *block.place(i))
     return "."
 
@@ -154,16 +143,17 @@ def _slashes_read(
     if not (slashed := block.slashed & ~block.bad).any():
         return first, second
     readings, i = {"add": first + second, "first": first, "second": second}, block.first_of(slashed)
-    cars = {answer: show_number(numbers[i]) for answer, numbers in readings.items()}
+    cars = {answer: cars_phrase(numbers[i]) for answer, numbers in readings.items()}
     if options.slash is None:
         choices = {
-            "add": Message("slash_added", "Both, as loaded and empty: {cars} cars", cars=cars["add"]),
-            "first": Message("slash_first", "The first alone: {cars} cars", cars=cars["first"]),
-            "second": Message("slash_second", "The second alone: {cars} cars", cars=cars["second"]),
+            "add": Phrase("Both, as loaded and empty: {cars}", cars=cars["add"]),
+            "first": Phrase("The first alone: {cars}", cars=cars["first"]),
+            "second": Phrase("The second alone: {cars}", cars=cars["second"]),
         }
         template = "'{text}' holds two numbers, perhaps loaded and empty cars. Say which to plan for."
         log.ask(Message("slash_unclear", template, text=block.cells[i]), "slash", choices, *block.place(i))
-    log.note(Message("slash_read", "'{text}' was read as {cars}.", text=block.cells[i], cars=cars[options.slash]))
+    read = readings[options.slash][i]
+    log.note(Message("slash_read", "'{text}' was read as {cars:amount}.", text=block.cells[i], cars=read))
     return np.where(slashed, readings[options.slash], first), np.where(slashed, np.nan, second)
 
 
@@ -179,18 +169,24 @@ def _is_net(block: _Block, gross: np.ndarray, inner: np.ndarray, options: ReadOp
     if not (bracketed := ~np.isnan(inner)).any():
         return False
     i = block.first_of(bracketed)
-    text, whole, less = block.cells[i], show_number(gross[i]), show_number(gross[i] - inner[i])
+    text, whole, less = block.cells[i], gross[i], gross[i] - inner[i]
     if options.brackets is None:
         template = (
-            "'{text}' usually means {gross} cars, {part} of them already in loading-point trains. "
-            "Say whether to plan for the net {net} or the gross {gross}."
+            "'{text}' usually means {gross:amount} in all, {part:amount} of them already in loading-point trains. "
+            "Say whether to plan for the net {net:amount} or the gross {gross:amount}."
         )
-        question = Message("brackets_unclear", template, text=text, gross=whole, part=show_number(inner[i]), net=less)
+        question = Message("brackets_unclear", template, text=text, gross=whole, part=inner[i], net=less)
         choices = {
-            "net": Message("net_cars", "Net: {cars} cars, without the bracketed part", cars=less),
-            "gross": Message("gross_cars", "Gross: all {cars} cars", cars=whole),
+            "net": Phrase("Net, without the bracketed part: {cars}", cars=cars_phrase(less)),
+            "gross": Phrase("Gross, with the bracketed part: {cars}", cars=cars_phrase(whole)),
         }
         log.ask(question, "brackets", choices, *block.place(i))
-    template = "Cells with brackets, such as {text}, were read {reading}."
-    log.note(Message("brackets_read", template, text=text, reading=options.brackets))
+    template = "Cells with brackets, such as {text}, were read this way: {reading}."
+    reading = Phrase("net") if options.brackets == "net" else Phrase("gross")
+    log.note(Message("brackets_read", template, text=text, reading=reading))
     return options.brackets == "net"
+
+
+def cars_phrase(cars: float) -> Phrase:
+    """A number of cars with its unit, to stand after a colon or in brackets."""
+    return Phrase("{count:amount} car", "{count:amount} cars", count=cars)

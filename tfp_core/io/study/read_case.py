@@ -45,7 +45,7 @@ from tfp_core.model.schema import MAX_YARDS
 from tfp_core.model.study import Study
 from tfp_core.model.unchecked import Tables
 from tfp_core.model.validation import build_case
-from tfp_core.words import Message, listed
+from tfp_core.words import Message, Phrase, listed
 
 T = TypeVar("T")
 
@@ -185,10 +185,8 @@ class _Reader:
         for table in filter(self.needs, TABLES):
             if table in self.places or (table == "flows" and not needs_flows):
                 continue
-            if self.book:
-                message = Message("sheet_missing", "The table is missing. Add a sheet named {table}.", table=table)
-            else:
-                message = Message("file_missing", "The table is missing. Add a file named {table}.csv.", table=table)
+            sheet, file = Phrase("Add a sheet named {table}.", table=table), Phrase("Add {table}.csv.", table=table)
+            message = Message("table_missing", "The table is missing. {advice}", advice=sheet if self.book else file)
             self.faults.append(Fault(message, table, file=self.origin))
             self.failed.add(table)
 
@@ -258,9 +256,8 @@ class _Reader:
         frame = table_in(grid, DECLARED[table], self.options, log, labels.names)
         ends = [end for end in ("from", "to", "station") if end in frame]
         cells = list(dict.fromkeys(cell for end in ends for cell in frame[end] if cell))
-        found = {
-            cell: labels.names[i] for cell, i in zip(cells, labels.places(cells, log), strict=True) if i != UNKNOWN
-        }
+        places = zip(cells, labels.places(cells, log), strict=True)
+        found = {cell: labels.names[i] for cell, i in places if i != UNKNOWN}
         for end in ends:
             frame[end] = pd.Series([found.get(cell, cell) for cell in frame[end]], frame.index, dtype=object)
         return frame

@@ -155,10 +155,8 @@ def read_scenarios(book: Workbook, file: str) -> tuple[Scenario, ...]:
         for number, name, kind, amount, station, other, commodity, *_ in _filled(cells):
             changes = found.setdefault((number, _text(name)), [])
             if kind is not None:
-                size = _number(amount) or 0.0
-                changes.append(
-                    Change(_one_of(kind, get_args(ChangeKind)), size, _text(station), _text(other), _text(commodity))
-                )
+                names = _text(station), _text(other), _text(commodity)
+                changes.append(Change(_one_of(kind, get_args(ChangeKind)), _number(amount) or 0.0, *names))
     return tuple(Scenario(name, tuple(changes)) for (_, name), changes in found.items())
 
 

@@ -20,7 +20,7 @@ from tfp_core.model.plan import Plan
 from tfp_core.model.route_names import route_text
 from tfp_core.model.schema import in_use
 from tfp_core.model.unchecked import route_rows, rows_of, table_of
-from tfp_core.words import say
+from tfp_core.words import said, say
 
 if TYPE_CHECKING:
     from xlsxwriter import Workbook
@@ -58,13 +58,11 @@ def matrix_frame(corner: str, down: Iterable[Any], along: Iterable[Any], cells: 
 
 
 def settings_frame(values: Mapping[str, Any], detailed: bool = False) -> pd.DataFrame:
-    unused = [c.name for c in schema.SETTINGS if c.detail and not detailed and values.get(c.name) == c.default]
-    values = {
-        VERSION_SETTING.name: FORMAT_VERSION,
-        **{name: value for name, value in values.items() if name not in unused},
-    }
+    values = {VERSION_SETTING.name: FORMAT_VERSION, **values}
     declared = [column for column in (NAME, *schema.SETTINGS, VERSION_SETTING) if column.name in values]
-    return frame_of(("Setting", "Value", "Unit", "Note"), [(c.name, values[c.name], c.unit, c.help) for c in declared])
+    shown = [c for c in declared if detailed or not c.detail or values[c.name] != c.default]
+    rows = [(c.name, values[c.name], c.unit, said(c.help)) for c in shown]
+    return frame_of(("Setting", "Value", "Unit", "Note"), rows)
 
 
 def routes_beside(plan: Plan) -> list[str | None]:
@@ -75,9 +73,9 @@ def routes_beside(plan: Plan) -> list[str | None]:
 
 def _routing_frame(plan: Plan) -> pd.DataFrame:
     frame = headed_frame(schema.ROUTING, plan.routing)
-    return (
-        frame.assign(**{schema.ROUTE.heading: pd.Series(routes_beside(plan), dtype=object)}) if plan.routes else frame
-    )
+    if plan.routes:
+        frame[schema.ROUTE.heading] = pd.Series(routes_beside(plan), dtype=object)
+    return frame
 
 
 def long_sheets(first: str, rows: pd.DataFrame) -> list[Sheet]:
@@ -98,9 +96,8 @@ def _flow_sheets(case: Case) -> list[Sheet]:
         return long_sheets("flows", case.shipments.frame().set_axis([c.heading for c in schema.SHIPMENTS], axis=1))
     if case.history and case.is_whole_railway and not case.has_flows:
         return []
-    return [
-        Sheet("flows", matrix_frame(f"{CORNER} ({schema.CARS.unit})", case.stations, case.stations, case.flows), True)
-    ]
+    corner = f"{CORNER} ({schema.CARS.unit})"
+    return [Sheet("flows", matrix_frame(corner, case.stations, case.stations, case.flows), True)]
 
 
 def input_sheets(case: Case, baseline: Plan | None) -> list[Sheet]:

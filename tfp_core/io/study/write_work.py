@@ -17,12 +17,13 @@ from tfp_core.model.case import Case
 from tfp_core.model.plan import Plan
 from tfp_core.model.study import Change, Scenario, Solution, Study
 from tfp_core.model.unchecked import Tables
-from tfp_core.words import Phrase
+from tfp_core.words import ENGLISH, Phrase, speaking
 from tfp_core.words.saved import saved_form
 
 _YES = {True: "yes", False: "no"}
 
 
+@speaking(ENGLISH)
 def write_study(study: Study) -> bytes:
     """The case, its plans and scenarios and any draft, as a workbook that `read_study` gives back unchanged."""
     case = study.case

@@ -106,9 +106,8 @@ class Search:
         """A sheet with a log of its own. Hidden rows of demand are left out, as a filter leaves them out of sight."""
         log = sheet_log(self.log.file, sheet, self.log.table)
         grid = self.book.grid(sheet, log)
-        if columns := [
-            grid.letter(c) for c in np.flatnonzero(_among(grid.columns, grid.marks.hidden_columns)).tolist()
-        ]:
+        places = np.flatnonzero(_among(grid.columns, grid.marks.hidden_columns))
+        if columns := list(map(grid.letter, places.tolist())):
             one = "Column {columns} is hidden, and was treated like the others."
             many = "Columns {columns} are hidden, and were treated like the others."
             log.warn(Message("hidden_columns", one, many, count=len(columns), columns=listed(columns)))

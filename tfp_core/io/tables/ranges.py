@@ -37,14 +37,13 @@ def ranges_in(grid: Grid, labels: Labels, options: ReadOptions, log: Log) -> pd.
     for r in np.flatnonzero((ends == UNSET).any(axis=1) & (header is None))[:MOST_FAULTS]:
         log.fault(labels.unknown(entries.names[entries.ends[r, ends[r].argmin()]]), grid.rows[entries.rows[r]])
     given = np.flatnonzero((ends != UNSET).all(axis=1) & (ends[:, 0] != ends[:, 1]) & ~np.isnan(entries.amounts))
-    for r, (origin, destination), share in zip(
-        given, ends[given].tolist(), entries.amounts[given].tolist(), strict=True
-    ):
-        if found.setdefault((origin, destination), share) != share:
+    for r, (origin, destination) in zip(given, ends[given].tolist(), strict=True):
+        if found.setdefault((origin, destination), share := float(entries.amounts[r])) != share:
             message = Message("range_differs", "This pair already has another range. Remove one row.")
             log.fault(message, grid.rows[entries.rows[r]], header.title("range") if header else "")
     if is_mirrored(ends[given], labels, options, log):
         found |= {(j, i): share for (i, j), share in found.items()}
-    log.note(Message("own_ranges", "{count:,} pairs have a range of their own.", count=len(found)))
+    one, many = "{count:,} pair has a range of its own.", "{count:,} pairs have a range of their own."
+    log.note(Message("own_ranges", one, many, count=len(found)))
     rows = [(labels.names[i], labels.names[j], round(share, DECIMALS)) for (i, j), share in sorted(found.items())]
     return table_of(schema.RANGES, rows)
