@@ -180,7 +180,7 @@ def test_an_unknown_export_is_mapped(read):
         ("o,d,cars\nA,B,12,5", "row 2, column D: '5' has no header"),
         ("o,d,cars\nA,X,1\nB,X,1", "row 2, column d: 'X' is not a station.*2 times"),
         ("o,d,cars\nA,B,1\n,C,1", "row 3, column o: The cell is empty"),
-        ("o,d,cars (north),cars (south)\nA,B,1,2", "which column holds cars"),
+        ("o,d,cars (north),cars (south)\nA,B,1,2", "which column holds 'cars'"),
         ("o,d,volume (t)\nA,B,1", "tonnes per car"),
         ("o,d,cars (trains per year)\nA,B,1", "The unit is 'trains per year'"),
         ("Annual flows\no,d,cars\nA,B,1", "Say what period"),

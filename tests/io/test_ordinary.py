@@ -97,7 +97,7 @@ def test_a_sheet_for_each_month_is_divided_by_its_own_days():
         ([["from", "to", "cars"], ["XA", "AK", 7]], {"swap": True}, 7, None),
         ([["from", "to", "cars"], ["AK", "XA", 70]], {"amounts_per": "week"}, 10, None),
         ([["from", "to", "cars (thousand a year)"], ["AK", "XA", 3.65]], {}, 10, "divided by 365"),
-        ([["from", "to", "cars", "extra"], ["AK", "XA", 7, 2]], {}, 7, "were not read: extra"),
+        ([["from", "to", "cars", "extra"], ["AK", "XA", 7, 2]], {}, 7, "was not read: extra"),
         ([["from", "to", "cars", "extra"], ["AK", "XA", 7, 2]], {"add": "cars+extra"}, 9, None),
         (
             [["from", "to", "cars", "shift"], ["AK", "XA", 7, "day"], ["AK", "XA", 2, "night"]],
@@ -124,7 +124,7 @@ def test_a_sheet_for_each_month_is_divided_by_its_own_days():
         ([["Columns: origins. Rows: destinations"], *matrix(FLOWS.T, "")], {}, 132, None),
         ([*matrix(FLOWS.T, ""), [""], ["Note: origins are in columns"]], {}, 132, None),
         ([["wagon", "from", "to"], [52000001, "AK", "XA"], [52000002, "AK", "XA"]], {}, 2, "counted as one car"),
-        ([["from", "to", 2024, 2025], ["AK", "XA", 7, 2]], {"columns": {"cars": "2025"}}, 2, "were not read: 2024"),
+        ([["from", "to", 2024, 2025], ["AK", "XA", 7, 2]], {"columns": {"cars": "2025"}}, 2, "was not read: 2024"),
         ([["from", "to", "loaded", "empty"], ["", "", "a week", "a week"], ["AK", "XA", 14, 7]], {}, 3, "divided by 7"),
         (matrix(corner="Lähtö"), {}, 132, "'Lähtö' by the corner was not understood"),
         (matrix(FLOWS + np.eye(8)), {}, 132, "8 cars that start and end at one station"),

@@ -80,7 +80,7 @@ def test_the_faults_of_all_tables_come_at_once(china_rows, uploads):
         (lambda t: t["settings"].append(["alpah", 0.9]), "Did you mean 'alpha'"),
         (lambda t: t["settings"].extend([["format_version", 3], ["new", 1]]), "^[^\n]*format 3.*Update[^\n]*$"),
         (lambda t: t["stations"][0].__setitem__(6, "trakcs"), "column tracks: The column is missing"),
-        (lambda t: t["stations"][0].__setitem__(7, "Tracks"), "Columns G and H both hold tracks"),
+        (lambda t: t["stations"][0].__setitem__(7, "Tracks"), "Columns G and H both hold 'tracks'"),
         (lambda t: t["stations"].append(["NEW"]), "row 10, column assembling_parameter"),
         (lambda t: t["stations"].extend([f"S{i}", 1, 1, 1] for i in range(400)), "408 yards.*limit is 400"),
         (lambda t: t["sections"][0].__setitem__(2, "District train (km)"), "The unit is 'km'"),

@@ -9,16 +9,12 @@ from tfp_core.io.units import MINUTES, factor, span_in, words
 from tfp_core.model import schema
 from tfp_core.model.column import Column
 from tfp_core.model.names import fold
+from tfp_core.words import Phrase
 
-SETTING_NAME = Column(
-    "setting",
-    "Setting",
-    "The name of a setting.",
-    kind="text",
-    aliases=("name", "parameter", "key", "参数", "параметр"),
+SETTINGS_TABLE = (
+    Column("setting", "Setting", "", kind="text", aliases=("name", "parameter", "key", "参数", "параметр")),
+    Column("value", "Value", "", may_be_blank=True, aliases=("值", "数值", "取值", "значение")),
 )
-SETTING_VALUE = Column("value", "Value", "Its value.", may_be_blank=True, aliases=("值", "数值", "取值", "значение"))
-SETTINGS_TABLE = (SETTING_NAME, SETTING_VALUE)
 BLOCKS = schema.RULES[1:]
 
 _TOTALS = ("total", "totals", "sum", "合计", "总计", "小计", "共计", "итого", "всего", "сумма", "итог")
@@ -29,13 +25,15 @@ _ROW_NUMBERS = {"no", "nr", "n", "number", "serialnumber", "row", "index", "序�
 _REMARKS = {"note", "notes", "remark", "remarks", "comment", "comments", "unit", "备注", "примечание"}
 _UNIT = re.compile(r"(.+?)\s*(?:[(\[](.*)[)\]]|,(.*)|(%))")
 
-TONNES = re.compile(r"\b(t|tu|kt|tons?|tonnes?|tonnage|toneladas|т|тонны?)\b|吨")
+_TONNES = re.compile(r"\b(t|tu|kt|tons?|tonnes?|tonnage|toneladas|т|тонны?)\b|吨")
 CAR_WORDS = re.compile(r"cars?(?![a-z])|carload|wagon|车|辆|вагон")
 PER_MONTH = re.compile(r"month|月|мес")
 LOADED = re.compile(r"loaded|laden|\bloads\b|carloads|\bfull\b|重车|^重$|груж|carregad|beladen")
 EMPTY = re.compile(r"empt(y|ies)|\bmty\b|空车|^空$|порож|\bпор\b|vazio|\bleer")
 OF_WHICH = re.compile(r"of which|thereof|\bincl(\.|uding|\b)|в т\.? ?ч\b|в том числе|из них|其中|davon")
-VERSION_SETTING = Column("format_version", "Format version", "The version of this file's layout.", kind="whole", low=1)
+VERSION_SETTING = Column(
+    "format_version", "Format version", Phrase("The version of this file's layout."), kind="whole", low=1
+)
 # Values of a column that say which version of a figure a row holds, or that it does not count.
 VERSIONS = re.compile(
     r"\b(plan(ned)?|actuals?|fact|forecast|budget|target|estimated?|draft|revised|cancell?ed|rejected|scenario|variant)\b"
@@ -133,15 +131,20 @@ def is_remark(header: str) -> bool:
 @cache
 def known_words() -> frozenset[str]:
     """Every word whose presence shows that a file was decoded and split rightly."""
-    tables = (schema.STATIONS, schema.SECTIONS, schema.HISTORY, schema.RANGES, schema.RULES, schema.ROUTING)
-    declared = [
-        column
-        for table in (*tables, schema.SHIPMENTS, schema.ALIASES, schema.COMMODITIES, schema.SETTINGS, SETTINGS_TABLE)
-        for column in table
-    ]
+    railway = (*schema.STATIONS, *schema.SECTIONS, *schema.ALIASES, *schema.COMMODITIES, *schema.SETTINGS)
+    flows = (*schema.HISTORY, *schema.SHIPMENTS, *schema.RANGES)
+    declared = (*railway, *flows, *schema.RULES, *schema.ROUTING, *SETTINGS_TABLE)
     known = [word for c in declared for word in (*c.spellings, *c.aliases)]
     return frozenset(map(fold, [*known, *_TOTALS]))
 
 
 def is_load_state(name: str) -> bool:
     return bool(LOADED.search(words(name)) or EMPTY.search(words(name)))
+
+
+def speaks_of_tonnes(text: str) -> bool:
+    return bool(_TONNES.search(words(text)))
+
+
+def is_numeric(column: Column) -> bool:
+    return column.kind not in ("text", "choice")

@@ -1,9 +1,9 @@
 """Finding a table with named columns among the titles, units and notes around it."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -54,13 +54,8 @@ def find_header(grid: Grid, declared: Sequence[Column], mapping: Mapping[str, st
 
 
 def _header_at(grid: Grid, row: int, declared: Sequence[Column], mapping: Mapping[str, str]) -> Header:
-    texts = grid.line(row)
-    if row and grid.rows[row - 1] == grid.rows[row] - 1 and any(vocabulary.match(text, declared) for text in texts):
-        # A header cell merged over two rows keeps its text in the upper one.
-        for c, above in enumerate(grid.line(row - 1)):
-            if not texts[c] and (vocabulary.match(above, declared) or vocabulary.is_row_number(above)):
-                texts[c] = above
-    wanted = {fold(text): name for name, text in mapping.items()}
+    """Of several headers for one column, a mapped one wins, then the column's own name, then another word for it."""
+    texts, wanted = _with_merged_titles(grid, row, declared), {fold(text): name for name, text in mapping.items()}
     fits: dict[str, list[tuple[int, int, str]]] = {}
     for c, text in enumerate(texts):
         if text and fold(text) in wanted:
@@ -70,12 +65,22 @@ def _header_at(grid: Grid, row: int, declared: Sequence[Column], mapping: Mappin
     if "name" in fits and "station" not in fits:
         # A station's only name is its own.
         fits["station"] = fits.pop("name")
-    places, units, rivals = {}, {}, {}
+    header = Header(row, texts, {}, {}, {})
     for name, candidates in fits.items():
-        rank, places[name], units[name] = min(candidates)
+        rank, header.places[name], header.units[name] = min(candidates)
         if len(equals := [c for other, c, _ in candidates if other == rank]) > 1:
-            rivals[name] = equals
-    return Header(row, texts, places, units, rivals)
+            header.rivals[name] = equals
+    return header
+
+
+def _with_merged_titles(grid: Grid, row: int, declared: Sequence[Column]) -> list[str]:
+    """A row's texts. A header cell merged over two rows keeps its text in the upper one."""
+    texts = grid.line(row)
+    if row and grid.rows[row - 1] == grid.rows[row] - 1 and any(vocabulary.match(text, declared) for text in texts):
+        for c, above in enumerate(grid.line(row - 1)):
+            if not texts[c] and (vocabulary.match(above, declared) or vocabulary.is_row_number(above)):
+                texts[c] = above
+    return texts
 
 
 def body_rows(
@@ -86,7 +91,7 @@ def body_rows(
     Units found in their own row are added to `header.units`.
     """
     log.note(Message("header_row", "Header in row {row}.", row=grid.rows[header.row]))
-    numeric = [header.places[c.name] for c in declared if c.kind not in ("text", "choice") and header.has(c.name)]
+    numeric = [header.places[c.name] for c in declared if vocabulary.is_numeric(c) and header.has(c.name)]
     start = header.row + 1
     if start < grid.height and is_units_row(grid.line(start), header, numeric, is_name):
         log.note(Message("units_row", "Row {row} holds units.", row=grid.rows[start]))
@@ -95,19 +100,14 @@ def body_rows(
         start += 1
     for column in declared:
         if vocabulary.wrong_unit(column, unit := header.units.get(column.name, "")):
-            message = Message(
-                "wrong_unit",
-                "The unit is '{unit}', and {needed} is needed. Convert the numbers and correct the unit.",
-                unit=unit,
-                needed=column.unit,
-            )
+            template = "The unit is '{unit}', and '{needed}' is needed. Convert the numbers and correct the unit."
+            message = Message("wrong_unit", template, unit=unit, needed=column.unit)
             log.fault(message, grid.rows[header.row], header.title(column.name))
     rows = np.arange(start, end_of_table(grid, start, numeric, is_name, log))
     repeats = (grid.codes[start : start + len(rows)] == grid.codes[header.row]).all(axis=1)
     if repeats.any() and not all(is_name(text) for text in header.texts):
-        log.note(
-            Message("header_repeated", "The header is repeated in row {rows}.", rows=listed(grid.rows[rows[repeats]]))
-        )
+        one, many = "The header is repeated in row {rows}.", "The header is repeated in rows {rows}."
+        log.note(Message("header_repeated", one, many, count=repeats.sum(), rows=listed(grid.rows[rows[repeats]])))
         rows = rows[~repeats]
     warn_of_short_rows(grid, rows, max(header.places.values(), default=0), log)
     return rows
@@ -125,88 +125,85 @@ def end_of_table(grid: Grid, start: int, numeric: Sequence[int], is_name: Callab
     end = grid.height
     for row in range(grid.height - 1, max(start, grid.height - _MOST_NOTES) - 1, -1):
         texts = grid.line(row)
-        filled = [text for text in texts if text] or [""]
+        filled = list(filter(None, texts)) or [""]
         numbers = sum(is_number(texts[c]) or hours_in(grid.value(row, c)) is not None for c in numeric)
         marked = vocabulary.starts_note(filled[0]) and not filled[0][:1].isdigit()
         # A comma may have split a year off "Source: the planning office, 2024".
         allowed = int(marked and ":" in fold(filled[0]) and len(filled) < grid.width)
-        if any(is_name(text) for text in filled) or numbers > allowed:
+        if any(map(is_name, filled)) or numbers > allowed:
             break
         apart = grid.rows[row] > grid.rows[row - 1] + 1
         if marked or (len(filled) == 1 and apart) or (len(filled) < grid.width and filled[0].count(" ") >= 3):
             end = row
     if end < grid.height:
+        template = "From row {row} on ('{text}') the text was taken as notes."
         first = next(filter(None, grid.line(end)), "")
-        log.note(
-            Message(
-                "notes_below",
-                "From row {row} on ('{text}') the text was taken as notes.",
-                row=grid.rows[end],
-                text=first[:40],
-            )
-        )
+        log.note(Message("notes_below", template, row=grid.rows[end], text=first[:40]))
     return end
 
 
 def warn_of_short_rows(grid: Grid, rows: np.ndarray, last: int, log: Log) -> None:
     """A row with a separator missing has its later cells under the wrong headers."""
     if grid.separator and len(short := rows[grid.lengths[rows] < grid.columns[last]]):
-        log.warn(
-            Message(
-                "short_rows",
-                "Row {rows} has fewer cells than the header. The last ones were taken as empty; check that none "
-                "is missing in between.",
-                rows=listed(grid.rows[short]),
-            )
-        )
+        one = "Row {rows} has fewer cells than the header. Check that the missing ones are at the end."
+        many = "Rows {rows} have fewer cells than the header. Check that the missing ones are at the end."
+        log.warn(Message("short_rows", one, many, count=len(short), rows=listed(grid.rows[short])))
 
 
 def other_columns(
-    grid: Grid, header: Header, rows: np.ndarray, declared: Sequence[Column], log: Log, *, expected: bool = False
+    grid: Grid, header: Header, rows: np.ndarray, lacking: Sequence[Column] | None, log: Log, read: Collection[int] = ()
 ) -> None:
-    """Account for each column that is not read. In an export from another system, those of text are `expected`."""
-    unread, numeric = [], []
-    for c, text in enumerate(header.texts):
-        if c in header.places.values():
-            continue
-        filled = rows[grid.codes[rows, c] != 0]
-        if not text and len(filled):
-            cells = [grid.value(r, c) for r in filled[:1000]]
-            numbers = [r for r, cell in zip(filled, cells, strict=False) if is_number(cell)]
-            if len(filled) == len(rows) and counts_rows(cells):
-                continue
-            if numbers and c > min(header.places.values(), default=0):
-                message = Message(
-                    "number_without_header",
-                    "'{text}' has no header above it. Add one or clear the cell, and check whether a decimal "
-                    "comma has split a number in two.",
-                    text=grid.text(numbers[0], c),
-                )
-                log.fault(message, grid.rows[numbers[0]], grid.letter(c))
-            else:
-                log.warn(
-                    Message("column_without_header", "The column has no header and was not read."),
-                    column=grid.letter(c),
-                )
-        elif (
-            text
-            and expected
-            and not (vocabulary.is_row_number(text) or vocabulary.is_total(text, alone=True))
-            and holds_numbers(grid, rows, c)
-        ):
+    """Account for each column that is neither the header's nor among those also `read`.
+
+    One that is not known gets a warning, with a hint from the columns that may be `lacking`. None stands for an
+    export from another system, in which only columns of numbers are worth a warning.
+    """
+    unread, numeric, read = [], [], {*header.places.values(), *read}
+    for c, text in ((c, text) for c, text in enumerate(header.texts) if c not in read):
+        numbering, is_total = vocabulary.is_row_number(text), vocabulary.is_total(text, alone=True)
+        if not text:
+            _column_without_header(grid, rows, c, c > min(read, default=0), log)
+        elif lacking is None and not (numbering or is_total) and holds_numbers(grid, rows, c):
             numeric.append(text)
-        elif text and (expected or vocabulary.is_row_number(text) or vocabulary.is_remark(text)):
+        elif lacking is None or numbering or vocabulary.is_remark(text):
             unread.append(text)
-        elif text:
-            hint = Names(column.name for column in declared if not header.has(column.name)).hint(text)
-            log.warn(
-                together(Message("unknown_column", "This column is not known and was not read."), hint), column=text
-            )
+        else:
+            problem = Message("unknown_column", "This column is not known and was not read.")
+            hint = Names(column.name for column in lacking if not header.has(column.name)).hint(text)
+            log.warn(together(problem, hint), column=text)
     if numeric:
-        template = "These columns hold numbers and were not read: {columns}. If they count too, say which to add up."
-        log.warn(Message("numbers_not_read", template, columns=listed(numeric, 20)))
-    if unread:
-        log.note(Message("columns_not_read", "Columns not read: {columns}.", columns=listed(unread)))
+        one = "This column holds numbers and was not read: {columns}. If it counts too, say which to add up."
+        many = "These columns hold numbers and were not read: {columns}. If they count too, say which to add up."
+        log.warn(Message("numbers_not_read", one, many, count=len(numeric), columns=listed(numeric, 20)))
+    note_unread(unread, log)
+
+
+def _column_without_header(grid: Grid, rows: np.ndarray, column: int, is_inside: bool, log: Log) -> None:
+    """It may number the rows. Other numbers inside the table are a fault, as they may belong to the cells beside."""
+    filled = rows[grid.codes[rows, column] != 0]
+    cells = {r: grid.value(r, column) for r in filled[:1000]}
+    if not cells or (len(filled) == len(rows) and counts_rows(list(cells.values()))):
+        return
+    if is_inside and (numbers := [r for r, cell in cells.items() if is_number(cell)]):
+        template = (
+            "'{text}' has no header above it. Add one or clear the cell, and check whether a decimal comma has split "
+            "a number in two."
+        )
+        message = Message("number_without_header", template, text=grid.text(numbers[0], column))
+        log.fault(message, grid.rows[numbers[0]], grid.letter(column))
+    else:
+        message = Message("column_without_header", "The column has no header and was not read.")
+        log.warn(message, column=grid.letter(column))
+
+
+def note_unread(titles: Sequence[str], log: Log) -> None:
+    if titles:
+        log.note(Message("columns_not_read", "Columns not read: {columns}.", columns=listed(titles)))
+
+
+def refuse_headless(needed: Sequence[Column], row: int, log: Log) -> NoReturn:
+    template = "No header was found. Put a row above the data with: {needed}."
+    log.stop(Message("no_header", template, needed=listed(column.name for column in needed)), row)
 
 
 def holds_numbers(grid: Grid, rows: np.ndarray, column: int) -> bool:
@@ -219,19 +216,14 @@ def holds_numbers(grid: Grid, rows: np.ndarray, column: int) -> bool:
 def words_around(grid: Grid, header: int, rows: np.ndarray) -> list[str]:
     """The titles above a table and the notes below it, each row as one text."""
     below = range(max(int(rows.max(initial=0)), header) + 1, grid.height)[:_MOST_NOTES]
-    return [" ".join(dict.fromkeys(filter(None, grid.line(row)))) for row in (*range(header), *below)]
+    return list(map(grid.sentence, (*range(header), *below)))
 
 
 def refuse_rivals(grid: Grid, header: Header, log: Log) -> None:
-    for name, places in header.rivals.items():
-        letters = " and ".join(grid.letter(c) for c in places[:5])
-        log.fault(
-            Message(
-                "rival_columns", "Columns {columns} both hold {name}. Remove or rename one.", columns=letters, name=name
-            ),
-            grid.rows[header.row],
-            name,
-        )
+    for name, (first, second, *_) in header.rivals.items():
+        template = "Columns {first} and {second} both hold '{name}'. Remove or rename one."
+        message = Message("rival_columns", template, first=grid.letter(first), second=grid.letter(second), name=name)
+        log.fault(message, grid.rows[header.row], name)
 
 
 def cells_where(grid: Grid, rows: np.ndarray, column: int, test: Callable[[str], bool]) -> np.ndarray:

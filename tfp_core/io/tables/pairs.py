@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -34,18 +35,16 @@ def pairs_in(
     header = long_header(grid, declared, options)
     named = header.has(*(c.name for c in declared)) and not all(labels.has(header.title(c.name)) for c in declared[1:])
     if header.has("origin", "destination") and not named:
-        below = range(header.row + 1, min(grid.height, header.row + 4))
-        cells = (grid.value(row, header.places["destination"]) for row in below)
+        cells = (grid.value(row, header.places["destination"]) for row in grid.below(header.row))
         named = not labels.has(header.title("destination")) and any(labels.has(c) and not is_number(c) for c in cells)
     if not named and (layout := find_matrix(grid, labels)):
         return grid, swapped(read_matrix(grid, layout, labels, declared[-1], options, log), options, log), None
     if not named and sum(map(labels.has, header.texts)) > 2:
-        message = Message(
-            "origins_missing",
+        template = (
             "Station names were found along the top, but not down the side. Start each row with its origin. "
-            "The header needs a corner cell above those names.",
+            "The header needs a corner cell above those names."
         )
-        log.stop(message, grid.rows[header.row])
+        log.stop(Message("origins_missing", template), grid.rows[header.row])
     grid, header = long_table(grid, declared, labels, options, log)
     return grid, swapped(_named_rows(grid, header, declared, labels, options, log), options, log), header
 
@@ -68,14 +67,8 @@ def _named_rows(
     unknown = ~np.array(kept, dtype=bool)[entries.ends]
     _, firsts, repeats = np.unique(entries.ends[unknown], return_index=True, return_counts=True)
     for (r, c), times in sorted(zip(np.argwhere(unknown)[firsts].tolist(), repeats.tolist(), strict=True))[:100]:
-        again = Message("occurs", "It occurs {times:,} times.", times=times) if times > 1 else None
         cell = entries.names[entries.ends[r, c]]
-        alias = (
-            Message("alias_hint", "If a station serves it, give it an alias.")
-            if cell != "" and not is_number(cell)
-            else None
-        )
-        log.fault(together(labels.unknown(cell), alias, again), rows[r], header.title(declared[c].name))
+        log.fault(_stranger(cell, times, labels), rows[r], header.title(declared[c].name))
     spelt, names = pd.factorize(np.array(list(map(labels.spelling, entries.names, places)), dtype=object))
     ends = spelt[entries.ends]
     own = (ends[:, 0] == ends[:, 1]) & ~unknown[:, 0] & (entries.amounts > 0)
@@ -83,6 +76,13 @@ def _named_rows(
         template = "Both ends are the same station. Correct or remove the row."
         log.fault(Message("row_to_itself", template), rows[r], header.title("destination"))
     return replace(entries, names=list(names), ends=ends)
+
+
+def _stranger(cell: Any, times: int, labels: Labels) -> Message:
+    alias = Message("alias_hint", "If a station serves it, give it an alias.")
+    again = Message("occurs", "It occurs {count:,} time.", "It occurs {count:,} times.", count=times)
+    is_a_name = cell != "" and not is_number(cell)
+    return together(labels.unknown(cell), alias if is_a_name else None, again if times > 1 else None)
 
 
 def is_mirrored(ends: np.ndarray, labels: Labels, options: ReadOptions, log: Log) -> bool:

@@ -9,7 +9,7 @@ from tfp_core.io.log import Log
 from tfp_core.io.options import ReadOptions
 from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.tables.goods import Amounts, quantity
-from tfp_core.io.units import DAYS_IN, scale_in, span_in, words
+from tfp_core.io.units import DAYS_IN, scale_in, span_in
 from tfp_core.words import Message, together
 
 # Flows of this many times what the tracks take are likelier to be for a longer period. On a whole railway most cars
@@ -58,9 +58,9 @@ def check_period(
         _ask(Message("flows_implausible", template, times=times[0]), hint, log)
     if hint and times is None:
         _ask(Message("period_in_title", "The amounts may not be for a day. Say what period they are for."), hint, log)
-    in_tonnes = tonnes or options.tonnes_per_car or vocabulary.TONNES.search(words(heading))
+    in_tonnes = tonnes or options.tonnes_per_car or vocabulary.speaks_of_tonnes(heading)
     for text in around:
-        if text[:80] == hint or scale_in(text) != 1 or (not in_tonnes and vocabulary.TONNES.search(words(text))):
+        if text[:80] == hint or scale_in(text) != 1 or (not in_tonnes and vocabulary.speaks_of_tonnes(text)):
             template = "'{text}' suggests another unit, but the numbers were read as cars a day. Check that."
             log.warn(Message("other_unit_suggested", template, text=text[:60]))
 

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tfp_core.io import vocabulary
-from tfp_core.io.formats.grid import Grid, text_of
+from tfp_core.io.formats.grid import Grid
 from tfp_core.io.log import MOST_FAULTS, Log
-from tfp_core.io.parsing.headers import body_rows, find_header, other_columns, refuse_rivals
+from tfp_core.io.parsing.headers import Header, body_rows, find_header, other_columns, refuse_rivals
 from tfp_core.io.parsing.labels import UNKNOWN, Labels
 from tfp_core.model import schema
 from tfp_core.model.column import BadCell, Column
@@ -46,34 +46,30 @@ def holds_plan(grid: Grid) -> bool:
     return find_header(grid, schema.ROUTING).has(*ROUTING_KEYS) or find_header(grid, vocabulary.BLOCKS).has(*BLOCK_KEYS)
 
 
-def plan_rows(grid: Grid, labels: Labels, log: Log) -> Rows:
-    if grid.height > 2 * schema.MAX_YARDS**2:
-        log.stop(
-            Message(
-                "plan_too_long",
-                "There are {count:,} rows, more than any plan has. Check that it is the right file.",
-                count=grid.height,
-            )
-        )
+def _plan_header(grid: Grid, log: Log) -> tuple[Sequence[Column], Header]:
+    """That of a routing table, or of a list of blocks, for which a routing table that lacks a column must not pass."""
     declared: Sequence[Column] = schema.ROUTING
     header = find_header(grid, (*declared, schema.ROUTE))
-    # A routing table that lacks a column must not pass for a list of blocks.
-    if not header.has("next") and not any(vocabulary.key(text) == "station" for text in header.texts):
+    if not header.has("next") and "station" not in map(vocabulary.key, header.texts):
         declared = vocabulary.BLOCKS
         header = find_header(grid, (*declared, schema.ROUTE))
     if missing := [column.name for column in declared if not header.has(column.name)]:
-        log.stop(
-            Message(
-                "plan_column_missing",
-                "There is no column for {columns}. A plan needs the headers station, destination and next, or "
-                "from and to for a list of blocks.",
-                columns=listed(missing),
-            ),
-            grid.rows[header.row],
+        template = (
+            "There is no column for {columns}. A plan needs the headers station, destination and next, or from and to "
+            "for a list of blocks."
         )
+        log.stop(Message("plan_column_missing", template, columns=listed(missing)), grid.rows[header.row])
+    return declared, header
+
+
+def plan_rows(grid: Grid, labels: Labels, log: Log) -> Rows:
+    if grid.height > 2 * schema.MAX_YARDS**2:
+        template = "The table runs to row {row:,}, and no plan is that long. Check that it is the right file."
+        log.stop(Message("plan_too_long", template, row=grid.rows[-1]))
+    declared, header = _plan_header(grid, log)
     refuse_rivals(grid, header, log)
     rows = body_rows(grid, header, declared, labels.has, log)
-    other_columns(grid, header, rows, (*declared, schema.ROUTE), log, expected=declared is schema.ROUTING)
+    other_columns(grid, header, rows, None if declared is schema.ROUTING else (*declared, schema.ROUTE), log)
     places = [header.places[column.name] for column in declared]
     cells = {int(grid.rows[r]): [grid.value(r, c) for c in places] for r in rows}
     last = grid.line(rows[-1]) if len(rows) else []
@@ -87,56 +83,56 @@ def plan_rows(grid: Grid, labels: Labels, log: Log) -> Rows:
     return Rows(list(cells), [header.texts[c] for c in places], list(cells.values()), routes)
 
 
+class _Next(NamedTuple):
+    """Where the cars of a pair go next, and the row that says so."""
+
+    station: int
+    row: int
+
+
 def plan_of(rows: Rows, labels: Labels, network: Network | None, log: Log, detours: bool = False) -> Plan | BlockList:
     """With a `network`, the next stations and the routes are checked against it."""
-    numbers, titles, cells, _ = rows
-    values = list(dict.fromkeys(cell for row in cells for cell in row))
-    place = dict(zip(values, labels.places(values, log), strict=True))
-    names = labels.names
-    unknown: dict[str, Message] = {}
-    found: dict[tuple[int, int], tuple[int, int]] = {}
-    for number, row in zip(numbers, cells, strict=True):
+    names, found = labels.names, _next_stations(rows, labels, log)
+    routes = _routes(rows.routes, labels, network, log)
+    if len(rows.titles) == 2:
+        one, many = "This is a list of {count:,} block.", "This is a list of {count:,} blocks."
+        log.note(Message("list_of_blocks", one, many, count=len(found)))
+        return tuple(routes.get(ends, ends) for ends in ((names[start], names[end]) for start, end in found))
+    following = np.full((len(names), len(names)), UNSET)
+    for pair, onward in found.items():
+        following[pair] = onward.station
+    one, many = "The next yard is given for {count:,} pair.", "The next yard is given for {count:,} pairs."
+    log.note(Message("plan_pairs", one, many, count=len(found)))
+    if network is not None and found:
+        _check_paths(found, labels, network, rows.titles[-1], log, detours)
+    if network is not None:
+        routes = {ends: route for ends, route in routes.items() if list(route) != network.route(*network.ends(ends))}
+    return Plan(names, following, tuple(routes.values()))
+
+
+def _next_stations(rows: Rows, labels: Labels, log: Log) -> dict[tuple[int, int], _Next]:
+    """By the places of each row's first two stations. In a list of blocks, the second is also the next."""
+    values = list(dict.fromkeys(cell for row in rows.cells for cell in row))
+    place, found = dict(zip(values, labels.places(values, log), strict=True)), dict[tuple[int, int], _Next]()
+    for number, row in zip(rows.numbers, rows.cells, strict=True):
         at = [place[cell] for cell in row]
         if len(log.faults) >= MOST_FAULTS:
             break
         if UNKNOWN in at:
-            for cell, title in zip(row, titles, strict=True):
-                if place[cell] == UNKNOWN:
-                    unknown[text_of(cell)] = unknown.get(text_of(cell)) or labels.unknown(cell)
-                    log.fault(unknown[text_of(cell)], number, title)
+            for c in np.flatnonzero(np.equal(at, UNKNOWN)).tolist():
+                log.fault(labels.unknown(row[c]), number, rows.titles[c])
         elif len(at) == 3 and len(set(at)) == 1:
             continue  # The diagonal of a full table: these cars have arrived.
         elif at[0] in at[1:]:
-            log.fault(
-                Message(
-                    "sent_to_itself", "Cars at {station} are sent to it. Name another station.", station=names[at[0]]
-                ),
-                number,
-                titles[at.index(at[0], 1)],
-            )
-        elif (first := found.setdefault((at[0], at[1]), (at[-1], number)))[0] != at[-1]:
-            message = Message(
-                "plan_row_twice",
-                "Row {row} sends the cars at {station} for {destination} to {onward}. Keep one of the two rows.",
-                row=first[1],
-                station=names[at[0]],
-                destination=names[at[1]],
-                onward=names[first[0]],
-            )
-            log.fault(message, number, titles[-1])
-    routes = _routes(rows.routes, labels, network, log)
-    if len(titles) == 2:
-        log.note(Message("list_of_blocks", "A list of {count:,} blocks.", count=len(found)))
-        return tuple(routes.get(ends, ends) for ends in ((names[start], names[end]) for start, end in found))
-    following = np.full((len(names), len(names)), UNSET)
-    for pair, (onward, _) in found.items():
-        following[pair] = onward
-    if network is not None and found:
-        _check_paths(found, labels, network, titles[-1], log, detours)
-    log.note(Message("plan_pairs", "The next station for {count:,} pairs.", count=len(found)))
-    if network is not None:
-        routes = {ends: route for ends, route in routes.items() if list(route) != network.route(*network.ends(ends))}
-    return Plan(names, following, tuple(routes.values()))
+            template = "Cars at {station} are sent to it. Name another station."
+            message = Message("sent_to_itself", template, station=labels.names[at[0]])
+            log.fault(message, number, rows.titles[at.index(at[0], 1)])
+        elif (first := found.setdefault((at[0], at[1]), _Next(at[-1], number))).station != at[-1]:
+            station, goal, onward = (labels.names[i] for i in (*at[:2], first.station))
+            template = "Row {row} sends the cars at {station} for {goal} to {onward}. Keep one of the two rows."
+            message = Message("plan_row_twice", template, row=first.row, station=station, goal=goal, onward=onward)
+            log.fault(message, number, rows.titles[-1])
+    return found
 
 
 def _routes(rows: Sequence[RouteRow], labels: Labels, network: Network | None, log: Log) -> dict[Pair, tuple[str, ...]]:
@@ -163,7 +159,7 @@ def _routes(rows: Sequence[RouteRow], labels: Labels, network: Network | None, l
 
 
 def _check_paths(
-    found: dict[tuple[int, int], tuple[int, int]], labels: Labels, network: Network, title: str, log: Log, detours: bool
+    found: dict[tuple[int, int], _Next], labels: Labels, network: Network, title: str, log: Log, detours: bool
 ) -> None:
     place = np.array([network.index[name] for name in labels.names])
     table = np.array([(*pair, *rest) for pair, rest in found.items()])

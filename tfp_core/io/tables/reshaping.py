@@ -11,7 +11,7 @@ from tfp_core.io.formats.grid import Grid, check_size
 from tfp_core.io.log import Log
 from tfp_core.io.options import ReadOptions
 from tfp_core.io.parsing.dates import date_in, is_date, likely_year, year_assumed
-from tfp_core.io.parsing.headers import Header, end_of_table, holds_numbers, is_units_row
+from tfp_core.io.parsing.headers import Header, end_of_table, holds_numbers, is_units_row, note_unread
 from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.parsing.numerals import is_number
 from tfp_core.io.tables.amount_columns import amount_columns, numbers_the_cars
@@ -31,25 +31,22 @@ def long_table(
     for step in (_with_one_header_row, _one_below_the_other, _with_groups_filled, _with_dates_down):
         if (changed := step(grid, header, labels, log)) is not grid:
             grid, header = changed, long_header(changed, declared, options)
-    if schema.CARS not in declared:
-        return grid, header
-    chosen = amount_columns(grid, header, options, log)
-    if chosen is None:
+    if schema.CARS not in declared or (chosen := amount_columns(grid, header, options, log)) == "as headed":
         return grid, header
     if len(chosen) == 1:
         found = vocabulary.match(header.texts[chosen[0]], (schema.CARS, schema.TONNES))
         return grid, _with_cars_in(header, chosen[0], found.unit if found else "")
+    grid = _with_one_amount(grid, header, chosen, labels, log)
+    unmapped = replace(options, columns={name: text for name, text in options.columns.items() if name != "cars"})
+    return grid, _with_cars_in(long_header(grid, declared, unmapped), grid.width - 1, "")
+
+
+def _with_one_amount(grid: Grid, header: Header, chosen: list[int], labels: Labels | None, log: Log) -> Grid:
+    """The last column holds each of the `chosen` in turn or, with none, one car in each row."""
     others = [c for c in range(grid.width) if c not in chosen and (chosen or not numbers_the_cars(grid, header, c))]
     title = " + ".join(header.texts[c] for c in chosen) or schema.CARS.name
-    parts: list[Part] = [[*others, c] for c in chosen] or [[*others, (1,)]]
-    grid = _stacked(grid, header, [*(header.texts[c] for c in others), title], parts, labels, log)
-    return grid, _with_cars_in(
-        long_header(
-            grid, declared, replace(options, columns={k: v for k, v in options.columns.items() if k != "cars"})
-        ),
-        len(others),
-        "",
-    )
+    parts: list[Sources] = [[*others, c] for c in chosen] or [[*others, (1,)]]
+    return _stacked(grid, header, [*(header.texts[c] for c in others), title], parts, labels, log)
 
 
 def _with_cars_in(header: Header, place: int, unit: str) -> Header:
@@ -59,10 +56,12 @@ def _with_cars_in(header: Header, place: int, unit: str) -> Header:
 
 
 # For each new column, an old one or, in a tuple, one value for all its rows.
-Part = list[int | tuple[Any]]
+Sources = list[int | tuple[Any]]
 
 
-def _stacked(grid: Grid, header: Header, titles: list[str], parts: list[Part], labels: Labels | None, log: Log) -> Grid:
+def _stacked(
+    grid: Grid, header: Header, titles: list[str], parts: list[Sources], labels: Labels | None, log: Log
+) -> Grid:
     """The body once for each part, one below the other. Each row keeps its number, and the titles and notes stay."""
     start, values = header.row + 1, list(grid.values)
     numeric = [c for c in range(grid.width) if holds_numbers(grid, np.arange(start, grid.height), c)]
@@ -75,7 +74,7 @@ def _stacked(grid: Grid, header: Header, titles: list[str], parts: list[Part], l
         return len(values) - 1 if value != "" else 0
 
     def as_text(row: int) -> list[int]:
-        return [code(" ".join(dict.fromkeys(filter(None, grid.line(row))))), *[0] * (len(titles) - 1)]
+        return [code(grid.sentence(row)), *[0] * (len(titles) - 1)]
 
     # A row of units stays below the header, once.
     units = start + 1 < end and bool(numeric) and is_units_row(grid.line(start), header, numeric, is_name)
@@ -88,10 +87,8 @@ def _stacked(grid: Grid, header: Header, titles: list[str], parts: list[Part], l
         rows.append(body[filled])
     above = [*map(as_text, range(header.row)), list(map(code, titles))]
     below = np.reshape(list(map(as_text, range(end, grid.height))), (-1, len(titles)))
-    codes, old = (
-        np.vstack([above, *blocks, below]).astype(np.int32),
-        np.concatenate([*rows, np.arange(end, grid.height)]),
-    )
+    codes = np.vstack([above, *blocks, below]).astype(np.int32)
+    old = np.concatenate([*rows, np.arange(end, grid.height)])
     columns = [grid.columns[-1] if isinstance(c, tuple) else grid.columns[c] for c in parts[0]]
     return Grid(codes, values, grid.rows[old], np.array(columns), np.full(len(old), grid.columns[-1]), grid.separator)
 
@@ -118,26 +115,26 @@ def _with_one_header_row(grid: Grid, header: Header, labels: Labels | None, log:
 
 
 def _one_below_the_other(grid: Grid, header: Header, labels: Labels | None, log: Log) -> Grid:
-    """Tables with the same header that stand side by side."""
-    texts, starts = list(map(fold, header.texts)), header.rivals.get("origin", [])
+    """Tables with the same header that stand side by side. If they start alike, they may be different periods."""
+    starts = header.rivals.get("origin", [])
+    if not (parts := _side_by_side(grid, header, starts)):
+        return grid
+    first, second = ([grid.text(r, c) for r in grid.below(header.row)] for c in starts[:2])
+    template = "Tables side by side were added up, {tables} in all. If they are for different periods, keep only one."
+    (log.warn if first == second else log.note)(Message("tables_side_by_side", template, tables=len(parts)))
+    return _stacked(grid, header, [header.texts[c] for c in parts[0]], list(map(list, parts)), labels, log)
+
+
+def _side_by_side(grid: Grid, header: Header, starts: list[int]) -> list[list[int]]:
+    """The columns of each table, given its column of origins, if all have one header and nothing stands between."""
     if len(starts) < 2:
-        return grid
-    first = next(c for c, text in enumerate(texts) if text)
-    own = [c for c in range(first, first + starts[1] - starts[0]) if texts[c]]
+        return []
+    titled = [c for c, text in enumerate(header.texts) if text]
+    own = [c for c in titled if c < titled[0] + starts[1] - starts[0]]
     parts = [[c + start - starts[0] for c in own] for start in starts]
-    covered = {c for part in parts for c in part}
-    if (
-        covered != {c for c, text in enumerate(texts) if text}
-        or grid.codes[header.row :, sorted(set(range(grid.width)) - covered)].any()
-    ):
-        return grid
-    if any([texts[c] for c in part] != [texts[c] for c in own] for part in parts):
-        return grid
-    ends = [[grid.line(r)[c] for r in range(header.row + 1, min(grid.height, header.row + 4))] for c in starts]
-    template = "{count} tables stand side by side, and were added up. If they are for different periods, keep only one."
-    said = Message("tables_side_by_side", template, count=len(parts))
-    (log.warn if ends[0] == ends[1] else log.note)(said)
-    return _stacked(grid, header, [header.texts[c] for c in own], [list(part) for part in parts], labels, log)
+    if set().union(*parts) != set(titled) or np.delete(grid.codes[header.row :], titled, axis=1).any():
+        return []
+    return parts if len({tuple(fold(header.texts[c]) for c in part) for part in parts}) == 1 else []
 
 
 def _with_groups_filled(grid: Grid, header: Header, labels: Labels | None, log: Log) -> Grid:
@@ -167,16 +164,11 @@ def _with_groups_filled(grid: Grid, header: Header, labels: Labels | None, log: 
 
 def date_columns(grid: Grid, header: Header) -> dict[int, Any]:
     """With their dates. Several in a row may lack their year."""
-    cells = {
-        c: cell
-        for c in range(grid.width)
-        if c not in header.places.values() and (cell := grid.value(header.row, c)) != ""
-    }
+    cells = {c: grid.value(header.row, c) for c in range(grid.width) if c not in header.places.values()}
     if whole := {c: cell for c, cell in cells.items() if is_date(cell)}:
         return whole
-    found = {
-        c: date for c, cell in cells.items() if isinstance(cell, str) and (date := date_in(cell, likely_year(grid)))
-    }
+    year = likely_year(grid)
+    found = {c: date for c, cell in cells.items() if cell and isinstance(cell, str) and (date := date_in(cell, year))}
     return found if len(found) > 1 else {}
 
 
@@ -188,9 +180,6 @@ def _with_dates_down(grid: Grid, header: Header, labels: Labels | None, log: Log
     log.note(Message("dates_across", "Layout: one column for each date."))
     sums = [c for c, text in enumerate(header.texts) if vocabulary.is_total(text) or c == header.places.get("cars")]
     others = [c for c in range(grid.width) if c not in {*dates, *sums}]
-    if sums:
-        log.note(
-            Message("columns_not_read", "Columns not read: {columns}.", columns=listed(header.texts[c] for c in sums))
-        )
-    parts: list[Part] = [[*others, (date,), c] for c, date in dates.items()]
+    note_unread([header.texts[c] for c in sums], log)
+    parts: list[Sources] = [[*others, (date,), c] for c, date in dates.items()]
     return _stacked(grid, header, [*(header.texts[c] for c in others), schema.DATE.name, "flow"], parts, labels, log)
