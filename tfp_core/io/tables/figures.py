@@ -10,7 +10,7 @@ from tfp_core.io.formats.grid import Grid
 from tfp_core.io.log import Log
 from tfp_core.io.options import ReadOptions
 from tfp_core.io.parsing.headers import Header, words_around
-from tfp_core.io.parsing.number_blocks import Numbers
+from tfp_core.io.parsing.number_blocks import Numbers, read_numbers
 from tfp_core.io.parsing.numerals import hours_in
 from tfp_core.io.units import MINUTES, factor, scale_in, span_in, words
 from tfp_core.model import schema
@@ -18,56 +18,64 @@ from tfp_core.model.column import DECIMALS, Column
 from tfp_core.model.names import fold
 from tfp_core.model.plan import Pair
 from tfp_core.model.unchecked import table_of
-from tfp_core.words import Message
+from tfp_core.words import Message, Phrase
 
 # Hours. A typical trip or sorting that takes longer is likelier to be in minutes.
 _IMPLAUSIBLE_HOURS = 36
 # A typical time of no more than this is in minutes only if it is a section's, in whole numbers.
 _FEW_MINUTES = 15
+_MINUTES, _HOURS = Phrase("Minutes"), Phrase("Hours")
 _TIMES = ("district_hours", "pickup_hours", "pickup_assembling_hours", "reclassification_hours")
 
 
-def in_model_units(
-    grid: Grid,
-    header: Header,
-    rows: np.ndarray,
-    columns: Sequence[Column],
-    numbers: Numbers,
-    options: ReadOptions,
-    log: Log,
-) -> None:
-    """Converts `numbers`, which has one column for each of `columns`, in place."""
-    around = words_around(grid, header.row, rows)
-    in_minutes = next((text for text in around if MINUTES.search(words(text))), None)
+def read_figures(
+    grid: Grid, header: Header, rows: np.ndarray, columns: Sequence[Column], options: ReadOptions, log: Log
+) -> Numbers:
+    """The numbers of the `columns`, each in its own unit, whichever unit the file gives them in."""
+    places, titles = [header.places[c.name] for c in columns], [header.title(c.name) for c in columns]
+    numbers, around = read_numbers(grid, rows, places, titles, options, log), words_around(grid, header.row, rows)
     for c, column in enumerate(columns):
-        unit, title, values = header.units[column.name], header.title(column.name), numbers.values[:, c]
-        times, typical = factor(column, unit), float(np.median(values[values > 0])) if (values > 0).any() else 0
-        if times is None and column.name in _TIMES:
-            if options.time_unit is None and not unit and in_minutes:
-                unit, times = in_minutes[:60], 1 / 60
-            elif options.time_unit is None and typical > _IMPLAUSIBLE_HOURS:
-                template = "A typical time here is {hours:g} hours. Say whether the times are in hours or minutes."
-                choices = {"minutes": Message("minutes", "Minutes"), "hours": Message("hours", "Hours")}
-                log.ask(Message("hours_implausible", template, hours=typical), "time_unit", choices, column=title)
-            elif options.time_unit == "minutes" and _could_be_minutes(column, values, typical):
-                unit, times = options.time_unit, 1 / 60
+        unit, title, values = header.units[column.name], titles[c], numbers.values[:, c]
+        times = factor(column, unit)
+        if times is None and (sign := _in_minutes(column, header, values, around, options, log)):
+            unit, times = sign, 1 / 60
         if times not in (None, 1):
-            template = "'{unit}': the numbers were converted to {needed}, at {times:.6g} each."
+            template = "'{unit}': the numbers were converted to '{needed}', at {times:.6g} each."
             log.warn(Message("unit_converted", template, unit=unit, needed=column.unit, times=times), column=title)
             values[:] = (values * times).round(DECIMALS)
         for r in np.flatnonzero(numbers.bad[:, c] & (column.unit == "h")).tolist():
-            if (hours := hours_in(grid.value(rows[r], header.places[column.name]))) is not None:
+            if (hours := hours_in(grid.value(rows[r], places[c]))) is not None:
                 values[r], numbers.bad[r, c] = round(hours, DECIMALS), False
     if any(column.unit.endswith("/day") and not header.units[column.name] for column in columns):
-        for text in (text for text in around if span_in(text) not in (None, "day") or scale_in(text) != 1):
+        _warn_of_other_units(around, log)
+    return numbers
+
+
+def _warn_of_other_units(titles: list[str], log: Log) -> None:
+    for text in titles:
+        if span_in(text) not in (None, "day") or scale_in(text) != 1:
             template = "'{text}' suggests another unit, but capacities were read as a day's. Check that."
             log.warn(Message("capacity_unit_suggested", template, text=text[:60]))
 
 
-def _could_be_minutes(column: Column, values: np.ndarray, typical: float) -> bool:
-    """One answer serves a whole case, in which another table may plainly be in hours."""
-    whole = not np.nan_to_num(values % 1).any()
-    return typical > _FEW_MINUTES or (whole and column in schema.SECTIONS)
+def _in_minutes(
+    column: Column, header: Header, values: np.ndarray, around: list[str], options: ReadOptions, log: Log
+) -> str | None:
+    """The answer or title which says that times with no unit of their own are minutes. Long ones are asked about."""
+    if column.name not in _TIMES:
+        return None
+    typical = float(np.median(values[values > 0])) if (values > 0).any() else 0
+    if options.time_unit is not None:
+        # One answer serves a whole case, in which another table may plainly be in hours.
+        could_be = typical > _FEW_MINUTES or (column in schema.SECTIONS and not np.nan_to_num(values % 1).any())
+        return _MINUTES if could_be and options.time_unit == "minutes" else None
+    if not header.units[column.name] and (titles := [text for text in around if MINUTES.search(words(text))]):
+        return titles[0][:60]
+    if typical > _IMPLAUSIBLE_HOURS:
+        template = "A typical time here is {hours:g} h. Say whether the times are in hours or minutes."
+        question = Message("hours_implausible", template, hours=typical)
+        log.ask(question, "time_unit", {"minutes": _MINUTES, "hours": _HOURS}, column=header.title(column.name))
+    return None
 
 
 def needs_speed(header: Header, declared: Sequence[Column]) -> bool:
@@ -84,9 +92,8 @@ def with_times_from_km(frame: pd.DataFrame, has_pickups: bool, options: ReadOpti
         frame[name] = pd.Series(hours, frame.index, object)
     log.note(Message("times_from_km", "Trip times are the lengths at {speed:g} km/h.", speed=options.speed))
     if not (has_pickups or options.pickup_speed):
-        log.warn(
-            Message("no_pickup_speed", "No pickup trains run, as they have no times. To have them, give pickup_speed.")
-        )
+        template = "No pickup trains run, as they have no times. To have them, give pickup_speed."
+        log.warn(Message("no_pickup_speed", template))
     return frame
 
 

@@ -1,8 +1,7 @@
 """The tables that `build_case` checks cell by cell: stations, sections, settings and their like."""
 
 import difflib
-from collections.abc import Collection, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -11,25 +10,25 @@ import pandas as pd
 
 from tfp_core.io import vocabulary
 from tfp_core.io.formats import size_limits
-from tfp_core.io.formats.grid import Grid, text_of
+from tfp_core.io.formats.grid import Grid
 from tfp_core.io.formats.source import Source
 from tfp_core.io.log import Log, Reading
 from tfp_core.io.options import NO_OPTIONS, ReadOptions
-from tfp_core.io.parsing.headers import Header, body_rows, find_header, other_columns, refuse_rivals
+from tfp_core.io.parsing.headers import Header, body_rows, find_header, other_columns, refuse_headless, refuse_rivals
 from tfp_core.io.parsing.labels import Labels
-from tfp_core.io.parsing.number_blocks import read_numbers
+from tfp_core.io.parsing.number_blocks import Numbers, read_numbers
 from tfp_core.io.parsing.numerals import differ, whole_number
-from tfp_core.io.tables.figures import code_columns, in_model_units, needs_speed, with_times_from_km
+from tfp_core.io.tables.figures import code_columns, needs_speed, read_figures, with_times_from_km
 from tfp_core.io.tables.finding import open_table
 from tfp_core.io.units import factor
-from tfp_core.io.vocabulary import VERSION_SETTING
+from tfp_core.io.vocabulary import VERSION_SETTING, Match
 from tfp_core.model import schema
 from tfp_core.model.checks.railway import too_many_stations
 from tfp_core.model.column import BadCell, Column
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.names import fold
 from tfp_core.model.schema import MAX_STATIONS
-from tfp_core.words import Message
+from tfp_core.words import Message, Phrase
 
 DECLARED = {
     "stations": schema.STATIONS,
@@ -40,7 +39,7 @@ DECLARED = {
     "routes": schema.ROUTES,
 }
 FORMAT_VERSION = 2
-NAME = Column("name", "Name", "What the case is called.", kind="text", aliases=("case name",))
+NAME = Column("name", "Name", Phrase("What the case is called."), kind="text", aliases=("case name",))
 _YARD_LIMITS = ("classification_capacity", "tracks")
 _SETTINGS = (*schema.SETTINGS, VERSION_SETTING, NAME)
 
@@ -66,44 +65,40 @@ def table_in(
 ) -> pd.DataFrame:
     """`stations` are names known to be stations, however much they look like a total or a note."""
     header, rows = _located(grid, declared, Labels(list(stations)), log)
-    by_speed = needs_speed(header, declared)
     for column in declared:
-        may_lack = column.may_be_absent and not _is_misspelt_limit(column, header)
-        if not (may_lack or header.has(column.name) or (by_speed and column.unit == "h")):
-            log.fault(
-                Message("column_missing", "The column is missing. Add it: {help}", help=column.help),
-                grid.rows[header.row],
-                column.name,
-            )
+        if not header.has(column.name) and (column in _needed(declared, header) or _is_misspelt_limit(column, header)):
+            message = Message("column_missing", "The column is missing. Add it: {help}", help=column.help)
+            log.fault(message, grid.rows[header.row], column.name)
     log.check()
     codes = code_columns(grid, header, rows) if declared is schema.STATIONS else {}
-    other_columns(grid, replace(header, places=header.places | {str(c): c for c in codes}), rows, declared, log)
-    numeric = [column for column in declared if column.kind not in ("text", "choice") and header.has(column.name)]
-    places = [header.places[column.name] for column in numeric]
-    numbers = read_numbers(grid, rows, places, [header.texts[c] for c in places], options, log)
-    in_model_units(grid, header, rows, numeric, numbers, options, log)
-    frame = pd.DataFrame({c.name: [None] * len(rows) for c in declared}, index=grid.rows[rows].tolist(), dtype=object)
-    for column in (column for column in declared if header.has(column.name)):
-        cells: list[Any] = [grid.text(r, header.places[column.name]) or None for r in rows]
-        if column in numeric:
-            c = numeric.index(column)
-            for r, parsed in enumerate(
-                zip(numbers.values[:, c], numbers.bad[:, c], numbers.percent[:, c], strict=True)
-            ):
-                cells[r] = _cell(column, header.units[column.name], cells[r], *parsed)
-        frame[column.name] = pd.Series(cells, index=frame.index, dtype=object)
-    kept = ~_totals(grid, header, rows, declared, numbers.values, set(map(fold, stations)), log)
-    frame = frame[kept]
+    other_columns(grid, header, rows, declared, log, codes)
+    frame, numbers = _frame(grid, header, rows, declared, options, log)
+    if _ends_in_totals(grid, header, rows, declared, numbers.values, set(map(fold, stations)), log):
+        frame, rows = frame.iloc[:-1], rows[:-1]
     if declared is schema.STATIONS:
         if len(frame) > MAX_STATIONS:
             log.stop(too_many_stations(len(frame)))
-        frame = _in_numbered_order(frame, grid, header, rows[kept], log)
-        names = set(frame["station"])
+        frame, names = _in_numbered_order(frame, grid, header, rows, log), set(frame["station"])
         frame.attrs["codes"] = [pair for pairs in codes.values() for pair in pairs if pair[1] in names]
-    if by_speed:
+    if needs_speed(header, declared):
         frame = with_times_from_km(frame.copy(), header.has("pickup_hours"), options, log)
-    log.note(Message("row_count", "{count:,} rows.", count=len(frame)))
+    log.note(Message("row_count", "{count:,} row was read.", "{count:,} rows were read.", count=len(frame)))
     return frame
+
+
+def _frame(
+    grid: Grid, header: Header, rows: np.ndarray, declared: Sequence[Column], options: ReadOptions, log: Log
+) -> tuple[pd.DataFrame, Numbers]:
+    """Every declared column, by the rows' numbers in the file, and the numeric ones again as plain numbers."""
+    present = [column for column in declared if header.has(column.name)]
+    numeric = list(filter(vocabulary.is_numeric, present))
+    numbers = read_figures(grid, header, rows, numeric, options, log)
+    cells: dict[str, list[Any]] = {column.name: [None] * len(rows) for column in declared}
+    cells |= {c.name: [grid.text(r, header.places[c.name]) or None for r in rows] for c in present}
+    for c, column in enumerate(numeric):
+        unit = header.units[column.name]
+        cells[column.name] = [_cell(column, unit, text, numbers, (r, c)) for r, text in enumerate(cells[column.name])]
+    return pd.DataFrame(cells, index=grid.rows[rows].tolist(), dtype=object), numbers
 
 
 def _is_misspelt_limit(column: Column, header: Header) -> bool:
@@ -114,28 +109,19 @@ def _is_misspelt_limit(column: Column, header: Header) -> bool:
 
 def _located(grid: Grid, declared: Sequence[Column], labels: Labels, log: Log) -> tuple[Header, np.ndarray]:
     if grid.height > size_limits.SMALL_TABLE_ROWS:
-        log.stop(
-            Message(
-                "table_too_long",
-                "There are {count:,} rows, more than a network of {limit:,} stations can need. Check that it is the "
-                "right file.",
-                count=grid.height,
-                limit=MAX_STATIONS,
-            )
-        )
+        template = "The table runs to row {row:,}, and no network needs one that long. Check that it is the right file."
+        log.stop(Message("table_too_long", template, row=grid.rows[-1]))
     header = find_header(grid, declared)
     if not header.places:
-        needed = ", ".join(column.name for column in declared if not column.may_be_absent)
-        log.stop(
-            Message("no_header", "No header was found. Put a row with {needed} above the data.", needed=needed),
-            grid.rows[header.row],
-        )
+        refuse_headless(_needed(declared, header), grid.rows[header.row], log)
     refuse_rivals(grid, header, log)
     return header, body_rows(grid, header, declared, labels.has, log)
 
 
-def _cell(column: Column, unit: str, text: str | None, number: float, bad: bool, percent: bool) -> Any:
-    if bad or (percent and column.kind != "share"):
+def _cell(column: Column, unit: str, text: str | None, numbers: Numbers, at: tuple[int, int]) -> Any:
+    """The number `at` a place among the `numbers`, or the cell's text if it is none that the column could take."""
+    number, percent = numbers.values[at], numbers.percent[at]
+    if numbers.bad[at] or (percent and column.kind != "share"):
         return text
     if np.isnan(number):
         return None
@@ -144,7 +130,7 @@ def _cell(column: Column, unit: str, text: str | None, number: float, bad: bool,
     return int(number) if column.kind == "whole" and number == int(number) else float(number)
 
 
-def _totals(
+def _ends_in_totals(
     grid: Grid,
     header: Header,
     rows: np.ndarray,
@@ -152,39 +138,24 @@ def _totals(
     values: np.ndarray,
     stations: Collection[str],
     log: Log,
-) -> np.ndarray:
-    """Whether each row is a total. Only the last can be, and `Total` may also be the name of a station."""
-    totals = np.zeros(len(rows), dtype=bool)
+) -> bool:
+    """Only the last row can be a total, and `Total` may also be the name of a station."""
     if len(rows) < 2:
-        return totals
-    texts = grid.line(rows[-1])
-    names = [
-        texts[header.places[column.name]]
-        for column in declared
-        if column.kind in ("text", "choice") and not column.may_be_absent
-    ]
-    first = next(filter(None, texts), "")
-    label = next(filter(None, names), first)
+        return False
+    texts, row = grid.line(rows[-1]), grid.rows[rows[-1]]
+    names = [texts[header.places[c.name]] for c in declared if not (vocabulary.is_numeric(c) or c.may_be_absent)]
+    label = next(filter(None, [*names, *texts]), "")
     if not vocabulary.is_total(label) or (all(names) and (len(names) > 1 or fold(label) in stations)):
-        return totals
-    given = ~np.isnan(values[-1])
-    wrong = differ(values[-1], np.nansum(values[:-1], axis=0))
-    if all(names) and not stations and given[:3].all() and (wrong.any() or len(rows) < 3):
-        log.warn(
-            Message(
-                "total_read_as_station", "'{name}' was read as a station. Remove the row if it is a total.", name=label
-            ),
-            grid.rows[rows[-1]],
-        )
-        return totals
-    totals[-1] = True
-    if wrong.any():
-        log.warn(
-            Message("totals_row_disagrees", "The totals disagree with the rows above. The rows were used."),
-            grid.rows[rows[-1]],
-        )
-    log.note(Message("totals_row", "Row {row} holds totals and was left out.", row=grid.rows[rows[-1]]))
-    return totals
+        return False
+    wrong = differ(values[-1], np.nansum(values[:-1], axis=0)).any()
+    if all(names) and not stations and not np.isnan(values[-1, :3]).any() and (wrong or len(rows) < 3):
+        template = "'{name}' was read as a station. Remove the row if it is a total."
+        log.warn(Message("total_read_as_station", template, name=label), row)
+        return False
+    if wrong:
+        log.warn(Message("totals_row_disagrees", "The totals disagree with the rows above. The rows were used."), row)
+    log.note(Message("totals_row", "Row {row} holds totals and was left out.", row=row))
+    return True
 
 
 def _in_numbered_order(frame: pd.DataFrame, grid: Grid, header: Header, rows: np.ndarray, log: Log) -> pd.DataFrame:
@@ -193,73 +164,57 @@ def _in_numbered_order(frame: pd.DataFrame, grid: Grid, header: Header, rows: np
         if vocabulary.is_row_number(text):
             numbers = [whole_number(grid.value(r, c)) or 0 for r in rows]
             if numbers != sorted(numbers) == list(range(1, len(rows) + 1)):
-                log.note(
-                    Message(
-                        "stations_reordered", "The stations were put in the order of column '{column}'.", column=text
-                    )
-                )
+                template = "The stations were put in the order of column '{column}'."
+                log.note(Message("stations_reordered", template, column=text))
                 return frame.iloc[np.argsort(numbers)]
     return frame
 
 
 def settings_in(grid: Grid, options: ReadOptions, log: Log) -> tuple[dict[str, Any], dict[str, int]]:
     """Each setting's value and its row. The case's name and the format's version are among them."""
-    labels = Labels([word for column in _SETTINGS for word in column.spellings])
-    if find_header(grid, vocabulary.SETTINGS_TABLE).has("setting", "value"):
-        header, rows = _located(grid, vocabulary.SETTINGS_TABLE, labels, log)
-        other_columns(grid, header, rows, vocabulary.SETTINGS_TABLE, log)
-        side, place = header.places["setting"], header.places["value"]
-    elif grid.width == 2 and grid.height < 100 and vocabulary.match(grid.text(0, 0), _SETTINGS):
-        rows, side, place = np.arange(grid.height), 0, 1
-    else:
-        log.stop(
-            Message("no_settings_header", "No header was found. Put a row with setting, value above the data."),
-            grid.rows[0],
-        )
+    rows, side, place = _settings_located(grid, log)
     found = {r: vocabulary.match(grid.text(r, side), _SETTINGS) for r in rows.tolist()}
-    numeric = [r for r, match in found.items() if match and match.column.kind not in ("text", "choice")]
+    numeric = [r for r, match in found.items() if match and vocabulary.is_numeric(match.column)]
     numbers = read_numbers(grid, np.array(numeric, dtype=int), [place], ["value"], options, log)
-    values: dict[str, Any] = {}
-    places: dict[str, int] = {}
+    values, places = dict[str, Any](), dict[str, int]()
     for r, match in found.items():
         name = match.column.name if match else grid.text(r, side)
-        value: Any = grid.text(r, place) or None
         if not match and vocabulary.is_total(name):
             continue
-        if not name:
-            log.fault(Message("setting_unnamed", "The cell is empty. Name the setting."), grid.rows[r], "setting")
-            continue
-        if name in values:
-            log.fault(
-                Message(
-                    "setting_twice", "'{name}' is already set in row {row}. Remove one.", name=name, row=places[name]
-                ),
-                grid.rows[r],
-                "setting",
-            )
-        if match and (
-            vocabulary.wrong_unit(match.column, match.unit) or factor(match.column, match.unit) not in (None, 1)
-        ):
-            log.fault(
-                Message(
-                    "setting_unit",
-                    "The unit is '{unit}'. Give it in {needed}.",
-                    unit=match.unit,
-                    needed=match.column.unit,
-                ),
-                grid.rows[r],
-                "setting",
-            )
+        for problem in _setting_problems(name, match, places):
+            log.fault(problem, grid.rows[r], "setting")
+        value: Any = grid.text(r, place) or None
         if match and r in numeric:
-            at = numeric.index(r), 0
-            value = _cell(match.column, match.unit, value, numbers.values[at], numbers.bad[at], numbers.percent[at])
-        elif name == NAME.name:
-            value = raw if isinstance(raw := grid.value(r, place), str) else text_of(raw)
-        values[name], places[name] = value, int(grid.rows[r])
-    values[VERSION_SETTING.name] = check_version(
-        values.get(VERSION_SETTING.name), places.get(VERSION_SETTING.name), log
-    )
-    return values, places
+            value = _cell(match.column, match.unit, value, numbers, (numeric.index(r), 0))
+        elif name == NAME.name and isinstance(written := grid.value(r, place), str):
+            value = written
+        if name:
+            values[name], places[name] = value, int(grid.rows[r])
+    version = VERSION_SETTING.name
+    return values | {version: check_version(values.get(version), places.get(version), log)}, places
+
+
+def _settings_located(grid: Grid, log: Log) -> tuple[np.ndarray, int, int]:
+    """The rows, and the columns of names and of values. Two columns that start with a setting need no header."""
+    if find_header(grid, vocabulary.SETTINGS_TABLE).has("setting", "value"):
+        labels = Labels([word for column in _SETTINGS for word in column.spellings])
+        header, rows = _located(grid, vocabulary.SETTINGS_TABLE, labels, log)
+        other_columns(grid, header, rows, vocabulary.SETTINGS_TABLE, log)
+        return rows, header.places["setting"], header.places["value"]
+    if not (grid.width == 2 and grid.height < 100 and vocabulary.match(grid.text(0, 0), _SETTINGS)):
+        refuse_headless(vocabulary.SETTINGS_TABLE, grid.rows[0], log)
+    return np.arange(grid.height), 0, 1
+
+
+def _setting_problems(name: str, match: Match | None, earlier: dict[str, int]) -> Iterator[Message]:
+    if not name:
+        yield Message("setting_unnamed", "The cell is empty. Name the setting.")
+    if name in earlier:
+        template = "'{name}' is already set in row {row}. Remove one."
+        yield Message("setting_twice", template, name=name, row=earlier[name])
+    if match and (vocabulary.wrong_unit(match.column, match.unit) or factor(match.column, match.unit) not in (None, 1)):
+        template = "The unit is '{unit}'. Give it in '{needed}'."
+        yield Message("setting_unit", template, unit=match.unit, needed=match.column.unit)
 
 
 class NewerFormat(InputError):
@@ -273,12 +228,7 @@ def check_version(value: Any, row: int | None, log: Log) -> int:
         log.fault(error.message, row, "value")
         return 1
     if version > FORMAT_VERSION:
-        message = Message(
-            "newer_format",
-            "The case was saved in format {saved}, and this program reads format {known}. Update the program "
-            "to open it.",
-            saved=version,
-            known=FORMAT_VERSION,
-        )
+        template = "The case was saved in format {saved}, and this program reads format {known}. Update the program."
+        message = Message("newer_format", template, saved=version, known=FORMAT_VERSION)
         raise NewerFormat(Fault(message, log.table, row, "value", log.file))
     return int(version)
