@@ -23,7 +23,7 @@ def test_planners_files_give_the_clean_matrix(data, china, china_flows, name):
     reading = read_flows(data / f"flows_{name}", china.stations)
     assert (reading.value == china_flows).all()
     assert not reading.warnings
-    assert "Total: 8,433 cars a day in 56 flows." in reading.notes
+    assert "Total for a day, in 56 flows: 8,433 cars." in reading.notes
 
 
 def test_a_bracketed_cell_is_named_and_read_net_or_gross(data, china):

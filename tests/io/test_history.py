@@ -42,7 +42,7 @@ def test_a_real_export(shared):
     names = {name for pair in history.pairs for name in pair}
     assert len(names) == 266 and "Açailândia" in names
     assert history.cars.sum(axis=1) @ days * 80 == pytest.approx(530_596_848, abs=0.5)
-    assert any(note.startswith("7,938 rows") for note in reading.notes)
+    assert any(note.startswith("Total of 7,938 rows") for note in reading.notes)
 
 
 @pytest.mark.parametrize(
@@ -85,19 +85,19 @@ def test_first_days_of_months_are_asked_about(make):
 def test_a_missing_pair_is_zero_and_a_missing_date_is_not(read):
     reading = read(HEAD + "2024-01-05;A;B;1\n2024-01-05;a;B;2\n2024-01-07;B;A;4")
     assert reading.value == History(["2024-01-05", "2024-01-07"], (("A", "B"), ("B", "A")), [[3, 0], [0, 4]])
-    assert "1 day with no rows (2024-01-06)" in reading.warnings[0]
+    assert "no rows, and not taken as zero: 1 day (2024-01-06)" in reading.warnings[0]
 
 
 def test_weekly_dates_are_warned_of(read):
-    assert "a week apart" in read(HEAD + "\n".join(f"2024-01-{day};A;B;70" for day in (10, 17, 24))).warnings[0]
+    assert "7 days apart" in read(HEAD + "\n".join(f"2024-01-{day};A;B;70" for day in (10, 17, 24))).warnings[0]
 
 
 def test_rows_outside_the_network_are_counted_and_named(read):
     text = HEAD + "2024-01-05;A;B;1\n2024-01-05;A;Port;20\n2024-01-06;Mine;Port;30\n2024-01-06;B;B;7"
     reading = read(text)
     assert demand_of(replace(tiny(), history=reading.value)).mean.tolist() == [0.5]
-    assert "2 rows with 50 cars, for 2 stations outside the network: Port, Mine" in reading.warnings[0]
-    assert "1 row with 7 cars that start and end at one station: B" in reading.warnings[1]
+    assert "2 rows (50 cars). 2 stations are outside the network: Port, Mine" in reading.warnings[0]
+    assert "1 row (7 cars) that starts and ends at one station: B" in reading.warnings[1]
     assert read(text, None).value.cars.sum() == 58
 
 
@@ -112,7 +112,7 @@ def test_one_column_for_each_pair(read, stations):
     [
         ("", "no rows"),
         ("2024-01-05;A;B;1\n2024-02-30;A;B;1", "row 3, column date: '2024-02-30' is not a date"),
-        ("13/01/2024;A;B;1\n01/13/2024;A;B;1", "row 3.*not a date with the day first"),
+        ("13/01/2024;A;B;1\n01/13/2024;A;B;1", "row 3.*not a date.*the day first"),
         ("Jan 23;A;B;1", "not a date"),
         ("2024-01-05;A;B;1\n;A;B;1", "row 3, column date: The cell is empty"),
         ("2024-01-05;A;B;1\n2024-02;A;B;1", "row 3.*mixes days with months"),
@@ -130,5 +130,5 @@ def test_bad_files(read, rows, message):
 def test_a_sparse_history_is_refused_before_it_is_spread_out(read):
     size = int(size_limits.HISTORY_VALUES**0.5) + 1
     rows = [f"{datetime.date(2000, 1, 1) + datetime.timedelta(i)};A;S{i};1" for i in range(size)]
-    with pytest.raises(InputError, match=f"{size:,} dates of {size:,} pairs"):
+    with pytest.raises(InputError, match=f"dates: {size:,}, pairs: {size:,}"):
         read(HEAD + "\n".join(rows), None)

@@ -127,7 +127,7 @@ def test_a_sheet_for_each_month_is_divided_by_its_own_days():
         ([["from", "to", 2024, 2025], ["AK", "XA", 7, 2]], {"columns": {"cars": "2025"}}, 2, "was not read: 2024"),
         ([["from", "to", "loaded", "empty"], ["", "", "a week", "a week"], ["AK", "XA", 14, 7]], {}, 3, "divided by 7"),
         (matrix(corner="Lähtö"), {}, 132, "'Lähtö' by the corner was not understood"),
-        (matrix(FLOWS + np.eye(8)), {}, 132, "8 cars that start and end at one station"),
+        (matrix(FLOWS + np.eye(8)), {}, 132, "(8 cars) that start and end at one station"),
     ],
 )
 def test_what_is_left_over_is_named_and_can_be_corrected(rows, options, cars, warned):

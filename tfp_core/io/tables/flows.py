@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -13,17 +14,17 @@ from tfp_core.io.log import MOST_FAULTS, Log, Reading
 from tfp_core.io.options import NO_OPTIONS, ReadOptions
 from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.tables.finding import Part, open_table
-from tfp_core.io.tables.goods import Amounts, amounts_of, quantity, warn_of_left_out
+from tfp_core.io.tables.goods import Amounts, Sums, amounts_of, warn_of_left_out
 from tfp_core.io.tables.long_form import Entries
 from tfp_core.io.tables.pairs import holds_pairs, is_mirrored, pairs_in
-from tfp_core.io.tables.periods import cars_from, check_period, daily_factor, example
+from tfp_core.io.tables.periods import cars_from, check_period, daily_factor
 from tfp_core.io.units import span_in
 from tfp_core.model import schema
 from tfp_core.model.case import Case
 from tfp_core.model.column import DECIMALS, show_number
 from tfp_core.model.directory import Directory
 from tfp_core.model.schema import MOST_CARS
-from tfp_core.words import Message, amount, counted, listed
+from tfp_core.words import Message, listed
 
 CORNER = "Origin \\ Destination"
 # A matrix of cars a day with origins in rows, in the order of the stations, or rows with the columns of `SHIPMENTS`.
@@ -34,9 +35,8 @@ def read_flows(
     source: Source, stations: Directory | Sequence[str], options: ReadOptions = NO_OPTIONS
 ) -> Reading[Flows]:
     labels = Labels(stations)
-    parts = open_table(
-        source, "flows", options, labels.directory.words, partial(holds_pairs, schema.FLOWS, labels, options)
-    )
+    fits = partial(holds_pairs, schema.FLOWS, labels, options)
+    parts = open_table(source, "flows", options, labels.directory.words, fits)
     return parts[0].log.finish(added_flows(parts, labels, options))
 
 
@@ -44,9 +44,8 @@ def added_flows(parts: Sequence[Part], labels: Labels, options: ReadOptions) -> 
     """Those of one sheet or several. Everything is reported to the first one's log."""
     log, found = parts[0].log, []
     if len(parts) > 1:
-        log.note(
-            Message("sheets_added", "Added up: the sheets {sheets}.", sheets=listed(own.sheet for _, own in parts))
-        )
+        sheets = listed(part.log.sheet for part in parts)
+        log.note(Message("sheets_added", "Added up: the sheets {sheets}.", sheets=sheets))
     for grid, own in parts:
         found.append(flows_in(grid, labels, options, own))
         log.absorb(own)
@@ -65,16 +64,12 @@ def _example(flows: Flows, names: Sequence[str]) -> Message | None:
     """The first pair whose flow differs from the one back, so that a planner would see them swapped."""
     if isinstance(flows, np.ndarray):
         cells = np.argwhere((flows > 0) & ((flows != flows.T) | np.array_equal(flows, flows.T)))
-        cars = Amounts(flows.ravel(), np.zeros(flows.size, dtype=bool), np.zeros(0), [])
-        return (
-            example(names[cells[0, 0]], names[cells[0, 1]], cars, cells[:1] @ [len(names), 1]) if len(cells) else None
-        )
+        return next((Sums(flows[i, j]).example(names[i], names[j]) for i, j in cells), None)
     if flows.empty:
         return None
     origin, destination = flows["origin"].iloc[0], flows["destination"].iloc[0]
     rows = flows[(flows["origin"] == origin) & (flows["destination"] == destination)]
-    amounts = Amounts(rows["cars"].fillna(rows["tonnes"]).to_numpy(), rows["cars"].isna().to_numpy(), np.zeros(0), [])
-    return example(origin, destination, amounts, np.arange(len(rows)))
+    return Sums(rows["cars"].sum(), rows["tonnes"].sum()).example(origin, destination)
 
 
 def flows_in(grid: Grid, labels: Labels, options: ReadOptions, log: Log) -> Flows:
@@ -87,21 +82,15 @@ def flows_in(grid: Grid, labels: Labels, options: ReadOptions, log: Log) -> Flow
     span = options.amounts_per or span_in(entries.heading)
     amounts = amounts._replace(amount=amounts.amount * daily_factor(entries.heading, span, options, log))
     cars = cars_from(entries.names, entries.ends[:, 0], amounts.amount * ~amounts.in_tonnes, labels)
-    check_period(cars, amounts.amount[amounts.in_tonnes].sum(), entries.heading, entries.around, labels, options, log)
+    check_period(cars, amounts.sums().tonnes, entries.heading, entries.around, labels, options, log)
     warn_of_left_out(entries.names, entries.ends, amounts, labels, log)
     rows = np.flatnonzero(amounts.amount > 0)
     ends = entries.ends[rows]
     if is_mirrored(ends, labels, options, log):
         rows, ends = np.tile(rows, 2), np.vstack([ends, ends[:, ::-1]])
     if labels.directory.detailed or amounts.in_tonnes.any():
-        log.note(
-            Message(
-                "rows_total",
-                "Total: {amount} a day in {rows}.",
-                amount=quantity(amounts, rows),
-                rows=counted(len(rows), "row"),
-            )
-        )
+        one, many = "Total for a day, in {count:,} row: {amount}.", "Total for a day, in {count:,} rows: {amount}."
+        log.note(Message("rows_total", one, many, count=len(rows), amount=amounts.sums(rows).phrase))
         return _as_rows(entries.names, ends, amounts, rows).set_axis(grid.rows[entries.rows[rows]])
     return _as_matrix(labels.directory.places(entries.names)[ends], amounts.amount[rows], labels.names, log)
 
@@ -111,7 +100,7 @@ def _check_rows(entries: Entries, log: Log) -> None:
         log.fault(Message("no_flow_rows", "There are no rows below the header. Add the flows."))
     pairs = len(pd.unique(entries.ends.astype(np.int64) @ [len(entries.names), 1]))
     if len(entries.rows) > pairs:
-        template = "Several rows for one pair were summed: {rows:,} rows gave {pairs:,} pairs."
+        template = "Several rows for one pair were summed (rows: {rows:,}, pairs: {pairs:,})."
         log.note(Message("pair_rows_summed", template, rows=len(entries.rows), pairs=pairs))
 
 
@@ -133,14 +122,14 @@ def _as_matrix(ends: np.ndarray, cars: np.ndarray, names: Sequence[str], log: Lo
     flows = np.bincount(ends @ [size, 1], cars, size**2).astype(float).reshape(size, size).round(DECIMALS) + 0.0
     np.fill_diagonal(flows, 0)
     for i, j in np.argwhere(flows > MOST_CARS)[:MOST_FAULTS]:
-        template = "{pair} has {cars} cars a day, and the maximum is {limit:,.0f}. Check the unit and the decimal mark."
-        log.fault(
-            Message(
-                "flow_too_large", template, pair=f"{names[i]}→{names[j]}", cars=amount(flows[i, j]), limit=MOST_CARS
-            )
+        template = (
+            "{pair} has {count:amount} cars a day, and the maximum is {limit:,.0f}. "
+            "Check the unit and the decimal mark."
         )
-    template = "Total: {cars} cars a day in {count:,} flows."
-    log.note(Message("flows_total", template, cars=amount(flows.sum()), count=np.count_nonzero(flows)))
+        pair = f"{names[i]}→{names[j]}"
+        log.fault(Message("flow_too_large", template, template, pair=pair, count=flows[i, j], limit=MOST_CARS))
+    one, many = "Total for a day, in {count:,} flow: {amount}.", "Total for a day, in {count:,} flows: {amount}."
+    log.note(Message("flows_total", one, many, count=np.count_nonzero(flows), amount=Sums(flows.sum()).phrase))
     return flows
 
 
@@ -153,17 +142,17 @@ def number_field(number: float) -> str:
 def csv_of(rows: pd.DataFrame) -> bytes:
     """The byte-order mark lets Excel read the names."""
     fields = []
-    for name in rows.columns:
-        codes, values = pd.factorize(rows[name])
+    for _, column in rows.items():
+        codes, values = pd.factorize(column)
         texts = [text_field(value) if isinstance(value, str) else number_field(value) for value in values]
         fields.append(np.array([*texts, ""], dtype=object)[codes].tolist())
-    return "\n".join([",".join(rows.columns), *map(",".join, zip(*fields, strict=True)), ""]).encode("utf-8-sig")
+    lines = chain([map(text_field, rows.columns)], zip(*fields, strict=True))
+    return "\n".join([*map(",".join, lines), ""]).encode("utf-8-sig")
 
 
 def write_flows(case: Case) -> bytes:
     """The case's flows as CSV: its rows, or a matrix with origins in rows."""
     if case.shipments:
         return csv_of(case.shipments.frame())
-    names = [text_field(name) for name in case.stations]
-    lines = [[CORNER, *names], *([name, *map(number_field, row)] for name, row in zip(names, case.flows, strict=True))]
-    return "".join(",".join(line) + "\n" for line in lines).encode("utf-8-sig")
+    matrix = pd.DataFrame(case.flows, pd.Index(case.stations, name=CORNER), case.stations)
+    return csv_of(matrix.reset_index(allow_duplicates=True))

@@ -1,6 +1,7 @@
 """What each row of flows carries, whether it counts cars or tonnes, and which rows the case will leave out."""
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,13 +12,39 @@ from tfp_core.io.log import Log
 from tfp_core.io.options import ReadOptions
 from tfp_core.io.parsing.headers import Header
 from tfp_core.io.parsing.labels import Labels
+from tfp_core.io.parsing.number_blocks import cars_phrase
 from tfp_core.io.tables.long_form import Entries, commodity_column, says_tonnes
 from tfp_core.model.accounting import unknown_commodities
 from tfp_core.model.column import LONGEST_NAME
 from tfp_core.model.directory import Directory
 from tfp_core.model.names import fold
 from tfp_core.model.plan import UNSET
-from tfp_core.words import Message, amount, counted, listed
+from tfp_core.words import Message, Phrase, listed
+
+
+class Sums(NamedTuple):
+    """What some rows of flows hold together."""
+
+    cars: float
+    tonnes: float = 0.0
+
+    @property
+    def phrase(self) -> Phrase:
+        """With its units, to stand after a colon or in brackets."""
+        cars = cars_phrase(self.cars)
+        tonnes = Phrase("{count:amount} tonne", "{count:amount} tonnes", count=self.tonnes)
+        if self.cars and self.tonnes:
+            return Phrase("{cars} and {tonnes}", cars=cars, tonnes=tonnes)
+        return tonnes if self.tonnes else cars
+
+    def example(self, origin: str, destination: str) -> Message:
+        """One pair's flow in a sentence, which shows a wrong reading soonest."""
+        if not self.tonnes:
+            one, many = "{a} sends {count:amount} car a day to {b}.", "{a} sends {count:amount} cars a day to {b}."
+            sentence = Phrase(one, many, a=origin, b=destination, count=self.cars)
+        else:
+            sentence = Phrase("From {a} to {b} in a day: {amount}.", a=origin, b=destination, amount=self.phrase)
+        return Message("example_flow", "{sentence}", sentence=sentence)
 
 
 class Amounts(NamedTuple):
@@ -28,49 +55,47 @@ class Amounts(NamedTuple):
     commodity: np.ndarray
     commodities: list[str]
 
-
-def _plain_amounts(amounts: np.ndarray, options: ReadOptions, log: Log) -> Amounts:
-    """For a table that has no header over its numbers."""
-    cars = np.nan_to_num(amounts) / (_flat_load(options, log) if options.tonnes_per_car else 1)
-    return Amounts(cars, np.zeros(len(cars), dtype=bool), np.zeros(len(cars), dtype=np.int32), [""])
+    def sums(self, rows: np.ndarray | slice = slice(None)) -> Sums:
+        amount, in_tonnes = self.amount[rows], self.in_tonnes[rows]
+        return Sums(amount[~in_tonnes].sum(), amount[in_tonnes].sum())
 
 
 def amounts_of(
     grid: Grid, header: Header | None, entries: Entries, labels: Labels | None, options: ReadOptions, log: Log
 ) -> Amounts:
-    """Tonnes stay tonnes where their commodity has a load, or may be given one. `tonnes_per_car` converts the rest."""
-    if not (header and header.has("cars")):
-        return _plain_amounts(entries.amounts, options, log)
-    place, directory = commodity_column(header, labels, options), labels.directory if labels else Directory.of(())
-    cells, commodity = [""], np.zeros(len(entries.rows), dtype=np.int32)
+    """Tonnes stay tonnes where their commodity has a load, or may be given one. `tonnes_per_car` converts the rest.
+
+    Numbers with no header over them are tonnes only if that option is given.
+    """
+    place, weighed, title = None, bool(options.tonnes_per_car), ""
+    if header and header.has("cars"):
+        place = commodity_column(header, labels, options)
+        title = header.title("tonnes" if header.has("tonnes") else "cars")
+        weighed = _counts_tonnes(header, place is not None, options, log)
+    amount, in_tonnes = np.nan_to_num(entries.amounts), np.full(len(entries.rows), weighed)
+    if entries.tonnes is not None:
+        amount, in_tonnes = amount + entries.tonnes, in_tonnes | (entries.tonnes > 0)
+    cells, commodity = [""], np.zeros(len(amount), dtype=np.int32)
     if place is not None:
         cells, commodity = grid.distinct(grid.codes[entries.rows, place])
-    names = [text_of(cell)[:LONGEST_NAME] for cell in cells]
-    amount = np.nan_to_num(entries.amounts)
-    in_tonnes = np.full(len(amount), _counts_tonnes(header, place is not None, options, log))
-    if entries.tonnes is not None:
-        in_tonnes, amount = in_tonnes | (entries.tonnes > 0), amount + entries.tonnes
-    loaded = set(map(fold, directory.loaded))
-    unloaded = in_tonnes & ~np.array([fold(name) in loaded for name in names], dtype=bool)[commodity]
-    if options.tonnes_per_car and unloaded.any():
-        amount, in_tonnes = np.where(unloaded, amount / _flat_load(options, log), amount), in_tonnes & ~unloaded
+    names, directory = [text_of(c)[:LONGEST_NAME] for c in cells], labels.directory if labels else Directory.of(())
+    unloaded = in_tonnes & ~_among(names, directory.loaded)[commodity]
+    if (load := options.tonnes_per_car) and unloaded.any():
+        log.note(Message("tonnes_converted", "Tonnes were converted at {load:g} a car.", load=load))
+        amount, in_tonnes = np.where(unloaded, amount / load, amount), in_tonnes & ~unloaded
     elif place is None and unloaded.any():
         template = "The amounts are tonnes. Give the tonnes per car, or a column of commodities that have loads."
-        log.fault(
-            Message("tonnes_need_load", template), column=header.title("tonnes" if header.has("tonnes") else "cars")
-        )
-    known = set(map(fold, directory.commodities))
-    used = np.bincount(commodity, amount * ~in_tonnes, len(names)) > 0
-    if known and (
-        unknown := [name for name, cars in zip(names, used, strict=True) if name and cars and fold(name) not in known]
-    ):
-        log.warn(unknown_commodities(unknown))
+        log.fault(Message("tonnes_need_load", template), column=title)
+    has_cars = np.bincount(commodity, amount * ~in_tonnes, len(names)) > 0
+    strange = has_cars & ~_among(names, ("", *directory.commodities))
+    if directory.commodities and strange.any():
+        log.warn(unknown_commodities(list(compress(names, strange))))
     return Amounts(amount, in_tonnes, commodity, names)
 
 
-def _flat_load(options: ReadOptions, log: Log) -> float:
-    log.note(Message("tonnes_converted", "Tonnes were converted at {load:g} a car.", load=options.tonnes_per_car))
-    return options.tonnes_per_car or 1
+def _among(names: Sequence[str], known: Sequence[str]) -> np.ndarray:
+    folded = set(map(fold, known))
+    return np.array([fold(name) in folded for name in names], dtype=bool)
 
 
 def _counts_tonnes(header: Header, by_commodity: bool, options: ReadOptions, log: Log) -> bool:
@@ -90,17 +115,6 @@ def _counts_tonnes(header: Header, by_commodity: bool, options: ReadOptions, log
     return True
 
 
-def quantity(amounts: Amounts, rows: np.ndarray | slice = slice(None)) -> Message:
-    """The sum of some rows, with its unit."""
-    values, in_tonnes = amounts.amount[rows], amounts.in_tonnes[rows]
-    cars, tonnes = amount(values[~in_tonnes].sum()), amount(values[in_tonnes].sum())
-    if not values[in_tonnes].any():
-        return Message("cars", "{cars} cars", cars=cars)
-    if not values[~in_tonnes].any():
-        return Message("tonnes", "{tonnes} tonnes", tonnes=tonnes)
-    return Message("cars_and_tonnes", "{cars} cars and {tonnes} tonnes", cars=cars, tonnes=tonnes)
-
-
 def warn_of_left_out(names: Sequence[str], ends: np.ndarray, amounts: Amounts, labels: Labels, log: Log) -> None:
     """`ends` has each row's two places in `names`, of which an empty one stands for no station at all."""
     places = labels.directory.places(names)
@@ -115,24 +129,14 @@ def warn_of_left_out(names: Sequence[str], ends: np.ndarray, amounts: Amounts, l
         if not (known.any() or labels.directory.keeps_rows):
             template = "No row joins two stations of this network. Check the names: {names}."
             log.stop(Message("rows_of_strangers", template, names=listed(unknown)))
-        log.warn(
-            Message(
-                "rows_outside",
-                "Left out: {rows} with {amount}, for {count} outside the network: {names}. An alias brings one in.",
-                rows=counted(outside.sum(), "row"),
-                amount=quantity(amounts, outside),
-                count=counted(len(unknown), "station"),
-                names=listed(unknown, 20),
-            )
-        )
+        one = "{count:,} station is outside the network: {names}. An alias brings it in."
+        many = "{count:,} stations are outside the network: {names}. An alias brings one in."
+        why = Phrase(one, many, count=len(unknown), names=listed(unknown, 20))
+        one, many = "Left out: {count:,} row ({amount}). {why}", "Left out: {count:,} rows ({amount}). {why}"
+        log.warn(Message("rows_outside", one, many, count=outside.sum(), amount=amounts.sums(outside).phrase, why=why))
     own = known & (places[ends[:, 0]] == places[ends[:, 1]])
     if amounts.amount[own].any():
-        log.warn(
-            Message(
-                "rows_to_themselves",
-                "Left out: {rows} with {amount} that start and end at one station: {names}.",
-                rows=counted(own.sum(), "row"),
-                amount=quantity(amounts, own),
-                names=listed(labels.names[i] for i in np.unique(places[ends[own, 0]])),
-            )
-        )
+        one = "Left out: {count:,} row ({amount}) that starts and ends at one station: {names}."
+        many = "Left out: {count:,} rows ({amount}) that start and end at one station: {names}."
+        amount, shown = amounts.sums(own).phrase, listed(labels.names[i] for i in np.unique(places[ends[own, 0]]))
+        log.warn(Message("rows_to_themselves", one, many, count=own.sum(), amount=amount, names=shown))

@@ -14,9 +14,9 @@ from tfp_core.io.options import ALL, ReadOptions
 from tfp_core.io.parsing.dates import date_of_sheet, likely_year, read_dates, year_assumed
 from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.tables.finding import Part, ask_which_sheet
-from tfp_core.io.tables.goods import Amounts, quantity, warn_of_left_out
+from tfp_core.io.tables.goods import Amounts, Sums, warn_of_left_out
 from tfp_core.io.tables.history_rows import Observed, Period, has_dates, observed_in, one_period_in
-from tfp_core.io.tables.periods import cars_from, check_period, example
+from tfp_core.io.tables.periods import cars_from, check_period
 from tfp_core.io.units import span_in
 from tfp_core.io.vocabulary import is_load_state
 from tfp_core.model.arrays import distinct
@@ -24,7 +24,7 @@ from tfp_core.model.history import Goods, History
 from tfp_core.model.names import fold
 from tfp_core.model.plan import UNSET, Pair
 from tfp_core.model.schema import MOST_CARS
-from tfp_core.words import Message, amount, counted, listed
+from tfp_core.words import Message, Phrase, listed
 
 
 class _Calendar(NamedTuple):
@@ -45,7 +45,7 @@ def history_in(parts: Sequence[Part], labels: Labels | None, options: ReadOption
     if (rows := _joined(parts, labels, options)) is None:
         return None
     calendar = _calendar(rows, options, log)
-    names, ends = _spelt(rows.names, rows.ends, labels, log)
+    names, ends = _spelt(rows.entries.names, rows.entries.ends, labels, log)
     if labels:
         warn_of_left_out(names, ends, rows.amounts, labels, log)
     kept = _kept(names, ends, len(calendar.dates), labels)
@@ -54,13 +54,13 @@ def history_in(parts: Sequence[Part], labels: Labels | None, options: ReadOption
     table /= calendar.days[:, None]
     in_tonnes, means = np.array([each.in_tonnes for each in goods], dtype=bool), table.mean(axis=0)
     cars = cars_from([origin for origin, _ in pairs], np.arange(len(pairs)), means * ~in_tonnes, labels)
-    around = [text for text in rows.around if calendar.period == "day" or span_in(text) != "month"]
-    check_period(cars, means[in_tonnes].sum(), rows.heading, around, labels, options, log)
+    around = [text for text in rows.entries.around if calendar.period == "day" or span_in(text) != "month"]
+    check_period(cars, means[in_tonnes].sum(), rows.entries.heading, around, labels, options, log)
     _report(calendar, pairs, table * ~in_tonnes, rows.span, log)
     if means.any():
         first = pairs[int(np.argmax(means > 0))]
-        own = np.flatnonzero([pair == first for pair in pairs])
-        log.note(example(*first, Amounts(means, in_tonnes, np.zeros(0), []), own))
+        own = np.array([pair == first for pair in pairs])
+        log.note(Sums(means[own & ~in_tonnes].sum(), means[own & in_tonnes].sum()).example(*first))
     return History(calendar.dates, pairs, table, calendar.period, goods, source)
 
 
@@ -78,18 +78,15 @@ def _columns(
 ) -> tuple[np.ndarray, tuple[Pair, ...], tuple[Goods, ...], tuple[int, ...]]:
     """Each kept row's column, and each column's pair, goods and first row."""
     # In the order that `History` wants, which spares it the sorting.
-    commodities, shape = (
-        sorted(set(rows.amounts.commodities)),
-        (len(names), len(names), 2 * len(rows.amounts.commodities)),
-    )
+    commodities = sorted(set(rows.amounts.commodities))
+    shape = len(names), len(names), 2 * len(commodities)
     commodity = pd.Index(commodities).get_indexer(pd.Index(rows.amounts.commodities))[rows.amounts.commodity]
     kinds = [Goods(name, in_tonnes) for name in commodities for in_tonnes in (False, True)]
-    codes, column = _ranked(
-        np.ravel_multi_index((*ends[kept].T, (2 * commodity + rows.amounts.in_tonnes)[kept]), shape)
-    )
+    kind_of_row = (2 * commodity + rows.amounts.in_tonnes)[kept]
+    codes, column = distinct(np.ravel_multi_index((*ends[kept].T, kind_of_row), shape))
     origin, destination, kind = np.unravel_index(codes, shape)
     source = np.zeros(len(codes), dtype=int)
-    source[column[::-1]] = rows.rows[kept][::-1]
+    source[column[::-1]] = rows.entries.rows[kept][::-1]
     pairs = tuple((names[a], names[b]) for a, b in zip(origin.tolist(), destination.tolist(), strict=True))
     return column, pairs, tuple(kinds[each] for each in kind.tolist()), tuple(source.tolist())
 
@@ -103,30 +100,26 @@ def _joined(parts: Sequence[Part], labels: Labels | None, options: ReadOptions) 
         else:
             seen.append(observed_in(grid, labels, options, own))
         log.absorb(own)
-        if sum(len(part.rows) for part in seen) > size_limits.HISTORY_ROWS:
+        if sum(len(part.dates) for part in seen) > size_limits.HISTORY_ROWS:
             log.stop(TOO_MANY_ROWS)
     _check_overlap(seen, [own for _, own in parts], options)
-    if not (seen := [part for part in seen if len(part.rows)]):
+    if not (seen := [part for part in seen if len(part.dates)]):
         return None
     if len({(part.period, part.per_day) for part in seen}) > 1:
         template = "The history's sheets differ in whether they hold days or months. Give them the same headers."
         log.stop(Message("history_sheets_differ", template))
-    starts = np.cumsum([0] + [len(part.names) for part in seen]).tolist()
-    amounts = [part.amounts for part in seen]
-    firsts = np.cumsum([0] + [len(each.commodities) for each in amounts]).tolist()
-    return replace(
-        seen[0],
-        dates=np.concatenate([part.dates for part in seen]),
-        names=[name for part in seen for name in part.names],
-        ends=np.concatenate([part.ends + start for part, start in zip(seen, starts, strict=False)]),
-        amounts=Amounts(
-            np.concatenate([each.amount for each in amounts]),
-            np.concatenate([each.in_tonnes for each in amounts]),
-            np.concatenate([each.commodity + first for each, first in zip(amounts, firsts, strict=False)]),
-            [name for each in amounts for name in each.commodities],
-        ),
-        rows=np.concatenate([part.rows for part in seen]),
-    )
+    return _end_to_end(seen)
+
+
+def _end_to_end(seen: list[Observed]) -> Observed:
+    """The rows of several sheets as one. Each sheet's names and commodities follow those of the sheets before it."""
+    names, goods, columns = list[Any](), list[str](), []
+    for dates, entries, (amount, in_tonnes, commodity, own), *_ in seen:
+        columns.append((dates, entries.rows, entries.ends + len(names), amount, in_tonnes, commodity + len(goods)))
+        names, goods = names + entries.names, goods + own
+    dates, rows, ends, amount, in_tonnes, commodity = map(np.concatenate, zip(*columns, strict=True))
+    entries = replace(seen[0].entries, rows=rows, names=names, ends=ends)
+    return seen[0]._replace(dates=dates, entries=entries, amounts=Amounts(amount, in_tonnes, commodity, goods))
 
 
 def _dates_of_sheets(
@@ -134,13 +127,13 @@ def _dates_of_sheets(
 ) -> tuple[dict[int, np.ndarray], bool]:
     """By their places, the dates of the sheets that have no column of them, and whether those are months."""
     log = parts[0].log
-    year, names = likely_year(parts[0][0], log.file), {}
+    year, names = likely_year(parts[0].grid, log.file), {}
     for place, (grid, own) in enumerate(parts if labels else ()):
         if own.sheet and (text := date_of_sheet(own.sheet, grid, year)) and not has_dates(labels, options, grid):
             names[place] = text
     if not names:
         return {}, False
-    if any(date_of_sheet(parts[place][1].sheet, parts[place][0], year + 1) != text for place, text in names.items()):
+    if any(date_of_sheet(parts[place].log.sheet, parts[place].grid, year + 1) != text for place, text in names.items()):
         log.warn(year_assumed(year))
     dates, months = read_dates(list(names.values()), lambda _: 1, "", options, log)
     log.note(Message("sheet_for_each_date", "Layout: one sheet for each date."))
@@ -160,11 +153,11 @@ def _check_overlap(seen: list[Observed], logs: list[Log], options: ReadOptions) 
 
 
 def _calendar(rows: Observed, options: ReadOptions, log: Log) -> _Calendar:
-    dates, day = _ranked(rows.dates)
+    dates, day = distinct(rows.dates)
     dates = dates.astype("datetime64[D]")
     period = _period(dates, rows.period or ("day" if rows.span > 1 else None), rows.per_day, options, log)
-    count, total = counted(len(rows.rows), "row"), quantity(rows.amounts)
-    log.note(Message("history_total", "{rows} with {amount} in all.", rows=count, amount=total))
+    one, many = "Total of {count:,} row: {amount}.", "Total of {count:,} rows: {amount}."
+    log.note(Message("history_total", one, many, count=len(rows.dates), amount=rows.amounts.sums().phrase))
     if period == "day":
         return _Calendar(dates, day, np.ones(len(dates)), period)
     months, month = np.unique(dates.astype("datetime64[M]"), return_inverse=True)
@@ -182,17 +175,16 @@ def _summed(date: np.ndarray, pair: np.ndarray, cars: np.ndarray, shape: tuple[i
     """The rows' cars by date and pair."""
     if (size := shape[0] * shape[1]) > size_limits.HISTORY_VALUES:
         template = (
-            "{dates:,} dates of {pairs:,} pairs are over the limit of {limit:,} values. "
+            "The history is over the limit of {limit:,} values (dates: {dates:,}, pairs: {pairs:,}). "
             "Export a shorter period, or read it by month."
         )
-        log.stop(
-            Message("history_too_large", template, dates=shape[0], pairs=shape[1], limit=size_limits.HISTORY_VALUES)
-        )
+        limit = size_limits.HISTORY_VALUES
+        log.stop(Message("history_too_large", template, dates=shape[0], pairs=shape[1], limit=limit))
     cells = date.astype(np.int64) * shape[1] + pair
     filled = np.zeros(size, dtype=bool)
     filled[cells] = True
     if len(cells) > (count := int(filled.sum())):
-        template = "Several rows for one date and pair were summed: {rows:,} rows gave {cells:,}."
+        template = "Several rows for one date and pair were summed (rows: {rows:,}, sums: {cells:,})."
         log.note(Message("history_rows_summed", template, rows=len(cells), cells=count))
     return np.bincount(cells, cars, size).astype(float, copy=False).reshape(shape)
 
@@ -201,59 +193,38 @@ def _report(calendar: _Calendar, pairs: Sequence[Pair], table: np.ndarray, span:
     dates, period = calendar.dates, calendar.period
     for t, p in np.argwhere(table > MOST_CARS)[:20]:
         template = (
-            "{pair} has {cars} cars a day on {date}, and the maximum is {limit:,.0f}. "
+            "{pair} has {count:amount} cars a day on {date}, and the maximum is {limit:,.0f}. "
             "If the amounts are tonnes, give the tonnes per car."
         )
-        pair, cars = "→".join(pairs[p]), amount(table[t, p])
-        log.fault(Message("day_too_large", template, pair=pair, cars=cars, date=dates[t], limit=MOST_CARS))
-    log.note(
-        Message(
-            "history_span",
-            "{count} from {first} to {last}, {stations}, {pairs}.",
-            count=counted(len(dates), period),
-            first=dates[0],
-            last=dates[-1],
-            stations=counted(len({name for ends in pairs for name in ends}), "station"),
-            pairs=counted(len(set(pairs)), "pair"),
-        )
-    )
+        pair, cars = "→".join(pairs[p]), table[t, p]
+        log.fault(Message("day_too_large", template, template, pair=pair, count=cars, date=dates[t], limit=MOST_CARS))
+    template = "From {first} to {last}: {length}. Stations: {stations:,}. Pairs: {pairs:,}."
+    first, last, length = dates[0], dates[-1], _periods(len(dates), period)
+    ends, ways = len(set().union(*pairs)), len(set(pairs))
+    log.note(Message("history_span", template, first=first, last=last, length=length, stations=ends, pairs=ways))
     steps = dates.astype("datetime64[M]") if period == "month" else dates
     if span == 1 and len(absent := np.setdiff1d(np.arange(steps[0], steps[-1]), steps)):
-        template = "Left out, not taken as zero: {count} with no rows ({dates})."
-        log.warn(Message("dates_absent", template, count=counted(len(absent), period), dates=listed(absent, 5)))
+        template = "Left out for having no rows, and not taken as zero: {length} ({dates})."
+        log.warn(Message("dates_absent", template, length=_periods(len(absent), period), dates=listed(absent, 5)))
 
 
-def _ranked(numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """`np.unique` with its inverse, in linear time where the numbers lie close together."""
-    low, high = (int(numbers.min()), int(numbers.max())) if len(numbers) else (0, 0)
-    if high - low > 10_000_000:
-        return distinct(numbers)
-    seen = np.zeros(high - low + 1, dtype=bool)
-    seen[numbers - low] = True
-    return np.flatnonzero(seen) + low, (seen.cumsum(dtype=np.int32) - 1)[numbers - low]
+def _periods(count: int, period: Period) -> Phrase:
+    if period == "month":
+        return Phrase("{count:,} month", "{count:,} months", count=count)
+    return Phrase("{count:,} day", "{count:,} days", count=count)
 
 
 def _period(dates: np.ndarray, stated: Period | None, per_day: bool, options: ReadOptions, log: Log) -> Period:
     if stated == "month" or options.period == "month":
         return "month"
     if not (stated or options.period) and looks_monthly(dates):
-        log.ask(
-            Message(
-                "period_unclear",
-                "There is one date in each month, such as {date}. Say whether a row holds a day or a whole month.",
-                date=dates[0],
-            ),
-            "period",
-            {
-                "month": Message("row_is_month", "Each row is a month's total"),
-                "day": Message("row_is_day", "Each row is one day"),
-            },
-        )
+        template = "There is one date in each month, such as {date}. Say whether a row holds a day or a whole month."
+        choices = {"month": Phrase("Each row is a month's total"), "day": Phrase("Each row is one day")}
+        log.ask(Message("period_unclear", template, date=dates[0]), "period", choices)
     steps = np.diff(dates).astype(int)
     if len(dates) > 2 and not per_day and ((steps == 7).all() or ((steps >= 8) & (steps <= 11)).all()):
-        template = "The dates are {apart} apart, and each was read as one day. If they are totals, say for what period."
-        apart = Message("a_week", "a week") if steps[0] == 7 else Message("ten_days", "ten days")
-        log.warn(Message("dates_weekly", template, apart=apart))
+        template = "The dates are {days} days apart, and each was read as one day. For totals, say the period."
+        log.warn(Message("dates_weekly", template, days=7 if steps[0] == 7 else 10))
     return "day"
 
 

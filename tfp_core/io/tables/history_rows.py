@@ -1,9 +1,9 @@
 """Reading a history of flows: rows of date, origin, destination and cars, or a column for each pair."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any, Literal, cast
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -15,9 +15,8 @@ from tfp_core.io.options import ReadOptions
 from tfp_core.io.parsing.dates import read_dates
 from tfp_core.io.parsing.headers import Header, body_rows, cells_where, other_columns, words_around
 from tfp_core.io.parsing.labels import Labels
-from tfp_core.io.parsing.number_blocks import read_numbers
 from tfp_core.io.tables.goods import Amounts, amounts_of
-from tfp_core.io.tables.long_form import Entries, checked, long_header, read_entries
+from tfp_core.io.tables.long_form import Entries, long_header, read_amounts, read_entries
 from tfp_core.io.tables.pairs import pairs_in, swapped
 from tfp_core.io.tables.periods import daily_factor
 from tfp_core.io.tables.reshaping import date_columns, long_table
@@ -28,24 +27,23 @@ from tfp_core.model.names import fold
 from tfp_core.words import Message
 
 Period = Literal["day", "month"]
+# The headers of a column of dates that say what each stands for.
+_PERIODS: dict[str, Period] = {"month": "month", "月份": "month", "месяц": "month", "day": "day", "день": "day"}
 _JOINS = (re.compile(r"\s*(?:→|->|=>|>)\s*"), re.compile(r"\s*(?:[-–—:/_]| to )\s*"))
 
 
-@dataclass(frozen=True)
-class Observed:
-    """The rows of one grid: a date, the places in `names` of two stations, its amount and its number for each."""
+class Observed(NamedTuple):
+    """The `entries` of one grid, whose rows are numbered as in the file, with a date and an amount for each.
+
+    `span` is the days that an amount was for, where that is neither one nor a month.
+    """
 
     dates: np.ndarray
-    names: list[Any]
-    ends: np.ndarray
+    entries: Entries
     amounts: Amounts
-    rows: np.ndarray
     period: Period | None
-    per_day: bool
-    # The days that each row's amount was for, where that is neither one nor a month.
+    per_day: bool = False
     span: float = 1
-    heading: str = ""
-    around: Sequence[str] = ()
 
 
 def has_dates(labels: Labels | None, options: ReadOptions, grid: Grid) -> bool:
@@ -69,25 +67,14 @@ def observed_in(grid: Grid, labels: Labels | None, options: ReadOptions, log: Lo
     unnamed = np.array([not 0 < len(text) <= LONGEST_NAME for text in texts], dtype=bool)[entries.ends]
     # A row with a date, no stations and no cars records a day on which nothing moved.
     for r, c in np.argwhere(unnamed & ~(unnamed.all(axis=1) & (amounts.amount == 0))[:, None])[:100]:
-        end = ("origin", "destination")[c]
+        end, template = ("origin", "destination")[c], "Enter the station, as a name of 1 to {limit} characters."
         title = header.title(end) if header.has(end) else ""
-        log.fault(
-            Message(
-                "name_missing", "Enter the {end}, as a name of 1 to {limit} characters.", end=end, limit=LONGEST_NAME
-            ),
-            rows[r],
-            title,
-        )
+        log.fault(Message("name_missing", template, limit=LONGEST_NAME), rows[r], title)
     cells, places = grid.distinct(grid.codes[entries.rows, header.places["date"]])
     title = header.title("date")
     dates, months = read_dates(cells, lambda i: rows[np.argmax(places == i)], title, options, log)
-
-    stated: Period | None = None
-    if months or vocabulary.key(title) in ("month", "月份", "месяц"):
-        stated = "month"
-    elif vocabulary.key(title) in ("day", "день"):
-        stated = "day"
-    return _for_a_day(dates.astype(np.int32)[places], entries, amounts, rows, stated, months, options, log)
+    stated = "month" if months else _PERIODS.get(vocabulary.key(title))
+    return _for_a_day(grid, Observed(dates.astype(np.int32)[places], entries, amounts, stated), months, options, log)
 
 
 def one_period_in(
@@ -96,37 +83,23 @@ def one_period_in(
     """A sheet with one day's or one month's flows, as a matrix or as rows."""
     grid, entries, header = pairs_in(grid, schema.FLOWS, labels, options, log)
     amounts = amounts_of(grid, header, entries, labels, options, log)
-    dates, stated = np.full(len(entries.rows), date.astype(np.int32)), cast(Period, "month" if is_month else "day")
-    return _for_a_day(dates, entries, amounts, grid.rows[entries.rows], stated, is_month, options, log)
+    dates = np.full(len(entries.rows), date.astype(np.int32))
+    return _for_a_day(grid, Observed(dates, entries, amounts, "month" if is_month else "day"), is_month, options, log)
 
 
-def _for_a_day(
-    dates: np.ndarray,
-    entries: Entries,
-    amounts: Amounts,
-    rows: np.ndarray,
-    period: Period | None,
-    months: bool,
-    options: ReadOptions,
-    log: Log,
-) -> Observed:
-    """Months stay whole, to be divided each by its own days."""
+def _for_a_day(grid: Grid, seen: Observed, months: bool, options: ReadOptions, log: Log) -> Observed:
+    """With a day's amounts and the file's row numbers. Months stay whole, to be divided each by its own days."""
+    entries, amounts, period = replace(seen.entries, rows=grid.rows[seen.entries.rows]), seen.amounts, seen.period
     span = options.amounts_per or span_in(entries.heading)
     if not span and months and any(span_in(text) == "day" for text in entries.around):
-        log.warn(
-            Message(
-                "title_says_daily", "A title or note says that the amounts are for a day, so they were not divided."
-            )
-        )
+        template = "A title or note says that the amounts are for a day, so they were not divided."
+        log.warn(Message("title_says_daily", template))
         span = "day"
     if span == "month" or (not span and vocabulary.PER_MONTH.search(fold(entries.heading))):
         period, span = "month", None
     per_day = bool(span) or (months and options.period == "day")
     amounts = amounts._replace(amount=amounts.amount * daily_factor(entries.heading, span, options, log))
-    days = DAYS_IN[span or "day"]
-    return Observed(
-        dates, entries.names, entries.ends, amounts, rows, period, per_day, days, entries.heading, entries.around
-    )
+    return Observed(seen.dates, entries, amounts, period, per_day, DAYS_IN[span or "day"])
 
 
 def _splits(text: str, labels: Labels | None) -> Iterator[tuple[str, str]]:
@@ -161,23 +134,16 @@ def _wide_entries(
     grid: Grid, header: Header, pairs: dict[int, tuple[str, str]], options: ReadOptions, log: Log
 ) -> Entries:
     log.note(Message("layout_column_for_pair", "Layout: one row for each date and one column for each pair."))
-    read = Header(header.row, header.texts, header.places | {str(c): c for c in pairs}, header.units, {})
-    read.units.update(dict.fromkeys(map(str, pairs), ""))
+    places = header.places | {str(c): c for c in pairs}
+    read = replace(header, places=places, units=dict.fromkeys(places, ""))
     amounts = [Column(str(c), "", "") for c in pairs]
     rows = body_rows(grid, read, [schema.DATE, *amounts], lambda _: False, log)
     other_columns(grid, read, rows, (), log)
     rows = rows[~cells_where(grid, rows, header.places["date"], vocabulary.is_total)]
     if len(rows) * len(pairs) > size_limits.HISTORY_ROWS:
-        log.stop(
-            Message(
-                "too_many_flows",
-                "There are over {limit:,} flows, which is the limit. Export a shorter period.",
-                limit=size_limits.HISTORY_ROWS,
-            )
-        )
-    titles = [header.texts[c] for c in pairs]
-    numbers = read_numbers(grid, rows, list(pairs), titles, options, log, brackets=True)
-    cars = checked(grid, rows, list(pairs), titles, numbers, schema.CARS, np.ones((1, 1), dtype=bool), log)
+        template = "There are over {limit:,} flows, which is the limit. Export a shorter period."
+        log.stop(Message("too_many_flows", template, limit=size_limits.HISTORY_ROWS))
+    cars, _ = read_amounts(grid, rows, {c: header.texts[c] for c in pairs}, schema.CARS, options, log)
     ends = np.tile(np.arange(2 * len(pairs), dtype=np.int32).reshape(-1, 2), (len(rows), 1))
     names, around = [name for pair in pairs.values() for name in pair], words_around(grid, header.row, rows)
     return Entries(np.repeat(rows, len(pairs)), names, ends, cars.ravel(), around=around)

@@ -254,36 +254,3 @@ def _check_totals(
         template = "The total is {stated:amount}, but the rows add up to {summed:amount}. The rows were used."
         message = Message("total_disagrees", template, stated=stated[i], summed=runs[i] or running[-1])
         log.warn(message, numbers[i], header.title("cars"))
-
-
-def checked(
-    grid: Grid,
-    rows: np.ndarray,
-    columns: Sequence[int],
-    headers: Sequence[str],
-    numbers: Numbers,
-    quantity: Column,
-    counted: np.ndarray,
-    log: Log,
-    in_percent: bool = False,
-) -> np.ndarray:
-    """The numbers, with a fault and NaN for each `counted` cell that cannot be cars, or a range."""
-    share = quantity.kind == "share"
-    values = np.where(numbers.percent, numbers.values, numbers.values / 100) if share and in_percent else numbers.values
-    unreadable = numbers.bad | (numbers.percent & (not share))
-    # Cars are held to their limit later, when tonnes and months have been converted.
-    wrong = unreadable | (values < 0) | (values > (quantity.high if share else 1e15))
-    for r, c in np.argwhere(wrong & counted)[:MOST_FAULTS]:
-        text = grid.text(rows[r], columns[c])[:40]
-        wanted = (
-            Message("a_share", "a share from 0 to 1, such as 0.2 or 20%")
-            if share
-            else Message("a_number_of_cars", "the number of cars, 0 or more")
-        )
-        if unreadable[r, c]:
-            problem = Message("cell_not_a_number", "'{text}' is not a number.", text=text)
-        else:
-            problem = Message("cell_out_of_range", "'{text}' is out of range.", text=text)
-        advice = Message("enter_or_clear", "Enter {wanted}, or leave the cell empty.", wanted=wanted)
-        log.fault(together(problem, advice), grid.rows[rows[r]], headers[c])
-    return np.where(wrong, np.nan, values)

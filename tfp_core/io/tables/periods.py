@@ -8,20 +8,19 @@ from tfp_core.io import vocabulary
 from tfp_core.io.log import Log
 from tfp_core.io.options import ReadOptions
 from tfp_core.io.parsing.labels import Labels
-from tfp_core.io.tables.goods import Amounts, quantity
 from tfp_core.io.units import DAYS_IN, scale_in, span_in
-from tfp_core.words import Message, together
+from tfp_core.words import Message, Phrase, together
 
 # Flows of this many times what the tracks take are likelier to be for a longer period. On a whole railway most cars
 # may need no track, and tonnes are guessed at this many a car.
 _IMPLAUSIBLE, _IMPLAUSIBLE_ON_A_RAILWAY, _USUAL_LOAD = 3, 15, 70
 _SPAN_NAMES = {
-    "day": Message("a_day", "a day"),
-    "week": Message("a_week", "a week"),
-    "ten_days": Message("ten_days", "ten days"),
-    "month": Message("a_month", "a month"),
-    "quarter": Message("a_quarter", "a quarter"),
-    "year": Message("a_year", "a year"),
+    "day": Phrase("a day"),
+    "week": Phrase("a week"),
+    "ten_days": Phrase("ten days"),
+    "month": Phrase("a month"),
+    "quarter": Phrase("a quarter"),
+    "year": Phrase("a year"),
 }
 
 
@@ -29,7 +28,7 @@ def daily_factor(heading: str, span: str | None, options: ReadOptions, log: Log)
     """For amounts with this heading and span. A conversion that the planner did not ask for is flagged."""
     scale, days = scale_in(heading), DAYS_IN[span or "day"]
     if span and days != 1:
-        template = "The amounts are for {span}, and were divided by {days:g}."
+        template = "Period of the amounts: {span}. They were divided by {days:g}."
         tell = log.note if options.amounts_per else log.warn
         tell(Message("amounts_divided", template, span=_SPAN_NAMES[span], days=days))
     if scale != 1:
@@ -47,15 +46,14 @@ def check_period(
     log: Log,
 ) -> None:
     """`cars` are those a day from each station. Asks if they seem to be for longer, or if only a title can tell."""
-    texts = [text for text in around if span_in(text) != "day"]
-    stated = options.amounts_per or span_in(heading) or len(texts) < len(around)
-    hint = None if stated else next((text[:80] for text in texts if span_in(text)), None)
+    hint = _period_in_titles(heading, around, options)
     times = _times_the_tracks(cars, tonnes, labels)
-    if times is not None and times[1] and not options.amounts_per:
+    most = _IMPLAUSIBLE_ON_A_RAILWAY if labels and labels.directory.detailed else _IMPLAUSIBLE
+    if times is not None and times > most and not options.amounts_per:
         template = (
             "These flows are {times:,.0f} times what the yards' tracks take in a day. Say what period they are for."
         )
-        _ask(Message("flows_implausible", template, times=times[0]), hint, log)
+        _ask(Message("flows_implausible", template, times=times), hint, log)
     if hint and times is None:
         _ask(Message("period_in_title", "The amounts may not be for a day. Say what period they are for."), hint, log)
     in_tonnes = tonnes or options.tonnes_per_car or vocabulary.speaks_of_tonnes(heading)
@@ -65,16 +63,20 @@ def check_period(
             log.warn(Message("other_unit_suggested", template, text=text[:60]))
 
 
-def _times_the_tracks(cars: np.ndarray, tonnes: float, labels: Labels | None) -> tuple[float, bool] | None:
-    """And whether that is too many to believe. None if no yard has a limit."""
-    if labels is None or not np.isfinite(room := np.array(labels.directory.track_room)).any():
+def _period_in_titles(heading: str, around: Sequence[str], options: ReadOptions) -> str | None:
+    """A title or note that speaks of a longer period, unless another says a day or the period is known anyway."""
+    spans = {text: span_in(text) for text in around}
+    if options.amounts_per or span_in(heading) or "day" in spans.values():
         return None
-    directory, limited = labels.directory, np.isfinite(room)
-    if directory.detailed:
-        times = (cars.sum() + tonnes / _USUAL_LOAD) * limited.mean() / max(room[limited].sum(), 1)
-        return times, times > _IMPLAUSIBLE_ON_A_RAILWAY
-    times = (cars[limited].sum() + tonnes / _USUAL_LOAD * limited.mean()) / max(room[limited].sum(), 1)
-    return times, times > _IMPLAUSIBLE
+    return next((text[:80] for text, span in spans.items() if span), None)
+
+
+def _times_the_tracks(cars: np.ndarray, tonnes: float, labels: Labels | None) -> float | None:
+    """How many times the flows fill the yards' tracks. None if no yard has a limit."""
+    if labels is None or not (limited := np.isfinite(room := np.array(labels.directory.track_room))).any():
+        return None
+    own = cars.sum() * limited.mean() if labels.directory.detailed else cars[limited].sum()
+    return float((own + tonnes / _USUAL_LOAD * limited.mean()) / max(room[limited].sum(), 1))
 
 
 def _ask(question: Message, hint: str | None, log: Log) -> None:
@@ -88,10 +90,3 @@ def cars_from(names: Sequence[str], origins: np.ndarray, cars: np.ndarray, label
         return np.zeros(0)
     place = labels.directory.places(names)[origins]
     return np.bincount(place + 1, cars, len(labels.directory.stations) + 1)[1:]
-
-
-def example(origin: str, destination: str, amounts: Amounts, rows: np.ndarray) -> Message:
-    """The reading in one sentence, from the rows of one pair."""
-    daily = amounts._replace(amount=amounts.amount[rows], in_tonnes=amounts.in_tonnes[rows])
-    template = "{origin} sends {amount} a day to {destination}."
-    return Message("example_flow", template, origin=origin, amount=quantity(daily), destination=destination)
