@@ -177,8 +177,8 @@ def _is_net(block: _Block, gross: np.ndarray, inner: np.ndarray, options: ReadOp
         )
         question = Message("brackets_unclear", template, text=text, gross=whole, part=inner[i], net=less)
         choices = {
-            "net": Phrase("Net, without the bracketed part: {cars}", cars=cars_phrase(less)),
-            "gross": Phrase("Gross, with the bracketed part: {cars}", cars=cars_phrase(whole)),
+            "net": Phrase("Net: {cars}, without the bracketed part", cars=cars_phrase(less)),
+            "gross": Phrase("Gross: {cars}, with the bracketed part", cars=cars_phrase(whole)),
         }
         log.ask(question, "brackets", choices, *block.place(i))
     template = "Cells with brackets, such as {text}, were read this way: {reading}."
