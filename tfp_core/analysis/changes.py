@@ -148,6 +148,7 @@ class AgainstToday(NamedTuple):
 
 
 def against_today(evaluation: Evaluation) -> AgainstToday:
+    """Today's plan priced on the same case, and what this plan changes. Both are empty if there is none."""
     case = evaluation.case
     if case.baseline is None:
         return AgainstToday(None, [])

@@ -87,6 +87,7 @@ def _about(column: Column) -> str:
 
 
 def _common() -> argparse.ArgumentParser:
+    """The case and the flags that solve, compare and evaluate all take."""
     common = argparse.ArgumentParser(add_help=False)
     common.add_argument(
         "case", metavar=say("CASE"), help=say("A folder of tables, a workbook, or a sample such as china8.")

@@ -42,6 +42,7 @@ _ALLOW_OVERLOADS = Message(
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run one `tfp` command, and give its exit code. Bad input is reported on standard error, and not raised."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     args, rest = arguments.parsed(sys.argv[1:] if argv is None else argv)
@@ -86,6 +87,7 @@ def _stop_on_interrupt() -> Iterator[threading.Event]:
 
 
 def _solve(args: argparse.Namespace, stop: threading.Event) -> int:
+    """Solve one model, print its plan or why there is none, and write the files that were asked for."""
     case = case_from(args)
     if args.seeds or args.scheduler:
         result = _best_of_seeds(case, args, stop)
@@ -196,6 +198,7 @@ def _evaluate(args: argparse.Namespace, _: threading.Event) -> int:
 
 
 def _cases(args: argparse.Namespace, _: threading.Event) -> int:
+    """List the library's cases that are not deleted."""
     library = Library()
     for warning in library.adopt_autosaves():
         log.warning(warning)

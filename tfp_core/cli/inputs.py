@@ -48,6 +48,7 @@ def plan_options(args: argparse.Namespace) -> ReadOptions:
 
 
 def case_from(args: argparse.Namespace) -> Case:
+    """The case that the arguments name, with their settings and rules laid over its own."""
     case = load_case(args.case, flows=args.flows, history=args.history, ranges=args.ranges, options=_options(args))
     given = {column.name: getattr(args, column.name) for column in arguments.FLAGGED}
     case = case.with_settings(**{name: value for name, value in given.items() if value is not None})

@@ -49,6 +49,7 @@ def show(*parts: RenderableType) -> None:
 
 
 def table(frame: pd.DataFrame) -> Table:
+    """A table of results for a terminal, with its keys as headings and its numbers set to the right."""
     shown = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     headings = headings_of(frame).values()
     for heading in headings:
@@ -100,6 +101,7 @@ def _show_details(evaluation: Evaluation) -> None:
 
 
 def show_comparison(points: list[Point], frontier: list[Point]) -> None:
+    """The plans side by side and, if it was traced, the frontier with its cheapest plan once delay is counted."""
     show(table(summaries.for_reading(summaries.comparison(points))))
     if frontier:
         show(

@@ -51,6 +51,7 @@ def unpack(data: bytes) -> Document:
 
 
 def document_of(value: Any) -> Document:
+    """A table, history, plan, solution or plain value as a document to store. `value_of` is the reverse."""
     if isinstance(value, pd.DataFrame):
         cells = [value.iloc[:, c].tolist() for c in range(value.shape[1])]
         return {"kind": "table", **_outline(value), "rows": value.index.tolist(), "cells": cells}
@@ -74,6 +75,7 @@ def _outline(frame: pd.DataFrame) -> Document:
 
 
 def value_of(whole: Document, differences: Sequence[Document] = ()) -> Any:
+    """The value that a stored document describes, after the differences of later revisions are applied in order."""
     found = dict(whole)
     kind = found.pop("kind")
     for change in differences:

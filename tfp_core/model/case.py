@@ -116,6 +116,7 @@ class Case(CaseInputs):
         )
 
     def _blocks(self, pairs: Iterable[Pair]) -> tuple[Pair, ...]:
+        """Pairs of names as blocks, spelled as the yards are. Raises InputError unless each names two yards."""
         lookup, blocks, faults = self.network.lookup, [], []
         for pair in pairs:
             start, end = (lookup.find(name) for name in pair)

@@ -24,6 +24,7 @@ class Shortfall(NamedTuple):
 
 
 def short_text(limit: LimitKind, where: str, short_by: float) -> Message:
+    """Say by how much one limit is short: in trains a day on a line, and in cars a day at a yard."""
     if limit == "line":
         one = "{section}: the line is short by {count:trains} train a day."
         many = "{section}: the line is short by {count:trains} trains a day."

@@ -151,6 +151,7 @@ def days_label(evaluation: Evaluation) -> str:
 
 
 def holds_text(evaluation: Evaluation, rate: str) -> str:
+    """Say on what share of its days a plan holds, naming the kind of days that it was tried on."""
     return ByDays(
         say("It holds on {rate} of days.", rate=rate),
         say("It holds on {rate} of later days.", rate=rate),
@@ -161,6 +162,7 @@ def holds_text(evaluation: Evaluation, rate: str) -> str:
 
 
 def overloaded_text(evaluation: Evaluation, rate: str) -> str:
+    """Say on what share of the days a yard or line is overloaded, naming the kind of days."""
     return ByDays(
         say("Overloaded on {rate} of days.", rate=rate),
         say("Overloaded on {rate} of later days.", rate=rate),

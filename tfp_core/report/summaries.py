@@ -93,6 +93,7 @@ def trust(point: Point, base: Point | None) -> str:
 
 
 def frontier(points: Iterable[Point]) -> pd.DataFrame:
+    """A row for each point of the frontier, by range and then cheapest first."""
     rows, points = [], list(points)
     in_order = sorted(points, key=lambda p: (p.task.case.settings.fluctuation, p.cost is None, p.cost))
     for point in in_order:

@@ -45,6 +45,7 @@ def _names(case: Case, move: int) -> Iterator[Message]:
 
 
 def _way(case: Case, move: int, evaluation: Evaluation | None) -> Iterator[Message]:
+    """Sentences on how some cars travel: their path, and what kind of train takes them."""
     reduction, railway = demand_of(case).reduction, case.railway
     fate, journey = reduction.fate[move], reduction.journey[move]
     if fate == Fate.SAME_STATION:

@@ -85,6 +85,7 @@ def leading(comparison: Comparison) -> Result:
 def workbook_bytes(
     subject: Result | Evaluation, comparison: Comparison | None = None, scenarios: Mapping[str, Point] | None = None
 ) -> bytes:
+    """The export of a plan with its inputs, and with sheets for a comparison and for scenarios if they are given."""
     result = subject if isinstance(subject, Result) else None
     evaluation = subject.evaluation if isinstance(subject, Result) else subject
     points = comparison.points if comparison else ()
@@ -122,6 +123,7 @@ class _Sheets:
     def write(
         self, name: str, frame: pd.DataFrame, labels: Mapping[str, str] | None = None, top: int = 0
     ) -> "Worksheet":
+        """Add a sheet with headings for the frame's keys, under as much of `name` as Excel allows."""
         released = _RELEASED_HEADINGS if current_language().code == ENGLISH.code else {}
         titled = [(released.get(key, h.text), h.decimals) for key, h in headings_of(frame, labels).items()]
         formats = {title: f"#,##0.{'0' * decimals}".rstrip(".") for title, decimals in titled if decimals is not None}
@@ -169,6 +171,7 @@ def _summary(sheets: _Sheets, evaluation: Evaluation | None, result: Result | No
 
 
 def _plan(sheets: _Sheets, evaluation: Evaluation) -> None:
+    """The sheets about one plan. Their order and English names are released."""
     case = evaluation.case
     sheets.table(say("Blocks"), plan_tables.blocks(evaluation, most_flows=len(case.stations) ** 2))
     # The plan is read back from this sheet, so it keeps its name and headings in every language.
@@ -193,6 +196,7 @@ def _plan(sheets: _Sheets, evaluation: Evaluation) -> None:
 
 
 def _scenarios(sheets: _Sheets, scenarios: Mapping[str, Point]) -> None:
+    """The sheets that set each scenario beside the first, which is the case as it is."""
     sheets.table(say("Scenario results"), summaries.side_by_side(scenarios))
     plans = {
         name: point.result.evaluation for name, point in scenarios.items() if point.result and point.result.evaluation

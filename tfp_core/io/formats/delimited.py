@@ -30,6 +30,7 @@ _LONGEST_LINE = 5_000_000
 
 
 def read_text(data: bytes, encoding: str | None, known: Collection[str], log: Log) -> Grid:
+    """The cells of a CSV or similar file. The `known` words help to find its encoding and its separator."""
     data = to_utf8(data, encoding, known, log)
     check_size(max(data.count(b"\n"), data.count(b"\r")), 1, log)
     _check_lines(data, log)

@@ -98,6 +98,7 @@ class Grid:
 
 
 def grid_of(lines: Iterable[Sequence[Any]], log: Log, separator: str = "") -> Grid:
+    """Store each distinct value once, and each cell as its code. A table over the size limits is refused early."""
     code_of: dict[Any, int] = defaultdict(count().__next__)
     code_of[""]
     flat, sizes = [np.zeros(0, np.int32)], [np.zeros(0, np.int32)]

@@ -35,6 +35,7 @@ class Layout(NamedTuple):
 
 
 def lay_out(frame: pd.DataFrame, formats: Mapping[Any, str]) -> Layout:
+    """Choose the columns' widths, and the heights of the headings and of the rows whose text has to wrap."""
     cells = [pd.factorize(frame.iloc[:, c]) for c in range(frame.shape[1])]
     needs = [
         _needs(str(heading), list(values), formats.get(heading))

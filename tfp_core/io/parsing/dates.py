@@ -58,6 +58,7 @@ class Spelled(NamedTuple):
 
 
 def spelled(value: Any) -> Spelled | None:
+    """The parts of a date cell, a spreadsheet's day number or a written date. None if it is none of those."""
     if isinstance(value, datetime.date):
         return Spelled(value.year, value.month, value.day)
     text = _FILLER.sub("", _TIME.sub("", fold(text_of(value))[:60])).strip()

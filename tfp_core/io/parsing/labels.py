@@ -70,6 +70,7 @@ class Labels:
         log.warn(Message("stations_by_number", template, order=order))
 
     def unknown(self, value: Any) -> Message:
+        """The fault for a cell that names no station."""
         text = text_of(value)[:100]
         if not text:
             return Message("station_cell_empty", "The cell is empty. Enter the station.")

@@ -64,6 +64,7 @@ def places_of(names: Sequence[str], are_sheets: bool, uploaded: bool, log: Log) 
 
 
 def warn_of_unread(name: str, is_sheet: bool, places: Iterable[str], log: Log) -> None:
+    """Say that a file or sheet was not read, and suggest the missing table whose name is nearest to its own."""
     stem = name if is_sheet else PurePath(name).stem
     nearest = Names(table for table in TABLES if table not in places).nearest(stem)
     if nearest and (nearest in fold(stem) or SequenceMatcher(a=nearest, b=fold(stem)).ratio() >= 0.8):

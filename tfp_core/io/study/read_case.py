@@ -158,6 +158,7 @@ class _Reader:
         return table in REQUIRED and not (table == "flows" and "history" in self.places)
 
     def study(self, needs_flows: bool) -> Reading[Study]:
+        """Read the settings, the case and any saved work. Raises InputError with the faults of all the tables."""
         settings = self.attempt("settings", self.settings)
         self.version = settings[0].pop(VERSION_SETTING.name) if settings else 1
         has_case = not self.is_saved or any(table in self.places for table in TABLES if table != "settings")
@@ -250,6 +251,7 @@ class _Reader:
         return self.open(table, stations, partial(holds, DECLARED[table]))[0]
 
     def small_table(self, table: str, labels: Labels, opened: Part | None = None) -> pd.DataFrame | None:
+        """A table of declared columns, with its stations spelled as in the stations table. None if it is empty."""
         grid, log = opened or self.open_small(table, labels.directory.words)
         if not grid.height:
             return None
@@ -268,6 +270,7 @@ class _Reader:
         return _keeping_rows(labels) if detailed else labels
 
     def flows(self, labels: Labels) -> Flows | None:
+        """The flows of all the sheets that hold them, added up. None if the table has no rows yet."""
         options = self.options
 
         def fits(grid: Grid) -> bool:
@@ -302,6 +305,7 @@ class _Reader:
         return ranges_in(grid, labels, self.options, log) if grid.height else None
 
     def history(self, labels: Labels) -> History | None:
+        """The history from all the sheets that hold it. None if it has no rows."""
         if self.book and self.is_own and len(numbered_sheets(self.book)) > 1:
             parts = history_parts(self.book, self.origin)
         else:
@@ -317,6 +321,7 @@ class _Reader:
         return history
 
     def baseline(self, labels: Labels) -> Plan | None:
+        """Today's plan. In a saved case it may name stations that have since been removed."""
         grid, log = self.open("baseline", labels.names, holds_plan)[0]
         rows = plan_rows(grid, labels, log) if grid.height else None
         if rows is None or not (rows.numbers or self.is_saved):

@@ -83,6 +83,7 @@ def _filled(cells: np.ndarray) -> list[list[Any]]:
 
 
 def read_solutions(book: Workbook, file: str) -> dict[str, Solution]:
+    """A saved case's solutions by key, each with its plan, reasons, shortfalls and the record of its run."""
     solutions, forms = {}, _forms_of_reasons(book, file)
     with _cells(book, file, SOLUTIONS, len(SOLUTION_HEADERS)) as cells:
         for key, model, status, bound, fingerprint, seconds, rate, sheet, *reasons in _filled(cells):
@@ -148,6 +149,7 @@ def _plan(book: Workbook, file: str, sheet: str) -> Plan:
 
 
 def read_scenarios(book: Workbook, file: str) -> tuple[Scenario, ...]:
+    """A saved case's scenarios. Each change has a row, and a scenario with no changes has one without a kind."""
     if SCENARIOS not in book.named:
         return ()
     found: dict[tuple[Any, str], list[Change]] = {}

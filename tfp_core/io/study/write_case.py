@@ -58,6 +58,7 @@ def matrix_frame(corner: str, down: Iterable[Any], along: Iterable[Any], cells: 
 
 
 def settings_frame(values: Mapping[str, Any], detailed: bool = False) -> pd.DataFrame:
+    """The settings sheet. Unless `detailed`, a setting marked as a detail is left out while it is at its default."""
     values = {VERSION_SETTING.name: FORMAT_VERSION, **values}
     declared = [column for column in (NAME, *schema.SETTINGS, VERSION_SETTING) if column.name in values]
     shown = [c for c in declared if detailed or not c.detail or values[c.name] != c.default]

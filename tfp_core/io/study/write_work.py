@@ -86,6 +86,8 @@ def _scenarios(scenarios: tuple[Scenario, ...]) -> pd.DataFrame:
 
 
 def _draft_sheets(draft: Tables, case: Case | None) -> list[Sheet]:
+    """The sheets that keep edits which do not pass the checks yet, cell for cell as they were typed."""
+
     def grid(corner: str, frame: pd.DataFrame) -> pd.DataFrame:
         return matrix_frame(corner, frame.index, frame.columns, frame.to_numpy())
 

@@ -83,6 +83,7 @@ def needs_speed(header: Header, declared: Sequence[Column]) -> bool:
 
 
 def with_times_from_km(frame: pd.DataFrame, has_pickups: bool, options: ReadOptions, log: Log) -> pd.DataFrame:
+    """Work out the sections' trip times from their lengths, asking for the speed if it was not given."""
     if options.speed is None:
         template = "The sections have lengths but no trip times. Give the mean speed of a district train in km/h."
         log.ask(Message("speed_needed", template), "speed", {})

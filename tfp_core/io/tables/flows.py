@@ -34,6 +34,7 @@ Flows = np.ndarray | pd.DataFrame
 def read_flows(
     source: Source, stations: Directory | Sequence[str], options: ReadOptions = NO_OPTIONS
 ) -> Reading[Flows]:
+    """Read a file of flows between these stations, as a matrix or a list, adding up the sheets that hold them."""
     labels = Labels(stations)
     fits = partial(holds_pairs, schema.FLOWS, labels, options)
     parts = open_table(source, "flows", options, labels.directory.words, fits)

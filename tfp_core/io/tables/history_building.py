@@ -92,6 +92,7 @@ def _columns(
 
 
 def _joined(parts: Sequence[Part], labels: Labels | None, options: ReadOptions) -> Observed | None:
+    """The rows of all a history's sheets, end to end. None if there are no rows."""
     log, seen = parts[0].log, []
     dated, months = _dates_of_sheets(parts, labels, options)
     for place, (grid, own) in enumerate(parts):
@@ -153,6 +154,7 @@ def _check_overlap(seen: list[Observed], logs: list[Log], options: ReadOptions) 
 
 
 def _calendar(rows: Observed, options: ReadOptions, log: Log) -> _Calendar:
+    """The days or months that the rows fall in, and what to divide each one's total by to get cars a day."""
     dates, day = distinct(rows.dates)
     dates = dates.astype("datetime64[D]")
     period = _period(dates, rows.period or ("day" if rows.span > 1 else None), rows.per_day, options, log)
@@ -190,6 +192,7 @@ def _summed(date: np.ndarray, pair: np.ndarray, cars: np.ndarray, shape: tuple[i
 
 
 def _report(calendar: _Calendar, pairs: Sequence[Pair], table: np.ndarray, span: float, log: Log) -> None:
+    """Note the history's span, warn of dates that have no rows, and refuse a flow that is too large to be cars."""
     dates, period = calendar.dates, calendar.period
     for t, p in np.argwhere(table > MOST_CARS)[:20]:
         template = (

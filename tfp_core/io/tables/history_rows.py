@@ -53,6 +53,7 @@ def has_dates(labels: Labels | None, options: ReadOptions, grid: Grid) -> bool:
 
 
 def observed_in(grid: Grid, labels: Labels | None, options: ReadOptions, log: Log) -> Observed:
+    """The dated amounts of one sheet, which has a row for each flow or else a column for each pair."""
     header = long_header(grid, schema.HISTORY, options)
     if not header.has("origin", "destination") and (wide := _wide_header(grid, labels, options)):
         header = wide[0]
@@ -133,6 +134,7 @@ def _wide_header(
 def _wide_entries(
     grid: Grid, header: Header, pairs: dict[int, tuple[str, str]], options: ReadOptions, log: Log
 ) -> Entries:
+    """One entry for each cell of a table with a row for each date. `pairs` has the ends of each column's flow."""
     log.note(Message("layout_column_for_pair", "Layout: one row for each date and one column for each pair."))
     places = header.places | {str(c): c for c in pairs}
     read = replace(header, places=places, units=dict.fromkeys(places, ""))

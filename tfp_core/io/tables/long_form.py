@@ -189,6 +189,8 @@ def read_amounts(
 
 
 def _total_rows(grid: Grid, rows: np.ndarray, keys: list[int], labels: Labels | None, log: Log) -> np.ndarray:
+    """Which of the rows are totals: a cell among the `keys` says so, or a key is blank and another cell says so."""
+
     def is_total(text: str) -> bool:
         return vocabulary.is_total(text) and not (labels and labels.has(text))
 

@@ -58,6 +58,7 @@ def swapped(entries: Entries, options: ReadOptions, log: Log) -> Entries:
 def _named_rows(
     grid: Grid, header: Header, declared: Sequence[Column], labels: Labels, options: ReadOptions, log: Log
 ) -> Entries:
+    """A list's entries with their ends spelled as the stations are. An unknown name is one fault, at its first row."""
     entries = read_entries(grid, header, declared, labels, options, log)
     rows, places = grid.rows[entries.rows], labels.places(entries.names, log)
     kept = [

@@ -63,6 +63,7 @@ def _plan_header(grid: Grid, log: Log) -> tuple[Sequence[Column], Header]:
 
 
 def plan_rows(grid: Grid, labels: Labels, log: Log) -> Rows:
+    """The cells of a routing table or a list of blocks, with any routes, and without a last row of totals."""
     if grid.height > 2 * schema.MAX_YARDS**2:
         template = "The table runs to row {row:,}, and no plan is that long. Check that it is the right file."
         log.stop(Message("plan_too_long", template, row=grid.rows[-1]))

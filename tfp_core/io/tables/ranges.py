@@ -24,6 +24,7 @@ from tfp_core.words import Message
 def read_ranges(
     source: Source, stations: Directory | Sequence[str], options: ReadOptions = NO_OPTIONS
 ) -> Reading[pd.DataFrame]:
+    """Read a file that gives some pairs of these stations a fluctuation range of their own."""
     labels = Labels(stations)
     fits = partial(holds_pairs, schema.RANGES, labels, options)
     grid, log = open_table(source, "ranges", options, labels.directory.words, fits)[0]

@@ -25,6 +25,7 @@ from tfp_core.words import Message, listed
 def long_table(
     grid: Grid, declared: Sequence[Column], labels: Labels | None, options: ReadOptions, log: Log
 ) -> tuple[Grid, Header]:
+    """Reshape a list to one header row, one flow in each row and one column of amounts, and find its header."""
     header = long_header(grid, declared, options)
     if not header.has("origin", "destination"):
         return grid, header

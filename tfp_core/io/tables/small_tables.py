@@ -222,6 +222,7 @@ class NewerFormat(InputError):
 
 
 def check_version(value: Any, row: int | None, log: Log) -> int:
+    """The format's version, which is 1 if none is given. Raises NewerFormat if this program cannot read it."""
     try:
         version = 1 if value is None else VERSION_SETTING.parse(value)
     except BadCell as error:

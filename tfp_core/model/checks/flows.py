@@ -168,6 +168,7 @@ def _stranded(case: Case, origin: str, destination: str) -> Message:
 
 
 def _check_rows(check: Checker, case: Case, rows: Shipments, largest: np.ndarray, table: str) -> None:
+    """Report the rows of demand that cannot be planned, such as tonnes with no load a car, or cars with no path."""
     reduction = case.reduced(rows)
 
     def fault(message: Message, row: int, column: str) -> None:

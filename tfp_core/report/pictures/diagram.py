@@ -120,6 +120,7 @@ def _places(evaluation: Evaluation, boxes: np.ndarray) -> tuple[np.ndarray, bool
 
 
 def _arcs(arrows: Sequence[Arrow], ends: list[tuple[int, int]], places: np.ndarray, space: Space | None) -> list[Arc]:
+    """A curve for each arrow, wider for more cars. Given `space`, the heaviest are first to get room for a label."""
     heaviest, arcs = max((arrow.block.cars for arrow in arrows), default=1), []
     for (block, kind), pair, bend in zip(arrows, ends, curves.bends(places, ends, FRAME), strict=True):
         tip, cars = _tip(block, kind), number(block.cars, "cars")

@@ -121,6 +121,7 @@ def _yards(
     arriving: dict[str, float],
     way: Sequence[str],
 ) -> None:
+    """Draw each yard, larger the more it sorts and coloured by its risk, and name those that there is room for."""
     names, chances, cars = evaluation.case.stations, evaluation.outcome.station_chance, evaluation.traffic.sorted_cars
     radii = 4 + 8 * np.sqrt(cars / max(cars.max(), 1e-9))
     space.block(places, 2 * radii[:, None])

@@ -31,6 +31,7 @@ class _Bar(NamedTuple):
 
     @property
     def text(self) -> str:
+        """The bar's label: its cars or, if it leaves the line, where its blocks go."""
         if not self.leaves:
             return number(self.blocks[0].cars, "cars")
         named, others = self.blocks[:_MOST_NAMED], self.blocks[_MOST_NAMED:]
@@ -139,6 +140,7 @@ def _fitting(name: str, room: float) -> tuple[list[str], float]:
 
 
 def _draw(picture: Element, bar: _Bar, across: np.ndarray, y: float) -> None:
+    """Draw one bar with its label and tooltip. It bends away at its end if its blocks leave the line."""
     kind, sign = bar.blocks[0].type, -1 if bar.end < bar.start else 1
     template, train = "{start} → {end}: {train}, {cars:cars} cars/day", sentences.TRAINS[kind]
     tip = "\n".join(say(template, start=b.start, end=b.end, train=train, cars=b.cars) for b in bar.blocks)
