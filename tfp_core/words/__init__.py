@@ -5,16 +5,13 @@ from tfp_core.words.phrases import (
     Message,
     Phrase,
     Series,
-    amount,
     cars_text,
-    counted,
     listed,
     number,
     paragraph,
     said,
     say,
     together,
-    trains_text,
     verbatim,
 )
 
@@ -24,9 +21,7 @@ __all__ = [
     "Message",
     "Phrase",
     "Series",
-    "amount",
     "cars_text",
-    "counted",
     "current_language",
     "listed",
     "number",
@@ -36,6 +31,5 @@ __all__ = [
     "say",
     "speaking",
     "together",
-    "trains_text",
     "verbatim",
 ]

@@ -143,19 +143,5 @@ def listed(items: Iterable[object], most: int = 10) -> Message:
     return Message("list_and_more", "{items:, } and {more:,} more", items=Series(every[:most]), more=len(every) - most)
 
 
-def counted(number: int, noun: str) -> Message:
-    if number == 1:
-        return Message("one", "1 {noun}", noun=noun)
-    return Message("several", "{number:,} {noun}s", number=int(number), noun=noun)
-
-
-def amount(number: float) -> Phrase:
-    return Phrase("{number:amount}", number=number)
-
-
 def cars_text(cars: float) -> Phrase:
     return Phrase("{cars:cars}", cars=cars)
-
-
-def trains_text(trains: float) -> Phrase:
-    return Phrase("{trains:trains}", trains=trains)
