@@ -45,7 +45,7 @@ from tfp_core.model.schema import MAX_YARDS
 from tfp_core.model.study import Study
 from tfp_core.model.unchecked import Tables
 from tfp_core.model.validation import build_case
-from tfp_core.words import Message, Phrase, listed
+from tfp_core.words import Message, Phrase, listed, say
 
 T = TypeVar("T")
 
@@ -194,7 +194,7 @@ class _Reader:
     def case(self, settings: dict[str, Any], setting_rows: dict[str, int], needs_flows: bool) -> Case | None:
         """None if the tables make no case, and then `faults` says why."""
         self._report_missing(needs_flows)
-        default_name = (PurePath(self.origin).stem if self.book else self.origin) or Tables.name
+        default_name = (PurePath(self.origin).stem if self.book else self.origin) or say("New case")
         name = settings.pop("name", default_name)
         tables = self.railway(Tables(name if name or self.is_saved else default_name, settings=settings))
         tables = self.between_stations(tables)
