@@ -17,7 +17,7 @@ TASKS = [Task(china8(), "omad"), Task(tiny(max_changes=1), "omad"), Task(china8(
 
 def check(points):
     assert [point.cost for point in points] == [pytest.approx(32662.2), None, pytest.approx(32736.3)]
-    assert "baseline" in points[1].error
+    assert "today's plan" in points[1].error
 
 
 def test_a_failed_point_is_reported_and_the_others_are_kept():

@@ -59,7 +59,7 @@ def test_no_plan_exits_3_with_the_reason(tfp):
         (["china8", "--beta", "95"], "0.95 means 95%"),
         (["china8", "--pin", "ZZ"], "colon"),
         (["china8", "--ban", "ZDM:AK"], "Did you mean 'ZMD'"),
-        (["china8", "--max-changes", "2"], "baseline"),
+        (["china8", "--max-changes", "2"], "today's plan"),
         (["china8", "--max-blocks", "AK:few"], "not a number"),
         (["china8", "--flows", next(DATA.rglob("flows_bracket_cell.csv"))], "--brackets net"),
         (["china8", "--excel", "no/such/folder/plan.xlsx"], "cannot be written"),
