@@ -1,28 +1,57 @@
-"""Keeps what users typed as plain text wherever markup would otherwise be read."""
+"""Puts text on a page: in the reader's language, and with what users typed kept from being read as markup."""
 
 import html
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from typing import ParamSpec, TypeVar
 
-from tfp_core.model import MOST_SHOWN
+from tfp_core.model import MOST_SHOWN, Fault
+from tfp_core.words import current_language, said, say, speaking
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
-def plain(text: object) -> str:
-    """For Markdown. The word joiner after a colon keeps ':name:' from turning into an emoji or an icon."""
-    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", str(text))
+def plain(text: str) -> str:
+    """A name, or a phrase in the current language, for Markdown.
+
+    The word joiner after a colon keeps ':name:' from turning into an emoji or an icon.
+    """
+    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", said(text))
     return re.sub(r":(?=\S)", ":\u2060", escaped)
 
 
-def bullets(lines: Iterable[object], most: int = MOST_SHOWN) -> str:
-    lines = list(lines)
-    more = [f"- … and {len(lines) - most:,} more"] if len(lines) > most else []
-    return "\n".join([*(f"- {plain(line)}" for line in lines[:most]), *more])
+def bullets(lines: Iterable[str | Fault], most: int = MOST_SHOWN) -> str:
+    """A Markdown list of the first few lines, and how many more there are."""
+    every = [line.placed if isinstance(line, Fault) else line for line in lines]
+    more = [say("… and {count:,} more", "… and {count:,} more", count=len(every) - most)] if len(every) > most else []
+    return "\n".join(f"- {line}" for line in [*map(plain, every[:most]), *more])
 
 
-def label(text: object) -> str:
-    """For plotly, which reads a subset of HTML."""
-    return html.escape(str(text), quote=False)
+def one_or_bullets(lines: Sequence[str], most: int = MOST_SHOWN) -> str:
+    return plain(lines[0]) if len(lines) == 1 else bullets(lines, most)
+
+
+def label(text: str) -> str:
+    """A name, or a phrase in the current language, for plotly, which reads a subset of HTML."""
+    return html.escape(said(text), quote=False)
+
+
+def separators() -> str:
+    """The current language's decimal mark, and then its mark between thousands, for the browser to write numbers."""
+    return ".,".translate(current_language().symbols)
 
 
 def file_name(case_name: str, ending: str) -> str:
     return re.sub(r"[^\w-]+", "_", case_name).strip("_")[:60] + ending
+
+
+def in_this_language(function: Callable[P, T]) -> Callable[P, T]:
+    """Make a function speak the page's language even when Streamlit calls it later, as for a download."""
+    language = current_language()
+
+    def later(*args: P.args, **kwargs: P.kwargs) -> T:
+        with speaking(language):
+            return function(*args, **kwargs)
+
+    return later

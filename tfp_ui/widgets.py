@@ -1,18 +1,21 @@
 """Small widgets that several pages share."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, NamedTuple, cast
 
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from tfp_core.model import SETTING, fold
-from tfp_core.report import HEADINGS, headings_of
-from tfp_core.words import said
+from tfp_core.model import SETTING, Column, fold, is_blank
+from tfp_core.report import headings_of
+from tfp_core.words import number, said, say
+from tfp_ui.charts.style import plotly_config
+from tfp_ui.editing.columns import as_phrase
 from tfp_ui.state import effort
 from tfp_ui.state.workspace import Workspace
-from tfp_ui.text import bullets, plain
+from tfp_ui.text import bullets, in_this_language, plain
 
 _TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -21,24 +24,55 @@ _TYPES = {
 }
 # A table with more rows than this is long enough to need a filter.
 _LONG = 15
+# Cells. Formatting more than this on the server would hold a page up for seconds.
+_MOST_FORMATTED = 50_000
 # Columns that hold lists, and so get most of the width.
 _LISTS = ("flows_carried", "destinations")
 
 
 def chart(figure: go.Figure, key: str, **options: Any) -> Any:
-    config = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
-    return st.plotly_chart(figure, key=key, config=config, **options)
+    return st.plotly_chart(figure, key=key, config=plotly_config(), **options)
 
 
 def table(frame: pd.DataFrame, labels: Mapping[str, str] | None = None, **options: Any) -> None:
-    """A table of results."""
-    headings = headings_of(frame, labels).values()
-    config = {
-        h.text: st.column_config.NumberColumn(format=f"%,.{h.decimals}f") for h in headings if h.decimals is not None
-    }
-    config |= {HEADINGS[key].text: st.column_config.TextColumn(width=640) for key in _LISTS if key in frame}
-    shown = frame.set_axis([heading.text for heading in headings], axis=1)
-    st.dataframe(shown, hide_index=True, column_config=config, placeholder="", **options)
+    """A table of results, whose columns are named by their keys. `labels` replace the labels of some."""
+    headings = headings_of(frame, labels)
+    styles = {each.text: f",.{each.decimals}f" for each in headings.values() if each.decimals is not None}
+    wide = [headings[key].text for key in _LISTS if key in frame]
+    cells(frame.set_axis([each.text for each in headings.values()], axis=1), styles, wide, hide_index=True, **options)
+
+
+def short_table(frame: pd.DataFrame) -> None:
+    """A table of results that scrolls after its first few rows."""
+    table(frame, height=min(35 * len(frame) + 38, 250))
+
+
+def input_table(frame: pd.DataFrame, declared: Sequence[Column], **options: Any) -> None:
+    """One of the case's own tables, to look at and not to edit."""
+
+    def readable(column: Column) -> pd.Series:
+        if frame[column.name].dtype.kind in "if":
+            return frame[column.name]
+        return frame[column.name].map(lambda cell: "" if is_blank(cell) else said(as_phrase(cell, column)))
+
+    shown = pd.DataFrame({said(column.title): readable(column) for column in declared if column.name in frame})
+    cells(shown, dict.fromkeys(shown.select_dtypes("number").columns, ".10g"), hide_index=True, **options)
+
+
+def cells(frame: pd.DataFrame, styles: Mapping[str, str], wide: Sequence[str] = (), **options: Any) -> None:
+    """Draw a frame as it is. `styles` has a format for each column of numbers.
+
+    Streamlit writes numbers either as English does or as the browser's language does. So for another language each
+    cell is formatted here, unless there are too many.
+    """
+    config = {title: st.column_config.TextColumn(width=640) for title in wide}
+    as_in_english, shown = number(1000.5) == "1,000.5", cast(Any, frame)
+    if as_in_english or frame.size > _MOST_FORMATTED:
+        for title, style in styles.items():
+            config[title] = st.column_config.NumberColumn(format=f"%{style}" if as_in_english else "localized")
+    else:
+        shown = frame.style.format({title: partial(number, style=style) for title, style in styles.items()}, na_rep="")
+    st.dataframe(shown, column_config=config, placeholder="", **options)
 
 
 def worded_table(frame: pd.DataFrame) -> None:
@@ -52,16 +86,16 @@ def worded_table(frame: pd.DataFrame) -> None:
     st.markdown("\n".join(f"| {' | '.join(row)} |" for row in rows), width="stretch")
 
 
-def long_table(frame: pd.DataFrame, hint: str, by: Sequence[str], **options: Any) -> None:
+def long_table(key: str, frame: pd.DataFrame, hint: str, by: Sequence[str], **options: Any) -> None:
     """With a filter on the columns `by`. A row stays if each word typed is found in one of them."""
     if len(frame) > _LONG:
         with st.container(horizontal=True, vertical_alignment="center"):
-            typed = st.text_input(
-                hint, placeholder=hint, label_visibility="collapsed", icon=":material/search:", width=380
-            )
-            texts, whole = [fold(" ".join(row)) for row in frame[list(by)].to_numpy()], len(frame)
+            look: dict[str, Any] = {"label_visibility": "collapsed", "icon": ":material/search:", "width": 380}
+            typed = st.text_input(hint, key=f"filter {key}", placeholder=hint, **look)
+            texts, count = [fold(" ".join(row)) for row in frame[list(by)].to_numpy()], len(frame)
             frame = frame.loc[[all(word in text for word in fold(typed).split()) for text in texts]]
-            st.caption(f"{len(frame):,} of {whole:,} rows" if typed else f"{whole:,} rows")
+            some = say("{shown:,} of {count:,} row", "{shown:,} of {count:,} rows", shown=len(frame), count=count)
+            st.caption(some if typed else say("{count:,} row", "{count:,} rows", count=count))
     table(frame, **options)
 
 
@@ -69,14 +103,18 @@ def differences(frame: pd.DataFrame) -> None:
     """A table of plans. How far to trust each difference is too long for a cell, and goes under it."""
     worded_table(frame.drop(columns="trust", errors="ignore"))
     rows = zip(frame.iloc[:, 0], frame["trust"], strict=True) if "trust" in frame else ()
-    if lines := [f"{name}: {said}" for name, said in rows if said not in ("", "Proved.")]:
-        st.caption(f"**{HEADINGS['trust'].label} in cost**\n\n{bullets(lines)}")
+    if lines := [
+        say("{name}: {trust}", name=name, trust=trust) for name, trust in rows if trust not in ("", say("Proved."))
+    ]:
+        st.caption(f"**{say('How far to trust the difference in cost')}**\n\n{bullets(lines)}")
 
 
 def download(label: str, make: Callable[[], bytes], name: str, **options: Any) -> None:
     """The file is made when the button is pressed, so large ones cost nothing until then."""
     mime = _TYPES[name.rpartition(".")[2]]
-    st.download_button(label, make, name, mime, on_click="ignore", icon=":material/download:", **options)
+    st.download_button(
+        label, in_this_language(make), name, mime, on_click="ignore", icon=":material/download:", **options
+    )
 
 
 class Tab(NamedTuple):
@@ -130,32 +168,38 @@ def setting_value(work: Workspace, name: str) -> Any:
 
 
 def setting(work: Workspace, name: str, **options: Any) -> None:
-    """The field for one setting. Shares are shown in per cent."""
+    """The field for one setting."""
     column, value, key = SETTING[name], setting_value(work, name), f"setting {name}"
+    options["help"] = said(column.help)
     if column.kind == "choice":
+        titles = {choice: said(title) for choice, title in column.shown_choices.items()}
         binding = bound(key, value, lambda new: work.set(**{name: new}))
-        st.radio(column.label, column.choices, horizontal=True, help=column.help, **binding, **options)
-        return
-    if column.kind == "text":
+        st.radio(
+            said(column.label), column.choices, format_func=titles.__getitem__, horizontal=True, **binding, **options
+        )
+    elif column.kind == "text":
         binding = bound(key, value or "", lambda new: work.set(**{name: new or None}))
-        st.text_input(column.label, max_chars=column.longest, help=column.help, **binding, **options)
-        return
-    scale = 100 if column.kind == "share" else 1
-    kind = int if column.kind == "whole" else float
+        st.text_input(said(column.label), max_chars=column.longest, **binding, **options)
+    else:
+        _number_setting(work, column, value, **options)
+
+
+def _number_setting(work: Workspace, column: Column, value: float | None, **options: Any) -> None:
+    """Shares are shown in per cent."""
+    scale, kind = 100 if column.kind == "share" else 1, int if column.kind == "whole" else float
 
     def store(new: float | None) -> None:
-        work.set(**{name: None if new is None else new / scale})
+        work.set(**{column.name: None if new is None else new / scale})
 
     st.number_input(
-        f"{column.label} (%)" if scale == 100 else column.heading,
+        say("{label} (%)", label=column.label) if column.kind == "share" else said(column.title),
         min_value=kind(round(column.low * scale, 6)),
         max_value=kind(round(column.high * scale, 6)),
         value=None,
         step=kind(1),
         format="%d" if kind is int else "%g",
-        help=column.help,
-        placeholder={"max_changes": "no limit", "workers": "all cores"}.get(name),
-        **bound(key, None if value is None else kind(round(value * scale, 6)), store),
+        placeholder={"max_changes": say("no limit"), "workers": say("all cores")}.get(column.name),
+        **bound(f"setting {column.name}", None if value is None else kind(round(value * scale, 6)), store),
         **options,
     )
 
@@ -167,12 +211,14 @@ def effort_choice(work: Workspace) -> None:
         work.set(effort=new, time_limit=max(setting_value(work, "time_limit"), effort.LEEWAY * new))
 
     st.radio(
-        "Effort for each solve",
+        say("Effort for each solve"),
         sorted({*effort.LEVELS.values(), now}),
         format_func=effort.label,
         horizontal=True,
-        help="The work is counted, so the same inputs give the same plan even if a busy computer takes longer. "
-        "A solve that proves its plan optimal ends sooner.",
+        help=say(
+            "The work is counted, so the same inputs give the same plan even if a busy computer takes longer. "
+            "A solve that proves its plan optimal ends sooner."
+        ),
         **bound("effort", now, store),
     )
 
@@ -180,7 +226,7 @@ def effort_choice(work: Workspace) -> None:
 def fluctuation_slider(work: Workspace) -> None:
     now = float(round(100 * setting_value(work, "fluctuation"), 6))
     st.slider(
-        "Fluctuation: how far each flow moves either side of its mean from day to day",
+        say("Fluctuation: how far each flow moves either side of its mean from day to day"),
         0.0,
         max(50.0, now),
         step=1.0,

@@ -1,6 +1,7 @@
 """The one place that prices a plan and checks it. Every figure that a planner sees comes from here."""
 
 from tfp_core.evaluation.backlog import Played, play
+from tfp_core.evaluation.evaluator import Block
 from tfp_core.evaluation.journey_hours import between_yards
 
-__all__ = ["Played", "between_yards", "play"]
+__all__ = ["Block", "Played", "between_yards", "play"]

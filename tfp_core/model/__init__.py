@@ -3,10 +3,10 @@
 from tfp_core.model.accounting import Strangers, Unmatched, account
 from tfp_core.model.answers import unmatched, with_aliases, with_commodities
 from tfp_core.model.checks.separation import separations
-from tfp_core.model.column import MODELS, Column, Model, is_blank, show_number
+from tfp_core.model.column import MODELS, BadCell, Column, Model, is_blank, show_number
 from tfp_core.model.demand import SHORTEST_SPLIT, days_seen
 from tfp_core.model.directory import Directory
-from tfp_core.model.errors import MOST_SHOWN, Fault
+from tfp_core.model.errors import MOST_SHOWN, Fault, unexpected
 from tfp_core.model.history import History
 from tfp_core.model.names import Names, fold, tidy
 from tfp_core.model.plan import UNSET, Pair
@@ -49,6 +49,7 @@ __all__ = [
     "SHORTEST_SPLIT",
     "STATIONS",
     "UNSET",
+    "BadCell",
     "Change",
     "ChangeKind",
     "Column",
@@ -81,6 +82,7 @@ __all__ = [
     "tables_of",
     "tidy",
     "total_cars",
+    "unexpected",
     "unmatched",
     "with_aliases",
     "with_commodities",

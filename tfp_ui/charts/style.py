@@ -3,6 +3,10 @@
 from typing import Any
 
 import plotly.graph_objects as go
+from babel import Locale
+
+from tfp_core.words import Phrase, current_language, said
+from tfp_ui.text import separators
 
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY = (
     "#2B83C6",
@@ -15,12 +19,36 @@ BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY = (
 )
 MODEL_COLOURS = {"omad": PURPLE, "omdd": BLUE, "joint": GREEN}
 MODEL_SYMBOLS = {"omad": "square", "omdd": "circle", "joint": "diamond"}
-COST_AXIS = {"title": "Cost (car-hours/day)", "tickformat": ",.0f"}
-RATE_AXIS = {"title": "Satisfying rate (% of days)", "range": [-3, 108]}
 
 
 def figure(traces: list[Any], height: int = 330, **layout: Any) -> go.Figure:
+    """A chart in the shared layout, which writes numbers as the current language does."""
     legend = {"orientation": "h", "y": 1, "yanchor": "bottom", "x": 0}
-    return go.Figure(
-        traces, {"height": height, "margin": {"l": 10, "r": 10, "t": 30, "b": 10}, "legend": legend} | layout
+    shared = {"height": height, "margin": {"l": 10, "r": 10, "t": 30, "b": 10}, "legend": legend}
+    return go.Figure(traces, shared | {"separators": separators()} | layout)
+
+
+def weekdays() -> list[str]:
+    """The short names of the days in the current language, from Monday."""
+    names = Locale.parse(current_language().code).days["format"]["abbreviated"]
+    return [names[day] for day in range(7)]
+
+
+def plotly_config() -> dict[str, Any]:
+    """The two buttons that a chart has, and the words that plotly adds by itself: on those, and on an axis of dates."""
+    months = Locale.parse(current_language().code).months["stand-alone"]["abbreviated"]
+    # Plotly finds each of its own words by their English.
+    words = (
+        Phrase("Download plot as a PNG"),
+        Phrase("Reset axes"),
+        Phrase("Double-click to zoom back out"),
+        Phrase("Double-click on legend to isolate one trace"),
+        Phrase("Taking snapshot - this may take a few seconds"),
+        Phrase("Snapshot succeeded"),
     )
+    locale = {
+        "dictionary": {str(each): said(each) for each in words},
+        "format": {"shortMonths": [months[month] for month in range(1, 13)]},
+    }
+    buttons = [["toImage", "resetScale2d"]]
+    return {"displaylogo": False, "modeBarButtons": buttons, "locale": "own", "locales": {"own": locale}}

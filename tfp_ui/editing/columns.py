@@ -1,0 +1,67 @@
+"""The tables that can be edited: their titles, their columns, and how their rows and cells are named."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from tfp_core.model import (
+    ALIASES,
+    COMMODITIES,
+    RANGES,
+    ROUTES,
+    RULES,
+    SECTIONS,
+    SHIPMENTS,
+    STATIONS,
+    Column,
+    is_blank,
+    show_number,
+)
+from tfp_core.words import Phrase
+
+COLUMNS: dict[str, Sequence[Column]] = {
+    "stations": STATIONS,
+    "sections": SECTIONS,
+    "ranges": RANGES,
+    "rules": RULES,
+    "shipments": SHIPMENTS,
+    "aliases": ALIASES,
+    "commodities": COMMODITIES,
+    "routes": ROUTES,
+}
+TITLES = {
+    "stations": Phrase("Stations"),
+    "sections": Phrase("Sections"),
+    "ranges": Phrase("Ranges"),
+    "rules": Phrase("Rules"),
+    "shipments": Phrase("Flows"),
+    "aliases": Phrase("Aliases"),
+    "commodities": Phrase("Commodities"),
+    "routes": Phrase("Routes"),
+    "flows": Phrase("Flows"),
+    "baseline": Phrase("Today's plan"),
+}
+# The columns that give a row its name.
+NAMING = ("alias", "station", "from", "to", "origin", "destination", "commodity")
+
+
+def as_phrase(cell: Any, column: Column) -> str:
+    """A cell that is not blank, for reading. What was typed and is no number or choice stays as it was typed."""
+    if column.kind in ("text", "choice"):
+        return column.shown_choices.get(cell) or as_text(cell) or ""
+    try:
+        return Phrase("{number:.12g}", number=float(cell))
+    except ValueError:
+        return str(cell)
+
+
+def as_text(cell: Any) -> str | None:
+    if is_blank(cell):
+        return None
+    return cell if isinstance(cell, str) else show_number(float(cell))
+
+
+def row_name(frame: pd.DataFrame, row: int) -> str:
+    ends = [end for end in NAMING if end in frame and row in frame.index]
+    return "–".join([name for end in ends if (name := as_text(frame.at[row, end]))][:2])
