@@ -147,7 +147,7 @@ def test_stations_carry_through_and_their_names_stay_text(visitor):
     assert (case.flows == china8().flows[:7, :7]).all()
     assert (case.railway.sections[0].start, len(case.railway.sections)) == (hostile, 6)
 
-    visitor.press("Undo removing HF")
+    visitor.press("Undo: removing HF")
     visitor.go("Plan")
     visitor.press("Solve")
     expect(visitor.text("Overloaded: =1+1 on 36% of days")).to_be_visible()

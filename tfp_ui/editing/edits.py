@@ -1,47 +1,28 @@
-"""What a grid or a field asks for, made into new inputs and into the words that Undo shows."""
+"""What a grid or a field asks for, made into new inputs and a label for Undo."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from tfp_core import InputError, Plan
-from tfp_core.io import pasted_flows
+from tfp_core.io import hours_in, pasted_flows
 from tfp_core.library import Inputs
 from tfp_core.model import (
-    ALIASES,
     CARS,
-    COMMODITIES,
-    RANGES,
-    ROUTES,
-    RULES,
-    SECTIONS,
     SETTING,
-    SHIPMENTS,
     STATIONS,
     UNSET,
-    Column,
     Names,
     fold,
     is_blank,
-    show_number,
 )
 from tfp_core.words import Message, listed
+from tfp_ui.editing import undo_labels
+from tfp_ui.editing.columns import COLUMNS, NAMING, as_text, row_name
 from tfp_ui.editing.renaming import labels_of, with_stations
 
-COLUMNS: dict[str, Sequence[Column]] = {
-    "stations": STATIONS,
-    "sections": SECTIONS,
-    "ranges": RANGES,
-    "rules": RULES,
-    "shipments": SHIPMENTS,
-    "aliases": ALIASES,
-    "commodities": COMMODITIES,
-    "routes": ROUTES,
-}
 # Typical figures for a new row, so that a first network needs only names and trip times.
 NEW_ROWS = {
     "stations": {
@@ -53,20 +34,9 @@ NEW_ROWS = {
     },
     "rules": {"rule": "pin"},
 }
-_NAMING = ("alias", "station", "from", "to", "origin", "destination", "commodity")
+
 # A row's key, a column's key, and the text typed.
 Cell = tuple[Any, str, str]
-
-
-def as_text(cell: Any) -> str | None:
-    if is_blank(cell):
-        return None
-    return cell if isinstance(cell, str) else show_number(float(cell))
-
-
-def row_name(frame: pd.DataFrame, row: int) -> str:
-    ends = [end for end in _NAMING if end in frame and row in frame.index]
-    return "–".join([name for end in ends if (name := as_text(frame.at[row, end]))][:2])
 
 
 @dataclass(frozen=True)
@@ -86,9 +56,10 @@ class GridEdit:
             return self._of_flows(inputs)
         return self._of_baseline(inputs) if self.table == "baseline" else self._of_rows(inputs)
 
-    def _many(self, count: int, where: str) -> str:
+    def _label(self, changes: Sequence[str]) -> str:
+        """One changed cell is named, and several are counted."""
         cleared = not (self.block or any(text.strip() for _, _, text in self.cells))
-        return f"{'clearing' if cleared else 'pasting'} {count:,} cells of {where}"
+        return changes[0] if len(changes) == 1 else undo_labels.many_cells(self.table, len(changes), cleared)
 
     def _gone(self) -> InputError:
         template = "This edit was not made, because its row was removed or renamed meanwhile: {texts}."
@@ -105,42 +76,51 @@ class GridEdit:
         for origin, destination, text in cells:
             at, cars = (place[origin], place[destination]), _cars(text, origin == destination)
             if cars != matrix[at]:
-                changes.append(f"{origin}→{destination} {as_text(matrix[at]) or 0} to {as_text(cars)}")
+                before, after = (undo_labels.value(as_text(cell) or 0, CARS) for cell in (matrix[at], cars))
+                changes.append(undo_labels.changed(f"{origin}→{destination}", before, after))
                 matrix[at] = cars
         faulty = any(isinstance(cell, str) for cell in matrix.flat)
         flows = pd.DataFrame(matrix, names, names, object if faulty else float)
-        action = changes[0] if len(changes) == 1 else self._many(len(changes), "flows")
-        return action, inputs.with_tables(flows=flows) if changes else inputs
+        return self._label(changes), inputs.with_tables(flows=flows) if changes else inputs
 
     def _of_rows(self, inputs: Inputs) -> tuple[str, Inputs]:
-        table, declared = self.table, {column.name: column for column in COLUMNS[self.table]}
-        old: pd.DataFrame = getattr(inputs.tables, table).reindex(columns=list(declared))
-        rows = old.index.drop(list(self.removed), errors="ignore").append(pd.Index(self.added, dtype=int))
-        if not all(row in rows for row, _, _ in self.cells):
-            raise self._gone()
-        frame, changes = old.astype(object).reindex(rows), []
-        for name, text in NEW_ROWS.get(table, {}).items():
-            frame.loc[list(self.added), name] = text
-        for row, name, text in self.cells:
-            before = as_text(old.at[row, name]) if row in old.index else None
-            if declared[name].unit == "h" and (clock := re.fullmatch(r"\s*(\d+):([0-5]\d)\s*", text)):
-                text = show_number(int(clock[1]) + int(clock[2]) / 60)
-            if (after := as_text(text)) != before:
-                frame.at[row, name] = after
-                column = declared[name]
-                whose = "" if name in _NAMING or row not in old.index else f"{row_name(old, row)} "
-                changes.append(f"{whose}{column.label.lower()} {before or 'blank'} to {after or 'blank'}")
-                if (table, name, before) == ("stations", "kind", "station"):
-                    _give_a_yards_figures(frame, row)
-        if removed := [row_name(old, row) or "a row" for row in self.removed if row in old.index]:
-            action = f"removing {listed(removed, 3)}"
+        table = self.table
+        old: pd.DataFrame = getattr(inputs.tables, table).reindex(columns=[column.name for column in COLUMNS[table]])
+        frame = self._with_new_rows(old)
+        changes = list(filter(None, (self._write(cell, old, frame) for cell in self.cells)))
+        if removed := [row_name(old, row) for row in self.removed if row in old.index]:
+            action: str = undo_labels.removing(removed)
         elif len(self.added) == len(changes) == 1:
-            action = f"adding {row_name(frame, self.added[0]) or 'a row'}"
+            action = undo_labels.adding(row_name(frame, self.added[0]))
         elif changes:
-            action = changes[0] if len(changes) == 1 else self._many(len(changes), table.replace("shipments", "flows"))
+            action = self._label(changes)
         else:
             return "", inputs
         return action, with_stations(inputs, frame) if table == "stations" else inputs.with_tables(**{table: frame})
+
+    def _with_new_rows(self, old: pd.DataFrame) -> pd.DataFrame:
+        """A copy of the table without the removed rows, and with typical figures in the added ones."""
+        rows = old.index.drop(list(self.removed), errors="ignore").append(pd.Index(self.added, dtype=int))
+        if not all(row in rows for row, _, _ in self.cells):
+            raise self._gone()
+        frame = old.astype(object).reindex(rows)
+        for name, text in NEW_ROWS.get(self.table, {}).items():
+            frame.loc[list(self.added), name] = text
+        return frame
+
+    def _write(self, cell: Cell, old: pd.DataFrame, frame: pd.DataFrame) -> str | None:
+        """Put one typed cell into `frame`. Returns its label, or None if `old` had the same already."""
+        row, name, text = cell
+        column = next(column for column in COLUMNS[self.table] if column.name == name)
+        hours = hours_in(text) if column.unit == "h" else None
+        before = as_text(old.at[row, name]) if row in old.index else None
+        after = as_text(text if hours is None else hours)
+        if after == before:
+            return None
+        frame.at[row, name] = after
+        if (self.table, name, before) == ("stations", "kind", "station"):
+            _give_a_yards_figures(frame, row)
+        return undo_labels.cell_changed(column, "" if name in NAMING else row_name(old, row), before, after)
 
     def _of_baseline(self, inputs: Inputs) -> tuple[str, Inputs]:
         """A row's key is its station and its destination, with a tab between them."""
@@ -148,14 +128,13 @@ class GridEdit:
         pairs = [tuple(map(yards.find, row.split("\t"))) for row, _, _ in self.cells]
         if plan is None or any(None in pair for pair in pairs):
             raise self._gone()
-        following, action = plan.aligned(yards.names), ""
+        following, shown, changes = plan.aligned(yards.names), (*yards.names, undo_labels.BLANK), []
         for pair, (row, _, text) in zip(pairs, self.cells, strict=True):
             if (onward := yards.find(text) if text.strip() else UNSET) is None:
                 raise InputError(yards.unknown(text))
-            before, after = (np.append(yards.names, "blank")[place] for place in (following[pair], onward))
-            following[pair], action = onward, f"next for {row.replace(chr(9), '→')} {before} to {after}"
-        action = action if len(pairs) == 1 else self._many(len(pairs), "today's plan")
-        return action, inputs.with_tables(baseline=Plan(yards.names, following, plan.routes))
+            changes.append(undo_labels.next_changed(row.replace("\t", "→"), shown[following[pair]], shown[onward]))
+            following[pair] = onward
+        return self._label(changes), inputs.with_tables(baseline=Plan(yards.names, following, plan.routes))
 
 
 def _give_a_yards_figures(stations: pd.DataFrame, row: int) -> None:
@@ -181,10 +160,5 @@ def of_settings(inputs: Inputs, settings: Mapping[str, Any]) -> tuple[str, Input
     before = {name: old.get(name, SETTING[name].default) for name in settings}
     if (name := next((name for name in settings if settings[name] != before[name]), None)) is None:
         return "", inputs
-    column = SETTING[name]
-
-    def said(value: Any) -> str:
-        return f"{100 * value:g}%" if column.kind == "share" and isinstance(value, float) else as_text(value) or "blank"
-
-    action = f"{column.label[0].lower()}{column.label[1:]} {said(before[name])} to {said(settings[name])}"
+    action = undo_labels.setting_changed(SETTING[name], before[name], settings[name])
     return action, inputs.with_tables(settings={**old, **settings})
