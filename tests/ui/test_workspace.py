@@ -84,7 +84,7 @@ def test_removing_a_station_takes_its_rows_and_can_be_undone(work):
     work.set(train_size=40)
     work.take(Step("undo"))
     work = reopened(work)
-    assert (work.journal.to_undo, work.journal.to_redo) == ("removing C", "train size 50 to 40")
+    assert (work.journal.to_undo, work.journal.to_redo) == ("removing C", "Train size 50 to 40")
     work.take(Step("undo"))
     assert work.case == before
     work.take(Step("redo"), Step("redo"))
@@ -92,7 +92,7 @@ def test_removing_a_station_takes_its_rows_and_can_be_undone(work):
 
 
 def test_a_plan_goes_stale_and_comes_back_with_its_inputs(work):
-    work.solve("Solving", "omad")
+    work.solve("omad")
     work.jobs.latest.wait(None)
     work.set(train_size=40)
     assert work.result("omad").stale
@@ -102,7 +102,7 @@ def test_a_plan_goes_stale_and_comes_back_with_its_inputs(work):
 
 
 def test_a_rename_alone_leaves_the_plan_current(work):
-    work.solve("Solving", "omad")
+    work.solve("omad")
     work.jobs.latest.wait(None)
     name_rows(work, "West", "B", "C")
     assert not work.result("omad").stale
@@ -115,7 +115,7 @@ def test_a_rename_alone_leaves_the_plan_current(work):
 
 def test_a_rename_reaches_a_plans_shortfalls():
     work = opened(Study(tiny().with_stations({"A": {"tracks": 0}})))
-    work.solve("Solving", "omad")
+    work.solve("omad")
     work.jobs.latest.wait(None)
     name_rows(work, "West", "B", "C")
     result = through_a_workbook(work).result("omad")
@@ -137,7 +137,7 @@ def test_a_rename_reaches_a_whole_railways_rows_and_aliases_and_a_removal_takes_
 
 
 def solved(work):
-    work.solve("Solving", "omad")
+    work.solve("omad")
     work.jobs.latest.wait(None)
     return work.result("omad")
 
@@ -185,7 +185,7 @@ def test_a_row_is_found_after_another_server_has_removed_one_above_it(work):
     other.apply(GridEdit("stations", removed=[a]))
     work.apply(GridEdit("stations", [(c, "tracks", "8")]))
     assert [(s.name, s.tracks) for s in work.case.railway.stations] == [("B", 3), ("C", 8)]
-    assert work.journal.to_undo == "C tracks 3 to 8"
+    assert work.journal.to_undo == "Tracks (C) 3 to 8"
     assert "removed or renamed meanwhile: '7'" in work.take(Step(GridEdit("stations", [(a, "tracks", "7")])))[0]
 
 

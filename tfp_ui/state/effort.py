@@ -1,6 +1,7 @@
 """The dashboard solves by counted effort and allows overloads, so that there is always a plan, and the same twice."""
 
 from tfp_core import Case
+from tfp_core.words import say
 
 LEVELS = {"quick": 5.0, "normal": 20.0, "thorough": 120.0}
 # The time limit that goes with an effort, as a multiple of it: enough for a slow or busy computer to finish.
@@ -15,5 +16,9 @@ def counted(case: Case) -> Case:
 
 
 def label(effort: float) -> str:
-    name = next((name for name, level in LEVELS.items() if level == effort), "as saved")
-    return f"{name.capitalize()} ({effort:g} s)"
+    by_level = {
+        LEVELS["quick"]: say("Quick ({seconds:g} s)", seconds=effort),
+        LEVELS["normal"]: say("Normal ({seconds:g} s)", seconds=effort),
+        LEVELS["thorough"]: say("Thorough ({seconds:g} s)", seconds=effort),
+    }
+    return by_level.get(effort, say("As saved ({seconds:g} s)", seconds=effort))

@@ -9,7 +9,9 @@ from collections.abc import Callable
 
 from tfp_core import InputError
 from tfp_core.analysis import Executor, Point, Pool
+from tfp_core.model import unexpected
 from tfp_core.solvers import Progress
+from tfp_core.words import Phrase
 
 # Seconds that a program which is ending gives its solves to stop.
 _LAST_WAIT = 2
@@ -19,12 +21,13 @@ _jobs: weakref.WeakSet["Job"] = weakref.WeakSet()
 class Job:
     """`automatic` marks work that a page began unasked, which gives way to anything the planner starts.
 
-    `solves` is how many it will take, if that is known.
+    `solves` is how many it will take, if that is known. The title and the `errors` are phrases, since every tab that
+    has the case open shows them, each in its own language.
     """
 
     def __init__(
         self,
-        title: str,
+        title: Phrase,
         work: Callable[[Executor], object],
         pool: Pool,
         on_point: Callable[[Point], None],
@@ -35,7 +38,7 @@ class Job:
         self.started = time.perf_counter()
         self.trace: list[Progress] = []
         self.points_done = 0
-        self.error = ""
+        self.errors: list[Phrase] = []
         self._on_point = on_point
         self.executor = Executor(pool=pool, on_point=self._point, progress=self._progress)
         self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
@@ -46,10 +49,11 @@ class Job:
         try:
             work(self.executor)
         except InputError as error:
-            self.error = str(error)
+            self.errors = [fault.placed for fault in error.faults]
         except Exception as error:
             logging.getLogger(__name__).exception(self.title)
-            self.error = f"{self.title} failed ({type(error).__name__}: {error}). Your inputs are unchanged."
+            template = "“{job}” failed ({error}). Your inputs are unchanged."
+            self.errors = [Phrase(template, job=self.title, error=unexpected(error))]
 
     def _point(self, point: Point) -> None:
         self._on_point(point)
@@ -102,7 +106,9 @@ class Jobs:
             self.latest.cancel()
         self.latest = None
 
-    def start(self, title: str, work: Callable[[Executor], object], automatic: bool = False, solves: int = 0) -> None:
+    def start(
+        self, title: Phrase, work: Callable[[Executor], object], automatic: bool = False, solves: int = 0
+    ) -> None:
         """Begin a job, and wait a moment, so that a quick one shows no progress bar at all."""
         if not self.busy:
             self.cancel()

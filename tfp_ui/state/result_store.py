@@ -3,19 +3,21 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 from tfp_core import Case, Evaluation, Plan, Result, evaluate
 from tfp_core.analysis import Key, Point, Pool, Task
 from tfp_core.model import Solution
-from tfp_core.words import Message
+from tfp_core.words import Message, current_language
+
+T = TypeVar("T")
 
 MOST_CACHED = 120
 # What the keys of stored results begin with.
 _SOLVED, _ANALYSED = "solved ", "analysed "
 
 
-def simulate(result: Result | None) -> None:
+def simulate(result: Result | Evaluation | None) -> None:
     """Work out a result's rate and delay now, in the background, and not on the page that shows them."""
     if result:
         _ = result.satisfying_rate, result.delay
@@ -40,22 +42,26 @@ class ResultStore:
                     (solution.fingerprint, solution.run.seed if solution.run else seed), solution
                 )
 
-    def cached(self, key: Any, make: Callable[[], Any]) -> Any:
+    def cached(self, key: Any, make: Callable[[], T]) -> T:
+        """What `make` gave for this key, which must be the same in every language. See `worded` for what is not."""
         with self._lock:
             if key not in self._cache:
                 self._cache[key] = make()
             self._cache.move_to_end(key)
             if len(self._cache) > MOST_CACHED:
                 self._cache.popitem(last=False)
-            return self._cache[key]
+            found: T = self._cache[key]
+            return found
+
+    def worded(self, key: Any, make: Callable[[], T]) -> T:
+        """Like `cached`, for a table or a picture that has words in it. Each language gets its own."""
+        return self.cached((key, current_language()), make)
 
     def result(self, case: Case, solution: Solution) -> Result:
-        result: Result = self.cached((case.fingerprint(), case.name, id(solution)), lambda: Result(case, solution))
-        return result
+        return self.cached((case.fingerprint(), case.name, id(solution)), lambda: Result(case, solution))
 
     def priced(self, case: Case, plan: Plan) -> Evaluation:
-        evaluation: Evaluation = self.cached((case.fingerprint(), case.name, plan), lambda: evaluate(case, plan))
-        return evaluation
+        return self.cached((case.fingerprint(), case.name, plan), lambda: evaluate(case, plan))
 
     def point(self, task: Task) -> Point | None:
         """What is known for exactly these inputs."""

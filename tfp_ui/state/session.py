@@ -16,6 +16,7 @@ from tfp_core import InputError, load_case, solve
 from tfp_core.io import AnswerBook
 from tfp_core.library import Library, LibraryError
 from tfp_core.model import Study
+from tfp_core.words import Phrase
 from tfp_ui.state.workspace import Workspace
 
 PageKey = Literal["overview", "cases", "network", "demand", "plan", "compare", "what_if"]
@@ -72,13 +73,13 @@ def show(page: PageKey, tab: str = "") -> None:
     st.session_state["go to"], st.session_state["tab wanted"] = page, tab
 
 
-def notices() -> list[str]:
+def notices() -> list[Phrase]:
     """What this tab has to be told. It stays until it is dismissed or the page is left."""
-    said: list[str] = st.session_state.setdefault("notices", [])
-    return said
+    waiting: list[Phrase] = st.session_state.setdefault("notices", [])
+    return waiting
 
 
-def tell(*lines: str) -> None:
+def tell(*lines: Phrase) -> None:
     notices().extend(line for line in lines if line not in notices())
 
 
@@ -90,7 +91,7 @@ def telling() -> Iterator[None]:
     except LibraryError as error:
         st.session_state["library error"] = error
     except InputError as error:
-        tell(*map(str, error.faults))
+        tell(*(fault.placed for fault in error.faults))
 
 
 def find(case: str) -> Workspace | None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from tfp_core import Case, Evaluation, InputError, Result
+from tfp_core import Case, Evaluation, InputError, Plan, Result
 from tfp_core.analysis import Executor, Point, Task, attempt
 from tfp_core.io import Flows
 from tfp_core.library import OWN, Edit, Inputs, Journal, Step
@@ -25,8 +25,9 @@ from tfp_core.model import (
     build_case,
     in_use,
 )
-from tfp_core.words import Message
-from tfp_ui.editing import edits
+from tfp_core.report import MODEL_NAMES
+from tfp_core.words import Message, Phrase
+from tfp_ui.editing import edits, undo_labels
 from tfp_ui.editing.renaming import Labels, Renaming, labels_of
 from tfp_ui.state.effort import counted
 from tfp_ui.state.jobs import Jobs
@@ -108,6 +109,11 @@ class Workspace:
     def detailed(self) -> bool:
         return self.wants_detail or self.has_detail
 
+    @property
+    def can_solve(self) -> bool:
+        """Whether the inputs have no faults, and nothing that the planner asked for is still running."""
+        return not (self.faults or self.jobs.busy)
+
     def take(self, *steps: Step) -> list[Message]:
         """Read what others have stored, and then store these steps. Returns why any was refused."""
         with self._lock:
@@ -162,11 +168,12 @@ class Workspace:
     def save(self) -> None:
         """Store the results that are new. Inputs are stored as they are edited."""
         with self._lock:
+            # First what others have stored, or older results of ours would replace it.
+            self._take_results()
             own = {OWN + key: solution for key, solution in dict(self.solutions).items()}
             results = self.store.results() | own | {"model": self.model}
-            new = {key: value for key, value in results.items() if self._exchanged.get(key) is not value}
-            self._exchanged |= new
-            self.journal.keep(new)
+            self._exchanged |= results
+            self.journal.keep(results)
 
     def _take_results(self) -> None:
         news = {key: value for key, value in self.journal.results.items() if self._exchanged.get(key) is not value}
@@ -180,15 +187,15 @@ class Workspace:
         if refusals := self.take(Step(edit)):
             raise InputError(map(Fault, refusals))
 
-    def change(self, action: str, make: Callable[[Tables], Tables]) -> None:
+    def change(self, action: Phrase, make: Callable[[Tables], Tables]) -> None:
         """`action` is what Undo calls it."""
         self.apply(lambda inputs: (action, replace(inputs, tables=make(inputs.tables))))
 
-    def edit(self, action: str, settings: Mapping[str, Any] | None = None, **tables: Any) -> None:
+    def edit(self, action: Phrase, settings: Mapping[str, Any] | None = None, **tables: Any) -> None:
         """Replace some of the tables, and some of the settings."""
         self.change(action, lambda old: replace(old, settings={**old.settings, **(settings or {})}, **tables))
 
-    def edit_flows(self, flows: Flows, action: str) -> None:
+    def edit_flows(self, flows: Flows, action: Phrase) -> None:
         self.change(action, lambda tables: tables.with_flows(flows))
 
     def set(self, **settings: Any) -> None:
@@ -197,17 +204,17 @@ class Workspace:
     def set_scenario(self, name: str, scenario: Scenario | None) -> None:
         def edit(inputs: Inputs) -> tuple[str, Inputs]:
             others = tuple(other for other in inputs.scenarios if other.name != name)
-            action = f"{'adding' if scenario else 'removing'} {name}"
+            action = undo_labels.adding(name) if scenario else undo_labels.removing([name])
             return action, replace(inputs, scenarios=(*others, scenario) if scenario else others)
 
         self.apply(edit)
 
-    def go_back_to(self, earlier: Inputs, action: str) -> None:
+    def go_back_to(self, earlier: Inputs, action: Phrase) -> None:
         self.apply(lambda inputs: (action, earlier.with_tables(name=inputs.tables.name)))
 
     def discard_faulty_edits(self) -> None:
         if sound := self.journal.last_sound():
-            self.go_back_to(replace(sound, scenarios=self.scenarios), "discarding the edits")
+            self.go_back_to(replace(sound, scenarios=self.scenarios), Phrase("discarding the edits"))
 
     def name_version(self, name: str) -> None:
         with self._lock:
@@ -262,35 +269,35 @@ class Workspace:
         self.changes += 1
         self.save()
 
-    def solve(self, title: str, model: Model) -> None:
+    def solve(self, model: Model) -> None:
         """Solve the current case from nothing, so that it can be repeated. A proved plan is not sought twice."""
         if self.case is None or self.jobs.busy:
             return
-        task, last = Task(counted(self.case), model), self.result(model)
-        current = last.solution if last and not last.stale else None
+        last = self.result(model)
+        current = last if last and not last.stale else None
+        if current and current.proved and (current.solution.least_shortfall or not current.shortfalls):
+            return
+        work = partial(self._solve, Task(counted(self.case), model), current.plan if current else None)
+        self.jobs.start(Phrase("Solving {model}", model=MODEL_NAMES[model]), work)
 
-        def work(executor: Executor) -> None:
-            solution = attempt(task, executor.stop, executor.progress)
-            if isinstance(solution, str):
-                raise InputError(solution)
-            if not executor.keep_stopped:
-                return
-            stopped = solution.run is not None and solution.run.ending == "stopped"
-            if stopped and self.store.pool.objective(task, solution.plan) >= self.store.pool.objective(
-                task, current.plan if current else None
-            ):
-                return
-            self.store.pool.add(task, solution)
-            self.use(solution)
-            simulate(self.result(model))
-
-        if not (current and last and last.proved and (current.least_shortfall or not current.shortfalls)):
-            self.jobs.start(title, work)
+    def _solve(self, task: Task, current: Plan | None, executor: Executor) -> None:
+        """On a job's thread. A solve that was stopped replaces the `current` plan only if it has found a better one."""
+        solution, pool = attempt(task, executor.stop, executor.progress), self.store.pool
+        if isinstance(solution, str):
+            raise InputError(solution)
+        stopped = solution.run is not None and solution.run.ending == "stopped"
+        if not executor.keep_stopped or (
+            stopped and pool.objective(task, solution.plan) >= pool.objective(task, current)
+        ):
+            return
+        pool.add(task, solution)
+        self.use(solution)
+        simulate(self.result(task.model))
 
     def analyse(
         self,
         name: str,
-        title: str,
+        title: Phrase,
         inputs: str,
         work: Callable[[Executor], Any],
         automatic: bool = False,
