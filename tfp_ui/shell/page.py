@@ -9,15 +9,15 @@ import streamlit as st
 from tfp_core import Case
 from tfp_core.model import SETTING, Fault
 from tfp_core.solvers import load_in_background
-from tfp_core.words import Message, said
-from tfp_ui.editing.edits import COLUMNS, row_name
+from tfp_core.words import Message, said, say
+from tfp_ui.editing.columns import COLUMNS, row_name
 from tfp_ui.grid.outbox import outbox
 from tfp_ui.shell import saving
 from tfp_ui.shell.navigation import PAGES, go_to, link
 from tfp_ui.shell.refreshing import job_state, progress, watch
 from tfp_ui.state import session
 from tfp_ui.state.workspace import Workspace
-from tfp_ui.text import bullets, plain
+from tfp_ui.text import bullets, one_or_bullets, plain
 
 _STYLE = f"<style>{(Path(__file__).parent / 'style.css').read_text(encoding='utf-8')}</style>"
 
@@ -30,7 +30,7 @@ class Page:
 
     def __enter__(self) -> Workspace:
         title = said(PAGES[self.key].title)
-        st.set_page_config(f"{title} · Train formation planner", "🚆", "wide", initial_sidebar_state=220)
+        st.set_page_config(say("{page} · Train formation planner", page=title), "🚆", "wide", initial_sidebar_state=220)
         st.html(_STYLE)
         if st.session_state.get("page", self.key) != self.key:
             session.notices().clear()
@@ -43,12 +43,7 @@ class Page:
         with st.container(key="status"):
             outbox(work, self.key)
         with st.sidebar:
-            st.markdown("**Train formation planner**")
-            for page in PAGES:
-                link(page)
-            st.caption(f"Case: {plain(work.tables.name)}")
-            saving.undo_buttons(work)
-            session.renew_cookie()
+            _sidebar(work)
         with (header := st.container(horizontal=True, vertical_alignment="center")):
             st.title(title, anchor=False, width="content")
             if self.about:
@@ -69,39 +64,55 @@ class Page:
         load_in_background()
         work.save()
         with self.top:
-            saving.warnings(work)
-            if work.jobs.latest and work.jobs.latest.error:
-                st.error(plain(work.jobs.latest.error))
-            if work.faults and work.case and not (self.editing or st.session_state["faults shown"]):
-                with st.container(horizontal=True, vertical_alignment="center", key="remarks-faults"):
-                    st.markdown(
-                        ":red[**Stale.** Your latest edits have problems. These are the last inputs with none.]"
-                    )
-                    with st.popover("Show the problems", type="tertiary"):
-                        faults(work)
+            self._warnings()
         with st.sidebar:
             watch(work, self.drawn, work.jobs.latest, time.perf_counter())
         if work.jobs.latest and (work.jobs.latest.running or job_state(work) != self.seen):
             # Unasked work reports in the sidebar, where it cannot move the slider from under the pointer.
             with st.sidebar if work.jobs.latest.automatic or self.editing else self.top:
-                progress(work, self.seen, self.editing, time.perf_counter())
+                progress(work, self.seen, self.editing)
+
+    def _warnings(self) -> None:
+        """What is wrong with saving, with the last job, and with the inputs if the page has not said so itself."""
+        work = self.work
+        saving.warnings(work)
+        if work.jobs.latest and work.jobs.latest.errors:
+            st.error(one_or_bullets(work.jobs.latest.errors))
+        if work.faults and work.case and not (self.editing or st.session_state["faults shown"]):
+            with st.container(horizontal=True, vertical_alignment="center", key="remarks-faults"):
+                stale = say("**Stale.** Your latest edits have problems. These are the last inputs with none.")
+                st.markdown(f":red[{stale}]")
+                with st.popover(say("Show the problems"), type="tertiary"):
+                    faults(work)
+
+
+def _sidebar(work: Workspace) -> None:
+    st.markdown(f"**{say('Train formation planner')}**")
+    for page in PAGES:
+        link(page)
+    st.caption(say("Case: {name}", name=plain(work.tables.name)))
+    saving.undo_buttons(work)
+    session.renew_cookie()
 
 
 def faults(work: Workspace) -> None:
     """Every problem in the tables, and a way back. A page that calls this keeps them from its top."""
     st.session_state["faults shown"] = True
-    if work.faults:
-        count = f"{len(work.faults):,} thing{'s' * (len(work.faults) > 1)}"
-        listed = bullets(_as_on_screen(work, fault) for fault in work.faults)
-        if work.case is None:
-            st.info(f"**{count} still to do.**\n\n{listed}")
-        else:
-            st.warning(f"**{count} to put right.** Your edits are kept, and come into use once they are.\n\n{listed}")
-            st.button(
-                "Go back to the last inputs without problems",
-                on_click=session.telling()(work.discard_faulty_edits),
-                key="discard",
-            )
+    if not (count := len(work.faults)):
+        return
+    problems = bullets(_as_on_screen(work, fault) for fault in work.faults)
+    if work.case is None:
+        lead = say("{count:,} thing still to do.", "{count:,} things still to do.", count=count)
+        st.info(f"**{lead}**\n\n{problems}")
+        return
+    lead = say(
+        "**{count:,} thing to put right.** Your edits are kept, and come into use once it is.",
+        "**{count:,} things to put right.** Your edits are kept, and come into use once they are.",
+        count=count,
+    )
+    st.warning(f"{lead}\n\n{problems}")
+    discard = session.telling()(work.discard_faulty_edits)
+    st.button(say("Go back to the last inputs without problems"), on_click=discard, key="discard")
 
 
 def _as_on_screen(work: Workspace, fault: Fault) -> Fault:
@@ -114,17 +125,17 @@ def _as_on_screen(work: Workspace, fault: Fault) -> Fault:
     if not isinstance(fault.row, int) or table not in COLUMNS:
         return fault
     name = row_name(getattr(work.tables, table), fault.row)
-    heading = next((c.brief or c.heading for c in COLUMNS[table] if c.name == fault.column), fault.column)
+    heading = next((c.brief or c.title for c in COLUMNS[table] if c.name == fault.column), fault.column)
     return replace(fault, row=f"{fault.row} ({name})" if name else fault.row, column=heading)
 
 
 def ready_case(work: Workspace) -> Case | None:
     """The case, or else directions for finishing it."""
     if work.case is None:
-        st.info("This case is not complete yet. Enter its stations and sections first, then its flows.")
-        link("network", "Go to Network")
+        st.info(say("This case is not complete yet. Enter its stations and sections first, then its flows."))
+        link("network", say("Go to Network"))
     elif not (work.case.has_flows or work.case.history):
-        st.info("There are no cars to plan for yet. Enter or upload the flows.")
-        link("demand", "Go to Demand")
+        st.info(say("There are no cars to plan for yet. Enter or upload the flows."))
+        link("demand", say("Go to Demand"))
         return None
     return work.case

@@ -1,12 +1,21 @@
 """The parts of a page that look again by themselves: for changes made elsewhere, and at a running job."""
 
 import time
+from typing import NamedTuple
 
 import streamlit as st
 
+from tfp_core.words import (
+    Language,
+    current_language,
+    paragraph,
+    say,
+    speaking,
+)
 from tfp_ui.charts.solving import convergence
 from tfp_ui.state.jobs import Job
 from tfp_ui.state.workspace import Workspace
+from tfp_ui.text import plain
 from tfp_ui.widgets import chart
 
 # Seconds within which a fragment's run is still part of drawing the whole page.
@@ -22,33 +31,55 @@ def watch(work: Workspace, drawn: int, job: Job | None, since: float) -> None:
             st.rerun()
 
 
-def job_state(work: Workspace) -> tuple[int, int, bool] | None:
-    return (id(work.jobs.latest), work.jobs.latest.points_done, work.jobs.latest.running) if work.jobs.latest else None
+class JobState(NamedTuple):
+    """How far the latest job has got. A page that shows results is drawn again when this changes."""
+
+    job: int
+    points_done: int
+    running: bool
+
+
+def job_state(work: Workspace) -> JobState | None:
+    return JobState(id(job), job.points_done, job.running) if (job := work.jobs.latest) else None
+
+
+def progress(work: Workspace, seen: JobState | None, editing: bool) -> None:
+    """Follow the latest job, with a button to stop it. `seen` is its state when the page was drawn."""
+    _follow(work, seen, editing, time.perf_counter(), current_language())
 
 
 @st.fragment(run_every=0.6)
-def progress(work: Workspace, seen: tuple[int, int, bool] | None, editing: bool, drawn: float) -> None:
-    job = work.jobs.latest
-    if job is None:
+def _follow(work: Workspace, seen: JobState | None, editing: bool, drawn: float, language: Language) -> None:
+    if (job := work.jobs.latest) is None:
         return
     # Nothing on a page of inputs depends on the job.
     if job_state(work) != seen and not editing and time.perf_counter() - drawn > _JUST_DRAWN:
         st.rerun()
-    if not job.running:
-        if editing:
-            st.caption(f"{job.title}: finished.")
-        return
+    with speaking(language):
+        if job.running:
+            # Where there is a plan to look at, that keeps the room.
+            _running(job, with_chart=not (editing or work.result(work.model)))
+        elif editing:
+            st.caption(say("{job}: finished.", job=job.title))
+
+
+def _running(job: Job, with_chart: bool) -> None:
     trace, seconds = list(job.trace), time.perf_counter() - job.started
+    in_detail = not (job.automatic or job.solves)
+    parts = [f"**{plain(job.title)}**", say("{seconds:.0f} s", seconds=seconds), _solves_done(job)]
+    if trace and in_detail:
+        best = trace[-1].objective
+        so_far = "" if best is None else say("Best so far {cost:,.1f} car-hours/day.", cost=best)
+        parts.append(paragraph(trace[-1].message, so_far))
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.button("Stop", on_click=job.stop, disabled=job.stopped, help="Keeps the best plan found so far.", key="stop")
-        said = f"**{job.title}** · {seconds:.0f} s"
-        if (done := job.executor.solves) or job.solves:
-            said += f" · {done} of {job.solves} solves done" if job.solves else f" · {done} done"
-        if trace and not (job.automatic or job.solves):
-            said += f" · {trace[-1].message}."
-            if trace[-1].objective is not None:
-                said += f" Best so far {trace[-1].objective:,.1f} car-hours/day."
-        st.markdown(said, width="stretch")
-        # Where there is a plan to look at, that keeps the room.
-        if not (job.automatic or job.solves or editing or work.result(work.model)):
-            chart(convergence(trace, seconds if not job.points_done else 0), "convergence")
+        st.button(say("Stop"), "stop", say("Keeps the best plan found so far."), job.stop, disabled=job.stopped)
+        st.markdown(" · ".join(filter(None, parts)), width="stretch")
+        if with_chart and in_detail:
+            chart(convergence(trace, 0 if job.points_done else seconds), "convergence")
+
+
+def _solves_done(job: Job) -> str:
+    done = job.executor.solves
+    if job.solves:
+        return say("{done:,} of {count:,} solve done", "{done:,} of {count:,} solves done", done=done, count=job.solves)
+    return say("{count:,} solve done", "{count:,} solves done", count=done) if done else ""
