@@ -7,7 +7,7 @@ function make(parentElement) {
   const root = parentElement.appendChild(document.createElement("div"));
   root.className = "tfp-figure";
   root.innerHTML = `<div class="tfp-stage"></div><div class="tfp-legend"></div>
-    <div class="tfp-zoom"><button aria-label="Zoom in">+</button><button aria-label="Zoom out">−</button></div>`;
+    <div class="tfp-zoom"><button>+</button><button>−</button></div>`;
   const [stage, legend, buttons] = root.children;
   const figure = Object.assign(root, { stage, legend, buttons, zoom: 1, middle: null });
   buttons.children[0].onclick = () => zoomTo(figure, Math.min(MOST_ZOOM, figure.zoom * 2));
@@ -55,7 +55,8 @@ function size(figure) {
 }
 
 function fill(figure) {
-  const { page, svg, key } = figure.data;
+  const { page, svg, key, words } = figure.data;
+  [figure.buttons.children[0].ariaLabel, figure.buttons.children[1].ariaLabel] = [words.zoomIn, words.zoomOut];
   figure.legend.innerHTML = key;
   if (page) {
     const sample = figure.legend.firstChild.lastChild;
@@ -69,7 +70,8 @@ function fill(figure) {
     };
     const html = page.replace("/*THEME*/", THEME.map((name) => `--${name}: ${resolved(name)};`).join(""));
     sample.style.color = "";
-    if (!figure.stage.querySelector("iframe")) figure.stage.innerHTML = '<iframe sandbox="allow-scripts" title="Block-train diagram"></iframe>';
+    if (!figure.stage.querySelector("iframe")) figure.stage.innerHTML = '<iframe sandbox="allow-scripts"></iframe>';
+    figure.stage.firstChild.title = words.diagram;
     if (figure.shown !== html) [figure.stage.firstChild.srcdoc, figure.shown, figure.zoom] = [html, html, 1];
   } else if (figure.shown !== svg) {
     figure.stage.innerHTML = figure.shown = svg;

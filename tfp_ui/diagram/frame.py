@@ -7,6 +7,7 @@ import streamlit as st
 
 from tfp_core import Evaluation
 from tfp_core.report import pictures
+from tfp_core.words import say
 from tfp_ui.diagram.drawing import page
 from tfp_ui.state.workspace import Workspace
 
@@ -22,7 +23,8 @@ def _show(key: str, data: dict[str, object], on_click: Click | None) -> None:
             on_click(places)
 
     component = st.components.v2.component("picture", js=_SCRIPT, css=pictures.STYLE + _STYLE, isolate_styles=False)
-    component(key=key, data=data | {"clickable": bool(on_click)}, on_clicked_change=clicked)
+    words = {"zoomIn": say("Zoom in"), "zoomOut": say("Zoom out"), "diagram": say("Block-train diagram")}
+    component(key=key, data=data | {"clickable": bool(on_click), "words": words}, on_clicked_change=clicked)
 
 
 def picture(key: str, drawn: pictures.Picture, on_click: Click | None = None, framed: bool = True) -> None:
@@ -40,10 +42,10 @@ def diagram(
     risks: bool = True,
 ) -> None:
     shown = tuple((block.start, block.end, block.cars, kind) for block, kind in arrows)
-    html = work.store.cached(
+    html = work.store.worded(
         ("diagram", evaluation, shown, focus, risks), lambda: page(pictures.lay_out(evaluation, arrows, focus, risks))
     )
-    remark = "Figures are cars a day." if focus else "Width shows cars."
+    remark = say("Figures are cars a day.") if focus else say("Width shows cars.")
     _show(
         key,
         {"page": html, "key": pictures.diagram_key(evaluation if risks else None, arrows, remark), "framed": True},

@@ -39,10 +39,9 @@ class Grid {
     new ResizeObserver(() => this.draw(true)).observe(frame);
   }
 
-  addTools(bar, { matrix, title }) {
-    const searches = matrix ? { rows: "Find an origin", columns: "Find a destination" } : { rows: `Find in ${title.toLowerCase()}` };
-    this.searches = Object.entries(searches).map(([axis, placeholder]) => {
-      const box = Object.assign(element("input", "", bar), { type: "search", placeholder, ariaLabel: placeholder });
+  addTools(bar, { matrix }) {
+    this.searches = (matrix ? ["rows", "columns"] : ["rows"]).map((axis) => {
+      const box = Object.assign(element("input", "", bar), { type: "search", name: axis });
       box.addEventListener("input", () => {
         this.sheet.find[axis] = box.value;
         this.sheet.arrange();
@@ -62,6 +61,7 @@ class Grid {
   update(data) {
     const rows = [this.at, this.to].map(([r]) => this.sheet.rows[r]);
     this.sheet.update(data);
+    for (const box of this.searches) box.placeholder = box.ariaLabel = data.words.find[box.name];
     [this.at, this.to] = [this.at, this.to].map(([r, c], corner) => {
       const now = this.sheet.rows.indexOf(rows[corner]);
       return [now < 0 ? clamp(r, this.sheet.rows.length) : now, clamp(c, this.sheet.columns.length)];
@@ -268,8 +268,10 @@ class Grid {
     const inView = top > painter.head - 2 && top < clientHeight - painter.foot - 8 && left >= painter.side && left < clientWidth;
     field.style.cssText = `left:${clamp(left, clientWidth - 20)}px;top:${clamp(top, clientHeight)}px;width:${width}px;height:${height}px`;
     field.className = `tfp-field ${this.open ? "open" : ""} ${inView ? "" : "away"} ${column?.numeric ? "number" : ""}`;
-    const place = `${sheet.data.matrix ? row : `row ${sheet.numbers.get(row) ?? "to add"}`}, ${column?.title}`;
-    field.ariaLabel = `${sheet.data.title}, ${place}: ${sheet.textOf(row, column?.key)}`;
+    const { words, matrix } = sheet.data;
+    const name = matrix ? row : sheet.numbers.get(row);
+    const place = { row: name, column: column?.title ?? "", text: sheet.textOf(row, column?.key) };
+    field.ariaLabel = filled(name === undefined ? words.newCell : words.cell, place);
 
     const options = (this.open ? this.choices() : []).map((choice, n) =>
       Object.assign(element("div", "", null, choice), { role: "option", ariaSelected: n === this.open.chosen }),
@@ -281,7 +283,7 @@ class Grid {
     for (const box of this.searches) box.hidden = sheet.cells.size <= sheet.data.mostRows && !box.value;
     const count = this.selection[0].filter((each) => sheet.cells.has(each)).length;
     this.remove.hidden = !(sheet.data.grows && focused && count);
-    const label = count > 1 ? `Remove ${count} rows` : "Remove this row";
+    const label = count > 1 ? filled(words.removeRows, { count }) : words.removeRow;
     if (this.remove.textContent !== label) this.remove.textContent = label;
     this.message.textContent = this.said || (focused && sheet.faults.get(`${row}\n${column?.key}`)) || "";
   }

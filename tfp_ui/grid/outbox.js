@@ -68,7 +68,7 @@ class Outbox {
     }
     // A parcel that was sent to the page before has no one to answer it.
     if (data.page !== this.page) [this.page, this.awaited, this.unsent, this.heldUntil] = [data.page, null, true, 0];
-    [this.post, this.case, this.failing] = [setTriggerValue, data.case, data.failing];
+    [this.post, this.case, this.failing, this.words] = [setTriggerValue, data.case, data.failing, data.words];
     const saved = new Set(data.saved);
     for (const id of saved) this.stored((store) => store.removeItem(Outbox.PREFIX + id));
     if (this.edits.some((edit) => saved.has(edit.id))) this.waitingSince = null;
@@ -81,15 +81,16 @@ class Outbox {
     const count = this.edits.length;
     const late = count && Date.now() - (this.waitingSince ??= Date.now()) > Outbox.RETRY + Outbox.PAUSE;
     if (!count) this.waitingSince = null;
-    const [state, text] = this.failing
-      ? ["failing", "Not saved"]
-      : late
-        ? ["failing", `Not saved yet: ${count} ${count > 1 ? "edits wait" : "edit waits"} in this browser`]
-        : count
-          ? ["saving", "Saving…"]
-          : ["saved", "All edits saved"];
-    if (this.status && this.status.textContent !== text) [this.status.dataset.state, this.status.textContent] = [state, text];
+    if (!this.status) return;
+    const now = this.failing ? "failing" : late ? "late" : count ? "saving" : "saved";
+    const [state, text] = [late ? "failing" : now, filled(this.words[now], { count })];
+    if (this.status.textContent !== text) [this.status.dataset.state, this.status.textContent] = [state, text];
   }
+}
+
+// A sentence from the server, with the values that only the browser knows.
+function filled(sentence, values) {
+  return sentence.replace(/{(\w+)}/g, (place, name) => values[name] ?? place);
 }
 
 // The letter pressed with Ctrl or Cmd. On a Cyrillic keyboard it is known by its place.

@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from tfp_core.library import Receipt, Step
+from tfp_core.words import Phrase, say
 from tfp_ui.editing.edits import GridEdit
 from tfp_ui.grid import source
 from tfp_ui.state import session
@@ -24,12 +25,22 @@ def outbox(work: Workspace, page: str) -> None:
     component = st.components.v2.component("outbox", js=source("outbox.js") + _MOUNT, isolate_styles=False)
     post = component(
         key=_KEY,
-        data=data | {"failing": bool(work.journal.problem)},
+        data=data | {"failing": bool(work.journal.problem), "words": _words()},
         on_post_change=_arrived,
     ).get("post")
     # A server that has just been restarted knows of no callback yet.
     if _take(post):
         st.rerun()
+
+
+def _words() -> dict[str, str]:
+    """What the browser may have to say. It puts in the count itself, so that sentence has no plural."""
+    return {
+        "failing": say("Not saved"),
+        "late": say("Not saved yet. Edits that wait in this browser: {count}", count="{count}"),
+        "saving": say("Saving…"),
+        "saved": say("All edits saved"),
+    }
 
 
 def _arrived() -> None:
@@ -42,9 +53,10 @@ def _take(post: dict[str, Any] | None) -> bool:
     for case, edits in itertools.groupby(post["edits"], itemgetter("case")):
         with session.telling():
             if work := session.find(case):
-                session.tell(*(f"Nothing was changed. {why}" for why in work.take(*map(_step, edits))))
+                refusals = work.take(*map(_step, edits))
+                session.tell(*(Phrase("Nothing was changed. {why}", why=why) for why in refusals))
             else:
-                session.tell("Some edits in this browser were for a case that is not in this library.")
+                session.tell(Phrase("Some edits in this browser were for a case that is not in this library."))
     st.session_state["taken"] = post
     return True
 

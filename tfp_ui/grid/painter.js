@@ -8,7 +8,6 @@ function element(tag, className, parent, text) {
 }
 
 const widthOf = (text) => [...text].reduce((sum, letter) => sum + (letter > "\u2e7f" ? 1.8 : 1), 0) * LETTER + 20;
-const total = (cars) => cars.toLocaleString("en-US", { maximumFractionDigits: 1 });
 
 class Painter {
   constructor(sheet, parent) {
@@ -68,6 +67,8 @@ class Painter {
     const { sheet } = this;
     const { clientWidth: width, clientHeight: height, scrollTop } = this.scroller;
     const { data, rows, columns, totals } = sheet;
+    const { words } = data;
+    const total = (cars) => sheet.withSeparators(cars.toLocaleString("en-US", { maximumFractionDigits: 1 }));
     const first = Math.floor(scrollTop / ROW);
     const shown = [...columns.keys()].filter((c) => this.box(0, c)[0] < width && this.box(0, c + 1)[0] > 0);
     const right = Math.min(width - this.right, this.edges.at(-1));
@@ -82,21 +83,21 @@ class Painter {
     const strip = (c, top, down) => [this.box(0, c)[0], top, this.box(0, c)[2], down];
 
     line("tfp-fixed");
-    put("columnheader", "heading corner", [0, 0, this.side, this.head], data.matrix ? "From \\ To" : "");
+    put("columnheader", "heading corner", [0, 0, this.side, this.head], data.matrix ? words.corner : "");
     for (const c of shown) {
       const { key, title, help } = columns[c];
       const arrow = sheet.order?.key === key ? (sheet.order.sign > 0 ? " ▲" : " ▼") : "";
       const cell = put("columnheader", `heading ${kind(c)}`, strip(c, 0, this.head), title + arrow);
       [cell.title, cell.dataset.heading] = [help ?? title, key];
     }
-    if (totals) put("columnheader", "heading corner number", [right, 0, this.right, this.head], "Total");
+    if (totals) put("columnheader", "heading corner number", [right, 0, this.right, this.head], words.total);
     rows.slice(first, first + Math.ceil(height / ROW) + 1).forEach((row, offset) => {
       const r = first + offset;
       const top = this.box(r, 0)[1];
       line("");
       const name = data.matrix ? row : (sheet.numbers.get(row) ?? "+");
       const side = put("rowheader", `side ${data.matrix ? "" : "number"}`, [0, top, this.side, ROW], name);
-      [side.title, side.dataset.side] = [data.grows ? "Select the row" : name, r];
+      [side.title, side.dataset.side] = [data.grows ? words.selectRow : name, r];
       for (const c of shown) {
         const { key, locked, choices } = columns[c];
         const fault = sheet.faults.get(`${row}\n${key}`);
@@ -110,7 +111,7 @@ class Painter {
     if (totals) {
       const top = Math.min(height - ROW, this.head + rows.length * ROW);
       line("tfp-fixed");
-      put("rowheader", "total corner", [0, top, this.side, ROW], "Total");
+      put("rowheader", "total corner", [0, top, this.side, ROW], words.total);
       for (const c of shown) {
         put("gridcell", "total number", strip(c, top, ROW), total(totals.columns[sheet.place.get(columns[c].key)]));
       }

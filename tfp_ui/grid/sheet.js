@@ -42,7 +42,7 @@ class Sheet {
 
   arrange() {
     const wanted = folded(this.find.rows);
-    const words = (row) => (this.data.matrix ? row : this.cells.get(row).join("\n"));
+    const words = (row) => (this.data.matrix ? row : this.data.columns.map(({ key }) => this.textOf(row, key)).join("\n"));
     const rows = [...this.cells.keys()].filter((row) => folded(words(row)).includes(wanted));
     if (this.order) {
       const { key, sign } = this.order;
@@ -82,8 +82,22 @@ class Sheet {
     this.arrange();
   }
 
+  // A cell as it is shown: a choice by its label, and a number with the language's decimal mark.
   textOf(row, key) {
-    return this.cells.get(row)?.[this.place.get(key)] ?? "";
+    const text = this.cells.get(row)?.[this.place.get(key)] ?? "";
+    const { numeric, labels } = this.data.columns[this.place.get(key)] ?? {};
+    if (numeric) return /^-?\d+\.\d+$/.test(text) ? this.withSeparators(text) : text;
+    return labels?.find(([choice]) => choice === text)?.[1] ?? text;
+  }
+
+  // A text as the server knows it: the label of a choice becomes that choice.
+  choiceOf(key, text) {
+    const { labels } = this.data.columns[this.place.get(key)] ?? {};
+    return labels?.find(([, label]) => folded(label) === folded(text))?.[0] ?? text;
+  }
+
+  withSeparators(english) {
+    return english.replace(/[.,]/g, (mark) => this.data.separators[".,".indexOf(mark)]);
   }
 
   submit(asked) {
@@ -101,7 +115,8 @@ class Sheet {
     const open = (key) => !this.data.columns[this.place.get(key)]?.locked;
     const changed = cells.filter(([row, key, text]) => open(key) && text !== this.textOf(row, key));
     const touched = new Set(changed.map(([row]) => row));
-    if (changed.length) this.submit({ cells: changed, added: newRows.filter((row) => touched.has(row)) });
+    const sent = changed.map(([row, key, text]) => [row, key, this.choiceOf(key, text)]);
+    if (changed.length) this.submit({ cells: sent, added: newRows.filter((row) => touched.has(row)) });
   }
 
   // Returns what was not pasted, if anything.
@@ -112,13 +127,13 @@ class Sheet {
     const named = block[0].map((text) => this.columns.find((c) => text && c.headings?.map(folded).includes(folded(text))));
     if (block.length > 1 && named.filter(Boolean).length > block[0].length / 2) {
       const unknown = block[0].filter((text, c) => !named[c] && block.some((line) => line[c]));
-      if (unknown.length) said = `Left out, as no column has that heading: ${unknown.map((text) => `“${text}”`).join(", ")}.`;
+      if (unknown.length) said = filled(this.data.words.leftOut, { headings: unknown.map((text) => `“${text}”`).join(", ") });
       [keys, block] = [named.map((column) => column?.key), block.slice(1)];
     }
     const rows = this.rows.slice(top);
     const missing = Math.max(0, block.length - rows.length);
     if (block.some((line) => line.slice(keys.length).some(Boolean)) || (missing && !this.data.grows)) {
-      return "Nothing was pasted: the cells do not fit from there.";
+      return this.data.words.noFit;
     }
     const more = Array.from({ length: missing }, newRowId);
     const all = [...rows, ...more];
