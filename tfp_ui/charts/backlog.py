@@ -9,6 +9,7 @@ from plotly.subplots import make_subplots
 
 from tfp_core.evaluation import Played
 from tfp_core.report import delays
+from tfp_core.words import say
 from tfp_ui.charts.style import figure
 from tfp_ui.text import label
 
@@ -29,18 +30,18 @@ def backlogs(played: Played, colours: Mapping[str, str], first: int = 0) -> go.F
             line = go.Scatter(
                 x=days,
                 y=played.backlogs[plan, place],
-                name=name,
+                name=label(name),
                 legendgroup=name,
                 showlegend=False,
                 mode="lines",
                 # The second is thinner, so that both show where they are the same.
                 line={"color": colour, "width": 1.8 if plan else 3.5},
-                hovertemplate="%{y:,.0f} cars waiting",
+                hovertemplate=say("{cars} cars waiting", cars="%{y:,.0f}"),
             )
             chart.add_trace(line, panel // columns + 1, panel % columns + 1)
     chart.update_annotations(font_size=13, opacity=1)
-    chart.update_yaxes(rangemode="tozero", tickformat=",.0f").update_yaxes(title="Cars waiting", col=1)
-    chart.update_xaxes(title="Day" if played.dates is None else None, row=rows)
+    chart.update_yaxes(rangemode="tozero", tickformat=",.0f").update_yaxes(title=say("Cars waiting"), col=1)
+    chart.update_xaxes(title=say("Day") if played.dates is None else None, row=rows)
     return chart.update_layout(hovermode="x unified", margin={"t": 45})
 
 

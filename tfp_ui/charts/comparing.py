@@ -8,10 +8,10 @@ import numpy as np
 import plotly.graph_objects as go
 
 from tfp_core.analysis import Point, least_total, shown_rate
-from tfp_core.report import MODEL_NAMES, percent, pictures
-from tfp_ui.charts.style import BLUE, COST_AXIS, GREY, MODEL_COLOURS, MODEL_SYMBOLS, RATE_AXIS, figure
+from tfp_core.report import MODEL_NAMES, percent, pictures, sentences
+from tfp_core.words import said, say
+from tfp_ui.charts.style import BLUE, GREY, MODEL_COLOURS, MODEL_SYMBOLS, figure
 
-_HOVER = "%{y:,.1f} car-hours/day<br>holds on %{x:.1f}% of days"
 # In pixels: the smallest plot that labels are arranged for, how far they may stand from their points, and their size.
 _LEAST_PLOT, _DISTANCES, _LETTERS = np.array([760.0, 290.0]), (8, 26, 48), 13
 
@@ -21,8 +21,12 @@ def _percent(point: Point) -> float | None:
     return None if rate is None else 100 * rate
 
 
-def _total(point: Point) -> str:
-    return f"{(point.result and point.result.total) or 0:,.0f} with delay"
+def _total(point: Point) -> float:
+    return (point.result and point.result.total) or 0
+
+
+def _hover() -> str:
+    return say("{cost} car-hours/day<br>holds on {rate}% of days", cost="%{y:,.1f}", rate="%{x:.1f}")
 
 
 def _marker(model: str, size: int) -> dict[str, object]:
@@ -30,20 +34,24 @@ def _marker(model: str, size: int) -> dict[str, object]:
 
 
 def _rate_axis(points: Sequence[Point]) -> dict[str, Any]:
-    held_out = any(point.task.case.active_history for point in points)
-    in_sample = any(point.cost is not None and point.satisfying_rate is None for point in points)
-    return (
-        RATE_AXIS | {"title": "Rate on the days that the solver saw (%), not a forecast"}
-        if in_sample
-        else RATE_AXIS | {"title": f"Satisfying rate (% of {'held-out ' * held_out}days)"}
-    )
+    """Its title says on which days the rates were measured."""
+    if any(point.cost is not None and point.satisfying_rate is None for point in points):
+        title = say("Rate on the days used for planning (%), not a forecast")
+    elif any(sentences.is_monthly(point.task.case) for point in points):
+        title = say("Satisfying rate (% of later months)")
+    elif any(point.task.case.active_history for point in points):
+        title = say("Satisfying rate (% of later days)")
+    else:
+        title = say("Satisfying rate (% of days)")
+    return {"title": title, "range": [-3, 108]}
 
 
 def _cost_axis(points: Sequence[Point]) -> dict[str, Any]:
     """At least 20 car-hours tall, so that equal costs do not give every tick the same label."""
     costs = [point.cost for point in points if point.cost is not None] or [0]
     margin = max(10, 0.15 * (max(costs) - min(costs)))
-    return COST_AXIS | {"range": [min(costs) - margin, max(costs) + margin]}
+    span = [min(costs) - margin, max(costs) + margin]
+    return {"title": say("Cost (car-hours/day)"), "tickformat": ",.0f", "range": span}
 
 
 def trails(points: Sequence[Point], chosen: float) -> go.Figure:
@@ -52,26 +60,34 @@ def trails(points: Sequence[Point], chosen: float) -> go.Figure:
     for model in dict.fromkeys(point.task.model for point in points):
         own = [point for point in points if point.task.model == model and point.cost is not None]
         leading = [point.fluctuation in (None, chosen) for point in own]
-        ranges = ["" if point.fluctuation is None else f"±{100 * point.fluctuation:g}%" for point in own]
-        names = [f"{MODEL_NAMES[model]} {text}".strip() for text in ranges]
-        lines.append(
-            go.Scatter(
-                x=[_percent(point) for point in own],
-                y=[point.cost for point in own],
-                mode="lines+markers",
-                hovertext=[f"{name}: {_total(point)}" for name, point in zip(names, own, strict=True)],
-                hovertemplate="%{hovertext}<br>" + _HOVER + "<extra></extra>",
-                line={"width": 1.5},
-                marker=_marker(model, 8) | {"size": [16 if large else 8 for large in leading], "opacity": 1},
-                cliponaxis=False,
-            )
-        )
-        named = [large or (not n and not any(leading)) for n, large in enumerate(leading)]
-        labels += [
-            _Label(point, f"{name}: {_total(point)}" if in_full else text, in_full)
-            for point, name, text, in_full in zip(own, names, ranges, named, strict=True)
-        ]
+        lines.append(_trail(model, own, leading))
+        for n, point in enumerate(own):
+            in_full = leading[n] or not (n or any(leading))
+            labels.append(_Label(point, _in_full(point) if in_full else range_text(point), in_full))
     return _labelled(figure(lines, 390, xaxis=_rate_axis(points), yaxis=_cost_axis(points), showlegend=False), labels)
+
+
+def _trail(model: str, points: Sequence[Point], leading: Sequence[bool]) -> go.Scatter:
+    return go.Scatter(
+        x=[_percent(point) for point in points],
+        y=[point.cost for point in points],
+        mode="lines+markers",
+        hovertext=[_in_full(point) for point in points],
+        hovertemplate="%{hovertext}<br>" + _hover() + "<extra></extra>",
+        line={"width": 1.5},
+        marker=_marker(model, 8) | {"size": [16 if large else 8 for large in leading], "opacity": 1},
+        cliponaxis=False,
+    )
+
+
+def range_text(point: Point) -> str:
+    """A point's fluctuation, such as ±10%. Empty for a history."""
+    return "" if point.fluctuation is None else say("±{range:g}%", range=100 * point.fluctuation)
+
+
+def _in_full(point: Point) -> str:
+    name = f"{said(MODEL_NAMES[point.task.model])} {range_text(point)}".strip()
+    return say("{plan}: {total:,.0f} with delay", plan=name, total=_total(point))
 
 
 class _Label(NamedTuple):
@@ -113,43 +129,50 @@ def _labelled(chart: go.Figure, labels: list[_Label], steps: bool = False) -> go
 
 def frontier(points: Sequence[Point], marked: int) -> go.Figure:
     """The first `marked` points are the models' own plans. Each mark's customdata is its place in `points`."""
-    placed = sorted(((i, p) for i, p in enumerate(points) if p.cost is not None), key=lambda entry: entry[1].cost or 0)
-    best = np.maximum.accumulate([_percent(p) or 0 for _, p in placed])
+    places = sorted((i for i, point in enumerate(points) if point.cost is not None), key=lambda i: points[i].cost or 0)
+    placed = {i: points[i] for i in places}
+    rates = [_percent(point) or 0 for point in placed.values()]
     line = go.Scatter(
-        x=best,
-        y=[p.cost for _, p in placed],
+        x=np.maximum.accumulate(rates),
+        y=[point.cost for point in placed.values()],
         mode="lines",
         line={"color": GREY, "shape": "vh", "width": 1},
         hoverinfo="skip",
         showlegend=False,
     )
-    marks = go.Scatter(
-        x=[_percent(point) for _, point in placed],
-        y=[point.cost for _, point in placed],
-        customdata=[[i] for i, _ in placed],
-        mode="markers",
-        marker={
-            "color": [MODEL_COLOURS[point.task.model] for _, point in placed],
-            "symbol": [MODEL_SYMBOLS[point.task.model] for _, point in placed],
-            "size": [16 if i < marked else 11 for i, _ in placed],
-        },
-        hovertext=[_total(point) for _, point in placed],
-        hovertemplate=_HOVER + "<br>%{hovertext}<br>Click to open this plan<extra></extra>",
-    )
-    best_total, labels = least_total(points), []
-    for i, point in placed:
-        text = MODEL_NAMES[point.task.model] if i < marked else percent(shown_rate(point) or 0)
-        if point is best_total:
-            text += f": least total, {_total(point)}"
-        labels.append(_Label(point, text, i < marked or point is best_total))
-    lowest = min((_percent(point) or 0 for _, point in placed), default=0)
+    best, lowest = least_total(points), min(rates, default=0)
+    labels = [_frontier_label(point, i < marked, point is best) for i, point in placed.items()]
     margin = 0.08 * max(100 - lowest, 10)
     axes = {"xaxis": _rate_axis(points) | {"range": [lowest - margin, 100 + margin]}, "yaxis": _cost_axis(points)}
-    return _labelled(
-        figure([line, marks], 390, **axes, dragmode=False, clickmode="event+select", showlegend=False),
-        labels,
-        steps=True,
+    chart = figure(
+        [line, _marks(placed, marked)], 390, **axes, dragmode=False, clickmode="event+select", showlegend=False
     )
+    return _labelled(chart, labels, steps=True)
+
+
+def _marks(placed: Mapping[int, Point], marked: int) -> go.Scatter:
+    points = placed.values()
+    return go.Scatter(
+        x=[_percent(point) for point in points],
+        y=[point.cost for point in points],
+        customdata=[[i] for i in placed],
+        mode="markers",
+        marker={
+            "color": [MODEL_COLOURS[point.task.model] for point in points],
+            "symbol": [MODEL_SYMBOLS[point.task.model] for point in points],
+            "size": [16 if i < marked else 11 for i in placed],
+        },
+        hovertext=[say("{total:,.0f} with delay", total=_total(point)) for point in points],
+        hovertemplate="<br>".join([_hover(), "%{hovertext}", say("Click to open this plan")]) + "<extra></extra>",
+    )
+
+
+def _frontier_label(point: Point, own_plan: bool, least: bool) -> _Label:
+    """A model's own plan goes by the model's name, and any other by its rate."""
+    text = said(MODEL_NAMES[point.task.model]) if own_plan else percent(shown_rate(point) or 0)
+    if least:
+        text = say("{plan}: least total, {total:,.0f} with delay", plan=text, total=_total(point))
+    return _Label(point, text, own_plan or least)
 
 
 def saving_by_changes(savings: Mapping[str, float]) -> go.Figure:
@@ -163,11 +186,11 @@ def saving_by_changes(savings: Mapping[str, float]) -> go.Figure:
         cliponaxis=False,
         hoverinfo="skip",
     )
-    counted = {"title": "Changes allowed (blocks opened plus blocks closed)", "type": "category"}
+    counted = {"title": say("Changes allowed (blocks opened plus blocks closed)"), "type": "category"}
     return figure(
         [bars],
         300,
         xaxis=counted,
-        yaxis={"title": "Saving (car-hours/day)", "rangemode": "tozero", "tickformat": ",.0f"},
+        yaxis={"title": say("Saving (car-hours/day)"), "rangemode": "tozero", "tickformat": ",.0f"},
         bargap=0.5,
     )

@@ -7,48 +7,59 @@ import plotly.graph_objects as go
 from tfp_core import Evaluation
 from tfp_core.analysis import tightest
 from tfp_core.report import plan_tables, sentences
-from tfp_ui.charts.style import BLUE, GREY, SKY, VERMILION, figure
+from tfp_core.words import (
+    paragraph,
+    say,
+)
+from tfp_ui.charts.style import BLUE, GREY, SKY, VERMILION, figure, weekdays
 from tfp_ui.text import label
 
 
-def station_loads(evaluation: Evaluation, most: int = 20) -> go.Figure:
-    """Mean loads as a share of their limits, the tightest station first, each with its chance of overload."""
-    traffic, order = evaluation.traffic, tightest(evaluation, most)
-    outcome = evaluation.outcome
-    limits = traffic.limits
+def yard_loads(evaluation: Evaluation, most: int = 20) -> go.Figure:
+    """Mean loads as a share of their limits, the tightest yard first, each with its chance of overload."""
+    order, limits = tightest(evaluation, most), evaluation.traffic.limits
+    names = [label(evaluation.case.stations[k]) for k in order]
+    bars = [
+        _load_bars(evaluation, limits.of("classification")[order]).update(
+            x=names, name=say("Sorting"), marker_color=BLUE
+        ),
+        _load_bars(evaluation, limits.of("tracks")[order]).update(x=names, name=say("Tracks"), marker_color=GREY),
+    ]
+    chances = [label(sentences.percent(evaluation.outcome.station_chance[k], 0, brief=True)) for k in order]
+    title = sentences.ByDays(
+        say("Yard, and share of days overloaded"),
+        say("Yard, and share of later days overloaded"),
+        say("Yard, and share of later months overloaded"),
+        say("Yard, and share of the days used for planning on which it is overloaded"),
+        say("Yard, and share of the months used for planning in which it is overloaded"),
+    ).of(evaluation)
+    ticks = [f"{name}<br>{chance}" for name, chance in zip(names, chances, strict=True)]
+    yards = {"type": "category", "tickvals": names, "ticktext": ticks, "title": title}
+    result = figure(bars, xaxis=yards, yaxis={"title": say("Mean load (% of limit)")})
+    return result.add_hline(100, line={"color": VERMILION, "dash": "dash"})
+
+
+def _load_bars(evaluation: Evaluation, rows: np.ndarray) -> go.Bar:
+    """A bar for each of these rows of the limits. Where each block needs whole tracks, the load is in tracks."""
+    traffic, limits = evaluation.traffic, evaluation.traffic.limits
     loads = np.where(limits.by_block, traffic.tracks_needed[limits.station], traffic.loads)
     allowed = np.where(limits.by_block, evaluation.case.network.column("tracks")[limits.station], limits.allowed)
-    names = [label(evaluation.case.stations[k]) for k in order]
-    kinds = (("Sorting", BLUE, limits.of("classification")[order]), ("Tracks", GREY, limits.of("tracks")[order]))
-    bars = [
-        go.Bar(
-            x=names,
-            y=100 * loads[rows] / allowed[rows].clip(min=1e-9),
-            name=name,
-            marker_color=colour,
-            hovertext=[
-                f"{loads[row]:,.0f} of {allowed[row]:,.0f} {'tracks' if limits.by_block[row] else 'cars/day'}; "
-                f"over on {sentences.percent(outcome.chance[row])} of days"
-                for row in rows
-            ],
-            hovertemplate="%{x}: %{hovertext}<extra></extra>",
-        )
-        for name, colour, rows in kinds
-    ]
-    chances = [
-        sentences.percent(outcome.station_chance[k], 0).replace("under ", "&lt;").replace("over ", "&gt;")
-        for k in order
-    ]
-    ticks = [f"{name}<br>{chance}" for name, chance in zip(names, chances, strict=True)]
-    days = sentences.days_text(evaluation)
-    stations = {
-        "type": "category",
-        "tickvals": names,
-        "ticktext": ticks,
-        "title": f"Station, and share of {days} overloaded",
-    }
-    result = figure(bars, xaxis=stations, yaxis={"title": "Mean load (% of limit)"})
-    return result.add_hline(100, line={"color": VERMILION, "dash": "dash"})
+
+    def tip(row: int) -> str:
+        if not np.isfinite(allowed[row]):
+            return say("It has no limit.")
+        if limits.by_block[row]:
+            one, many = "{load:,.0f} of {count:,.0f} track.", "{load:,.0f} of {count:,.0f} tracks."
+            load = say(one, many, load=loads[row], count=allowed[row])
+        else:
+            load = say("{load:,.0f} of {limit:,.0f} cars/day.", load=loads[row], limit=allowed[row])
+        return paragraph(load, sentences.overloaded_text(evaluation, sentences.percent(evaluation.outcome.chance[row])))
+
+    return go.Bar(
+        y=100 * loads[rows] / allowed[rows].clip(min=1e-9),
+        hovertext=[tip(row) for row in rows],
+        hovertemplate="%{x}: %{hovertext}<extra></extra>",
+    )
 
 
 def calendar(evaluation: Evaluation) -> go.Figure:
@@ -59,8 +70,8 @@ def calendar(evaluation: Evaluation) -> go.Figure:
     if history and history.period == "month":
         x, y, rows = dates.dt.month, dates.dt.year.astype(str), sorted(set(dates.dt.year.astype(str)))
     else:
-        x, y = dates - pd.to_timedelta(dates.dt.weekday, unit="D"), dates.dt.strftime("%a")
-        rows = pd.date_range("2024-01-01", periods=7).strftime("%a").tolist()
+        rows = weekdays()
+        x, y = dates - pd.to_timedelta(dates.dt.weekday, unit="D"), dates.dt.weekday.map(rows.__getitem__)
     kinds = (
         (False, "seen", "rgba(138, 146, 155, 0.3)", "square"),
         (False, "held_out", SKY, "square"),
@@ -76,17 +87,21 @@ def calendar(evaluation: Evaluation) -> go.Figure:
             text=days["date"][chosen],
             hoverinfo="text+name",
             mode="markers",
-            name=f"{plan_tables.VERDICTS[failed].capitalize()} ({plan_tables.DAYS[basis]})",
+            name=_verdict_on_days(failed, plan_tables.DAYS[basis]),
             marker={"color": colour, "symbol": symbol, "size": size},
         )
         for failed, basis, colour, symbol in kinds
         if (chosen := np.array([day == (basis, failed) for day in tried])).any()
     ]
-    weekdays = {
+    side = {
         "type": "category",
         "categoryorder": "array",
         "categoryarray": rows,
         "autorange": "reversed",
         "showgrid": False,
     }
-    return figure(marks, 230, yaxis=weekdays, showlegend=True)
+    return figure(marks, 230, yaxis=side, showlegend=True)
+
+
+def _verdict_on_days(failed: bool, days: str) -> str:
+    return say("Fails ({days})", days=days) if failed else say("Holds ({days})", days=days)
