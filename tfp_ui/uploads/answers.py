@@ -1,39 +1,92 @@
 """The planner's say in how a file is read: controls that are always there, and the file's own questions."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 
 from tfp_core.io import LISTS, Ambiguous
+from tfp_core.words import Phrase, Series, listed, said, say
 from tfp_ui.text import bullets, plain
 
 Answers = dict[str, Any]
 
-_AUTOMATIC = "as found in the file"
+
+class _Choice(NamedTuple):
+    title: str
+    answers: Mapping[Any, str]
+
+
+_AUTOMATIC = Phrase("as found in the file")
 _PERIODS = {
-    "day": "a day",
-    "week": "a week",
-    "ten_days": "ten days",
-    "month": "a month",
-    "quarter": "a quarter",
-    "year": "a year",
+    "day": Phrase("a day"),
+    "week": Phrase("a week"),
+    "ten_days": Phrase("ten days"),
+    "month": Phrase("a month"),
+    "quarter": Phrase("a quarter"),
+    "year": Phrase("a year"),
 }
-_CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
-    "amounts_per": ("The amounts are for", _PERIODS),
-    "time_unit": ("Times are in", {"hours": "hours", "minutes": "minutes"}),
-    "origins_in_columns": ("A matrix has its origins", {False: "in rows", True: "in columns"}),
-    "triangle": ("A matrix filled on one side", {"one_way": "one direction only", "both_ways": "the same both ways"}),
-    "period": ("Each date is", {"day": "a day", "month": "a month"}),
-    "date_order": ("Dates are written", {"dmy": "day first", "mdy": "month first"}),
-    "hidden_rows": ("Hidden rows are", {"skip": "left out", "keep": "counted"}),
-    "decimal": ("Decimal mark", {".": "point", ",": "comma"}),
-    "encoding": ("Encoding", {name: name for name in ("utf-8", "utf-16", "gb18030", "cp1251", "cp1252")}),
+_CHOICES = {
+    "amounts_per": _Choice(Phrase("The amounts are for"), _PERIODS),
+    "time_unit": _Choice(Phrase("Times are in"), {"hours": Phrase("hours"), "minutes": Phrase("minutes")}),
+    "origins_in_columns": _Choice(
+        Phrase("A matrix has its origins"), {False: Phrase("in rows"), True: Phrase("in columns")}
+    ),
+    "triangle": _Choice(
+        Phrase("A matrix filled on one side"),
+        {"one_way": Phrase("one direction only"), "both_ways": Phrase("the same both ways")},
+    ),
+    "period": _Choice(Phrase("Each date is"), {name: _PERIODS[name] for name in ("day", "month")}),
+    "date_order": _Choice(Phrase("Dates are written"), {"dmy": Phrase("day first"), "mdy": Phrase("month first")}),
+    "hidden_rows": _Choice(Phrase("Hidden rows are"), {"skip": Phrase("left out"), "keep": Phrase("counted")}),
+    "decimal": _Choice(Phrase("Decimal mark"), {".": Phrase("point"), ",": Phrase("comma")}),
+    "encoding": _Choice(
+        Phrase("Encoding"), {name: name for name in ("utf-8", "utf-16", "gb18030", "cp1251", "cp1252")}
+    ),
+}
+# The options that only a file's own question asks about.
+_ASKED = {
+    "brackets": _Choice(
+        Phrase("Of a cell with brackets, read"), {"net": Phrase("the net figure"), "gross": Phrase("the gross figure")}
+    ),
+    "slash": _Choice(
+        Phrase("Of two figures in a cell, read"),
+        {"add": Phrase("their sum"), "first": Phrase("the first"), "second": Phrase("the second")},
+    ),
+}
+_TITLES = {
+    "add": Phrase("Columns or sheets to add up"),
+    "keep": Phrase("Rows to keep"),
+    "swap": Phrase("Swap origins and destinations"),
+    "one_car_per_row": Phrase("Each row is one car"),
+    "tonnes_per_car": Phrase("Tonnes per car"),
+    "sheet": Phrase("Sheet"),
+    "speed": Phrase("District train (km/h)"),
+    "pickup_speed": Phrase("Pickup train (km/h)"),
+}
+_COLUMN_TITLES = {
+    "date": Phrase("Column with the date"),
+    "origin": Phrase("Column with the origin"),
+    "destination": Phrase("Column with the destination"),
+    "cars": Phrase("Column with the cars or tonnes"),
+    "range": Phrase("Column with the range"),
+    "tonnes": Phrase("Column with the tonnes"),
+    "commodity": Phrase("Column with the commodity"),
 }
 _IN_VIEW, _ALWAYS = ("amounts_per", "time_unit"), ("hidden_rows", "decimal", "encoding")
-_LISTS = {"add": "Columns or sheets to add up", "keep": "Rows to keep"}
+
 # What suits flows and a history alike.
 OF_DEMAND = ("swap", "amounts_per", "tonnes_per_car", "one_car_per_row")
+
+
+def _title(option: str) -> str:
+    return said(_TITLES[option])
+
+
+def _earlier(earlier: Answers, option: str) -> Any:
+    """The answer to a file's question is text, even where it is yes or no."""
+    answer = earlier.get(option)
+    return answer == "true" if answer in ("true", "false") else answer
 
 
 def controls(key: str, offers: Sequence[str], earlier: Answers) -> Answers:
@@ -42,89 +95,106 @@ def controls(key: str, offers: Sequence[str], earlier: Answers) -> Answers:
         option: list(st.session_state.get(f"{key} {option}", earlier.get(option, []))) for option in LISTS
     }
 
-    def tick(option: str, title: str) -> None:
+    def tick(option: str) -> None:
         if option in offers:
-            answers[option] = st.checkbox(title, earlier.get(option) in (True, "true"), f"{key} {option}") or None
-
-    def choose(option: str, **layout: Any) -> None:
-        title, choices = _CHOICES[option]
-        given = {"true": True, "false": False}.get(earlier.get(option, ""), earlier.get(option))
-        first = list(choices).index(given) if given in choices else None
-        answers[option] = st.selectbox(
-            title, list(choices), first, choices.__getitem__, f"{key} {option}", placeholder=_AUTOMATIC, **layout
-        )
+            answers[option] = st.checkbox(_title(option), _earlier(earlier, option) is True, f"{key} {option}") or None
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        for option in (option for option in _IN_VIEW if option in offers):
-            choose(option, width=210)
+        answers |= {option: _choose(key, option, earlier, width=210) for option in _IN_VIEW if option in offers}
         if "tonnes_per_car" in offers:
             answers["tonnes_per_car"] = st.number_input(
-                "Tonnes per car",
+                _title("tonnes_per_car"),
                 min_value=0.001,
                 value=earlier.get("tonnes_per_car"),
-                placeholder="only if it counts tonnes",
+                placeholder=say("only if it counts tonnes"),
                 key=f"{key} tonnes",
                 width=240,
             )
-        tick("swap", "Swap origins and destinations")
-        with st.popover("More on how to read it"):
-            tick("one_car_per_row", "Each row is one car")
-            for option in (option for option in _CHOICES if option in (*offers, *_ALWAYS) and option not in _IN_VIEW):
-                choose(option)
-            answers["sheet"] = (
-                st.text_input("Sheet", earlier.get("sheet", ""), placeholder=_AUTOMATIC, key=f"{key} sheet") or None
+        tick("swap")
+        with st.popover(say("More on how to read it")):
+            tick("one_car_per_row")
+            further = {*offers, *_ALWAYS} - {*_IN_VIEW}
+            answers |= {option: _choose(key, option, earlier) for option in _CHOICES if option in further}
+            sheet = st.text_input(
+                _title("sheet"), earlier.get("sheet", ""), placeholder=said(_AUTOMATIC), key=f"{key} sheet"
             )
-    return answers
+    return answers | {"sheet": sheet or None}
+
+
+def _choose(key: str, option: str, earlier: Answers, **layout: Any) -> Any:
+    """The planner's answer for one option, or None to leave it to the file."""
+    titles, given = (
+        {answer: said(title) for answer, title in _CHOICES[option].answers.items()},
+        _earlier(earlier, option),
+    )
+    first = list(titles).index(given) if given in titles else None
+    label = said(_CHOICES[option].title)
+    return st.selectbox(
+        label, list(titles), first, titles.__getitem__, f"{key} {option}", placeholder=said(_AUTOMATIC), **layout
+    )
 
 
 def lists(key: str, offered: Mapping[str, Sequence[str]], earlier: Answers) -> None:
     """The controls whose choices are known only once the file has been read. `controls` reads their values."""
     with st.container(horizontal=True):
-        for option, title in _LISTS.items():
+        for option in LISTS:
             chosen = st.session_state.get(f"{key} {option}", earlier.get(option, []))
             if choices := list(dict.fromkeys([*earlier.get(option, []), *chosen, *offered.get(option, ())])):
                 st.multiselect(
-                    title, choices, earlier.get(option), key=f"{key} {option}", placeholder=_AUTOMATIC, width=380
+                    _title(option),
+                    choices,
+                    earlier.get(option),
+                    key=f"{key} {option}",
+                    placeholder=said(_AUTOMATIC),
+                    width=380,
                 )
 
 
 def ask(key: str, question: Ambiguous, answers: Answers) -> bool:
-    """Put a question to the planner. Returns whether it has been answered."""
+    """Put a question to the planner, and add what they say to `answers`. Returns whether it has been answered."""
     st.warning(bullets(question.faults))
     option = question.option
-    answer: Any
     if option == "columns":
-        with st.container(horizontal=True):
-            titles = {
-                name: "Column with the cars or tonnes" if name == "cars" else f"Column with the {name}"
-                for name in question.needed
-            }
-            mapping = {
-                name: st.selectbox(title, list(question.choices), None, key=f"{key} {name}")
-                for name, title in titles.items()
-            }
+        mapping = _ask_for_columns(key, question)
         answers["columns"] = answers.get("columns", {}) | mapping
         return all(mapping.values())
+    answer: Any
     if question.choices:
-        answer = st.radio(
-            "Which is right?", list(question.choices), None, lambda value: plain(question.choices[value]), key
-        )
+        titles = {value: plain(title) for value, title in question.choices.items()}
+        answer = st.radio(say("Which is right?"), list(titles), None, titles.__getitem__, key)
     else:
         with st.container(horizontal=True):
-            answer = st.number_input("District train (km/h)", 1.0, 500.0, None, key=key, width=200)
+            answer = st.number_input(_title("speed"), 1.0, 500.0, None, key=key, width=200)
             answers["pickup_speed"] = st.number_input(
-                "Pickup train (km/h)", 1.0, 500.0, None, key=f"{key} pickup", placeholder="none runs", width=200
+                _title("pickup_speed"), 1.0, 500.0, None, key=f"{key} pickup", placeholder=say("none runs"), width=200
             )
     answers[option] = [*answers[option], answer] if option in LISTS else answer
     return answer is not None
 
 
-def in_words(answers: Answers) -> str:
-    def said(answer: Any) -> str:
-        if isinstance(answer, dict):
-            return ", ".join(f"{name} in {header}" for name, header in answer.items())
-        if isinstance(answer, bool):
-            return "yes" if answer else "no"
-        return ", ".join(answer) if isinstance(answer, list) else str(answer)
+def _ask_for_columns(key: str, question: Ambiguous) -> dict[str, str | None]:
+    """The file's header for each column that is needed, as far as the planner has chosen them."""
+    headers, hint = list(question.choices), say("Choose a column")
+    with st.container(horizontal=True):
+        return {
+            name: st.selectbox(said(_COLUMN_TITLES[name]), headers, None, key=f"{key} {name}", placeholder=hint)
+            for name in question.needed
+        }
 
-    return "; ".join(f"{option.replace('_', ' ')}: {said(answer)}" for option, answer in answers.items())
+
+def in_words(answers: Answers) -> Series:
+    """Each answer after the title of its control."""
+    pairs: list[tuple[str, Any]] = [
+        (_COLUMN_TITLES[name], header) for name, header in answers.get("columns", {}).items()
+    ]
+    for option in (option for option in answers if option != "columns"):
+        title, known = (_CHOICES | _ASKED).get(option) or _Choice(_TITLES[option], {})
+        answer = _earlier(answers, option)
+        pairs.append((title, known.get(answer, answer) if known else _as_words(answer)))
+    return Series(Phrase("{title}: {answer}", title=title, answer=answer) for title, answer in pairs)
+
+
+def _as_words(answer: Any) -> Any:
+    if isinstance(answer, bool):
+        return Phrase("yes") if answer else Phrase("no")
+    return listed(answer) if isinstance(answer, list) else answer
