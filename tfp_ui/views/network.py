@@ -10,57 +10,76 @@ from tfp_core.io import DECLARED, Reading, Upload, read_table, with_codes
 from tfp_core.library import Inputs
 from tfp_core.model import ROUTES, SECTIONS, STATIONS, Column, cell_faults, in_use, separations
 from tfp_core.report import plan_tables
+from tfp_core.words import (
+    paragraph,
+    said,
+    say,
+)
 from tfp_ui import shell, widgets
 from tfp_ui.charts.maps import network_map
-from tfp_ui.editing.edits import as_text
+from tfp_ui.editing import undo_labels
+from tfp_ui.editing.columns import TITLES
 from tfp_ui.editing.renaming import with_stations
 from tfp_ui.grid.tables import table_grid
 from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import bullets
-from tfp_ui.uploads.uploader import upload
+from tfp_ui.uploads.uploader import Uploader
 
 _FIRST = ("station", "name", "kind", "from", "to", "km", "district_hours", "pickup_hours", "line_capacity", "one_way")
-HOW_TO_EDIT = "Type, or paste from a spreadsheet. The last row adds one."
 
 
 def grids(work: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", horizontal_alignment="distribute"):
-        st.subheader("Stations", anchor=False, width="content")
+        st.subheader(say("Stations"), anchor=False, width="content")
         st.toggle(
-            "Whole railway",
+            say("Whole railway"),
             disabled=work.has_detail,
-            help="Adds stations that are no yards, lengths, line capacities, one-way sections, routes and commodities.",
+            help=say(
+                "Adds stations that are no yards, lengths, line capacities, one-way sections, routes and commodities."
+            ),
             **widgets.bound("whole railway", work.detailed, lambda on: setattr(work, "wants_detail", on)),
         )
     # Clearing the last such cell must not take its column from under the typist.
     work.wants_detail = work.detailed
-    st.caption(f"{HOW_TO_EDIT} Hover over a heading for its meaning. A blank capacity or tracks means no limit.")
-    table_grid(work, "stations", _columns(work, STATIONS), "Stations")
+    template = (
+        "Type, or paste from a spreadsheet. The last row adds one. Hover over a heading for its meaning. "
+        "A blank capacity or tracks means no limit."
+    )
+    st.caption(say(template))
+    table_grid(work, "stations", _columns(work, STATIONS))
     left, right = st.columns([2, 1])
     with left:
-        st.subheader("Sections", anchor=False)
-        second = ", unless it is one-way or a second row has its ends swapped" * work.detailed
-        st.caption(
-            f"One row for each stretch of line between two neighbouring stations. It serves both directions{second}."
-        )
-        table_grid(work, "sections", _columns(work, SECTIONS), "Sections")
+        _sections(work)
     with right:
         # Here, a message that comes and goes does not move a grid from under the typist.
         shell.faults(work)
-        st.subheader("Map" + (" (before your latest edits)" if work.case and work.faults else ""), anchor=False)
-        if work.case:
-            widgets.chart(network_map(work.case.railway), "map")
-            if apart := separations(work.case.railway):
-                st.warning(bullets(apart))
-        else:
-            st.caption("The map appears once there are stations and sections.")
+        _map(work)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         widgets.setting(work, "train_size", width=200)
         widgets.setting(work, "track_rule")
         if work.detailed:
             widgets.setting(work, "car_km_cost", width=200)
             widgets.setting(work, "max_detour", width=200)
-        shell.link("demand", "Next: enter the flows")
+        shell.link("demand", say("Next: enter the flows"))
+
+
+def _sections(work: Workspace) -> None:
+    st.subheader(say("Sections"), anchor=False)
+    ways = say("It serves both directions.")
+    if work.detailed:
+        ways = say("It serves both directions, unless it is one-way or a second row has its ends swapped.")
+    st.caption(paragraph(say("One row for each stretch of line between two neighbouring stations."), ways))
+    table_grid(work, "sections", _columns(work, SECTIONS))
+
+
+def _map(work: Workspace) -> None:
+    st.subheader(say("Map (before your latest edits)") if work.case and work.faults else say("Map"), anchor=False)
+    if work.case is None:
+        st.caption(say("The map appears once there are stations and sections."))
+        return
+    widgets.chart(network_map(work.case.railway), "map")
+    if apart := separations(work.case.railway):
+        st.warning(bullets(apart))
 
 
 def _columns(work: Workspace, declared: tuple[Column, ...]) -> list[Column]:
@@ -72,28 +91,31 @@ def _columns(work: Workspace, declared: tuple[Column, ...]) -> list[Column]:
 
 def routes(work: Workspace) -> None:
     if work.detailed:
-        with st.expander("Prescribed routes", expanded=bool(len(work.tables.routes))):
-            st.caption("The route that a block or a unit train must take, whatever the maximum detour.")
-            table_grid(work, "routes", ROUTES, "Routes", 6)
+        with st.expander(say("Prescribed routes"), expanded=bool(len(work.tables.routes))):
+            st.caption(say("The route that a block or a unit train must take, whatever the maximum detour."))
+            table_grid(work, "routes", ROUTES, 6)
             shell.faults(work)
-            table_upload(work, "routes", "Or upload them")
+            table_upload(work, "routes", say("Or upload them"))
 
 
 def critical_flows(work: Workspace) -> None:
     def view(case: Case) -> None:
         st.caption(
-            "Between neighbours, a district train runs once the cars reach the critical flow. Fewer ride the pickup."
+            say(
+                "Between neighbours, a district train runs once the cars "
+                "reach the critical flow. Fewer ride the pickup."
+            )
         )
-        widgets.long_table(plan_tables.critical_flows(case), "Filter by yard", ("from", "to"))
+        widgets.long_table("critical flows", plan_tables.critical_flows(case), say("Filter by yard"), ("from", "to"))
 
     if work.case and not work.faults:
-        widgets.folded("critical flows", "Critical flows", partial(view, work.case))
+        widgets.folded("critical flows", say("Critical flows"), partial(view, work.case))
 
 
 def from_files(work: Workspace) -> None:
-    with st.expander("Replace the stations or the sections from a file"):
+    with st.expander(say("Replace the stations or the sections from a file")):
         for table in ("stations", "sections"):
-            table_upload(work, table, table.capitalize())
+            table_upload(work, table, said(TITLES[table]))
 
 
 def table_upload(work: Workspace, table: str, label: str) -> None:
@@ -106,17 +128,17 @@ def table_upload(work: Workspace, table: str, label: str) -> None:
         return reading
 
     def preview(frame: pd.DataFrame) -> None:
-        shown = frame[[column.name for column in in_use(declared, frame)]]
-        st.dataframe(shown.map(as_text), hide_index=True, placeholder="")
+        widgets.input_table(frame, in_use(declared, frame))
 
     def apply(frame: pd.DataFrame, name: str) -> None:
         def edit(inputs: Inputs) -> tuple[str, Inputs]:
             rows = frame.astype(object).reset_index(drop=True)
             if table != "stations":
-                return f"loading {name}", inputs.with_tables(**{table: rows})
+                return undo_labels.loading(name), inputs.with_tables(**{table: rows})
             inputs = with_stations(inputs, rows)
-            return f"loading {name}", inputs.with_tables(aliases=with_codes(inputs.tables.aliases, frame))
+            return undo_labels.loading(name), inputs.with_tables(aliases=with_codes(inputs.tables.aliases, frame))
 
         work.apply(edit)
 
-    upload(table, label, read, preview, apply, offers=("time_unit",) * (table in ("stations", "sections")))
+    offers = ("time_unit",) if table in ("stations", "sections") else ()
+    Uploader(table, read, preview, apply, offers=offers).show(label)

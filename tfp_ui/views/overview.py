@@ -5,6 +5,10 @@ import streamlit as st
 from tfp_core import Case, Evaluation
 from tfp_core.io import template
 from tfp_core.report import MODEL_NAMES, pictures, sentences
+from tfp_core.words import (
+    listed,
+    say,
+)
 from tfp_ui import shell, widgets
 from tfp_ui.charts.maps import network_map
 from tfp_ui.diagram.frame import picture
@@ -19,21 +23,28 @@ def overview(work: Workspace) -> None:
     left, right = st.columns([7, 2])
     with left:
         if evaluation:
-            picture("overview", work.store.cached(("overview", evaluation), lambda: _picture(evaluation)))
+            picture("overview", work.store.worded(("overview", evaluation), lambda: _picture(evaluation)))
         elif case:
             widgets.chart(network_map(case.railway), "map")
     with right:
         if case:
             with st.container(border=True, gap="xsmall"):
                 st.markdown(f"**{plain(work.tables.name)}**  \n:small[{_size(case)}]")
-                st.caption(f"{MODEL_NAMES[work.model]}: {sentences.MODEL_MEANINGS[work.model].lower()}")
-                shell.link("plan", "Open the plan")
-                shell.link("compare", "Compare the models")
+                st.caption(
+                    say(
+                        "{model}: {meaning}",
+                        model=MODEL_NAMES[work.model],
+                        meaning=sentences.MODEL_MEANINGS[work.model],
+                    )
+                )
+                shell.link("plan", say("Open the plan"))
+                shell.link("compare", say("Compare the models"))
         with st.container(border=True, gap="xsmall"):
-            st.markdown("**Your own railway**  \n:small[It takes three tables: stations, sections and flows.]")
-            shell.link("cases", "Open your files")
+            about = say("It takes three tables: stations, sections and flows.")
+            st.markdown(f"**{say('Your own railway')}**  \n:small[{about}]")
+            shell.link("cases", say("Open your files"))
             cases.blank_button("secondary")
-            widgets.download("Excel template", template, "case_template.xlsx")
+            widgets.download(say("Excel template"), template, "case_template.xlsx")
 
 
 def _picture(evaluation: Evaluation) -> pictures.Picture:
@@ -41,6 +52,9 @@ def _picture(evaluation: Evaluation) -> pictures.Picture:
 
 
 def _size(case: Case) -> str:
-    railway = case.railway
-    stations = f"{len(railway.names):,} stations, " * (not railway.is_yard.all())
-    return plain(f"{stations}{len(case.stations):,} yards, {sentences.demand_text(case)}")
+    """Its stations, if any are no yards; its yards; and its demand."""
+    railway, yards = case.railway, say("{count:,} yard", "{count:,} yards", count=len(case.stations))
+    stations = (
+        [] if railway.is_yard.all() else [say("{count:,} station", "{count:,} stations", count=len(railway.names))]
+    )
+    return plain(listed([*stations, yards, sentences.demand_text(case)]))
