@@ -1,27 +1,31 @@
 """The Demand page: the flow matrix, and how it fluctuates."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
-from tfp_core import InputError, ReadOptions
+from tfp_core import Case, InputError
 from tfp_core.analysis import deviation_share
-from tfp_core.io import Flows, Reading, Upload, read_flows, read_ranges, write_flows
-from tfp_core.model import RANGES, SHIPMENTS, Column, Directory
+from tfp_core.io import Flows, read_flows, read_ranges, write_flows
+from tfp_core.model import RANGES, SHIPMENTS, BadCell, Column, Directory
+from tfp_core.words import (
+    paragraph,
+    say,
+)
 from tfp_ui import shell, widgets
 from tfp_ui.charts.inputs import heat_map
+from tfp_ui.editing import undo_labels
 from tfp_ui.grid.tables import flow_grid, table_grid
 from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import file_name, plain
 from tfp_ui.uploads.answers import OF_DEMAND
-from tfp_ui.uploads.uploader import upload
+from tfp_ui.uploads.uploader import Reader, Uploader
 
 MOST_EDITED_ROWS = 5000
-_SERIES = Column("value", "Value", "", high=1e15)
+_SERIES = Column("value", "", "", high=1e15)
 
 
 def station_names(work: Workspace) -> list[str]:
@@ -30,7 +34,7 @@ def station_names(work: Workspace) -> list[str]:
 
 def _history_in_use(work: Workspace) -> None:
     if work.case and work.case.active_history:
-        st.info("Plans now take their demand from the history, not from this tab. Switch that on the History tab.")
+        st.info(say("Plans now take their demand from the history, not from this tab. Switch that on the History tab."))
 
 
 def flows(work: Workspace) -> None:
@@ -41,28 +45,34 @@ def flows(work: Workspace) -> None:
     if in_rows(work):
         _rows(work)
     else:
-        st.caption(
+        template = (
             "Mean cars a day, from the station in each row to the station in each column. "
             "Type, or paste from a spreadsheet: a matrix with its headings is matched by name."
         )
+        st.caption(say(template))
         flow_grid(work)
     with st.container():
         shell.faults(work)
     _upload(work)
     if (case := work.case) and not work.faults and (case.has_flows or not in_rows(work)):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            what = "These rows" if case.shipments else "This matrix"
-            widgets.download(
-                f"{what} as CSV", lambda: write_flows(work.case or case), file_name(case.name, "_flows.csv")
-            )
-            shell.link("plan", "Next: solve")
-        if case.flows.any() or not in_rows(work):
-            st.caption(f"{case.flows.sum():,.1f} cars a day {'between yards' if case.shipments else 'in all'}.")
-            widgets.folded(
-                "heat map",
-                "Where are the heavy flows?",
-                lambda: widgets.chart(heat_map(case.stations, case.flows), "heat map"),
-            )
+        _summary(work, case)
+
+
+def _summary(work: Workspace, case: Case) -> None:
+    """Under flows that can be used: their download, the next step, their total and their heat map."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        label = say("These rows as CSV") if case.shipments else say("This matrix as CSV")
+        widgets.download(label, lambda: write_flows(work.case or case), file_name(case.name, "_flows.csv"))
+        shell.link("plan", say("Next: solve"))
+    if in_rows(work) and not case.flows.any():
+        return
+    cars = case.flows.sum()
+    if case.shipments:
+        st.caption(say("{count:,.1f} car a day between yards.", "{count:,.1f} cars a day between yards.", count=cars))
+    else:
+        st.caption(say("{count:,.1f} car a day in all.", "{count:,.1f} cars a day in all.", count=cars))
+    title = say("Where are the heavy flows?")
+    widgets.folded("heat map", title, lambda: widgets.chart(heat_map(case.stations, case.flows), "heat map"))
 
 
 def in_rows(work: Workspace) -> bool:
@@ -73,42 +83,45 @@ def in_rows(work: Workspace) -> bool:
 
 def _rows(work: Workspace) -> None:
     rows = work.tables.shipments
-    st.caption("Mean flows between any stations, in cars a day or in tonnes a day.")
+    st.caption(say("Mean flows between any stations, in cars a day or in tonnes a day."))
     if rows.empty and work.tables.history:
-        st.caption("While there are none, the history's means stand in for them.")
+        st.caption(say("While there are none, the history's means stand in for them."))
     if len(rows) <= MOST_EDITED_ROWS:
-        table_grid(work, "shipments", SHIPMENTS, "Flows", 12)
+        table_grid(work, "shipments", SHIPMENTS, 12)
     else:
-        st.caption(
-            f"These {len(rows):,} rows are too many to edit here. The first are shown; upload a file to change them."
-        )
-        st.dataframe(rows.head(MOST_EDITED_ROWS), hide_index=True, placeholder="", height=370)
+        one = "{count:,} row is too many to edit here. The first are shown; upload a file to change them."
+        many = "These {count:,} rows are too many to edit here. The first are shown; upload a file to change them."
+        st.caption(say(one, many, count=len(rows)))
+        widgets.input_table(rows.head(MOST_EDITED_ROWS), SHIPMENTS, height=370)
 
 
 def _upload(work: Workspace) -> None:
     directory = work.tables.directory
 
-    def preview(flows: Flows) -> None:
-        if isinstance(flows, pd.DataFrame):
-            st.dataframe(flows.head(MOST_EDITED_ROWS), hide_index=True, placeholder="", height=250)
-            return
-        now, names = f" The case now has {work.case.flows.sum():,.1f}." if work.case else "", list(directory.stations)
-        st.markdown(f"**{flows.sum():,.1f} cars a day** in {np.count_nonzero(flows):,} flows.{now}")
-        st.dataframe(pd.DataFrame(flows, names, names), height=min(35 * len(names) + 38, 320))
-
-    def reader(names: Directory) -> Callable[[list[Upload], ReadOptions], Reading[Flows]]:
+    def reader(names: Directory) -> Reader[Flows]:
         return lambda files, options: read_flows(files[0], names, options)
 
-    upload(
+    Uploader(
         "flows",
-        "Upload flows: a matrix, or rows of origin, destination and cars (CSV or Excel)",
         reader(directory),
-        preview,
-        lambda flows, name: work.edit_flows(flows, f"loading {name}"),
+        lambda flows: _preview(work, flows),
+        lambda flows, name: work.edit_flows(flows, undo_labels.loading(name)),
         context=directory,
         offers=(*OF_DEMAND, "origins_in_columns", "triangle"),
         keeping_names=reader(replace(directory, keeps_rows=True)),
-    )
+    ).show(say("Upload flows: a matrix, or rows of origin, destination and cars (CSV or Excel)"))
+
+
+def _preview(work: Workspace, flows: Flows) -> None:
+    if isinstance(flows, pd.DataFrame):
+        widgets.input_table(flows.head(MOST_EDITED_ROWS), SHIPMENTS, height=250)
+        return
+    one, many = "**{cars:,.1f} cars a day** in {count:,} flow.", "**{cars:,.1f} cars a day** in {count:,} flows."
+    now = say("The case now has {cars:,.1f}.", cars=work.case.flows.sum()) if work.case else ""
+    st.markdown(paragraph(say(one, many, cars=flows.sum(), count=np.count_nonzero(flows)), now))
+    names = list(work.tables.directory.stations)
+    styles = dict.fromkeys(names, ".6g")
+    widgets.cells(pd.DataFrame(flows, names, names), styles, height=min(35 * len(names) + 38, 320))
 
 
 def fluctuation(work: Workspace) -> None:
@@ -116,8 +129,10 @@ def fluctuation(work: Workspace) -> None:
     widgets.fluctuation_slider(work)
     widgets.setting(work, "correlation", width=260)
     st.caption(
-        "At 0% each flow moves on its own. "
-        "At 100% all flows are high, or low, on the same days, which is harder on a yard."
+        say(
+            "At 0% each flow moves on its own. "
+            "At 100% all flows are high, or low, on the same days, which is harder on a yard."
+        )
     )
     left, right = st.columns(2)
     with left:
@@ -127,34 +142,36 @@ def fluctuation(work: Workspace) -> None:
 
 
 def _own_ranges(work: Workspace) -> None:
-    st.subheader("Pairs with a range of their own", anchor=False)
-    st.caption("These keep their range whatever the slider says. Write ±30% as 30% or 0.3.")
-    table_grid(work, "ranges", RANGES, "Ranges", 7)
+    st.subheader(say("Pairs with a range of their own"), anchor=False)
+    st.caption(say("These keep their range whatever the slider says. Write ±30% as 30% or {share}.", share=0.3))
+    table_grid(work, "ranges", RANGES, 7)
     with st.container():
         shell.faults(work)
     directory = work.tables.directory
-    upload(
+    Uploader(
         "ranges",
-        "Or upload them",
         lambda files, options: read_ranges(files[0], directory, options),
-        lambda ranges: st.dataframe(ranges, hide_index=True, height=200),
-        lambda ranges, name: work.edit(f"loading {name}", ranges=ranges),
+        lambda ranges: widgets.input_table(ranges, RANGES, height=200),
+        lambda ranges, name: work.edit(undo_labels.loading(name), ranges=ranges),
         context=directory,
         offers=("swap", "origins_in_columns", "triangle"),
-    )
+    ).show(say("Or upload them"))
 
 
 def _estimate() -> None:
-    st.subheader("Estimate the range from a series", anchor=False)
-    text = st.text_area("Paste daily or monthly figures, one on each line or with spaces between", height=120)
+    st.subheader(say("Estimate the range from a series"), anchor=False)
+    text = st.text_area(
+        say("Paste daily or monthly figures, one on each line or with spaces between"), key="series", height=120
+    )
     if not text.strip():
         return
     try:
         share = deviation_share([_SERIES.parse(part) for part in re.split(r",?[\s;]+", text.strip()) if part])
-    except (InputError, ValueError) as error:
-        st.error(plain(error))
+    except (InputError, BadCell) as error:
+        st.error(plain(error.message if isinstance(error, BadCell) else error.placed))
         return
-    st.success(
-        f"The figures stray from their mean by **{share:.2%}** on average, which the paper takes as the range. "
-        f"To stray that much here, where flows are spread evenly over their range, set **±{2 * share:.2%}**."
+    template = (
+        "The figures stray from their mean by **{share:.2%}** on average, which the paper takes as the range. "
+        "To stray that much here, where flows are spread evenly over their range, set **±{twice:.2%}**."
     )
+    st.success(say(template, share=share, twice=2 * share))
