@@ -8,81 +8,102 @@ from tfp_core import Evaluation, InputError, Result
 from tfp_core.model import Model
 from tfp_core.report import MODEL_NAMES, Verdict, delays, detours, sentences, shortfalls, verdict_on
 from tfp_core.rules import rules_in_force
-from tfp_core.words import Message
+from tfp_core.words import (
+    Message,
+    Phrase,
+    number,
+    paragraph,
+    said,
+    say,
+)
 from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import bullets, plain
 from tfp_ui.views import remedies
 from tfp_ui.views.remedies import Remedy
 
-# Notes that are not for small print, by their kind.
+_LEFT_OUT, _APART, _RARE = (
+    Phrase("Some cars are left out"),
+    Phrase("Separate networks"),
+    Phrase("Some trains seldom leave"),
+)
+# The titles of the notes that are not for small print, by their kind.
 _LOUD = {
-    "places_left_out": "Some cars are left out",
-    "separate_networks": "Separate networks",
-    "stations_alone": "Separate networks",
-    "rare_trains": "Some trains seldom leave",
-    "very_rare_trains": "Some trains seldom leave",
+    "places_left_out": _LEFT_OUT,
+    "separate_networks": _APART,
+    "stations_alone": _APART,
+    "rare_trains": _RARE,
+    "very_rare_trains": _RARE,
 }
 
 
-def banner(work: Workspace, key: str, said: Verdict, remedy: Remedy | None = None) -> None:
-    with st.container(horizontal=True, vertical_alignment="center", key=f"verdict-{said.tone}-{key}"):
-        st.markdown(f"**{plain(said.headline)}** {plain(said.reason)}", width="stretch")
+def banner(work: Workspace, key: str, verdict: Verdict, remedy: Remedy | None = None) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", key=f"verdict-{verdict.tone}-{key}"):
+        st.markdown(f"**{plain(verdict.headline)}** {plain(verdict.reason)}", width="stretch")
         if remedy:
-            off = work.jobs.busy or bool(work.faults)
-            st.button(remedy.label, f"remedy {key}", remedy.help, remedy.act, type="primary", disabled=off)
+            label, about = said(remedy.label), said(remedy.help) or None
+            st.button(label, f"remedy {key}", about, remedy.act, type="primary", disabled=not work.can_solve)
 
 
 def result_figures(work: Workspace, result: Result | None) -> Evaluation | None:
     """Show the chosen model's result, or why there is none. Returns its evaluation if there is a plan to look into."""
-    again = remedies.solving_again(work)
     if result is None:
         if not work.jobs.busy:
-            said = Verdict(
-                "caution", f"There is no {MODEL_NAMES[work.model]} plan yet.", sentences.MODEL_MEANINGS[work.model]
-            )
-            banner(work, "unsolved", said, again._replace(label="Find it"))
+            _unsolved(work)
         return None
-    try:
-        evaluation = result.evaluation
-    except InputError:
-        banner(work, "stale", Verdict("caution", "Stale.", "The last plan no longer fits the network's paths."), again)
-        return None
-    remedy: Remedy | None = again
     if result.stale:
-        priced = " This is the old plan, priced on the new ones." * bool(evaluation)
-        said = Verdict("caution", "Stale.", f"The inputs have changed since the last solve.{priced}")
-    elif evaluation is None:
-        no_plan(work, result)
-        return None
+        return _stale(work, result)
+    if evaluation := result.evaluation:
+        verdict = _judged(work, result, evaluation)
+        plan_figures(work, "plan", evaluation, result, verdict, remedies.for_plan(work, result, verdict))
     else:
-        said, remedy = _judged(work, result, evaluation)
-    if evaluation:
-        plan_figures(work, "plan", evaluation, result, said, remedy)
-    else:
-        banner(work, "stale", said, remedy)
+        _no_plan(work, result)
     return evaluation
 
 
-def no_plan(work: Workspace, result: Result) -> None:
-    status, (first, *others) = sentences.status_text(result), result.reasons or ("",)
-    said = Verdict("problem", status, first)
+def _unsolved(work: Workspace) -> None:
+    headline = say("There is no {model} plan yet.", model=MODEL_NAMES[work.model])
+    verdict = Verdict("caution", headline, sentences.MODEL_MEANINGS[work.model])
+    banner(work, "unsolved", verdict, remedies.solving_again(work)._replace(label=say("Find it")))
+
+
+def _stale(work: Workspace, result: Result) -> Evaluation | None:
+    """The old plan priced on the new inputs, where there is one and it still fits them."""
+    again, reason = remedies.solving_again(work), say("The inputs have changed since the last solve.")
+    try:
+        evaluation = result.evaluation
+    except InputError:
+        evaluation, reason = None, say("The last plan no longer fits the network's paths.")
+    if evaluation:
+        reason = paragraph(reason, say("This is the old plan, priced on the new ones."))
+        plan_figures(work, "plan", evaluation, result, Verdict("caution", say("Stale."), reason), again)
+    else:
+        banner(work, "stale", Verdict("caution", say("Stale."), reason), again)
+    return evaluation
+
+
+def _no_plan(work: Workspace, result: Result) -> None:
+    first, *others = result.reasons or ("",)
+    verdict = Verdict("problem", sentences.status_text(result), first)
     if isinstance(first, Message) and first.kind == "no_plan_in_time":
-        said = Verdict("problem", "No plan was found in time.", "Choose more effort under Settings, or lift a rule.")
-    banner(work, "no plan", said, remedies.for_no_plan(work, result))
+        advice = say("Choose more effort under Settings, or lift a rule.")
+        verdict = Verdict("problem", say("No plan was found in time."), advice)
+    banner(work, "no plan", verdict, remedies.for_no_plan(work, result))
     if others:
         st.markdown(bullets(others))
 
 
-def _judged(work: Workspace, result: Result, evaluation: Evaluation) -> tuple[Verdict, Remedy | None]:
-    """A plan that holds is set against today's, or else against the plan for the average day."""
-    said, cheapest = verdict_on(evaluation, result), work.result("omad")
-    others = [("today's plan", work.today), ("OMAD", cheapest.evaluation if cheapest and not cheapest.stale else None)]
-    name, other = next(((name, other) for name, other in others if other and other is not evaluation), ("", None))
-    if other and not (result.shortfalls and other.plan == evaluation.plan):
-        versus = sentences.versus(evaluation, other)
-        against = f"Against {name}: {versus} {delays.pays_text(evaluation, other)}".strip()
-        said = said._replace(reason=against if said.tone == "good" else f"{said.reason} {against}")
-    return said, remedies.for_plan(work, result, said)
+def _judged(work: Workspace, result: Result, evaluation: Evaluation) -> Verdict:
+    """A plan's verdict, in which it is set against today's plan, or else against the plan for the average day."""
+    verdict, today, cheapest = verdict_on(evaluation, result), work.today, work.result("omad")
+    other = today or (cheapest.evaluation if cheapest and not cheapest.stale else None)
+    if other is None or other is evaluation or (result.shortfalls and other.plan == evaluation.plan):
+        return verdict
+    against = paragraph(
+        say("Against today's plan:") if today else say("Against OMAD:"),
+        sentences.versus(evaluation, other),
+        delays.pays_text(evaluation, other),
+    )
+    return verdict._replace(reason=against if verdict.tone == "good" else paragraph(verdict.reason, against))
 
 
 def better_plans(work: Workspace, models: Sequence[Model], in_use_here: bool = False) -> None:
@@ -90,10 +111,11 @@ def better_plans(work: Workspace, models: Sequence[Model], in_use_here: bool = F
     for model in models:
         if (better := work.better(model)) and (own := work.result(model)):
             saving = (own.objective or 0) - (better.objective or 0)
-            label = f"Use a better {MODEL_NAMES[model]} plan, which saves {saving:,.1f} car-hours a day"
-            about = (
-                "Another solve found it, by more searching alone."
-                + " The differences here are measured from it." * in_use_here
+            template = "Use a better {model} plan, which saves {saving:,.1f} car-hours a day"
+            label = say(template, model=MODEL_NAMES[model], saving=saving)
+            about = paragraph(
+                say("Another solve found it, by more searching alone."),
+                say("The differences here are measured from it.") if in_use_here else "",
             )
             st.button(
                 label,
@@ -111,52 +133,65 @@ def plan_figures(
     key: str,
     evaluation: Evaluation,
     result: Result | None = None,
-    said: Verdict | None = None,
+    verdict: Verdict | None = None,
     remedy: Remedy | None = None,
 ) -> None:
-    """`said` replaces the plan's own verdict. Only the planner's own plan, which has one, offers remedies."""
-    stale = " (stale)" if result and result.stale else ""
+    """A `verdict` replaces the plan's own. Only the planner's own plan, which has one, offers remedies."""
+    stale = bool(result and result.stale)
+    own = verdict is not None and not stale
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        st.metric(
-            f"Car-hours a day{stale}", f"{evaluation.cost:,.1f}", help=sentences.cost_text(evaluation), width="content"
-        )
-        if evaluation.case.has_limits:
-            about = plain(f"{delays.delay_text(evaluation)} {delays.method_text(evaluation.case)}".strip())
-            st.metric(f"With delay{stale}", f"{evaluation.total:,.0f}", help=about, width="content")
-        st.metric(
-            f"{'Held-out' if evaluation.seen_reliability else 'Satisfying'} rate{stale}",
-            sentences.rate_figure(evaluation),
-            help=sentences.RATE_MEANING,
-            width="content",
-        )
-        banner(work, key, said or verdict_on(evaluation, result), remedy)
+        _three_figures(evaluation, stale)
+        banner(work, key, verdict or verdict_on(evaluation, result), remedy)
     with st.container(horizontal=True, vertical_alignment="center", key=f"remarks-{key}", gap="medium"):
         with st.popover(_status(result), type="tertiary", icon=":material/info:"):
             st.markdown(bullets(_details(evaluation, result), 30))
-        about = "A block is the cars that travel together from one sorting to the next."
+        about = say("A block is the cars that travel together from one sorting to the next.")
         st.caption(plain(_remarks(evaluation)), width="content", help=about)
-        _warnings(work, key, evaluation, result, own=said is not None and not stale)
-        if result and said and not stale:
+        _warnings(evaluation, result)
+        _whole_tracks(work, key, evaluation, own)
+        if result and own:
             better_plans(work, [result.model])
 
 
+def _three_figures(evaluation: Evaluation, stale: bool) -> None:
+    def metric(label: str, figure: str, about: str) -> None:
+        st.metric(say("{label} (stale)", label=label) if stale else label, figure, help=plain(about), width="content")
+
+    metric(say("Car-hours a day"), number(evaluation.cost, ",.1f"), sentences.cost_text(evaluation))
+    if evaluation.case.has_limits:
+        about = paragraph(delays.delay_text(evaluation), delays.method_text(evaluation.case))
+        metric(say("With delay"), number(evaluation.total, ",.0f"), about)
+    later = say("Rate in later months") if sentences.is_monthly(evaluation.case) else say("Rate on later days")
+    label = later if evaluation.seen_reliability else say("Satisfying rate")
+    metric(label, sentences.rate_figure(evaluation), sentences.RATE_MEANING)
+
+
 def _remarks(evaluation: Evaluation) -> str:
-    case, said = evaluation.case, [f"{evaluation.traffic.runs.sum():,} blocks"]
-    if money := sentences.money_text(case, evaluation.cost):
-        delayed = evaluation.delay >= delays.SHOWN
-        said.append(f"Costs {money}" + f", or {sentences.money_text(case, evaluation.total)} with delay" * delayed)
-    if (unavoidable := evaluation.unavoidable_delay) >= 1:
-        part = f"{unavoidable:,.0f} car-hours of " * (evaluation.delay - unavoidable >= 1)
-        said.append(f"No plan can avoid {part}its delay")
-    return " · ".join(said)
+    """The small print under the figures: the blocks, the cost in money, and the delay that no plan avoids."""
+    case, unavoidable = evaluation.case, evaluation.unavoidable_delay
+    parts = [say("{count:,} block", "{count:,} blocks", count=evaluation.traffic.runs.sum())]
+    money, total = (sentences.money_text(case, hours) for hours in (evaluation.cost, evaluation.total))
+    if money and evaluation.delay >= delays.SHOWN:
+        parts.append(say("Costs {money}, or {total} with delay", money=money, total=total))
+    elif money:
+        parts.append(say("Costs {money}", money=money))
+    if unavoidable >= 1 and evaluation.delay - unavoidable >= 1:
+        one, many = (
+            "No plan can avoid {count:,.0f} car-hour of its delay",
+            "No plan can avoid {count:,.0f} car-hours of its delay",
+        )
+        parts.append(say(one, many, count=unavoidable))
+    elif unavoidable >= 1:
+        parts.append(say("No plan can avoid its delay"))
+    return " · ".join(parts)
 
 
 def _status(result: Result | None) -> str:
     if result is None or result.stale:
-        return "Details"
-    if result.shortfalls:
-        return "Optimal for raised limits" if result.proved else "Not proved optimal"
-    return "Proved optimal" if result.proved else "Not proved optimal"
+        return say("Details")
+    if not result.proved:
+        return say("Not proved optimal")
+    return say("Optimal for raised limits") if result.shortfalls else say("Proved optimal")
 
 
 def _details(evaluation: Evaluation, result: Result | None) -> list[str]:
@@ -167,34 +202,43 @@ def _details(evaluation: Evaluation, result: Result | None) -> list[str]:
         delays.delay_text(evaluation),
     ]
     if result and result.model == "omdd":
-        days = f"{100 * evaluation.case.settings.alpha:g}% of days"
-        lines.append(f"G, the cost not exceeded on {days}, is {evaluation.cost_quantile:,.0f}. OMDD minimises this.")
-    lines += [f"Rule in force: {rule.describe()}." for rule in rules_in_force(evaluation.case)]
+        template = "G, the cost not exceeded on {share:g}% of days, is {cost:,.0f}. OMDD minimises this."
+        lines.append(say(template, share=100 * evaluation.case.settings.alpha, cost=evaluation.cost_quantile))
+    lines += [say("Rule in force: {rule}.", rule=rule.describe()) for rule in rules_in_force(evaluation.case)]
     lines += [*evaluation.notes, detours.summary(evaluation)]
     return list(filter(None, [*lines, sentences.repeat_text(result) if result and not result.stale else ""]))
 
 
-def _warnings(work: Workspace, key: str, evaluation: Evaluation, result: Result | None, own: bool) -> None:
-    found: dict[str, list[str]] = {
-        "What is short": [*shortfalls.lines(evaluation.case, shortfalls.of(evaluation, result))],
-        "Broken rules": [*evaluation.broken_rules],
+def _warnings(evaluation: Evaluation, result: Result | None) -> None:
+    """A popover for each kind of thing that the plan breaks or leaves out."""
+    broken = shortfalls.broken(evaluation, result)
+    found: dict[Phrase, list[str]] = {
+        Phrase("What is short"): [*broken.limits],
+        Phrase("Broken rules"): [*broken.rules],
+        _LEFT_OUT: list(filter(None, [sentences.uncarried_text(evaluation)])),
     }
-    found["Some cars are left out"] = list(filter(None, [sentences.uncarried_text(evaluation)]))
     for note in evaluation.notes:
         for title in {_LOUD[kind] for kind in note.kinds & set(_LOUD)}:
             found.setdefault(title, []).append(note)
     for title, lines in found.items():
         if lines:
-            with st.popover(f":orange[{title}]", type="tertiary", icon=":material/warning:"):
+            with st.popover(f":orange[{plain(title)}]", type="tertiary", icon=":material/warning:"):
                 st.markdown(bullets(lines, 12))
+
+
+def _whole_tracks(work: Workspace, key: str, evaluation: Evaluation, own: bool) -> None:
+    """Warn of a plan that fits only if blocks share tracks. For the planner's `own` plan, a click solves again."""
+    label = say(":orange[Would not fit whole tracks]")
+    if own:
+        label = say(":orange[Would not fit whole tracks]: solve {model} so that it does", model=MODEL_NAMES[work.model])
     for note in (note for note in evaluation.notes if note.kind == "pooled_only"):
         st.button(
-            ":orange[Would not fit whole tracks]" + f": solve {MODEL_NAMES[work.model]} so that it does" * own,
+            label,
             help=plain(note),
             on_click=remedies.solve_with,
             args=(work, work.model, {"track_rule": "whole"}),
             type="tertiary",
             icon=":material/warning:",
-            disabled=not own or work.jobs.busy or bool(work.faults),
+            disabled=not (own and work.can_solve),
             key=f"whole tracks {key}",
         )

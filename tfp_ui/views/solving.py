@@ -1,6 +1,6 @@
 """Choosing a model, solving it, and exporting the result."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import streamlit as st
 
@@ -8,30 +8,39 @@ from tfp_core import Case, Comparison, Evaluation, Result
 from tfp_core.analysis import FLUCTUATIONS, Executor, Point, Task, is_instant, range_tasks
 from tfp_core.model import MODELS
 from tfp_core.report import plan_book_bytes, workbook_bytes
+from tfp_core.words import (
+    Phrase,
+    said,
+    say,
+)
 from tfp_ui import widgets
 from tfp_ui.state.effort import counted
 from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import file_name
 from tfp_ui.views import remedies
 
-_TITLES = {"omad": "OMAD: average day", "omdd": "OMDD: each yard", "joint": "Joint: whole network"}
+_TITLES = {
+    "omad": Phrase("OMAD: average day"),
+    "omdd": Phrase("OMDD: each yard"),
+    "joint": Phrase("Joint: whole network"),
+}
 
 
 def controls(work: Workspace, case: Case) -> None:
     """The model, Solve, and the settings, for a row."""
     st.segmented_control(
-        "Model",
+        say("Model"),
         MODELS,
-        format_func=_TITLES.__getitem__,
+        format_func={model: said(title) for model, title in _TITLES.items()}.__getitem__,
         required=True,
         label_visibility="collapsed",
         **widgets.bound("model", work.model, lambda new: setattr(work, "model", new)),
     )
     st.button(
-        "Solve",
+        say("Solve"),
         type="primary",
         icon=":material/play_arrow:",
-        disabled=work.jobs.busy or bool(work.faults),
+        disabled=not work.can_solve,
         on_click=lambda: remedies.solve_with(work, work.model),
     )
     settings(work, case)
@@ -45,7 +54,7 @@ def settings(work: Workspace, case: Case | None = None) -> None:
             for name in names:
                 widgets.setting(work, name, width=185)
 
-    with (box := st.popover("Settings", key="settings", on_change="rerun")):
+    with (box := st.popover(say("Settings"), key="settings", on_change="rerun")):
         if not box.open:
             return
         if case:
@@ -83,37 +92,28 @@ def compared(work: Workspace, case: Case, tasks: list[Task]) -> list[Task]:
 def frontier_tasks(work: Workspace, case: Case) -> list[Task]:
     """The problems on the frontier, if it has been traced for this case."""
     traced = work.store.analysis("frontier", case.fingerprint()) or []
-    tasks: list[Task] = work.store.cached(
+    return work.store.cached(
         ("frontier", case, case.name, repr(traced)),
         lambda: [Task(counted(case).with_settings(target=target), model) for model, target in traced],
     )
-    return tasks
 
 
 def export_button(
     work: Workspace, subject: Result | Evaluation, scenarios: Mapping[str, Point] | None = None, key: str = "export"
 ) -> None:
+    """The workbook and, unless it is of scenarios, the plan book. A stale plan is not handed on."""
     stale = bool(work.faults) or (isinstance(subject, Result) and subject.stale)
 
-    def make() -> bytes:
+    def offer(label: str, about: str, make: Callable[[], bytes], ending: str, key: str) -> None:
+        name = file_name(subject.case.name, ending)
+        widgets.download(label, make, name, disabled=stale, help=say("Solve again first.") if stale else about, key=key)
+
+    def workbook() -> bytes:
         return workbook_bytes(subject, known_comparison(work, subject.case), scenarios)
 
-    about = (
-        "Solve again first."
-        if stale
-        else "Summary, blocks, routing, loads, comparison, inputs, and a sheet to print for each station."
-    )
-    ending = (
-        "_scenarios.xlsx" if scenarios else f"_{subject.model}.xlsx" if isinstance(subject, Result) else "_plan.xlsx"
-    )
-    widgets.download("Export to Excel", make, file_name(subject.case.name, ending), disabled=stale, help=about, key=key)
+    content = "scenarios" if scenarios else subject.model if isinstance(subject, Result) else "plan"
+    about = say("Summary, blocks, routing, loads, comparison, inputs, and a sheet to print for each yard.")
+    offer(say("Export to Excel"), about, workbook, f"_{content}.xlsx", key)
     if not scenarios:
-        about = (
-            "Solve again first."
-            if stale
-            else "One page to print: the verdict, pictures, risks, and a sheet for each yard."
-        )
-        name = file_name(subject.case.name, "_plan_book.html")
-        widgets.download(
-            "Plan book", lambda: plan_book_bytes(subject), name, disabled=stale, help=about, key=f"{key} book"
-        )
+        about = say("One page to print: the verdict, pictures, risks, and a sheet for each yard.")
+        offer(say("Plan book"), about, lambda: plan_book_bytes(subject), "_plan_book.html", f"{key} book")
