@@ -1,6 +1,7 @@
 """A plan's three pictures, each with the choices that go beside it."""
 
 from collections import Counter
+from collections.abc import Sequence
 from functools import partial
 
 import streamlit as st
@@ -8,7 +9,13 @@ import streamlit as st
 from tfp_core import Evaluation
 from tfp_core.model import route_text
 from tfp_core.report import detours, pictures, railway_tables, sentences
-from tfp_core.words import say
+from tfp_core.words import (
+    Phrase,
+    Series,
+    paragraph,
+    said,
+    say,
+)
 from tfp_ui import widgets
 from tfp_ui.diagram import frame
 from tfp_ui.state.workspace import Workspace
@@ -16,10 +23,14 @@ from tfp_ui.text import plain
 from tfp_ui.views import explain
 from tfp_ui.widgets import Tab
 
+# For each type of train, the label and the tooltip of its tick box.
 _TRAINS = {
-    "direct": "A direct train passes yards without being sorted.",
-    "district": "A district train runs to a neighbour.",
-    "pickup": "Too few cars for a district train ride the pickup train, which has no frequency of its own.",
+    "direct": (Phrase("Direct"), Phrase("A direct train passes yards without being sorted.")),
+    "district": (Phrase("District"), Phrase("A district train runs to a neighbour.")),
+    "pickup": (
+        Phrase("Pickup"),
+        Phrase("Too few cars for a district train ride the pickup train, which has no frequency of its own."),
+    ),
 }
 _COLUMNS = [9, 2]
 
@@ -41,16 +52,15 @@ def _choose(
 
     def clicked(places: list[int]) -> None:
         if all(place in range(len(names)) for place in places):
-            st.session_state[start_key], st.session_state[end_key] = [*(names[place] for place in places), None, None][
-                :2
-            ]
+            start, end, *_ = [*(names[place] for place in places), None, None]
+            st.session_state.update({start_key: start, end_key: end})
 
     st.session_state.setdefault(start_key, first)
-    start = st.selectbox("Yard in focus", names, None, key=start_key, placeholder="Or click one")
+    start = st.selectbox(say("Yard in focus"), names, None, key=start_key, placeholder=say("Or click one"))
     if start is None:
         return None, None, clicked
-    st.caption(plain(" ".join(sentences.yard_text(evaluation, names.index(start)).split("\n")[1:])))
-    end = st.selectbox(onward, names, None, key=end_key, placeholder="Choose a yard")
+    st.caption(plain(sentences.yard_load(evaluation, names.index(start))))
+    end = st.selectbox(onward, names, None, key=end_key, placeholder=say("Choose a yard"))
     return start, None if end == start else end, clicked
 
 
@@ -59,39 +69,56 @@ def _diagram(work: Workspace, key: str, evaluation: Evaluation) -> None:
     crowded = len(evaluation.blocks) > pictures.MOST_ARROWS
     with right, st.container(gap="xsmall"):
         busiest = Counter(block.start for block in evaluation.blocks).most_common(1)[0][0] if crowded else None
-        focus, end, clicked = _choose(f"{key} diagram", evaluation, "Its block to", busiest)
-        kinds = [
-            kind for kind, about in _TRAINS.items() if st.checkbox(kind.capitalize(), True, f"{key} {kind}", about)
-        ]
-        arriving = focus and st.checkbox("Arriving blocks too", key=f"{key} arriving")
+        focus, end, clicked = _choose(f"{key} diagram", evaluation, say("Its block to"), busiest)
+        kinds = _kinds_shown(key)
+        arriving = focus and st.checkbox(say("Arriving blocks too"), key=f"{key} arriving")
     blocks = [
         b for b in evaluation.blocks if b.type in kinds and (focus in (None, b.start) or (arriving and b.end == focus))
     ]
     if not focus and len(blocks) > pictures.MOST_ARROWS:
-        right.caption(f"These are the {pictures.MOST_ARROWS} heaviest of {len(blocks):,} blocks.")
+        one, many = (
+            "These are the {shown:,} heaviest of {count:,} block.",
+            "These are the {shown:,} heaviest of {count:,} blocks.",
+        )
+        right.caption(say(one, many, shown=pictures.MOST_ARROWS, count=len(blocks)))
         blocks = sorted(blocks, key=lambda block: -block.cars)[: pictures.MOST_ARROWS]
     with left:
         frame.diagram(work, f"{key} diagram", evaluation, pictures.arrows_of(blocks), focus, clicked)
     if focus and end:
-        right.caption("That block is explained under the diagram.")
+        right.caption(say("That block is explained under the diagram."))
         explain.block(work, evaluation, (focus, end))
     elif focus:
-        explain.station(evaluation, focus)
+        explain.yard(evaluation, focus)
+
+
+def _kinds_shown(key: str) -> list[str]:
+    return [
+        kind for kind, (title, about) in _TRAINS.items() if st.checkbox(said(title), True, f"{key} {kind}", said(about))
+    ]
 
 
 def _strip_chart(work: Workspace, key: str, evaluation: Evaluation) -> None:
     network, (left, right) = evaluation.case.network, st.columns(_COLUMNS)
     lines = work.store.cached(("lines", network), lambda: pictures.main_lines(network))
     if not lines:
-        st.caption("No line joins two yards.")
+        st.caption(say("No line joins two yards."))
         return
-    through = right.selectbox("Lines through", network.names, None, placeholder="Any yard") if len(lines) > 8 else None
+    through = None
+    if len(lines) > 8:
+        through = right.selectbox(
+            say("Lines through"), network.names, None, key=f"{key} lines through", placeholder=say("Any yard")
+        )
     lines = [line for line in lines if through is None or network.index[through] in line]
     line = right.selectbox(
-        "Line", lines, format_func=lambda line: f"{network.names[line[0]]} – {network.names[line[-1]]}"
+        say("Line"),
+        lines,
+        0,
+        lambda line: f"{network.names[line[0]]} – {network.names[line[-1]]}",
+        f"{key} line",
+        placeholder=say("No line"),
     )
     if line:
-        (chart,) = work.store.cached(("strip", evaluation, line), lambda: pictures.strip_charts(evaluation, line))
+        (chart,) = work.store.worded(("strip", evaluation, line), lambda: pictures.strip_charts(evaluation, line))
         with left:
             frame.picture(f"{key} strip", chart, framed=False)
 
@@ -99,27 +126,37 @@ def _strip_chart(work: Workspace, key: str, evaluation: Evaluation) -> None:
 def _load_map(work: Workspace, key: str, evaluation: Evaluation) -> None:
     left, right = st.columns(_COLUMNS)
     with right, st.container(gap="xsmall"):
-        yard, end, clicked = _choose(f"{key} map", evaluation, "Its cars' way to")
+        yard, end, clicked = _choose(f"{key} map", evaluation, say("Its cars' way to"))
         way = evaluation.way(yard, end) if yard and end else []
         if yard and end:
-            stops = evaluation.stops(yard, end)
-            sorting = f"Sorted at {', '.join(stops[1:-1])}" if len(stops) > 2 else "One block"
-            st.caption(plain(f"{sorting}: {route_text(way)}." if way else "The plan has no way between them."))
+            st.caption(plain(_way_text(evaluation.stops(yard, end), way)))
     with left:
-        drawn = work.store.cached(("map", evaluation, yard, end), lambda: pictures.load_map(evaluation, yard, way))
+        drawn = work.store.worded(("map", evaluation, yard, end), lambda: pictures.load_map(evaluation, yard, way))
         frame.picture(f"{key} map", drawn, clicked)
     if yard and not end:
-        explain.station(evaluation, yard)
-    if said := detours.summary(evaluation):
-        st.subheader("Detours", anchor=False)
-        st.caption(f"{said} A flow can also leave its path by being sorted at a yard to one side of it.")
-        for name, table in (("train detours", detours.trains), ("flow detours", detours.flows)):
-            if len(rows := work.store.cached((name, evaluation), partial(table, evaluation))):
-                widgets.table(rows, height=min(35 * len(rows) + 38, 250))
-    widgets.folded(
-        "section trains",
-        "Trains on each section",
-        lambda: widgets.long_table(
-            railway_tables.sections(evaluation.case, evaluation), "Filter by station", ("from", "to")
-        ),
-    )
+        explain.yard(evaluation, yard)
+    _detours(work, evaluation)
+
+    def sections() -> None:
+        rows = railway_tables.sections(evaluation.case, evaluation)
+        widgets.long_table("section trains", rows, say("Filter by station"), ("from", "to"))
+
+    widgets.folded("section trains", say("Trains on each section"), sections)
+
+
+def _way_text(stops: Sequence[str], way: Sequence[str]) -> str:
+    if not way:
+        return say("The plan has no way between them.")
+    if sorted_at := stops[1:-1]:
+        return say("Sorted at {yards:, }: {route}.", yards=Series(sorted_at), route=route_text(way))
+    return say("One block: {route}.", route=route_text(way))
+
+
+def _detours(work: Workspace, evaluation: Evaluation) -> None:
+    if not (summary := detours.summary(evaluation)):
+        return
+    st.subheader(say("Detours"), anchor=False)
+    st.caption(paragraph(summary, say("A flow can also leave its path by being sorted at a yard to one side of it.")))
+    for name, table in (("train detours", detours.trains), ("flow detours", detours.flows)):
+        if len(rows := work.store.worded((name, evaluation), partial(table, evaluation))):
+            widgets.short_table(rows)

@@ -1,5 +1,7 @@
 """Looking into one plan: its pictures, blocks, loads and journeys."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -7,7 +9,11 @@ from tfp_core import Case, Evaluation
 from tfp_core.analysis import tightest
 from tfp_core.evaluation import between_yards
 from tfp_core.report import plan_tables, shortfalls
-from tfp_core.words import cars_text, say
+from tfp_core.words import (
+    Series,
+    paragraph,
+    say,
+)
 from tfp_ui import widgets
 from tfp_ui.charts import plan as charts
 from tfp_ui.state.workspace import Workspace
@@ -48,55 +54,78 @@ def table_tabs(work: Workspace, evaluation: Evaluation) -> list[Tab]:
 def _journeys(work: Workspace, evaluation: Evaluation) -> None:
     if evaluation.case.is_whole_railway:
         follow_flow(work, evaluation.case, evaluation)
-        st.subheader("Between two yards", anchor=False)
+        st.subheader(say("Between two yards"), anchor=False)
     if len(evaluation.case.stations) > 1:
         _journey(evaluation)
-    st.caption("Door to door is running, sorting and the mean wait for each train: half the time between two of them.")
+    st.caption(
+        say("Door to door is running, sorting and the mean wait for each train: half the time between two of them.")
+    )
 
 
 def _blocks(work: Workspace, evaluation: Evaluation) -> None:
-    frame = work.store.cached(("blocks", evaluation), lambda: plan_tables.blocks(evaluation, most_flows=12))
-    widgets.long_table(frame, "Filter by yard or train, such as “direct”", ("from", "to", "train"), height=420)
+    frame = work.store.worded(("blocks", evaluation), lambda: plan_tables.blocks(evaluation, most_flows=12))
+    widgets.long_table(
+        "blocks", frame, say("Filter by yard or train, such as “direct”"), ("from", "to", "train"), height=420
+    )
 
 
 def _loads(evaluation: Evaluation) -> None:
     if tightest(evaluation, 1):
-        st.subheader("How full is each yard on an average day?", anchor=False)
-        widgets.chart(charts.station_loads(evaluation), "station loads")
-    widgets.long_table(plan_tables.loads(evaluation), "Filter by yard", ("station",))
-    st.subheader("Where does it fail?", anchor=False)
+        st.subheader(say("How full is each yard on an average day?"), anchor=False)
+        widgets.chart(charts.yard_loads(evaluation), "yard loads")
+    widgets.long_table("yard loads", plan_tables.loads(evaluation), say("Filter by yard"), ("station",))
+    st.subheader(say("Where does it fail?"), anchor=False)
     failures = [frame for on_lines in (False, True) if len(frame := plan_tables.failures(evaluation, on_lines))]
     for frame in failures:
         widgets.table(frame)
     if not failures:
-        st.caption("No limit was broken on any of the days tried.")
+        st.caption(say("No limit was broken on any of the days tried."))
     if evaluation.uncarried:
-        st.subheader("Cars that it cannot carry", anchor=False)
-        st.caption("No train of the plan takes these cars on by stations that can sort them.")
+        st.subheader(say("Cars that it cannot carry"), anchor=False)
+        st.caption(say("No train of the plan takes these cars on by yards that can sort them."))
         widgets.table(plan_tables.uncarried(evaluation))
     if evaluation.case.active_history:
-        st.subheader("When does it fail?", anchor=False)
+        st.subheader(say("When does it fail?"), anchor=False)
         widgets.chart(charts.calendar(evaluation), "calendar")
 
 
 def _journey(evaluation: Evaluation) -> None:
-    case = evaluation.case
+    """The trains that the cars between two chosen yards ride, and how long that takes."""
+    case, whole = evaluation.case, evaluation.case.is_whole_railway
     with st.container(horizontal=True):
-        origin = st.selectbox("From yard" if case.is_whole_railway else "From", case.stations, width=220)
+        origin = st.selectbox(say("From yard") if whole else say("From"), case.stations, key="journey from", width=220)
         others = [name for name in case.stations if name != origin]
-        destination = st.selectbox("To yard" if case.is_whole_railway else "To", others, len(others) - 1, width=220)
-    demand = evaluation.traffic.demand
-    cars = demand.matrix(demand.mean)[case.network.index[origin], case.network.index[destination]]
-    stops = evaluation.stops(origin, destination)
-    if not stops:
-        st.warning(plain(f"The plan has no way from {origin} to {destination} by stations that can sort cars."))
+        destination = st.selectbox(
+            say("To yard") if whole else say("To"), others, len(others) - 1, key="journey to", width=220
+        )
+    if not (stops := evaluation.stops(origin, destination)):
+        template = "The plan has no way from {origin} to {destination} by yards that can sort cars."
+        st.warning(plain(say(template, origin=origin, destination=destination)))
         return
-    sorting = f"are sorted at {', '.join(stops[1:-1])}" if len(stops) > 2 else "go straight there"
-    who = f"{cars_text(cars)} cars a day" if cars else "There are none on an average day, but any cars"
-    st.markdown(plain(f"{who} from {origin} to {destination} {sorting}."))
+    demand, start, end = evaluation.traffic.demand, case.network.index[origin], case.network.index[destination]
+    cars = demand.matrix(demand.mean)[start, end]
+    st.markdown(plain(_journey_text(stops, cars)))
     widgets.table(plan_tables.journey(evaluation, origin, destination))
-    pair = (demand.origin == case.network.index[origin]) & (demand.destination == case.network.index[destination])
-    if cars and not case.is_whole_railway:
-        running, sorted_for, waiting = (float(part[pair][0]) for part in between_yards(evaluation.traffic))
-        parts = f"{running:,.1f} running, {sorted_for:,.1f} being sorted and {waiting:,.1f} waiting for trains"
-        st.markdown(f"Door to door they take **{running + sorted_for + waiting:,.1f} hours**: {parts}.")
+    if cars and not whole:
+        pair = (demand.origin == start) & (demand.destination == end)
+        running, sorting, waiting = (float(part[pair][0]) for part in between_yards(evaluation.traffic))
+        template = (
+            "Door to door they take **{hours:,.1f} hours**: {running:,.1f} running, {sorting:,.1f} being sorted "
+            "and {waiting:,.1f} waiting for trains."
+        )
+        st.markdown(say(template, hours=running + sorting + waiting, running=running, sorting=sorting, waiting=waiting))
+
+
+def _journey_text(stops: Sequence[str], cars: float) -> str:
+    origin, *between, destination = stops
+    if cars:
+        one = "{count:cars} car a day goes from {origin} to {destination}."
+        many = "{count:cars} cars a day go from {origin} to {destination}."
+        flow = say(one, many, count=cars, origin=origin, destination=destination)
+    else:
+        flow = say(
+            "No cars go from {origin} to {destination} on an average day.", origin=origin, destination=destination
+        )
+    if between:
+        return paragraph(flow, say("The plan sorts such cars at {yards:, }.", yards=Series(between)))
+    return paragraph(flow, say("The plan sends such cars straight there."))

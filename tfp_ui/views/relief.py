@@ -18,7 +18,14 @@ from tfp_core.analysis import (
     solve_variants,
     upgrades_for,
 )
+from tfp_core.model import Scenario
 from tfp_core.report import keyed, sentences, shortfalls, summaries
+from tfp_core.words import (
+    Phrase,
+    paragraph,
+    said,
+    say,
+)
 from tfp_ui import widgets
 from tfp_ui.state import session
 from tfp_ui.state.effort import counted
@@ -27,8 +34,10 @@ from tfp_ui.state.workspace import Workspace
 
 def what_is_short(evaluation: Evaluation, result: Result) -> None:
     frame = shortfalls.table(evaluation.case, shortfalls.of(evaluation, result))
-    st.subheader("What is short?", anchor=False)
-    st.caption(f"{shortfalls.meaning(result)} The worst comes first, and sections in a row count as one stretch.")
+    st.subheader(say("What is short?"), anchor=False)
+    st.caption(
+        paragraph(shortfalls.meaning(result), say("The worst comes first, and sections in a row count as one stretch."))
+    )
     _first_rows(frame, "shortfalls")
 
 
@@ -37,88 +46,96 @@ def _first_rows(frame: pd.DataFrame, key: str) -> None:
     shown = len(frame) if len(frame) <= shortfalls.MOST_SHOWN + 2 else shortfalls.MOST_SHOWN
     widgets.worded_table(frame[:shown])
     if len(rest := frame[shown:]):
-        widgets.folded(key, f"{len(rest):,} more", lambda: widgets.worded_table(rest))
+        widgets.folded(
+            key, say("{count:,} more row", "{count:,} more rows", count=len(rest)), lambda: widgets.worded_table(rest)
+        )
 
 
 def relieve(work: Workspace, evaluation: Evaluation, stale: bool) -> None:
     if not evaluation.case.has_limits:
-        st.info("No yard or line has a limit, so there is nothing to relieve. Limits are on the Network page.")
+        st.info(say("No yard or line has a limit, so there is nothing to relieve. Limits are on the Network page."))
         return
-    found: Upgrades = work.store.cached(("upgrades", evaluation), lambda: upgrades_for(evaluation))
-    target = f"{100 * evaluation.case.settings.target:g}%"
+    found = work.store.cached(("upgrades", evaluation), lambda: upgrades_for(evaluation))
+    title = say("What would it take to hold on {target:g}%?", target=100 * evaluation.case.settings.target)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader(f"What would it take to hold on {target}?" + " (stale)" * stale, anchor=False, width="content")
+        st.subheader(say("{label} (stale)", label=title) if stale else title, anchor=False, width="content")
         if found.steps:
             st.button(
-                "Make this a scenario",
+                say("Make this a scenario"),
                 type="primary",
                 on_click=_add_scenario,
-                args=(work, found),
+                args=(work, replace(found.scenario, name=said(found.scenario.name))),
                 disabled=bool(work.faults),
             )
     if found.steps:
         _steps(evaluation, found)
     else:
-        holds = f"{sentences.percent(evaluation.outcome.rate)} of {sentences.days_text(evaluation)}"
-        st.caption(f"Nothing: this plan holds on {holds} as it is.")
-    widgets.folded("more room", "What would more room save?", lambda: _savings(work, evaluation))
+        holds = sentences.holds_text(evaluation, sentences.percent(evaluation.outcome.rate))
+        st.caption(paragraph(say("Nothing: this plan will do as it is."), holds))
+    widgets.folded("more room", say("What would more room save?"), lambda: _savings(work, evaluation))
 
 
 def _steps(evaluation: Evaluation, found: Upgrades) -> None:
-    history, days = evaluation.case.active_history, evaluation.outcome.days
-    count = f"{found.improvements:,} improvement{'s' * (found.improvements != 1)}"
-
-    def rate(share: float) -> str:
-        if history:
-            return f"{round(share * days):,} of {days:,} {history.period}s ({sentences.percent(share, 0)})"
-        return f"{sentences.percent(share, int(share >= 0.995))} of days"
-
-    st.markdown(
-        f"With **{count}**, this plan goes from {rate(found.rate_now)} to **{rate(found.steps[-1].rate)}**. "
-        + ("No smaller set does that." if found.smallest else "That is the smallest set found.")
-    )
-    _first_rows(
-        keyed([(step.place, step.what, rate(step.rate)) for step in found.steps], "place", "improvement", "then_holds"),
-        "steps",
-    )
-    sized = f" They were sized on these {sentences.days_text(evaluation)}, so that rate is no forecast."
-    st.caption(
-        "Each row adds to those above it, and replaces an earlier one for the same limit." + sized * bool(history)
-    )
+    one = "With **{count:,} improvement**, this plan goes from {before} to **{after}**."
+    many = "With **{count:,} improvements**, this plan goes from {before} to **{after}**."
+    before, after = (_share_of_days(evaluation, rate) for rate in (found.rate_now, found.steps[-1].rate))
+    smallest = say("No smaller set does that.") if found.smallest else say("That is the smallest set found.")
+    st.markdown(paragraph(say(one, many, count=found.improvements, before=before, after=after), smallest))
+    rows = [(said(step.place), said(step.what), _share_of_days(evaluation, step.rate)) for step in found.steps]
+    _first_rows(keyed(rows, "place", "improvement", "then_holds"), "steps")
+    no_forecast = sentences.ByDays(
+        "",
+        say("They were sized on these later days, so that rate is no forecast."),
+        say("They were sized on these later months, so that rate is no forecast."),
+        say("They were sized on the days used for planning, so that rate is no forecast."),
+        say("They were sized on the months used for planning, so that rate is no forecast."),
+    ).of(evaluation)
+    adding = say("Each row adds to those above it, and replaces an earlier one for the same limit.")
+    st.caption(paragraph(adding, no_forecast))
 
 
-def _add_scenario(work: Workspace, found: Upgrades) -> None:
+def _share_of_days(evaluation: Evaluation, share: float) -> str:
+    """A rate as an amount. A history has few enough days to count them."""
+    if not evaluation.case.active_history:
+        return say("{rate} of days", rate=sentences.percent(share, int(share >= 0.995)))
+    count, rate = evaluation.outcome.days, sentences.percent(share, 0)
+    held = round(share * count)
+    if sentences.is_monthly(evaluation.case):
+        one, many = "{held:,} of {count:,} month ({rate})", "{held:,} of {count:,} months ({rate})"
+        return say(one, many, held=held, count=count, rate=rate)
+    one, many = "{held:,} of {count:,} day ({rate})", "{held:,} of {count:,} days ({rate})"
+    return say(one, many, held=held, count=count, rate=rate)
+
+
+def _add_scenario(work: Workspace, new: Scenario) -> None:
     """A scenario of the same name with other changes is the planner's own, and stays."""
-    others = {scenario.name for scenario in work.scenarios if scenario.changes != found.scenario.changes}
-    names = itertools.chain([found.scenario.name], (f"{found.scenario.name} ({n})" for n in itertools.count(2)))
+    others = {scenario.name for scenario in work.scenarios if scenario.changes != new.changes}
+    names = itertools.chain([new.name], (f"{new.name} ({n})" for n in itertools.count(2)))
     name = next(name for name in names if name not in others)
-    work.set_scenario(name, replace(found.scenario, name=name))
+    work.set_scenario(name, replace(new, name=name))
     session.show("what_if", "scenarios")
 
 
 def _savings(work: Workspace, evaluation: Evaluation) -> None:
-    st.caption(
-        "What one more track, or 10% more sorting capacity, would gain at the three tightest stations. "
-        + "The same for one more train path a day, both ways, on the fullest lines. " * bool(fullest(evaluation, 1))
-        + "Each is solved again."
-    )
+    at_yards = say("What one more track, or 10% more sorting capacity, would gain at the three tightest yards.")
+    on_lines = say("The same for one more train path a day, both ways, on the fullest lines.")
+    st.caption(paragraph(at_yards, on_lines if fullest(evaluation, 1) else "", say("Each is solved again.")))
     case, model = evaluation.case, work.model
     inputs = f"{case.fingerprint()} {model} {evaluation.plan.fingerprint}"
 
     def options() -> list[Improvement]:
-        found: list[Improvement] = work.store.cached(
+        return work.store.cached(
             ("improvements", inputs), lambda: improvements(work.store.priced(counted(case), evaluation.plan))
         )
-        return found
 
     def solve(executor: Executor) -> bool:
         return bool(solve_variants(Task(counted(case), model), [Task(o.case, model) for o in options()], executor))
 
     st.button(
-        "Work it out",
+        say("Work it out"),
         on_click=work.analyse,
-        args=("relief", "Solving with more room", inputs, solve),
-        disabled=work.jobs.busy or bool(work.faults),
+        args=("relief", Phrase("Solving with more room"), inputs, solve),
+        disabled=not work.can_solve,
     )
     if work.store.analysis("relief", inputs) is None:
         return
@@ -130,10 +147,10 @@ def _savings(work: Workspace, evaluation: Evaluation) -> None:
         if point
     ]
     if not rows:
-        st.info("There is nothing to show: no station or line has a limit, or the work was stopped.")
+        st.info(say("There is nothing to show: no yard or line has a limit, or the work was stopped."))
         return
     if work.better(model):
-        st.caption("The savings are measured from the better plan that is offered above.")
+        st.caption(say("The savings are measured from the better plan that is offered above."))
     widgets.differences(summaries.with_money(keyed(rows), case, "saves"))
 
 
@@ -145,7 +162,7 @@ def _gain(
 
     cost = None if base is None or base.cost is None or point.cost is None else base.cost - point.cost
     return {
-        "improvement": option.what,
+        "improvement": said(option.what),
         "saves": cost,
         "rate_gained": points(point.satisfying_rate, base.satisfying_rate if base else None),
         "rate_gained_same_plan": points(same_plan.satisfying_rate, evaluation.satisfying_rate),
