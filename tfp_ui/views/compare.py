@@ -8,7 +8,12 @@ from tfp_core import Case, Evaluation
 from tfp_core.analysis import Point, Task, is_instant, range_tasks
 from tfp_core.model import Model
 from tfp_core.report import Verdict, delays, sentences, summaries, verdict_on
-from tfp_core.words import say
+from tfp_core.words import (
+    Phrase,
+    listed,
+    paragraph,
+    say,
+)
 from tfp_ui import widgets
 from tfp_ui.charts import comparing
 from tfp_ui.state import session
@@ -35,7 +40,7 @@ def comparison(work: Workspace, case: Case) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         if case.active_history:
             st.caption(
-                "The plans are compared on the days of the history. For the slider, switch that off under Demand."
+                say("The plans are compared on the days of the history. For the slider, switch that off under Demand.")
             )
         else:
             widgets.fluctuation_slider(work)
@@ -63,24 +68,28 @@ def _solve_missing(work: Workspace, case: Case, instant: bool, tasks: list[Task]
 
     def start(automatic: bool) -> None:
         work.jobs.start(
-            "Comparing", lambda executor: executor.shared(executor.run(tasks, chained=True)), automatic, solves
+            Phrase("Comparing"), lambda executor: executor.shared(executor.run(tasks, chained=True)), automatic, solves
         )
 
     if not instant:
         st.button(
-            f"Compare ({solves} solve{'s' * (solves != 1)})" if solves else "All points are solved",
+            say("Compare ({count:,} solve)", "Compare ({count:,} solves)", count=solves)
+            if solves
+            else say("All points are solved"),
             type="primary",
-            help="The average day is the same at every range, so OMAD takes one solve. OMDD takes one for each range.",
+            help=say(
+                "The average day is the same at every range, so OMAD takes one solve. OMDD takes one for each range."
+            ),
             on_click=start,
             args=(False,),
-            disabled=not solves or work.jobs.busy or bool(work.faults),
+            disabled=not (solves and work.can_solve),
         )
         solving.settings(work)
     elif solves and st.session_state.get("compared") != (work.id, case.fingerprint()) and not work.jobs.busy:
         st.session_state["compared"] = work.id, case.fingerprint()
         start(True)
     elif solves and not work.jobs.running:
-        st.button("Solve the remaining points", on_click=start, args=(True,))
+        st.button(say("Solve the remaining points"), on_click=start, args=(True,))
 
 
 def _plans(points: list[Point]) -> list[Evaluation]:
@@ -89,10 +98,10 @@ def _plans(points: list[Point]) -> list[Evaluation]:
 
 def _verdict(work: Workspace, points: list[Point]) -> None:
     if len(points) < 2:
-        said = "Solving this point…" if work.jobs.running else "Press Compare to solve this point."
-        figures.banner(work, "compare", Verdict("caution", "Not compared yet.", said))
+        reason = say("Solving this point…") if work.jobs.running else say("Press Compare to solve this point.")
+        figures.banner(work, "compare", Verdict("caution", say("Not compared yet."), reason))
     elif missing := next((point for point in points if point.cost is None), None):
-        headline = f"{sentences.MODEL_NAMES[missing.task.model]} has no plan."
+        headline = say("{model} has no plan.", model=sentences.MODEL_NAMES[missing.task.model])
         remedy = remedies.for_no_plan(work, missing.result) if missing.result else None
         figures.banner(work, "compare", Verdict("problem", headline, sentences.why_not(missing)), remedy)
     else:
@@ -100,29 +109,29 @@ def _verdict(work: Workspace, points: list[Point]) -> None:
 
 
 def _against(work: Workspace, cheapest: Point, steady: Point) -> None:
+    """The verdict on OMDD's plan against OMAD's, and what qualifies it."""
+
     def open_plan(tab: str = "") -> None:
         remedies.use(work, steady)
         session.show("plan", tab)
 
     plan, reference = _plans([steady, cheapest])
-    own, remedy = verdict_on(plan, steady.result), Remedy("Open this plan", open_plan)
-    said = Verdict(
-        own.tone, "OMDD against OMAD:", f"{sentences.versus(plan, reference)} {delays.pays_text(plan, reference)}"
-    )
+    own, remedy, caveat = verdict_on(plan, steady.result), Remedy(say("Open this plan"), open_plan), ""
     if not plan.case.has_limits:
-        said = said._replace(reason=f"{said.reason} {sentences.NO_LIMITS}")
+        caveat = sentences.NO_LIMITS
     elif steady.result and steady.result.shortfalls:
-        broken = (
-            "Both break limits even on an average day." if reference.overloads else f"OMDD breaks limits. {own.reason}"
-        )
-        said = said._replace(reason=f"{said.reason} {broken}")
+        both = say("Both break limits even on an average day.")
+        caveat = both if reference.overloads else paragraph(say("OMDD breaks limits."), own.reason)
         if plan.outcome.rate <= reference.outcome.rate:
             remedy = remedies.SEE_WHAT_HELPS._replace(act=partial(open_plan, "relieve"))
-    figures.banner(work, "compare", said, remedy)
-    if (unavoidable := plan.unavoidable_delay) >= 1:
-        st.caption(f"Both totals include {unavoidable:,.0f} car-hours a day of delay that no plan can avoid.")
+    reason = paragraph(sentences.versus(plan, reference), delays.pays_text(plan, reference), caveat)
+    figures.banner(work, "compare", Verdict(own.tone, say("OMDD against OMAD:"), reason), remedy)
+    if plan.unavoidable_delay >= 1:
+        one = "Both totals include {count:,.0f} car-hour a day of delay that no plan can avoid."
+        many = "Both totals include {count:,.0f} car-hours a day of delay that no plan can avoid."
+        st.caption(say(one, many, count=plan.unavoidable_delay))
     if any(point.result and not point.result.proved for point in (steady, cheapest)):
-        st.caption(f"How far to trust the difference in cost. {plain(summaries.trust(steady, cheapest))}")
+        st.caption(plain(paragraph(say("How far to trust the difference in cost."), summaries.trust(steady, cheapest))))
 
 
 def _chart(work: Workspace, case: Case, points: list[Point], across: list[Task]) -> None:
@@ -131,26 +140,29 @@ def _chart(work: Workspace, case: Case, points: list[Point], across: list[Task])
     if len(shown) < len(MODELS) or not _plans(shown):
         return
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader("What does a plan that holds cost?", anchor=False)
+        st.subheader(say("What does a plan that holds cost?"), anchor=False)
         if result := next((p.result for p in reversed(points) if p.result and p.result.plan), None):
             solving.export_button(work, result)
     if case.has_limits:
         widgets.chart(comparing.trails(shown, case.settings.fluctuation), "comparison")
-    if hopeless := [f"±{100 * p.fluctuation:g}%" for p in curve if p.cost is None and p.fluctuation is not None]:
-        st.caption(f"No OMDD plan was found at {', '.join(dict.fromkeys(hopeless))}.")
-    if short := [
-        f"±{100 * p.fluctuation:g}%"
-        for p in curve
-        if p.task.model == "omdd" and p.result and p.result.shortfalls and p.fluctuation is not None
-    ]:
-        st.caption(f"At {', '.join(short)}, OMDD breaks limits: no plan was found that is as steady as you asked.")
+    _ranges_out_of_reach(curve)
     widgets.folded(
-        "comparison", "The figures", lambda: widgets.table(summaries.for_reading(summaries.comparison(shown)))
+        "comparison", say("The figures"), lambda: widgets.table(summaries.for_reading(summaries.comparison(shown)))
     )
+
+
+def _ranges_out_of_reach(curve: list[Point]) -> None:
+    """Name the ranges at which OMDD has no plan, or only one that breaks limits."""
+    steady = {comparing.range_text(point): point for point in curve if point.task.model == "omdd"}
+    if hopeless := [text for text, point in steady.items() if point.cost is None]:
+        st.caption(say("No OMDD plan was found at {ranges}.", ranges=listed(hopeless)))
+    if short := [text for text, point in steady.items() if point.result and point.result.shortfalls]:
+        template = "At {ranges}, OMDD breaks limits: no plan was found that is as steady as you asked."
+        st.caption(say(template, ranges=listed(short)))
 
 
 def _differences(work: Workspace, points: list[Point]) -> None:
     if len(plans := _plans(points)) < 2:
-        st.caption("This needs a plan from each model.")
+        st.caption(say("This needs a plan from each model."))
     else:
-        changes.between(work, "models", plans[0], plans[1], ("OMAD", sentences.MODEL_NAMES[points[-1].task.model]))
+        changes.between(work, "models", plans[0], plans[1], changes.OMAD_TO_OMDD)
