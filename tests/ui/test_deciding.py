@@ -56,7 +56,7 @@ def test_todays_plan_rules_and_scenarios(visitor, tmp_path):
     visitor.press("Apply")
     expect(visitor.text("32,662.2")).to_be_visible()
 
-    visitor.choose("Rows for station", "ZZ")
+    visitor.choose("Rows for yard", "ZZ")
     visitor.type_in_cell(0, 2, "HF")
     expect(visitor.text("HF is not on the way from ZZ to AK")).to_be_visible()
     visitor.type_in_cell(0, 2, "AK")

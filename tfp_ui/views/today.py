@@ -1,5 +1,8 @@
 """The What-if page's first tab: bringing in today's plan, editing it, and pricing it."""
 
+import itertools
+from typing import Any
+
 import numpy as np
 import streamlit as st
 
@@ -8,12 +11,17 @@ from tfp_core.analysis import route_blocks
 from tfp_core.io import Reading, Upload, read_plan
 from tfp_core.model import MODELS, UNSET, route_text
 from tfp_core.report import MODEL_NAMES, keyed
-from tfp_core.words import Message, say
+from tfp_core.words import (
+    Message,
+    Phrase,
+    say,
+)
 from tfp_ui import widgets
+from tfp_ui.editing import undo_labels
 from tfp_ui.grid.tables import grid
 from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import bullets
-from tfp_ui.uploads.uploader import upload
+from tfp_ui.uploads.uploader import Uploader
 from tfp_ui.views import drawings, figures, plan, solving
 from tfp_ui.widgets import Tab
 
@@ -27,14 +35,14 @@ def priced_today(work: Workspace, case: Case) -> Evaluation | None:
     try:
         return work.store.priced(case, case.baseline)
     except InputError as error:
-        st.error(f"**Today's plan cannot be priced.**\n\n{bullets(error.faults)}")
+        st.error("\n\n".join([say("**Today's plan cannot be priced.**"), bullets(error.faults)]))
         return None
 
 
 def todays_plan(work: Workspace, case: Case) -> None:
     if case.baseline is None:
         st.markdown(
-            "Bring in the plan that you run today, to see what it costs, how often it holds, and what to change."
+            say("Bring in the plan that you run today, to see what it costs, how often it holds, and what to change.")
         )
         _sources(work, case)
         return
@@ -51,7 +59,7 @@ def todays_plan(work: Workspace, case: Case) -> None:
 
 
 def _sources(work: Workspace, case: Case) -> None:
-    def use(chosen: Plan | None, action: str) -> None:
+    def use(chosen: Plan | None, action: Phrase) -> None:
         work.edit(action, {} if chosen else {"max_changes": None}, baseline=chosen)
 
     def read(files: list[Upload], options: ReadOptions) -> Reading[Plan]:
@@ -65,67 +73,75 @@ def _sources(work: Workspace, case: Case) -> None:
         for model in MODELS:
             if (result := work.result(model)) and result.plan:
                 st.button(
-                    f"Start from the {MODEL_NAMES[model]} plan",
+                    say("Start from the {model} plan", model=MODEL_NAMES[model]),
                     on_click=use,
-                    args=(result.plan, "replacing today's plan"),
+                    args=(result.plan, Phrase("replacing today's plan")),
                 )
         local = Plan(
             case.stations, np.where((case.network.distance > 0) & case.network.reachable, case.network.hop, UNSET)
         )
-        st.button("Start with no direct trains", on_click=use, args=(local, "replacing today's plan"))
+        st.button(say("Start with no direct trains"), on_click=use, args=(local, Phrase("replacing today's plan")))
         if case.baseline:
-            st.button("Remove today's plan", on_click=use, args=(None, "removing today's plan"))
-    upload(
+            st.button(say("Remove today's plan"), on_click=use, args=(None, Phrase("removing today's plan")))
+    template = (
+        "Or upload it: an exported workbook, a JSON result, rows of yard, destination and next, or a list of blocks "
+        "(from, to)"
+    )
+    Uploader(
         "plan",
-        "Or upload it: an exported workbook, a JSON result, rows of station, destination and next, or a list "
-        "of blocks (from, to)",
         read,
         lambda found: figures.plan_figures(work, "upload", work.store.priced(case, found)),
-        lambda found, name: use(found, f"loading {name}"),
+        lambda found, name: use(found, undo_labels.loading(name)),
         context=case.fingerprint(),
-    )
+    ).show(say(template))
 
 
 def _editor(work: Workspace, case: Case, evaluation: Evaluation | None) -> None:
-    st.caption(
-        "For the cars at each station and their destination, choose where they are next sorted. "
+    """Today's plan as a grid, for all yards or for one. There is no `evaluation` while it has an impossible row."""
+    template = (
+        "For the cars at each yard and their destination, choose where they are next sorted. "
         "Choosing the destination sends them straight there."
     )
-    state, names, network = work.state, case.stations, case.network
+    st.caption(say(template))
+    state, names = work.state, case.stations
     many = len(names) ** 2 > MOST_ROWS_AT_ONCE
-    station = st.selectbox("Rows for station", names, 0 if many else None, placeholder="All stations", width=220)
-    cells = [
-        (i, j)
-        for i in ([network.index[station]] if station else range(len(names)))
-        for j in range(len(names))
-        if i != j and network.reachable[i, j]
-    ]
+    yard = st.selectbox(
+        say("Rows for yard"),
+        names,
+        0 if many else None,
+        key=f"today's yard {work.id} {many}",
+        placeholder=say("All yards"),
+        width=220,
+    )
     baseline = state.inputs.tables.baseline or Plan.from_routing([])
     following = baseline.aligned(names)
     if evaluation and evaluation.case.baseline is baseline:
         following = np.where(evaluation.traffic.standing_cars > 0, evaluation.traffic.following, following)
-    onward = np.array([*names, ""], dtype=object)[following]
-    titles = {"station": "Station", "destination": "Destination", "next": "Next", "path": "Path"}
-    grid(
-        f"plan {station}",
-        work,
-        state,
-        "baseline",
-        "Today's plan",
-        10,
-        columns=[
-            {"key": key, "title": title, "locked": key != "next", "choices": names * (key == "next")}
-            for key, title in titles.items()
-        ],
-        rows=[f"{names[i]}\t{names[j]}" for i, j in cells],
-        cells=[[names[i], names[j], onward[i, j], " – ".join(names[k] for k in network.path(i, j))] for i, j in cells],
-        faults=[
-            (f"{names[i]}\t{names[j]}", "next", f"{onward[i, j]} is not on the way.")
-            for i, j in (() if evaluation else cells)
-            if following[i, j] not in (UNSET, *network.path(i, j)[1:])
-        ],
-    )
+    titles = {"station": say("Yard"), "destination": say("Destination"), "next": say("Next"), "path": say("Path")}
+    columns = [
+        {"key": key, "title": title, "locked": key != "next", "choices": names if key == "next" else ()}
+        for key, title in titles.items()
+    ]
+    grid(f"plan {yard}", work, state, "baseline", 10, columns=columns, **_rows(case, yard, following, not evaluation))
     if baseline.routes:
-        st.caption("These blocks have a route of their own. To change one, prescribe it on the Network page.")
+        st.caption(say("These blocks have a route of their own. To change one, prescribe it on the Network page."))
         rows = [(route[0], route[-1], route_text(route)) for route in baseline.routes]
         widgets.table(keyed(rows, "from", "to", "route"))
+
+
+def _rows(case: Case, yard: str | None, following: np.ndarray, marking: bool) -> dict[str, list[Any]]:
+    """The grid's rows and cells and, if `marking`, a fault for each next yard that is off the path."""
+    names, network = case.stations, case.network
+    starts = [network.index[yard]] if yard else range(len(names))
+    found: dict[str, list[Any]] = {"rows": [], "cells": [], "faults": []}
+    for i, j in itertools.product(starts, range(len(names))):
+        if i == j or not network.reachable[i, j]:
+            continue
+        key, path, onward = f"{names[i]}\t{names[j]}", network.path(i, j), following[i, j]
+        found["rows"].append(key)
+        found["cells"].append(
+            [names[i], names[j], "" if onward == UNSET else names[onward], " – ".join(names[k] for k in path)]
+        )
+        if marking and onward not in (UNSET, *path[1:]):
+            found["faults"].append((key, "next", say("{yard} is not on the way.", yard=names[onward])))
+    return found
