@@ -1,43 +1,45 @@
 """The What-if page's scenarios: named variations of the case, solved side by side."""
 
+from collections.abc import Mapping
 from functools import partial
+from typing import TypeVar
 
 import streamlit as st
 
-from tfp_core import Case, Evaluation, InputError
-from tfp_core.analysis import Executor, Task, describe_change, kept_in, scenario_case, solve_variants
-from tfp_core.model import Change, ChangeKind, Pair, Scenario, scenario_key, tidy
-from tfp_core.report import sentences, summaries
-from tfp_core.words import Message, listed
+from tfp_core import Case, Evaluation, InputError, Plan
+from tfp_core.analysis import Executor, Point, Task, describe_change, kept_in, scenario_case, solve_variants
+from tfp_core.model import scenario_key
+from tfp_core.report import MODEL_NAMES, sentences, summaries
+from tfp_core.words import Phrase, Series, listed, said, say
 from tfp_ui import widgets
 from tfp_ui.state.effort import counted
 from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import bullets, plain
-from tfp_ui.views import changes, figures, solving
+from tfp_ui.views import changes, figures, scenario_form, solving
 
-BASE = "As it is"
-_KINDS: dict[ChangeKind, tuple[str, str, float]] = {
-    "demand": ("Demand changes", "By (%)", 20),
-    "capacity": ("Sorting capacity changes", "By (%)", -50),
-    "tracks": ("Tracks are added or lost", "By (tracks)", 1),
-    "close_section": ("A section is closed", "", 0),
-    "line_capacity": ("A line's capacity changes", "By (%)", -25),
-    "sorting_cars": ("Sorting is added or lost", "By (cars a day)", 100),
-    "train_paths": ("Train paths are added or lost", "By (trains a day)", 1),
-    "commodity": ("A commodity's volume changes", "By (%)", 20),
-}
+T = TypeVar("T")
+
+# Tasks and plans go by their scenario's name. The case itself comes first, and has none.
+_BASE = ""
+
+
+def _title(name: str) -> str:
+    return name or said(scenario_form.AS_IT_IS)
+
+
+def _titled(by_name: Mapping[str, T]) -> dict[str, T]:
+    return {_title(name): each for name, each in by_name.items()}
 
 
 def scenarios(work: Workspace, case: Case) -> None:
-    _form(work, case)
-    tasks = {BASE: Task(counted(case), work.model)}
+    scenario_form.form(work, case)
+    tasks = {_BASE: Task(counted(case), work.model)}
     with st.container(horizontal=True):
         for scenario in work.scenarios:
-            about = f"Remove this scenario: {plain(listed(map(describe_change, scenario.changes)))}"
             st.button(
                 plain(scenario.name),
                 f"remove {scenario.name}",
-                about,
+                plain(say("Remove this scenario: {changes}", changes=listed(map(describe_change, scenario.changes)))),
                 work.set_scenario,
                 (scenario.name, None),
                 icon=":material/close:",
@@ -50,145 +52,108 @@ def scenarios(work: Workspace, case: Case) -> None:
         except InputError as error:
             st.error(bullets(error.faults, 5))
     if len(tasks) > 1:
-        _results(work, tasks, _coping(work, tasks))
+        _replanning(work, tasks, _coping(work, tasks))
 
 
 def _coping(work: Workspace, tasks: dict[str, Task]) -> dict[str, Evaluation]:
     """Shows the current plan in each scenario, and returns it so. That is empty if there is no such plan."""
-    result, name = work.result(work.model), f"The {sentences.MODEL_NAMES[work.model]} plan"
-    plans = {name: result.plan if result and not result.stale else None, "Today's plan": work.today and work.today.plan}
-    plans = {title: plan for title, plan in plans.items() if plan}
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader("How does the current plan cope, unchanged?", anchor=False, width="content")
-        chosen = st.radio("Plan", list(plans), horizontal=True, label_visibility="collapsed") if plans else None
-    if not (plan := plans.get(chosen or "")):
-        st.caption(f"{name} has not been solved for these inputs. Solving the scenarios does that too.")
+        st.subheader(say("How does the current plan cope, unchanged?"), anchor=False, width="content")
+        plan = _current_plan(work)
+    if plan is None:
+        template = "The {model} plan has not been solved for these inputs. Solving the scenarios does that too."
+        st.caption(say(template, model=MODEL_NAMES[work.model]))
         return {}
     kept = {
-        title: work.store.cached(("kept", task.case, plan), partial(kept_in, task.case, plan))
-        for title, task in tasks.items()
+        name: work.store.cached(("kept", task.case, plan), partial(kept_in, task.case, plan))
+        for name, task in tasks.items()
     }
-    widgets.worded_table(summaries.for_reading(summaries.coping(kept)))
+    widgets.worded_table(summaries.for_reading(summaries.coping(_titled(kept))))
     return kept
 
 
-def _change(case: Case) -> Change:
-    """The fields for one change. Only kinds that the case has something for are offered."""
-    railway, goods = case.railway, list(filter(None, case.rows_in_use.commodities))
-    sections = list(
-        {frozenset(pair): pair for pair in ((s.start, s.end) for s in reversed(railway.sections))}.values()
-    )[::-1]
-    limited = {frozenset((s.start, s.end)) for s in railway.sections if s.line_capacity is not None}
-    kinds = [
-        kind
-        for kind in _KINDS
-        if {"line_capacity": limited, "train_paths": limited, "commodity": goods}.get(kind, True)
+def _current_plan(work: Workspace) -> Plan | None:
+    """The planner's choice between the solved plan and today's, of those that there are."""
+    result, today = work.result(work.model), work.today
+    plans = {"solved": result.plan if result and not result.stale else None, "today": today.plan if today else None}
+    titles = {"solved": say("The {model} plan", model=MODEL_NAMES[work.model]), "today": say("Today's plan")}
+    if not (options := [key for key, plan in plans.items() if plan]):
+        return None
+    key = f"coping plan of {options}"
+    return plans[
+        st.radio(say("Plan"), options, 0, titles.__getitem__, key, horizontal=True, label_visibility="collapsed")
     ]
-    kind = st.selectbox("What happens", kinds, format_func=lambda kind: _KINDS[kind][0], width=250)
-
-    def between(pair: Pair) -> str:
-        return " – ".join(map(railway.title, pair))
-
-    ends, commodity = ("", ""), ""
-    if kind == "close_section":
-        return Change(kind, 0, *st.selectbox("Section", sections, format_func=between, width=260))
-    if kind in ("line_capacity", "train_paths"):
-        options = [pair for pair in sections if frozenset(pair) in limited]
-        ends = st.selectbox("Section", options, None, between, placeholder="Everywhere", width=230) or ends
-    elif kind == "commodity":
-        commodity = st.selectbox("Commodity", goods, width=220)
-    else:
-        names = railway.names if kind == "demand" else case.stations
-        ends = st.selectbox("Where", names, None, railway.title, placeholder="Everywhere", width=170) or "", ""
-    _, label, usual = _KINDS[kind]
-    return Change(
-        kind, float(st.number_input(label, -100, 1000, int(usual), key=f"amount {kind}", width=130)), *ends, commodity
-    )
 
 
-def _form(work: Workspace, case: Case) -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        change = _change(case)
-        suggested = describe_change(change)[0].upper() + describe_change(change)[1:]
-        name = (
-            tidy(
-                st.text_input(
-                    "Scenario name",
-                    placeholder=suggested,
-                    max_chars=80,
-                    width=260,
-                    help="To give a scenario several changes, add each under the same name.",
-                )
-            )
-            or suggested
-        )
-        added = st.button("Add")
-    if not added:
-        return
-    earlier = next((scenario.changes for scenario in work.scenarios if scenario.name == name), ())
-    scenario = Scenario(name, (*earlier, change))
-    try:
-        if name == BASE:
-            raise InputError(
-                Message("scenario_name_taken", "'{name}' stands for the case itself. Choose another name.", name=BASE)
-            )
-        scenario_case(case, scenario)
-    except InputError as error:
-        st.error(f"**This scenario cannot be used.**\n\n{bullets((fault.message for fault in error.faults), 5)}")
-        return
-    work.set_scenario(name, scenario)
+def _replanning(work: Workspace, tasks: dict[str, Task], kept: dict[str, Evaluation]) -> None:
+    """Each scenario with a plan of its own, against the `kept` plan."""
+    known = work.store.points(list(tasks.values()), tasks[_BASE])
+    points = {name: point for name, point in zip(tasks, known, strict=True) if point}
+    base = points[_BASE].result if _BASE in points and len(points) > 1 else None
+    unsettled = [name for name, task in tasks.items() if not work.store.pool.settles(task)]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader(say("What would re-planning gain?"), anchor=False, width="content")
+        _solve_button(work, tasks, needed=bool(unsettled))
+        solving.settings(work)
+        if base:
+            solving.export_button(work, base, _titled(points))
+        _still_to_solve([name for name in tasks if name not in points], unsettled)
+    if base:
+        _gains(work, points, kept)
+        if base.evaluation:
+            _changes(work, base.evaluation, points, kept)
 
 
-def _results(work: Workspace, tasks: dict[str, Task], kept: dict[str, Evaluation]) -> None:
-    model, named = work.model, {scenario.name: scenario for scenario in work.scenarios}
-
-    base_task, *variants = tasks.values()
+def _solve_button(work: Workspace, tasks: dict[str, Task], needed: bool) -> None:
+    model, (base, *variants) = work.model, tasks.values()
+    usable = [scenario for scenario in work.scenarios if scenario.name in tasks]
 
     def run(executor: Executor) -> None:
-        solve_variants(base_task, variants, executor)
-        for name, scenario in named.items():
-            if name in tasks and (solution := work.store.pool.solutions.get(tasks[name].key)):
+        solve_variants(base, variants, executor)
+        for scenario in usable:
+            if solution := work.store.pool.solutions.get(tasks[scenario.name].key):
                 work.solutions[scenario_key(scenario, model)] = solution
         work.save()
 
-    known = work.store.points(list(tasks.values()), base_task)
-    points = {name: point for name, point in zip(tasks, known, strict=True) if point}
-    unsettled = [name for name, task in tasks.items() if not work.store.pool.settles(task)]
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader("What would re-planning gain?", anchor=False, width="content")
-        st.button(
-            f"Solve the scenarios with {sentences.MODEL_NAMES[model]}",
-            type="primary",
-            on_click=work.jobs.start,
-            args=("Solving the scenarios", run),
-            disabled=work.jobs.busy or bool(work.faults) or not unsettled,
-        )
-        solving.settings(work)
-        base = points[BASE].result if BASE in points else None
-        if base and len(points) > 1:
-            solving.export_button(work, base, points)
-        if unsolved := [name for name in tasks if name not in points]:
-            st.caption(plain(f"Not solved for the current inputs: {', '.join(unsolved)}."), width="stretch")
-        elif unsettled:
-            st.caption(plain(f"Solved with less than the present effort: {', '.join(unsettled)}."), width="stretch")
-    if base is None or len(points) < 2:
-        return
-    figures.better_plans(work, [model], in_use_here=True)
-    widgets.differences(
-        summaries.for_reading(summaries.replanning(points, kept) if kept else summaries.side_by_side(points))
+    st.button(
+        say("Solve the scenarios with {model}", model=MODEL_NAMES[model]),
+        type="primary",
+        on_click=work.jobs.start,
+        args=(Phrase("Solving the scenarios"), run),
+        disabled=not (needed and work.can_solve),
     )
+
+
+def _still_to_solve(unsolved: list[str], unsettled: list[str]) -> None:
+    names = Series(map(_title, unsolved or unsettled))
+    if unsolved:
+        st.caption(plain(say("Not solved for the current inputs: {names:, }.", names=names)), width="stretch")
+    elif unsettled:
+        st.caption(plain(say("Solved with less than the present effort: {names:, }.", names=names)), width="stretch")
+
+
+def _gains(work: Workspace, points: dict[str, Point], kept: dict[str, Evaluation]) -> None:
+    figures.better_plans(work, [work.model], in_use_here=True)
+    titled = _titled(points)
+    frame = summaries.replanning(titled, _titled(kept)) if kept else summaries.side_by_side(titled)
+    widgets.differences(summaries.for_reading(frame))
     if any(change.kind == "close_section" for scenario in work.scenarios for change in scenario.changes):
-        st.caption(
+        template = (
             "Where a section is closed, the difference includes the extra running of all traffic, planned or not."
         )
-    for name, point in points.items():
+        st.caption(say(template))
+    for title, point in titled.items():
         if point.cost is None:
-            st.warning(f"**{plain(name)} has no plan.** {plain(sentences.why_not(point))}")
+            st.warning(
+                f"**{plain(say('“{scenario}” has no plan.', scenario=title))}** {plain(sentences.why_not(point))}"
+            )
+
+
+def _changes(work: Workspace, base: Evaluation, points: dict[str, Point], kept: dict[str, Evaluation]) -> None:
     plans = {
-        name: p.result.evaluation for name, p in points.items() if name != BASE and p.result and p.result.evaluation
+        name: p.result.evaluation for name, p in points.items() if name != _BASE and p.result and p.result.evaluation
     }
-    if base.evaluation and plans:
-        chosen = st.selectbox("Show the changes that re-planning makes in", list(plans), width=380)
-        changes.between(
-            work, "scenario", kept.get(chosen, base.evaluation), plans[chosen], ("the current plan", "the new plan")
-        )
+    if plans:
+        label = say("Show the changes that re-planning makes in")
+        chosen = st.selectbox(label, list(plans), key="scenario shown", width=380)
+        changes.between(work, "scenario", kept.get(chosen, base), plans[chosen], changes.CURRENT_TO_NEW)
