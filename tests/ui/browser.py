@@ -25,11 +25,12 @@ DRAWN = """document.querySelector('[data-test-script-state=notRunning]') !== nul
 
 
 class Server:
-    def __init__(self, data, command=(sys.executable, "-m", "streamlit", "run", "app.py"), cwd=ROOT):
+    def __init__(self, data, command=(sys.executable, "-m", "streamlit", "run", "app.py"), cwd=ROOT, **environment):
         with socket.socket() as probe:
             probe.bind(("127.0.0.1", 0))
             self.port = probe.getsockname()[1]
         self.url, self.data, self.command, self.cwd = f"http://localhost:{self.port}", Path(data), command, cwd
+        self.environment = os.environ | environment | {"TFP_DATA_DIR": str(self.data)}
         self.start()
 
     def start(self):
@@ -38,7 +39,7 @@ class Server:
             self.process = subprocess.Popen(
                 [*self.command, *flags],
                 cwd=self.cwd,
-                env=os.environ | {"TFP_DATA_DIR": str(self.data)},
+                env=self.environment,
                 stdout=log,
                 stderr=log,
             )
@@ -53,9 +54,9 @@ class Server:
         self.process.wait()
 
 
-def profile(browser, height=768):
+def profile(browser, height=768, width=1366):
     context = browser.new_context(
-        viewport={"width": 1366, "height": height}, permissions=["clipboard-read", "clipboard-write"]
+        viewport={"width": width, "height": height}, permissions=["clipboard-read", "clipboard-write"]
     )
     context.add_init_script(path=Path(__file__).with_name("idle.js"))
     return context
