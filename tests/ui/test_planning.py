@@ -122,8 +122,8 @@ def test_bad_input_is_named_and_changes_nothing(visitor):
 
     visitor.select_cell(0, 1)
     visitor.paste("lots\t-3")
-    expect(visitor.text("flows table, row AK, column XA: 'lots' is not a number")).to_be_visible()
-    expect(visitor.text("flows table, row AK, column ZZ: -3 is out of range")).to_be_visible()
+    expect(visitor.text("Flows table, row AK, column XA: 'lots' is not a number")).to_be_visible()
+    expect(visitor.text("Flows table, row AK, column ZZ: -3 is out of range")).to_be_visible()
     assert saved_case(visitor) == china8()
     visitor.go("Plan")
     expect(visitor.text("Stale.")).to_be_visible()

@@ -10,7 +10,7 @@ from tfp_core import Case
 from tfp_core.model import SETTING, Fault
 from tfp_core.solvers import load_in_background
 from tfp_core.words import Message, said, say
-from tfp_ui.editing.columns import COLUMNS, row_name
+from tfp_ui.editing.columns import COLUMNS, TITLES, row_name
 from tfp_ui.grid.outbox import outbox
 from tfp_ui.shell import saving
 from tfp_ui.shell.navigation import PAGES, go_to, link
@@ -116,12 +116,13 @@ def faults(work: Workspace) -> None:
 
 
 def _as_on_screen(work: Workspace, fault: Fault) -> Fault:
-    """Use the headings that the planner sees and the row's stations."""
+    """Place a fault by the title and the heading that the planner sees, and by its row's stations."""
     if fault.table == "settings" and fault.row in SETTING:
         return Fault(
             Message("in_setting", "{setting}: {fault}", setting=SETTING[str(fault.row)].label, fault=fault.message)
         )
     table = fault.table.replace("flows", "shipments")
+    fault = replace(fault, table=TITLES.get(table, fault.table))
     if not isinstance(fault.row, int) or table not in COLUMNS:
         return fault
     name = row_name(getattr(work.tables, table), fault.row)
