@@ -172,16 +172,6 @@ def overloaded_text(evaluation: Evaluation, rate: str) -> str:
     ).of(evaluation)
 
 
-def days_text(evaluation: Evaluation) -> str:
-    return ByDays("days", "later days", "later months", "days used for planning", "months used for planning").of(
-        evaluation
-    )
-
-
-def source_text(case: Case) -> str:
-    return means_text(case).removeprefix("Means a day, from ").removesuffix(".")
-
-
 def means_text(case: Case) -> str:
     """Where the mean flows come from."""
     if not (history := case.active_history):

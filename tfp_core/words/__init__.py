@@ -1,19 +1,7 @@
 """The lowest room. Every sentence, label and number that a person reads is put into their language here."""
 
 from tfp_core.words.language import ENGLISH, Language, current_language, read_language, speaking
-from tfp_core.words.phrases import (
-    Message,
-    Phrase,
-    Series,
-    cars_text,
-    listed,
-    number,
-    paragraph,
-    said,
-    say,
-    together,
-    verbatim,
-)
+from tfp_core.words.phrases import Message, Phrase, Series, listed, number, paragraph, said, say, together, verbatim
 
 __all__ = [
     "ENGLISH",
@@ -21,7 +9,6 @@ __all__ = [
     "Message",
     "Phrase",
     "Series",
-    "cars_text",
     "current_language",
     "listed",
     "number",

@@ -141,7 +141,3 @@ def listed(items: Iterable[object], most: int = 10) -> Message:
     if len(every) <= most:
         return Message("list", "{items:, }", items=Series(every))
     return Message("list_and_more", "{items:, } and {more:,} more", items=Series(every[:most]), more=len(every) - most)
-
-
-def cars_text(cars: float) -> Phrase:
-    return Phrase("{cars:cars}", cars=cars)
