@@ -8,9 +8,9 @@ def circles(imports):
     return [sorted(group) for group in nx.strongly_connected_components(nx.DiGraph(imports)) if len(group) > 1]
 
 
-def test_no_modules_of_the_engine_import_each_other_in_a_circle():
+def test_no_modules_import_each_other_in_a_circle():
     """Imports inside functions and those made only for types count too."""
-    graph = grimp.build_graph("tfp_core", cache_dir=None)
+    graph = grimp.build_graph("tfp_core", "tfp_ui", cache_dir=None)
     imports = {module: graph.find_modules_directly_imported_by(module) for module in graph.modules}
     assert circles(imports) == []
     imports["tfp_core.model.fingerprint"].add("tfp_core.model.case")
