@@ -7,10 +7,7 @@ import plotly.graph_objects as go
 from tfp_core import Evaluation
 from tfp_core.analysis import tightest
 from tfp_core.report import plan_tables, sentences
-from tfp_core.words import (
-    paragraph,
-    say,
-)
+from tfp_core.words import paragraph, say
 from tfp_ui.charts.style import BLUE, GREY, SKY, VERMILION, figure, weekdays
 from tfp_ui.text import label
 

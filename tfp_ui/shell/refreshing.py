@@ -5,13 +5,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from tfp_core.words import (
-    Language,
-    current_language,
-    paragraph,
-    say,
-    speaking,
-)
+from tfp_core.words import Language, current_language, paragraph, say, speaking
 from tfp_ui.charts.solving import convergence
 from tfp_ui.state.jobs import Job
 from tfp_ui.state.workspace import Workspace

@@ -8,12 +8,7 @@ from tfp_core import Case, Evaluation
 from tfp_core.analysis import Task
 from tfp_core.evaluation import Played, play
 from tfp_core.report import MODEL_NAMES, delays, sentences
-from tfp_core.words import (
-    Phrase,
-    paragraph,
-    said,
-    say,
-)
+from tfp_core.words import Phrase, paragraph, said, say
 from tfp_ui import widgets
 from tfp_ui.charts import backlog as charts
 from tfp_ui.charts.style import MODEL_COLOURS, ORANGE

@@ -11,11 +11,7 @@ from tfp_core.io import read_study, samples, template
 from tfp_core.library import Entry
 from tfp_core.model import Study, Tables, account, fold, tidy
 from tfp_core.report import keyed
-from tfp_core.words import (
-    Phrase,
-    said,
-    say,
-)
+from tfp_core.words import Phrase, said, say
 from tfp_ui import widgets
 from tfp_ui.shell import saving
 from tfp_ui.state import session

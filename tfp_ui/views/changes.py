@@ -7,10 +7,7 @@ import streamlit as st
 from tfp_core import Evaluation
 from tfp_core.analysis import change_list, differences
 from tfp_core.report import pictures, summaries
-from tfp_core.words import (
-    Phrase,
-    say,
-)
+from tfp_core.words import Phrase, say
 from tfp_ui import widgets
 from tfp_ui.diagram.frame import diagram
 from tfp_ui.state.workspace import Workspace

@@ -8,12 +8,7 @@ from tfp_core import Case, Evaluation
 from tfp_core.analysis import Point, Task, is_instant, range_tasks
 from tfp_core.model import Model
 from tfp_core.report import Verdict, delays, sentences, summaries, verdict_on
-from tfp_core.words import (
-    Phrase,
-    listed,
-    paragraph,
-    say,
-)
+from tfp_core.words import Phrase, listed, paragraph, say
 from tfp_ui import widgets
 from tfp_ui.charts import comparing
 from tfp_ui.state import session

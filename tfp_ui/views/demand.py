@@ -11,10 +11,7 @@ from tfp_core import Case, InputError
 from tfp_core.analysis import deviation_share
 from tfp_core.io import Flows, read_flows, read_ranges, write_flows
 from tfp_core.model import RANGES, SHIPMENTS, BadCell, Column, Directory
-from tfp_core.words import (
-    paragraph,
-    say,
-)
+from tfp_core.words import paragraph, say
 from tfp_ui import shell, widgets
 from tfp_ui.charts.inputs import heat_map
 from tfp_ui.editing import undo_labels

@@ -9,13 +9,7 @@ import streamlit as st
 from tfp_core import Evaluation
 from tfp_core.model import route_text
 from tfp_core.report import detours, pictures, railway_tables, sentences
-from tfp_core.words import (
-    Phrase,
-    Series,
-    paragraph,
-    said,
-    say,
-)
+from tfp_core.words import Phrase, Series, paragraph, said, say
 from tfp_ui import widgets
 from tfp_ui.diagram import frame
 from tfp_ui.state.workspace import Workspace

@@ -13,11 +13,7 @@ from tfp_core.analysis import (
 from tfp_core.evaluation import Block
 from tfp_core.model import RULES, Pair, Tables, route_text, table_of
 from tfp_core.report import plan_tables, sentences
-from tfp_core.words import (
-    Phrase,
-    paragraph,
-    say,
-)
+from tfp_core.words import Phrase, paragraph, say
 from tfp_ui import widgets
 from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import bullets, plain

@@ -8,14 +8,7 @@ from tfp_core import Evaluation, InputError, Result
 from tfp_core.model import Model
 from tfp_core.report import MODEL_NAMES, Verdict, delays, detours, sentences, shortfalls, verdict_on
 from tfp_core.rules import rules_in_force
-from tfp_core.words import (
-    Message,
-    Phrase,
-    number,
-    paragraph,
-    said,
-    say,
-)
+from tfp_core.words import Message, Phrase, number, paragraph, said, say
 from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import bullets, plain
 from tfp_ui.views import remedies

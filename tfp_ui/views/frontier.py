@@ -8,11 +8,7 @@ from tfp_core import Case
 from tfp_core.analysis import Executor, Point, trace_frontier
 from tfp_core.model import MODELS
 from tfp_core.report import sentences, shortfalls, summaries
-from tfp_core.words import (
-    Phrase,
-    paragraph,
-    say,
-)
+from tfp_core.words import Phrase, paragraph, say
 from tfp_ui import shell, widgets
 from tfp_ui.charts import comparing
 from tfp_ui.state.effort import counted

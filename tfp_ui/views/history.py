@@ -9,11 +9,7 @@ from tfp_core import load_case
 from tfp_core.analysis import MOST_EXPANDED, deviation_share, expand
 from tfp_core.io import read_history, sample_history, write_history
 from tfp_core.model import SHORTEST_SPLIT, History, days_seen
-from tfp_core.words import (
-    Phrase,
-    paragraph,
-    say,
-)
+from tfp_core.words import Phrase, paragraph, say
 from tfp_ui import shell, widgets
 from tfp_ui.charts.inputs import history_totals
 from tfp_ui.editing import undo_labels

@@ -7,11 +7,7 @@ from typing import NamedTuple
 import streamlit as st
 
 from tfp_core.model import ALIASES, COMMODITIES, Names, Strangers, Unmatched, unmatched, with_aliases, with_commodities
-from tfp_core.words import (
-    Phrase,
-    listed,
-    say,
-)
+from tfp_core.words import Phrase, listed, say
 from tfp_ui import shell
 from tfp_ui.grid.tables import table_grid
 from tfp_ui.state.workspace import Workspace

@@ -10,11 +10,7 @@ from tfp_core.io import DECLARED, Reading, Upload, read_table, with_codes
 from tfp_core.library import Inputs
 from tfp_core.model import ROUTES, SECTIONS, STATIONS, Column, cell_faults, in_use, separations
 from tfp_core.report import plan_tables
-from tfp_core.words import (
-    paragraph,
-    said,
-    say,
-)
+from tfp_core.words import paragraph, said, say
 from tfp_ui import shell, widgets
 from tfp_ui.charts.maps import network_map
 from tfp_ui.editing import undo_labels

@@ -5,10 +5,7 @@ import streamlit as st
 from tfp_core import Case, Evaluation
 from tfp_core.io import template
 from tfp_core.report import MODEL_NAMES, pictures, sentences
-from tfp_core.words import (
-    listed,
-    say,
-)
+from tfp_core.words import listed, say
 from tfp_ui import shell, widgets
 from tfp_ui.charts.maps import network_map
 from tfp_ui.diagram.frame import picture

@@ -9,11 +9,7 @@ from tfp_core import Case, Evaluation
 from tfp_core.analysis import tightest
 from tfp_core.evaluation import between_yards
 from tfp_core.report import plan_tables, shortfalls
-from tfp_core.words import (
-    Series,
-    paragraph,
-    say,
-)
+from tfp_core.words import Series, paragraph, say
 from tfp_ui import widgets
 from tfp_ui.charts import plan as charts
 from tfp_ui.state.workspace import Workspace

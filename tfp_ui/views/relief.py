@@ -20,12 +20,7 @@ from tfp_core.analysis import (
 )
 from tfp_core.model import Scenario
 from tfp_core.report import keyed, sentences, shortfalls, summaries
-from tfp_core.words import (
-    Phrase,
-    paragraph,
-    said,
-    say,
-)
+from tfp_core.words import Phrase, paragraph, said, say
 from tfp_ui import widgets
 from tfp_ui.state import session
 from tfp_ui.state.effort import counted

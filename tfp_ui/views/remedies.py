@@ -10,10 +10,7 @@ from tfp_core.model import Model
 from tfp_core.report import Verdict, delays
 from tfp_core.rules import rules_in_force
 from tfp_core.solvers import helpful_detour
-from tfp_core.words import (
-    Phrase,
-    say,
-)
+from tfp_core.words import Phrase, say
 from tfp_ui.state import session
 from tfp_ui.state.workspace import Workspace
 

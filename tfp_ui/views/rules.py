@@ -8,12 +8,7 @@ from tfp_core import Case, Evaluation
 from tfp_core.analysis import Point, Task, saving_by_changes, search_noise
 from tfp_core.model import RULES, SETTINGS, total_cars
 from tfp_core.report import sentences, summaries
-from tfp_core.words import (
-    Phrase,
-    number,
-    paragraph,
-    say,
-)
+from tfp_core.words import Phrase, number, paragraph, say
 from tfp_ui import shell, widgets
 from tfp_ui.charts import comparing
 from tfp_ui.grid.tables import table_grid

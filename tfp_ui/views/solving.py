@@ -8,11 +8,7 @@ from tfp_core import Case, Comparison, Evaluation, Result
 from tfp_core.analysis import FLUCTUATIONS, Executor, Point, Task, is_instant, range_tasks
 from tfp_core.model import MODELS
 from tfp_core.report import plan_book_bytes, workbook_bytes
-from tfp_core.words import (
-    Phrase,
-    said,
-    say,
-)
+from tfp_core.words import Phrase, said, say
 from tfp_ui import widgets
 from tfp_ui.state.effort import counted
 from tfp_ui.state.workspace import Workspace

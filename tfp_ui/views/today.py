@@ -11,11 +11,7 @@ from tfp_core.analysis import route_blocks
 from tfp_core.io import Reading, Upload, read_plan
 from tfp_core.model import MODELS, UNSET, route_text
 from tfp_core.report import MODEL_NAMES, keyed
-from tfp_core.words import (
-    Message,
-    Phrase,
-    say,
-)
+from tfp_core.words import Message, Phrase, say
 from tfp_ui import widgets
 from tfp_ui.editing import undo_labels
 from tfp_ui.grid.tables import grid

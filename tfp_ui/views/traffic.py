@@ -4,11 +4,7 @@ import streamlit as st
 
 from tfp_core import Case, Evaluation
 from tfp_core.report import railway_tables, sentences, trace
-from tfp_core.words import (
-    paragraph,
-    say,
-    together,
-)
+from tfp_core.words import paragraph, say, together
 from tfp_ui import shell, widgets
 from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import plain
