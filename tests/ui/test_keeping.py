@@ -80,7 +80,7 @@ def test_cases_and_edits_outlive_restarts_cookies_and_a_killed_server(context, o
     planner.go("Cases")
     planner.press("Start a blank case")
     planner.type_in_cell(0, 0, "North\nSouth")
-    planner.open_sample("Eight stations")
+    planner.open_sample("Eight yards")
     planner.go("Demand")
 
     # The page stays open through each restart, and goes on typing while there is no server.

@@ -21,9 +21,9 @@ from tfp_ui.uploads.answers import OF_DEMAND
 from tfp_ui.uploads.uploader import Uploader
 
 SAMPLE_TITLES = {
-    "china8": Phrase("Eight stations in China (published)"),
-    "net12": Phrase("12 stations with loops (synthetic)"),
-    "net40": Phrase("40 stations (synthetic)"),
+    "china8": Phrase("Eight yards in China (published)"),
+    "net12": Phrase("12 yards with loops (synthetic)"),
+    "net40": Phrase("40 yards (synthetic)"),
     "coastline": Phrase("A whole railway, in tonnes (synthetic)"),
 }
 MOST_LISTED = 8

@@ -93,7 +93,7 @@ def _plans(points: list[Point]) -> list[Evaluation]:
 
 def _verdict(work: Workspace, points: list[Point]) -> None:
     if len(points) < 2:
-        reason = say("Solving this point…") if work.jobs.running else say("Press Compare to solve this point.")
+        reason = say("The plans are being found…") if work.jobs.running else say("Press Compare to find both plans.")
         figures.banner(work, "compare", Verdict("caution", say("Not compared yet."), reason))
     elif missing := next((point for point in points if point.cost is None), None):
         headline = say("{model} has no plan.", model=sentences.MODEL_NAMES[missing.task.model])

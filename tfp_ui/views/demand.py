@@ -31,7 +31,7 @@ def station_names(work: Workspace) -> list[str]:
 
 def _history_in_use(work: Workspace) -> None:
     if work.case and work.case.active_history:
-        st.info(say("Plans now take their demand from the history, not from this tab. Switch that on the History tab."))
+        st.info(say("Plans take their demand from the history. To use this tab, switch that off under History."))
 
 
 def flows(work: Workspace) -> None:
