@@ -1,6 +1,7 @@
 """Small widgets that several pages share."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, cast
 
@@ -10,7 +11,7 @@ import streamlit as st
 
 from tfp_core.model import SETTING, Column, fold, is_blank
 from tfp_core.report import headings_of
-from tfp_core.words import number, said, say
+from tfp_core.words import Phrase, number, said, say
 from tfp_ui.charts.style import plotly_config
 from tfp_ui.editing.columns import as_phrase
 from tfp_ui.state import effort
@@ -167,9 +168,10 @@ def setting_value(work: Workspace, name: str) -> Any:
         return SETTING[name].default
 
 
-def setting(work: Workspace, name: str, **options: Any) -> None:
-    """The field for one setting."""
-    column, value, key = SETTING[name], setting_value(work, name), f"setting {name}"
+def setting(work: Workspace, name: str, label: Phrase | None = None, **options: Any) -> None:
+    """The field for one setting. It bears the setting's own label unless it is given another."""
+    column = replace(SETTING[name], label=label) if label else SETTING[name]
+    value, key = setting_value(work, name), f"setting {name}"
     options["help"] = said(column.help)
     if column.kind == "choice":
         titles = {choice: said(title) for choice, title in column.shown_choices.items()}

@@ -1,12 +1,16 @@
 """A whole railway in a real browser: strange names, its traffic, the load map, a scenario and detours."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
+from tests.cases import tiny
 from tests.report.test_routes import diamond
 from tests.ui.test_planning import saved_case
 from tfp_core import load_case, solve
 from tfp_core.io import write_study
-from tfp_core.model.study import Study
+from tfp_core.model import History, Study
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
@@ -82,3 +86,13 @@ def test_a_full_line_leads_to_detours(visitor, tmp_path):
     visitor.tab("Blocks")
     expect(visitor.text("A → X → Cross → D")).to_be_attached()
     expect(visitor.text("Stale.")).to_have_count(0)
+
+
+def test_a_monthly_history_with_a_rare_flow_is_told_in_months_and_given_no_range(visitor):
+    dates = np.arange("2023-01", "2026-01", dtype="datetime64[M]").astype("datetime64[D]")
+    cars = np.where(np.arange(len(dates)) % 6, 0.0, 60.0)[:, None]
+    case = replace(tiny(), history=History(dates, (("A", "C"),), cars, "month")).with_settings(demand="history")
+    visitor.add_case(Study(case), "Demand")
+    visitor.tab("History")
+    expect(visitor.text("Later months kept for the test")).to_be_visible()
+    expect(visitor.text("by 166.67%. No fluctuation range is that wide")).to_be_visible()

@@ -8,7 +8,7 @@ from tfp_core import Evaluation
 from tfp_core.analysis import tightest
 from tfp_core.report import plan_tables, sentences
 from tfp_core.words import paragraph, say
-from tfp_ui.charts.style import BLUE, GREY, SKY, VERMILION, figure, weekdays
+from tfp_ui.charts.style import BLUE, GREY, SKY, VERMILION, figure, months, weekdays
 from tfp_ui.text import label
 
 
@@ -64,8 +64,10 @@ def calendar(evaluation: Evaluation) -> go.Figure:
     days, history = plan_tables.calendar(evaluation), evaluation.case.active_history
     dates = pd.to_datetime(days["date"])
     x: pd.Series
+    foot = {}
     if history and history.period == "month":
         x, y, rows = dates.dt.month, dates.dt.year.astype(str), sorted(set(dates.dt.year.astype(str)))
+        foot = {"tickvals": list(range(1, 13)), "ticktext": months()}
     else:
         rows = weekdays()
         x, y = dates - pd.to_timedelta(dates.dt.weekday, unit="D"), dates.dt.weekday.map(rows.__getitem__)
@@ -97,7 +99,7 @@ def calendar(evaluation: Evaluation) -> go.Figure:
         "autorange": "reversed",
         "showgrid": False,
     }
-    return figure(marks, 230, yaxis=side, showlegend=True)
+    return figure(marks, 230, xaxis=foot, yaxis=side, showlegend=True)
 
 
 def _verdict_on_days(failed: bool, days: str) -> str:

@@ -34,9 +34,14 @@ def weekdays() -> list[str]:
     return [names[day] for day in range(7)]
 
 
+def months() -> list[str]:
+    """The short names of the months in the current language."""
+    names = Locale.parse(current_language().code).months["stand-alone"]["abbreviated"]
+    return [names[month] for month in range(1, 13)]
+
+
 def plotly_config() -> dict[str, Any]:
     """The two buttons that a chart has, and the words that plotly adds by itself: on those, and on an axis of dates."""
-    months = Locale.parse(current_language().code).months["stand-alone"]["abbreviated"]
     # Plotly finds each of its own words by their English.
     words = (
         Phrase("Download plot as a PNG"),
@@ -46,9 +51,6 @@ def plotly_config() -> dict[str, Any]:
         Phrase("Taking snapshot - this may take a few seconds"),
         Phrase("Snapshot succeeded"),
     )
-    locale = {
-        "dictionary": {str(each): said(each) for each in words},
-        "format": {"shortMonths": [months[month] for month in range(1, 13)]},
-    }
+    locale = {"dictionary": {str(each): said(each) for each in words}, "format": {"shortMonths": months()}}
     buttons = [["toImage", "resetScale2d"]]
     return {"displaylogo": False, "modeBarButtons": buttons, "locale": "own", "locales": {"own": locale}}

@@ -8,7 +8,7 @@ import streamlit as st
 from tfp_core import load_case
 from tfp_core.analysis import MOST_EXPANDED, deviation_share, expand
 from tfp_core.io import read_history, sample_history, write_history
-from tfp_core.model import SHORTEST_SPLIT, History, days_seen
+from tfp_core.model import SETTING, SHORTEST_SPLIT, History, days_seen
 from tfp_core.words import Phrase, paragraph, say
 from tfp_ui import shell, widgets
 from tfp_ui.charts.inputs import history_totals
@@ -72,7 +72,8 @@ def _current(work: Workspace, days: History) -> None:
         in_use = widgets.setting_value(work, "demand") == "history"
         binding = widgets.bound("use history", in_use, lambda on: work.set(demand="history" if on else "flows"))
         st.toggle(say("Take demand from this history"), **binding)
-        widgets.setting(work, "held_out_share", width=200, disabled=too_short)
+        label = Phrase("Later months kept for the test") if days.period == "month" else None
+        widgets.setting(work, "held_out_share", label, width=200, disabled=too_short)
         st.button(say("Remove the history"), on_click=lambda: work.edit(Phrase("removing the history"), history=None))
     if too_short:
         st.caption(_too_short_text(days))
@@ -108,11 +109,12 @@ def _too_short_text(days: History) -> str:
 
 def _spread_text(days: History) -> str:
     typical = np.median(np.abs(days.cars - days.cars.mean(axis=0)).mean(axis=0) / days.cars.mean(axis=0))
-    template = (
-        "The total strays from its mean by {total:.2%} on average, and the median flow by {typical:.2%}. "
-        "The paper takes such a figure as the range; an even spread needs twice it, here ±{twice:.0%}."
-    )
-    return say(template, total=deviation_share(days.cars.sum(axis=1)), typical=typical, twice=2 * typical)
+    template = "The total strays from its mean by {total:.2%} on average, and the median flow by {typical:.2%}."
+    spread = say(template, total=deviation_share(days.cars.sum(axis=1)), typical=typical)
+    if 2 * typical > SETTING["fluctuation"].high:
+        return paragraph(spread, say("No fluctuation range is that wide, so plan from the history itself."))
+    template = "The paper takes such a figure as the range; an even spread needs twice it, here ±{twice:.0%}."
+    return paragraph(spread, say(template, twice=2 * typical))
 
 
 def _expansion(work: Workspace, days: History) -> None:
