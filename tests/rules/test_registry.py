@@ -11,7 +11,7 @@ from tfp_core.io.study.write_work import write_study
 from tfp_core.model.column import MODELS
 from tfp_core.model.study import Study
 from tfp_core.rules.registry import all_rules, rules_in_force, without_rules
-from tfp_core.solvers.search.rules import FIELDS
+from tfp_core.solvers.search.annealer.rules import FILLING
 
 
 def ruled(rule, seed):
@@ -19,7 +19,7 @@ def ruled(rule, seed):
 
 
 def test_the_search_and_brute_force_know_every_rule():
-    assert set(FIELDS) == set(all_rules())
+    assert set(FILLING) == set(all_rules())
     assert set(RULES) == {rule.__name__ for rule in all_rules()}
 
 

@@ -18,7 +18,7 @@ from tfp_core import evaluate, load_case, solve
 from tfp_core.model.shortfalls import Shortfall, raised, total_cars, without_limits
 from tfp_core.solvers.overloads.cover import _greedy, cheapest_cover
 from tfp_core.solvers.overloads.elastic import Elastic
-from tfp_core.solvers.search.parameters import CHARGES
+from tfp_core.solvers.search.annealer.tuning import CHARGES
 
 BUDGET = {"workers": 2, "time_limit": 600}
 

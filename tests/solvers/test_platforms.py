@@ -69,7 +69,7 @@ def test_a_damaged_cache_is_compiled_again_and_mended(monkeypatch, tmp_path, end
     twice, answers = as_at_a_new_start(), []
     with pytest.raises((EOFError, pickle.UnpicklingError)):
         twice(21)
-    monkeypatch.setattr(preload, "_exercise", lambda routed: answers.append(twice(21)))
-    preload._loaded.__wrapped__(False).result()
+    monkeypatch.setattr(preload, "_exercise", lambda: answers.append(twice(21)))
+    preload._loaded.__wrapped__().result()
     again = as_at_a_new_start()
     assert (answers, again(21), sum(again.stats.cache_hits.values())) == ([42], 42, 1)

@@ -13,14 +13,14 @@ from tests.rules.readings import READINGS, Draw
 from tests.solvers.checks import agrees, finds_the_optimum, searched
 from tfp_core import Plan, evaluate, load_case, solve
 from tfp_core.evaluation.lines import lines_of
-from tfp_core.solvers.bound import routed
-from tfp_core.solvers.bound.routed import RoutedRelaxation
+from tfp_core.solvers.bound import rides
+from tfp_core.solvers.bound.relaxation import Relaxation
 from tfp_core.solvers.no_plan.bottleneck import bottleneck
 from tfp_core.solvers.no_plan.full_lines import full_lines
 from tfp_core.solvers.pacing.clock import Clock
 from tfp_core.solvers.problem import Problem
+from tfp_core.solvers.search.chain import Chain
 from tfp_core.solvers.search.layout import Layout
-from tfp_core.solvers.search.routed.chain import RoutedChain
 
 KINDS = [{}, {}, {"prescribed": 2}, {"prescribed": 3, "max_detour": 1}]
 
@@ -35,7 +35,7 @@ def as_plan(stops):
 
 
 def bound_of(case, model="omad"):
-    relaxation = RoutedRelaxation(Problem(case, model))
+    relaxation = Relaxation(Problem(case, model))
     return max(relaxation.climb(Clock(math.inf, 300 * relaxation.sweep_effort)))
 
 
@@ -103,9 +103,9 @@ def test_joint(seed):
 @pytest.mark.parametrize(("most", "seed"), [(30, 0), (30, 1), (1, 2)])
 def test_the_bound_holds_when_it_cannot_store_every_ride(monkeypatch, most, seed):
     case = looped_case(seed)
-    every = len(RoutedRelaxation(Problem(case, "omad")).shares)
-    monkeypatch.setattr(routed, "BOUND", routed.BOUND._replace(most_routed_rides=min(most, every - 1)))
-    assert len(RoutedRelaxation(Problem(case, "omad")).shares) < every
+    every = len(Relaxation(Problem(case, "omad")).shares)
+    monkeypatch.setattr(rides, "BOUND", rides.BOUND._replace(most_routed_rides=min(most, every - 1)))
+    assert len(Relaxation(Problem(case, "omad")).shares) < every
     assert bound_of(case) <= RoutedOracle(case).best() + 0.01
 
 
@@ -127,14 +127,14 @@ def net40():
 
 def test_the_annealers_running_sums_stay_those_of_the_evaluator(net40):
     problem = Problem(net40.with_settings(track_rule="whole"), "omad")
-    chain = RoutedChain(problem, Layout(problem), np.random.default_rng(1))
+    chain = Chain(problem, Layout(problem), np.random.default_rng(1))
     chain.load(problem.required)
     for phase in (0.1, 0.5, 0.9, 1.0):
         chain.step(phase, 0.05)
         traffic = chain.traffic()
-        assert float(chain.get("cost")) == pytest.approx(traffic.cost)
+        assert chain.plan.cost == pytest.approx(traffic.cost)
         cars = traffic.section_trains[problem.junctions.first_direction] * net40.settings.train_size
-        assert chain.of_edges("edge_cars") == pytest.approx(cars, abs=1e-3)
+        assert chain.track.edges.load.cars == pytest.approx(cars, abs=1e-3)
         assert not traffic.broken_rules
         chain.load(traffic.runs, traffic.plan.next, traffic.routes)
         assert chain.traffic().plan == traffic.plan

@@ -13,7 +13,7 @@ from tests.conftest import ROOT
 from tests.solvers.checks import finds_the_optimum, lone_worker, searched
 from tfp_core import load_case, solve
 from tfp_core.evaluation.traffic import Traffic
-from tfp_core.solvers.bound import relaxation
+from tfp_core.solvers.bound import rides
 from tfp_core.solvers.bound.relaxation import Relaxation
 from tfp_core.solvers.pacing.clock import Clock
 from tfp_core.solvers.pacing.scoreboard import Scoreboard
@@ -70,13 +70,14 @@ def test_the_bound_never_passes_the_optimum(seed):
     assert best is None or max(bounds) <= best + 1e-6
 
 
-def test_the_bound_holds_where_there_are_too_many_rides_to_store(monkeypatch):
+@pytest.mark.parametrize("most", [0, 100])
+def test_the_bound_holds_where_there_are_too_many_rides_to_store(monkeypatch, most):
     problem = Problem(china8(), "omad")
-    stored = Relaxation(problem).improve(0.0, 0)
-    monkeypatch.setattr(relaxation, "BOUND", relaxation.BOUND._replace(most_rides=0))
-    unstored = Relaxation(problem)
-    assert unstored.improve(0.0, 0) == pytest.approx(stored)
-    assert 0 < stored <= max(unstored.climb(Clock(math.inf, 0.05))) <= 32662.2
+    every = len(Relaxation(problem).shares)
+    monkeypatch.setattr(rides, "BOUND", rides.BOUND._replace(most_rides=most))
+    narrowed = Relaxation(problem)
+    assert len(narrowed.shares) <= most < every
+    assert 10_000 * bool(most) <= max(narrowed.climb(Clock(math.inf, 0.05))) <= 32662.2
 
 
 def test_the_bound_comes_close_to_the_linear_relaxation_of_net40():
@@ -93,10 +94,10 @@ def test_the_running_totals_match_the_evaluator(settings):
     chain.load(case.flows > 80)
     for phase in np.linspace(0, 1, 12):
         chain.step(phase, 0.005)
-    traffic = Traffic(case, chain.get("next").astype(int))
-    assert chain.get("cost") == pytest.approx(traffic.cost)
-    assert chain.get("sorted") == pytest.approx(traffic.sorted_cars)
-    assert chain.get("sorted_variance") == pytest.approx(traffic.load_weights[:40] @ traffic.demand.variance, abs=1)
+    traffic = Traffic(case, chain.following().astype(int))
+    assert chain.plan.cost == pytest.approx(traffic.cost)
+    assert chain.yards.sorted.cars == pytest.approx(traffic.sorted_cars)
+    assert chain.yards.sorted.variance == pytest.approx(traffic.load_weights[:40] @ traffic.demand.variance, abs=1)
     assert not any("should ride it" in rule for rule in traffic.broken_rules)
 
 

@@ -7,13 +7,12 @@ from functools import partial
 
 from tfp_core.evaluation.traffic import Traffic
 from tfp_core.solvers.bound.relaxation import Relaxation
-from tfp_core.solvers.bound.routed import RoutedRelaxation
 from tfp_core.solvers.chance import Chance
 from tfp_core.solvers.mip.exact import Exact
 from tfp_core.solvers.pacing.clock import Clock
 from tfp_core.solvers.pacing.scoreboard import Scoreboard
 from tfp_core.solvers.search.layout import Layout
-from tfp_core.solvers.search.parameters import DETOURS, DIVISION
+from tfp_core.solvers.search.parameters import DIVISION, WITH_ROUTES
 from tfp_core.solvers.search.population import Population
 from tfp_core.solvers.search.rounds import Lane, Onlooker, Rounds
 from tfp_core.solvers.search.scouting import Scouts
@@ -51,7 +50,7 @@ class ParallelSolve:
     def _bounds(self, clock: Clock, share: float) -> Iterator[float]:
         if self.board.problem.elastic:
             return
-        relaxation = (RoutedRelaxation if self.board.problem.routed else Relaxation)(self.board.problem)
+        relaxation = Relaxation(self.board.problem)
         sweeps = DIVISION.sweeps_before_proof if self.exact else DIVISION.sweeps
         for bound in relaxation.climb(clock.part(min(share * clock.remaining, sweeps * relaxation.sweep_effort))):
             yield bound
@@ -65,7 +64,7 @@ class ParallelSolve:
             return
         searchers = workers - bool(beside and self.exact)
         scouts = Scouts(board.problem, searchers, clock.remaining) if board.problem.needs_scouts else None
-        longer = DETOURS.longer_runs if board.problem.routed else 1
+        longer = WITH_ROUTES.longer_runs if board.problem.routed else 1
         population = Population(self.layout, self.starts, searchers, scouts.keep if scouts else clock.remaining, longer)
         rounds = Rounds(board, workers, population.round)
         lanes = [Lane(rounds, number, clock) for number in range(workers)]
@@ -81,7 +80,7 @@ class ParallelSolve:
                     if self.exact:
                         if worker.refits and board.problem.rides > DIVISION.slow_proof:
                             first = max(
-                                DIVISION.refitting, DETOURS.before_proof * lane.remaining * board.problem.routed
+                                DIVISION.refitting, WITH_ROUTES.before_proof * lane.remaining * board.problem.routed
                             )
                             worker.evolve(max(lane.remaining - first, 0))
                         self._prove(lane, self.exact, best)

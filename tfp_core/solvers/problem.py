@@ -17,7 +17,7 @@ from tfp_core.model.demand import HistoryDemand, RangeDemand, demand_of
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.plan import UNSET
 from tfp_core.rules.forced import Forced
-from tfp_core.solvers.search.parameters import DETOURS
+from tfp_core.solvers.search.parameters import WITH_ROUTES
 from tfp_core.solvers.ways.junctions import Junctions, junctions_of
 from tfp_core.solvers.ways.legs import Legs, leg_count, legs_between, legs_by_any_route
 from tfp_core.solvers.ways.stops import Stops, stops_of
@@ -87,7 +87,7 @@ class Problem:
     @property
     def needs_scouts(self) -> bool:
         """Whether the search looks for hubs on default paths first. Under a maximum of changes they are today's."""
-        return self.routed and self.size > DETOURS.scouts_above and self.settings.max_changes is None
+        return self.routed and self.size > WITH_ROUTES.scouts_above and self.settings.max_changes is None
 
     @cached_property
     def junctions(self) -> Junctions:

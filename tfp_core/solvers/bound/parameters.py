@@ -6,8 +6,13 @@ from typing import NamedTuple
 class Bound(NamedTuple):
     """The climb of the lower bound."""
 
-    # One number is stored for each possible ride. Beyond this many, the shares stay as they start.
-    most_rides: int = 60_000_000
+    # The rides that are stored at most, on default paths and with routes, judged from this many flows. While there are
+    # more, the hours that they may take are narrowed by this factor, and by these hours.
+    most_rides: int = 40_000_000
+    most_routed_rides: int = 7_000_000
+    sampled_flows: int = 1000
+    narrowing: float = 0.95
+    least_narrowing: float = 0.01
     # Hours a car below which no share falls, or it could not grow back in time.
     least_share: float = 1e-5
     # Sweeps between two bounds at most, and the bounds that a short climb still gives.
@@ -18,12 +23,14 @@ class Bound(NamedTuple):
     first_growth_range: tuple[float, float] = (2.5, 10.0)
     last_growth: float = 3.0
     last_growth_range: tuple[float, float] = (0.0003, 0.5)
-    # A station's price moves by its overload as a share of its room, times the growth up to a maximum, times this
+    # A yard's price moves by its overload as a share of its room, times the growth up to a maximum, times this
     # share of the usual sorting hours and of the price itself.
     most_price_step: float = 0.5
     price_step: float = 0.05
-    # Cars a day added to each station's room in that share.
+    # Cars a day added to each yard's room in that share.
     least_room: float = 0.01
+    # A line's overload as a share of its room counts this many times a yard's.
+    line_gain: float = 4.0
 
     # Seconds on the benchmark machine: for a sweep, for one possible ride and one stop in it, and between sweeps for
     # one block.
@@ -31,18 +38,8 @@ class Bound(NamedTuple):
     ride_effort: float = 2.5e-9
     stop_effort: float = 1.2e-8
     block_effort: float = 1e-8
-
-    # Where routes are chosen: the rides that are stored at most, judged from this many flows. While there are more,
-    # the hours that they may take are narrowed by this factor, and by these hours.
-    most_routed_rides: int = 7_000_000
-    sampled_flows: int = 1000
-    narrowing: float = 0.95
-    least_narrowing: float = 0.01
-    # A line's overload as a share of its room counts this many times a station's.
-    line_gain: float = 4.0
-    # The effort of a sweep there, for each ride, and for each yard and edge in pricing the routes.
-    routed_sweep_effort: float = 2e-4
-    routed_ride_effort: float = 2e-9
+    # With routes, for pricing them: once, and for each yard and edge.
+    routing_effort: float = 2e-4
     edge_effort: float = 2.5e-8
 
 

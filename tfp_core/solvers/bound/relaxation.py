@@ -1,131 +1,123 @@
 """A lower bound at any size, by Lagrangian relaxation.
 
-Each block's accumulation cost is shared out among the flows that could ride it, and each station's limit becomes a
-price on sorting there. Every flow then takes its cheapest route alone. No plan pays less than the sum of those
-routes, less the value of the limits, so any shares and prices give a bound. Shares grow where flows ride, which
-climbs towards the bound of the linear relaxation.
+Each block's accumulation cost is shared out among the flows that could ride it, and each limit of a yard or a line
+becomes a price. Every flow then takes its cheapest way alone, and each block its cheapest route, prescribed or not. No
+plan pays less than the sum of those ways, less the value of the limits, so any shares and prices give a bound. Shares
+grow where flows ride, which climbs towards the bound of the linear relaxation.
 """
 
-import math
+from collections.abc import Iterator
 
 import numpy as np
+from scipy.sparse.csgraph import dijkstra
 
-from tfp_core.solvers.bound.climb import Climb
+from tfp_core.model.arrays import summing
 from tfp_core.solvers.bound.parameters import BOUND
-from tfp_core.solvers.compiling.compiler import compiled
+from tfp_core.solvers.bound.rides import rides_of
+from tfp_core.solvers.bound.sweeps import Prices, edge_cars, rescale, sweep
+from tfp_core.solvers.pacing.clock import Clock
 from tfp_core.solvers.problem import Problem
 
-
-@compiled
-def _rescale(
-    first: np.ndarray, stations: np.ndarray, floor: np.ndarray, shares: np.ndarray, rate: np.ndarray
-) -> np.ndarray:
-    """Turn the shares into car-hours, none below its flow's floor. Returns each block's total."""
-    totals, ride = np.zeros(rate.shape), 0
-    for flow in range(len(floor)):
-        stops = stations[first[flow] : first[flow + 1]]
-        for end in range(1, len(stops)):
-            for start in range(end):
-                i, k, share = stops[start], stops[end], floor[flow]
-                if len(shares):
-                    shares[ride] = max(shares[ride] * rate[i, k], share)
-                    share = shares[ride]
-                totals[i, k] += share
-                ride += 1
-    return totals
+# Hours. A graph has no edges of weight 0.
+_NO_TIME = 1e-15
 
 
-@compiled
-def _sweep(
-    first: np.ndarray,
-    stations: np.ndarray,
-    cars: np.ndarray,
-    weights: np.ndarray,
-    floor: np.ndarray,
-    shares: np.ndarray,
-    totals: np.ndarray,
-    rate: np.ndarray,
-    fixed: np.ndarray,
-    pickup: np.ndarray,
-    hours: np.ndarray,
-    multiplier: np.ndarray,
-    growth: float,
-    load: np.ndarray,
-) -> float:
-    """Route every flow at its cheapest, and grow its share of the blocks that it rides. Returns the total paid.
+class _PricedLimits:
+    """The limits of the yards, or of the lines, each with a price for a car that follows its overload."""
 
-    With no `shares` stored, each is its flow's floor.
-    """
-    size = len(load) + 1
-    came_from, least, unstored = np.empty(size, np.int64), np.zeros(size), np.empty(size, np.float32)
-    ride, paid = 0, 0.0
-    for p in range(len(cars)):
-        stops, own = stations[first[p] : first[p + 1]], ride
-        length = len(stops) - 1
-        if not len(shares):
-            unstored[:length] = floor[p]
-        for end in range(1, length + 1):
-            k = stops[end]
-            best, choice = pickup[stops[end - 1], k], -1
-            if best < math.inf:
-                best = least[end - 1] + weights[p] * best
-            for start in range(end):
-                share = shares[ride + start] if len(shares) else unstored[start]
-                cost = least[start] + share * rate[k, stops[start]]
-                if cost < best:
-                    best, choice = cost, start
-            ride += end
-            sorting = weights[p] * hours[k] + cars[p] * multiplier[k] if end < length else 0.0
-            least[end], came_from[end] = best + sorting, choice
-        paid += least[length]
-        end = length
-        while end > 0:
-            start = came_from[end]
-            if start < 0:
-                start = end - 1
-            elif growth > 0 and len(shares):
-                i, k, used = stops[start], stops[end], own + end * (end - 1) // 2 + start
-                before = np.float64(shares[used])
-                shares[used] = before * (1 + growth)
-                totals[i, k] += shares[used] - before
-                rate[k, i] = fixed[i, k] / totals[i, k]
-            if start > 0:
-                load[stops[start]] += cars[p]
-            end = start
-    return paid
+    def __init__(self, room: np.ndarray, usual_hours: float, gain: float = 1.0) -> None:
+        self.limited, self.usual_hours, self.gain = np.isfinite(room), usual_hours, gain
+        self.room, self.price = np.where(self.limited, room, 0.0), np.zeros(len(room))
+
+    def reprice(self, load: np.ndarray, growth: float) -> None:
+        """Steps grow with the price: a small yard is wanted by small flows, each car of which would pay far more."""
+        overload = (self.gain * (load - self.room) / (self.room + BOUND.least_room)).clip(-1, 1) * self.limited
+        step = min(growth, BOUND.most_price_step) * BOUND.price_step * (self.usual_hours + self.price)
+        self.price = np.maximum(0, self.price + step * overload)
+
+    @property
+    def value(self) -> float:
+        return float(self.price @ self.room)
 
 
-class Relaxation(Climb):
+class Relaxation:
+    """`shares` has each ride's part of its block's cost, in units of which the block has `totals`."""
+
     def __init__(self, problem: Problem) -> None:
-        super().__init__(problem)
-        case, self.stops = problem.case, problem.stops
-        self.cars, self.weights = problem.demand.mean[self.stops.pairs], problem.weights[self.stops.pairs]
-        # An adjacent block costs at least the cheaper of its two train types. A pinned direct block is paid for.
-        paid_for = problem.required & (case.critical_flow == 0) & ~problem.forbidden
-        accumulation = np.broadcast_to(case.accumulation[:, None], paid_for.shape)
-        self.constant = float(accumulation[paid_for].sum()) + problem.least_cost
+        self.problem, self.running, hours = problem, np.array(problem.network.running), problem.sorting_hours.mean()
+        self.flows, self.rides = rides_of(problem)
+        self.yards, self.lines = _PricedLimits(problem.room, hours), _PricedLimits(np.zeros(0), hours)
+        if problem.routed:
+            self.lines = _PricedLimits(problem.line_room, max(hours, problem.junctions.cost.mean()), BOUND.line_gain)
+        # A block costs at least the cheaper of its two types of train. A required direct one is paid for already.
+        self.pickup = np.where(problem.forbidden, np.inf, _least_pickup_hours(problem))
+        paid_for = problem.required & np.isinf(self.pickup) & ~problem.forbidden
+        accumulation = np.broadcast_to(problem.case.accumulation[:, None], paid_for.shape)
         self.fixed = np.where(problem.forbidden, np.inf, np.where(paid_for, 0.0, accumulation))
-        self.pickup = np.where((case.critical_flow > 0) & ~problem.forbidden, case.pickup_cost, np.inf)
-        self.floor = (BOUND.least_share * self.cars).astype(np.float32)
-        self.shares = np.zeros(self.stops.rides if self.stops.rides <= BOUND.most_rides else 0, dtype=np.float32)
-        self.totals = np.ones(self.fixed.shape)
+        usual = self.flows.cars @ self.running[self.flows.origin, self.flows.destination]
+        self.constant = float(accumulation[paid_for].sum() - usual) + problem.least_cost
+        self.floor = (BOUND.least_share * self.flows.cars).astype(np.float32)
+        self.shares, self.totals = np.zeros(len(self.rides.heads), dtype=np.float32), np.ones(self.fixed.shape)
         self.sweep_effort = (
-            BOUND.sweep_effort + BOUND.ride_effort * self.stops.rides + BOUND.stop_effort * len(self.stops.stations)
+            BOUND.sweep_effort
+            + BOUND.ride_effort * len(self.shares)
+            + BOUND.stop_effort * len(self.rides.yards)
+            + problem.routed * (BOUND.routing_effort + BOUND.edge_effort * problem.size * len(self.lines.room))
         )
 
-    def improve(self, growth: float, sweeps: int) -> float:
-        in_car_hours = np.where(np.isfinite(self.fixed) & (self.fixed > 0), self.fixed, 1) / self.totals
-        totals = _rescale(self.stops.first, self.stops.stations, self.floor, self.shares, in_car_hours)
-        self.totals = totals.clip(min=1e-30)
-        rate = np.ascontiguousarray((self.fixed / self.totals).T)
-        # A small station is wanted by small flows, each car of which would pay far more to be sorted.
-        unit = self.problem.sorting_hours.mean() + self.multiplier
-        for _ in range(sweeps):
-            self.reprice(self._sweep(rate, growth)[1], growth, unit)
-        return self._sweep(rate, 0.0)[0] + self.constant - float(self.multiplier @ self.room)
+    def climb(self, clock: Clock) -> Iterator[float]:
+        """Bounds, from steps that shrink as the clock runs down."""
+        whole = clock.remaining
+        sweeps = max(whole / self.sweep_effort, 1.0)
+        batch = int(np.clip(sweeps / BOUND.least_batches, 1, BOUND.batch))
+        # The more sweeps there is time for, the smaller the steps can afford to be.
+        first = np.clip(BOUND.first_growth / sweeps, *BOUND.first_growth_range)
+        last = np.clip(BOUND.last_growth / sweeps, *BOUND.last_growth_range)
+        yield self.improve(0.0, 0)
+        clock.spend(2 * self.sweep_effort)
+        # A batch cannot be interrupted, so it is begun only if there is time to finish it.
+        while not clock.over and clock.remaining > (batch + 2) * self.sweep_effort:
+            phase = 1 - clock.remaining / whole
+            yield self.improve(float(first * (last / first) ** phase), batch)
+            clock.spend((batch + 2) * self.sweep_effort + BOUND.block_effort * self.problem.size**2)
 
-    def _sweep(self, rate: np.ndarray, growth: float) -> tuple[float, np.ndarray]:
-        load, flows = np.zeros(self.problem.size), (self.stops.first, self.stops.stations, self.cars, self.weights)
-        costs = (self.fixed, self.pickup, self.problem.sorting_hours, self.multiplier)
-        paid = _sweep(*flows, self.floor, self.shares, self.totals, rate, *costs, growth, load)
-        return paid, load
+    def improve(self, growth: float, sweeps: int) -> float:
+        """Grow the shares in use by this factor in each sweep, and return a valid bound."""
+        in_car_hours = np.where(np.isfinite(self.fixed) & (self.fixed > 0), self.fixed, 1) / self.totals
+        self.totals = rescale(self.rides, self.floor, self.shares, in_car_hours).clip(min=1e-30)
+        rate = self.fixed / self.totals
+        for _ in range(sweeps):
+            self._sweep(rate, growth)
+        return self._sweep(rate, 0.0) + self.constant - self.yards.value - self.lines.value
+
+    def _sweep(self, rate: np.ndarray, growth: float) -> float:
+        """Send every flow its cheapest way, move the prices in step with the growth, and return what the flows paid."""
+        problem, size, run = self.problem, self.problem.size, self.running
+        if problem.routed:
+            graph = problem.junctions.graph(problem.junctions.cost + self.lines.price)
+            distance, before = dijkstra(graph, indices=np.arange(size), return_predecessors=True)
+            run = distance[:, :size].copy()
+        prices = Prices(self.fixed, rate, self.pickup, run, problem.sorting_hours, self.yards.price)
+        sorted_cars, block_cars = np.zeros(size), np.zeros((size, size))
+        paid = sweep(self.flows, self.rides, prices, self.shares, self.totals, growth, sorted_cars, block_cars)
+        self.yards.reprice(sorted_cars, growth)
+        if problem.routed:
+            self.lines.reprice(
+                edge_cars(block_cars, before, problem.junctions.first_out, problem.junctions.end), growth
+            )
+        return paid
+
+
+def _least_pickup_hours(problem: Problem) -> np.ndarray:
+    """No route that a block may take has a lower q as a pickup. Infinite where none of them has a pickup."""
+    if not problem.routed:
+        return np.where(problem.case.critical_flow > 0, problem.case.pickup_cost, np.inf)
+    junctions, size, slower = problem.junctions, problem.size, problem.junctions.slower
+    has = ~np.isnan(slower)
+    # Edges into a yard end at a copy of it, which none leaves.
+    end = np.where(junctions.end < size, junctions.size + junctions.end, junctions.end)
+    graph = summing(junctions.start[has], end[has], (junctions.size + size,) * 2, slower[has].clip(min=_NO_TIME))
+    least = dijkstra(graph, indices=np.arange(size))[:, junctions.size :]
+    if (slower[has] < 0).any():
+        return np.where(np.isfinite(least), 0.0, np.inf)
+    return np.asarray(least + problem.network.column("pickup_assembling_hours")[:, None])

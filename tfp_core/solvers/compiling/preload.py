@@ -19,42 +19,41 @@ _LOADING = 2.5
 _starting = threading.Lock()
 
 
-def _exercise(routed: bool) -> None:
+def _exercise() -> None:
     """Call every compiled function once, on the least case there is."""
     from tfp_core.solvers.bound.relaxation import Relaxation
-    from tfp_core.solvers.bound.routed import RoutedRelaxation
     from tfp_core.solvers.search.chain import Chain
     from tfp_core.solvers.search.layout import Layout
-    from tfp_core.solvers.search.routed.chain import RoutedChain
 
     stations = table_of(STATIONS, [(name, 10, 1, 1) for name in "AB"])
     sections = table_of(SECTIONS, [("A", "B", 1)])
     flows = pd.DataFrame([[1.0]], index=["A"], columns=["B"])
-    problem = Problem(build_case(Tables("", stations, sections, flows, {"train_size": 1})), "omad")
-    chain = (RoutedChain if routed else Chain)(problem, Layout(problem), stream(0, SEARCH))
+    problem = Problem(build_case(Tables("", stations, sections, flows, {"train_size": 1, "max_detour": 2})), "omad")
+    chain = Chain(problem, Layout(problem), stream(0, SEARCH))
     chain.load(problem.required)
     chain.step(0, 0)
-    (RoutedRelaxation if routed else Relaxation)(problem).improve(0.1, 1)
+    chain.refresh()
+    Relaxation(problem).improve(0.1, 1)
 
 
-def _exercise_despite_damage(routed: bool) -> None:
+def _exercise_despite_damage() -> None:
     """A crash or a full disk can leave a file of numba's cache damaged, and reading it may raise almost anything."""
     try:
-        _exercise(routed)
+        _exercise()
     except Exception:
         from tfp_core.solvers.compiling.compiler import drop_cache
 
         drop_cache()
-        _exercise(routed)
+        _exercise()
 
 
 @cache
-def _loaded(routed: bool) -> Future[None]:
+def _loaded() -> Future[None]:
     done: Future[None] = Future()
 
     def load() -> None:
         try:
-            _exercise_despite_damage(routed)
+            _exercise_despite_damage()
             done.set_result(None)
         except Exception as error:
             done.set_exception(error)
@@ -63,24 +62,21 @@ def _loaded(routed: bool) -> Future[None]:
     return done
 
 
-def load_in_background(routed: bool = False) -> Future[None]:
-    """The code that chooses routes is compiled apart, when a case first needs it."""
+def load_in_background() -> Future[None]:
+    """Begin loading, unless that has been done. The future is done when the search and the bound are ready."""
     with _starting:
-        return _loaded(routed)
+        return _loaded()
 
 
 def wait_until_loaded(board: Scoreboard) -> None:
     """Time spent compiling is added to the limit."""
-    problem, started, announced = board.problem, time.perf_counter(), False
-    # Scouting uses the search without routes.
-    parts = [load_in_background(routed) for routed in {problem.routed, problem.routed and not problem.needs_scouts}]
-    while not (all(part.done() for part in parts) or board.stopped):
+    loading, started, announced = load_in_background(), time.perf_counter(), False
+    while not (loading.done() or board.stopped):
         time.sleep(0.02)
         if not announced and time.perf_counter() - started > _LOADING:
             announced = True
             board.enter("compiling")
     if announced:
         board.clock.extend(time.perf_counter() - started)
-    for part in parts:
-        if part.done():
-            part.result()
+    if loading.done():
+        loading.result()

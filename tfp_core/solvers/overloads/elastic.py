@@ -10,7 +10,7 @@ from tfp_core.model.column import Model
 from tfp_core.solvers.chance import Chance
 from tfp_core.solvers.overloads.needs import needs
 from tfp_core.solvers.problem import Problem
-from tfp_core.solvers.search.parameters import CHARGES
+from tfp_core.solvers.search.annealer.tuning import CHARGES
 
 
 class Elastic(Problem):

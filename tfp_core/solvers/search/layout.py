@@ -5,8 +5,8 @@ import numpy as np
 from tfp_core.model.column import TOLERANCE
 from tfp_core.solvers.compiling.compiler import compiled
 from tfp_core.solvers.problem import Problem
+from tfp_core.solvers.search.annealer.state import NEIGHBOURS
 from tfp_core.solvers.search.parameters import TINY
-from tfp_core.solvers.search.state import NEIGHBOURS
 
 
 @compiled
@@ -57,6 +57,7 @@ class Layout:
         if problem.routed and problem.case.allows_detours:
             self._widen(problem)
             self.hops += TINY * network.adjacent
+        self.neighbours, self.degree = self._neighbours()
 
     def _widen(self, problem: Problem) -> None:
         """With detours, a flow could stop at any station that can sort it."""
@@ -68,7 +69,7 @@ class Layout:
         self.useful = joined & ((flows > 0) | np.outer(self.sorts | flows.any(axis=1), self.sorts | flows.any(axis=0)))
         self.useful &= (flows > 0) | self.sorts | self.sorts[:, None]
 
-    def neighbours(self) -> tuple[np.ndarray, np.ndarray]:
+    def _neighbours(self) -> tuple[np.ndarray, np.ndarray]:
         """For each station, those that most often come next to it among the flows' stops, and how many there are."""
         closeness = (self.hops + self.hops.T) * (self.sorts | (self.distance == 1))
         nearest = np.argsort(-closeness, axis=1, kind="stable")[:, :NEIGHBOURS]

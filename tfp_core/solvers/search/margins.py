@@ -9,7 +9,7 @@ from tfp_core.evaluation.traffic import Traffic
 from tfp_core.solvers.chance import Chance
 from tfp_core.solvers.search.chain import Chain
 from tfp_core.solvers.search.parameters import EFFORT, MARGINS, TINY
-from tfp_core.solvers.search.routed.chain import RoutedChain
+from tfp_core.solvers.search.track import Track
 
 _LEVELS = np.linspace(*MARGINS.levels)
 _RISK = -log_ndtr(_LEVELS)
@@ -40,46 +40,48 @@ class Margins:
         """Set the chain's margins for the plan that it holds now."""
         limits, station = self.limits, self.limits.station
         sorting, tracks = limits.of("classification"), limits.of("tracks")
-        apart = np.sqrt(chain.get("sorted_variance")[station] + chain.get("own_variance")[station] * limits.counts_own)
+        apart = np.sqrt(chain.yards.sorted.variance[station] + chain.yards.own.variance[station] * limits.counts_own)
         # The search adds variances as if the flows were independent; the ratio puts the correlation back.
         ratio, sigma = np.ones(len(limits)), apart
         if len(self.on_edge) or not self.problem.independent:
             traffic = chain.traffic()
-            chain.spent += EFFORT.traffic + 2 * EFFORT.traffic_cell * traffic.size**2
+            chain.spent += EFFORT.traffic_cell * traffic.size**2
             sigma = limits.flows.spread(traffic.load_weights)
             ratio = np.divide(sigma, apart, out=ratio, where=(apart > 0) & (not self.problem.independent))
         if self.chance.joint:
             spread = apart * ratio
-            worth = chain.get("multiplier") * chain.get("magnifier") * ((spread[sorting] + spread[tracks]) / 2)
-            worth += chain.get("shortage_weight") * MARGINS.tracks_for_level * limits.by_block[tracks]
+            worth = (
+                chain.yards.limit.multiplier * chain.yards.limit.magnifier * ((spread[sorting] + spread[tracks]) / 2)
+            )
+            worth += chain.yards.shortage_weight * MARGINS.tracks_for_level * limits.by_block[tracks]
             worth = np.append(worth, self._worth_on_edges(chain, sigma))
             self.shared += MARGINS.smoothing * (self._share_risk(worth) - self.shared)
         levels = (self.shared[self.problem.limit_places] if self.chance.joint else self.nominal) + self.extra
         levels = np.minimum(levels, self.highest)
-        if isinstance(chain, RoutedChain) and len(self.on_edge):
-            self._leave_room_on_edges(chain, levels[self.on_edge].clip(min=0), sigma[self.on_edge])
+        if chain.track and len(self.on_edge):
+            self._leave_room_on_edges(chain.track, levels[self.on_edge].clip(min=0), sigma[self.on_edge])
         if self.chance.exact:
             levels = levels - _HALF_CAR / apart.clip(min=1)
-        chain.set(z_capacity=(levels * ratio)[sorting], z_track=(levels * ratio)[tracks])
+        chain.yards.set(z_capacity=(levels * ratio)[sorting], z_track=(levels * ratio)[tracks])
         chain.refresh()
 
     def _worth_on_edges(self, chain: Chain, sigma: np.ndarray) -> np.ndarray:
         spread, size = np.zeros(len(self.shared)), self.problem.size
-        if not (isinstance(chain, RoutedChain) and len(self.on_edge)):
+        if not (chain.track and len(self.on_edge)):
             return spread[size:]
         np.maximum.at(spread, self.problem.limit_places[self.on_edge], sigma[self.on_edge])
-        price = chain.of_edges("edge_multiplier") * chain.of_edges("edge_magnifier")
+        price = chain.track.edges.limit.multiplier * chain.track.edges.limit.magnifier
         return np.asarray(price * spread[size:] * self.problem.settings.train_size)
 
-    def _leave_room_on_edges(self, chain: RoutedChain, levels: np.ndarray, sigma: np.ndarray) -> None:
+    def _leave_room_on_edges(self, track: Track, levels: np.ndarray, sigma: np.ndarray) -> None:
         """The chain follows the margin of its own flows. What other trains and correlation add comes off the room."""
         problem, lines, size = self.problem, self.limits.lines, self.problem.settings.train_size
         edges, highest = problem.limit_places[self.on_edge] - problem.size, np.zeros(problem.junctions.count)
         np.maximum.at(highest, edges, levels)
-        rest = levels * sigma * size - (highest * np.sqrt(chain.of_edges("edge_variance")))[edges]
+        rest = levels * sigma * size - (highest * np.sqrt(track.edges.load.variance))[edges]
         room = (lines.capacity - lines.off_plan_trains) * size
         room[self.limits.direction[self.on_edge]] -= rest.clip(min=0)
-        chain.set(edge_z=highest, edge_room=problem.junctions.least(room).clip(min=0))
+        track.edges.set(z=highest, room=problem.junctions.least(room).clip(min=0))
 
     def _share_risk(self, worth: np.ndarray) -> np.ndarray:
         """Levels that spend the budget so that the last bit of risk saves the same at every station.

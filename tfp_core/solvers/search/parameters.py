@@ -1,86 +1,11 @@
-"""Every tuned number of the search. A cost given as a share is a share of the cost of a typical block.
-
-The compiled code reads these as constants, which is why they are named tuples.
-"""
+"""The tuned numbers of the runs and of their breeding. A cost given as a share is a share of a typical block's."""
 
 from typing import NamedTuple
 
 
-class Moves(NamedTuple):
-    """How often each move is drawn, and when one is given up."""
+class WithRoutes(NamedTuple):
+    """How the runs differ where routes are chosen."""
 
-    # Of the moves of blocks, those that start from an open block. The rest open one.
-    from_open_block: float = 0.7
-    # Draws for each station in search of one.
-    draws: int = 4
-    # Of those, the ones that only close it.
-    only_close: float = 0.2
-    # Of the others, the ones that cut its cars' way elsewhere, for a block with many cars and for a thin one.
-    recut_full: float = 0.15
-    recut_thin: float = 0.8
-    # Of the recuts, those that open two blocks for the one.
-    split: float = 0.3
-    # Of the shifts to a neighbour, those that move the start alone, and both ends. The rest move the end alone.
-    shift_start: float = 0.47
-    shift_both: float = 0.06
-    # Of the steps to a neighbour, those that go on to its neighbour.
-    two_steps: float = 0.25
-    # Of the openings, those that skip a sorting which some cars have now. The rest are drawn blindly.
-    skip_sorting: float = 0.6
-    # Under rules, the openings that take only the cars for the block's own end: a rule may need just that.
-    open_alone: float = 0.15
-    # A block that wins back less than this share of its cost seldom pays, even after closing others.
-    hopeless: float = 0.5
-    # The hopeless openings that are tried all the same, without rules and with them.
-    try_hopeless: float = 0.05
-    try_hopeless_ruled: float = 0.3
-    # An opening is followed by trying to close each block that it left with at most this share of its cars.
-    drained: float = 0.7
-    # An empty block costs nothing, but too many would mislead the prices. This share is kept.
-    keep_empty: float = 0.05
-    # The share by which an estimate may be too high while no wall is in the way.
-    doubt: float = 0.05
-    # Prices are linear, so this share of reroutes tries a block that they do not favour.
-    blind_reroute: float = 0.2
-    # Hours a car by which a reroute's estimate may be too high, and the most that the wall adds to that.
-    reroute_doubt: float = 0.3
-    reroute_wall_doubt: float = 4.0
-    # Cells drawn in search of one that an overloaded station sorts, and such searches in a row.
-    relief_draws: int = 20
-    reliefs: int = 8
-    # Hours a car: the wall from which a relief may open a block.
-    relief_wall: float = 5.0
-    # Up to this many stations, single flows are large beside limits and critical flows, and get more care.
-    few_stations: int = 32
-    # There, the share of pickups priced as if the next cars turned them into district trains.
-    hopeful_pickups: float = 0.15
-
-
-class Detours(NamedTuple):
-    """The moves and charges that routes add."""
-
-    # Of the moves from an open block, those that give it another route, and of those the ones under noise.
-    divert: float = 0.2
-    noisy: float = 0.3
-    # Under noise, an edge seems dearer by up to this share.
-    noise: float = 0.5
-    # The same, half the time, for a block whose route a rule bars: the only one allowed may be far dearer.
-    wild_noise: float = 20.0
-    # The share of new blocks whose route is drawn under noise, among many stations and among few.
-    blind: float = 0.03
-    blind_small: float = 0.3
-    # Hours a car of prices on a new block's route from which a cheaper one is sought.
-    priced: float = 0.05
-    # The share of the stations drawn from a default path that are swapped for one nearby.
-    aside: float = 0.3
-    # Hours a car by which a way that the prices do not favour may be dearer, and still be tried.
-    blind_doubt: float = 2.0
-    # A line's stiffness against a station's, and the cars a day that any less room on it counts as.
-    stiffness: float = 1.0
-    least_room: float = 10.0
-    # Blocks drawn in search of one on an overloaded line, and the share of its cells tried on a block of their own.
-    relief_draws: int = 40
-    relief_opens: float = 0.2
     # Above this many yards: the share of the effort spent on default paths first, and the early runs in the first plan.
     scouts_above: int = 60
     scouting: float = 0.5
@@ -98,41 +23,6 @@ class Detours(NamedTuple):
     refit_elite: int = 16
     rest_after_refit: float = 0.4
     before_proof: float = 0.3
-
-
-class Charges(NamedTuple):
-    """What overloads and broken rules add to the cost."""
-
-    # Cars a day. At a station with less room, each car counts for more in proportion, so that a siding which can
-    # sort half a car resists as firmly as a yard.
-    usual_room: float = 200.0
-    # Cars a day: any less room counts as this.
-    least_room: float = 1e-4
-    # Magnified cars beyond which the charge grows only by the logarithm.
-    huge_excess: float = 2e4
-    # The share of the stiffness's charge that passes to the multiplier in a tick, and the most hours that can.
-    multiplier_rate: float = 0.05
-    multiplier_step: float = 0.2
-    # The most hours that the wall adds to a station's price.
-    wall_price: float = 1.0
-    # Where limits may be raised: the car-hours that outweigh any cost for each car of the raise, and the most hours
-    # that a multiplier reaches. A limit that no plan keeps would push it up for ever.
-    raise_price: float = 1e6
-    most_raise_multiplier: float = 30.0
-    # Hours a car that put a forbidden block behind every other.
-    forbidden_price: float = 1e3
-    # The part of its fault that a thin direct block loses as it nears the minimum of cars.
-    nearly_enough: float = 0.5
-    # A rule's weight as a share: at the start, at most, and what each tick adds while the rule is broken.
-    rule_weight: float = 0.5
-    most_rule_weight: float = 1e4
-    rule_weight_step: float = 0.002
-    # The factor on it in each tick: while broken, while broken at the wall, and while kept before the wall.
-    rule_growth: float = 1.02
-    rule_growth_at_wall: float = 1.1
-    rule_fading: float = 0.98
-    # The growth applies once for each block or track too many at a station, up to this many.
-    far_broken: float = 8.0
 
 
 class Schedule(NamedTuple):
@@ -311,32 +201,20 @@ class Division(NamedTuple):
 class Effort(NamedTuple):
     """Seconds on the benchmark machine for each piece of counted work."""
 
-    # Steps counted for copying this many cells, for drawing a move, and for each station on the way to a random stop.
-    cells_a_step: int = 8
-    move_steps: int = 4
-    stop_steps: int = 3
-    # In the order of the state's `steps`.
-    steps: tuple[float, float, float, float] = (4.6e-9, 2.3e-8, 4.5e-9, 1.5e-8)
     # Calling the compiled code once, and going over one cell of the plan outside it.
     call: float = 3e-5
     cell: float = 5e-8
     # Following a plan's cars in the evaluator: once, and for each cell.
     traffic: float = 5e-4
     traffic_cell: float = 4e-7
-    # With routes: the steps for an edge in the search for one, and the factor on all steps.
-    edge_steps: int = 4
-    routed_steps: float = 1.2
-    # Handing over one route, mending one cell, going over one, and following the cars: once, and for each cell.
+    # Handing over one route, and with routes the factor on the work for each cell.
     route: float = 1e-5
-    settled_cell: float = 3e-7
-    routed_cell: float = 1e-7
-    routed_traffic: float = 1e-3
-    routed_traffic_cell: float = 4e-7
+    routed_cells: float = 4.0
     # Picking the legs for the MILP's recombining, for each leg that there is.
     refit_legs: float = 3e-6
 
 
-MOVES, DETOURS, CHARGES, SCHEDULE, BREEDING = Moves(), Detours(), Charges(), Schedule(), Breeding()
+SCHEDULE, BREEDING, WITH_ROUTES = Schedule(), Breeding(), WithRoutes()
 MARGINS, DIVISION, EFFORT = MarginTuning(), Division(), Effort()
 # With routes among few yards, one flow is large beside a line's room: limits are stiffer, and single flows move more.
 SMALL_SCHEDULE = SCHEDULE._replace(stiffness=0.003, reroutes=15, reroute_heat=0.6)

@@ -9,7 +9,7 @@ from tfp_core.solvers.chance import Chance
 from tfp_core.solvers.mip.exact import Exact
 from tfp_core.solvers.pacing.scoreboard import Scoreboard
 from tfp_core.solvers.problem import Problem
-from tfp_core.solvers.search.parameters import BREEDING, DETOURS, EFFORT
+from tfp_core.solvers.search.parameters import BREEDING, EFFORT, WITH_ROUTES
 from tfp_core.solvers.search.rounds import Lane
 
 
@@ -29,7 +29,7 @@ class Refitter:
         lane, board = self.lane, self.lane.rounds.board
         if (best := board.best) is None or not self.fitted or lane.spent < self.not_before:
             return
-        tuning = DETOURS if self.problem.routed else BREEDING
+        tuning = WITH_ROUTES if self.problem.routed else BREEDING
         elite = sorted(self.fitted.values(), key=lambda plan: plan.cost)[: tuning.refit_elite]
         self.fitted = {plan.runs.tobytes(): plan for plan in elite}
         choose = self._among_ways if self.problem.routed else self._among_blocks
@@ -63,7 +63,7 @@ class Refitter:
     def _among_ways(self, best: Traffic, elite: list[Traffic]) -> Exact | None:
         """With routes that would be too wide a choice, so each flow has only the rides that it has in a few plans."""
         elite = [plan for plan in elite if plan is not best]
-        count = min(len(elite), int(self.rng.integers(1, DETOURS.refit_others + 1)))
+        count = min(len(elite), int(self.rng.integers(1, WITH_ROUTES.refit_others + 1)))
         rides = set()
         for plan in (best, *(elite[place] for place in self.rng.choice(len(elite), count, replace=False))):
             ends = zip(plan.ride_from.tolist(), plan.ride_to.tolist(), strict=True)

@@ -6,7 +6,7 @@ from tfp_core.evaluation.reliability import SCOUT
 from tfp_core.solvers.chance import Chance
 from tfp_core.solvers.problem import Problem
 from tfp_core.solvers.search.layout import Layout
-from tfp_core.solvers.search.parameters import DETOURS
+from tfp_core.solvers.search.parameters import WITH_ROUTES
 from tfp_core.solvers.search.population import Population
 from tfp_core.solvers.search.worker import Worker
 
@@ -19,14 +19,14 @@ class Scouts:
         sections = tuple(replace(section, line_capacity=None) for section in case.railway.sections)
         plain = replace(case, railway=replace(case.railway, sections=sections), routes=()).with_settings(max_detour=1)
         self.chance = Chance(Problem(plain, "omad", problem.only))
-        self.population = Population(Layout(self.chance.problem), [], workers, DETOURS.scouting * effort)
-        self.keep = (1 - DETOURS.scouting) * effort
+        self.population = Population(Layout(self.chance.problem), [], workers, WITH_ROUTES.scouting * effort)
+        self.keep = (1 - WITH_ROUTES.scouting) * effort
 
     def lead(self, worker: Worker) -> None:
         """Scout on the worker's clock, and give it the plans found. The first worker also makes a plan at once."""
         scout = Worker(self.population, self.chance, worker.lane, SCOUT)
         if worker.lane.number == 0:
-            scout.fresh(DETOURS.first_scouting * self.population.unit)
+            scout.fresh(WITH_ROUTES.first_scouting * self.population.unit)
             worker.seeds = [scout.admit([])]
             worker.open()
         scout.scout(self.keep)

@@ -15,13 +15,13 @@ from tfp_core.evaluation.reliability import SEARCH, stream
 from tfp_core.evaluation.traffic import Traffic
 from tfp_core.solvers.chance import Chance
 from tfp_core.solvers.pacing.scoreboard import Scoreboard
+from tfp_core.solvers.search.annealer.tuning import MOVES
 from tfp_core.solvers.search.chain import Chain
 from tfp_core.solvers.search.margins import Margins
-from tfp_core.solvers.search.parameters import BREEDING, DETOURS, EFFORT, MOVES, SCHEDULE, TINY
+from tfp_core.solvers.search.parameters import BREEDING, SCHEDULE, TINY, WITH_ROUTES
 from tfp_core.solvers.search.population import Member, Population
 from tfp_core.solvers.search.refitting import Refitter
 from tfp_core.solvers.search.rounds import Lane
-from tfp_core.solvers.search.routed.chain import RoutedChain
 
 
 class Worker:
@@ -29,11 +29,11 @@ class Worker:
         self.population, self.chance, self.lane = population, chance, lane
         self.board, self.problem = lane.rounds.board, chance.problem
         self.rng = stream(self.problem.settings.seed, purpose, lane.number)
-        self.chain = (RoutedChain if self.problem.routed else Chain)(self.problem, population.layout, self.rng)
+        self.chain = Chain(self.problem, population.layout, self.rng)
         self.margins = Margins(chance, self.rng) if self.problem.fluctuates else None
         # The effort of checking one plan's probabilities.
         self.checking = 0.0
-        small = self.problem.size <= MOVES.few_stations and self.problem.rides < math.inf
+        small = self.problem.size <= MOVES.few_yards and self.problem.rides < math.inf
         self.refits = small and self.margins is None and not self.problem.elastic
         self.refitter = Refitter(self.problem, lane, self.rng)
         # Plans on default paths, the best first, for new members to start from.
@@ -57,7 +57,7 @@ class Worker:
             and (spare := lane.remaining - keep - BREEDING.checks_reserved * self.checking) > population.unit
         ):
             unit, best = min(population.run_length(lane.remaining), spare), population.best
-            if self.problem.elastic and self.problem.size <= MOVES.few_stations:
+            if self.problem.elastic and self.problem.size <= MOVES.few_yards:
                 unit *= BREEDING.shortest_raising_run ** self.rng.random()
             if len(population.members) < population.capacity:
                 parents: list[Member] = []
@@ -101,7 +101,7 @@ class Worker:
 
     def admit(self, parents: list[Member]) -> Member:
         chain = self.chain
-        child = Member(chain.energy, chain.get("next"), chain.get("multiplier"), chain.routes())
+        child = Member(chain.energy, chain.following(), chain.yards.limit.multiplier.copy(), chain.routes())
         self.lane.post(partial(self.population.admit, child, parents))
         return child
 
@@ -113,7 +113,7 @@ class Worker:
             if self.margins:
                 self.margins.apply(chain)
             clock, whole = lane.part(effort / parts), max(effort / parts, TINY)
-            while not (clock.over or lane.over or (until_fit and math.isfinite(chain.get("best_cost")))):
+            while not (clock.over or lane.over or (until_fit and math.isfinite(chain.plan.best_cost))):
                 phase = stop - (stop - start) * min(max(clock.remaining / whole, 0), 1)
                 chain.step(phase, min(SCHEDULE.longest_step, whole / SCHEDULE.steps))
                 clock.spend(chain.take_spent())
@@ -126,13 +126,13 @@ class Worker:
         problem, chain, hops = self.problem, self.chain, self.population.layout.hops >= 1
         few = np.count_nonzero(problem.flows) <= BREEDING.few_flows * np.count_nonzero(hops)
         if self.seeds:
-            seed = self.seeds[min(self.rng.geometric(DETOURS.next_seed), len(self.seeds)) - 1]
-            chain.set(multiplier=seed.multiplier)
+            seed = self.seeds[min(self.rng.geometric(WITH_ROUTES.next_seed), len(self.seeds)) - 1]
+            chain.yards.limit.multiplier = seed.multiplier
             chain.load(seed.blocks, seed.following)
-            self.cool(self.rng.uniform(*DETOURS.seed_phases), SCHEDULE.settled, effort)
+            self.cool(self.rng.uniform(*WITH_ROUTES.seed_phases), SCHEDULE.settled, effort)
             return
         if math.isfinite(chain.rules.max_changes):
-            blocks, phase = chain.rules.today, SCHEDULE.reheat
+            blocks, phase = chain.blocks.today, SCHEDULE.reheat
         elif few and self.population.members and self.rng.random() < BREEDING.unsorted_starts:
             blocks, phase = (
                 (problem.flows > 0) | (hops & (self.rng.random(hops.shape) < BREEDING.unsorted_hops)),
@@ -148,7 +148,7 @@ class Worker:
         """Make a child of one or two members, and return them."""
         members, rng, chain = self.population.members, self.rng, self.chain
         first, second = (members[i] for i in rng.choice(len(members), 2, replace=False))
-        chain.set(multiplier=(first.multiplier + second.multiplier) / 2)
+        chain.yards.limit.multiplier = (first.multiplier + second.multiplier) / 2
         kind = rng.random()
         if kind < BREEDING.move_hub:
             chain.load(first.blocks, first.following, first.routes)
@@ -167,7 +167,7 @@ class Worker:
         return [first, second]
 
     def busy_station(self) -> int:
-        load = self.chain.get("sorted") + TINY
+        load = self.chain.yards.sorted.cars + TINY
         return int(self.rng.choice(len(load), p=load / load.sum()))
 
     def region(self, centre: int, share: float) -> np.ndarray:
@@ -180,20 +180,20 @@ class Worker:
         chain, hours = self.chain, self.chain.sorting_hours.copy()
         rival = hub
         for _ in range(self.rng.integers(1, BREEDING.rival_steps + 1)):
-            rival = chain.neighbours[rival, self.rng.integers(chain.degree[rival])]
+            rival = chain.layout.neighbours[rival, self.rng.integers(chain.layout.degree[rival])]
         hours[hub] *= BREEDING.hub_dearer
         hours[rival] *= BREEDING.rival_cheaper
-        chain.set(sorting_hours=hours)
+        chain.yards.sorting_hours = hours
         chain.refresh()
         self.cool(SCHEDULE.reheat, SCHEDULE.reheat, effort)
-        chain.set(sorting_hours=chain.sorting_hours)
+        chain.yards.sorting_hours = chain.sorting_hours
         chain.refresh()
 
     def polish(self, effort: float) -> None:
         """Anneal the best plan gently, and fit it inside its limits."""
         best, plan = self.population.best, self.board.best
         if best and (plan in (None, self.problem.unsorted) or self.rng.random() < BREEDING.polish_member):
-            self.chain.set(multiplier=best.multiplier)
+            self.chain.yards.limit.multiplier = best.multiplier
             self.chain.load(best.blocks, best.following, best.routes)
         elif plan and plan is not self.problem.unsorted:
             self.chain.load(plan.runs, plan.following, plan.routes)
@@ -207,7 +207,7 @@ class Worker:
 
         Tight rules can defeat that again and again. The best plan so far is then improved without ever breaking one.
         """
-        learnt = self.chain.get("shortage_weight")
+        learnt = self.chain.yards.shortage_weight.copy()
         traffic, best = self._fit(effort), self.board.best
         if traffic.broken_rules and best and best.cost > BREEDING.far_dearer * traffic.cost and not self.lane.over:
             self.chain.load(best.runs, best.following, best.routes)
@@ -219,12 +219,12 @@ class Worker:
         """Raise the wall, and offer the plan if it passes. One that misses a probability gets wider margins."""
         chain, board, lane = self.chain, self.board, self.lane
         for _ in range(BREEDING.margin_tries if self.margins else 1):
-            chain.set(best_cost=math.inf)
+            chain.plan.best_cost = math.inf
             self.cool(SCHEDULE.wall, 1.0, min(effort, lane.remaining - self.checking))
             if board.best in (None, self.problem.unsorted):
                 self.cool(1.0, 1.0, BREEDING.first_fitting * effort, until_fit=True)
-            traffic = chain.traffic(best=math.isfinite(chain.get("best_cost")))
-            lane.spend(EFFORT.traffic + EFFORT.traffic_cell * self.problem.size**2)
+            traffic = chain.traffic(best=math.isfinite(chain.plan.best_cost))
+            lane.spend(chain.take_spent())
             if not self.problem.fits(traffic):
                 lane.post(partial(_keep_nearest, board, traffic))
                 break

@@ -1,0 +1,111 @@
+"""The bound's compiled loops over all flows."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tfp_core.solvers.bound.rides import Flows, Rides
+from tfp_core.solvers.compiling.compiler import compiled
+
+
+@compiled
+def rescale(rides: Rides, floor: np.ndarray, shares: np.ndarray, rate: np.ndarray) -> np.ndarray:
+    """Turn the shares into car-hours, none below its flow's floor. Returns each block's total."""
+    totals = np.zeros(rate.shape)
+    for f in range(len(floor)):
+        for stop in range(rides.first[f], rides.first[f + 1]):
+            i = rides.yards[stop]
+            for ride in range(rides.first_ride[stop], rides.first_ride[stop + 1]):
+                k = rides.heads[ride]
+                shares[ride] = max(shares[ride] * rate[i, k], floor[f])
+                totals[i, k] += shares[ride]
+    return totals
+
+
+class Prices(NamedTuple):
+    """What a flow pays in one sweep.
+
+    By a block's ends: its cost to share out, that for each unit of share, its pickup's hours, and its priced running.
+    By yard: the hours of sorting, and the price of the limit.
+    """
+
+    fixed: np.ndarray
+    rate: np.ndarray
+    pickup: np.ndarray
+    run: np.ndarray
+    hours: np.ndarray
+    multiplier: np.ndarray
+
+
+@compiled
+def sweep(
+    flows: Flows,
+    rides: Rides,
+    prices: Prices,
+    shares: np.ndarray,
+    totals: np.ndarray,
+    growth: float,
+    sorted_cars: np.ndarray,
+    block_cars: np.ndarray,
+) -> float:
+    """Route every flow at its cheapest, and grow its share of the blocks that it rides. Returns the total paid."""
+    size, paid = len(sorted_cars), 0.0
+    run, rate, pickup, heads = prices.run, prices.rate, prices.pickup, rides.heads
+    least, left = np.empty(size), np.empty(size, np.bool_)
+    came_from, came_by = np.zeros(size, np.int64), np.zeros(size, np.int64)
+    for f in range(len(flows.cars)):
+        o, d, cars, weight = flows.origin[f], flows.destination[f], flows.cars[f], flows.weights[f]
+        stops = range(rides.first[f], rides.first[f + 1])
+        for stop in stops:
+            least[rides.yards[stop]], left[rides.yards[stop]] = math.inf, False
+        least[o], least[d], again = 0.0, flows.escape[f], True
+        while again:
+            again = False
+            for stop in stops:
+                i = rides.yards[stop]
+                if left[i]:
+                    continue
+                left[i] = True
+                here = least[i] + (weight * prices.hours[i] + cars * prices.multiplier[i] if i != o else 0.0)
+                if here + cars * run[i, d] >= least[d]:
+                    continue
+                for ride in range(rides.first_ride[stop], rides.first_ride[stop + 1]):
+                    k = heads[ride]
+                    cost = here + cars * run[i, k] + min(shares[ride] * rate[i, k], weight * pickup[i, k])
+                    if cost < least[k]:
+                        least[k], came_from[k], came_by[k] = cost, i, ride
+                        again |= left[k] and k != d
+                        left[k] = False
+        paid += least[d]
+        k = d if least[d] < flows.escape[f] else o
+        while k != o:
+            i, ride = came_from[k], came_by[k]
+            before = np.float64(shares[ride])
+            if growth > 0 and before * rate[i, k] < weight * pickup[i, k]:
+                shares[ride] = before * (1 + growth)
+                totals[i, k] += shares[ride] - before
+                rate[i, k] = prices.fixed[i, k] / totals[i, k]
+            block_cars[i, k] += cars
+            sorted_cars[i] += cars * (i != o)
+            k = i
+    return paid
+
+
+@compiled
+def edge_cars(block_cars: np.ndarray, before: np.ndarray, first_out: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """The cars on each edge, if each block takes its cheapest route.
+
+    `before[i, node]` is the last node on the way there from yard i.
+    """
+    cars = np.zeros(len(end))
+    for i in range(len(block_cars)):
+        for k in range(len(block_cars)):
+            at = k if block_cars[i, k] else i
+            while at != i:
+                edge = first_out[before[i, at]]
+                while end[edge] != at:
+                    edge += 1
+                cars[edge] += block_cars[i, k]
+                at = before[i, at]
+    return cars
