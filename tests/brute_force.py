@@ -113,7 +113,7 @@ class Oracle:
     def keeps_rules(self, stops):
         blocks = self.blocks(stops)
         bypassed = any((i, route[-1]) in blocks for route in stops.values() for i in route[:-2])
-        return not bypassed and all(reading.keeps(self, blocks) for reading in READINGS.values())
+        return not bypassed and all(reading.keeps(self, blocks, stops) for reading in READINGS.values())
 
     def chance(self, pairs, limit):
         mass = np.ones(1)

@@ -18,7 +18,7 @@ from tfp_core.model.plan import UNSET, Pair, Plan
 from tfp_core.model.route_names import not_a_path
 from tfp_core.model.routes import Ends, Places
 from tfp_core.rules.registry import rules_in_force
-from tfp_core.rules.rule import Rule
+from tfp_core.rules.rule import Rule, Sortings
 from tfp_core.rules.whole_tracks import whole_tracks
 from tfp_core.words import Message, listed
 
@@ -92,6 +92,13 @@ class Traffic:
         for ends, places in self.routes.items():
             count[ends] = len(places) - 1
         return count
+
+    @cached_property
+    def sortings(self) -> Sortings:
+        """Where each flow with cars is sorted."""
+        rides = self.ride_sorted & (self.ride_cars > 0)
+        pairs = self.ride_pair[rides]
+        return Sortings(self.demand.origin[pairs], self.demand.destination[pairs], self.ride_from[rides])
 
     @cached_property
     def section_trains(self) -> np.ndarray:

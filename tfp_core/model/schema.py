@@ -232,6 +232,9 @@ class Settings:
         Phrase("Backlog cleared after"),
         Phrase("Cars that wait at an overloaded yard or line are taken to be cleared this often."),
         Phrase("days"), kind="whole", low=1, high=366, default=30, may_be_absent=True, topic="reliability", models=())
+    max_sorts: int | None = declare(
+        Phrase("Maximum sorts"), Phrase("No flow may be sorted more often than this on its way."),
+        kind="whole", high=MAX_YARDS, may_be_absent=True)
 
 
 STATIONS, SECTIONS, SETTINGS = columns_of(Station), columns_of(Section), columns_of(Settings)

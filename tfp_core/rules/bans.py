@@ -8,7 +8,7 @@ import numpy as np
 
 from tfp_core.model.case import Case
 from tfp_core.model.plan import Pair
-from tfp_core.rules.rule import Blocks, Lift, Rule
+from tfp_core.rules.rule import Lift, PlanView, Rule
 from tfp_core.words import Message
 
 
@@ -28,7 +28,7 @@ class Bans(Rule):
     def forbidden(self) -> np.ndarray:
         return self.network.mask(self.case.bans)
 
-    def violations(self, plan: Blocks) -> Iterator[Message]:
+    def violations(self, plan: PlanView) -> Iterator[Message]:
         for ends in map(self.network.ends, self.case.bans):
             if plan.runs[ends]:
                 yield Message("ban_broken", "{rule}: the block runs.", rule=self.name_at(*ends))

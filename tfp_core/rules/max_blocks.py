@@ -7,7 +7,7 @@ import numpy as np
 
 from tfp_core.model.case import Case
 from tfp_core.rules.forced import Forced, cannot_hold_with
-from tfp_core.rules.rule import BlockModel, Blocks, Lift, Rule
+from tfp_core.rules.rule import Lift, PlanModel, PlanView, Rule
 from tfp_core.words import Message
 
 
@@ -38,7 +38,7 @@ class MaxBlocks(Rule):
             maximum=self.maximum[station],
         )
 
-    def violations(self, plan: Blocks) -> Iterator[Message]:
+    def violations(self, plan: PlanView) -> Iterator[Message]:
         count = plan.runs.sum(axis=1)
         for k in np.flatnonzero(count > self.maximum).tolist():
             yield Message("max_blocks_broken", "{rule}: it makes up {count}.", rule=self._name(k), count=count[k])
@@ -46,7 +46,7 @@ class MaxBlocks(Rule):
     def parts(self) -> Mapping[Message, Lift]:
         return {self._name(k): partial(_without, self.network.names[k]) for k in self._limited}
 
-    def constrain(self, model: BlockModel) -> None:
+    def constrain(self, model: PlanModel) -> None:
         """Σ_k runs[i, k] ≤ maximum at i"""
         for i in self._limited:
             model.at_most([(model.runs(*block), 1.0) for block in model.blocks if block[0] == i], self.maximum[i])

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from tfp_core.rules.forced import Forced, cannot_hold_with
-from tfp_core.rules.rule import BlockModel, Blocks, Lift, Rule
+from tfp_core.rules.rule import Lift, PlanModel, PlanView, Rule
 from tfp_core.words import Message
 
 _NAMED = 10
@@ -42,7 +42,7 @@ class MaxChanges(Rule):
     def _name(self) -> Message:
         return Message("max_changes_name", "Maximum changes ({maximum})", maximum=self.settings.max_changes)
 
-    def violations(self, plan: Blocks) -> Iterator[Message]:
+    def violations(self, plan: PlanView) -> Iterator[Message]:
         if self.case.baseline and (made := int((plan.runs ^ self.today).sum())) > self.allowed:
             yield Message(
                 "max_changes_broken", "{rule}: the plan makes {count}.", rule=self._name, count=made + self._gone
@@ -51,7 +51,7 @@ class MaxChanges(Rule):
     def parts(self) -> Mapping[Message, Lift]:
         return {self._name: lambda case: case.with_settings(max_changes=None)}
 
-    def constrain(self, model: BlockModel) -> None:
+    def constrain(self, model: PlanModel) -> None:
         """Σ runs over new blocks + Σ (1 − runs) over today's ≤ maximum"""
         for block in model.blocks:
             if self.today[block]:

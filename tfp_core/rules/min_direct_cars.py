@@ -6,7 +6,7 @@ import numpy as np
 
 from tfp_core.model.column import TOLERANCE
 from tfp_core.rules.forced import Forced
-from tfp_core.rules.rule import BlockModel, Blocks, Lift, Rule
+from tfp_core.rules.rule import Lift, PlanModel, PlanView, Rule
 from tfp_core.words import Message
 
 
@@ -29,7 +29,7 @@ class MinDirectCars(Rule):
     def _name(self) -> Message:
         return Message("min_direct_cars_name", "Minimum cars for a direct block ({cars:cars})", cars=self.minimum)
 
-    def violations(self, plan: Blocks) -> Iterator[Message]:
+    def violations(self, plan: PlanView) -> Iterator[Message]:
         for i, k in np.argwhere(plan.runs & plan.direct & (plan.block_cars < self.minimum - TOLERANCE)):
             block, cars = self.network.block_name(i, k), plan.block_cars[i, k]
             yield Message(
@@ -39,7 +39,7 @@ class MinDirectCars(Rule):
     def parts(self) -> Mapping[Message, Lift]:
         return {self._name: lambda case: case.with_settings(min_direct_cars=0)}
 
-    def constrain(self, model: BlockModel) -> None:
+    def constrain(self, model: PlanModel) -> None:
         """minimum · runs[i, k] ≤ cars[i, k], for each direct train"""
         for train in model.trains:
             if train.direct and self.flows[train.ends] < self.minimum:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from tfp_core.rules.rule import BlockModel, Blocks, Lift, Rule
+from tfp_core.rules.rule import Lift, PlanModel, PlanView, Rule
 from tfp_core.words import Message
 
 
@@ -32,12 +32,12 @@ class MinDirectSections(Rule):
         """With a choice of routes none is, as it depends on the route."""
         return (self.network.distance > 1) & (self.network.section_count < self.minimum) & (not self.case.is_routed)
 
-    def constrain(self, model: BlockModel) -> None:
+    def constrain(self, model: PlanModel) -> None:
         for train in model.trains:
             if train.direct and train.section_count < self.minimum:
                 model.at_most([(train.runs, 1.0)], 0)
 
-    def violations(self, plan: Blocks) -> Iterator[Message]:
+    def violations(self, plan: PlanView) -> Iterator[Message]:
         for i, k in np.argwhere(plan.runs & plan.direct & (plan.section_count < self.minimum)):
             block, count = self.network.block_name(i, k), plan.section_count[i, k]
             template = "{rule}: {block} passes {count}."

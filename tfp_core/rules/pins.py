@@ -9,7 +9,7 @@ import numpy as np
 from tfp_core.model.case import Case
 from tfp_core.model.plan import Pair
 from tfp_core.rules.forced import Forced
-from tfp_core.rules.rule import Blocks, Lift, Rule
+from tfp_core.rules.rule import Lift, PlanView, Rule
 from tfp_core.words import Message
 
 
@@ -29,7 +29,7 @@ class Pins(Rule):
     def required(self) -> np.ndarray:
         return self.network.mask(self.case.pins)
 
-    def violations(self, plan: Blocks) -> Iterator[Message]:
+    def violations(self, plan: PlanView) -> Iterator[Message]:
         for ends in map(self.network.ends, self.case.pins):
             if not plan.runs[ends]:
                 yield Message("pin_broken", "{rule}: the block does not run.", rule=self.name_at(*ends))

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property, reduce
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
@@ -19,7 +19,15 @@ Term = tuple[Any, float]
 Lift = Callable[[Case], Case]
 
 
-class Blocks(Protocol):
+class Sortings(NamedTuple):
+    """An entry for each time that a flow is sorted on its way: the flow's ends, and the yard that sorts it."""
+
+    origin: np.ndarray
+    destination: np.ndarray
+    yard: np.ndarray
+
+
+class PlanView(Protocol):
     """A plan at mean flows. The arrays are indexed by a block's ends, and the last two follow its route."""
 
     runs: np.ndarray
@@ -28,6 +36,10 @@ class Blocks(Protocol):
 
     @property
     def section_count(self) -> np.ndarray: ...
+
+    @property
+    def sortings(self) -> Sortings:
+        """Where each flow with cars is sorted."""
 
 
 class Train(Protocol):
@@ -44,7 +56,7 @@ class Train(Protocol):
     def cars(self) -> list[Term]: ...
 
 
-class BlockModel(Protocol):
+class PlanModel(Protocol):
     """The MILP. Only the blocks that some flow could ride are in it."""
 
     @property
@@ -58,11 +70,14 @@ class BlockModel(Protocol):
 
     def cars(self, start: int, end: int) -> list[Term]: ...
 
+    def sortings(self) -> Mapping[Ends, Mapping[int, list[Term]]]:
+        """For each flow, by its ends, and each yard that could sort it: terms that sum to 1 if it does."""
+
     def need_cars(self, start: int, end: int) -> None: ...
 
     def at_most(self, terms: Iterable[Term], limit: float) -> None: ...
 
-    def count(self, in_plan: Callable[[Blocks], float]) -> Any:
+    def count(self, in_plan: Callable[[PlanView], float]) -> Any:
         """A new whole-number variable, with the way to find its value in a given plan."""
 
     def added_tracks(self, station: int) -> list[Term]:
@@ -93,7 +108,7 @@ class Rule(ABC):
         """A few words for the list of rules in force."""
 
     @abstractmethod
-    def violations(self, plan: Blocks) -> Iterator[Message]: ...
+    def violations(self, plan: PlanView) -> Iterator[Message]: ...
 
     @abstractmethod
     def parts(self) -> Mapping[Message, Lift]:
@@ -110,11 +125,15 @@ class Rule(ABC):
         """Which blocks must not."""
         return self.network.mask(())
 
+    def most_sorts(self) -> np.ndarray:
+        """How often each flow may be sorted, by its ends. The bound then leaves out rides that need more."""
+        return np.full(self.flows.shape, np.inf)
+
     def name_at(self, start: int, end: int) -> Message:
         """The part that requires or forbids this block."""
         return next(iter(self.parts()))
 
-    def constrain(self, model: BlockModel) -> None:  # noqa: B027 - required and forbidden blocks need no constraint
+    def constrain(self, model: PlanModel) -> None:  # noqa: B027 - required and forbidden blocks need no constraint
         """Add the rule to the MILP."""
 
     def obstacles(self, forced: Forced) -> Iterator[Message]:

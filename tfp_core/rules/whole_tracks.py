@@ -8,7 +8,7 @@ import numpy as np
 from tfp_core.model.column import TOLERANCE
 from tfp_core.model.routes import Ends
 from tfp_core.rules.forced import Forced
-from tfp_core.rules.rule import BlockModel, Blocks, Lift, Rule
+from tfp_core.rules.rule import Lift, PlanModel, PlanView, Rule
 from tfp_core.words import Message
 
 
@@ -23,7 +23,7 @@ class WholeTracks(Rule):
     def describe(self) -> Message:
         return Message("whole_tracks", "whole tracks")
 
-    def violations(self, plan: Blocks) -> Iterator[Message]:
+    def violations(self, plan: PlanView) -> Iterator[Message]:
         """None: what does not fit is an overload of the tracks, which `excess` measures."""
         return iter(())
 
@@ -35,7 +35,7 @@ class WholeTracks(Rule):
         own = self.network.stations[station]
         return cars_without_track(block_cars, own.cars_per_track, own.tracks or 0)
 
-    def constrain(self, model: BlockModel) -> None:
+    def constrain(self, model: PlanModel) -> None:
         """cars[i, k] ≤ cars per track · tracks[i, k];  runs[i, k] ≤ tracks[i, k];  Σ_k tracks[i, k] ≤ tracks at i"""
         for i, station in enumerate(self.network.stations):
             if station.tracks is None:
@@ -71,7 +71,7 @@ class WholeTracks(Rule):
                 )
 
 
-def _tracks_of(block: Ends, cars_per_track: float, plan: Blocks) -> float:
+def _tracks_of(block: Ends, cars_per_track: float, plan: PlanView) -> float:
     return float(whole_tracks(plan.block_cars[block], cars_per_track))
 
 

@@ -21,6 +21,7 @@ class Flows(NamedTuple):
     destination: np.ndarray
     cars: np.ndarray
     weights: np.ndarray
+    most_sorts: np.ndarray
     escape: np.ndarray
 
 
@@ -67,7 +68,8 @@ def _list(flows: Flows, ground: _Ground, most_hours: float, every: int, rides: R
             for end in range(1, found if i != d else 0):
                 k = inside[end]
                 way = running[o, i] + running[i, k] + running[k, d]
-                if k != i and way <= longest and way + hours[i] * (i != o) + hours[k] * (k != d) <= dearest:
+                allowed = k != i and way <= longest and (i != o) + (k != d) <= flows.most_sorts[f]
+                if allowed and way + hours[i] * (i != o) + hours[k] * (k != d) <= dearest:
                     if store:
                         rides.heads[count] = k
                     count += 1
@@ -87,7 +89,10 @@ def rides_of(problem: Problem) -> tuple[Flows, Rides]:
     cars, weights, usual = demand.mean[pairs], problem.weights[pairs], running[origin, destination]
     # A detour is weighed by its cars alone, which is too much if a flow's weight is less than they.
     weights = cars if problem.routed and (weights < cars).any() else weights
-    flows = Flows(origin, destination, cars, weights, np.full(len(cars), np.inf))
+    most_sorts = np.full(len(cars), np.inf)
+    for rule in problem.rules:
+        most_sorts = np.minimum(most_sorts, rule.most_sorts()[origin, destination])
+    flows = Flows(origin, destination, cars, weights, most_sorts, np.full(len(cars), np.inf))
     max_detour = float(problem.settings.max_detour) if problem.routed else 1.0
     enter, leave = (np.array(each, dtype=np.int16, order="C") for each in network.tour)
     nearest = np.argsort(running, axis=1, kind="stable")

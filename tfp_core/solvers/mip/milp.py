@@ -13,7 +13,7 @@ from tfp_core.evaluation.traffic import Traffic
 from tfp_core.model.column import DECIMALS, TOLERANCE
 from tfp_core.model.plan import UNSET
 from tfp_core.model.routes import Ends, Places
-from tfp_core.rules.rule import Blocks, Term
+from tfp_core.rules.rule import PlanView, Term
 from tfp_core.solvers.mip.highs import Values
 from tfp_core.solvers.mip.trains import Train
 from tfp_core.solvers.problem import Problem
@@ -34,7 +34,7 @@ class Milp:
     ride            the share of a pair on one of its legs. Each `Train` holds those on it, and its own variables.
     raised[row]     for an elastic problem, the cars a day by which a limit is raised.
 
-    The rules add theirs, through the methods of `BlockModel`.
+    The rules add theirs, through the methods of `PlanModel`.
     """
 
     def __init__(self, problem: Problem, legs: Legs | None = None) -> None:
@@ -50,7 +50,7 @@ class Milp:
         self.running_on: dict[int, dict[int, list[Term]]] = defaultdict(lambda: defaultdict(list))
         # For each pair, its rides that add running cost, with how much.
         self.detours: dict[int, list[Term]] = defaultdict(list)
-        self._counts: list[tuple[Any, Callable[[Blocks], float]]] = []
+        self._counts: list[tuple[Any, Callable[[PlanView], float]]] = []
         self._with_cars: set[Ends] = set()
         self.costs: list[Term] = []
         self.impossible = False
@@ -89,13 +89,20 @@ class Milp:
             self.by_block[ends][places] = Train(self.problem.case, self.problem.demand.mean, ends, places)
         return self.by_block[ends][places]
 
+    def sortings(self) -> dict[Ends, dict[int, list[Term]]]:
+        demand, by_flow = self.problem.demand, defaultdict[Ends, dict[int, list[Term]]](dict)
+        for yard, by_pair in self.sorted_at.items():
+            for pair, terms in by_pair.items():
+                by_flow[demand.origin.item(pair), demand.destination.item(pair)][yard] = terms
+        return by_flow
+
     def need_cars(self, start: int, end: int) -> None:
         """runs[i, k] ≤ Σ_p ride[p, i, k], which a block with a flow of its own keeps anyway"""
         if not self.problem.flows[start, end] and (start, end) not in self._with_cars:
             self._with_cars.add((start, end))
             self.lp += self.runs(start, end) <= total((share, 1.0) for share, _ in self.cars(start, end))
 
-    def count(self, in_plan: Callable[[Blocks], float]) -> Any:
+    def count(self, in_plan: Callable[[PlanView], float]) -> Any:
         self._counts.append((variable := self.variable(None, integer=True), in_plan))
         return variable
 

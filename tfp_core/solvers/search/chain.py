@@ -25,7 +25,6 @@ _VARIANCE_BITS = 50
 # Where trains cost little or nothing, a typical block is taken to cost as much as sorting this many cars.
 _LEAST_BLOCK_CARS, _LEAST_SCALE = 10, 1e-3
 
-
 class Chain:
     """`plan`, `rules`, `yards`, `flows` and `blocks` are the groups of the annealer's `State`, cut to size."""
 
@@ -42,7 +41,7 @@ class Chain:
         self.sorting_hours = problem.sorting_hours * self.dearer
         self.schedule = SMALL_SCHEDULE if problem.routed and size <= MOVES.few_yards else SCHEDULE
         self.spent, self._loaded = 0.0, False
-        state.random, state.heat.stiffness, self.plan.best_cost = rng.integers(1, 2**63), 1.0, math.inf
+        state.random, self.plan.best_cost = rng.integers(1, 2**63), math.inf
         for fill in (self._fill_problem, self._fill_paths, self._fill_traffic, self._fill_yards, self._fill_rules):
             fill()
         self.track = Track(problem, state) if problem.routed else None
@@ -103,7 +102,8 @@ class Chain:
             tracks=network.column("tracks"),
         )
         yards.own.set(variance=self.flows.load.variance.sum(axis=1), reach=self.flows.load.reach.sum(axis=1))
-        yards.limit.magnifier = CHARGES.usual_room / problem.room.clip(CHARGES.least_room, CHARGES.usual_room)
+        magnifier = CHARGES.usual_room / problem.room.clip(CHARGES.least_room, CHARGES.usual_room)
+        yards.limit.set(magnifier=magnifier, stiffness=self.schedule.stiffness)
 
     def _fill_rules(self) -> None:
         problem, fields = self.problem, dict(UNRULED)
@@ -192,8 +192,8 @@ class Chain:
 
     @property
     def energy(self) -> float:
-        """The cost plus what the overloads and broken rules are charged."""
-        return float(self.plan.cost + self.plan.charges + self.scale * self.broken_by)
+        """The cost plus what the overloads and broken rules are charged, on average over the last step."""
+        return float(self.plan.mean_energy + self.scale * self.broken_by)
 
     def step(self, phase: float, effort: float) -> None:
         """Anneal at one phase of the schedule."""

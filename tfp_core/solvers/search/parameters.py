@@ -41,8 +41,8 @@ class Schedule(NamedTuple):
     # The factor on it from the wall to phase 1.
     freezing: float = 0.03
     # The stiffness at phase 0, and the factor on it up to the wall.
-    stiffness: float = 0.0003
-    stiffening: float = 20.0
+    stiffness: float = 0.0001
+    stiffening: float = 60.0
     # The wall when it goes up, in hours a car, and at phase 1, as a share.
     first_wall: float = 0.05
     last_wall: float = 3.0
@@ -50,9 +50,9 @@ class Schedule(NamedTuple):
     least_last_wall: float = 5.0
     # Reroutes for each move of blocks. While blocks are being chosen they stay nearly cold; at the wall they fit.
     reroutes: int = 5
-    reroutes_at_wall: int = 15
+    reroutes_at_wall: int = 5
     # Their temperature: against that of the blocks, then as a share at the wall, and the factor on that up to phase 1.
-    reroute_heat: float = 0.08
+    reroute_heat: float = 0.3
     reroute_heat_at_wall: float = 0.005
     reroute_freezing: float = 0.02
     # A stretch of the schedule has at least this many steps, each of at most this much effort.
@@ -217,7 +217,7 @@ class Effort(NamedTuple):
 SCHEDULE, BREEDING, WITH_ROUTES = Schedule(), Breeding(), WithRoutes()
 MARGINS, DIVISION, EFFORT = MarginTuning(), Division(), Effort()
 # With routes among few yards, one flow is large beside a line's room: limits are stiffer, and single flows move more.
-SMALL_SCHEDULE = SCHEDULE._replace(stiffness=0.003, reroutes=15, reroute_heat=0.6)
+SMALL_SCHEDULE = SCHEDULE._replace(stiffness=0.003, stiffening=20.0, reroutes=15, reroutes_at_wall=15, reroute_heat=0.6)
 # Where limits may be raised, the wall ends so high that a trace of a car outweighs a block.
 ELASTIC_LAST_WALL = 300.0
 # Keeps a divisor, or the argument of a logarithm, above zero.

@@ -11,6 +11,7 @@ from tfp_core.solvers.compiling.records import View
 from tfp_core.solvers.problem import Problem
 from tfp_core.solvers.search.annealer.state import ON_DEFAULT, SLACK, TURNS
 from tfp_core.solvers.search.annealer.tuning import CHARGES, DETOURS
+from tfp_core.solvers.search.parameters import SCHEDULE
 
 
 class Track:
@@ -47,7 +48,8 @@ class Track:
             sections=junctions.total(np.ones(len(railway.directions))),
             room=room,
         )
-        self.edges.limit.magnifier = CHARGES.usual_room / room.clip(DETOURS.least_room, CHARGES.usual_room)
+        magnifier = CHARGES.usual_room / room.clip(DETOURS.least_room, CHARGES.usual_room)
+        self.edges.limit.set(magnifier=magnifier, stiffness=SCHEDULE.stiffness)
 
     def _prescribe(self, track: View) -> None:
         edges = [0]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tfp_core.solvers.compiling.compiler import inlined
-from tfp_core.solvers.search.annealer.state import TURNS, ChangeList, Load, State, Turns, YardList
+from tfp_core.solvers.search.annealer.state import TURNS, ChangeList, Load, PairList, State, Turns, YardList
 
 
 @inlined
@@ -34,6 +34,13 @@ def uphill(s: State, temperature: float) -> float:
 @inlined
 def add_yard(to: YardList, yard: int) -> None:
     to.yards[to.count] = yard
+    to.count += 1
+
+
+@inlined
+def add_pair(to: PairList, first: int, second: int) -> None:
+    pair = to.pairs[to.count]
+    pair.first, pair.second = first, second
     to.count += 1
 
 

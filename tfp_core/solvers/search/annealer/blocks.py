@@ -9,6 +9,7 @@ from tfp_core.solvers.search.annealer.changes import repoint, reroute, undo
 from tfp_core.solvers.search.annealer.energy import energy
 from tfp_core.solvers.search.annealer.proposals import propose_closing, propose_opening
 from tfp_core.solvers.search.annealer.routes import find_route, price_route, to_go, trace
+from tfp_core.solvers.search.annealer.rules import rules_press
 from tfp_core.solvers.search.annealer.state import JOURNAL, NONE, TURNS, State
 from tfp_core.solvers.search.annealer.tuning import DETOURS, MOVES
 
@@ -32,7 +33,7 @@ def may_close(s: State, a: int, b: int) -> bool:
 @inlined
 def _doubt(s: State) -> float:
     """How far an estimate may be too high. Prices know little of the rules, or of the wall."""
-    if s.rules.in_force:
+    if rules_press(s):
         return math.inf
     return s.problem.scale * (MOVES.doubt if s.plan.overloaded == 0 or s.heat.wall == 0 else 1.0)
 
@@ -103,8 +104,7 @@ def try_opening(s: State, a: int, b: int, hopeless: float) -> bool:
         return False
     if s.problem.routed:
         _choose_route(s, a, b)
-    chance = MOVES.try_hopeless_ruled if s.rules.in_force else MOVES.try_hopeless
-    if s.blocks[a, b].forbidden or (propose_opening(s, a, b) > hopeless and uniform(s) > chance):
+    if s.blocks[a, b].forbidden or (propose_opening(s, a, b) > hopeless and uniform(s) > MOVES.try_hopeless):
         return False
     # The first change opens the block. Each change at a is followed by those that send it more cars for that goal.
     taken = False

@@ -1,7 +1,7 @@
 """The two elementary changes that every move is made of, of a cell's next yard and of a block's route, and undoing."""
 
 from tfp_core.solvers.compiling.compiler import inlined, inner, single_use
-from tfp_core.solvers.search.annealer.basics import add_change, add_load, add_yard, copy_turns
+from tfp_core.solvers.search.annealer.basics import add_change, add_load, add_pair, add_yard, copy_turns
 from tfp_core.solvers.search.annealer.energy import block_cost, block_price, touch_edge, touch_yard
 from tfp_core.solvers.search.annealer.routes import describe, trace
 from tfp_core.solvers.search.annealer.rules import count_block, count_faults, faults_by_way
@@ -31,9 +31,7 @@ def _carry(s: State, i: int, k: int, load: Load, sign: float) -> None:
     s.work.loaded += 1
     if sign < 0 and block.drained_in != move.number:
         block.drained_in, block.cars_before = move.number, block.load.cars
-        drained = move.drained.pairs[move.drained.count]
-        drained.first, drained.second = i, k
-        move.drained.count += 1
+        add_pair(move.drained, i, k)
     if s.rules.in_force:
         count_block(s, start, block, -1)
     before = block_cost(start, block)
@@ -70,6 +68,10 @@ def _unlist_block(s: State, i: int, k: int) -> None:
     last_end, last_start = out.yards[out.count], into.yards[into.count]
     out.yards[block.place_out], s.blocks[i, last_end].place_out = last_end, block.place_out
     into.yards[block.place_in], s.blocks[last_start, k].place_in = last_start, block.place_in
+    s.plan.open.count -= 1
+    last, freed = s.plan.open.pairs[s.plan.open.count], s.plan.open.pairs[block.place_open]
+    freed.first, freed.second = last.first, last.second
+    s.blocks[last.first, last.second].place_open = block.place_open
 
 
 @inner
@@ -87,7 +89,9 @@ def link(s: State, i: int, j: int, k: int) -> None:
         if cell.next_sender != NONE:
             cells[cell.next_sender, j].previous_sender = cell.previous_sender
     if k == j:
-        s.blocks[i, j].place_out, s.blocks[i, j].place_in = plan.out[i].count, plan.into[j].count
+        block = s.blocks[i, j]
+        block.place_out, block.place_in, block.place_open = plan.out[i].count, plan.into[j].count, plan.open.count
+        add_pair(plan.open, i, j)
         add_yard(plan.out[i], j)
         add_yard(plan.into[j], i)
     elif k != NONE:
@@ -116,7 +120,7 @@ def _point(s: State, i: int, j: int, k: int) -> None:
     old, load = s.plan.next[i, j], s.cells[i, j].load
     if load.cars > 0 and old != k:
         if s.rules.on_flows:
-            count_faults(s, faults_by_way(s, i, k, j, 0) - faults_by_way(s, i, old, j, 0))
+            count_faults(s, faults_by_way(s, i, NONE, k, j) - faults_by_way(s, i, NONE, old, j))
         until = _meeting(s, old, k, j)
         send(s, i, j, old, until, load, -1.0)
         send(s, i, j, k, until, load, 1.0)

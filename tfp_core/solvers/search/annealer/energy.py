@@ -57,8 +57,8 @@ def charge_for(s: State, limit: Limit, excess: float) -> float:
     must hold is charged one car more for being passed at all.
     """
     over, heat = _magnified(limit, excess), s.heat
-    counted = max(over, -limit.multiplier / heat.stiffness)
-    charge = counted * (limit.multiplier + 0.5 * heat.stiffness * counted)
+    counted = max(over, -limit.multiplier / limit.stiffness)
+    charge = counted * (limit.multiplier + 0.5 * limit.stiffness * counted)
     return charge + heat.wall * (over + (not s.problem.elastic)) if excess > SLACK else charge
 
 
@@ -89,7 +89,7 @@ def _recharge_yard(s: State, yard: Yard) -> None:
     else:
         # A yard that sorts nothing has done all it can.
         excess, shortage = min(load.cars, max(over_capacity, over_track)), shortage + max(0.0, tracks_short)
-    s.plan.overloaded += (shortage > 0) - (yard.shortage > 0)
+    s.rules.short_yards += (shortage > 0) - (yard.shortage > 0)
     yard.shortage = shortage
     _recharge(s, yard.limit, excess, shortage * yard.shortage_weight)
 
@@ -133,8 +133,12 @@ def energy(s: State) -> float:
 
 @inner
 def surcharge(s: State, limit: Limit) -> float:
-    """Raise the multiplier of an overloaded limit, or lower that of one with room. Returns its price for each car."""
-    pressure = s.heat.stiffness * _magnified(limit, limit.excess)
+    """Raise the multiplier of an overloaded limit, or lower that of one with room. Returns its price for each car.
+
+    A dear limit is also stiffer, or its load would swing far to either side of it.
+    """
+    limit.stiffness = s.heat.stiffness * (1 + CHARGES.stiffening * limit.multiplier / max(s.problem.usual_hours, 1))
+    pressure = limit.stiffness * _magnified(limit, limit.excess)
     step = min(max(CHARGES.multiplier_rate * pressure, -CHARGES.multiplier_step), CHARGES.multiplier_step)
     limit.multiplier = min(max(0.0, limit.multiplier + step), s.problem.most_multiplier)
     at_wall = min(s.heat.wall, CHARGES.wall_price) if limit.excess > 0 else 0.0

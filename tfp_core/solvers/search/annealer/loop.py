@@ -106,6 +106,7 @@ def anneal(state: np.ndarray, effort: float) -> float:
     """
     s: State = state[0]
     before, cells = _effort_spent(s), s.problem.cell_list
+    ticks, total = 0, 0.0
     while _effort_spent(s) - before <= effort:
         energy(s)
         _reprice_lines(s)
@@ -123,4 +124,6 @@ def anneal(state: np.ndarray, effort: float) -> float:
             if s.problem.size <= MOVES.few_yards:
                 _keep_if_best(s)
         _keep_if_best(s)
+        ticks, total = ticks + 1, total + energy(s)
+    s.plan.mean_energy = total / ticks
     return _effort_spent(s) - before

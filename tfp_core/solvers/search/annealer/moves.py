@@ -17,23 +17,24 @@ from tfp_core.solvers.search.annealer.blocks import (
 from tfp_core.solvers.search.annealer.changes import begin_move, link, repoint, undo
 from tfp_core.solvers.search.annealer.energy import energy
 from tfp_core.solvers.search.annealer.routes import trace
-from tfp_core.solvers.search.annealer.state import NO_WAY, NONE, SLACK, State
+from tfp_core.solvers.search.annealer.rules import rules_press
+from tfp_core.solvers.search.annealer.state import NO_WAY, NONE, SLACK, PairList, State
 from tfp_core.solvers.search.annealer.tuning import DETOURS, MOVES
 
 
 @inlined
-def _any_block(s: State) -> tuple[int, int]:
-    block = s.problem.block_list.pairs[pick(s, s.problem.block_list.count)]
+def _any(s: State, blocks: PairList) -> tuple[int, int]:
+    block = blocks.pairs[pick(s, blocks.count)]
     s.work.drawn += 1
     return int(block.first), int(block.second)
 
 
 @inner
 def _any_open_block(s: State) -> tuple[int, int]:
-    """Its ends are NONE if none was found."""
-    for _ in range(MOVES.draws * s.problem.size):
-        a, b = _any_block(s)
-        if s.plan.next[a, b] == b:
+    """One that could be changed. Its ends are NONE if none was found."""
+    for _ in range(MOVES.draws if s.plan.open.count else 0):
+        a, b = _any(s, s.plan.open)
+        if s.problem.routed or s.blocks[a, b].direct:
             return a, b
     return NONE, NONE
 
@@ -67,7 +68,7 @@ def _recut(s: State, a: int, b: int) -> tuple[int, int]:
 def _shortcut(s: State) -> tuple[int, int]:
     """A block that skips a sorting which some cars have now or, blindly, any block on their way."""
     following = s.plan.next
-    a, j = _any_block(s)
+    a, j = _any(s, s.problem.block_list)
     if s.cells[a, j].load.cars == 0 or uniform(s) > MOVES.skip_sorting:
         return a, ways.stop_between(s, a, j)
     if following[a, j] == j:
@@ -122,7 +123,7 @@ def change_way(s: State, i: int, j: int) -> None:
         if blind < NO_WAY:
             k, price = other, blind - MOVES.blind_doubt
     allowed, doubt = uphill(s, s.heat.way_temperature), MOVES.way_doubt + min(s.heat.wall, MOVES.way_wall_doubt)
-    if cars * (price - now - doubt) >= allowed and not s.rules.in_force:
+    if cars * (price - now - doubt) >= allowed and not rules_press(s):
         return
     k = k if ways.may_take(s, i, j, k) else ways.cheapest(s, i, j, old, True)[0]
     if k != NONE:

@@ -6,7 +6,7 @@ from tfp_core.solvers.compiling.compiler import inlined, inner, single_use
 from tfp_core.solvers.search.annealer import ways
 from tfp_core.solvers.search.annealer.basics import add_change, add_yard, passes, uniform
 from tfp_core.solvers.search.annealer.energy import block_cost
-from tfp_core.solvers.search.annealer.rules import faults_by_way
+from tfp_core.solvers.search.annealer.rules import faults_by_way, rules_press
 from tfp_core.solvers.search.annealer.state import JOURNAL, NO_WAY, NONE, State
 from tfp_core.solvers.search.annealer.tuning import CHARGES, MOVES
 
@@ -25,13 +25,12 @@ def _list_feeders(s: State, a: int, b: int) -> None:
 
 
 @inlined
-def _fault_change(s: State, i: int, k: int, j: int, more_sorts: int) -> float:
-    """The price of the faults that the flows at i for j gain or lose by the way from k, after so many more sorts."""
+def _fault_change(s: State, i: int, via: int, k: int, j: int) -> float:
+    """The price of the faults that the flows at i for j gain or lose by going to k, sorted first at `via` or NONE."""
     if not s.rules.on_flows or s.cells[i, j].load.cars == 0:
         return 0.0
-    return CHARGES.forbidden_price * (
-        faults_by_way(s, i, k, j, more_sorts) - faults_by_way(s, i, s.plan.next[i, j], j, 0)
-    )
+    faults = faults_by_way(s, i, via, k, j) - faults_by_way(s, i, NONE, s.plan.next[i, j], j)
+    return CHARGES.forbidden_price * faults
 
 
 @single_use
@@ -46,7 +45,7 @@ def _propose_feeding(s: State, a: int, b: int, j: int, onward: float) -> float:
             continue
         cell = s.cells[h, j]
         change = ways.ride_price(s, h, a) + onward - ways.price_now(s, h, j)
-        if change < 0 and max(cell.load.cars, cell.smallest) <= room and _fault_change(s, h, b, j, 1) <= 0:
+        if change < 0 and max(cell.load.cars, cell.smallest) <= room and _fault_change(s, h, a, b, j) <= 0:
             add_change(s.move.proposed, h, j, a)
             estimate += cell.load.cars * change
     return estimate
@@ -57,7 +56,7 @@ def propose_opening(s: State, a: int, b: int) -> float:
     """Put on a→b the cars that gain by it, at a or one block before. Returns the estimated change in energy."""
     move, least_flow = s.move, s.problem.least_flow
     move.proposed.count = move.feeders.count = 0
-    alone = s.rules.in_force and uniform(s) < MOVES.open_alone
+    alone = rules_press(s) and uniform(s) < MOVES.open_alone
     if not alone and s.yards[a].room >= least_flow:
         _list_feeders(s, a, b)
     goals = 1 if alone or s.yards[b].room < least_flow else ways.goal_count(s, a, b)
@@ -69,7 +68,7 @@ def propose_opening(s: State, a: int, b: int) -> float:
             continue
         new = ways.way_price(s, a, b, j)
         old = ways.price_now(s, a, j) if new < NO_WAY else 0.0
-        if j != b and (new >= NO_WAY or new + _fault_change(s, a, b, j, 0) >= old):
+        if j != b and (new >= NO_WAY or new + _fault_change(s, a, NONE, b, j) >= old):
             continue
         add_change(move.proposed, a, j, b)
         estimate += s.cells[a, j].load.cars * (new - old)

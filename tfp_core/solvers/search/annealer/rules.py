@@ -11,6 +11,7 @@ from typing import Any
 from tfp_core.rules.bans import Bans
 from tfp_core.rules.max_blocks import MaxBlocks
 from tfp_core.rules.max_changes import MaxChanges
+from tfp_core.rules.max_sorts import MaxSorts
 from tfp_core.rules.min_direct_cars import MinDirectCars
 from tfp_core.rules.min_direct_sections import MinDirectSections
 from tfp_core.rules.pins import Pins
@@ -18,8 +19,8 @@ from tfp_core.rules.rule import Rule
 from tfp_core.rules.whole_tracks import WholeTracks
 from tfp_core.solvers.compiling.compiler import inlined, inner
 from tfp_core.solvers.search.annealer.basics import add_yard, margin
-from tfp_core.solvers.search.annealer.state import NONE, SLACK, Block, State, Yard
-from tfp_core.solvers.search.annealer.tuning import CHARGES
+from tfp_core.solvers.search.annealer.state import NONE, SLACK, Block, State, Yard, YardList
+from tfp_core.solvers.search.annealer.tuning import CHARGES, MOVES
 
 # For each rule, the fields of the state that it sets, by their groups. Required and forbidden blocks need none.
 FILLING: dict[type[Rule], Callable[[Any], dict[str, Any]]] = {
@@ -28,6 +29,7 @@ FILLING: dict[type[Rule], Callable[[Any], dict[str, Any]]] = {
     MaxChanges: lambda rule: {"rules.max_changes": rule.allowed, "blocks.today": rule.today},
     MinDirectCars: lambda rule: {"rules.min_direct_cars": rule.minimum - SLACK},
     MinDirectSections: lambda rule: {"rules.min_direct_sections": rule.minimum},
+    MaxSorts: lambda rule: {"flows.max_sorts": rule.most_sorts(), "rules.on_flows": True},
     Pins: lambda _: {},
     WholeTracks: lambda _: {"rules.whole_tracks": True},
 }
@@ -60,35 +62,41 @@ def is_barred(s: State, direct: bool, sections: int) -> bool:
 
 
 @inlined
-def flow_faults(s: State, origin: int, goal: int, sorts: int) -> int:
-    """How far a flow breaks the rules if it is sorted this many times."""
-    return int(max(0.0, sorts - s.flows[origin, goal].max_sorts))
+def flow_faults(s: State, origin: int, goal: int, sorted_at: YardList) -> int:
+    """How far a flow breaks the rules if these yards sort it."""
+    return int(max(0.0, sorted_at.count - s.flows[origin, goal].max_sorts))
 
 
 @inlined
-def sorts_from(s: State, k: int, j: int) -> int:
-    """How many times cars for j are sorted from their arrival at k on."""
-    sorts = 0
+def list_sorts(s: State, k: int, j: int) -> None:
+    """List in the move's `sorted_at` the yards that sort cars for j, from their arrival at k on."""
+    s.move.sorted_at.count = 0
     while k != j:
-        k, sorts = s.plan.next[k, j], sorts + 1
-    return sorts
+        add_yard(s.move.sorted_at, k)
+        k = s.plan.next[k, j]
 
 
 @inner
-def faults_by_way(s: State, i: int, k: int, j: int, more_sorts: int) -> int:
+def faults_by_way(s: State, i: int, via: int, k: int, j: int) -> int:
     """The `flow_faults` of all the flows in the cell [i, j], if its cars go to k and follow the plan from there.
 
-    They are taken to be sorted `more_sorts` times before they reach k.
+    Unless `via` is NONE, that yard sorts them before they reach k.
     """
-    waiting, sorts, faults = s.move.senders, s.move.sorts_behind, 0
-    waiting.count, sorts[i] = 0, more_sorts + sorts_from(s, k, j)
+    waiting, sorted_at, sorts, faults = s.move.senders, s.move.sorted_at, s.move.sorts_of, 0
+    list_sorts(s, k, j)
+    if via != NONE:
+        add_yard(sorted_at, via)
+    waiting.count, sorts[i] = 0, sorted_at.count
     add_yard(waiting, i)
     while waiting.count:
         waiting.count -= 1
         at = waiting.yards[waiting.count]
+        sorted_at.count = sorts[at]
         # An empty cell is judged for the flows that could come.
         if s.flows[at, j].load.cars > 0 or s.cells[at, j].load.cars == 0:
-            faults += flow_faults(s, at, j, sorts[at])
+            faults += flow_faults(s, at, j, sorted_at)
+        # The cells are visited depth first, so this entry stands until all that send cars here have been.
+        sorted_at.yards[sorts[at]] = at
         sender = s.cells[at, j].first_sender
         while sender != NONE:
             s.work.scanned += 1
@@ -110,7 +118,7 @@ def rule_price(s: State, i: int, k: int, j: int) -> float:
     """What puts the way from the cell [i, j] by k behind every other, if it breaks a rule."""
     if not s.rules.in_force:
         return 0.0
-    faults = faults_by_way(s, i, k, j, 0) if s.rules.on_flows else 0
+    faults = faults_by_way(s, i, NONE, k, j) if s.rules.on_flows else 0
     return CHARGES.forbidden_price * (faults + s.blocks[i, k].forbidden)
 
 
@@ -122,5 +130,11 @@ def rules_charge(s: State) -> float:
 
 @inlined
 def keeps_rules(s: State) -> bool:
-    """Whether the plan keeps those that are not counted as a yard's `shortage`."""
-    return s.rules.faults == 0 and s.rules.changes <= s.rules.max_changes
+    rules = s.rules
+    return rules.faults == 0 and rules.short_yards == 0 and rules.changes <= rules.max_changes
+
+
+@inlined
+def rules_press(s: State) -> bool:
+    """Whether a move might pay for a reason that prices do not show. Among many yards, only by mending a rule."""
+    return s.rules.in_force and (s.problem.size <= MOVES.few_yards or s.problem.elastic or not keeps_rules(s))

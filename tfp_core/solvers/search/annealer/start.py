@@ -7,7 +7,7 @@ from tfp_core.solvers.search.annealer import ways
 from tfp_core.solvers.search.annealer.changes import link, send
 from tfp_core.solvers.search.annealer.energy import block_price, energy, touch_edge, touch_yard
 from tfp_core.solvers.search.annealer.routes import describe, price_route
-from tfp_core.solvers.search.annealer.rules import count_block, count_faults, flow_faults, sorts_from
+from tfp_core.solvers.search.annealer.rules import count_block, count_faults, flow_faults, list_sorts
 from tfp_core.solvers.search.annealer.state import NO_WAY, NONE, TURNS, Load, State
 from tfp_core.solvers.search.annealer.tuning import CHARGES
 
@@ -94,7 +94,8 @@ def _send_flows(s: State) -> None:
             if s.flows[i, j].load.cars > 0:
                 send(s, i, j, plan.next[i, j], j, s.flows[i, j].load, 1.0)
                 if rules.on_flows:
-                    count_faults(s, flow_faults(s, i, j, sorts_from(s, plan.next[i, j], j)))
+                    list_sorts(s, plan.next[i, j], j)
+                    count_faults(s, flow_faults(s, i, j, s.move.sorted_at))
     energy(s)
 
 
@@ -103,7 +104,7 @@ def start(state: np.ndarray, given: np.ndarray, new_routes: np.ndarray) -> None:
     """Start from the given next yards, where NONE is a gap. `new_routes` marks the blocks whose turns were changed."""
     s: State = state[0]
     _clear_loads(s)
-    plan, size = s.plan, s.problem.size
+    plan, size, s.plan.open.count = s.plan, s.problem.size, 0
     for i in range(size):
         plan.out[i].count = plan.into[i].count = 0
         for j in range(size):

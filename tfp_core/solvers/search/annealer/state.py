@@ -47,6 +47,7 @@ class Limit(Group):
     excess: float               # Cars too many, margin included; below 0 if there is room.
     magnifier: float            # How many cars of overload one car counts as: more than 1 where the room is small.
     multiplier: float           # The price of each magnified car of excess.
+    stiffness: float            # How much each such car raises the price of the next.
     charge: float               # The cost charged in all.
     is_touched: bool            # Whether the load has changed since then.
 
@@ -106,6 +107,7 @@ class Block(Group):
     today: bool                 # Whether today's plan runs it.
     place_out: Short            # While it is open, its place in its start's `out`.
     place_in: Short             # And in its end's `into`.
+    place_open: Medium          # And in the plan's `open`.
 
 
 class Turns(Group):
@@ -227,10 +229,12 @@ class Plan(Group):
     best_next: Annotated[Table[Short], _PAIRS]  # The same in the cheapest plan so far that kept every limit and rule.
     out: Annotated[Table[YardList], _YARDS]     # The ends of the open blocks from each yard.
     into: Annotated[Table[YardList], _YARDS]    # The starts of those to it.
+    open: PairList                              # All the open blocks.
     cost: float
     best_cost: float            # That of `best_next`, with the price of its raise.
+    mean_energy: float          # Over the ticks of the last stretch. That of one tick swings with the prices.
     charges: float              # The sum of the limits' charges.
-    overloaded: int             # The yards with a shortage, and the excesses over limits that must hold.
+    overloaded: int             # The yards and edges with an excess, unless limits may be raised.
     short: float                # The sum of the excesses, where limits may be raised.
 
 
@@ -245,6 +249,7 @@ class Rules(Group):
     max_changes: float
     changes: float              # Blocks opened plus blocks closed against today's plan.
     faults: int                 # Blocks that break a rule, and what flows do.
+    short_yards: int            # The yards with a `shortage`.
     fault_size: float           # The same, with a block that nearly has its minimum of cars counted as less.
     fault_weight: float         # The cost charged for each unit of `fault_size`.
     change_weight: float        # And for each change too many.
@@ -273,7 +278,7 @@ class Heat(Group):
     temperature: float          # The cost by which a move of blocks may typically go uphill.
     way_temperature: float      # The same for a move of one cell.
     ways_a_move: int            # The moves of one cell for each move of blocks.
-    stiffness: float            # How much each magnified car of excess raises the price of the next.
+    stiffness: float            # That of a limit with no multiplier.
     wall: float                 # A further price for each such car, once the limits are being enforced.
 
 
@@ -286,7 +291,8 @@ class Move(Group):
     drained: PairList           # The blocks that have lost cars.
     feeders: YardList           # The yards with an open block to the start of the block in question.
     senders: YardList           # The cells still to be looked at, among those whose cars reach one.
-    sorts_behind: Annotated[Table[int], _YARDS]     # The sorts from each of those up to that one.
+    sorts_of: Annotated[Table[int], _YARDS]         # How often a flow that starts in each of those is sorted.
+    sorted_at: YardList         # The yards that sort the flow which the rules are looking at, in no order.
     touched_yards: YardList
     touched_edges: Annotated[Table[Medium], _EDGES]
     touched_edge_count: int

@@ -10,9 +10,9 @@ class Moves(NamedTuple):
     """How often each move is drawn, and when one is given up."""
 
     # Of the moves of blocks, those that start from an open block. The rest open one.
-    from_open_block: float = 0.7
-    # Draws for each yard in search of one.
-    draws: int = 4
+    from_open_block: float = 0.6
+    # Draws in search of one that can be changed.
+    draws: int = 16
     # Of those, the ones that only close it.
     only_close: float = 0.2
     # Of the others, the ones that cut its cars' way elsewhere, for a block with many cars and for a thin one.
@@ -31,9 +31,8 @@ class Moves(NamedTuple):
     open_alone: float = 0.15
     # A block that wins back less than this share of its cost seldom pays, even after closing others.
     hopeless: float = 0.5
-    # The hopeless openings that are tried all the same, without rules and with them.
-    try_hopeless: float = 0.05
-    try_hopeless_ruled: float = 0.3
+    # The hopeless openings that are tried all the same.
+    try_hopeless: float = 0.3
     # An opening is followed by trying to close each block that it left with at most this share of its cars.
     drained: float = 0.7
     # An empty block costs nothing, but too many would mislead the prices. This share is kept.
@@ -94,8 +93,10 @@ class Charges(NamedTuple):
     least_room: float = 1e-4
     # Magnified cars beyond which the charge grows only by the logarithm.
     huge_excess: float = 2e4
+    # A multiplier as high as the usual sorting hours adds this many times the stiffness to its limit's.
+    stiffening: float = 8.0
     # The share of the stiffness's charge that passes to the multiplier in a tick, and the most hours that can.
-    multiplier_rate: float = 0.05
+    multiplier_rate: float = 0.025
     multiplier_step: float = 0.2
     # The most hours that the wall adds to a yard's price.
     wall_price: float = 1.0
