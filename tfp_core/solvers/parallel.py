@@ -51,8 +51,8 @@ class ParallelSolve:
         if self.board.problem.elastic:
             return
         relaxation = Relaxation(self.board.problem)
-        sweeps = DIVISION.sweeps_before_proof if self.exact else DIVISION.sweeps
-        for bound in relaxation.climb(clock.part(min(share * clock.remaining, sweeps * relaxation.sweep_effort))):
+        effort = min(share * clock.remaining, DIVISION.sweeps * relaxation.sweep_effort)
+        for bound in relaxation.climb(clock.part(effort)):
             yield bound
             if self.board.decided:
                 return

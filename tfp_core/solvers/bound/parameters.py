@@ -34,9 +34,9 @@ class Bound(NamedTuple):
 
     # Seconds on the benchmark machine: for a sweep, for one possible ride and one stop in it, and between sweeps for
     # one block.
-    sweep_effort: float = 3e-5
-    ride_effort: float = 2.5e-9
-    stop_effort: float = 1.2e-8
+    sweep_effort: float = 4e-5
+    ride_effort: float = 2e-9
+    stop_effort: float = 1.7e-8
     block_effort: float = 1e-8
     # With routes, for pricing them: once, and for each yard and edge.
     routing_effort: float = 2e-4

@@ -40,6 +40,8 @@ class Chain:
         self.dearer = problem.weights.sum() / problem.demand.mean.sum()
         self.sorting_hours = problem.sorting_hours * self.dearer
         self.schedule = SMALL_SCHEDULE if problem.routed and size <= MOVES.few_yards else SCHEDULE
+        flows_a_yard = np.count_nonzero(problem.flows) / size
+        self._way_heat = np.clip(self.schedule.reroute_heat / flows_a_yard, *self.schedule.reroute_heat_range)
         self.spent, self._loaded = 0.0, False
         state.random, self.plan.best_cost = rng.integers(1, 2**63), math.inf
         for fill in (self._fill_problem, self._fill_paths, self._fill_traffic, self._fill_yards, self._fill_rules):
@@ -211,5 +213,5 @@ class Chain:
                 way_temperature=plan.reroute_heat_at_wall * self.scale * plan.reroute_freezing**hard,
             )
         else:
-            heat.set(wall=0.0, ways_a_move=plan.reroutes, way_temperature=plan.reroute_heat * temperature)
+            heat.set(wall=0.0, ways_a_move=plan.reroutes, way_temperature=self._way_heat * temperature)
         self.spent += EFFORT.call + anneal(self._memory, float(effort))

@@ -51,8 +51,11 @@ class Schedule(NamedTuple):
     # Reroutes for each move of blocks. While blocks are being chosen they stay nearly cold; at the wall they fit.
     reroutes: int = 5
     reroutes_at_wall: int = 5
-    # Their temperature: against that of the blocks, then as a share at the wall, and the factor on that up to phase 1.
-    reroute_heat: float = 0.3
+    # Their temperature against that of the blocks is this over the flows for each yard, within this range. Warm ways
+    # let a few large flows trade places, but among very many small ones they blur which plan is the better.
+    reroute_heat: float = 4.0
+    reroute_heat_range: tuple[float, float] = (0.08, 0.4)
+    # At the wall it is this share, with this factor on it up to phase 1.
     reroute_heat_at_wall: float = 0.005
     reroute_freezing: float = 0.02
     # A stretch of the schedule has at least this many steps, each of at most this much effort.
@@ -93,6 +96,8 @@ class Breeding(NamedTuple):
     # The population is as large as lets it go through this many generations, within this range.
     generations: int = 14
     members: tuple[int, int] = (3, 60)
+    # Parents come from the best share of it, which is the share of the effort left, to this power.
+    narrowing: float = 1.5
     # With at most this many flows for each block between two stops, this share of new plans start unsorted.
     few_flows: float = 3.0
     unsorted_starts: float = 0.4
@@ -111,6 +116,8 @@ class Breeding(NamedTuple):
     rival_cheaper: float = 0.3
     # The rival is up to this many steps away.
     rival_steps: int = 2
+    power: float = 2
+    drop: float = 0.5
     # A child within this share of the best member is fitted to its limits, and so is this share of the others.
     promising: float = 0.1
     finish_anyway: float = 0.05
@@ -119,7 +126,7 @@ class Breeding(NamedTuple):
     # A best plan that costs this many times as much as a child which broke a rule is improved within the rules.
     far_dearer: float = 1.05
     # The share of the effort left for polishing the best plan, in this many runs, from this range of phases.
-    closing_share: float = 0.2
+    closing_share: float = 0.15
     polishes: int = 6
     polish_phases: tuple[float, float] = (0.6, 0.8)
     # That effort is at least this many early runs. This share of the polishes starts from the best member instead.
@@ -183,10 +190,9 @@ class MarginTuning(NamedTuple):
 class Division(NamedTuple):
     """How the effort is divided among the search, the bound and the MILP."""
 
-    # The bound gets at most this share of one worker, and this many sweeps: fewer if the MILP is to follow.
+    # The bound gets at most this share of one worker, and this many sweeps.
     bound_share: float = 0.4
-    sweeps: int = 20_000
-    sweeps_before_proof: int = 5_000
+    sweeps: int = 5_000
     # Among few stations, a proof over more than this many rides is slow, and goes faster from the best plan. Its
     # worker then first spends this much effort on searching and refitting.
     slow_proof: int = 2500
@@ -217,7 +223,7 @@ class Effort(NamedTuple):
 SCHEDULE, BREEDING, WITH_ROUTES = Schedule(), Breeding(), WithRoutes()
 MARGINS, DIVISION, EFFORT = MarginTuning(), Division(), Effort()
 # With routes among few yards, one flow is large beside a line's room: limits are stiffer, and single flows move more.
-SMALL_SCHEDULE = SCHEDULE._replace(stiffness=0.003, stiffening=20.0, reroutes=15, reroutes_at_wall=15, reroute_heat=0.6)
+SMALL_SCHEDULE = SCHEDULE._replace(stiffness=0.003, stiffening=20.0, reroutes=15, reroutes_at_wall=15, reroute_heat_range=(0.6, 0.6))
 # Where limits may be raised, the wall ends so high that a trace of a car outweighs a block.
 ELASTIC_LAST_WALL = 300.0
 # Keeps a divisor, or the argument of a logarithm, above zero.

@@ -19,6 +19,7 @@ class Member:
     energy: float
     following: np.ndarray
     multiplier: np.ndarray
+    sorted_cars: np.ndarray
     routes: Mapping[Ends, Places]
 
     @cached_property
@@ -48,6 +49,13 @@ class Population:
         last = min(self.effort / BREEDING.last_runs, self.choices * BREEDING.last_run_for_each_block)
         growth = max(1.0, last / self.unit)
         return float(self.unit * growth ** ((1 - remaining / self.effort) ** 2))
+
+    def parents(self, remaining: float, rng: np.random.Generator) -> tuple[Member, Member]:
+        """Two members. At first any will do, and then only the better ones, until the effort is spent."""
+        ranked = sorted(self.members, key=lambda member: member.energy)
+        share = min(remaining / self.effort, 1.0) ** BREEDING.narrowing
+        first, second = rng.choice(max(BREEDING.members[0], round(share * len(ranked))), 2, replace=False)
+        return ranked[first], ranked[second]
 
     def admit(self, child: Member, parents: list[Member]) -> None:
         """A child takes the place of its worse parent, not of the worst member, which keeps the hubs varied."""

@@ -101,7 +101,8 @@ class Worker:
 
     def admit(self, parents: list[Member]) -> Member:
         chain = self.chain
-        child = Member(chain.energy, chain.following(), chain.yards.limit.multiplier.copy(), chain.routes())
+        multiplier, sorted_cars = chain.yards.limit.multiplier.copy(), chain.yards.sorted.cars.copy()
+        child = Member(chain.energy, chain.following(), multiplier, sorted_cars, chain.routes())
         self.lane.post(partial(self.population.admit, child, parents))
         return child
 
@@ -146,13 +147,12 @@ class Worker:
 
     def breed(self, effort: float) -> list[Member]:
         """Make a child of one or two members, and return them."""
-        members, rng, chain = self.population.members, self.rng, self.chain
-        first, second = (members[i] for i in rng.choice(len(members), 2, replace=False))
+        rng, chain = self.rng, self.chain
+        first, second = self.population.parents(self.lane.remaining, rng)
         chain.yards.limit.multiplier = (first.multiplier + second.multiplier) / 2
         kind = rng.random()
         if kind < BREEDING.move_hub:
-            chain.load(first.blocks, first.following, first.routes)
-            self.move_a_hub(self.busy_station(), BREEDING.hub_share * effort)
+            self.move_a_hub(first, BREEDING.hub_share * effort)
             self.cool(SCHEDULE.reheat, SCHEDULE.settled, (1 - BREEDING.hub_share) * effort)
             return [first]
         if kind < BREEDING.move_hub + BREEDING.graft:
@@ -166,21 +166,27 @@ class Worker:
         self.cool(SCHEDULE.reheat, SCHEDULE.settled, effort)
         return [first, second]
 
-    def busy_station(self) -> int:
-        load = self.chain.yards.sorted.cars + TINY
-        return int(self.rng.choice(len(load), p=load / load.sum()))
+    def draw(self, weights: np.ndarray) -> int:
+        """A yard, with a chance in proportion to its weight."""
+        return int(self.rng.choice(len(weights), p=(weights + TINY) / (weights + TINY).sum()))
 
     def region(self, centre: int, share: float) -> np.ndarray:
         """This share of the stations, the nearest to one."""
         reach = self.problem.network.distance[centre] + self.rng.random(self.problem.size)
         return reach <= np.quantile(reach, share)
 
-    def move_a_hub(self, hub: int, effort: float) -> None:
-        """For a while, make sorting dear at a busy station and cheap at one nearby."""
-        chain, hours = self.chain, self.chain.sorting_hours.copy()
-        rival = hub
-        for _ in range(self.rng.integers(1, BREEDING.rival_steps + 1)):
-            rival = chain.layout.neighbours[rival, self.rng.integers(chain.layout.degree[rival])]
+    def move_a_hub(self, member: Member, effort: float) -> None:
+        """Give a busy yard's blocks to one nearby too, and for a while make sorting dear there and cheap here."""
+        chain, hours, blocks = self.chain, self.chain.sorting_hours.copy(), member.blocks.copy()
+        hub = self.draw(member.sorted_cars)
+        steps = self.problem.network.distance[hub]
+        near = (steps > 0) & (steps <= BREEDING.rival_steps)
+        rival = self.draw(near * self.problem.room.clip(0, member.sorted_cars[hub]) ** BREEDING.power / steps.clip(min=1))
+        blocks[rival] |= blocks[hub]
+        blocks[:, rival] |= blocks[:, hub]
+        if self.rng.random() < BREEDING.drop:
+            blocks[hub] = blocks[:, hub] = False
+        chain.load(blocks, None, member.routes)
         hours[hub] *= BREEDING.hub_dearer
         hours[rival] *= BREEDING.rival_cheaper
         chain.yards.sorting_hours = hours

@@ -104,7 +104,9 @@ def try_opening(s: State, a: int, b: int, hopeless: float) -> bool:
         return False
     if s.problem.routed:
         _choose_route(s, a, b)
-    if s.blocks[a, b].forbidden or (propose_opening(s, a, b) > hopeless and uniform(s) > MOVES.try_hopeless):
+    if s.blocks[a, b].forbidden:
+        return False
+    if propose_opening(s, a, b) > hopeless and uniform(s) * (1 + s.move.proposed.count) > MOVES.try_hopeless:
         return False
     # The first change opens the block. Each change at a is followed by those that send it more cars for that goal.
     taken = False

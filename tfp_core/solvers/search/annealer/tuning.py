@@ -31,8 +31,8 @@ class Moves(NamedTuple):
     open_alone: float = 0.15
     # A block that wins back less than this share of its cost seldom pays, even after closing others.
     hopeless: float = 0.5
-    # The hopeless openings that are tried all the same.
-    try_hopeless: float = 0.3
+    # Such an opening is tried all the same with this chance, over one more than the cells that it would change.
+    try_hopeless: float = 1.0
     # An opening is followed by trying to close each block that it left with at most this share of its cars.
     drained: float = 0.7
     # An empty block costs nothing, but too many would mislead the prices. This share is kept.
