@@ -29,7 +29,7 @@ def check_count(chain, rule):
 
 def check_counting(rule):
     """For the plans that the search is given, and for those that its moves make of them."""
-    for seed in range(8):
+    for seed in range(16):
         case = with_rule(random_case(200 + seed, 200), rule, seed)
         problem = Problem(case, "omad")
         chain = Chain(problem, Layout(problem), np.random.default_rng(seed))

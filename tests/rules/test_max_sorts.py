@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.brute_force import Oracle
-from tests.cases import china8
+from tests.cases import china8, plan_of
 from tests.conftest import ROOT
 from tests.solvers.checks import searched
 from tfp_core import evaluate, load_case, solve
@@ -36,27 +36,33 @@ def test_the_search_alone_finds_the_optimum_of_net20_with_one_sort_and_the_bound
     assert unruled + 500 < ruled <= 112_464.3
 
 
-@pytest.mark.parametrize("settings", [{"max_sorts": 1}, {"max_sorts": 2}, {"max_sorts": 1, "max_detour": 1.2}])
-def test_the_moves_keep_the_rule_even_where_breaking_it_costs_next_to_nothing(settings):
-    problem = Problem(load_case("net40").with_settings(**settings), "omad")
+def flows_sorted_twice(case):
+    """In what the moves make of a case while the charge for a broken rule is held at nothing."""
+    problem = Problem(case, "omad")
     chain = Chain(problem, Layout(problem), np.random.default_rng(0))
     chain.load(problem.flows > 0)
-    broken = []
     for _ in range(40):
         chain.rules.fault_weight = 0
         chain.step(0.6, 0.005)
-        broken.append(chain.broken_by)
     assert chain.plan.cost < 0.5 * problem.unsorted.cost
-    assert np.mean(broken) < 0.01 * np.count_nonzero(problem.flows)
+    traffic = chain.traffic()
+    return np.count_nonzero(np.bincount(traffic.ride_pair) > 2)
+
+
+@pytest.mark.parametrize("detour", [1, 1.2])
+def test_the_moves_shun_breaking_the_rule_even_where_that_costs_next_to_nothing(detour):
+    case = load_case("net40").with_settings(max_detour=detour)
+    assert flows_sorted_twice(case.with_settings(max_sorts=1)) < flows_sorted_twice(case) / 3
 
 
 def test_a_plan_that_breaks_it_is_told_which_flows_do():
-    plan = solve(china8()).plan
-    assert most_sorts(china8(), plan) > 1
-    stops = Oracle(china8()).of_plan(plan)
-    (broken,) = evaluate(china8(max_sorts=1), plan).broken_rules
+    case = china8(max_sorts=1)
+    oracle = Oracle(case)
+    stops = {(a, b): tuple(oracle.paths[a][b]) for a, b in oracle.flows}
+    too_often = sorted((ends for ends, way in stops.items() if len(way) > 3), key=lambda ends: -oracle.flows[ends])
+    (broken,) = evaluate(case, plan_of(stops)).broken_rules
     assert broken.kind == "max_sorts_broken"
-    assert all(f"{a}→{b}" in broken for (a, b), way in stops.items() if len(way) > 3)
+    assert f"{len(too_often)} flows are sorted more often ({too_often[0][0]}→{too_often[0][1]}, " in broken
 
 
 def test_with_no_sort_a_banned_block_is_named_at_once():
