@@ -22,15 +22,15 @@ from tfp_core.solvers.ways.legs import Legs
 # second, it proves less in a minute than the relaxation does in a second.
 SMALL, PROVABLE = 1500, 7000
 
-# HiGHS's heuristics cost more than they save on a tiny model, or when the search supplies the plans.
+# HiGHS's heuristics and restarts cost more than they save on a tiny model, or when the search supplies the plans.
 _LEAN: dict[str, object] = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
 }
-_TINY = _LEAN | {"mip_allow_restart": False}
 # With a near-optimal plan in hand, many cheap nodes prove it sooner than fewer well-chosen ones.
 _PROVING = _LEAN | {
     "mip_pscost_minreliable": 0,
@@ -95,7 +95,7 @@ class Exact:
             return self.milp.start(best)
 
         self.milp.lp.setObjective(self.objective.expression())
-        options = _TINY if self.problem.rides < 500 else _PROVING if board.searching else {}
+        options = _LEAN if self.problem.rides < 500 else _PROVING if board.searching else {}
         weight = _ROUTING_NODE if self.narrowed else 1.0
         on_bound = partial(self._prove, board)
         outcome = highs.run(

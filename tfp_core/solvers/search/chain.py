@@ -25,6 +25,7 @@ _VARIANCE_BITS = 50
 # Where trains cost little or nothing, a typical block is taken to cost as much as sorting this many cars.
 _LEAST_BLOCK_CARS, _LEAST_SCALE = 10, 1e-3
 
+
 class Chain:
     """`plan`, `rules`, `yards`, `flows` and `blocks` are the groups of the annealer's `State`, cut to size."""
 
@@ -139,6 +140,11 @@ class Chain:
     def hold_rules(self) -> None:
         """Weigh the rules so heavily that no move breaks one."""
         self._weigh_rules(CHARGES.most_rule_weight, self.scale * CHARGES.most_rule_weight)
+
+    def set_prices(self, multiplier: np.ndarray) -> None:
+        """Take over what another run has learnt of the yards' limits, for the next plan to be loaded by."""
+        self.yards.limit.multiplier = multiplier
+        self.yards.price = self.sorting_hours + multiplier * self.yards.limit.magnifier
 
     def following(self, best: bool = False) -> np.ndarray:
         """A copy of the next yards of the plan, or of the best one so far."""

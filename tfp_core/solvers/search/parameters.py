@@ -16,13 +16,15 @@ class WithRoutes(NamedTuple):
     seed_phases: tuple[float, float] = (0.5, 0.7)
     # At any size, early runs are this many times as long as without routes.
     longer_runs: float = 10.0
-    # Among few yards the MILP recombines the best plan with up to this many of this many others, and then
-    # the search goes on for
-    # this many times as long. A slow proof begins when this share of the effort is spent.
+    # Among few yards the MILP recombines the best plan with up to this many of this many others, and then the search
+    # goes on for this many times as long.
     refit_others: int = 3
     refit_elite: int = 16
     rest_after_refit: float = 0.4
-    before_proof: float = 0.3
+    # A proof over more than this many rides is slow, so its worker first searches for this effort, or this share.
+    slow_proof: int = 2500
+    before_proof: float = 9.0
+    before_proof_share: float = 0.3
 
 
 class Schedule(NamedTuple):
@@ -32,12 +34,14 @@ class Schedule(NamedTuple):
     fresh: float = 0.1
     reheat: float = 0.52
     given: float = 0.75
+    # By the end of the effort a bred one starts this much later, to keep more of its parents.
+    later_reheat: float = 0.2
     # The phases at which plans are compared, and at which limits stop being priced and start to be enforced.
     settled: float = 0.85
     wall: float = 0.88
     # The temperature as a share at phase 0, where hubs still form and dissolve, and at the wall.
     hot: float = 1.0
-    cold: float = 0.035
+    cold: float = 0.025
     # The factor on it from the wall to phase 1.
     freezing: float = 0.03
     # The stiffness at phase 0, and the factor on it up to the wall.
@@ -49,7 +53,7 @@ class Schedule(NamedTuple):
     # Hours a car that it reaches however little a block costs.
     least_last_wall: float = 5.0
     # Reroutes for each move of blocks. While blocks are being chosen they stay nearly cold; at the wall they fit.
-    reroutes: int = 5
+    reroutes: int = 2
     reroutes_at_wall: int = 5
     # Their temperature against that of the blocks is this over the flows for each yard, within this range. Warm ways
     # let a few large flows trade places, but among very many small ones they blur which plan is the better.
@@ -67,11 +71,11 @@ class Breeding(NamedTuple):
     """The annealing runs, and how they are bred."""
 
     # An early run takes this part of the effort, and no more than the second. The last takes the third.
-    runs: int = 250
+    runs: int = 350
     least_runs: int = 8
-    last_runs: int = 15
+    last_runs: int = 35
     # But for each block that could run, an early run takes effort within this range; the upper end has a little more.
-    run_for_each_block: tuple[float, float] = (3.5e-6, 1.2e-5)
+    run_for_each_block: tuple[float, float] = (1.3e-6, 1.2e-5)
     least_run: float = 0.02
     # No late run takes more than this for each.
     last_run_for_each_block: float = 3e-4
@@ -94,30 +98,27 @@ class Breeding(NamedTuple):
     rounds: int = 80
     round: tuple[float, float] = (0.01, 0.5)
     # The population is as large as lets it go through this many generations, within this range.
-    generations: int = 14
+    generations: int = 12
     members: tuple[int, int] = (3, 60)
     # Parents come from the best share of it, which is the share of the effort left, to this power.
-    narrowing: float = 1.5
+    narrowing: float = 1.0
     # With at most this many flows for each block between two stops, this share of new plans start unsorted.
     few_flows: float = 3.0
     unsorted_starts: float = 0.4
     # Such a start also has this share of the blocks between two stops.
     unsorted_hops: float = 0.5
     # Two plans that differ in less than this share of their blocks compete for one place.
-    twins: float = 0.04
+    twins: float = 0.1
     # Of the children, those made by moving a hub, and by grafting a region. The rest have all their parents' blocks.
-    move_hub: float = 0.25
-    graft: float = 0.2
+    move_hub: float = 0.15
+    graft: float = 0.65
     # The range of the share of the stations in that region.
     graft_region: tuple[float, float] = (0.2, 0.5)
-    # While a hub is being moved: the share of the run, and the factors on its sorting hours and on its rival's.
-    hub_share: float = 0.3
-    hub_dearer: float = 2.0
-    rival_cheaper: float = 0.3
-    # The rival is up to this many steps away.
+    # A hub moves to a rival up to this many steps away. The logarithm of that one's chance grows by this for each
+    # share of the usual hours by which it sorts faster, within this range.
     rival_steps: int = 2
-    power: float = 2
-    drop: float = 0.5
+    faster_rival: float = 8.0
+    faster_range: tuple[float, float] = (-1.6, 1.6)
     # A child within this share of the best member is fitted to its limits, and so is this share of the others.
     promising: float = 0.1
     finish_anyway: float = 0.05
@@ -126,8 +127,8 @@ class Breeding(NamedTuple):
     # A best plan that costs this many times as much as a child which broke a rule is improved within the rules.
     far_dearer: float = 1.05
     # The share of the effort left for polishing the best plan, in this many runs, from this range of phases.
-    closing_share: float = 0.15
-    polishes: int = 6
+    closing_share: float = 0.08
+    polishes: int = 3
     polish_phases: tuple[float, float] = (0.6, 0.8)
     # That effort is at least this many early runs. This share of the polishes starts from the best member instead.
     least_closing_runs: int = 2
@@ -193,10 +194,6 @@ class Division(NamedTuple):
     # The bound gets at most this share of one worker, and this many sweeps.
     bound_share: float = 0.4
     sweeps: int = 5_000
-    # Among few stations, a proof over more than this many rides is slow, and goes faster from the best plan. Its
-    # worker then first spends this much effort on searching and refitting.
-    slow_proof: int = 2500
-    refitting: float = 9.0
     # A single worker searches for this much effort, or this share, before the proof.
     before_proof: float = 4.0
     before_proof_share: float = 0.4
@@ -223,7 +220,9 @@ class Effort(NamedTuple):
 SCHEDULE, BREEDING, WITH_ROUTES = Schedule(), Breeding(), WithRoutes()
 MARGINS, DIVISION, EFFORT = MarginTuning(), Division(), Effort()
 # With routes among few yards, one flow is large beside a line's room: limits are stiffer, and single flows move more.
-SMALL_SCHEDULE = SCHEDULE._replace(stiffness=0.003, stiffening=20.0, reroutes=15, reroutes_at_wall=15, reroute_heat_range=(0.6, 0.6))
+SMALL_SCHEDULE = SCHEDULE._replace(
+    stiffness=0.003, stiffening=20.0, reroutes=15, reroutes_at_wall=15, reroute_heat_range=(0.6, 0.6)
+)
 # Where limits may be raised, the wall ends so high that a trace of a car outweighs a block.
 ELASTIC_LAST_WALL = 300.0
 # Keeps a divisor, or the argument of a logarithm, above zero.

@@ -16,6 +16,7 @@ from tfp_core.evaluation.traffic import Traffic
 from tfp_core.solvers.chance import Chance
 from tfp_core.solvers.pacing.scoreboard import Scoreboard
 from tfp_core.solvers.search.annealer.tuning import MOVES
+from tfp_core.solvers.search.breeding import offspring
 from tfp_core.solvers.search.chain import Chain
 from tfp_core.solvers.search.margins import Margins
 from tfp_core.solvers.search.parameters import BREEDING, SCHEDULE, TINY, WITH_ROUTES
@@ -128,7 +129,7 @@ class Worker:
         few = np.count_nonzero(problem.flows) <= BREEDING.few_flows * np.count_nonzero(hops)
         if self.seeds:
             seed = self.seeds[min(self.rng.geometric(WITH_ROUTES.next_seed), len(self.seeds)) - 1]
-            chain.yards.limit.multiplier = seed.multiplier
+            chain.set_prices(seed.multiplier)
             chain.load(seed.blocks, seed.following)
             self.cool(self.rng.uniform(*WITH_ROUTES.seed_phases), SCHEDULE.settled, effort)
             return
@@ -147,59 +148,20 @@ class Worker:
 
     def breed(self, effort: float) -> list[Member]:
         """Make a child of one or two members, and return them."""
-        rng, chain = self.rng, self.chain
-        first, second = self.population.parents(self.lane.remaining, rng)
-        chain.yards.limit.multiplier = (first.multiplier + second.multiplier) / 2
-        kind = rng.random()
-        if kind < BREEDING.move_hub:
-            self.move_a_hub(first, BREEDING.hub_share * effort)
-            self.cool(SCHEDULE.reheat, SCHEDULE.settled, (1 - BREEDING.hub_share) * effort)
-            return [first]
-        if kind < BREEDING.move_hub + BREEDING.graft:
-            # One parent's blocks inside a region, and the other's outside.
-            inside = self.region(int(rng.integers(self.problem.size)), rng.uniform(*BREEDING.graft_region))
-            blocks = (first.blocks & (inside[:, None] | inside)) | (second.blocks & ~(inside[:, None] & inside))
-        else:
-            blocks = first.blocks | second.blocks
-        routes = {ends: places for ends, places in second.routes.items() if not first.blocks[ends]}
-        chain.load(blocks, None, {**routes, **first.routes})
-        self.cool(SCHEDULE.reheat, SCHEDULE.settled, effort)
-        return [first, second]
-
-    def draw(self, weights: np.ndarray) -> int:
-        """A yard, with a chance in proportion to its weight."""
-        return int(self.rng.choice(len(weights), p=(weights + TINY) / (weights + TINY).sum()))
-
-    def region(self, centre: int, share: float) -> np.ndarray:
-        """This share of the stations, the nearest to one."""
-        reach = self.problem.network.distance[centre] + self.rng.random(self.problem.size)
-        return reach <= np.quantile(reach, share)
-
-    def move_a_hub(self, member: Member, effort: float) -> None:
-        """Give a busy yard's blocks to one nearby too, and for a while make sorting dear there and cheap here."""
-        chain, hours, blocks = self.chain, self.chain.sorting_hours.copy(), member.blocks.copy()
-        hub = self.draw(member.sorted_cars)
-        steps = self.problem.network.distance[hub]
-        near = (steps > 0) & (steps <= BREEDING.rival_steps)
-        rival = self.draw(near * self.problem.room.clip(0, member.sorted_cars[hub]) ** BREEDING.power / steps.clip(min=1))
-        blocks[rival] |= blocks[hub]
-        blocks[:, rival] |= blocks[:, hub]
-        if self.rng.random() < BREEDING.drop:
-            blocks[hub] = blocks[:, hub] = False
-        chain.load(blocks, None, member.routes)
-        hours[hub] *= BREEDING.hub_dearer
-        hours[rival] *= BREEDING.rival_cheaper
-        chain.yards.sorting_hours = hours
-        chain.refresh()
-        self.cool(SCHEDULE.reheat, SCHEDULE.reheat, effort)
-        chain.yards.sorting_hours = chain.sorting_hours
-        chain.refresh()
+        chain, population = self.chain, self.population
+        first, second = population.parents(self.lane.remaining, self.rng)
+        chain.set_prices((first.multiplier + second.multiplier) / 2)
+        child = offspring(self.problem, first, second, self.rng)
+        chain.load(child.blocks, child.following, child.routes)
+        lateness = 1 - self.lane.remaining / population.effort
+        self.cool(SCHEDULE.reheat + SCHEDULE.later_reheat * lateness, SCHEDULE.settled, effort)
+        return child.parents
 
     def polish(self, effort: float) -> None:
         """Anneal the best plan gently, and fit it inside its limits."""
         best, plan = self.population.best, self.board.best
         if best and (plan in (None, self.problem.unsorted) or self.rng.random() < BREEDING.polish_member):
-            self.chain.yards.limit.multiplier = best.multiplier
+            self.chain.set_prices(best.multiplier)
             self.chain.load(best.blocks, best.following, best.routes)
         elif plan and plan is not self.problem.unsorted:
             self.chain.load(plan.runs, plan.following, plan.routes)

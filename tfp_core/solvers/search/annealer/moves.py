@@ -40,6 +40,17 @@ def _any_open_block(s: State) -> tuple[int, int]:
 
 
 @single_use
+def _thin_open_block(s: State, most_draws: int) -> tuple[int, int]:
+    """The open block with the fewest cars among a few. A thin one is far likelier to be worth changing."""
+    a, b = _any_open_block(s)
+    for _ in range(pick(s, most_draws) if a != NONE else 0):
+        i, k = _any(s, s.plan.open)
+        if s.blocks[i, k].load.cars < s.blocks[a, b].load.cars and may_close(s, i, k):
+            a, b = i, k
+    return a, b
+
+
+@single_use
 def _shifted(s: State, a: int, b: int) -> tuple[int, int]:
     """The block a→b with one end, or both, moved to a sorting yard nearby."""
     kind = uniform(s)
@@ -68,7 +79,10 @@ def _recut(s: State, a: int, b: int) -> tuple[int, int]:
 def _shortcut(s: State) -> tuple[int, int]:
     """A block that skips a sorting which some cars have now or, blindly, any block on their way."""
     following = s.plan.next
-    a, j = _any(s, s.problem.block_list)
+    for _ in range(MOVES.cell_draws):
+        a, j = _any(s, s.problem.block_list)
+        if s.cells[a, j].load.cars > 0:
+            break
     if s.cells[a, j].load.cars == 0 or uniform(s) > MOVES.skip_sorting:
         return a, ways.stop_between(s, a, j)
     if following[a, j] == j:
@@ -87,13 +101,14 @@ def change_blocks(s: State) -> None:
     if uniform(s) > MOVES.from_open_block:
         a, b = _shortcut(s)
     else:
-        old_a, old_b = _any_open_block(s)
+        only_close = uniform(s) < MOVES.only_close
+        old_a, old_b = _thin_open_block(s, MOVES.closing_draws if only_close else MOVES.moving_draws)
         if old_a != NONE and s.problem.detours and uniform(s) < DETOURS.divert:
             divert(s, old_a, old_b, edge_to_avoid(s, old_a, old_b), ceiling)
             return
         if old_a == NONE or not may_close(s, old_a, old_b):
             return
-        if uniform(s) < MOVES.only_close:
+        if only_close:
             close_block(s, old_a, old_b, ceiling)
             return
         # A thin block does not pay for itself, so closing it can pay for a new one that gains nothing.

@@ -10,11 +10,14 @@ class Moves(NamedTuple):
     """How often each move is drawn, and when one is given up."""
 
     # Of the moves of blocks, those that start from an open block. The rest open one.
-    from_open_block: float = 0.6
+    from_open_block: float = 0.55
     # Draws in search of one that can be changed.
     draws: int = 16
     # Of those, the ones that only close it.
-    only_close: float = 0.2
+    only_close: float = 0.45
+    # The block is the thinnest of up to this many, to close it and to move it.
+    closing_draws: int = 12
+    moving_draws: int = 3
     # Of the others, the ones that cut its cars' way elsewhere, for a block with many cars and for a thin one.
     recut_full: float = 0.15
     recut_thin: float = 0.8
@@ -26,7 +29,9 @@ class Moves(NamedTuple):
     # Of the steps to a neighbour, those that go on to its neighbour.
     two_steps: float = 0.25
     # Of the openings, those that skip a sorting which some cars have now. The rest are drawn blindly.
-    skip_sorting: float = 0.6
+    skip_sorting: float = 0.85
+    # Draws in search of a cell that has cars, for either.
+    cell_draws: int = 6
     # Under rules, the openings that take only the cars for the block's own end: a rule may need just that.
     open_alone: float = 0.15
     # A block that wins back less than this share of its cost seldom pays, even after closing others.
