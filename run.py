@@ -15,6 +15,7 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 LOCK = ROOT / "requirements.lock"
+COMPILE = "from tfp_core.solvers import load_in_background; load_in_background().result()"
 LINTERS = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"])
 
 
@@ -29,6 +30,9 @@ def install(extras: str) -> None:
     what = ["--constraint", LOCK.name, "--editable", f".{extras}"]
     if subprocess.call([PYTHON, "-m", "pip", "install", "--quiet", *what], cwd=ROOT):
         sys.exit("The installation failed. Check the connection, and run this again.")
+    print("Compiling the search. This takes about half a minute.", flush=True)
+    # If this fails, the first solve compiles it, or says why it cannot.
+    subprocess.call([PYTHON, "-c", COMPILE], cwd=ROOT)
     stamp.write_text(wanted)
 
 

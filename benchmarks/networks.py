@@ -14,8 +14,8 @@ from tfp_core.model.schema import SECTIONS, STATIONS
 from tfp_core.model.unchecked import Tables, table_of
 from tfp_core.model.validation import build_case
 
-# The best OMAD costs known before this benchmark. Those up to net20, fca and net12_lines are proved.
-# fca and brazil have theirs with overloads allowed and no months held out.
+# The best OMAD costs known before this benchmark. Those up to net20, mrs, rms, fca and net12_lines are proved.
+# The real railways have theirs with no months held out, and fca and brazil with overloads allowed.
 REFERENCE = {
     "china8": 32662.2,
     "net12": 51687.7,
@@ -26,6 +26,9 @@ REFERENCE = {
     "thin50": 69788.8,
     "sparse120": 253571.8,
     "mrs216": 91287.3,
+    "ras2026": 452514.5,
+    "mrs": 17226.19,
+    "rms": 34275.89,
     "fca": 12678.79,
     "brazil": 95814.49,
     "net12_lines": 52264.85,

@@ -93,9 +93,8 @@ def main() -> None:
     print("| --- " * 9 + "|")
     # A process for each run, one at a time, so that each has both cores and its own peak memory.
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
-        for detour in (1, 1.2):
-            # Compiles the search.
-            pool.submit(engine, named("net40").with_settings(time_limit=0.5, max_detour=detour), "omad").result()
+        # Compiles the search.
+        pool.submit(engine, named("net40").with_settings(time_limit=0.5), "omad").result()
         for given in args.cases:
             case, name = named(given).with_settings(**settings), Path(given).name
             for model in args.models:
