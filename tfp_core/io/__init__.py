@@ -16,12 +16,14 @@ from tfp_core.io.tables.figures import with_codes
 from tfp_core.io.tables.flows import Flows, read_flows, write_flows
 from tfp_core.io.tables.history_files import read_history, write_history
 from tfp_core.io.tables.pasted import pasted_flows
+from tfp_core.io.tables.periods import SPAN_NAMES
 from tfp_core.io.tables.ranges import read_ranges
 from tfp_core.io.tables.small_tables import DECLARED, read_table
 
 __all__ = [
     "DECLARED",
     "LISTS",
+    "SPAN_NAMES",
     "Ambiguous",
     "AnswerBook",
     "Flows",

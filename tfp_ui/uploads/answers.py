@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from tfp_core.io import LISTS, Ambiguous
+from tfp_core.io import SPAN_NAMES, LISTS, Ambiguous
 from tfp_core.words import Phrase, Series, listed, said, say
 from tfp_ui.text import bullets, plain
 
@@ -18,16 +18,8 @@ class _Choice(NamedTuple):
 
 
 _AUTOMATIC = Phrase("as found in the file")
-_PERIODS = {
-    "day": Phrase("a day"),
-    "week": Phrase("a week"),
-    "ten_days": Phrase("ten days"),
-    "month": Phrase("a month"),
-    "quarter": Phrase("a quarter"),
-    "year": Phrase("a year"),
-}
 _CHOICES = {
-    "amounts_per": _Choice(Phrase("The amounts are for"), _PERIODS),
+    "amounts_per": _Choice(Phrase("The amounts are for"), SPAN_NAMES),
     "time_unit": _Choice(Phrase("Times are in"), {"hours": Phrase("hours"), "minutes": Phrase("minutes")}),
     "origins_in_columns": _Choice(
         Phrase("A matrix has its origins"), {False: Phrase("in rows"), True: Phrase("in columns")}
@@ -36,7 +28,7 @@ _CHOICES = {
         Phrase("A matrix filled on one side"),
         {"one_way": Phrase("one direction only"), "both_ways": Phrase("the same both ways")},
     ),
-    "period": _Choice(Phrase("Each date is"), {name: _PERIODS[name] for name in ("day", "month")}),
+    "period": _Choice(Phrase("Each date is"), {name: SPAN_NAMES[name] for name in ("day", "month")}),
     "date_order": _Choice(Phrase("Dates are written"), {"dmy": Phrase("day first"), "mdy": Phrase("month first")}),
     "hidden_rows": _Choice(Phrase("Hidden rows are"), {"skip": Phrase("left out"), "keep": Phrase("counted")}),
     "decimal": _Choice(Phrase("Decimal mark"), {".": Phrase("point"), ",": Phrase("comma")}),

@@ -14,7 +14,7 @@ from tfp_core.words import Message, Phrase, together
 # Flows of this many times what the tracks take are likelier to be for a longer period. On a whole railway most cars
 # may need no track, and tonnes are guessed at this many a car.
 _IMPLAUSIBLE, _IMPLAUSIBLE_ON_A_RAILWAY, _USUAL_LOAD = 3, 15, 70
-_SPAN_NAMES = {
+SPAN_NAMES = {
     "day": Phrase("a day"),
     "week": Phrase("a week"),
     "ten_days": Phrase("ten days"),
@@ -30,7 +30,7 @@ def daily_factor(heading: str, span: str | None, options: ReadOptions, log: Log)
     if span and days != 1:
         template = "Period of the amounts: {span}. They were divided by {days:g}."
         tell = log.note if options.amounts_per else log.warn
-        tell(Message("amounts_divided", template, span=_SPAN_NAMES[span], days=days))
+        tell(Message("amounts_divided", template, span=SPAN_NAMES[span], days=days))
     if scale != 1:
         log.warn(Message("amounts_scaled", "'{text}' means times {scale:,.0f}.", text=heading[:60], scale=scale))
     return scale / days
@@ -81,7 +81,7 @@ def _times_the_tracks(cars: np.ndarray, tonnes: float, labels: Labels | None) ->
 
 def _ask(question: Message, hint: str | None, log: Log) -> None:
     says = Message("file_says", "The file says '{text}'.", text=hint) if hint else None
-    log.ask(together(says, question), "amounts_per", _SPAN_NAMES)
+    log.ask(together(says, question), "amounts_per", SPAN_NAMES)
 
 
 def cars_from(names: Sequence[str], origins: np.ndarray, cars: np.ndarray, labels: Labels | None) -> np.ndarray:
