@@ -78,7 +78,7 @@ class ParallelSolve:
                         best = max(best, bound)
                         lane.post(partial(board.raise_bound, bound))
                     if self.exact:
-                        if worker.refits and board.problem.routed and board.problem.rides > WITH_ROUTES.slow_proof:
+                        if worker.refits and board.problem.rides > WITH_ROUTES.slow_proof:
                             first = max(WITH_ROUTES.before_proof, WITH_ROUTES.before_proof_share * lane.remaining)
                             worker.evolve(keep=max(lane.remaining - first, 0))
                         self._prove(lane, self.exact, best)

@@ -26,14 +26,18 @@ def offspring(problem: Problem, first: Member, second: Member, rng: np.random.Ge
     kind = rng.random()
     if kind < BREEDING.move_hub:
         return _with_hub_moved(first, *_hub_and_rival(problem, first.sorted_cars, rng))
-    routes = {ends: places for ends, places in second.routes.items() if not first.blocks[ends]} | dict(first.routes)
     if kind > BREEDING.move_hub + BREEDING.graft:
-        return Child([first, second], first.blocks | second.blocks, None, routes)
+        return Child([first, second], first.blocks | second.blocks, None, _routes(first, second, ~first.blocks))
     reach = problem.network.distance[rng.integers(problem.size)] + rng.random(problem.size)
     inside = reach <= np.quantile(reach, rng.uniform(*BREEDING.graft_region))
-    following = np.where(inside[:, None] | inside, second.following, first.following)
-    # Where routes are chosen, the ways of two plans together could send cars in a circle.
-    return Child([first, second], following == np.arange(problem.size), None if problem.routed else following, routes)
+    grafted = inside[:, None] | inside
+    following = np.where(grafted, second.following, first.following)
+    return Child([first, second], following == np.arange(problem.size), following, _routes(first, second, grafted))
+
+
+def _routes(first: Member, second: Member, of_second: np.ndarray) -> dict[Ends, Places]:
+    kept = {ends: places for ends, places in first.routes.items() if not of_second[ends]}
+    return kept | {ends: places for ends, places in second.routes.items() if of_second[ends]}
 
 
 def _hub_and_rival(problem: Problem, sorted_cars: np.ndarray, rng: np.random.Generator) -> tuple[int, int]:

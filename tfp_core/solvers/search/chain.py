@@ -43,7 +43,7 @@ class Chain:
         self.schedule = SMALL_SCHEDULE if problem.routed and size <= MOVES.few_yards else SCHEDULE
         flows_a_yard = np.count_nonzero(problem.flows) / size
         self._way_heat = np.clip(self.schedule.reroute_heat / flows_a_yard, *self.schedule.reroute_heat_range)
-        self.spent, self._loaded = 0.0, False
+        self.spent = 0.0
         state.random, self.plan.best_cost = rng.integers(1, 2**63), math.inf
         for fill in (self._fill_problem, self._fill_paths, self._fill_traffic, self._fill_yards, self._fill_rules):
             fill()
@@ -180,7 +180,6 @@ class Chain:
         table = np.where(is_open, goals, np.where(given == goals, UNSET, given))
         start(self._memory, np.ascontiguousarray(table, dtype=np.int16), np.ascontiguousarray(new_routes))
         self.spent += EFFORT.route * len(routes or ()) + self._pass_effort * 2
-        self._loaded = True
 
     def refresh(self) -> None:
         """Take in a change of the yards' figures or of the margins."""
@@ -207,7 +206,7 @@ class Chain:
         """Anneal at one phase of the schedule."""
         heat, plan = self._state.heat, self.schedule
         # The moves follow next yards to their end, and an unloaded table has none.
-        assert self._loaded
+        assert self.plan.open.count
         soft, hard = min(phase / plan.wall, 1.0), max(0.0, (phase - plan.wall) / (1 - plan.wall))
         temperature = self.scale * plan.hot * (plan.cold / plan.hot) ** soft * plan.freezing**hard
         heat.set(temperature=temperature, stiffness=plan.stiffness * plan.stiffening**soft)

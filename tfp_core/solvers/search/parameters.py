@@ -15,12 +15,15 @@ class WithRoutes(NamedTuple):
     next_seed: float = 0.6
     seed_phases: tuple[float, float] = (0.5, 0.7)
     # At any size, early runs are this many times as long as without routes.
-    longer_runs: float = 10.0
+    longer_runs: float = 6.0
     # Among few yards the MILP recombines the best plan with up to this many of this many others, and then the search
     # goes on for this many times as long.
     refit_others: int = 3
     refit_elite: int = 16
     rest_after_refit: float = 0.4
+    # The effort before the first time, and for each.
+    first_refit: float = 0.7
+    refit: float = 2.0
     # A proof over more than this many rides is slow, so its worker first searches for this effort, or this share.
     slow_proof: int = 2500
     before_proof: float = 9.0
@@ -84,7 +87,7 @@ class Breeding(NamedTuple):
     # It takes at least this part of an early run, and at most this share of the effort.
     least_first_run: float = 1 / 4
     first_run_share: float = 1 / 3
-    # Among few stations, long runs that seek the least raise all end alike. Each takes from this part of one to all.
+    # Among few yards, long runs that seek the least raise all end alike. Each takes from this part of one to all.
     shortest_raising_run: float = 0.005
     # As parts of a run: improving a given plan, and fitting a child to its limits.
     given_run: float = 1 / 3
@@ -100,8 +103,6 @@ class Breeding(NamedTuple):
     # The population is as large as lets it go through this many generations, within this range.
     generations: int = 12
     members: tuple[int, int] = (3, 60)
-    # Parents come from the best share of it, which is the share of the effort left, to this power.
-    narrowing: float = 1.0
     # With at most this many flows for each block between two stops, this share of new plans start unsorted.
     few_flows: float = 3.0
     unsorted_starts: float = 0.4
@@ -112,7 +113,7 @@ class Breeding(NamedTuple):
     # Of the children, those made by moving a hub, and by grafting a region. The rest have all their parents' blocks.
     move_hub: float = 0.15
     graft: float = 0.65
-    # The range of the share of the stations in that region.
+    # The range of the share of the yards in that region.
     graft_region: tuple[float, float] = (0.2, 0.5)
     # A hub moves to a rival up to this many steps away. The logarithm of that one's chance grows by this for each
     # share of the usual hours by which it sorts faster, within this range.
@@ -141,13 +142,6 @@ class Breeding(NamedTuple):
     checks_reserved: int = 2
     # Seconds by which such a check may pass the time limit.
     overrun: float = 0.5
-    # The MILP's routing over a few blocks: the effort before the first, for each, and to search for each unit of it.
-    first_refit: float = 0.7
-    refit: float = 2.0
-    rest_after_refit: float = 0.2
-    # It gets the blocks of the best plan and, with this chance each, those of this many runners-up.
-    refit_elite: int = 8
-    refit_others: float = 0.2
 
 
 class MarginTuning(NamedTuple):
@@ -158,9 +152,9 @@ class MarginTuning(NamedTuple):
     # The level at which the joint model starts, and the highest at which OMDD does.
     first_level: float = 3.0
     highest_first_level: float = 3.5
-    # Blocks seldom all peak on one day, so under whole tracks each starts with this share less than its station needs.
+    # Blocks seldom all peak on one day, so under whole tracks each starts with this share less than its yard needs.
     block_discount: float = 0.4
-    # Once a joint plan has passed, this share of the stations with whole tracks get a level in this range.
+    # Once a joint plan has passed, this share of the yards with whole tracks get a level in this range.
     daring: float = 0.6
     daring_levels: tuple[float, float] = (1.0, 1.8)
     # The tracks that one level less is taken to free.

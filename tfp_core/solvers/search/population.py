@@ -53,7 +53,7 @@ class Population:
     def parents(self, remaining: float, rng: np.random.Generator) -> tuple[Member, Member]:
         """Two members. At first any will do, and then only the better ones, until the effort is spent."""
         ranked = sorted(self.members, key=lambda member: member.energy)
-        share = min(remaining / self.effort, 1.0) ** BREEDING.narrowing
+        share = min(remaining / self.effort, 1.0)
         first, second = rng.choice(max(BREEDING.members[0], round(share * len(ranked))), 2, replace=False)
         return ranked[first], ranked[second]
 

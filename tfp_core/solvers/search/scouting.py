@@ -29,5 +29,5 @@ class Scouts:
             scout.fresh(WITH_ROUTES.first_scouting * self.population.unit)
             worker.seeds = [scout.admit([])]
             worker.open()
-        scout.scout(self.keep)
+        scout.evolve(self.keep, finishing=False)
         worker.seeds = sorted(self.population.members, key=lambda member: member.energy) or worker.seeds

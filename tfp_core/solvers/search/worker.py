@@ -1,7 +1,7 @@
 """One core's share of the search: short annealing runs, bred with one another.
 
-Annealing settles early on which stations are the hubs, and two runs can differ by 2% for that alone. Opening all the
-blocks of two good plans and annealing again keeps the better hubs of each. That takes many short runs, whereas a
+Annealing settles early on which yards are the hubs, and two runs can differ by 2% for that alone. Grafting a region
+of one plan onto another and annealing again can keep the better hubs of each. That takes many short runs, whereas a
 network of thin flows is best served by a few long ones, so the runs grow longer as the effort is spent.
 """
 
@@ -34,8 +34,10 @@ class Worker:
         self.margins = Margins(chance, self.rng) if self.problem.fluctuates else None
         # The effort of checking one plan's probabilities.
         self.checking = 0.0
+        # Among few yards energies say little about which child will fit best, and fitting each one costs little.
         small = self.problem.size <= MOVES.few_yards and self.problem.rides < math.inf
-        self.refits = small and self.margins is None and not self.problem.elastic
+        self.fits_all = small and self.margins is None and not self.problem.elastic
+        self.refits = self.fits_all and self.problem.routed
         self.refitter = Refitter(self.problem, lane, self.rng)
         # Plans on default paths, the best first, for new members to start from.
         self.seeds: list[Member] = []
@@ -50,42 +52,31 @@ class Worker:
             self.polish(min(max(closing / BREEDING.polishes, unit), lane.remaining - self.checking))
             self.refitter.run()
 
-    def evolve(self, keep: float) -> None:
-        """Fill the population and then breed from it, until only this much effort remains."""
+    def evolve(self, keep: float, finishing: bool = True) -> None:
+        """Fill the population and then breed from it, until only this much effort remains. Scouts finish no plan."""
         population, lane = self.population, self.lane
-        while (
-            not lane.over
-            and (spare := lane.remaining - keep - BREEDING.checks_reserved * self.checking) > population.unit
-        ):
-            unit, best = min(population.run_length(lane.remaining), spare), population.best
+        while not lane.over:
+            if (spare := lane.remaining - keep - BREEDING.checks_reserved * self.checking) <= population.unit:
+                return
+            unit, best = min(population.run_length(spare), spare), population.best
             if self.problem.elastic and self.problem.size <= MOVES.few_yards:
                 unit *= BREEDING.shortest_raising_run ** self.rng.random()
             if len(population.members) < population.capacity:
-                parents: list[Member] = []
                 self.fresh(unit)
+                child = self.admit([])
             else:
-                parents = self.breed(unit)
-            child = self.admit(parents)
-            margin = max(BREEDING.promising * self.chain.scale, BREEDING.promising_of_fitting * self.fitting_cost(best))
-            promising = best is None or child.energy < best.energy + margin
-            if promising or self.refits or self.rng.random() < BREEDING.finish_anyway:
+                child = self.admit(self.breed(unit, spare))
+            if finishing and (self.fits_all or self.is_promising(child, best)):
                 self.finish(BREEDING.fitting_run * unit)
-            self.refitter.run()
+                self.refitter.run()
 
-    def scout(self, keep: float) -> None:
-        """The same for another problem than the one being solved, so that no plan is finished."""
-        population, lane = self.population, self.lane
-        while not lane.over and (spare := lane.remaining - keep) > population.unit:
-            unit, parents = min(population.run_length(spare), spare), []
-            if len(population.members) < population.capacity:
-                self.fresh(unit)
-            else:
-                parents = self.breed(unit)
-            self.admit(parents)
-
-    def fitting_cost(self, best: Member | None) -> float:
-        """What enforcing the limits adds. Where that is much, energies say less about which child will fit best."""
-        return self.board.objective - best.energy if best and self.board.best else 0.0
+    def is_promising(self, child: Member, best: Member | None) -> bool:
+        """Where enforcing the limits adds much to the cost, energies say less, and more children are promising."""
+        if best is None:
+            return True
+        fitting_adds = self.board.objective - best.energy if self.board.best else 0.0
+        margin = max(BREEDING.promising * self.chain.scale, BREEDING.promising_of_fitting * fitting_adds)
+        return child.energy < best.energy + margin or self.rng.random() < BREEDING.finish_anyway
 
     def open(self) -> None:
         """Improve the plans that were given, and make a first one quickly."""
@@ -146,14 +137,14 @@ class Worker:
         chain.load(blocks)
         self.cool(phase, SCHEDULE.settled, effort)
 
-    def breed(self, effort: float) -> list[Member]:
+    def breed(self, effort: float, remaining: float) -> list[Member]:
         """Make a child of one or two members, and return them."""
         chain, population = self.chain, self.population
-        first, second = population.parents(self.lane.remaining, self.rng)
+        first, second = population.parents(remaining, self.rng)
         chain.set_prices((first.multiplier + second.multiplier) / 2)
         child = offspring(self.problem, first, second, self.rng)
         chain.load(child.blocks, child.following, child.routes)
-        lateness = 1 - self.lane.remaining / population.effort
+        lateness = 1 - remaining / population.effort
         self.cool(SCHEDULE.reheat + SCHEDULE.later_reheat * lateness, SCHEDULE.settled, effort)
         return child.parents
 

@@ -100,7 +100,8 @@ def faults_by_way(s: State, i: int, via: int, k: int, j: int) -> int:
         sender = s.cells[at, j].first_sender
         while sender != NONE:
             s.work.scanned += 1
-            if s.cells[sender, j].load.cars > 0:
+            # While a plan is being loaded, its cells may still form a circle.
+            if s.cells[sender, j].load.cars > 0 and sender != i:
                 sorts[sender] = sorts[at] + 1
                 add_yard(waiting, sender)
             sender = s.cells[sender, j].next_sender
