@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from tfp_core.io import SPAN_NAMES, LISTS, Ambiguous
+from tfp_core.io import LISTS, SPAN_NAMES, Ambiguous
 from tfp_core.words import Phrase, Series, listed, said, say
 from tfp_ui.text import bullets, plain
 

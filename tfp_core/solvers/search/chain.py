@@ -106,7 +106,10 @@ class Chain:
         )
         yards.own.set(variance=self.flows.load.variance.sum(axis=1), reach=self.flows.load.reach.sum(axis=1))
         magnifier = CHARGES.usual_room / problem.room.clip(CHARGES.least_room, CHARGES.usual_room)
-        yards.limit.set(magnifier=magnifier, stiffness=self.schedule.stiffness)
+        largeness = 1 if problem.elastic else problem.room.clip(*CHARGES.stiffening_rooms) / CHARGES.stiffening_rooms[0]
+        yards.limit.set(
+            magnifier=magnifier, stiffening=CHARGES.stiffening / largeness, stiffness=self.schedule.stiffness
+        )
 
     def _fill_rules(self) -> None:
         problem, fields = self.problem, dict(UNRULED)

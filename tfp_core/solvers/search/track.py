@@ -49,7 +49,7 @@ class Track:
             room=room,
         )
         magnifier = CHARGES.usual_room / room.clip(DETOURS.least_room, CHARGES.usual_room)
-        self.edges.limit.set(magnifier=magnifier, stiffness=SCHEDULE.stiffness)
+        self.edges.limit.set(magnifier=magnifier, stiffening=CHARGES.stiffening, stiffness=SCHEDULE.stiffness)
 
     def _prescribe(self, track: View) -> None:
         edges = [0]

@@ -137,7 +137,7 @@ def surcharge(s: State, limit: Limit) -> float:
 
     A dear limit is also stiffer, or its load would swing far to either side of it.
     """
-    limit.stiffness = s.heat.stiffness * (1 + CHARGES.stiffening * limit.multiplier / max(s.problem.usual_hours, 1))
+    limit.stiffness = s.heat.stiffness * (1 + limit.stiffening * limit.multiplier / max(s.problem.usual_hours, 1))
     pressure = limit.stiffness * _magnified(limit, limit.excess)
     step = min(max(CHARGES.multiplier_rate * pressure, -CHARGES.multiplier_step), CHARGES.multiplier_step)
     limit.multiplier = min(max(0.0, limit.multiplier + step), s.problem.most_multiplier)

@@ -48,6 +48,7 @@ class Limit(Group):
     magnifier: float            # How many cars of overload one car counts as: more than 1 where the room is small.
     multiplier: float           # The price of each magnified car of excess.
     stiffness: float            # How much each such car raises the price of the next.
+    stiffening: float           # What a multiplier as high as the usual sorting hours adds to that, as a factor.
     charge: float               # The cost charged in all.
     is_touched: bool            # Whether the load has changed since then.
 

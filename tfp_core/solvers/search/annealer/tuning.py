@@ -100,6 +100,8 @@ class Charges(NamedTuple):
     huge_excess: float = 2e4
     # A multiplier as high as the usual sorting hours adds this many times the stiffness to its limit's.
     stiffening: float = 8.0
+    # Between these cars a day of a yard's room, that falls in proportion: a large hub must be able to trade blocks.
+    stiffening_rooms: tuple[float, float] = (300.0, 3000.0)
     # The share of the stiffness's charge that passes to the multiplier in a tick, and the most hours that can.
     multiplier_rate: float = 0.025
     multiplier_step: float = 0.2
