@@ -76,7 +76,7 @@ class Breeding(NamedTuple):
     # An early run takes this part of the effort, and no more than the second. The last takes the third.
     runs: int = 350
     least_runs: int = 8
-    last_runs: int = 35
+    last_runs: int = 80
     # But for each block that could run, an early run takes effort within this range; the upper end has a little more.
     run_for_each_block: tuple[float, float] = (1.3e-6, 1.2e-5)
     least_run: float = 0.02
@@ -128,7 +128,7 @@ class Breeding(NamedTuple):
     # A best plan that costs this many times as much as a child which broke a rule is improved within the rules.
     far_dearer: float = 1.05
     # The share of the effort left for polishing the best plan, in this many runs, from this range of phases.
-    closing_share: float = 0.08
+    closing_share: float = 0.05
     polishes: int = 3
     polish_phases: tuple[float, float] = (0.6, 0.8)
     # That effort is at least this many early runs. This share of the polishes starts from the best member instead.
