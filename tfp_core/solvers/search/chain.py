@@ -41,8 +41,7 @@ class Chain:
         self.dearer = problem.weights.sum() / problem.demand.mean.sum()
         self.sorting_hours = problem.sorting_hours * self.dearer
         self.schedule = SMALL_SCHEDULE if problem.routed and size <= MOVES.few_yards else SCHEDULE
-        flows_a_yard = np.count_nonzero(problem.flows) / size
-        self._way_heat = np.clip(self.schedule.reroute_heat / flows_a_yard, *self.schedule.reroute_heat_range)
+        self._way_heat = np.clip(self.schedule.reroute_heat / layout.flows_a_yard, *self.schedule.reroute_heat_range)
         self.spent = 0.0
         state.random, self.plan.best_cost = rng.integers(1, 2**63), math.inf
         for fill in (self._fill_problem, self._fill_paths, self._fill_traffic, self._fill_yards, self._fill_rules):

@@ -29,7 +29,7 @@ class Layout:
 
     def __init__(self, problem: Problem) -> None:
         stops, network, size = problem.stops, problem.network, problem.size
-        self.distance = network.distance
+        self.distance, self.flows_a_yard = network.distance, len(stops.pairs) / size
         leaving = np.ones(len(stops.stations), dtype=bool)
         leaving[stops.first[1:] - 1] = False
         at, onward = stops.stations[leaving], stops.stations[np.roll(leaving, 1)]

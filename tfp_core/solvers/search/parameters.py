@@ -73,10 +73,11 @@ class Schedule(NamedTuple):
 class Breeding(NamedTuple):
     """The annealing runs, and how they are bred."""
 
-    # An early run takes this part of the effort, and no more than the second. The last takes the third.
+    # An early run takes this part of the effort, and no more than the second.
     runs: int = 350
     least_runs: int = 8
-    last_runs: int = 80
+    # For the last, that number is the flows for each yard, within this range: sparse traffic wants long runs.
+    last_runs: tuple[int, int] = (15, 80)
     # But for each block that could run, an early run takes effort within this range; the upper end has a little more.
     run_for_each_block: tuple[float, float] = (1.3e-6, 1.2e-5)
     least_run: float = 0.02

@@ -46,7 +46,8 @@ class Population:
         return min(self.members, key=lambda member: member.energy, default=None)
 
     def run_length(self, remaining: float) -> float:
-        last = min(self.effort / BREEDING.last_runs, self.choices * BREEDING.last_run_for_each_block)
+        parts = np.clip(self.layout.flows_a_yard, *BREEDING.last_runs)
+        last = min(self.effort / parts, self.choices * BREEDING.last_run_for_each_block)
         growth = max(1.0, last / self.unit)
         return float(self.unit * growth ** ((1 - remaining / self.effort) ** 2))
 
