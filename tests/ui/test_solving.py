@@ -44,7 +44,7 @@ def test_stop_keeps_the_plan_and_ctrl_c_ends_the_server_during_a_solve(context, 
         visitor = Visitor(context, server)
         visitor.add_case(Study(load_case("net40").with_settings(effort=120, time_limit=600)), "Plan")
         visitor.press("Solve")
-        expect(visitor.text("Best so far")).to_be_visible()
+        expect(visitor.text(" · Best so far")).to_be_visible()
         expect(visitor.page.locator(".js-plotly-plot")).to_have_count(1)
         visitor.press("Stop")
         expect(visitor.page.get_by_role("tab").first).to_have_text("Load map")

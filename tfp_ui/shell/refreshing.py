@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from tfp_core.words import Language, current_language, paragraph, say, speaking
+from tfp_core.words import Language, current_language, said, say, speaking
 from tfp_ui.charts.solving import convergence
 from tfp_ui.state.jobs import Job
 from tfp_ui.state.workspace import Workspace
@@ -64,7 +64,7 @@ def _running(job: Job, with_chart: bool) -> None:
     if trace and in_detail:
         best = trace[-1].objective
         so_far = "" if best is None else say("Best so far {cost:,.1f} car-hours/day.", cost=best)
-        parts.append(paragraph(trace[-1].message, so_far))
+        parts += [said(trace[-1].message), so_far]
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(say("Stop"), "stop", say("Keeps the best plan found so far."), job.stop, disabled=job.stopped)
         st.markdown(" · ".join(filter(None, parts)), width="stretch")
