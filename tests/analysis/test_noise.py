@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from tests.cases import china8, with_station
+from tests.conftest import ROOT
 from tfp_core import Result, compare, load_case, solve
 from tfp_core.analysis import scenarios
 from tfp_core.analysis.changes import saving_by_changes
@@ -29,9 +30,10 @@ def never_dearer(points):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_change_that_changes_nothing_shows_no_effect(seed):
-    name = net40().stations[0]
+    # So large that with this effort the first search is far from done.
+    large = load_case(ROOT / "benchmarks/cases/net80").with_settings(effort=0.15, workers=2, time_limit=600, seed=seed)
     # Either is far more than all the cars that there are.
-    case, other = (with_station(net40(seed=seed), name, classification_capacity=cars) for cars in (1e6, 2e6))
+    case, other = (with_station(large, large.stations[0], classification_capacity=cars) for cars in (1e6, 2e6))
     alone = solve(case)
     base, changed = solve_variants(Task(case, "omad"), [Task(other, "omad")], Executor())
     assert base.cost < alone.cost, "The second search found nothing more, so there was no noise to keep out."
