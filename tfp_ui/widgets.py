@@ -149,16 +149,20 @@ def folded(key: str, title: str, view: Callable[[], object]) -> None:
             view()
 
 
-def bound(key: str, value: Any, store: Callable[[Any], None]) -> dict[str, Any]:
+def bound(key: str, value: Any, store: Callable[[Any], None], /, **default: Any) -> dict[str, Any]:
     """Arguments that make a widget show a value kept elsewhere, and store each change there.
 
     The widget is set only when it is wrong, so a redraw does not pull it from under the pointer or the typist. Its
     key is the page's own, since what one page's widget shows says nothing of another's.
+
+    A browser that draws the widget late starts from its default, and reports that as a change. So the default is the
+    value too: give it as `default` if the widget's argument is not `value`. A widget whose default is None, so that it
+    can be cleared, is sent its value on every run instead.
     """
-    key = f"{key} on {st.session_state['page']}"
-    if key not in st.session_state or st.session_state[key] != value:
+    key, default = f"{key} on {st.session_state['page']}", default or {"value": value}
+    if st.session_state.get(key, value) != value or (value is not None and None in default.values()):
         st.session_state[key] = value
-    return {"key": key, "on_change": lambda: store(st.session_state[key])}
+    return {"key": key, "on_change": lambda: store(st.session_state[key]), **default}
 
 
 def setting_value(work: Workspace, name: str) -> Any:
@@ -175,7 +179,7 @@ def setting(work: Workspace, name: str, label: Phrase | None = None, **options: 
     options["help"] = said(column.help)
     if column.kind == "choice":
         titles = {choice: said(title) for choice, title in column.shown_choices.items()}
-        binding = bound(key, value, lambda new: work.set(**{name: new}))
+        binding = bound(key, value, lambda new: work.set(**{name: new}), index=column.choices.index(value))
         st.radio(
             said(column.label), column.choices, format_func=titles.__getitem__, horizontal=True, **binding, **options
         )
@@ -190,6 +194,8 @@ def _number_setting(work: Workspace, column: Column, value: float | None, **opti
     """Shares are shown in per cent."""
     scale, kind = 100 if column.kind == "share" else 1, int if column.kind == "whole" else float
 
+    shown = None if value is None else kind(round(value * scale, 6))
+
     def store(new: float | None) -> None:
         work.set(**{column.name: None if new is None else new / scale})
 
@@ -197,31 +203,31 @@ def _number_setting(work: Workspace, column: Column, value: float | None, **opti
         say("{label} (%)", label=column.label) if column.kind == "share" else said(column.title),
         min_value=kind(round(column.low * scale, 6)),
         max_value=kind(round(column.high * scale, 6)),
-        value=None,
         step=kind(1),
         format="%d" if kind is int else "%g",
         placeholder={"max_changes": say("no limit"), "workers": say("all cores")}.get(column.name),
-        **bound(f"setting {column.name}", None if value is None else kind(round(value * scale, 6)), store),
+        **bound(f"setting {column.name}", shown, store, value=None if column.default is None else shown),
         **options,
     )
 
 
 def effort_choice(work: Workspace) -> None:
     now = setting_value(work, "effort") or effort.LEVELS["normal"]
+    levels = sorted({*effort.LEVELS.values(), now})
 
     def store(new: float) -> None:
         work.set(effort=new, time_limit=max(setting_value(work, "time_limit"), effort.LEEWAY * new))
 
     st.radio(
         say("Effort for each solve"),
-        sorted({*effort.LEVELS.values(), now}),
+        levels,
         format_func=effort.label,
         horizontal=True,
         help=say(
             "The work is counted, so the same inputs give the same plan even if a busy computer takes longer. "
             "A solve that proves its plan optimal ends sooner."
         ),
-        **bound("effort", now, store),
+        **bound("effort", now, store, index=levels.index(now)),
     )
 
 

@@ -77,7 +77,7 @@ class Visitor:
     def _new_page(self):
         self.page = self.context.new_page()
         # Whether the browser has asked for the script to run, and the run has not ended yet.
-        self.waiting = False
+        self.waiting, self.runs = False, 0
         self.page.on("request", self._requested)
         self.page.on("websocket", self._listen)
         self.page.set_default_timeout(1000 * TIMEOUT)
@@ -92,11 +92,21 @@ class Visitor:
         if request.url.startswith("http") and not request.url.startswith(self.url):
             self.outside.append(request.url)
 
-    def add_case(self, study, page):
-        """Put a case straight into this visitor's library, and open it."""
+    def store_case(self, study):
+        """Put a case straight into this visitor's library, and return its address."""
         token = secrets.token_hex(16)
         self.context.add_cookies([{"name": COOKIE, "value": token, "url": self.url}])
-        self.open(f"{page}?case={Library(token, False, self.server.data).add(study).case}")
+        return Library(token, False, self.server.data).add(study).case
+
+    def add_case(self, study, page):
+        self.open(f"{page}?case={self.store_case(study)}")
+
+    def redraw(self):
+        """Have the server draw the page again, with Streamlit's own key for that."""
+        runs = self.runs
+        self.page.locator("h1").click()
+        self.page.keyboard.press("r")
+        self.until(lambda: self.page.evaluate("isIdle()") and self.runs > runs and not self.waiting)
 
     def leave(self):
         """The profile keeps nothing but its cache."""
@@ -110,7 +120,8 @@ class Visitor:
     def _listen(self, connection):
         def sent(frame):
             message = BackMsg.FromString(frame)
-            self.waiting |= message.HasField("rerun_script") and not message.rerun_script.is_auto_rerun
+            if message.HasField("rerun_script") and not message.rerun_script.is_auto_rerun:
+                self.waiting, self.runs = True, self.runs + 1
 
         def received(frame):
             message = ForwardMsg.FromString(frame)
@@ -120,18 +131,18 @@ class Visitor:
         connection.on("framesent", sent)
         connection.on("framereceived", received)
 
-    def _until(self, condition):
+    def until(self, condition):
         deadline = time.monotonic() + TIMEOUT
         while not condition():
             assert time.monotonic() < deadline, "The page never came to rest."
 
     def rest(self):
         """Wait until the browser has done all that the last action set off."""
-        self._until(lambda: self.page.evaluate("isIdle()"))
+        self.until(lambda: self.page.evaluate("isIdle()"))
 
     def settle(self):
         """Wait until the server has answered too, and the answer is drawn."""
-        self._until(lambda: self.page.evaluate(f"(async () => await isIdle() && {DRAWN})()") and not self.waiting)
+        self.until(lambda: self.page.evaluate(f"(async () => await isIdle() && {DRAWN})()") and not self.waiting)
 
     def open(self, path=""):
         self.page.goto(f"{self.url}/{path}")
@@ -208,7 +219,7 @@ class Visitor:
             return box.width ? [box.x + 12, box.y + 12] : null;
         }"""
         spots = []
-        self._until(lambda: spots.append(part.evaluate(place)) or (spots[-1] and spots[-2:] == [spots[-1]] * 2))
+        self.until(lambda: spots.append(part.evaluate(place)) or (spots[-1] and spots[-2:] == [spots[-1]] * 2))
         self.page.mouse.click(*spots[-1])
 
     def select_cell(self, row, column, nth=0):

@@ -1,6 +1,7 @@
 """The main job in a real browser: edit, upload, solve, look, compare, export."""
 
 import io
+import re
 
 import openpyxl
 import pytest
@@ -9,6 +10,7 @@ from tests.cases import china8
 from tests.conftest import ROOT
 from tests.io.layouts import PAIRS, as_csv
 from tfp_core import load_case, solve
+from tfp_core.model.study import Study
 
 expect = pytest.importorskip("playwright.sync_api").expect
 DATA = ROOT / "tests" / "data"
@@ -229,3 +231,22 @@ def test_a_reading_is_corrected_in_the_preview_and_remembered(visitor, tmp_path)
     visitor.page.screenshot(path=tmp_path / "remembered.png")
     visitor.press("Forget them")
     expect(visitor.text("Say which to keep")).to_be_visible()
+
+
+@pytest.mark.parametrize(("page", "tab"), [("Compare", None), ("What_if", "Rules"), ("Cases", None)])
+def test_a_field_that_the_browser_draws_late_keeps_its_value(visitor, page, tab):
+    """The browser fetches each kind of field when it first needs it, and the page may be drawn again meanwhile."""
+    case, held = china8(fluctuation=0.2, max_sorts=3, min_direct_cars=20), []
+    late = re.compile(r"/(Slider|NumberInput|Radio|Checkbox|TextInput)\.[^/]*\.js")
+    visitor.page.route(late, lambda request: held.append(request))
+    address = visitor.store_case(Study(case))
+    visitor.page.goto(f"{visitor.url}/{page}?case={address}")
+    if tab:
+        visitor.page.get_by_role("tab", name=tab, exact=True).click()
+    visitor.until(lambda: visitor.page.evaluate("isIdle()") and held and not visitor.waiting)
+    visitor.redraw()
+    visitor.page.unroute(late)
+    visitor.settle()
+    visitor.redraw()
+    kept = saved_case(visitor)
+    assert (kept.name, kept.settings) == (case.name, case.settings)

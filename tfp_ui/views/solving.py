@@ -30,7 +30,7 @@ def controls(work: Workspace, case: Case) -> None:
         format_func={model: said(title) for model, title in _TITLES.items()}.__getitem__,
         required=True,
         label_visibility="collapsed",
-        **widgets.bound("model", work.model, lambda new: setattr(work, "model", new)),
+        **widgets.bound("model", work.model, lambda new: setattr(work, "model", new), default=work.model),
     )
     st.button(
         say("Solve"),
