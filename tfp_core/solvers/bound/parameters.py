@@ -8,7 +8,7 @@ class Bound(NamedTuple):
 
     # The rides that are stored at most, on default paths and with routes, judged from this many flows. While there are
     # more, the hours that they may take are narrowed by this factor, and by these hours.
-    most_rides: int = 40_000_000
+    most_rides: int = 60_000_000
     most_routed_rides: int = 7_000_000
     sampled_flows: int = 1000
     narrowing: float = 0.95

@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import dijkstra
 from tfp_core.model.arrays import summing
 from tfp_core.solvers.bound.parameters import BOUND
 from tfp_core.solvers.bound.rides import rides_of
-from tfp_core.solvers.bound.sweeps import Prices, edge_cars, rescale, sweep
+from tfp_core.solvers.bound.sweeps import Prices, rescale, sweep
 from tfp_core.solvers.pacing.clock import Clock
 from tfp_core.solvers.problem import Problem
 
@@ -44,7 +44,7 @@ class Relaxation:
     """`shares` has each ride's part of its block's cost, in units of which the block has `totals`."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.running, hours = problem, np.array(problem.network.running), problem.sorting_hours.mean()
+        self.problem, hours = problem, problem.sorting_hours.mean()
         self.flows, self.rides = rides_of(problem)
         self.yards, self.lines = _PricedLimits(problem.room, hours), _PricedLimits(np.zeros(0), hours)
         if problem.routed:
@@ -54,7 +54,7 @@ class Relaxation:
         paid_for = problem.required & np.isinf(self.pickup) & ~problem.forbidden
         accumulation = np.broadcast_to(problem.case.accumulation[:, None], paid_for.shape)
         self.fixed = np.where(problem.forbidden, np.inf, np.where(paid_for, 0.0, accumulation))
-        usual = self.flows.cars @ self.running[self.flows.origin, self.flows.destination]
+        usual = problem.routed * self.flows.cars @ problem.network.running[self.flows.origin, self.flows.destination]
         self.constant = float(accumulation[paid_for].sum() - usual) + problem.least_cost
         self.floor = (BOUND.least_share * self.flows.cars).astype(np.float32)
         self.shares, self.totals = np.zeros(len(self.rides.heads), dtype=np.float32), np.ones(self.fixed.shape)
@@ -92,19 +92,18 @@ class Relaxation:
 
     def _sweep(self, rate: np.ndarray, growth: float) -> float:
         """Send every flow its cheapest way, move the prices in step with the growth, and return what the flows paid."""
-        problem, size, run = self.problem, self.problem.size, self.running
+        problem, size, run = self.problem, self.problem.size, np.zeros(rate.shape)
         if problem.routed:
             graph = problem.junctions.graph(problem.junctions.cost + self.lines.price)
             distance, before = dijkstra(graph, indices=np.arange(size), return_predecessors=True)
             run = distance[:, :size].copy()
-        prices = Prices(self.fixed, rate, self.pickup, run, problem.sorting_hours, self.yards.price)
+        prices = Prices(self.fixed, rate, self.pickup, run, problem.sorting_hours, self.yards.price, not problem.routed)
         sorted_cars, block_cars = np.zeros(size), np.zeros((size, size))
         paid = sweep(self.flows, self.rides, prices, self.shares, self.totals, growth, sorted_cars, block_cars)
         self.yards.reprice(sorted_cars, growth)
         if problem.routed:
-            self.lines.reprice(
-                edge_cars(block_cars, before, problem.junctions.first_out, problem.junctions.end), growth
-            )
+            start, end = np.nonzero(block_cars)
+            self.lines.reprice(problem.junctions.loads(before, start, end, block_cars[start, end]), growth)
         return paid
 
 

@@ -103,7 +103,9 @@ def rides_of(problem: Problem) -> tuple[Flows, Rides]:
     every, nowhere = len(pairs) // BOUND.sampled_flows + 1, _room_for(-1, 0, 0)
     while _list(flows, ground, most_hours, every, nowhere)[1] * every > most_rides and most_hours >= 0:
         most_hours = most_hours * BOUND.narrowing - BOUND.least_narrowing
-        flows = flows._replace(escape=cars * usual + np.minimum(cars, weights) * max(most_hours - TOLERANCE, 0))
+        flows = flows._replace(
+            escape=cars * usual * problem.routed + np.minimum(cars, weights) * max(most_hours - TOLERANCE, 0)
+        )
     rides = _room_for(len(pairs), *_list(flows, ground, most_hours, 1, nowhere))
     _list(flows, ground, most_hours, 1, rides)
     return flows, rides
@@ -112,7 +114,7 @@ def rides_of(problem: Problem) -> tuple[Flows, Rides]:
 def _room_for(flows: int, stops: int, rides: int) -> Rides:
     return Rides(
         np.zeros(flows + 1, np.int64),
-        np.zeros(stops, np.int16),
-        np.zeros(stops + 1, np.int64),
-        np.zeros(rides, np.int16),
+        np.zeros(stops, np.uint16),
+        np.zeros(stops + 1, np.uint32),
+        np.zeros(rides, np.uint16),
     )

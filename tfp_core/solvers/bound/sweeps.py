@@ -27,7 +27,8 @@ class Prices(NamedTuple):
     """What a flow pays in one sweep.
 
     By a block's ends: its cost to share out, that for each unit of share, its pickup's hours, and its priced running.
-    By yard: the hours of sorting, and the price of the limit.
+    By yard: the hours of sorting, and the price of the limit. If it is `plain`, no way pays for its running, and only
+    the nearest ride from a stop can be a pickup.
     """
 
     fixed: np.ndarray
@@ -36,6 +37,7 @@ class Prices(NamedTuple):
     run: np.ndarray
     hours: np.ndarray
     multiplier: np.ndarray
+    plain: bool
 
 
 @compiled
@@ -70,9 +72,12 @@ def sweep(
                 here = least[i] + (weight * prices.hours[i] + cars * prices.multiplier[i] if i != o else 0.0)
                 if here + cars * run[i, d] >= least[d]:
                     continue
-                for ride in range(rides.first_ride[stop], rides.first_ride[stop + 1]):
+                nearest = rides.first_ride[stop]
+                for ride in range(nearest, rides.first_ride[stop + 1]):
                     k = heads[ride]
-                    cost = here + cars * run[i, k] + min(shares[ride] * rate[i, k], weight * pickup[i, k])
+                    cost = here + shares[ride] * rate[i, k]
+                    if ride == nearest or not prices.plain:
+                        cost = min(cost, here + weight * pickup[i, k]) + cars * run[i, k]
                     if cost < least[k]:
                         least[k], came_from[k], came_by[k] = cost, i, ride
                         again |= left[k] and k != d
@@ -90,22 +95,3 @@ def sweep(
             sorted_cars[i] += cars * (i != o)
             k = i
     return paid
-
-
-@compiled
-def edge_cars(block_cars: np.ndarray, before: np.ndarray, first_out: np.ndarray, end: np.ndarray) -> np.ndarray:
-    """The cars on each edge, if each block takes its cheapest route.
-
-    `before[i, node]` is the last node on the way there from yard i.
-    """
-    cars = np.zeros(len(end))
-    for i in range(len(block_cars)):
-        for k in range(len(block_cars)):
-            at = k if block_cars[i, k] else i
-            while at != i:
-                edge = first_out[before[i, at]]
-                while end[edge] != at:
-                    edge += 1
-                cars[edge] += block_cars[i, k]
-                at = before[i, at]
-    return cars

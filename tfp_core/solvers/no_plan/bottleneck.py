@@ -62,13 +62,8 @@ def _cheapest_ways(problem: Problem, prices: np.ndarray) -> tuple[np.ndarray, fl
     graphs = (junctions.graph(prices + rate * junctions.cost + 1e-15) for rate in rates)
     found = [dijkstra(graph, indices=np.arange(problem.size), return_predecessors=True) for graph in graphs]
     paid = np.array([distance[demand.origin, demand.destination] for distance, _ in found]) - np.outer(rates, allowed)
-    before, best = np.array([each for _, each in found]), paid.argmax(axis=0)
-    edge_at = junctions.graph(np.arange(junctions.count))
-    cars, flow, at = np.zeros(junctions.count), np.arange(len(best)), demand.destination
-    while len(flow):
-        last = before[best[flow], demand.origin[flow], at]
-        cars += np.bincount(edge_at[last, at].ravel(), demand.mean[flow], len(cars))
-        flow, at = flow[last != demand.origin[flow]], last[last != demand.origin[flow]]
+    before = np.concatenate([each for _, each in found])
+    cars = junctions.loads(before, paid.argmax(axis=0) * problem.size + demand.origin, demand.destination, demand.mean)
     return cars, float(demand.mean @ paid.max(axis=0) - prices @ cars)
 
 

@@ -79,7 +79,8 @@ class Breeding(NamedTuple):
     # For the last, that number is the flows for each yard, within this range: sparse traffic wants long runs.
     last_runs: tuple[int, int] = (15, 80)
     # But for each block that could run, an early run takes effort within this range; the upper end has a little more.
-    run_for_each_block: tuple[float, float] = (1.3e-6, 1.2e-5)
+    # A shorter run ends before the prices of tight limits have settled.
+    run_for_each_block: tuple[float, float] = (3e-6, 1.2e-5)
     least_run: float = 0.02
     # No late run takes more than this for each.
     last_run_for_each_block: float = 3e-4

@@ -73,6 +73,16 @@ class Junctions:
         indices = self.end.astype(np.int32), self.first_out.astype(np.int32)
         return sparse.csr_array((costs, *indices), shape=(self.size, self.size))
 
+    def loads(self, before: np.ndarray, tree: np.ndarray, end: np.ndarray, cars: np.ndarray) -> np.ndarray:
+        """The cars on each edge, if each lot runs to its `end` along its `tree`: a row of Dijkstra's predecessors."""
+        keys, loads = self.start * self.size + self.end, np.zeros(self.count)
+        while len(end):
+            last = before[tree, end]
+            loads += np.bincount(np.searchsorted(keys, last * self.size + end), cars, self.count)
+            onward = before[tree, last] >= 0
+            tree, end, cars = tree[onward], last[onward], cars[onward]
+        return loads
+
     @cached_property
     def to_go(self) -> np.ndarray:
         """The running cost to each yard (rows) from each node (columns)."""
