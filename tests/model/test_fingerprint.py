@@ -21,7 +21,7 @@ def other_value(column, value):
 @pytest.mark.parametrize("column", schema.SETTINGS, ids=lambda column: column.name)
 def test_a_setting_matters_to_the_models_that_the_schema_names(column):
     with_days = column.name in ("demand", "held_out_share")
-    case = load_case("china8", history=sample_history() if with_days else None)
+    case = load_case("china8", history=sample_history() if with_days else None).with_settings(train_hour_cost=50)
     changed = case.with_settings(**{column.name: other_value(column, getattr(case.settings, column.name))})
     assert changed != case
     assert tuple(m for m in MODELS if changed.fingerprint(m) != case.fingerprint(m)) == column.models

@@ -105,6 +105,7 @@ def _common() -> argparse.ArgumentParser:
         "--ranges", metavar=say("FILE"), help=say("A fluctuation range for each pair that has its own.")
     )
     _add_settings(demand, "demand", "trains", "reliability")
+    _add_settings(common.add_argument_group(say("how often trains leave")), "frequency")
     rules = common.add_argument_group(say("rules and solving"))
     rules.add_argument("--pin", action="append", default=[], metavar="A:B", help=say("This block must run."))
     rules.add_argument("--ban", action="append", default=[], metavar="A:B", help=say("This block must not run."))

@@ -22,7 +22,7 @@ class Ways:
 
     routes     those that are no default path, for the blocks with rides.
     usual      whether all cars keep their default paths.
-    direct, pickup_cost, critical_flow  as each block's route makes them.
+    direct, trip_cost, pickup_cost, critical_flow  as each block's route makes them.
     """
 
     def __init__(
@@ -32,6 +32,7 @@ class Ways:
         self._pair, self._start, self._end = pair, start, end
         self.routes: dict[Ends, Route] = {}
         self.direct, self.pickup_cost, self.critical_flow = ~network.adjacent, case.pickup_cost, case.critical_flow
+        self.trip_cost = case.trip_cost
         if given or case.routes:
             ridden, book = network.mask(()), case.route_book
             ridden[start, end] = True
@@ -40,9 +41,10 @@ class Ways:
                 ends: route for ends, route in sorted(taken.items()) if ridden[ends] and not route.is_default
             }
             self.pickup_cost, self.critical_flow = self.pickup_cost.copy(), self.critical_flow.copy()
+            self.trip_cost = self.trip_cost.copy()
         for ends, route in self.routes.items():
             self.direct[ends], self.pickup_cost[ends] = route.direct, route.pickup_cost
-            self.critical_flow[ends] = route.critical_flow
+            self.critical_flow[ends], self.trip_cost[ends] = route.critical_flow, route.trip_cost
         aside = case.allows_detours and not network.on_path(start, end, self.demand.destination[pair]).all()
         self.usual = not (self.routes or aside)
 
@@ -93,6 +95,13 @@ class Ways:
         """How often each of the demand's pairs (columns) runs in each direction (rows)."""
         track, column = self._blocks
         return sparse.csr_array(track @ summing(column, self._pair, (track.shape[1], len(self.demand.mean))))
+
+    def on_lines(self, by_block: np.ndarray) -> np.ndarray:
+        """A figure for each block with rides, summed over those that run in each direction."""
+        track, column = self._blocks
+        figures = np.zeros(track.shape[1])
+        figures[column] = by_block[self._start, self._end]
+        return np.asarray(track @ figures)
 
     def passing(self, direction: int, rides: np.ndarray) -> np.ndarray:
         """Those of the rides that run in one direction."""

@@ -16,7 +16,7 @@ from tfp_core.model.fingerprint import Fingerprints
 from tfp_core.model.network import Network, network_of
 from tfp_core.model.plan import Pair, Plan
 from tfp_core.model.reduction import Reduction, reduce
-from tfp_core.model.routes import RouteBook, pickup_terms
+from tfp_core.model.routes import RouteBook
 from tfp_core.model.schema import parse_settings
 from tfp_core.model.shipments import Shipments
 from tfp_core.words import Message
@@ -41,7 +41,7 @@ class Case(CaseInputs):
 
     @cached_property
     def route_book(self) -> RouteBook:
-        return RouteBook(self.network, self.accumulation, self.routes)
+        return RouteBook(self.network, self.settings, self.routes)
 
     @property
     def allows_detours(self) -> bool:
@@ -145,6 +145,18 @@ class Case(CaseInputs):
         """Car-hours a day for one direct or district block from each station: c·g."""
         return frozen(self.network.column("assembling_parameter") * self.settings.train_size)
 
+    @cached_property
+    def trip_cost(self) -> np.ndarray:
+        """Car-hours for one train's run from i to k: K. Zero where trains leave only when full."""
+        if self.settings.train_hour_cost is None:
+            return frozen(np.zeros(self.flows.shape))
+        return frozen(self.network.along(self.route_book.trip_cost))
+
+    @property
+    def has_frequencies(self) -> bool:
+        """Whether it says how often any trains leave, or lets them leave short."""
+        return self.settings.train_hour_cost is not None or bool(np.isfinite(self.route_book.pickups_a_week).any())
+
     @property
     def pickup_cost(self) -> np.ndarray:
         """Extra hours for each car on the pickup train from i to k: q. Zero where there is none."""
@@ -157,15 +169,13 @@ class Case(CaseInputs):
 
     @cached_property
     def _pickups(self) -> tuple[np.ndarray, np.ndarray]:
-        network, railway, links = self.network, self.railway, self.network.links
+        network, links = self.network, self.network.links
         cost, critical = np.zeros(self.flows.shape), np.zeros(self.flows.shape)
-        # NaN where any of the sections has no pickup train.
-        slower = (railway.figures("pickup_hours") - railway.figures("district_hours")) @ links.track
-        starts, ends = network.places[links.start], network.places[links.end]
+        starts, ends, track = network.places[links.start], network.places[links.end], links.track.tocsc()
         leaving = network.paths.direction(starts, network.paths.hop(ends)[ends, starts])
-        for i, k, extra, first in zip(links.start, links.end, slower.tolist(), leaving.tolist(), strict=True):
-            waiting, given = network.stations[i].pickup_assembling_hours, railway.directions[first].critical_flow
-            cost[i, k], critical[i, k] = pickup_terms(waiting, extra, self.accumulation[i], given)
+        directions = np.split(track.indices, track.indptr[1:])[:-1]
+        for i, k, first, along in zip(links.start, links.end, leaving.tolist(), directions, strict=True):
+            cost[i, k], critical[i, k] = self.route_book.pickup_terms(i, first, along)
         return frozen(cost), frozen(critical)
 
     def fingerprint(self, model: Model | None = None) -> str:

@@ -24,7 +24,7 @@ _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 Model = Literal["omad", "omdd", "joint"]
 MODELS: tuple[Model, ...] = ("omad", "omdd", "joint")
-Topic = Literal["trains", "demand", "reliability", "rules", "solving", "prices"]
+Topic = Literal["trains", "demand", "reliability", "rules", "frequency", "solving", "prices"]
 # Files and flags give a choice by its key. This is how a screen shows it.
 _SHOWN_CHOICES = {
     "yes": Phrase("yes"),
@@ -175,6 +175,12 @@ class Column:
 def declare(label: Phrase, help: Phrase, unit: str = "", **options: Any) -> Any:
     """A field of a dataclass that is also a column. The column has the field's name unless `name` gives another."""
     return field(metadata={"label": label, "help": help, "unit": unit, **options})
+
+
+def declare_later(label: Phrase, help: Phrase, unit: str = "", **options: Any) -> Any:
+    """The same for an optional column of the railway that came after version 2, whose digests hash a row's `repr`."""
+    metadata = {"label": label, "help": help, "unit": unit, "may_be_absent": True, **options}
+    return field(default=None, repr=False, metadata=metadata)
 
 
 def columns_of(record: type) -> tuple[Column, ...]:

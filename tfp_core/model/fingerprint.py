@@ -81,7 +81,10 @@ class Fingerprints:
 
 @lru_cache(maxsize=8)
 def _every_figure(railway: Railway) -> str:
-    return _digest(repr(railway).encode())
+    rows: tuple[Any, ...] = (*railway.sections, *railway.commodities)
+    later = [[getattr(row, each.name) for each in fields(row) if not each.repr] for row in rows]
+    in_use = any(value is not None for row in later for value in row)
+    return _digest((repr(railway) + repr(later) * in_use).encode())
 
 
 @lru_cache(maxsize=8)

@@ -10,6 +10,8 @@ from scipy import sparse
 from tfp_core.model.arrays import summing
 from tfp_core.model.column import DECIMALS
 from tfp_core.model.network import Network
+from tfp_core.model.schema import Settings
+from tfp_core.model.trains import HALF_WEEK_HOURS, break_even
 
 # Stations by their places in the railway, ends included.
 Places = tuple[int, ...]
@@ -18,36 +20,51 @@ Ends = tuple[int, int]
 
 
 class Route(NamedTuple):
-    """`extra` is the running cost for one car above that of the default path. The last two are q and θ, or 0."""
+    """`extra` is the running cost for one car above that of the default path. The last three are K, q and θ, or 0."""
 
     places: Places
     directions: np.ndarray
     extra: float
     is_default: bool
     direct: bool
+    trip_cost: float
     pickup_cost: float
     critical_flow: float
 
 
-def pickup_terms(waiting: float, slower: float, accumulation: float, given: float | None) -> tuple[float, float]:
-    """q and θ. `slower` is the pickup's hours above the district train's, or NaN where none runs."""
-    if math.isnan(slower):
-        return 0.0, 0.0
-    hours = round(waiting + slower, DECIMALS)
-    break_even = round(accumulation / hours, DECIMALS) if hours > 0 else math.inf
-    return hours, break_even if given is None else given
-
-
 class RouteBook:
-    """Works each route out once. Of the `prescribed` ones, `for_blocks` has those between two yards."""
+    """Works each route out once. Of the `prescribed` ones, `for_blocks` has those between two yards.
 
-    def __init__(self, network: Network, accumulation: np.ndarray, prescribed: Iterable[Sequence[str]]) -> None:
-        self.network, self.railway, self._accumulation = network, network.railway, accumulation
-        self._slower = self.railway.figures("pickup_hours") - self.railway.figures("district_hours")
+    For each of the railway's directions, `slower` has the pickup's hours above the district train's, or NaN where none
+    runs; `pickups_a_week` is infinite where it is not given; and `trip_cost` has the car-hours of one train's run.
+    """
+
+    def __init__(self, network: Network, settings: Settings, prescribed: Iterable[Sequence[str]]) -> None:
+        self.network, self.railway, self._settings = network, network.railway, settings
+        hours = self.railway.figures("district_hours")
+        self.slower = self.railway.figures("pickup_hours") - hours
+        self.trip_cost = (settings.train_hour_cost or 0.0) * hours
+        self.pickups_a_week = self.railway.figures("pickups_a_week", settings.pickups_a_week or math.inf)
         self._known: dict[Places, Route] = {}
         self.prescribed = [self.route(self.places(names)) for names in prescribed]
         between = ((self.ends(route.places), route) for route in self.prescribed)
         self.for_blocks = {ends: route for ends, route in between if min(ends) >= 0}
+
+    def pickup_wait(self, start: int, directions: np.ndarray) -> float:
+        """The hours that a car waits at a yard for the pickup over these directions."""
+        between_two = HALF_WEEK_HOURS / float(self.pickups_a_week[directions].min())
+        return max(self.network.stations[start].pickup_assembling_hours, between_two)
+
+    def pickup_terms(self, start: int, first: int, directions: np.ndarray) -> tuple[float, float]:
+        """q and θ from a yard over these directions, of which `first` leaves it. Both are 0 where no pickup runs."""
+        if math.isnan(slower := float(self.slower[directions].sum())):
+            return 0.0, 0.0
+        hours = round(self.pickup_wait(start, directions) + slower, DECIMALS)
+        if (given := self.railway.directions[first].critical_flow) is not None:
+            return hours, given
+        size, minimum = self._settings.train_size, self._settings.min_trains_a_week
+        accumulation, trip_cost = self.network.stations[start].assembling_parameter * size, self.trip_cost[directions]
+        return hours, round(break_even(hours, size, accumulation, float(trip_cost.sum()), minimum), DECIMALS)
 
     def places(self, names: Iterable[str]) -> Places:
         return tuple(self.railway.index[name] for name in names)
@@ -76,11 +93,10 @@ class RouteBook:
         direct = bool(railway.is_yard[list(places[1:-1])].any())
         hours, critical, start = 0.0, 0.0, self.ends(places)[0]
         if not direct and start >= 0:
-            slower, given = float(self._slower[directions].sum()), railway.directions[directions[0]].critical_flow
-            waiting = self.network.stations[start].pickup_assembling_hours
-            # Only default paths are checked for a pickup that would be the faster train.
-            hours, critical = pickup_terms(waiting, max(slower, -waiting), self._accumulation[start], given)
-        return Route(places, directions, max(extra, 0.0), list(places) == usual, direct, hours, critical)
+            hours, critical = self.pickup_terms(start, directions[0], directions)
+        # Only default paths are checked for a pickup that would be the faster train.
+        costs = float(self.trip_cost[directions].sum()), max(hours, 0.0), critical
+        return Route(places, directions, max(extra, 0.0), list(places) == usual, direct, *costs)
 
     def track(self, routes: Sequence[Route]) -> sparse.csr_array:
         """Which directions (rows) each route (columns) runs over."""

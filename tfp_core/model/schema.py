@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from tfp_core.model.column import BadCell, Column, columns_of, declare, is_blank
+from tfp_core.model.column import BadCell, Column, columns_of, declare, declare_later, is_blank
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.names import Names
 from tfp_core.words import Message, Phrase
@@ -16,6 +16,8 @@ MAX_WORKERS = 256
 MOST_CARS = 1e6
 # Characters: what a spreadsheet's cell holds.
 LONGEST_ROUTE = 32_000
+# Trains a week.
+_RAREST, _MOST_A_WEEK = 0.01, 1000
 _HOURS, _CARS_A_DAY = Phrase("h"), Phrase("cars/day")
 
 
@@ -38,7 +40,10 @@ class Station:
         high=1000, of_yards=True, released="Pickup assembling",
         aliases=("assembling time", "pickup assembling time", "集结时间", "摘挂集结时间", "время накопления"))
     reclassification_hours: float = declare(
-        Phrase("Sorting time"), Phrase("The extra time for each car that is sorted here on its way."), _HOURS,
+        Phrase("Sorting time"),
+        Phrase("The extra time for each car that is sorted here on its way. Leave out accumulation, which is counted "
+               "apart: take the dwell of a sorted car, less that of a car that passes, less its wait for a train."),
+        _HOURS,
         high=1000, of_yards=True, brief=Phrase("Sorting (h)"), released="Reclassification",
         aliases=("reclassification time", "改编时间", "改编作业时间", "время переработки"))
     classification_capacity: float | None = declare(
@@ -121,6 +126,9 @@ class Section:
     one_way: str = declare(
         Phrase("One way"), Phrase("yes: trains run only From → To."),
         kind="choice", choices=("no", "yes"), default="no", may_be_absent=True, detail=True)
+    pickups_a_week: float | None = declare_later(
+        Phrase("Pickups a week"), Phrase("How often the pickup train runs. Blank means as in the settings."),
+        low=_RAREST, high=_MOST_A_WEEK, detail=True, aliases=("pickups per week", "pickup frequency"))
 
 
 @dataclass(frozen=True)
@@ -140,6 +148,12 @@ class Commodity:
     empty_return: float = declare(
         Phrase("Empty return"), Phrase("Empty cars sent back for each loaded one."),
         kind="share", high=10, default=0.0, may_be_absent=True)
+    max_sorts: int | None = declare_later(
+        Phrase("Maximum sorts"), Phrase("Its loaded cars may not be sorted more often than this on their way."),
+        kind="whole", high=MAX_YARDS)
+    max_hours: float | None = declare_later(
+        Phrase("Maximum hours"), Phrase("Its loaded flows that take longer from door to door are listed as late."),
+        _HOURS, low=0.01, high=1e5, models=(), aliases=("max hours", "delivery time", "运到期限", "срок доставки"))
 
 
 @dataclass(frozen=True)
@@ -235,6 +249,20 @@ class Settings:
     max_sorts: int | None = declare(
         Phrase("Maximum sorts"), Phrase("No flow may be sorted more often than this on its way."),
         kind="whole", high=MAX_YARDS, may_be_absent=True)
+    train_hour_cost: float | None = declare(
+        Phrase("Cost of a train-hour"),
+        Phrase("What one hour of a train costs, with its locomotive and crew. With it, trains may leave short. "
+               "Blank means that they leave only when full."),
+        Phrase("car-hours"), low=0.01, may_be_absent=True, topic="frequency")
+    min_trains_a_week: float = declare(
+        Phrase("Minimum trains a week"),
+        Phrase("No direct or district train leaves less often, full or not. It needs the cost of a train-hour."),
+        high=_MOST_A_WEEK, default=0.0, may_be_absent=True, topic="frequency")
+    pickups_a_week: float | None = declare(
+        Phrase("Pickups a week"),
+        Phrase("How often the pickup runs where a section does not say. Cars wait half the time between two, or the "
+               "yard's pickup wait if that is longer."),
+        low=_RAREST, high=_MOST_A_WEEK, may_be_absent=True, topic="frequency")
 
 
 STATIONS, SECTIONS, SETTINGS = columns_of(Station), columns_of(Section), columns_of(Settings)
@@ -318,6 +346,12 @@ def parse_settings(values: Mapping[str, Any]) -> Settings:
             parsed[name] = column.parse(values.get(name))
         except BadCell as error:
             faults.append(Fault(error.message, "settings", name, "value"))
+    if parsed.get("min_trains_a_week") and is_blank(values.get("train_hour_cost")):
+        template = (
+            "A minimum of trains a week makes trains leave short, so it needs the cost of a train-hour. "
+            "Enter that (train_hour_cost), or set the minimum to 0."
+        )
+        faults.append(Fault(Message("frequency_needs_cost", template), "settings", "min_trains_a_week", "value"))
     if faults:
         raise InputError(faults)
     return Settings(**parsed)
