@@ -72,7 +72,7 @@ class Exact:
             if not outcome.finished:
                 return board.proved
             if not changed and not self.objective.advance():
-                return True
+                return self.milp.exact or board.proved
         return board.proved
 
     def _solve(self, board: Scoreboard) -> tuple[highs.Outcome, list[highs.Values]]:

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from tfp_core.model.plan import UNSET
 from tfp_core.model.routes import Ends, Places
 from tfp_core.rules.rule import PlanView, Term
 from tfp_core.solvers.mip.highs import Values
+from tfp_core.solvers.mip.timetables import Timetable, timetables
 from tfp_core.solvers.mip.trains import Train
 from tfp_core.solvers.problem import Problem
 from tfp_core.solvers.ways.legs import Leg, Legs, legs_between
@@ -54,6 +56,8 @@ class Milp:
         self._with_cars: set[Ends] = set()
         self.costs: list[Term] = []
         self.impossible = False
+        # False if some block's cost is only bounded from below.
+        self.exact = True
         self._names = itertools.count()
         limited = np.flatnonzero(np.isfinite(problem.limits.allowed) & problem.elastic)
         self.raised = {row: self.variable(None) for row in limited.tolist()}
@@ -232,22 +236,21 @@ def _one_route(m: Milp) -> None:
 
 
 def _train_types(m: Milp) -> None:
-    """A train of its own costs c·g. One that passes no yard has that exactly when its cars reach θ (13, 15).
+    """A block that passes no yard has a train of its own exactly when its cars reach θ (13, 15).
 
     θ·district ≤ cars;  pickup cars < θ·(1 − district);  ride − on_pickup ≤ district;  on_pickup ≤ 1 − district
     """
-    case, mean = m.problem.case, m.problem.demand.mean
+    mean = m.problem.demand.mean
     for train in m.trains:
-        riders, accumulation = list(train.riders), case.accumulation[train.ends[0]]
+        riders = list(train.riders)
         critical, most = train.critical_flow - TOLERANCE, mean[riders].sum()
         if m.problem.flows[train.ends] >= critical:
-            m.costs.append((train.runs, accumulation))
+            _own_train(m, train, train.runs)
             continue
         if most < critical:
             train.on_pickup = train.riders
         else:
             train.district = district = m.variable(integer=True)
-            m.costs.append((district, accumulation))
             for p, rides in train.riders.items():
                 train.on_pickup[p] = [(share := m.variable(), 1.0)]
                 m.lp += share <= total(rides)
@@ -257,11 +260,47 @@ def _train_types(m: Milp) -> None:
             pickup_cars = _in_cars(m, train.on_pickup)
             m.lp += total(train.cars) - total(pickup_cars) >= float(least) * district
             m.at_most([*pickup_cars, (district, below)], below)
+            _own_train(m, train, district)
         m.costs += [(share, cars * train.pickup_cost) for share, cars in _in_cars(m, train.on_pickup)]
 
 
+def _own_train(m: Milp, train: Train, runs: Any) -> None:
+    """A train of its own has one timetable t, which all its cars pay for. With full trains alone that costs c·g.
+
+    Σ_t chosen[t] = runs;  Σ_t rides[p, t] = ride − on_pickup;  rides[p, t] ≤ chosen[t];  cars[t] within t's range
+    """
+    mean, least = m.problem.demand.mean, max(m.problem.flows[train.ends], train.critical_flow - TOLERANCE)
+    choices = timetables(train.terms, least, mean[list(train.riders)].tolist())
+    m.exact &= all(each.exact for each in choices)
+    aboard = {p: [*rides, *((x, -1.0) for x, _ in train.on_pickup.get(p, ()))] for p, rides in train.riders.items()}
+    if len(choices) == 1:
+        m.costs.append((runs, choices[0].fixed))
+        m.costs += [(x, cars * choices[0].per_car) for x, cars in _in_cars(m, aboard) if choices[0].per_car]
+        return
+
+    def in_plan(timetable: Timetable, plan: Any) -> float:
+        cheapest = min(choices, key=lambda each: each.cost(plan.block_cars[train.ends]))
+        return float(timetable is cheapest and train.is_in(plan) and not plan.pickup[train.ends])
+
+    chosen = [m.count(partial(in_plan, timetable)) for timetable in choices]
+    m.lp += total((each, 1.0) for each in chosen) == runs
+    for timetable, is_chosen in zip(choices, chosen, strict=True):
+        cars = []
+        for p, terms in aboard.items():
+            terms.append((share := m.variable(), -1.0))
+            cars.append((share, mean[p]))
+            m.lp += share <= is_chosen
+        m.costs += [(is_chosen, timetable.fixed), *((share, each * timetable.per_car) for share, each in cars)]
+        if timetable.least:
+            m.lp += total(cars) >= timetable.least * is_chosen
+        if timetable.most < math.inf:
+            m.at_most([*cars, (is_chosen, -timetable.most)], 0)
+    for terms in aboard.values():
+        m.lp += total(terms) == 0
+
+
 def _in_cars(m: Milp, by_pair: Mapping[int, list[Term]]) -> list[Term]:
-    return [(share, m.problem.demand.mean[p]) for p, shares in by_pair.items() for share, _ in shares]
+    return [(share, m.problem.demand.mean[p] * sign) for p, shares in by_pair.items() for share, sign in shares]
 
 
 def _either_side(critical: float, flows: np.ndarray) -> tuple[float, float]:

@@ -9,6 +9,7 @@ from tfp_core.evaluation.traffic import Traffic
 from tfp_core.model.case import Case
 from tfp_core.model.routes import Ends, Places, Route
 from tfp_core.rules.rule import Term
+from tfp_core.solvers.mip.timetables import Terms
 
 
 class Train:
@@ -24,9 +25,14 @@ class Train:
         self.ends, self.places, self._case, self._mean = ends, places, case, mean
         self.direct = not case.network.adjacent[ends]
         self.pickup_cost, self.critical_flow = float(case.pickup_cost[ends]), float(case.critical_flow[ends])
+        trip_cost, settings = float(case.trip_cost[ends]), case.settings
         if places:
             route = self.route
             self.direct, self.pickup_cost, self.critical_flow = route.direct, route.pickup_cost, route.critical_flow
+            trip_cost = route.trip_cost
+        self.terms = Terms(
+            settings.train_size, float(case.accumulation[ends[0]]), trip_cost, settings.min_trains_a_week
+        )
         self.runs: Any = None
         self.district: Any = None
         self.riders: dict[int, list[Term]] = {}
