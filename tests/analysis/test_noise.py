@@ -69,8 +69,9 @@ def test_the_frontier_relief_and_savings_are_never_dearer_where_looser():
     roomier = [Task(option.case, "omad") for option in improvements(own.evaluation, 1)]
     base, *options = solve_variants(Task(case, "omad"), roomier, Executor())
     assert options and all(never_dearer([base, option]) for option in options)
+    today = solve(case.with_settings(min_direct_cars=150)).plan
     assert never_dearer(
-        saving_by_changes(case.with_settings(effort=0.1).with_rules(baseline=own.plan), "omad", Executor())
+        saving_by_changes(case.with_settings(effort=0.1).with_rules(baseline=today), "omad", Executor())
     )
 
 

@@ -38,6 +38,8 @@ class Bound(NamedTuple):
     ride_effort: float = 2e-9
     stop_effort: float = 1.7e-8
     block_effort: float = 1e-8
+    # The factor on a ride's where trains may leave short.
+    short_trains: float = 3.0
     # With routes, for pricing them: once, and for each yard and edge.
     routing_effort: float = 2e-4
     edge_effort: float = 2.5e-8

@@ -4,6 +4,9 @@ Each block's accumulation cost is shared out among the flows that could ride it,
 becomes a price. Every flow then takes its cheapest way alone, and each block its cheapest route, prescribed or not. No
 plan pays less than the sum of those ways, less the value of the limits, so any shares and prices give a bound. Shares
 grow where flows ride, which climbs towards the bound of the linear relaxation.
+
+Where short trains make a block's cost f concave in its cars, a flow of n cars with a part s of it pays s·f(n/s). Any
+set of flows then pays no more than f of their sum.
 """
 
 from collections.abc import Iterator
@@ -12,6 +15,7 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from tfp_core.model.arrays import summing
+from tfp_core.model.trains import HALF_WEEK_HOURS, gains_by_short_trains
 from tfp_core.solvers.bound.parameters import BOUND
 from tfp_core.solvers.bound.rides import rides_of
 from tfp_core.solvers.bound.sweeps import Prices, rescale, sweep
@@ -51,7 +55,8 @@ class Relaxation:
             self.lines = _PricedLimits(problem.line_room, max(hours, problem.junctions.cost.mean()), BOUND.line_gain)
         # A block costs at least the cheaper of its two types of train. A required direct one is paid for already.
         self.pickup = np.where(problem.forbidden, np.inf, _least_pickup_hours(problem))
-        paid_for = problem.required & np.isinf(self.pickup) & ~problem.forbidden
+        self.trip_cost = _least_trip_costs(problem)
+        paid_for = problem.required & np.isinf(self.pickup) & ~problem.forbidden & (self.trip_cost == 0)
         accumulation = np.broadcast_to(problem.case.accumulation[:, None], paid_for.shape)
         self.fixed = np.where(problem.forbidden, np.inf, np.where(paid_for, 0.0, accumulation))
         usual = problem.routed * self.flows.cars @ problem.network.running[self.flows.origin, self.flows.destination]
@@ -60,7 +65,7 @@ class Relaxation:
         self.shares, self.totals = np.zeros(len(self.rides.heads), dtype=np.float32), np.ones(self.fixed.shape)
         self.sweep_effort = (
             BOUND.sweep_effort
-            + BOUND.ride_effort * len(self.shares)
+            + BOUND.ride_effort * len(self.shares) * (BOUND.short_trains if self.trip_cost.any() else 1)
             + BOUND.stop_effort * len(self.rides.yards)
             + problem.routed * (BOUND.routing_effort + BOUND.edge_effort * problem.size * len(self.lines.room))
         )
@@ -97,7 +102,12 @@ class Relaxation:
             graph = problem.junctions.graph(problem.junctions.cost + self.lines.price)
             distance, before = dijkstra(graph, indices=np.arange(size), return_predecessors=True)
             run = distance[:, :size].copy()
-        prices = Prices(self.fixed, rate, self.pickup, run, problem.sorting_hours, self.yards.price, not problem.routed)
+        by_block, by_yard = (
+            (self.fixed, rate, self.pickup, run, self.trip_cost),
+            (problem.sorting_hours, self.yards.price),
+        )
+        plain, settings = not (problem.routed or problem.settings.train_hour_cost), problem.settings
+        prices = Prices(*by_block, *by_yard, plain, settings.train_size, settings.min_trains_a_week)
         sorted_cars, block_cars = np.zeros(size), np.zeros((size, size))
         paid = sweep(self.flows, self.rides, prices, self.shares, self.totals, growth, sorted_cars, block_cars)
         self.yards.reprice(sorted_cars, growth)
@@ -107,11 +117,24 @@ class Relaxation:
         return paid
 
 
+def _least_trip_costs(problem: Problem) -> np.ndarray:
+    """No route that a block may take has a lower K. It is 0 where short trains could not beat full ones."""
+    case, trip_cost = problem.case, problem.case.trip_cost
+    if not problem.settings.train_hour_cost:
+        return np.array(trip_cost)
+    if problem.routed:
+        graph = problem.junctions.graph(problem.junctions.total(case.route_book.trip_cost))
+        trip_cost = dijkstra(graph, indices=np.arange(problem.size))[:, : problem.size]
+    gains = np.vectorize(gains_by_short_trains)(case.accumulation[:, None], trip_cost, case.settings.min_trains_a_week)
+    return np.ascontiguousarray(np.where(gains & ~problem.forbidden, trip_cost, 0.0))
+
+
 def _least_pickup_hours(problem: Problem) -> np.ndarray:
     """No route that a block may take has a lower q as a pickup. Infinite where none of them has a pickup."""
     if not problem.routed:
         return np.where(problem.case.critical_flow > 0, problem.case.pickup_cost, np.inf)
-    junctions, size, slower = problem.junctions, problem.size, problem.junctions.slower
+    junctions, size, book = problem.junctions, problem.size, problem.case.route_book
+    slower, most_often = junctions.total(book.slower), book.pickups_a_week.max()
     has = ~np.isnan(slower)
     # Edges into a yard end at a copy of it, which none leaves.
     end = np.where(junctions.end < size, junctions.size + junctions.end, junctions.end)
@@ -119,4 +142,5 @@ def _least_pickup_hours(problem: Problem) -> np.ndarray:
     least = dijkstra(graph, indices=np.arange(size))[:, junctions.size :]
     if (slower[has] < 0).any():
         return np.where(np.isfinite(least), 0.0, np.inf)
-    return np.asarray(least + problem.network.column("pickup_assembling_hours")[:, None])
+    wait = problem.network.column("pickup_assembling_hours").clip(min=HALF_WEEK_HOURS / most_often)
+    return np.asarray(least + wait[:, None])

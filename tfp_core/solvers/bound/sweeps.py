@@ -5,8 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tfp_core.model.trains import own_train_cost
 from tfp_core.solvers.bound.rides import Flows, Rides
-from tfp_core.solvers.compiling.compiler import compiled
+from tfp_core.solvers.compiling.compiler import compiled, single_use
+
+# In place of a ride: the flow takes the pickup, and pays no share.
+_NO_SHARE = -1
 
 
 @compiled
@@ -26,18 +30,33 @@ def rescale(rides: Rides, floor: np.ndarray, shares: np.ndarray, rate: np.ndarra
 class Prices(NamedTuple):
     """What a flow pays in one sweep.
 
-    By a block's ends: its cost to share out, that for each unit of share, its pickup's hours, and its priced running.
-    By yard: the hours of sorting, and the price of the limit. If it is `plain`, no way pays for its running, and only
-    the nearest ride from a stop can be a pickup.
+    By a block's ends: its cost to share out, that for each unit of share, its pickup's hours, its priced running, and
+    the cost of a trip if short trains could be cheaper. By yard: the hours of sorting, and the price of the limit. If
+    it is `plain`, trains are full, no way pays for its running, and only the nearest ride from a stop can be a pickup.
     """
 
     fixed: np.ndarray
     rate: np.ndarray
     pickup: np.ndarray
     run: np.ndarray
+    trip_cost: np.ndarray
     hours: np.ndarray
     multiplier: np.ndarray
     plain: bool
+    train_size: float
+    min_trains: float
+
+
+@single_use
+def _short_share(prices: Prices, i: int, k: int, cars: float, share: float) -> float:
+    """What a flow pays for its share of a block's own train, which may leave short."""
+    if prices.trip_cost[i, k] == 0:
+        return float(share * prices.rate[i, k])
+    fixed = prices.fixed[i, k]
+    part = share * prices.rate[i, k] / fixed
+    return float(
+        part * own_train_cost(cars / part, prices.train_size, fixed, prices.trip_cost[i, k], prices.min_trains)
+    )
 
 
 @compiled
@@ -53,7 +72,7 @@ def sweep(
 ) -> float:
     """Route every flow at its cheapest, and grow its share of the blocks that it rides. Returns the total paid."""
     size, paid = len(sorted_cars), 0.0
-    run, rate, pickup, heads = prices.run, prices.rate, prices.pickup, rides.heads
+    run, rate, pickup, heads, short = prices.run, prices.rate, prices.pickup, rides.heads, prices.trip_cost.any()
     least, left = np.empty(size), np.empty(size, np.bool_)
     came_from, came_by = np.zeros(size, np.int64), np.zeros(size, np.int64)
     for f in range(len(flows.cars)):
@@ -75,19 +94,22 @@ def sweep(
                 nearest = rides.first_ride[stop]
                 for ride in range(nearest, rides.first_ride[stop + 1]):
                     k = heads[ride]
-                    cost = here + shares[ride] * rate[i, k]
+                    cost, shared = here + shares[ride] * rate[i, k], np.int64(ride)
                     if ride == nearest or not prices.plain:
-                        cost = min(cost, here + weight * pickup[i, k]) + cars * run[i, k]
+                        cost = here + _short_share(prices, i, k, cars, shares[ride]) if short else cost
+                        by_pickup = here + weight * pickup[i, k]
+                        shared = np.int64(_NO_SHARE) if by_pickup <= cost else shared
+                        cost = min(cost, by_pickup) + cars * run[i, k]
                     if cost < least[k]:
-                        least[k], came_from[k], came_by[k] = cost, i, ride
+                        least[k], came_from[k], came_by[k] = cost, i, shared
                         again |= left[k] and k != d
                         left[k] = False
         paid += least[d]
         k = d if least[d] < flows.escape[f] else o
         while k != o:
             i, ride = came_from[k], came_by[k]
-            before = np.float64(shares[ride])
-            if growth > 0 and before * rate[i, k] < weight * pickup[i, k]:
+            if growth > 0 and ride != _NO_SHARE:
+                before = np.float64(shares[ride])
                 shares[ride] = before * (1 + growth)
                 totals[i, k] += shares[ride] - before
                 rate[i, k] = prices.fixed[i, k] / totals[i, k]

@@ -1,12 +1,15 @@
 """How the search and the bound are compiled."""
 
 import hashlib
+import inspect
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast, get_type_hints
 
 from numba import from_dtype, njit
+from numba.extending import register_jitable
 
+from tfp_core.model import trains
 from tfp_core.solvers.compiling.records import dtype_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -14,8 +17,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # numba's cache notices a change only in a function's own file, so each is named after all the code that it may hold.
 _ROOMS = ("compiling", "search/annealer", "bound")
 _SOURCES = sorted(path for room in _ROOMS for path in (Path(__file__).parents[1] / room).glob("*.py"))
+_SOURCES.append(Path(trains.__file__))
 _VERSION = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:8]
 _cached: list[Any] = []
+
+# Compiled code calls the model's own functions for what a train costs.
+for _, _function in inspect.getmembers(trains, inspect.isfunction):
+    register_jitable(error_model="numpy", _nrt=False)(_function)
 
 
 def compiled(function: Function) -> Function:

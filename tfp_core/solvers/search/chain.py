@@ -57,6 +57,9 @@ class Chain:
             fluctuates=problem.fluctuates,
             elastic=problem.elastic,
             scale=self.scale,
+            has_frequencies=problem.case.has_frequencies,
+            train_size=problem.settings.train_size,
+            min_trains=problem.settings.min_trains_a_week,
             usual_hours=self.usual_hours,
             least_flow=layout.smallest[layout.smallest > 0].min(),
             dearer=self.dearer,
@@ -87,6 +90,7 @@ class Chain:
             direct=problem.network.distance > 1,
             useful=self.layout.useful,
             critical=np.maximum(case.critical_flow - TOLERANCE, 0),
+            trip_cost=case.trip_cost,
             pickup_hours=case.pickup_cost * self.dearer,
         )
 

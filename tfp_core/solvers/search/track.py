@@ -7,6 +7,7 @@ import numpy as np
 
 from tfp_core.model.plan import UNSET
 from tfp_core.model.routes import Ends, Places
+from tfp_core.model.trains import HALF_WEEK_HOURS
 from tfp_core.solvers.compiling.records import View
 from tfp_core.solvers.problem import Problem
 from tfp_core.solvers.search.annealer.state import ON_DEFAULT, SLACK, TURNS
@@ -34,6 +35,7 @@ class Track:
 
     def _fill_edges(self, track: View) -> None:
         junctions, railway, room = self.junctions, self.problem.case.railway, self.problem.line_room
+        book = self.problem.case.route_book
         critical = [railway.directions[first].critical_flow for first in junctions.first_direction.tolist()]
         track.set(node_count=junctions.size, edge_count=junctions.count)
         track.set(to_go=junctions.to_go.ravel(), first_edge=junctions.first_edge.ravel())
@@ -43,7 +45,9 @@ class Track:
             end=junctions.end,
             cost=junctions.cost,
             price=junctions.cost,
-            slower=junctions.slower,
+            slower=junctions.total(book.slower),
+            pickup_wait=HALF_WEEK_HOURS / junctions.least(book.pickups_a_week),
+            trip_cost=junctions.total(book.trip_cost),
             critical=np.array(critical, dtype=float),
             sections=junctions.total(np.ones(len(railway.directions))),
             room=room,

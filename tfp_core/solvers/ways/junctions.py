@@ -51,12 +51,6 @@ class Junctions:
         np.minimum.at(found, self.edge_of[self._on_edge], figures[self._on_edge])
         return found
 
-    @cached_property
-    def slower(self) -> np.ndarray:
-        """The hours that a pickup takes more than a district train on each edge, or NaN if it has none."""
-        railway = self.network.railway
-        return self.total(railway.figures("pickup_hours") - railway.figures("district_hours"))
-
     def edges(self, route: Route) -> list[int]:
         """Those of a route between two yards."""
         return list(dict.fromkeys(self.edge_of[route.directions].tolist()))

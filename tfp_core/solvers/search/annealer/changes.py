@@ -34,10 +34,10 @@ def _carry(s: State, i: int, k: int, load: Load, sign: float) -> None:
         add_pair(move.drained, i, k)
     if s.rules.in_force:
         count_block(s, start, block, -1)
-    before = block_cost(start, block)
+    before = block_cost(s, start, block)
     add_load(s, block.load, load, sign)
-    s.plan.cost += block_cost(start, block) - before
-    block.price = block_price(block)
+    s.plan.cost += block_cost(s, start, block) - before
+    block.price = block_price(s, start, block)
     if s.rules.in_force:
         count_block(s, start, block, 1)
         touch_yard(s, i)

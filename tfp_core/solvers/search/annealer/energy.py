@@ -2,26 +2,44 @@
 
 import math
 
+from tfp_core.model.trains import own_train_cost, own_train_price
 from tfp_core.solvers.compiling.compiler import inlined, inner, single_use
 from tfp_core.solvers.search.annealer.basics import add_yard, margin
 from tfp_core.solvers.search.annealer.rules import rules_charge
 from tfp_core.solvers.search.annealer.state import SLACK, Block, Limit, State, Yard
-from tfp_core.solvers.search.annealer.tuning import CHARGES
+from tfp_core.solvers.search.annealer.tuning import CHARGES, STEPS
+
+
+@inner
+def train_cost(s: State, start: Yard, block: Block, cars: float) -> float:
+    """What a block's own train, which may leave short, would cost with these cars."""
+    return own_train_cost(cars, s.problem.train_size, start.accumulation, block.trip_cost, s.problem.min_trains)
+
+
+@inner
+def train_price(s: State, start: Yard, block: Block, cars: float) -> float:
+    """What one more car would add to that. With routes it is never taken to save: a circle could then seem to pay."""
+    problem = s.problem
+    s.work.loaded += STEPS.for_short_trains
+    price = own_train_price(cars, problem.train_size, start.accumulation, block.trip_cost, problem.min_trains)
+    return max(price, 0.0) if problem.routed else price
 
 
 @inlined
-def block_cost(start: Yard, block: Block) -> float:
+def block_cost(s: State, start: Yard, block: Block) -> float:
     """What a block costs with the cars that it has: by the car as a pickup, and otherwise as a train of its own."""
     cars = block.load.cars
-    if cars < block.critical:
+    if cars < block.critical or cars == 0:
         return block.pickup_hours * cars
-    return start.accumulation if cars > 0 else 0.0
+    return train_cost(s, start, block, cars) if block.trip_cost else start.accumulation
 
 
 @inlined
-def block_price(block: Block) -> float:
+def block_price(s: State, start: Yard, block: Block) -> float:
     """What one more car adds to that."""
-    return block.pickup_hours if block.load.cars < block.critical else 0.0
+    if block.load.cars < block.critical:
+        return block.pickup_hours
+    return train_price(s, start, block, block.load.cars) if block.trip_cost else 0.0
 
 
 @inlined

@@ -41,6 +41,19 @@ def _keep_if_best(s: State) -> None:
             copy_turns(route.best_turns, route.turns)
 
 
+@inlined
+def _reprice_block(s: State, i: int, k: int) -> None:
+    """Enough extra cars turn a pickup or a short train into a full one, on which they ride free.
+
+    Where flows are large or such trains are dear, a few moves can do that, so at times it is priced as if they had.
+    """
+    block = s.blocks[i, k]
+    chance = MOVES.hopeful_trains if s.problem.has_frequencies else MOVES.hopeful_pickups
+    hopeful = (block.trip_cost > 0 or not block.direct) and uniform(s) <= chance
+    price = block_price(s, s.yards[i], block)
+    block.price = min(price, 0.0) if hopeful else price
+
+
 @single_use
 def _reprice_yards(s: State) -> None:
     """Raise the price of sorting at overloaded yards, lower it at those with room, and adapt the rules' weights."""
@@ -50,11 +63,10 @@ def _reprice_yards(s: State) -> None:
         yard.price = yard.sorting_hours + surcharge(s, yard.limit)
         yard.shortage_weight = adapted_weight(s, yard.shortage_weight, yard.shortage)
         touch_yard(s, k)
-        # Enough extra cars turn a pickup into a district train, on which they ride free. With the large flows of a
-        # small network one move can do that, so now and then a pickup is priced as if it had.
         for end in range(size if size <= MOVES.few_yards else 0):
-            block = s.blocks[k, end]
-            block.price = block_price(block) if block.direct or uniform(s) > MOVES.hopeful_pickups else 0.0
+            _reprice_block(s, k, end)
+        if s.problem.has_frequencies and s.plan.out[k].count:
+            _reprice_block(s, k, s.plan.out[k].yards[pick(s, s.plan.out[k].count)])
     rules.fault_weight = adapted_weight(s, rules.fault_weight, 1.0 * (rules.faults > 0))
     rules.change_weight = adapted_weight(s, rules.change_weight, 1.0 * (rules.changes > rules.max_changes))
 

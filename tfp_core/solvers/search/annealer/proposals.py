@@ -5,7 +5,7 @@ import math
 from tfp_core.solvers.compiling.compiler import inlined, inner, single_use
 from tfp_core.solvers.search.annealer import ways
 from tfp_core.solvers.search.annealer.basics import add_change, add_yard, passes, uniform
-from tfp_core.solvers.search.annealer.energy import block_cost
+from tfp_core.solvers.search.annealer.energy import block_cost, train_cost, train_price
 from tfp_core.solvers.search.annealer.rules import faults_by_way, rules_press
 from tfp_core.solvers.search.annealer.state import JOURNAL, NO_WAY, NONE, State
 from tfp_core.solvers.search.annealer.tuning import CHARGES, MOVES
@@ -51,6 +51,24 @@ def _propose_feeding(s: State, a: int, b: int, j: int, onward: float) -> float:
     return estimate
 
 
+@single_use
+def _cost_of_opening(s: State, a: int, b: int) -> float:
+    """What a new block is taken to cost beyond the price of each car.
+
+    For short trains both depend on how many cars will come, so that number is drawn, and the block priced by it.
+    """
+    start, block, cell = s.yards[a], s.blocks[a, b], s.cells[a, b]
+    if block.trip_cost == 0:
+        return start.accumulation if block.critical == 0 else 0.0
+    fewest = max(cell.load.cars, cell.smallest, s.problem.least_flow)
+    cars = fewest * max(1.0, MOVES.hoped_trains * s.problem.train_size / fewest) ** uniform(s)
+    if cars < block.critical:
+        block.price = block.pickup_hours
+        return 0.0
+    block.price = train_price(s, start, block, cars)
+    return train_cost(s, start, block, cars) - block.price * cars
+
+
 @inner
 def propose_opening(s: State, a: int, b: int) -> float:
     """Put on a→b the cars that gain by it, at a or one block before. Returns the estimated change in energy."""
@@ -60,7 +78,7 @@ def propose_opening(s: State, a: int, b: int) -> float:
     if not alone and s.yards[a].room >= least_flow:
         _list_feeders(s, a, b)
     goals = 1 if alone or s.yards[b].room < least_flow else ways.goal_count(s, a, b)
-    estimate = s.yards[a].accumulation if s.blocks[a, b].critical == 0 else 0.0
+    estimate = _cost_of_opening(s, a, b)
     s.work.scanned += goals
     for number in range(goals):
         j = ways.goal(s, a, b, number)
@@ -101,7 +119,7 @@ def propose_closing(s: State, a: int, b: int, give_up: float) -> float:
     """Find the cars of a→b other ways, from a or one block before. Returns the estimated change in energy."""
     block, goals = s.blocks[a, b], ways.goal_count(s, a, b)
     s.move.proposed.count = 0
-    estimate = block.price * block.load.cars - block_cost(s.yards[a], block)
+    estimate = block.price * block.load.cars - block_cost(s, s.yards[a], block)
     s.work.scanned += goals
     for number in range(goals):
         j = ways.goal(s, a, b, number)

@@ -2,6 +2,7 @@
 
 import math
 
+from tfp_core.model.trains import break_even
 from tfp_core.solvers.compiling.compiler import inlined, inner, single_use
 from tfp_core.solvers.search.annealer.basics import uniform
 from tfp_core.solvers.search.annealer.energy import block_price, charge_for, excess_on
@@ -47,19 +48,22 @@ def price_route(s: State, i: int, k: int) -> None:
 def describe(s: State, i: int, k: int) -> None:
     """Work out what its route makes of a block that has no cars: its kind of train, its running, and if it may run."""
     track, block, route, start = s.track, s.blocks[i, k], s.routes[i, k], s.yards[i]
-    cost, slower, sections, direct = 0.0, 0.0, 0, False
+    cost, slower, sections, direct, wait, block.trip_cost = 0.0, 0.0, 0, False, start.pickup_wait, 0.0
     for step in range(trace(s, i, k)):
         edge = track.edges[track.path[step]]
         cost, slower, sections = cost + edge.cost, slower + edge.slower, sections + edge.sections
+        wait, block.trip_cost = max(wait, edge.pickup_wait), block.trip_cost + edge.trip_cost
         direct |= step > 0 and edge.start < s.problem.size
     hours = critical = 0.0
     if not (direct or math.isnan(slower)):
-        hours, critical = max(start.pickup_wait + slower, 0.0), track.edges[track.path[0]].critical
+        hours, critical = wait + slower if wait + slower > SLACK else 0.0, track.edges[track.path[0]].critical
         if math.isnan(critical):
-            critical = start.accumulation / hours if hours > SLACK else math.inf
+            critical = break_even(
+                hours, s.problem.train_size, start.accumulation, block.trip_cost, s.problem.min_trains
+            )
     block.direct, block.forbidden = direct, block.banned or is_barred(s, direct, sections)
     block.critical, block.pickup_hours = max(critical - 2 * SLACK, 0.0), hours * s.problem.dearer
-    block.price = block_price(block)
+    block.price = block_price(s, start, block)
     route.cost, route.length = cost, to_go(s, i, k) if route.prescribed else cost
     price_route(s, i, k)
 

@@ -33,7 +33,7 @@ def _clear_loads(s: State) -> None:
             cell, own, block = s.cells[i, j].load, s.flows[i, j].load, s.blocks[i, j]
             cell.cars, cell.variance, cell.reach = own.cars, own.variance, own.reach
             _clear(block.load)
-            block.price = block_price(block)
+            block.price = block_price(s, yard, block)
     for number in range(s.track.edge_count):
         _clear(s.track.edges[number].load)
         s.track.edges[number].limit.charge = 0.0

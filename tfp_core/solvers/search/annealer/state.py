@@ -57,7 +57,7 @@ class Yard(Group):
     price: float                # What sorting one more car is taken to cost.
     room: float                 # No plan sorts more cars than this.
     sorting_hours: float        # What sorting one car costs.
-    accumulation: float         # The cost of one train of its own.
+    accumulation: float         # The cost of a block whose trains leave full.
     sorted: Load
     limit: Limit
     own: Load                   # The cars that start here.
@@ -98,6 +98,7 @@ class Block(Group):
     load: Load
     critical: float             # With fewer cars than this it is a pickup.
     pickup_hours: float         # What each car costs on that pickup.
+    trip_cost: float            # What one run of its own train costs, or 0 if trains leave only when full.
     drained_in: int             # The last move in which it lost cars.
     cars_before: float          # Those that it had when that move began.
     direct: bool                # Whether it passes a yard.
@@ -140,6 +141,8 @@ class Edge(Group):
     load: Load
     limit: Limit
     slower: float               # Hours that a pickup takes more than a district train, or NaN.
+    pickup_wait: float          # Half the hours between two pickups on the section that has fewest.
+    trip_cost: float            # What one train's run costs.
     critical: float             # The critical flow given for its first section, or NaN.
     sections: Medium
     first_wider: Medium         # Where its entries start in `Track.wider`.
@@ -264,6 +267,9 @@ class Problem(Group):
     fluctuates: bool            # Whether limits need margins.
     elastic: bool               # Whether limits may be raised.
     scale: float                # The cost of a typical block.
+    has_frequencies: bool       # Whether trains may leave short, or pickups are known to be rare.
+    train_size: float
+    min_trains: float           # The fewest a week for a block with a train of its own.
     usual_hours: float          # What sorting a car costs at a typical yard.
     least_flow: float           # The smallest flow. A yard with less room sorts nothing.
     dearer: float               # What an hour for each car adds to the objective, for each car.

@@ -38,6 +38,8 @@ class Moves(NamedTuple):
     hopeless: float = 0.5
     # Such an opening is tried all the same with this chance, over one more than the cells that it would change.
     try_hopeless: float = 1.0
+    # A block whose trains may leave short is opened at the price of a load up to this many trains a day.
+    hoped_trains: float = 2.0
     # An opening is followed by trying to close each block that it left with at most this share of its cars.
     drained: float = 0.7
     # An empty block costs nothing, but too many would mislead the prices. This share is kept.
@@ -62,6 +64,8 @@ class Moves(NamedTuple):
     few_yards: int = 32
     # There, the share of pickups priced as if the next cars turned them into district trains.
     hopeful_pickups: float = 0.15
+    # The same for pickups and short trains, at any size, where the case says how often trains leave.
+    hopeful_trains: float = 0.35
 
 
 class Detours(NamedTuple):
@@ -140,6 +144,8 @@ class Steps(NamedTuple):
     for_a_move: int = 4
     for_a_stop: int = 3
     for_an_edge: int = 4
+    # Steps of loading counted for working out a block's short trains.
+    for_short_trains: int = 3
     # The cells that are copied in one step.
     cells_copied: int = 8
 
