@@ -25,6 +25,8 @@ class RailwayReading:
         # Cars by flow, trains by direction and flow, and cars by what becomes of them.
         self.planned, self.others, self.traffic = defaultdict(float), defaultdict(float), defaultdict(float)
         self.trains, self.running_cost = defaultdict(lambda: defaultdict(float)), 0.0
+        # By flow, the maximums of its loaded commodities.
+        self.max_sorts = defaultdict(list)
         station = {s.long_name: s.name for s in railway.stations} | dict(railway.aliases) | {n: n for n in self.graph}
         goods = {commodity.name: commodity for commodity in railway.commodities}
         for origin, destination, commodity, cars, tonnes in self._rows(case) if rows is None else rows:
@@ -33,7 +35,8 @@ class RailwayReading:
             if a is None or b is None or a == b:
                 self.traffic["left_out"] += cars
                 continue
-            self._carry(a, b, kind, cars)
+            key = self._carry(a, b, kind, cars)
+            self.max_sorts[key] += [kind.max_sorts] if kind and cars else []
             if kind and kind.empty_return:
                 self._carry(b, a, kind, cars * kind.empty_return)
         self.planned, self.others = dict(self.planned), dict(self.others)
@@ -65,3 +68,4 @@ class RailwayReading:
         for way in itertools.pairwise(route):
             self.trains[way][key] += cars / size
             self.running_cost += cars * self.graph.edges[way]["weight"]
+        return key

@@ -56,7 +56,11 @@ def _max_changes(case, draw):
 
 def _keeps_max_sorts(oracle, blocks, stops):
     maximum = oracle.settings.max_sorts
-    return maximum is None or all(len(way[1:-1]) <= maximum for way in stops.values())
+    tightest = {
+        pair: min([each for each in (maximum, *oracle.railway.max_sorts[pair]) if each is not None], default=len(way))
+        for pair, way in stops.items()
+    }
+    return all(len(way[1:-1]) <= tightest[pair] for pair, way in stops.items())
 
 
 READINGS = {

@@ -43,6 +43,7 @@ class Reduction:
 
     row         of the shipments. The loaded moves come first, in the order of the rows.
     share       its cars for each car or tonne of that row.
+    kind        its place in the commodities table, or the place after the last.
     unit_size   the cars in its unit train, or 0.
     journey     its place in `journeys`, or UNSET if it is not carried.
     flow        likewise among the flows: the `pairs` of yards, then each unit flow, then each local one.
@@ -52,6 +53,7 @@ class Reduction:
     is_empty: np.ndarray
     share: np.ndarray
     fate: np.ndarray
+    kind: np.ndarray
     unit_size: np.ndarray
     journey: np.ndarray
     flow: np.ndarray
@@ -76,6 +78,11 @@ class Reduction:
         """Sums the rows' amounts into each flow's cars."""
         moves, shape = self.carried, (self.flow_count, int((~self.is_empty).sum()))
         return summing(self.flow[moves], self.row[moves], shape, self.share[moves])
+
+    def of_loaded(self, limits: Sequence[float | None]) -> np.ndarray:
+        """For each move, the limit of its commodity. Empty cars, and a commodity with None, have an infinite one."""
+        by_kind = np.array([math.inf if limit is None else limit for limit in (*limits, None)])
+        return np.where(self.is_empty, np.inf, by_kind[self.kind])
 
     def on_routes(self, ends: Sequence[tuple[int, int]]) -> np.ndarray:
         """For each move of unit or local traffic between two stations that are listed, its place in the list."""
@@ -132,7 +139,16 @@ def reduce(shipments: Shipments, paths: Paths, directory: Directory, commodities
     fate[moving[few_yards & (fate[moving] == Fate.PLANNED)]] = Fate.LOCAL
     flow, pairs = _flows(fate, journey, kind[row], journeys, is_yard)
     return Reduction(
-        row, np.arange(len(row)) >= len(shipments), share, fate, unit_size[row], journey, flow, journeys, pairs
+        row,
+        np.arange(len(row)) >= len(shipments),
+        share,
+        fate,
+        kind[row],
+        unit_size[row],
+        journey,
+        flow,
+        journeys,
+        pairs,
     )
 
 
