@@ -25,6 +25,7 @@ SAMPLE_TITLES = {
     "net12": Phrase("12 yards with loops (synthetic)"),
     "net40": Phrase("40 yards (synthetic)"),
     "coastline": Phrase("A whole railway, in tonnes (synthetic)"),
+    "uplands": Phrase("Thin traffic, with short trains (synthetic)"),
 }
 MOST_LISTED = 8
 
