@@ -68,7 +68,7 @@ def test_unit_trains_and_feeders_have_their_own_hours(coast):
     assert steel.running <= hours("STE", "EAS", "pickup_hours") + 1e-9
 
 
-def test_rare_trains_are_flagged_and_the_rule_named_removes_them():
+def test_rare_trains_are_flagged_and_the_settings_named_remove_them():
     case = line("ABCD", [None] * 4, {("A", "D"): 5, ("D", "A"): 30, ("A", "C"): 60})
     evaluation = evaluate(case, Plan.from_routing([("A", "D", "D"), ("D", "A", "A"), ("A", "C", "C")]))
     assert plan_tables.blocks(evaluation)["leaves"].tolist() == [
@@ -79,9 +79,9 @@ def test_rare_trains_are_flagged_and_the_rule_named_removes_them():
     (note,) = evaluation.notes
     assert (
         "2 trains would leave less than once a day, 1 of them less than once a week" in note
-        and "min_direct_cars" in note
+        and "min_trains_a_week" in note
     )
-    assert not solve(case.with_settings(min_direct_cars=50)).evaluation.notes
+    assert not solve(case.with_settings(train_hour_cost=50, min_trains_a_week=3, pickups_a_week=3)).evaluation.notes
 
 
 def test_a_flow_is_traced_from_its_tonnes_to_its_yards(coast):

@@ -2,6 +2,6 @@
 
 from tfp_core.evaluation.backlog import Played, play
 from tfp_core.evaluation.evaluator import Block
-from tfp_core.evaluation.journey_hours import between_yards
+from tfp_core.evaluation.journey_hours import between_yards, mean_hours
 
-__all__ = ["Block", "Played", "between_yards", "play"]
+__all__ = ["Block", "Played", "between_yards", "mean_hours", "play"]

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import NormalDist
@@ -10,20 +9,20 @@ from statistics import NormalDist
 import numpy as np
 
 from tfp_core.evaluation.backlog import Delay, delay_of
+from tfp_core.evaluation.lateness import Late, late_flows
 from tfp_core.evaluation.limits import Overload
+from tfp_core.evaluation.notes import notes_on
 from tfp_core.evaluation.reliability import COST, Reliability, Trial, measure, stream
-from tfp_core.evaluation.traffic import Traffic, TrainType, follow, row_name
-from tfp_core.model.accounting import omissions
+from tfp_core.evaluation.traffic import Traffic, TrainType, follow
 from tfp_core.model.case import Case
-from tfp_core.model.checks.separation import separations
-from tfp_core.model.column import DECIMALS, TOLERANCE
+from tfp_core.model.column import DECIMALS
 from tfp_core.model.demand import HistoryDemand
 from tfp_core.model.plan import UNSET, Plan
+from tfp_core.model.routes import Ends
 from tfp_core.model.shortfalls import Shortfall
 from tfp_core.model.stretches import stretches_of
-from tfp_core.words import Message, listed, together
-
-WEEK = 7
+from tfp_core.model.trains import WEEK
+from tfp_core.words import Message
 
 
 @dataclass(frozen=True)
@@ -35,7 +34,10 @@ class Flow:
 
 @dataclass(frozen=True)
 class Block:
-    """A block that runs. A pickup block has no `trains` of its own. `detour` is its route, if not the default."""
+    """A block that runs. A pickup block has no `trains` of its own. `detour` is its route, if not the default.
+
+    `short` says that its trains leave before they are full. A pickup has `pickups_a_week` if the case gives them.
+    """
 
     start: str
     end: str
@@ -44,6 +46,8 @@ class Block:
     trains: float | None
     flows: tuple[Flow, ...]
     detour: tuple[str, ...] = ()
+    short: bool = False
+    pickups_a_week: float | None = None
 
     @property
     def name(self) -> str:
@@ -53,6 +57,16 @@ class Block:
     def days_apart(self) -> float | None:
         """The days from one of its trains to the next."""
         return None if self.trains is None else 1 / max(self.trains, 1e-12)
+
+    @property
+    def trains_a_week(self) -> float | None:
+        """Those that take its cars, a pickup's too. None for a pickup of unknown frequency."""
+        return self.pickups_a_week if self.trains is None else round(WEEK * self.trains, DECIMALS)
+
+    @property
+    def cars_a_train(self) -> float | None:
+        """Its cars on each of those."""
+        return WEEK * self.cars / self.trains_a_week if self.trains_a_week else None
 
 
 @dataclass(frozen=True)
@@ -83,6 +97,8 @@ class Evaluation:
             "reclassification": traffic.reclassification_cost,
             "pickup": traffic.pickup_cost,
         }
+        if self.case.settings.train_hour_cost:
+            self.cost_parts["short_trains"] = traffic.short_trains_cost
         if self.case.allows_detours or self.case.routes or traffic.detour_cost:
             self.cost_parts["detour"] = traffic.detour_cost
 
@@ -117,13 +133,19 @@ class Evaluation:
         rides = np.flatnonzero(traffic.ride_cars > 0)
         for pair, i, k in np.array([traffic.ride_pair, traffic.ride_from, traffic.ride_to]).T[rides].tolist():
             riding.setdefault((i, k), []).append(flows[pair])
-        blocks = []
-        for i, k in sorted(riding):
-            kind, cars = traffic.train_type(i, k), round(float(traffic.block_cars[i, k]), 6)
-            trains = None if kind == "pickup" else cars / self.case.settings.train_size
-            detour = self.case.route_book.names(traffic.routes[i, k]) if (i, k) in traffic.routes else ()
-            blocks.append(Block(names[i], names[k], kind, cars, trains, tuple(riding[i, k]), detour))
-        return tuple(blocks)
+        return tuple(self._block(ends, tuple(riding[ends])) for ends in sorted(riding))
+
+    def _block(self, ends: Ends, flows: tuple[Flow, ...]) -> Block:
+        case, traffic = self.case, self.traffic
+        kind, cars = traffic.train_type(*ends), round(float(traffic.block_cars[ends]), 6)
+        start, end = (case.stations[yard] for yard in ends)
+        detour = case.route_book.names(traffic.routes[ends]) if ends in traffic.routes else ()
+        if kind == "pickup":
+            weekly = traffic.pickups_a_week[ends]
+            return Block(start, end, kind, cars, None, flows, detour, False, weekly if math.isfinite(weekly) else None)
+        short = bool(traffic.empty_trains[ends])
+        trains = float(traffic.own_trains[ends]) if short else cars / case.settings.train_size
+        return Block(start, end, kind, cars, trains, flows, detour, short)
 
     def route(self, start: str, end: str) -> list[str]:
         """Every station that a block's trains pass, ends included."""
@@ -256,76 +278,14 @@ class Evaluation:
         return self.cost + np.concatenate([hours[pairs].astype(np.float32) @ chunk for chunk in chunks]).astype(float)
 
     @cached_property
+    def late(self) -> Late:
+        """The loaded flows that take longer from door to door than their commodity allows."""
+        return late_flows(self.traffic)
+
+    @cached_property
     def notes(self) -> tuple[Message, ...]:
         """What a planner should know that is neither a broken limit nor a broken rule."""
-        of_plan = *_silences(self, self._given), *_pooled_only(self), *_rare_trains(self)
-        return *of_plan, *_prescribed(self, self._given), *omissions(self.case), *separations(self.case.railway)
-
-
-def _silences(evaluation: Evaluation, given: Plan) -> Iterator[Message]:
-    """A note on the pairs that carry cars, and for which the plan as given has no row."""
-    case = evaluation.case
-    silent = np.argwhere((evaluation.traffic.standing_cars > 0) & (given.aligned(case.stations) == UNSET))
-    if len(silent):
-        template = (
-            "The plan gives no next yard for {count:,} of the pairs that carry cars ({examples}). They take the way "
-            "with the least sorting on its blocks and on trains between neighbours, by yards that can sort them."
-        )
-        examples = listed((row_name(case, i, j) for i, j in silent), 5)
-        yield Message("plan_is_silent", template, count=len(silent), examples=examples)
-
-
-def _pooled_only(evaluation: Evaluation) -> Iterator[Message]:
-    """A note on the yards whose tracks are enough only because the blocks share them."""
-    case, needed = evaluation.case, evaluation.traffic.tracks_needed
-    tracks = case.network.column("tracks")
-    template = "{station} needs {needed:.0f} and has {tracks:.0f}"
-    yards = [
-        Message("needs_tracks", template, station=case.stations[k], needed=needed[k], tracks=tracks[k])
-        for k in np.flatnonzero(needed > tracks)
-    ]
-    if yards and case.settings.track_rule == "pooled":
-        template = "This plan pools its tracks. It would not fit with whole tracks for each block: {stations}."
-        yield Message("pooled_only", template, stations=listed(yards, 5))
-
-
-def _rare_trains(evaluation: Evaluation) -> Iterator[Message]:
-    """A note on the trains that take more than a day to fill, and on how to prevent them."""
-    traffic, size = evaluation.traffic, evaluation.case.settings.train_size
-    rare = traffic.runs & ~traffic.pickup & (traffic.block_cars < size - TOLERANCE)
-    if not (count := int(rare.sum())):
-        return
-    if weekly := int((traffic.block_cars[rare] < size / WEEK - TOLERANCE).sum()):
-        one = "{count:,} train would leave less than once a day, {weekly:,} of them less than once a week."
-        many = "{count:,} trains would leave less than once a day, {weekly:,} of them less than once a week."
-        fact = Message("very_rare_trains", one, many, count=count, weekly=weekly)
-    else:
-        one = "{count:,} train would leave less than once a day."
-        fact = Message("rare_trains", one, "{count:,} trains would leave less than once a day.", count=count)
-    template = (
-        "The rule 'Minimum cars for a direct block' (min_direct_cars) prevents that for direct trains: {daily:g} for a "
-        "train a day, {weekly:g} for one a week."
-    )
-    remedy = Message("rare_direct_remedy", template, daily=size, weekly=math.ceil(10 * size / WEEK) / 10)
-    template = "Between neighbours, a higher critical flow or a pickup train does."
-    neighbours = Message("rare_district_remedy", template) if (rare & ~traffic.direct).any() else None
-    yield together(fact, remedy, neighbours)
-
-
-def _prescribed(evaluation: Evaluation, given: Plan) -> Iterator[Message]:
-    case = evaluation.case
-    if not case.routes:
-        return
-    prescribed = {(route[0], route[-1]): route for route in case.routes}
-    if replaced := [route for route in given.routes if prescribed.get((route[0], route[-1]), route) != route]:
-        template = "These blocks take their prescribed routes, and not the plan's own: {blocks}."
-        yield Message("routes_replaced", template, blocks=listed(f"{route[0]}→{route[-1]}" for route in replaced))
-    taken = set(evaluation.traffic.demand.prescribed.tolist())
-    if idle := [
-        ends for place, ends in enumerate(prescribed) if place not in taken and ends not in evaluation.plan.blocks
-    ]:
-        template = "No block, unit train or local car runs between the ends of these prescribed routes: {routes}."
-        yield Message("routes_idle", template, routes=listed(map("→".join, idle)))
+        return notes_on(self.traffic, self._given, self.late)
 
 
 def evaluate(case: Case, plan: Plan, *, days: int | None = None) -> Evaluation:

@@ -7,9 +7,7 @@ import numpy as np
 from tfp_core.evaluation.traffic import Traffic
 from tfp_core.model.railway import Railway
 from tfp_core.model.reduction import Fate
-
-# A train that leaves once a day keeps its cars waiting this long on average.
-_HALF_DAY = 12.0
+from tfp_core.model.trains import HALF_WEEK_HOURS, WEEK
 
 
 class Hours(NamedTuple):
@@ -21,7 +19,7 @@ class Hours(NamedTuple):
 def door_to_door(traffic: Traffic) -> Hours:
     """For each carried move of the demand's reduction; NaN where the plan has no way or runs no train for it.
 
-    A car waits half the time between two of its trains, or the pickup wait for a pickup train. Away from the yards,
+    A car waits half the time between two of its trains, and at least the pickup wait for a pickup. Away from the yards,
     sorted cars run at pickup speed, and no wait is counted. Unit traffic is loaded a trainload at a time, and never
     waits for its train to fill.
     """
@@ -46,16 +44,29 @@ def _speeds(railway: Railway) -> tuple[np.ndarray, np.ndarray]:
     return district, np.where(np.isnan(pickup), district, pickup)
 
 
+def ride_waits(traffic: Traffic) -> np.ndarray:
+    """The hours that the cars of each ride wait for their train. NaN where none runs."""
+    case, blocks = traffic.case, (traffic.ride_from, traffic.ride_to)
+    by_pickup = np.repeat(case.network.column("pickup_assembling_hours")[:, None], traffic.size, axis=1)
+    for ends, weekly in traffic.pickups_a_week.items():
+        by_pickup[ends] = max(by_pickup[ends], HALF_WEEK_HOURS / weekly)
+    own = HALF_WEEK_HOURS / WEEK / np.where(traffic.own_trains > 0, traffic.own_trains, np.nan)
+    return np.where(traffic.pickup, by_pickup, own)[blocks]
+
+
 def between_yards(traffic: Traffic) -> Hours:
     """For each of the demand's pairs."""
     district, slow = _speeds(traffic.case.railway)
-    network, blocks = traffic.case.network, (traffic.ride_from, traffic.ride_to)
-    by_pickup = traffic.pickup[blocks]
-    running = np.where(by_pickup, traffic.ways.along(slow)[blocks], traffic.ways.along(district)[blocks])
-    gathering = (
-        _HALF_DAY * traffic.case.settings.train_size / np.where(traffic.runs, traffic.block_cars, np.nan)[blocks]
-    )
-    waiting = np.where(by_pickup, network.column("pickup_assembling_hours")[traffic.ride_from], gathering)
-    parts = (running, traffic.sorting_hours[traffic.ride_from] * traffic.ride_sorted, waiting)
+    blocks = traffic.ride_from, traffic.ride_to
+    running = np.where(traffic.pickup[blocks], traffic.ways.along(slow)[blocks], traffic.ways.along(district)[blocks])
+    parts = (running, traffic.sorting_hours[traffic.ride_from] * traffic.ride_sorted, ride_waits(traffic))
     pairs = len(traffic.uncarried)
     return Hours(*(np.where(traffic.uncarried, np.nan, np.bincount(traffic.ride_pair, part, pairs)) for part in parts))
+
+
+def mean_hours(traffic: Traffic) -> float | None:
+    """From door to door, for the average loaded car that rides the plan. None if there is no such car."""
+    reduction, hours = traffic.demand.reduction, np.sum(door_to_door(traffic), axis=0)
+    cars = reduction.cars(traffic.demand.amounts) * (reduction.fate == Fate.PLANNED) * ~reduction.is_empty
+    weights = np.where(np.isnan(hours), 0, cars[reduction.carried])
+    return float(np.nan_to_num(hours) @ weights / weights.sum()) if weights.any() else None

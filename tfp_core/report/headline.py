@@ -27,6 +27,7 @@ _COST_PARTS = {
     "accumulation": Phrase("accumulation"),
     "reclassification": Phrase("sorting"),
     "pickup": Phrase("pickup"),
+    "short_trains": Phrase("empty places in short trains"),
     "detour": Phrase("detour"),
 }
 _MOST_LIMITS = 3

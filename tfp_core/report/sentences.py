@@ -82,13 +82,15 @@ def cost_text(evaluation: Evaluation) -> str:
     """What the cost is made of."""
     parts = evaluation.cost_parts
     usual = say(
-        "Of the car-hours a day, {accumulation:,.1f} go to waiting for full trains, {sorting:,.1f} to sorting on the "
+        "Of the car-hours a day, {accumulation:,.1f} go to waiting for trains, {sorting:,.1f} to sorting on the "
         "way, and {pickup:,.1f} to the slower pickup trains.",
         accumulation=parts["accumulation"],
         sorting=parts["reclassification"],
         pickup=parts["pickup"],
     )
-    return paragraph(usual, say("Detours take {hours:,.1f}.", hours=parts["detour"])) if "detour" in parts else usual
+    short = say("Empty places in short trains cost {hours:,.1f}.", hours=parts.get("short_trains", 0))
+    detours = say("Detours take {hours:,.1f}.", hours=parts.get("detour", 0))
+    return paragraph(usual, short if "short_trains" in parts else "", detours if "detour" in parts else "")
 
 
 def yard_text(evaluation: Evaluation, yard: int) -> str:
