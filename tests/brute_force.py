@@ -53,25 +53,43 @@ class Oracle:
                 cars[block] += (flows or self.flows)[pair]
         return cars
 
+    def ways_of(self, block):
+        return [self.railway.graph.edges[way] for way in itertools.pairwise(self.routes[block[0]][block[1]])]
+
+    def own_train(self, block, cars):
+        """The least cost of a train of its own, with its trains a week, trying every number of them."""
+        c, g, settings = self.stations[block[0]].assembling_parameter, self.settings.train_size, self.settings
+        full, least = 7 * cars / g, settings.min_trains_a_week
+        options = [(c * g, full)] if full >= least - 1e-7 else []
+        if settings.train_hour_cost:
+            trip = settings.train_hour_cost * sum(way["section"].district_hours for way in self.ways_of(block))
+            first = math.ceil(max(1, least, full) - 1e-7)
+            # Each further train costs more than the last and saves less, so the first rise ends it.
+            for n in itertools.count(first):
+                options.append((7 * c * cars / n + trip * (n / 7 - cars / g), n))
+                if n > first and options[-1] > options[-2]:
+                    break
+        return min(options, key=lambda option: round(option[0], 9))
+
+    def pickup_wait(self, block):
+        weekly = (way["section"].pickups_a_week or self.settings.pickups_a_week for way in self.ways_of(block))
+        return max([self.stations[block[0]].pickup_assembling_hours, *(84 / each for each in weekly if each)])
+
     def pickup_hours(self, block, cars):
         """Hours a car if the block is a pickup, else None."""
-        i, k = block
-        ways = [self.railway.graph.edges[way] for way in itertools.pairwise(self.routes[i][k])]
+        ways = self.ways_of(block)
         if self.is_direct(block) or any(way["section"].pickup_hours is None for way in ways):
             return None
         slower = sum(way["section"].pickup_hours - way["section"].district_hours for way in ways)
-        hours, critical = round(self.stations[i].pickup_assembling_hours + slower, 9), ways[0]["critical"]
+        hours, critical = round(self.pickup_wait(block) + slower, 9), ways[0]["critical"]
         if critical is None:
-            critical = self.stations[i].assembling_parameter * self.settings.train_size / hours if hours else math.inf
+            return hours if hours * (cars + 1e-7) < self.own_train(block, cars)[0] or not hours else None
         return hours if cars < critical - 1e-7 else None
 
     def cost_and_spread(self, stops):
-        pickups = {block: self.pickup_hours(block, cars) for block, cars in self.blocks(stops).items()}
-        cost = sum(
-            self.stations[i].assembling_parameter * self.settings.train_size
-            for (i, _), q in pickups.items()
-            if q is None
-        )
+        blocks = self.blocks(stops)
+        pickups = {block: self.pickup_hours(block, cars) for block, cars in blocks.items()}
+        cost = sum(self.own_train(block, blocks[block])[0] for block, q in pickups.items() if q is None)
         variance = together = 0
         for pair, route in stops.items():
             hours = sum(self.stations[k].reclassification_hours for k in route[1:-1])

@@ -175,8 +175,8 @@ def with_history(case, days):
 RULES = tuple(READINGS)
 
 
-def with_rule(case, rule, seed):
-    return READINGS[rule].impose(case, Draw(Oracle(case), random.Random(seed)))
+def with_rule(case, rule, seed, reading=Oracle):
+    return READINGS[rule].impose(case, Draw(reading(case), random.Random(seed)))
 
 
 # Tables 10 and 11 of the paper, by station number: each block, its cars, and the flows that ride it.
@@ -228,3 +228,23 @@ def long_names(count):
             {"train_size": 50},
         )
     )
+
+
+def with_frequencies(case, seed):
+    """Trains from far cheaper to far dearer than their wait, minimums that may bind, and pickups that may be rare."""
+    rng = random.Random(seed)
+    sections = tuple(replace(s, pickups_a_week=rng.choice([None, None, 1, 5, 21])) for s in case.railway.sections)
+    return replace(case, railway=replace(case.railway, sections=sections)).with_settings(
+        train_hour_cost=rng.choice([3, 20, 50, 50, 150, 600]),
+        min_trains_a_week=rng.choice([0, 0.5, 2.5, 3, 7, 14, 20]),
+        pickups_a_week=rng.choice([None, 3, 14]),
+    )
+
+
+def thinned(case, factor=8):
+    """The same case with its flows and its yards' capacities a few times smaller."""
+    capacities = {s.name: s.classification_capacity for s in case.network.stations if s.classification_capacity}
+    smaller = case.with_stations(
+        {name: {"classification_capacity": each / factor} for name, each in capacities.items()}
+    )
+    return replace(smaller, flows=case.flows / factor)

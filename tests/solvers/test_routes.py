@@ -8,8 +8,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from tests.cases import with_rule
 from tests.routed_brute_force import RoutedOracle, looped_case
-from tests.rules.readings import READINGS, Draw
+from tests.rules.readings import READINGS
 from tests.solvers.checks import agrees, finds_the_optimum, searched
 from tfp_core import Plan, evaluate, load_case, solve
 from tfp_core.evaluation.lines import lines_of
@@ -69,7 +70,7 @@ def test_omad_the_search_and_the_bound(seed):
 @pytest.mark.parametrize("rule", READINGS)
 def test_each_rule(rule, seed):
     case = any_kind(seed + 100 * len(rule))
-    case = READINGS[rule].impose(case, Draw(RoutedOracle(case), random.Random(seed)))
+    case = with_rule(case, rule, seed, RoutedOracle)
     agrees(case, "omad", RoutedOracle)
     finds_the_optimum(case, RoutedOracle)
     assert bound_of(case) <= (RoutedOracle(case).best() or math.inf) + 0.01
