@@ -49,6 +49,13 @@ def railway(capacity=3.2, **settings):
     return build_case(tables)
 
 
+def short_trains():
+    """With a late flow of each kind, and a line that only short trains overfill."""
+    case = railway(4.3, train_hour_cost=20, min_trains_a_week=21, pickups_a_week=2, max_detour=1)
+    commodities = tuple(replace(each, max_hours=2.5, max_sorts=1) for each in case.railway.commodities)
+    return replace(case, railway=replace(case.railway, commodities=commodities))
+
+
 def scenarios():
     """The case as it is, and then one change of each kind that it can take."""
     case = yards()
@@ -77,6 +84,7 @@ SUBJECTS = {
     "no plan": lambda: (solve(yards(tracks=1)),),
     "a whole railway": lambda: (solve(railway()),),
     "overloads": lambda: (solve(railway(0.5, allow_overloads="yes")),),
+    "short trains": lambda: (solve(short_trains()),),
     "scenarios": scenarios,
     "a comparison": comparison,
 }

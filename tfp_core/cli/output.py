@@ -19,7 +19,7 @@ from tfp_core.analysis.points import Point, by_demand
 from tfp_core.api import log
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.result import Result
-from tfp_core.report import detours, plan_tables, railway_tables, shortfalls, summaries
+from tfp_core.report import detours, frequency, plan_tables, railway_tables, shortfalls, summaries
 from tfp_core.report.headings import headings_of
 from tfp_core.report.headline import Row, headline
 from tfp_core.solvers.pacing.scoreboard import Progress
@@ -97,6 +97,8 @@ def _show_details(evaluation: Evaluation) -> None:
         show("", table(railway_tables.sections(evaluation.case, evaluation).head(10)))
     if summary := detours.summary(evaluation):
         show("", summary, *(table(frame.head(10)) for frame in [detours.trains(evaluation)] if len(frame)))
+    if len(late := frequency.late_flows(evaluation, 10)):
+        show("", table(late))
     show("", table(plan_tables.blocks(evaluation, most_flows=4)))
 
 

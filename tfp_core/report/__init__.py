@@ -3,7 +3,7 @@
 A function that returns plain text gives it in the current language. A constant is a phrase, and has to be `said`.
 """
 
-from tfp_core.report import delays, detours, plan_tables, railway_tables, sentences, shortfalls, summaries
+from tfp_core.report import delays, detours, frequency, plan_tables, railway_tables, sentences, shortfalls, summaries
 from tfp_core.report.headings import HEADINGS, headings_of, keyed
 from tfp_core.report.plan_book import plan_book_bytes
 from tfp_core.report.sentences import MODEL_MEANINGS, MODEL_NAMES, percent
@@ -18,6 +18,7 @@ __all__ = [
     "Verdict",
     "delays",
     "detours",
+    "frequency",
     "headings_of",
     "keyed",
     "percent",

@@ -16,9 +16,10 @@ from tfp_core.evaluation.reliability import Reliability
 from tfp_core.evaluation.result import Result
 from tfp_core.model.accounting import account, strangers_in
 from tfp_core.model.case import Case
+from tfp_core.model.railway import Railway
 from tfp_core.model.reduction import CARRIED, Fate
 from tfp_core.model.shortfalls import Shortfall
-from tfp_core.report import railway_tables, sentences
+from tfp_core.report import frequency, railway_tables, sentences
 from tfp_core.words import ENGLISH, speaking
 
 
@@ -75,19 +76,16 @@ def _raised(result: Result) -> dict[str, Any]:
     return {"shortfalls": list(map(_shortfall, result.shortfalls)), "least_shortfall": least}
 
 
+def _section(railway: Railway, direction: int, trains: float) -> dict[str, Any]:
+    each = railway.directions[direction]
+    ends = {"from": railway.names[each.start], "to": railway.names[each.end]}
+    return ends | {"trains": _number(trains), "capacity": _number(each.section.line_capacity)}
+
+
 def _railway(case: Case, trains: np.ndarray) -> dict[str, Any]:
-    names, lines, shares, unmatched = case.railway.names, lines_of(case), account(case), strangers_in(case)
+    lines, shares, unmatched = lines_of(case), account(case), strangers_in(case)
     return {
-        "sections": [
-            {
-                "from": names[each.start],
-                "to": names[each.end],
-                "trains": _number(count),
-                "capacity": _number(each.section.line_capacity),
-            }
-            for each, count in zip(case.railway.directions, trains.tolist(), strict=True)
-            if count > 0
-        ],
+        "sections": [_section(case.railway, d, count) for d, count in enumerate(trains.tolist()) if count > 0],
         "traffic": {fate.name.lower(): _number(shares[fate].cars) for fate in CARRIED},
         "left_out": {
             "unknown_names": _number(shares[Fate.UNKNOWN].cars),
@@ -113,6 +111,18 @@ def _flows(evaluation: Evaluation) -> list[dict[str, Any]]:
         "hours": [None if math.isnan(hours) else hours for hours in frame["door_to_door"].round(3).tolist()],
     }
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _overfilled(evaluation: Evaluation) -> list[dict[str, Any]]:
+    railway, trains = evaluation.case.railway, evaluation.traffic.running_trains
+    return [_section(railway, direction, trains[direction]) for direction in evaluation.traffic.overfilled.tolist()]
+
+
+def _late_flows(evaluation: Evaluation) -> list[dict[str, Any]]:
+    keys = {"thin_cars": "cars", "allowed_hours": "max_hours", "brings_in": "remedy"}
+    with speaking(ENGLISH):
+        rows = frequency.late_flows(evaluation).round(6).rename(columns=keys).to_dict("records")
+    return [{str(key): value for key, value in row.items()} for row in rows]
 
 
 def of_evaluation(evaluation: Evaluation) -> dict[str, Any]:
@@ -145,12 +155,17 @@ def of_evaluation(evaluation: Evaluation) -> dict[str, Any]:
                 "cars": _number(b.cars),
                 "trains": _number(b.trains),
                 "days_apart": _number(b.days_apart),
+                "trains_a_week": _number(b.trains_a_week),
+                "cars_a_train": _number(b.cars_a_train),
+                "short": b.short,
                 "route": evaluation.route(b.start, b.end),
             }
             for b in evaluation.blocks
         ],
         **_railway(evaluation.case, evaluation.section_trains),
+        "overfilled_lines": _overfilled(evaluation),
         "flows": _flows(evaluation),
+        "late_flows": _late_flows(evaluation),
         "routing": [{"station": i, "destination": j, "next": k} for i, j, k in evaluation.plan.routing],
         "other_routing": [{"station": i, "destination": j, "next": k} for i, j, k in evaluation.other_routing],
         "uncarried": [

@@ -15,7 +15,7 @@ from tfp_core.evaluation.result import Result
 from tfp_core.model.case import Case
 from tfp_core.model.names import fold
 from tfp_core.model.route_names import route_text
-from tfp_core.report import delays, detours, plan_tables, railway_tables, sentences, shortfalls
+from tfp_core.report import delays, detours, frequency, plan_tables, railway_tables, sentences, shortfalls
 from tfp_core.report.headings import headings_of
 from tfp_core.report.verdict import risk, verdict_on
 from tfp_core.words import Series, current_language, number, paragraph, said, say
@@ -127,6 +127,9 @@ def _plan(evaluation: Evaluation, result: Result | None) -> dict[str, Any]:
         "shortfalls": _table(shortfalls.table(case, short), MOST_RISKS),
         "notes": list(filter(None, [*evaluation.broken_rules, *evaluation.notes, detours.summary(evaluation)])),
         "risks": [(title, _table(frame, MOST_RISKS)) for title, frame in risks.items() if len(frame)],
+        "late": _table(frequency.late_flows(evaluation, MOST_RISKS))._replace(
+            left_out=len(evaluation.late.move[MOST_RISKS:])
+        ),
         "fullest": _table(sections.head(5)) if "full" in sections else None,
         "yards": list(_yards(evaluation)),
     }
@@ -181,23 +184,27 @@ def _yards(evaluation: Evaluation) -> Iterator[dict[str, Any]]:
             "title": case.railway.title(name),
             "load": sentences.yard_load(evaluation, k),
             "risk": risk(evaluation.outcome.station_chance[k]),
-            "blocks": _block_table(made_up[name], bool(traffic.routes)),
+            "blocks": _block_table(made_up[name], case.has_frequencies, bool(traffic.routes)),
             "lookup": [Lookup(names[j], blocks[onward[j]], not cars[j]) for j in in_order if j != k],
             "has_idle": any(j != k and step >= 0 and not traffic.runs[k, step] for j, step in enumerate(onward)),
         }
 
 
-def _block_table(blocks: Sequence[Block], with_routes: bool) -> Table:
-    headings = [say("Block to"), say("Train"), say("Cars a day"), say("Leaves"), say("Route, if not the usual")]
-    width = len(headings) if with_routes else len(headings) - 1
-    rows = [
-        [
-            b.end,
-            said(sentences.TRAIN_TYPES[b.type]),
-            number(b.cars, "cars"),
-            plan_tables.frequency_text(b),
-            route_text(b.detour),
-        ]
-        for b in blocks
-    ]
-    return Table(headings[:width], [False, False, True, False, False], [row[:width] for row in rows], 0)
+def _block_table(blocks: Sequence[Block], with_frequencies: bool, with_routes: bool) -> Table:
+    texts = {
+        say("Block to"): [block.end for block in blocks],
+        say("Train"): [said(sentences.TRAIN_TYPES[block.type]) for block in blocks],
+    }
+    figures: dict[str, list[float | None]] = {say("Cars a day"): [block.cars for block in blocks]}
+    after = {say("Route, if not the usual"): [route_text(block.detour) for block in blocks]} if with_routes else {}
+    if with_frequencies:
+        figures[say("Trains a week")] = [block.trains_a_week for block in blocks]
+        figures[say("Cars a train")] = [block.cars_a_train for block in blocks]
+    else:
+        after = {say("Leaves"): list(map(plan_tables.frequency_text, blocks))} | after
+    shown = {
+        title: ["" if each is None else number(each, "cars") for each in cells] for title, cells in figures.items()
+    }
+    columns = texts | shown | after
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    return Table(list(columns), [title in figures for title in columns], rows, 0)

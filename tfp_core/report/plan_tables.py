@@ -1,16 +1,18 @@
 """One plan as tables, with stations by name. `headings` explains the columns."""
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import astuple
 
 import numpy as np
 import pandas as pd
 
-from tfp_core.evaluation.evaluator import WEEK, Block, Evaluation
+from tfp_core.evaluation.evaluator import Block, Evaluation
 from tfp_core.evaluation.reliability import Basis
 from tfp_core.io.study.write_case import routes_beside
 from tfp_core.model.case import Case
 from tfp_core.model.route_names import route_text
+from tfp_core.model.trains import WEEK, break_even
 from tfp_core.report.headings import keyed
 from tfp_core.report.sentences import LIMIT_NAMES, TRAIN_TYPES
 from tfp_core.words import Phrase, number, said, say
@@ -58,11 +60,20 @@ def blocks(evaluation: Evaluation, most_flows: int = MOST_FLOWS_LISTED) -> pd.Da
         for n, block in enumerate(evaluation.blocks, start=1)
     ]
     frame = keyed(rows, "number", "from", "to", "train", "cars", "trains", "flows_carried")
-    if evaluation.case.is_whole_railway or any((block.days_apart or 0) > 1 for block in evaluation.blocks):
+    if evaluation.case.has_frequencies:
+        _add_frequencies(frame, evaluation.blocks)
+    elif evaluation.case.is_whole_railway or any((block.days_apart or 0) > 1 for block in evaluation.blocks):
         frame.insert(frame.shape[1] - 1, "leaves", list(map(frequency_text, evaluation.blocks)))
     if evaluation.plan.routes:
         frame.insert(frame.shape[1] - 1, "route", [route_text(block.detour) for block in evaluation.blocks])
     return frame
+
+
+def _add_frequencies(frame: pd.DataFrame, blocks: Sequence[Block]) -> None:
+    """Put each block's trains a week and cars a train before the last column."""
+    added = keyed([(block.trains_a_week, block.cars_a_train) for block in blocks], "trains_a_week", "cars_a_train")
+    for key in added:
+        frame.insert(frame.shape[1] - 1, key, added[key])
 
 
 def routing(evaluation: Evaluation) -> pd.DataFrame:
@@ -182,19 +193,22 @@ def sorted_at(evaluation: Evaluation, station: str) -> pd.DataFrame:
 def formation(evaluation: Evaluation, station: str) -> pd.DataFrame:
     """The blocks that a yard makes up, and the destinations in each."""
     traffic, names = evaluation.traffic, evaluation.case.stations
-    i, rows = evaluation.case.network.index[station], []
-    for k in np.flatnonzero(traffic.runs[i]).tolist():
+    index, rows = evaluation.case.network.index, []
+    i, made_up = index[station], [block for block in evaluation.blocks if block.start == station]
+    for block in made_up:
+        k = index[block.end]
         goals = sorted(np.flatnonzero(traffic.plan.next[i] == k), key=lambda j: (j != k, -traffic.standing_cars[i, j]))
         destinations = ", ".join(f"{names[j]} ({number(traffic.standing_cars[i, j], 'cars')})" for j in goals)
-        cars = traffic.block_cars[i, k]
-        trains = np.nan if traffic.pickup[i, k] else cars / evaluation.case.settings.train_size
-        rows.append((names[k], said(TRAIN_TYPES[traffic.train_type(i, k)]), cars, trains, destinations))
-    return keyed(rows, "block_to", "train", "cars", "trains", "destinations")
+        rows.append((block.end, said(TRAIN_TYPES[block.type]), block.cars, block.trains, destinations))
+    frame = keyed(rows, "block_to", "train", "cars", "trains", "destinations")
+    if evaluation.case.has_frequencies:
+        _add_frequencies(frame, made_up)
+    return frame
 
 
 def critical_flows(case: Case) -> pd.DataFrame:
     """Between neighbouring yards, and for each section between two yards that no path uses."""
-    network, railway, rows = case.network, case.railway, []
+    network, railway, settings, rows = case.network, case.railway, case.settings, []
     blocks = dict.fromkeys(
         (int(network.yard_at[d.start]), int(network.yard_at[d.end]))
         for d in railway.directions
@@ -203,8 +217,8 @@ def critical_flows(case: Case) -> pd.DataFrame:
     has_pickup = ~np.isnan(network.along(railway.figures("pickup_hours")))
     for pair in blocks | dict.fromkeys(map(tuple, np.argwhere(network.adjacent).tolist())):
         critical, hours = case.critical_flow[pair], case.pickup_cost[pair]
-        is_calculated = hours and np.isclose(critical * hours, case.accumulation[pair[0]])
-        note = say("calculated") if is_calculated else say("as entered")
+        terms = settings.train_size, case.accumulation[pair[0]], case.trip_cost[pair], settings.min_trains_a_week
+        note = say("calculated") if hours and np.isclose(critical, break_even(hours, *terms)) else say("as entered")
         if not network.adjacent[pair]:
             critical, hours, note = np.nan, np.nan, say("unused: a shorter path bypasses this section")
         elif not has_pickup[pair]:

@@ -90,6 +90,8 @@ def sections(case: Case, evaluation: Evaluation | None = None) -> pd.DataFrame:
         columns |= {"line_capacity": limited, "full": 100 * trains / limited.clip(min=1e-9)}
         if evaluation:
             columns[chance_key(evaluation)] = 100 * evaluation.line_chances
+    if evaluation and case.settings.train_hour_cost:
+        columns["running_trains"] = evaluation.traffic.running_trains
     frame = keyed(columns)[trains > 0]
     return frame.sort_values(["full", "trains"] if "full" in columns else "trains", ascending=False, ignore_index=True)
 

@@ -21,7 +21,7 @@ from tfp_core.evaluation.result import Result
 from tfp_core.io.formats.write_excel import RULED, SHEET_ROWS, new_workbook, write_cell, write_sheet
 from tfp_core.io.study.write_case import write_inputs
 from tfp_core.model.errors import Fault, InputError
-from tfp_core.report import detours, plan_tables, railway_tables, sentences, shortfalls, summaries
+from tfp_core.report import detours, frequency, plan_tables, railway_tables, sentences, shortfalls, summaries
 from tfp_core.report.headings import headings_of, keyed
 from tfp_core.report.headline import headline
 from tfp_core.words import ENGLISH, Message, Series, current_language, said, say, speaking
@@ -189,6 +189,7 @@ def _plan(sheets: _Sheets, evaluation: Evaluation) -> None:
     sheets.table(say("Train detours"), detours.trains(evaluation))
     sheets.table(say("Flow detours"), detours.flows(evaluation))
     sheets.table(say("Door to door"), railway_tables.moves(case, evaluation).head(SHEET_ROWS - 1))
+    sheets.table(say("Late flows"), frequency.late_flows(evaluation, SHEET_ROWS - 1))
     sheets.table(say("Days"), plan_tables.calendar(evaluation))
     if case.baseline:
         changes = [said(line) for line in against_today(evaluation).changes]

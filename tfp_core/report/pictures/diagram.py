@@ -101,7 +101,8 @@ def lay_out(evaluation: Evaluation, arrows: Sequence[Arrow], focus: str | None =
     ]
     joined = network.adjacent | network.mask(network.railway.ways)
     track = [(int(i), int(k)) for i, k in np.argwhere(np.triu(joined | joined.T))]
-    return Diagram(yards, track, _arcs(arrows, ends, places, space if focus else None), size, FRAME.tolist())
+    labels = [_label(arrow.block, evaluation.case.has_frequencies) for arrow in arrows]
+    return Diagram(yards, track, _arcs(arrows, labels, ends, places, space if focus else None), size, FRAME.tolist())
 
 
 def _places(evaluation: Evaluation, boxes: np.ndarray) -> tuple[np.ndarray, bool]:
@@ -119,12 +120,13 @@ def _places(evaluation: Evaluation, boxes: np.ndarray) -> tuple[np.ndarray, bool
     return (places, False) if overlap(moved, boxes) else (moved, True)
 
 
-def _arcs(arrows: Sequence[Arrow], ends: list[tuple[int, int]], places: np.ndarray, space: Space | None) -> list[Arc]:
+def _arcs(
+    arrows: Sequence[Arrow], labels: list[str], ends: list[tuple[int, int]], places: np.ndarray, space: Space | None
+) -> list[Arc]:
     """A curve for each arrow, wider for more cars. Given `space`, the heaviest are first to get room for a label."""
     heaviest, arcs = max((arrow.block.cars for arrow in arrows), default=1), []
-    for (block, kind), pair, bend in zip(arrows, ends, curves.bends(places, ends, FRAME), strict=True):
-        tip, cars = _tip(block, kind), number(block.cars, "cars")
-        dotted = block.type == "pickup"
+    for (block, kind), cars, pair, bend in zip(arrows, labels, ends, curves.bends(places, ends, FRAME), strict=True):
+        tip, dotted = _tip(block, kind), block.type == "pickup"
         # Dots carry less ink than a line, and need more width to be seen at all.
         width = 0.6 + 3.8 * block.cars / heaviest + 1.8 * dotted
         arcs.append(Arc(pair, kind, dotted, 1 + (block.type == "direct"), width, bend, tip, cars, None))
@@ -137,14 +139,22 @@ def _arcs(arrows: Sequence[Arrow], ends: list[tuple[int, int]], places: np.ndarr
     return arcs
 
 
+def _label(block: Block, with_frequency: bool) -> str:
+    """What stands on a block's curve: its cars a day or, if the case plans those, its trains a week and their cars."""
+    if not with_frequency or block.trains_a_week is None:
+        return number(block.cars, "cars")
+    return say("{trains:cars}×{load:cars}", trains=block.trains_a_week, load=block.cars_a_train)
+
+
 def _tip(block: Block, kind: str) -> str:
     """A block's train, its size and its largest flows, on three lines."""
     labels = [sentences.TRAINS[block.type], *([] if kind == block.type else [sentences.BLOCK_CHANGES[kind]])]
     what = say("{start} → {end}: {labels:, }", start=block.start, end=block.end, labels=Series(labels))
-    if block.trains is None:
+    if block.trains_a_week is None:
         size = say("{cars:cars} cars/day", cars=block.cars)
     else:
-        size = say("{cars:cars} cars/day, {trains:.2f} trains/day", cars=block.cars, trains=block.trains)
+        template = "{cars:cars} cars/day, {trains:amount} trains a week of {load:cars} cars"
+        size = say(template, cars=block.cars, trains=block.trains_a_week, load=block.cars_a_train)
     return "\n".join([what, size, flows_text(block, 8)])
 
 
