@@ -28,7 +28,7 @@ _LONG = 15
 # Cells. Formatting more than this on the server would hold a page up for seconds.
 _MOST_FORMATTED = 50_000
 # Columns that hold lists, and so get most of the width.
-_LISTS = ("flows_carried", "destinations")
+_LISTS = ("flows_carried", "destinations", "brings_in")
 
 
 def chart(figure: go.Figure, key: str, **options: Any) -> Any:
@@ -190,9 +190,20 @@ def setting(work: Workspace, name: str, label: Phrase | None = None, **options: 
         _number_setting(work, column, value, **options)
 
 
-def _number_setting(work: Workspace, column: Column, value: float | None, **options: Any) -> None:
-    """Shares are shown in per cent."""
-    scale, kind = 100 if column.kind == "share" else 1, int if column.kind == "whole" else float
+def _unit_shown(work: Workspace, column: Column, in_money: bool) -> tuple[str, float]:
+    """A setting's label, and the factor on its value: shares are in per cent, and car-hours in money if asked."""
+    if column.kind == "share":
+        return say("{label} (%)", label=column.label), 100
+    if in_money and (price := setting_value(work, "car_hour_price")):
+        unit = plain(setting_value(work, "currency") or say("money"))
+        return say("{label} ({unit})", label=column.label, unit=unit), price
+    return said(column.title), 1
+
+
+def _number_setting(
+    work: Workspace, column: Column, value: float | None, in_money: bool = False, **options: Any
+) -> None:
+    (label, scale), kind = _unit_shown(work, column, in_money), int if column.kind == "whole" else float
 
     shown = None if value is None else kind(round(value * scale, 6))
 
@@ -200,7 +211,7 @@ def _number_setting(work: Workspace, column: Column, value: float | None, **opti
         work.set(**{column.name: None if new is None else new / scale})
 
     st.number_input(
-        say("{label} (%)", label=column.label) if column.kind == "share" else said(column.title),
+        label,
         min_value=kind(round(column.low * scale, 6)),
         max_value=kind(round(column.high * scale, 6)),
         step=kind(1),

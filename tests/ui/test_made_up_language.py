@@ -134,6 +134,18 @@ def test_a_plan_that_breaks_limits(reader):
     assert english(reader, names_in(case)) == {}
 
 
+def test_short_trains_and_late_flows(reader):
+    start(reader, case := load_case("uplands"))
+    use(reader, "What-if", "How often", "Compare the two")
+    use(reader, "Plan", "Late flows")
+    reader.read()
+    use(reader, "Plan", "Diagram")
+    reader.choose(translated("Yard in focus"), "HAR")
+    reader.choose(translated("Its block to"), "FAR")
+    reader.read()
+    assert english(reader, [*names_in(case), "EUR"]) == {}
+
+
 def test_todays_plan_rules_and_a_scenario(reader):
     case = china8(min_direct_cars=20)
     case = case.with_rules(pins=[("ZZ", "AK")], bans=[("AK", "HF")], baseline=solve(china8()).plan)

@@ -46,6 +46,8 @@ def diagram(
         ("diagram", evaluation, shown, focus, risks), lambda: page(pictures.lay_out(evaluation, arrows, focus, risks))
     )
     remark = say("Figures are cars a day.") if focus else say("Width shows cars.")
+    if focus and evaluation.case.has_frequencies:
+        remark = say("3×16 is 3 trains a week of 16 cars. A single figure is cars a day.")
     _show(
         key,
         {"page": html, "key": pictures.diagram_key(evaluation if risks else None, arrows, remark), "framed": True},

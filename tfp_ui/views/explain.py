@@ -12,7 +12,7 @@ from tfp_core.analysis import (
 )
 from tfp_core.evaluation import Block
 from tfp_core.model import RULES, Pair, Tables, route_text, table_of
-from tfp_core.report import plan_tables, sentences
+from tfp_core.report import frequency, plan_tables, sentences
 from tfp_core.words import Phrase, paragraph, say
 from tfp_ui import widgets
 from tfp_ui.state.workspace import Workspace
@@ -32,7 +32,7 @@ def block(work: Workspace, evaluation: Evaluation, pair: Pair) -> None:
     name = "→".join(pair)
     running = next((b for b in evaluation.blocks if (b.start, b.end) == pair), None)
     if running:
-        st.markdown(plain(_described(running)))
+        st.markdown(plain(_described(evaluation, running)))
     try:
         other = with_block_closed(evaluation, pair) if running else with_block_opened(evaluation, pair)
     except InputError as error:
@@ -50,7 +50,7 @@ def block(work: Workspace, evaluation: Evaluation, pair: Pair) -> None:
     st.button(label, on_click=_add_rule, args=(work, "ban" if running else "pin", pair))
 
 
-def _described(running: Block) -> str:
+def _described(evaluation: Evaluation, running: Block) -> str:
     name = running.name
     kinds = {
         "direct": say("{block} is a direct train.", block=name),
@@ -58,17 +58,12 @@ def _described(running: Block) -> str:
         "pickup": say("{block} is a pickup train.", block=name),
     }
     flows = plan_tables.flows_text(running)
-    if running.trains is None:
-        one, many = "It has {count:cars} car a day: {flows}.", "It has {count:cars} cars a day: {flows}."
-        load = say(one, many, count=running.cars, flows=flows)
-    else:
-        one = "It has {count:cars} car a day in {trains:.2f} trains: {flows}."
-        many = "It has {count:cars} cars a day in {trains:.2f} trains: {flows}."
-        load = say(one, many, count=running.cars, trains=running.trains, flows=flows)
+    one, many = "It has {count:cars} car a day: {flows}.", "It has {count:cars} cars a day: {flows}."
+    load = say(one, many, count=running.cars, flows=flows)
     detour = (
         say("It leaves its default path, and runs {route}.", route=route_text(running.detour)) if running.detour else ""
     )
-    return paragraph(kinds[running.type], load, detour)
+    return paragraph(kinds[running.type], load, frequency.block_text(evaluation, running), detour)
 
 
 def _stranded_text(name: str, cars: float, closing: bool) -> str:

@@ -1,6 +1,7 @@
 """A plan's headline: three figures, the verdict, and what to do next."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import streamlit as st
 
@@ -9,6 +10,7 @@ from tfp_core.model import Model
 from tfp_core.report import MODEL_NAMES, Verdict, delays, detours, sentences, shortfalls, verdict_on
 from tfp_core.rules import rules_in_force
 from tfp_core.words import Message, Phrase, number, paragraph, said, say
+from tfp_ui.state import session
 from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import bullets, plain
 from tfp_ui.views import remedies
@@ -19,6 +21,14 @@ _LEFT_OUT, _APART, _RARE = (
     Phrase("Separate networks"),
     Phrase("Some trains seldom leave"),
 )
+_OVERFILLED, _LATE = Phrase("Short trains overfill a line"), Phrase("Some flows are late")
+_SET_FREQUENCY = Remedy(Phrase("Set how often trains leave"), partial(session.show, "what_if", "frequency"))
+# Where each of those warnings leads.
+_NEXT_STEPS = {
+    _RARE: _SET_FREQUENCY,
+    _OVERFILLED: _SET_FREQUENCY,
+    _LATE: Remedy(Phrase("See the late flows"), partial(session.show, "plan", "late")),
+}
 # The titles of the notes that are not for small print, by their kind.
 _LOUD = {
     "places_left_out": _LEFT_OUT,
@@ -26,6 +36,9 @@ _LOUD = {
     "stations_alone": _APART,
     "rare_trains": _RARE,
     "very_rare_trains": _RARE,
+    "thin_pickups": _RARE,
+    "short_trains_overfill": _OVERFILLED,
+    "late_flows": _LATE,
 }
 
 
@@ -140,7 +153,7 @@ def plan_figures(
             st.markdown(bullets(_details(evaluation, result), 30))
         about = say("A block is the cars that travel together from one sorting to the next.")
         st.caption(plain(_remarks(evaluation)), width="content", help=about)
-        _warnings(evaluation, result)
+        _warnings(key, evaluation, result, own)
         _whole_tracks(work, key, evaluation, own)
         if result and own:
             better_plans(work, [result.model])
@@ -202,8 +215,8 @@ def _details(evaluation: Evaluation, result: Result | None) -> list[str]:
     return list(filter(None, [*lines, sentences.repeat_text(result) if result and not result.stale else ""]))
 
 
-def _warnings(evaluation: Evaluation, result: Result | None) -> None:
-    """A popover for each kind of thing that the plan breaks or leaves out."""
+def _warnings(key: str, evaluation: Evaluation, result: Result | None, own: bool) -> None:
+    """A popover for each kind of thing that the plan breaks or leaves out. The planner's `own` plan has next steps."""
     broken = shortfalls.broken(evaluation, result)
     found: dict[Phrase, list[str]] = {
         Phrase("What is short"): [*broken.limits],
@@ -217,6 +230,8 @@ def _warnings(evaluation: Evaluation, result: Result | None) -> None:
         if lines:
             with st.popover(f":orange[{plain(title)}]", type="tertiary", icon=":material/warning:"):
                 st.markdown(bullets(lines, 12))
+                if own and (step := _NEXT_STEPS.get(title)):
+                    st.button(said(step.label), f"{title} {key}", on_click=step.act, type="primary")
 
 
 def _whole_tracks(work: Workspace, key: str, evaluation: Evaluation, own: bool) -> None:

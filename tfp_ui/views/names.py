@@ -90,7 +90,7 @@ def commodities(work: Workspace) -> None:
         _ask(question, asked, say("Add to the table"), save)
     template = (
         "Tonnes per car turn tonnes into cars. A commodity with a unit train size runs through and is never sorted. "
-        "An empty return of 1 sends each car back empty."
+        "An empty return of 1 sends each car back empty. The maximums of sorts and hours are for loaded cars."
     )
     st.caption(say(template))
     table_grid(work, "commodities", COMMODITIES)

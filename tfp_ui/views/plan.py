@@ -8,14 +8,14 @@ from streamlit.delta_generator import DeltaGenerator
 from tfp_core import Case, Evaluation
 from tfp_core.analysis import tightest
 from tfp_core.evaluation import between_yards
-from tfp_core.report import plan_tables, shortfalls
+from tfp_core.report import frequency, plan_tables, shortfalls
 from tfp_core.words import Series, paragraph, say
 from tfp_ui import widgets
 from tfp_ui.charts import plan as charts
 from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import plain
 from tfp_ui.views import drawings, figures, relief, solving
-from tfp_ui.views.traffic import follow_flow
+from tfp_ui.views.traffic import MOST_LISTED, follow_flow
 from tfp_ui.widgets import Tab
 
 
@@ -32,6 +32,8 @@ def solved_plan(work: Workspace, case: Case, header: DeltaGenerator) -> None:
     shown = drawings.picture_tabs(work, "plan", evaluation)
     if shortfalls.of(evaluation, result):
         shown.append(Tab("shortfalls", say("Shortfalls"), lambda: relief.what_is_short(evaluation, result)))
+    if len(evaluation.late.move):
+        shown.append(Tab("late", say("Late flows"), lambda: _late(work, evaluation)))
     shown += [
         *table_tabs(work, evaluation),
         Tab("journey", say("One flow's journey"), lambda: _journeys(work, evaluation)),
@@ -55,6 +57,20 @@ def _journeys(work: Workspace, evaluation: Evaluation) -> None:
         _journey(evaluation)
     st.caption(
         say("Door to door is running, sorting and the mean wait for each train: half the time between two of them.")
+    )
+
+
+def _late(work: Workspace, evaluation: Evaluation) -> None:
+    frame = work.store.worded(("late", evaluation), lambda: frequency.late_flows(evaluation, MOST_LISTED))
+    st.subheader(say("Which flows take longer than their commodity allows?"), anchor=False)
+    widgets.long_table("late flows", frame, say("Filter by place or commodity"), ("origin", "destination", "commodity"))
+    template = (
+        "The most cars come first. Each remedy is for that flow, with all else left as it is. To plan for one, raise "
+        "the minimum of trains a week, pin the train, or lower the commodity's maximum of sorts."
+    )
+    rest = len(evaluation.late.move) - len(frame)
+    st.caption(
+        paragraph(say(template), say("And {count:,} more, which the workbook lists.", count=rest) if rest else "")
     )
 
 
