@@ -8,10 +8,13 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import block_diag
 
 from tfp_core.model.arrays import frozen
 from tfp_core.model.column import DECIMALS
 from tfp_core.model.shipments import Shipments
+
+_DAYS_A_MONTH = 365.25 / 12
 
 
 class Goods(NamedTuple):
@@ -60,6 +63,25 @@ class History:
         goods = self.goods or [Goods()] * len(self.pairs)
         rows["commodity"], rows["in_tonnes"] = [g.commodity for g in goods], [g.in_tonnes for g in goods]
         return Shipments.of(rows.assign(amount=self.cars.mean(axis=0)))
+
+    @cached_property
+    def months_ago(self) -> np.ndarray:
+        """For each date, the whole months before the last. Days are counted back in twelfths of a year."""
+        if self.period == "month":
+            months = self.dates.astype("datetime64[M]").astype(int)
+            return frozen(months[-1] - months)
+        return frozen(((self.dates[-1] - self.dates).astype(int) / _DAYS_A_MONTH).astype(int))
+
+    def on(self, dates: np.ndarray) -> "History":
+        """With only the marked dates, and so only the flows that have cars on them."""
+        return replace(self, dates=self.dates[dates], cars=self.cars[dates])
+
+    def followed_by(self, newer: "History") -> "History":
+        """With the dates of another history of the same period, which wins where both have one."""
+        old = self.on(~np.isin(self.dates, newer.dates))
+        cars = block_diag(old.cars, newer.cars).reshape(len(old.dates) + len(newer.dates), -1)
+        goods = tuple(each for part in (old, newer) for each in part.goods or [Goods()] * len(part.pairs))
+        return History(np.concatenate([old.dates, newer.dates]), old.pairs + newer.pairs, cars, self.period, goods)
 
     @cached_property
     def fingerprint(self) -> str:
