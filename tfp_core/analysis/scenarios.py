@@ -135,7 +135,7 @@ def _on_lines(tables: Tables, change: Change) -> Tables:
 
 def _of_flows(tables: Tables, change: Change) -> Tables:
     """A flow is to or from a station under any of its names."""
-    lookup, rows, history = tables.directory.lookup, tables.shipments, tables.history
+    lookup, history = tables.directory.lookup, tables.history
 
     @cache
     def here(name: str) -> bool:
@@ -150,9 +150,15 @@ def _of_flows(tables: Tables, change: Change) -> Tables:
         found.append(any(touched))
         return np.where(touched, 1 + change.amount / 100, 1.0)
 
+    def scaled(rows: pd.DataFrame) -> pd.DataFrame:
+        by_row = factors(
+            zip(rows["origin"], rows["destination"], (each or "" for each in rows["commodity"]), strict=True)
+        )
+        return rows.assign(**{unit: rows[unit].astype(float) * by_row for unit in ("cars", "tonnes")})
+
     found: list[bool] = []
     cells = factors((a, b, "") for a in tables.flows.index for b in tables.flows.columns).reshape(tables.flows.shape)
-    by_row = factors(zip(rows["origin"], rows["destination"], rows["commodity"], strict=True))
+    rows, overrules = scaled(tables.shipments), scaled(tables.overrules)
     if history:
         goods = history.goods or [Goods()] * len(history.pairs)
         by_column = factors((*pair, each.commodity) for pair, each in zip(history.pairs, goods, strict=True))
@@ -161,8 +167,7 @@ def _of_flows(tables: Tables, change: Change) -> Tables:
         raise InputError(
             Message("commodity_not_carried", "No flow carries '{name}'. Choose another.", name=change.commodity)
         )
-    scaled = rows.assign(cars=rows["cars"] * by_row, tonnes=rows["tonnes"] * by_row)
-    return replace(tables, flows=tables.flows * cells, shipments=scaled, history=history)
+    return replace(tables, flows=tables.flows * cells, shipments=rows, history=history, overrules=overrules)
 
 
 _CHANGES: dict[ChangeKind, Callable[[Tables, Change], Tables]] = {

@@ -19,7 +19,9 @@ from tfp_core.model.column import TOLERANCE
 from tfp_core.model.demand import HistoryDemand, RangeDemand
 from tfp_core.model.stretches import stretches_of
 
-HOURS_A_DAY = 24
+HOURS_A_DAY, _DAYS_A_MONTH = 24, 30
+# The periods of a forecast's scenarios that are played.
+_SCENARIO_PERIODS = 12
 # Periods are simulated until the delay's standard error is this share of it, or this many car-hours.
 _SHARE_OF_ERROR, _LEAST_ERROR = 0.01, 0.02
 # But no fewer than this many, and no more than this many draws allow, which take about half a second.
@@ -97,6 +99,13 @@ class _Days(NamedTuple):
     starts: np.ndarray
     dates: np.ndarray | None
 
+    def some(self, periods: int) -> "_Days":
+        """So many of its periods, evenly spread. It must have no dates, and repeat each column equally often."""
+        columns = np.split(np.arange(len(self.repeats)), self.starts[1:] // self.repeats[0])
+        chosen = columns[:: math.ceil(len(columns) / periods)]
+        kept = np.concatenate(chosen)
+        return _Days(self.departures[:, kept], self.repeats[kept], self.starts[: len(chosen)], None)
+
     def backlog(self, excess: np.ndarray) -> np.ndarray:
         """Each queue's (rows) backlog on each day (columns), given its excess on each date."""
         periods = np.split(np.repeat(excess, self.repeats, axis=1), self.starts[1:], axis=1)
@@ -104,8 +113,12 @@ class _Days(NamedTuple):
 
 
 def _tested_days(flows: HistoryDemand, pairs: np.ndarray) -> _Days:
-    """The days of a history that the rate uses. A month is its days, all alike, and one period."""
+    """The days of a history that the rate uses, or its scenarios. A month is its days, all alike, and one period."""
     departures = flows.tested[pairs]
+    if flows.dates is None:
+        count, length = departures.shape[1], _DAYS_A_MONTH if flows.period == "month" else 1
+        period = _DAYS_A_MONTH if flows.period == "month" else flows.case.settings.backlog_days
+        return _Days(departures, np.full(count, length), np.arange(0, count * length, period), None)
     dates = flows.dates[-departures.shape[1] :]
     if flows.period == "day":
         starts = np.arange(0, len(dates), flows.case.settings.backlog_days)
@@ -177,6 +190,7 @@ def play(plans: Sequence[Traffic], periods: int = 3) -> Played:
     pairs, flows = np.unique(np.concatenate([each.trial.pairs for each in queues])), limits.flows
     if isinstance(flows, HistoryDemand):
         days = _tested_days(flows, pairs)
+        days = days.some(_SCENARIO_PERIODS) if flows.dates is None else days
     else:
         assert isinstance(flows, RangeDemand)
         length, rng = flows.case.settings.backlog_days, stream(flows.case.settings.seed, PLAYED)

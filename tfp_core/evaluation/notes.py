@@ -8,8 +8,10 @@ import numpy as np
 from tfp_core.evaluation.lateness import Late
 from tfp_core.evaluation.traffic import Traffic, row_name
 from tfp_core.model.accounting import omissions
+from tfp_core.model.case import Case
 from tfp_core.model.checks.separation import separations
 from tfp_core.model.column import TOLERANCE
+from tfp_core.model.forecast import SPARE_MONTHS
 from tfp_core.model.plan import UNSET, Plan
 from tfp_core.model.stretches import stretches_of
 from tfp_core.model.trains import WEEK
@@ -20,7 +22,21 @@ def notes_on(traffic: Traffic, given: Plan, late: Late) -> tuple[Message, ...]:
     """`given` is the plan as it was handed in, before its gaps were filled."""
     of_trains = *_rare_trains(traffic), *_overfilled(traffic), *_lateness(late)
     of_plan = *_silences(traffic, given), *_pooled_only(traffic), *of_trains, *_prescribed(traffic, given)
-    return *of_plan, *omissions(traffic.case), *separations(traffic.case.railway)
+    return *of_plan, *horizon_doubts(traffic.case), *omissions(traffic.case), *separations(traffic.case.railway)
+
+
+def horizon_doubts(case: Case) -> Iterator[Message]:
+    """Why a horizon, or the planner's own levels, have no effect."""
+    if (horizon := case.settings.horizon) and not case.active_history:
+        yield Message("horizon_unused", "The horizon has no effect, because demand is not taken from a history.")
+    elif horizon and not case.plans_ahead:
+        template = (
+            "The history is too short to measure a forecast's errors: a horizon of {horizon} needs {needed} months and "
+            "twelve dates within the window. So it is taken as it is, and the plan is not made for the months ahead."
+        )
+        yield Message("history_too_short", template, horizon=horizon, needed=horizon + SPARE_MONTHS)
+    if case.overrules and not case.uses_history:
+        yield Message("overrules_unused", "Your own levels have no effect, because demand is not taken from a history.")
 
 
 def _silences(traffic: Traffic, given: Plan) -> Iterator[Message]:

@@ -62,3 +62,8 @@ def completed(case: Case, blocks: np.ndarray, given: np.ndarray | None = None) -
         following[i[best], j[best]] = k[best]
         follow(at, goal)
     return following
+
+
+def with_own_trains(following: np.ndarray, where: np.ndarray) -> np.ndarray:
+    """The same table, in which the marked pairs that have no way get a train straight to their destination."""
+    return np.where((following == UNSET) & where, np.arange(len(following)), following)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from tfp_core.evaluation.limits import STATION_LIMITS, Overload, limits_of
-from tfp_core.evaluation.routing import completed
+from tfp_core.evaluation.routing import completed, with_own_trains
 from tfp_core.evaluation.ways import Ways
 from tfp_core.model.case import Case
 from tfp_core.model.column import TOLERANCE
@@ -303,7 +303,11 @@ def adapted(case: Case, plan: Plan) -> Traffic:
         following[_circling(following)] = UNSET
     kept = [case.route_book.places(route) for route in plan.routes if not not_a_path(case.railway, route)]
     routes = {ends: places for places in kept if min(ends := case.route_book.ends(places)) != UNSET}
-    return Traffic(case, completed(case, blocks, following), routes)
+    following = completed(case, blocks, following)
+    if case.plans_ahead:
+        demand = demand_of(case)
+        following = with_own_trains(following, case.network.reachable & (demand.matrix(demand.mean) == 0))
+    return Traffic(case, following, routes)
 
 
 def _circling(following: np.ndarray) -> np.ndarray:

@@ -4,11 +4,11 @@ from tfp_core.model.accounting import Strangers, Unmatched, account
 from tfp_core.model.answers import unmatched, with_aliases, with_commodities
 from tfp_core.model.checks.separation import separations
 from tfp_core.model.column import MODELS, BadCell, Column, Model, is_blank, show_number
-from tfp_core.model.demand import SHORTEST_SPLIT, days_seen
 from tfp_core.model.directory import Directory
 from tfp_core.model.errors import MOST_SHOWN, Fault, unexpected
 from tfp_core.model.history import History
 from tfp_core.model.names import Names, fold, tidy
+from tfp_core.model.outlook import SHORTEST_SPLIT, days_seen
 from tfp_core.model.plan import UNSET, Pair
 from tfp_core.model.railway import Railway
 from tfp_core.model.route_names import route_text, stations_in
@@ -17,6 +17,7 @@ from tfp_core.model.schema import (
     CARS,
     COMMODITIES,
     MAX_YARDS,
+    OVERRULES,
     RANGES,
     ROUTES,
     RULES,
@@ -27,6 +28,7 @@ from tfp_core.model.schema import (
     STATIONS,
     in_use,
 )
+from tfp_core.model.shipments import Shipments
 from tfp_core.model.shortfalls import total_cars
 from tfp_core.model.study import Change, ChangeKind, Scenario, Solution, Study, scenario_key
 from tfp_core.model.unchecked import Tables, table_of, tables_of
@@ -39,6 +41,7 @@ __all__ = [
     "MAX_YARDS",
     "MODELS",
     "MOST_SHOWN",
+    "OVERRULES",
     "RANGES",
     "ROUTES",
     "RULES",
@@ -61,6 +64,7 @@ __all__ = [
     "Pair",
     "Railway",
     "Scenario",
+    "Shipments",
     "Solution",
     "Strangers",
     "Study",

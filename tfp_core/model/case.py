@@ -14,6 +14,7 @@ from tfp_core.model.column import DECIMALS, Model
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.fingerprint import Fingerprints
 from tfp_core.model.network import Network, network_of
+from tfp_core.model.outlook import Outlook, outlook_of, plans_ahead
 from tfp_core.model.plan import Pair, Plan
 from tfp_core.model.reduction import Reduction, reduce
 from tfp_core.model.routes import RouteBook
@@ -88,9 +89,19 @@ class Case(CaseInputs):
     @property
     def rows_in_use(self) -> Shipments:
         """The demand that plans are made for, row by row. A history's amounts are its means over all dates."""
-        if self.history and (self.active_history or not self.has_flows):
-            return self.history.shipments
+        if self.history and self.uses_history:
+            return self.outlook.rows if self.overrules else self.history.shipments
         return self.shipments or self.matrix_rows
+
+    @property
+    def outlook(self) -> Outlook:
+        """The demand that its history gives. It must have one. A forecast is large, so only the latest few are kept."""
+        return outlook_of(self, self.network.paths)
+
+    @cached_property
+    def plans_ahead(self) -> bool:
+        """Whether its plans are made for a forecast."""
+        return plans_ahead(self)
 
     @property
     def stations(self) -> tuple[str, ...]:

@@ -16,8 +16,6 @@ from tfp_core.model.history import History
 from tfp_core.model.plan import UNSET
 from tfp_core.model.reduction import Reduction
 
-# A backtest on a week or less says nothing, so a history shorter than this is all given to the solver.
-SHORTEST_SPLIT = 30
 _CHUNK_CELLS = 1 << 20
 _LEVELS = 1 << 16
 
@@ -227,39 +225,51 @@ class RangeDemand(Demand):
 
 
 class HistoryDemand(Demand):
-    """Whole observed days. The solver sees the earlier ones, which also give the means; the rest test its plan."""
+    """Whole days, observed or forecast. Plans are made for the `seen` ones, and tested on those `held_out`.
+
+    Both hold departures from the mean. A forecast has no `dates` and holds none out, and its mean is its level.
+    """
 
     def __init__(self, case: Case, history: History) -> None:
         super().__init__(case)
-        self.history, self.dates, self.period = history, history.dates, history.period
-        self._kept = days_seen(history, case.settings.held_out_share)
+        self.history, self.period, outlook = history, history.period, case.outlook
+        self._level, self._kept = outlook.level, outlook.planned
+        self.dates = None if case.plans_ahead else history.dates
+        # A forecast's level goes through every sum as one more day, the first.
+        self._amounts = np.vstack([outlook.level, outlook.amounts]) if case.plans_ahead else outlook.amounts
         origin, destination = self.reduction.pairs
         rank = np.argsort(np.argsort(np.array(case.stations, dtype=object)))
-        by_name = np.lexsort((rank[destination], rank[origin]))
-        self.origin, self.destination = origin[by_name], destination[by_name]
-        self._take(self.reduction.to_flows[by_name] @ history.cars.T)
+        self._by_name = np.lexsort((rank[destination], rank[origin]))
+        self.origin, self.destination = origin[self._by_name], destination[self._by_name]
+        self._take(self._between_yards())
+
+    def _between_yards(self) -> np.ndarray:
+        return np.asarray(self.reduction.to_flows[self._by_name] @ self._amounts.T)
 
     def _take(self, days: np.ndarray) -> None:
-        self.mean = np.ascontiguousarray(days.T[: self._kept]).mean(axis=0).round(DECIMALS)
+        kept = self._kept
+        if self.case.plans_ahead:
+            self.mean, days = days[:, 0].round(DECIMALS), days[:, 1:]
+        else:
+            self.mean = np.ascontiguousarray(days.T[:kept]).mean(axis=0).round(DECIMALS)
         departures = days - self.mean[:, None]
-        self.seen, self.held_out = departures[:, : self._kept].copy(), departures[:, self._kept :].copy()
+        self.seen, self.held_out = departures[:, :kept].copy(), departures[:, kept:].copy()
 
     @property
     def tested(self) -> np.ndarray:
         """The departures on the days that a plan is judged by: those held out or, if there are none, those seen."""
         return self.held_out if self.held_out.shape[1] else self.seen
 
-    @cached_property
+    @property
     def amounts(self) -> np.ndarray:
-        return np.asarray(self.history.cars[: self._kept].mean(axis=0))
+        return self._level
 
     @cached_property
     def everything(self) -> Self:
         """With the trains in each direction that are no blocks of the plan."""
-        reduction, wider, days = self.reduction, type(self)(self.case, self.history), self.history.cars.T
+        reduction, wider, days = self.reduction, type(self)(self.case, self.history), self._amounts.T
         track, trains = self._off_plan(reduction.row, reduction.share, len(days))
-        planned = np.hstack([self.seen, self.held_out]) + self.mean[:, None]
-        wider._take(np.vstack([planned, track @ (trains @ days)]))
+        wider._take(np.vstack([self._between_yards(), track @ (trains @ days)]))
         return wider
 
     @cached_property
@@ -271,22 +281,17 @@ class HistoryDemand(Demand):
 
     @cached_property
     def variance(self) -> np.ndarray:
-        return self.seen.var(axis=1)
+        return np.asarray(np.square(self.seen).mean(axis=1))
 
     @cached_property
     def reach(self) -> np.ndarray:
         return self.seen.max(axis=1, initial=0)
 
     def spread(self, weights: sparse.csr_array) -> np.ndarray:
-        return (weights @ self.seen).std(axis=1)
+        return np.asarray(np.sqrt(np.square(weights @ self.seen).mean(axis=1)))
 
     def covariance_with(self, weights: np.ndarray) -> np.ndarray:
         return self.seen @ (weights @ self.seen) / self.seen.shape[1]
-
-
-def days_seen(history: History, held_out_share: float) -> int:
-    days = len(history.dates)
-    return days - (int(days * held_out_share) if days >= SHORTEST_SPLIT else 0)
 
 
 @lru_cache(maxsize=4)

@@ -47,7 +47,7 @@ class Fingerprints:
         settings = _by_column(case.settings, SETTINGS)
         released = tuple(value for _, value in settings[:_SETTINGS_OF_VERSION_2])
         later = [(c.name, value) for c, value in settings[_SETTINGS_OF_VERSION_2:] if value != c.default]
-        return [_every_figure(case.railway), released, rules, demand, *later]
+        return [_every_figure(case.railway), released, rules, demand, *later, *map(tuple, case.overrules)]
 
     def _for_plan(self, model: Model) -> list[Any]:
         case, settings = self._case, self._case.settings
@@ -63,6 +63,8 @@ class Fingerprints:
                 parts.append(case.history.fingerprint)
             if model != "omad":
                 parts += [self._ranges, settings.fluctuation, settings.correlation]
+        if case.uses_history:
+            parts += map(tuple, case.overrules)
         if case.routes:
             parts.append(sorted(case.routes))
         values = _by_column(settings, SETTINGS)

@@ -263,6 +263,16 @@ class Settings:
         Phrase("How often the pickup runs where a section does not say. Cars wait half the time between two, or the "
                "yard's pickup wait if that is longer."),
         low=_RAREST, high=_MOST_A_WEEK, may_be_absent=True, topic="frequency")
+    horizon: int | None = declare(
+        Phrase("Months the plan must last"),
+        Phrase("Plans are then made for a forecast from the history, and for its errors. "
+               "Blank takes the history as it is."),
+        kind="whole", low=1, high=120, may_be_absent=True, topic="demand")
+    window: int | None = declare(
+        Phrase("Months to learn from"),
+        Phrase("The latest months of the history from which that forecast is made. "
+               "Blank means 36, or three times the horizon if that is more."),
+        kind="whole", low=7, high=1200, may_be_absent=True, topic="demand")
 
 
 STATIONS, SECTIONS, SETTINGS = columns_of(Station), columns_of(Section), columns_of(Settings)
@@ -298,6 +308,13 @@ FLOWS = (ORIGIN, DESTINATION, CARS)
 SHIPMENTS = (ORIGIN, DESTINATION, COMMODITY, CARS, TONNES)
 HISTORY = (DATE, ORIGIN, DESTINATION, CARS)
 RANGES = (ORIGIN, DESTINATION, RANGE)
+OVERRULES = (
+    ORIGIN,
+    DESTINATION,
+    replace(COMMODITY, help=Phrase("What is carried. Blank means all that goes between the two.")),
+    replace(CARS, default=None, help=Phrase("Cars a day to plan for, whatever the history says. 0 closes the flow.")),
+    replace(TONNES, default=None),
+)
 
 ALIASES = (
     Column("alias", Phrase("Alias"),

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from tfp_core.model.case import Case
 from tfp_core.model.column import Model
@@ -42,6 +42,14 @@ class Run:
     bettered_by: float = 0.0
 
 
+class TrackRecord(NamedTuple):
+    """Plans made in the same way at so many past dates held on `held` of the `tested` days or months after them."""
+
+    held: int
+    tested: int
+    plans: int
+
+
 @dataclass(frozen=True)
 class Solution:
     """What a solve found. It holds no cost: every figure comes from evaluating the plan.
@@ -52,6 +60,9 @@ class Solution:
 
     An `overloaded` solution keeps the limits only once they are raised by its `shortfalls`, and its bound is for those
     raised limits. `least_shortfall` says whether it is proved that no plan needs less in all.
+
+    With a history, `known_until` is its last date then. A plan for the months ahead has a `record` if that could be
+    tested.
     """
 
     model: Model
@@ -66,6 +77,8 @@ class Solution:
     run: Run | None = None
     shortfalls: tuple[Shortfall, ...] = ()
     least_shortfall: bool = False
+    known_until: str = ""
+    record: TrackRecord | None = None
 
     def settles(self, settings: Settings) -> bool:
         """Whether a solve under these settings would have no more to spend than this one had."""

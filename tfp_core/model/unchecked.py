@@ -47,6 +47,7 @@ class Tables:
     aliases: pd.DataFrame = field(default_factory=lambda: table_of(schema.ALIASES))
     commodities: pd.DataFrame = field(default_factory=lambda: table_of(schema.COMMODITIES))
     routes: pd.DataFrame = field(default_factory=lambda: table_of(schema.ROUTES))
+    overrules: pd.DataFrame = field(default_factory=lambda: table_of(schema.OVERRULES))
 
     def with_flows(self, flows: np.ndarray | pd.DataFrame) -> "Tables":
         """Replace the flows by a matrix over the stations of the `directory` or over its yards, or by rows."""
@@ -102,6 +103,13 @@ def route_rows(case: Case) -> list[tuple[str, str, str | None]]:
     return [(start, end, route_text(via) or None) for start, *via, end in case.routes]
 
 
+def overrule_rows(case: Case) -> list[tuple[Any, ...]]:
+    return [
+        (origin, destination, commodity or None, *((None, amount) if in_tonnes else (amount, None)))
+        for origin, destination, commodity, amount, in_tonnes in case.overrules
+    ]
+
+
 def tables_of(case: Case) -> Tables:
     names = case.stations
     ranges = [(names[i], names[j], float(case.ranges[i, j])) for i, j in np.argwhere(~np.isnan(case.ranges))]
@@ -121,4 +129,5 @@ def tables_of(case: Case) -> Tables:
         aliases=table_of(schema.ALIASES, railway.aliases),
         commodities=table_of(schema.COMMODITIES, rows_of(railway.commodities)),
         routes=table_of(schema.ROUTES, route_rows(case)),
+        overrules=table_of(schema.OVERRULES, overrule_rows(case)),
     )

@@ -7,6 +7,7 @@ import pandas as pd
 from tfp_core.model import schema
 from tfp_core.model.case import Case
 from tfp_core.model.checks.flows import check_traffic, flows_in_tables, ranges_in_tables
+from tfp_core.model.checks.overrules import check_overruled_traffic, overrules_in
 from tfp_core.model.checks.railway import check_pickups, railway_in
 from tfp_core.model.checks.routes import routes_in
 from tfp_core.model.checks.rows import Checker
@@ -23,7 +24,7 @@ def build_case(tables: Tables) -> Case:
     check = Checker(tables)
     railway = railway_in(check)
     (flows, shipments), (ranges, other_ranges) = flows_in_tables(check), ranges_in_tables(check)
-    (pins, bans), settings = _rules(check), _settings(check)
+    (pins, bans), overrules, settings = _rules(check), overrules_in(check), _settings(check)
     if check.faults or settings is None:
         raise InputError(check.faults)
     case = Case(
@@ -39,9 +40,11 @@ def build_case(tables: Tables) -> Case:
         shipments,
         other_ranges,
         routes_in(check, network_of(railway, settings.car_km_cost)),
+        tuple(sorted(overrules.values())),
     )
     check_pickups(check, case)
     check_traffic(check, case)
+    check_overruled_traffic(check, case, overrules)
     if check.faults:
         raise InputError(check.faults)
     return case

@@ -10,22 +10,21 @@ from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.reliability import Reliability
 from tfp_core.evaluation.result import Result
 from tfp_core.model.case import Case
-from tfp_core.model.demand import days_seen
-from tfp_core.model.study import Run
+from tfp_core.model.outlook import days_seen
+from tfp_core.model.study import Run, TrackRecord
 from tfp_core.words import Phrase, listed, number, paragraph, said, say
 
 DAYS_A_YEAR = 365
 MODEL_NAMES: dict[str, str] = {"omad": Phrase("OMAD"), "omdd": Phrase("OMDD"), "joint": Phrase("Joint")}
 MODEL_MEANINGS: dict[str, str] = {
     "omad": Phrase("The cheapest plan that fits on an average day."),
-    "omdd": Phrase("The cheapest plan in which each yard, taken alone, copes on nearly all days."),
-    "joint": Phrase("The cheapest plan in which all yards cope at once on your target share of days."),
+    "omdd": Phrase("The cheapest plan in which each yard, taken alone, nearly always copes."),
+    "joint": Phrase("The cheapest plan in which all yards cope at once as often as your target asks."),
 }
 TRAIN_TYPES = {"direct": Phrase("direct"), "district": Phrase("district"), "pickup": Phrase("pickup")}
 TRAINS = {"direct": Phrase("direct train"), "district": Phrase("district train"), "pickup": Phrase("pickup train")}
 BLOCK_CHANGES = {"opened": Phrase("opened"), "closed": Phrase("closed"), "changed": Phrase("changed")}
 LIMIT_NAMES = {"classification": Phrase("sorting"), "tracks": Phrase("tracks"), "line": Phrase("line")}
-RATE_MEANING = Phrase("The satisfying rate is the share of days on which every yard and line stays within its limits.")
 NO_LIMITS = Phrase("No yard or line of this case has a limit, so it is not known how often the plan would hold.")
 
 
@@ -37,12 +36,15 @@ class ByDays(NamedTuple):
     later_months: str
     planning_days: str
     planning_months: str
+    scenarios: str
 
     def of(self, evaluation: Evaluation) -> str:
         """The sentence for the days of the evaluation's `outcome`."""
         basis, monthly = evaluation.outcome.basis, is_monthly(evaluation.case)
         if basis == "held_out":
             return self.later_months if monthly else self.later_days
+        if evaluation.case.plans_ahead:
+            return self.scenarios
         if basis == "seen":
             return self.planning_months if monthly else self.planning_days
         return self.simulated
@@ -51,6 +53,24 @@ class ByDays(NamedTuple):
 def is_monthly(case: Case) -> bool:
     """Whether its demand is a history of months."""
     return case.active_history is not None and case.active_history.period == "month"
+
+
+def rate_meaning(case: Case) -> str:
+    if is_monthly(case):
+        return say("The satisfying rate is the share of months in which every yard and line stays within its limits.")
+    return say("The satisfying rate is the share of days on which every yard and line stays within its limits.")
+
+
+def share_text(evaluation: Evaluation, share: float, decimals: int = 1) -> str:
+    """A share of the days of the evaluation's `outcome`. Real months are too few for per cent, and are counted."""
+    if is_monthly(evaluation.case) and not evaluation.case.plans_ahead:
+        return counted(share, evaluation.outcome.days)
+    return percent(share, decimals)
+
+
+def counted(share: float, count: int) -> str:
+    """Such as '2 of 9'."""
+    return say("{held:,} of {count:,}", held=round(share * count), count=count)
 
 
 def percent(rate: float, decimals: int = 1, brief: bool = False) -> str:
@@ -114,7 +134,7 @@ def _yard_lines(evaluation: Evaluation, yard: int) -> tuple[str, str]:
     )
     if not np.isfinite(limits).any():
         return load, say("It has no limits.")
-    return load, overloaded_text(evaluation, percent(evaluation.outcome.station_chance[yard]))
+    return load, overloaded_text(evaluation, evaluation.outcome.station_chance[yard])
 
 
 def _out_of(cars: float, limit: float) -> str:
@@ -123,6 +143,8 @@ def _out_of(cars: float, limit: float) -> str:
 
 def demand_text(case: Case) -> str:
     """The demand that plans are made for, as a label that stands alone."""
+    if case.plans_ahead:
+        return say("a forecast for {count:,} month", "a forecast for {count:,} months", count=case.settings.horizon)
     if history := case.active_history:
         count = len(history.dates)
         if is_monthly(case):
@@ -149,28 +171,46 @@ def days_label(evaluation: Evaluation) -> str:
         say("later months, kept for the test"),
         say("days used for planning"),
         say("months used for planning"),
+        say("scenarios of the forecast"),
     ).of(evaluation)
 
 
-def holds_text(evaluation: Evaluation, rate: str) -> str:
-    """Say on what share of its days a plan holds, naming the kind of days that it was tried on."""
+def holds_text(evaluation: Evaluation, decimals: int = 1) -> str:
+    """Say how often a plan holds, naming the kind of days that it was tried on."""
+    if evaluation.record:
+        return record_text(evaluation.case, evaluation.record)
+    rate = share_text(evaluation, evaluation.outcome.rate, decimals)
     return ByDays(
         say("It holds on {rate} of days.", rate=rate),
         say("It holds on {rate} of later days.", rate=rate),
-        say("It holds on {rate} of later months.", rate=rate),
+        say("It holds in {rate} later months.", rate=rate),
         say("It holds on {rate} of the days used for planning.", rate=rate),
-        say("It holds on {rate} of the months used for planning.", rate=rate),
+        say("It holds in {rate} months used for planning.", rate=rate),
+        say("How often it will hold has not been tested."),
     ).of(evaluation)
 
 
-def overloaded_text(evaluation: Evaluation, rate: str) -> str:
+def record_text(case: Case, record: TrackRecord) -> str:
+    """How plans made in the same way fared in the past."""
+    if is_monthly(case):
+        one = "Plans made this way held in {held:,} of {count:,} past month."
+        many = "Plans made this way held in {held:,} of {count:,} past months."
+    else:
+        one = "Plans made this way held on {held:,} of {count:,} past day."
+        many = "Plans made this way held on {held:,} of {count:,} past days."
+    return say(one, many, held=record.held, count=record.tested)
+
+
+def overloaded_text(evaluation: Evaluation, chance: float) -> str:
     """Say on what share of the days a yard or line is overloaded, naming the kind of days."""
+    rate = share_text(evaluation, chance)
     return ByDays(
         say("Overloaded on {rate} of days.", rate=rate),
         say("Overloaded on {rate} of later days.", rate=rate),
-        say("Overloaded on {rate} of later months.", rate=rate),
+        say("Overloaded in {rate} later months.", rate=rate),
         say("Overloaded on {rate} of the days used for planning.", rate=rate),
-        say("Overloaded on {rate} of the months used for planning.", rate=rate),
+        say("Overloaded in {rate} months used for planning.", rate=rate),
+        say("Overloaded in {rate} of the forecast's scenarios.", rate=rate),
     ).of(evaluation)
 
 
@@ -180,6 +220,8 @@ def means_text(case: Case) -> str:
         return (
             say("Means a day, from the flows table.") if case.has_flows else say("Means a day, from the whole history.")
         )
+    if case.plans_ahead:
+        return say("Levels a day, as forecast from the history.")
     count = days_seen(history, case.settings.held_out_share)
     if is_monthly(case):
         return say(
@@ -238,7 +280,18 @@ def rate_figure(evaluation: Evaluation) -> str:
     """The satisfying rate as a headline figure."""
     if not evaluation.case.has_limits:
         return say("no limits")
-    return say("unknown") if evaluation.satisfying_rate is None else percent(evaluation.satisfying_rate)
+    if (tested := evaluation.tested) is None:
+        return say("unknown")
+    return counted(*tested) if is_monthly(evaluation.case) else percent(tested.rate)
+
+
+def rate_label(evaluation: Evaluation) -> str:
+    """What that figure is."""
+    if evaluation.case.plans_ahead:
+        return say("Past months held") if is_monthly(evaluation.case) else say("Rate on past days")
+    if evaluation.case.active_history:
+        return say("Later months held") if is_monthly(evaluation.case) else say("Rate on later days")
+    return say("Satisfying rate")
 
 
 def why_not(point: Point) -> str:
@@ -333,16 +386,32 @@ def rate_lines(evaluation: Evaluation, against_target: bool = False) -> list[str
     """The satisfying rate, and on which days it was measured."""
     if not evaluation.case.has_limits:
         return list(filter(None, [said(NO_LIMITS), uncarried_text(evaluation)]))
+    if evaluation.case.plans_ahead:
+        return [*_record_lines(evaluation), *[target_text(evaluation)] * against_target]
     lines, fresh, seen = [], evaluation.reliability, evaluation.seen_reliability
     if fresh:
         lines += [_fresh_rate_text(evaluation.case, fresh), uncarried_text(evaluation)]
     if seen:
         lines.append(paragraph(_planning_rate_text(evaluation.case, seen), say("That is not a forecast.")))
     if not fresh:
-        lines.append(say("This history keeps no later days for the test, so the rate on new days is unknown."))
+        of_months = say("This history keeps no later months for the test, so the rate in new months is unknown.")
+        of_days = say("This history keeps no later days for the test, so the rate on new days is unknown.")
+        lines.append(of_months if is_monthly(evaluation.case) else of_days)
     if against_target:
         lines.append(target_text(evaluation))
     return list(filter(None, lines))
+
+
+def _record_lines(evaluation: Evaluation) -> list[str]:
+    """For a plan made for the months ahead. Its scenarios chose it, so they give no rate."""
+    if not (evaluation.record and evaluation.tested):
+        return [say("It is priced on the forecast. How often it will hold has not been tested.")]
+    low, high = evaluation.tested.interval
+    one = "That is a backtest of {count:,} plan, made at a past date from what was known then."
+    many = "That is a backtest of {count:,} plans, each made at a past date from what was known then."
+    template = "The true rate is likely to be {low:.0%} to {high:.0%}, or further off, since bad spells come in runs."
+    facts = record_text(evaluation.case, evaluation.record), say(one, many, count=evaluation.record.plans)
+    return [paragraph(*facts, say(template, low=low, high=high)), say("This plan also uses the latest months.")]
 
 
 def _fresh_rate_text(case: Case, outcome: Reliability) -> str:
@@ -355,9 +424,9 @@ def _fresh_rate_text(case: Case, outcome: Reliability) -> str:
         many = "Holds on {rate} ({interval}) of {count:,} fresh simulated days ({demand})."
         return say(one, many, rate=rate, interval=interval, count=count, demand=demand_text(case))
     if is_monthly(case):
-        one = "Holds on {rate} ({interval}) of the {count:,} later month, kept for the test."
-        many = "Holds on {rate} ({interval}) of the {count:,} later months, kept for the test."
-        return say(one, many, rate=rate, interval=interval, count=count)
+        one = "Holds in {held:,} of the {count:,} later month, kept for the test ({interval})."
+        many = "Holds in {held:,} of the {count:,} later months, kept for the test ({interval})."
+        return say(one, many, held=round(outcome.rate * count), interval=interval, count=count)
     one = "Holds on {rate} ({interval}) of the {count:,} later day, kept for the test."
     many = "Holds on {rate} ({interval}) of the {count:,} later days, kept for the test."
     return say(one, many, rate=rate, interval=interval, count=count)
@@ -365,9 +434,9 @@ def _fresh_rate_text(case: Case, outcome: Reliability) -> str:
 
 def _planning_rate_text(case: Case, outcome: Reliability) -> str:
     if is_monthly(case):
-        one = "Holds on {rate} of the {count:,} month used for planning."
-        many = "Holds on {rate} of the {count:,} months used for planning."
-        return say(one, many, rate=percent(outcome.rate), count=outcome.days)
+        one = "Holds in {held:,} of the {count:,} month used for planning."
+        many = "Holds in {held:,} of the {count:,} months used for planning."
+        return say(one, many, held=round(outcome.rate * outcome.days), count=outcome.days)
     one = "Holds on {rate} of the {count:,} day used for planning."
     many = "Holds on {rate} of the {count:,} days used for planning."
     return say(one, many, rate=percent(outcome.rate), count=outcome.days)
@@ -375,12 +444,12 @@ def _planning_rate_text(case: Case, outcome: Reliability) -> str:
 
 def target_text(evaluation: Evaluation) -> str:
     """Whether the joint model's target is met, missed or unconfirmed on days that did not choose the plan."""
-    fresh, target = evaluation.reliability, 100 * evaluation.case.settings.target
+    fresh, target = evaluation.tested, 100 * evaluation.case.settings.target
     if evaluation.meets_target:
         return say("The target of {target:g}% is met: even the low end of the interval reaches it.", target=target)
     if fresh and fresh.interval[1] < evaluation.case.settings.target:
-        return say("The target of {target:g}% is missed on the days of the test.", target=target)
-    return say("The target of {target:g}% is unconfirmed: the test has too few days to be sure.", target=target)
+        return say("The target of {target:g}% is missed in the test.", target=target)
+    return say("The target of {target:g}% is unconfirmed: the test is too short to be sure.", target=target)
 
 
 def versus(plan: Evaluation, reference: Evaluation) -> str:
@@ -409,12 +478,16 @@ def _rate_against(plan: Evaluation, reference: Evaluation) -> str:
     new, old = plan.satisfying_rate, reference.satisfying_rate
     if new is None or old is None or not plan.case.has_limits:
         return ""
+    if plan.record and reference.record:
+        other = say("For the other it was {held:,}.", held=reference.record.held)
+        return paragraph(record_text(plan.case, plan.record), other)
     if percent(new) == percent(old):
-        return paragraph(holds_text(plan, percent(new, int(0.995 <= new < 1))), say("So does the other."))
+        return paragraph(holds_text(plan, int(0.995 <= new < 1)), say("So does the other."))
     decimals = int(round(new, 2) == round(old, 2) or 0.995 <= max(new, old) < 1)
     rate, other = percent(new, decimals), percent(old, decimals)
     if not plan.case.active_history:
         return say("It holds on {rate} of days instead of {other}.", rate=rate, other=other)
     if is_monthly(plan.case):
-        return say("It holds on {rate} of later months instead of {other}.", rate=rate, other=other)
+        rate, other = share_text(plan, new), number(round(old * reference.outcome.days))
+        return say("It holds in {rate} later months instead of {other}.", rate=rate, other=other)
     return say("It holds on {rate} of later days instead of {other}.", rate=rate, other=other)

@@ -148,9 +148,9 @@ def check_traffic(check: Checker, case: Case) -> None:
         ends = case.stations[i], case.stations[j]
         check.fault(_stranded(case, *ends), "flows", *ends)
     if case.shipments:
-        _check_rows(check, case, case.shipments, case.shipments.amount, "flows")
+        check_rows(check, case, case.shipments, case.shipments.amount, "flows")
     if case.history:
-        _check_rows(check, case, case.history.shipments, case.history.cars.max(axis=0), "history")
+        check_rows(check, case, case.history.shipments, case.history.cars.max(axis=0), "history")
 
 
 def _stranded(case: Case, origin: str, destination: str) -> Message:
@@ -167,7 +167,7 @@ def _stranded(case: Case, origin: str, destination: str) -> Message:
     return Message("stranded", template, origin=origin, destination=destination)
 
 
-def _check_rows(check: Checker, case: Case, rows: Shipments, largest: np.ndarray, table: str) -> None:
+def check_rows(check: Checker, case: Case, rows: Shipments, largest: np.ndarray, table: str) -> None:
     """Report the rows of demand that cannot be planned, such as tonnes with no load a car, or cars with no path."""
     reduction = case.reduced(rows)
 
