@@ -11,7 +11,7 @@ import pandas as pd
 from tfp_core.model.study import Change, Scenario
 from tfp_core.model.unchecked import Tables
 
-ROW_TABLES = ("stations", "sections", "ranges", "rules", "shipments", "aliases", "commodities", "routes")
+ROW_TABLES = ("stations", "sections", "ranges", "rules", "shipments", "aliases", "commodities", "routes", "overrules")
 # A row's id lies between these: above any row number, and within what a browser counts exactly.
 LOWEST_ID, HIGHEST_ID = 2**32, 2**52
 

@@ -16,7 +16,7 @@ import pandas as pd
 from tfp_core.model.history import Goods, History
 from tfp_core.model.plan import Plan
 from tfp_core.model.shortfalls import Shortfall
-from tfp_core.model.study import Run, Solution
+from tfp_core.model.study import Run, Solution, TrackRecord
 from tfp_core.words import verbatim
 from tfp_core.words.saved import restored, saved_form
 
@@ -95,11 +95,12 @@ def value_of(whole: Document, differences: Sequence[Document] = ()) -> Any:
 
 
 def _solution(found: Document) -> Solution:
-    """Earlier releases stored no shortfalls, and their reasons only in English."""
+    """Earlier releases stored no shortfalls or record, and their reasons only in English."""
     forms = chain(found.pop("forms", ()), repeat(None))
     found["reasons"] = tuple(map(verbatim, map(restored, found["reasons"], forms)))
     found["shortfalls"] = tuple(Shortfall(*each) for each in found.get("shortfalls", ()))
     found["plan"], found["run"] = value_of(found["plan"]), found["run"] and Run(**found["run"])
+    found["record"] = TrackRecord(*found["record"]) if found.get("record") else None
     return Solution(**found)
 
 

@@ -221,6 +221,7 @@ class _Reader:
             ranges=self.attempt("ranges", self.ranges, labels),
             rules=self.attempt("rules", self.small_table, "rules", labels),
             routes=self.attempt("routes", self.small_table, "routes", labels),
+            overrules=self.attempt("overrules", self.small_table, "overrules", labels),
             history=self.attempt("history", self.history, labels),
             baseline=self.attempt("baseline", self.baseline, yards),
         )

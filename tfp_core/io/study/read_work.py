@@ -23,7 +23,18 @@ from tfp_core.model.errors import InputError
 from tfp_core.model.plan import UNSET, Plan
 from tfp_core.model.schema import MAX_YARDS
 from tfp_core.model.shortfalls import LimitKind, Shortfall
-from tfp_core.model.study import Change, ChangeKind, Ending, Origin, RateClaim, Run, Scenario, Solution, Status
+from tfp_core.model.study import (
+    Change,
+    ChangeKind,
+    Ending,
+    Origin,
+    RateClaim,
+    Run,
+    Scenario,
+    Solution,
+    Status,
+    TrackRecord,
+)
 from tfp_core.model.unchecked import Tables
 from tfp_core.words import Message, verbatim
 from tfp_core.words.saved import restored
@@ -32,17 +43,19 @@ SOLUTIONS = "saved solutions"
 RUNS = "saved runs"
 SHORTFALLS = "saved shortfalls"
 REASONS = "saved reasons"
+RECORDS = "saved records"
 SCENARIOS = "saved scenarios"
 DRAFT = "draft"
 DRAFT_TABLES = ("stations", "sections", "ranges", "rules")
 # These have a sheet only if they have rows.
-OPTIONAL_DRAFT_TABLES = ("shipments", "aliases", "commodities", "routes")
+OPTIONAL_DRAFT_TABLES = ("shipments", "aliases", "commodities", "routes", "overrules")
 SOLUTION_HEADERS = ("Key", "Model", "Status", "Bound", "Fingerprint", "Seconds", "Best rate", "Plan sheet")
 RUN_HEADERS = (
     *("Key", "Best rate is", "Ended by", "Seed", "Effort", "Workers", "Time limit"),
     *("Repeatable", "Started from", "Bettered by"),
 )
 SHORTFALL_HEADERS = ("Key", "Limit", "Station", "Short by", "To", "Proved least")
+RECORD_HEADERS = ("Key", "History known until", "Held", "Tested", "Past plans")
 REASON_HEADERS = ("Key", "Reason", "Its parts, for other languages")
 SCENARIO_HEADERS = ("No.", "Scenario", "Change", "Amount", "Station", "Other station", "Commodity")
 AS_THE_CASE = "as the case"
@@ -100,6 +113,8 @@ def read_solutions(book: Workbook, file: str) -> dict[str, Solution]:
             )
     if any(solution.status == "overloaded" for solution in solutions.values()):
         solutions = _with_shortfalls(book, file, solutions)
+    if RECORDS in book.named:
+        solutions = _with_records(book, file, solutions)
     return _with_runs(book, file, solutions) if RUNS in book.named else solutions
 
 
@@ -116,6 +131,16 @@ def _with_shortfalls(book: Workbook, file: str, solutions: dict[str, Solution]) 
             each = Shortfall(_one_of(limit, get_args(LimitKind)), _text(station), float(short_by), _text(to))
             if own := solutions.get(_text(key)):
                 solutions[_text(key)] = replace(own, shortfalls=(*own.shortfalls, each), least_shortfall=least == "yes")
+    return solutions
+
+
+def _with_records(book: Workbook, file: str, solutions: dict[str, Solution]) -> dict[str, Solution]:
+    with _cells(book, file, RECORDS, len(RECORD_HEADERS)) as cells:
+        for key, known_until, held, tested, plans, *_ in _filled(cells):
+            record = TrackRecord(int(held), int(tested), int(plans)) if tested else None
+            if own := solutions.get(_text(key)):
+                date = str(np.datetime64(_text(known_until), "D"))
+                solutions[_text(key)] = replace(own, known_until=date, record=record)
     return solutions
 
 

@@ -26,6 +26,7 @@ _WHOLE_RAILWAY = {
     "aliases": (schema.ALIASES, Phrase("Optional. Other names that the flows use for the stations.")),
     "commodities": (schema.COMMODITIES, Phrase("Optional. Loads, unit trains and empty returns.")),
     "routes": (schema.ROUTES, Phrase("Optional. The route that a block or a unit train must take.")),
+    "overrules": (schema.OVERRULES, Phrase("Optional. Your own level for a flow, in place of the history's.")),
 }
 
 

@@ -19,7 +19,7 @@ from tfp_core.model.column import Column
 from tfp_core.model.plan import Plan
 from tfp_core.model.route_names import route_text
 from tfp_core.model.schema import in_use
-from tfp_core.model.unchecked import route_rows, rows_of, table_of
+from tfp_core.model.unchecked import overrule_rows, route_rows, rows_of, table_of
 from tfp_core.words import said, say
 
 if TYPE_CHECKING:
@@ -112,6 +112,7 @@ def input_sheets(case: Case, baseline: Plan | None) -> list[Sheet]:
         Sheet("ranges", headed_frame(schema.RANGES, [*ranges, *case.other_ranges]), True),
         Sheet("rules", headed_frame(schema.RULES, rules)),
         Sheet("routes", headed_frame(schema.ROUTES, route_rows(case))),
+        Sheet("overrules", headed_frame(schema.OVERRULES, overrule_rows(case))),
     ]
     return [
         Sheet("stations", _records(schema.STATIONS, railway.stations)),

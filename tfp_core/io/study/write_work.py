@@ -51,10 +51,12 @@ def _solution_sheets(solutions: Mapping[str, Solution]) -> list[Sheet]:
             runs.append((key, s.rate_claim, *astuple(run)[:5], _YES[run.repeatable], run.origin, run.bettered_by))
         shortfalls += [(key, *each, _YES[s.least_shortfall]) for each in s.shortfalls]
         forms += [(key, reason, saved_form(reason)) for reason in s.reasons if isinstance(reason, Phrase)]
+    records = [(key, s.known_until, *(s.record or [None] * 3)) for key, s in solutions.items() if s.known_until]
     more: list[tuple[str, Sequence[str], Sequence[Any]]] = [
         (read_work.RUNS, read_work.RUN_HEADERS, runs),
         (read_work.SHORTFALLS, read_work.SHORTFALL_HEADERS, shortfalls),
         (read_work.REASONS, read_work.REASON_HEADERS, forms),
+        (read_work.RECORDS, read_work.RECORD_HEADERS, records),
     ]
     return [
         Sheet(read_work.SOLUTIONS, _ragged(read_work.SOLUTION_HEADERS, "Reason", rows)),

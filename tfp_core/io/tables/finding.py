@@ -43,6 +43,7 @@ _TABLES = {
     "aliases": _Table(("alias", "别名")),
     "commodities": _Table(("commodity", "goods", "品类", "грузы")),
     "routes": _Table(("route", "径路", "маршруты")),
+    "overrules": _Table(),
 }
 TABLES = tuple(_TABLES)
 Fits = Callable[[Grid], bool]

@@ -37,6 +37,7 @@ DECLARED = {
     "aliases": schema.ALIASES,
     "commodities": schema.COMMODITIES,
     "routes": schema.ROUTES,
+    "overrules": schema.OVERRULES,
 }
 FORMAT_VERSION = 2
 NAME = Column("name", "Name", Phrase("What the case is called."), kind="text", aliases=("case name",))
