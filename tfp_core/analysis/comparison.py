@@ -26,7 +26,8 @@ INSTANT = 400
 
 
 def is_instant(case: Case) -> bool:
-    few = int(np.count_nonzero(demand_of(case).mean)) <= INSTANT
+    """A plan for the months ahead never is, since it is also solved at past dates."""
+    few = not case.plans_ahead and int(np.count_nonzero(demand_of(case).mean)) <= INSTANT
     return few and Problem(case.with_settings(max_changes=None), "omad").rides <= INSTANT
 
 
@@ -80,7 +81,7 @@ def trace_frontier(case: Case, executor: Executor, targets: Sequence[float] | No
 def shown_rate(point: Point) -> float | None:
     """The rate on fresh days, or on the solver's days if the history is too short to hold any out."""
     evaluation = point.result.evaluation if point.result else None
-    outcome = evaluation and (evaluation.reliability or evaluation.seen_reliability)
+    outcome = evaluation and (evaluation.tested or evaluation.seen_reliability)
     return outcome.rate if outcome else None
 
 

@@ -14,9 +14,12 @@ Key = tuple[str, int]
 
 @dataclass(frozen=True)
 class Task:
+    """Unless `tested`, a plan for the months ahead gets no track record."""
+
     case: Case
     model: Model
     start: Plan | None = None
+    tested: bool = True
 
     @property
     def key(self) -> Key:

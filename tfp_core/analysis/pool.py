@@ -120,6 +120,7 @@ class Pool:
         bound = None if own.bound is None else min(own.bound, round(objective, 6))
         status: Status = "overloaded" if shortfalls else "optimal" if proved else "feasible"
         solution = Solution(own.model, status, taken, bound, own.fingerprint, own.seconds, run=run)
+        solution = replace(solution, known_until=own.known_until, record=own.record)
         self.solutions[task.key] = replace(solution, shortfalls=shortfalls, least_shortfall=own.least_shortfall)
         self._note_gain(task, own)
 

@@ -10,7 +10,7 @@ from tfp_core.evaluation.result import Result
 from tfp_core.model.errors import MOST_SHOWN, InputError, unexpected
 from tfp_core.model.plan import Plan
 from tfp_core.model.study import Solution
-from tfp_core.solvers.entry import solve
+from tfp_core.solvers.entry import solve, solve_untested
 from tfp_core.solvers.pacing.scoreboard import Progress
 from tfp_core.words import Message, together
 
@@ -106,6 +106,8 @@ def attempt(
 ) -> Solution | Message:
     """A task's solution, or what went wrong: one failed point must not cost a sweep the others."""
     try:
+        if not task.tested:
+            return solve_untested(task.case, task.model, task.start, stop, progress).solution
         return solve(task.case, task.model, start=task.start, stop=stop, progress=progress).solution
     except InputError as error:
         return together(*(fault.placed for fault in error.faults[:MOST_SHOWN]))

@@ -12,7 +12,7 @@ from tfp_core.evaluation.backlog import Delay, delay_of
 from tfp_core.evaluation.lateness import Late, late_flows
 from tfp_core.evaluation.limits import Overload
 from tfp_core.evaluation.notes import notes_on
-from tfp_core.evaluation.reliability import COST, Reliability, Trial, measure, stream
+from tfp_core.evaluation.reliability import COST, Reliability, Tested, Trial, measure, stream
 from tfp_core.evaluation.traffic import Traffic, TrainType, follow
 from tfp_core.model.case import Case
 from tfp_core.model.column import DECIMALS
@@ -21,6 +21,7 @@ from tfp_core.model.plan import UNSET, Plan
 from tfp_core.model.routes import Ends
 from tfp_core.model.shortfalls import Shortfall
 from tfp_core.model.stretches import stretches_of
+from tfp_core.model.study import TrackRecord
 from tfp_core.model.trains import WEEK
 from tfp_core.words import Message
 
@@ -88,8 +89,10 @@ def cost_quantile(traffic: Traffic) -> float:
 class Evaluation:
     """A plan priced on a case. Costs are in car-hours a day at mean flows. Each figure is computed when first read."""
 
-    def __init__(self, traffic: Traffic, given: Plan, days: int | None = None) -> None:
-        self.traffic, self._given, self._days = traffic, given, days
+    def __init__(
+        self, traffic: Traffic, given: Plan, days: int | None = None, record: TrackRecord | None = None
+    ) -> None:
+        self.traffic, self._given, self._days, self.record = traffic, given, days, record
         self.case = traffic.case
         self.cost = traffic.cost
         self.cost_parts = {
@@ -227,7 +230,7 @@ class Evaluation:
 
     @cached_property
     def seen_reliability(self) -> Reliability | None:
-        """The plan on the days of history used for planning. This is no forecast."""
+        """The plan on the days of history, or the scenarios, used for planning. This is no forecast."""
         return Trial(self.traffic).replay("seen") if self.case.active_history else None
 
     @property
@@ -238,14 +241,21 @@ class Evaluation:
         return outcome
 
     @property
+    def tested(self) -> Tested | None:
+        """On fresh days or, for a plan made for the months ahead, by the `record` of its like in the past."""
+        if self.record:
+            return Tested(self.record.held / self.record.tested, self.record.tested)
+        return Tested(self.reliability.rate, self.reliability.days) if self.reliability else None
+
+    @property
     def satisfying_rate(self) -> float | None:
-        """The share of fresh days on which every limit, at every station and on every line, holds."""
-        return self.reliability.rate if self.reliability else None
+        """The share of the `tested` days on which every limit, at every yard and on every line, holds."""
+        return self.tested.rate if self.tested else None
 
     @property
     def meets_target(self) -> bool:
         """Whether the lower 95% confidence limit of the satisfying rate reaches the target."""
-        return self.reliability is not None and self.reliability.interval[0] >= self.case.settings.target
+        return self.tested is not None and self.tested.interval[0] >= self.case.settings.target
 
     @cached_property
     def _delay(self) -> Delay:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -30,6 +30,25 @@ def stream(seed: int, purpose: int, *more: int) -> np.random.Generator:
 def load_on_share(loads: np.ndarray, share: float) -> float:
     """The least load that this share of the days stay within. Rounding keeps 0.81 of 300 days from becoming 244."""
     return float(np.sort(loads)[max(math.ceil(round(share * len(loads), 6)), 1) - 1])
+
+
+def wilson(rate: float, count: int) -> tuple[float, float]:
+    """Wilson's 95% confidence interval for a rate on so many independent days."""
+    pull = Z_95**2 / count
+    centre = (rate + pull / 2) / (1 + pull)
+    half = Z_95 * math.sqrt((rate * (1 - rate) + pull / 4) / count) / (1 + pull)
+    return max(0.0, min(centre - half, rate)), min(1.0, max(centre + half, rate))
+
+
+class Tested(NamedTuple):
+    """A rate on so many days or months that had no part in choosing the plan."""
+
+    rate: float
+    days: int
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        return wilson(self.rate, self.days)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,10 +78,7 @@ class Reliability:
     @property
     def interval(self) -> tuple[float, float]:
         """Wilson's 95% confidence interval for the rate."""
-        pull = Z_95**2 / self.days
-        centre = (self.rate + pull / 2) / (1 + pull)
-        half = Z_95 * math.sqrt((self.rate * (1 - self.rate) + pull / 4) / self.days) / (1 + pull)
-        return max(0.0, min(centre - half, self.rate)), min(1.0, max(centre + half, self.rate))
+        return wilson(self.rate, self.days)
 
     def worst_first(self) -> list[int]:
         """The limits that broke on some day, the most often first."""

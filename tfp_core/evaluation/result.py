@@ -2,7 +2,8 @@
 
 from functools import cached_property
 
-from tfp_core.evaluation.evaluator import Evaluation, evaluate
+from tfp_core.evaluation.evaluator import Evaluation
+from tfp_core.evaluation.traffic import follow
 from tfp_core.model.case import Case
 from tfp_core.model.column import Model
 from tfp_core.model.plan import Plan
@@ -59,7 +60,8 @@ class Result:
 
     @cached_property
     def evaluation(self) -> Evaluation | None:
-        return evaluate(self.case, self.plan) if self.plan else None
+        record = self.solution.record if self.solution.record and not self.stale else None
+        return Evaluation(follow(self.case, self.plan), self.plan, record=record) if self.plan else None
 
     @property
     def cost(self) -> float | None:

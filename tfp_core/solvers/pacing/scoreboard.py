@@ -18,12 +18,13 @@ ROUNDING = 1e-6
 # The share of the time limit that may be kept back for measuring the best plan's satisfying rate.
 _MOST_RESERVE = 0.4
 
-Stage = Literal["solving", "compiling", "searching", "raising"]
+Stage = Literal["solving", "compiling", "searching", "raising", "testing"]
 _MESSAGES: dict[Stage, Phrase] = {
     "solving": Phrase("Solving"),
     "compiling": Phrase("Compiling the search. This happens once, and takes under a minute"),
     "searching": Phrase("Searching"),
     "raising": Phrase("No plan was found within the limits. Looking for the least overload"),
+    "testing": Phrase("Testing this way of planning on the past"),
 }
 
 
