@@ -10,6 +10,7 @@
 The names below are the public API; docs/api.md describes them. Everything else may change.
 """
 
+from tfp_core.analysis.backtesting import Backtest, backtest
 from tfp_core.analysis.comparison import Comparison, compare
 from tfp_core.api import load_case, load_plan
 from tfp_core.evaluation.evaluator import Evaluation, evaluate
@@ -24,6 +25,7 @@ from tfp_core.solvers.entry import solve
 __version__ = "0.1.0"
 
 __all__ = [
+    "Backtest",
     "Case",
     "Comparison",
     "Evaluation",
@@ -31,6 +33,7 @@ __all__ = [
     "Plan",
     "ReadOptions",
     "Result",
+    "backtest",
     "compare",
     "evaluate",
     "export",

@@ -1,5 +1,6 @@
 """Questions that take more than one solve or one plan to answer."""
 
+from tfp_core.analysis.backtesting import Backtest, Backtester
 from tfp_core.analysis.blocks import route_blocks, with_block_closed, with_block_opened
 from tfp_core.analysis.changes import change_list, differences, saving_by_changes
 from tfp_core.analysis.comparison import FLUCTUATIONS, is_instant, least_total, range_tasks, shown_rate, trace_frontier
@@ -16,6 +17,8 @@ from tfp_core.analysis.upgrades import Upgrades, upgrades_for
 __all__ = [
     "FLUCTUATIONS",
     "MOST_EXPANDED",
+    "Backtest",
+    "Backtester",
     "Executor",
     "Improvement",
     "Key",

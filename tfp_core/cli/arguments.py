@@ -86,17 +86,17 @@ def _about(column: Column) -> str:
     return paragraph(column.help, default, say("The flag alone means yes.") if "yes" in column.choices else "")
 
 
-def _common() -> argparse.ArgumentParser:
-    """The case and the flags that solve, compare and evaluate all take."""
+def _common(writes: bool = True) -> argparse.ArgumentParser:
+    """The case and the flags that every command on one takes, with those for files if it `writes` any."""
     common = argparse.ArgumentParser(add_help=False)
     common.add_argument(
         "case", metavar=say("CASE"), help=say("A folder of tables, a workbook, or a sample such as china8.")
     )
     common.add_argument("--json", action="store_true", help=say("Print one JSON object."))
-    common.add_argument("--excel", metavar=say("FILE"), help=say("Also write a workbook."))
-    common.add_argument(
-        "--report", metavar=say("FILE.html"), help=say("Also write the plan book, one page that prints on A4.")
-    )
+    if writes:
+        common.add_argument("--excel", metavar=say("FILE"), help=say("Also write a workbook."))
+        about = say("Also write the plan book, one page that prints on A4.")
+        common.add_argument("--report", metavar=say("FILE.html"), help=about)
     _add_settings(common, "prices")
     demand = common.add_argument_group(say("demand and limits"))
     demand.add_argument("--flows", metavar=say("FILE"), help=say("Cars a day, in place of the case's."))
@@ -172,7 +172,9 @@ def parser() -> argparse.ArgumentParser:
         action=argparse.BooleanOptionalAction,
         help=say("Trace cost against satisfying rate at each range. Default: only for small cases."),
     )
-    for sweeping in (solve, compare):
+    about = say("Plan at past dates from what was known then, and run each plan until the next.")
+    backtest = commands.add_parser("backtest", parents=[_common(writes=False)], help=about, allow_abbrev=False)
+    for sweeping in (solve, compare, backtest):
         sweeping.add_argument("--scheduler", metavar=say("ADDRESS"), help=say("Solve on this Dask cluster."))
 
     evaluate = commands.add_parser("evaluate", parents=common, help=say("Price a given plan."), allow_abbrev=False)

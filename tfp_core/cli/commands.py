@@ -13,6 +13,7 @@ from dataclasses import replace
 from datetime import datetime
 
 from tfp_core.analysis import comparison as compared
+from tfp_core.analysis.backtesting import Backtester
 from tfp_core.analysis.comparison import Comparison
 from tfp_core.analysis.points import Point, Task
 from tfp_core.analysis.sweep import Executor
@@ -52,7 +53,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         return launch(args.port, rest)
     try:
         with output.messages_on_stderr() as args.warnings, _stop_on_interrupt() as stop:
-            commands = {"solve": _solve, "compare": _compare, "evaluate": _evaluate, "cases": _cases}
+            commands = {
+                "solve": _solve,
+                "compare": _compare,
+                "evaluate": _evaluate,
+                "backtest": _backtest,
+                "cases": _cases,
+            }
             return commands[args.command](args, stop)
     except InputError as error:
         print(said(error.placed), file=sys.stderr)
@@ -180,6 +187,18 @@ def _compare(args: argparse.Namespace, stop: threading.Event) -> int:
     if args.report:
         _report(args, leading(comparison))
     return 0 if any(result.plan for result in comparison.results) else NO_PLAN
+
+
+def _backtest(args: argparse.Namespace, stop: threading.Event) -> int:
+    tester = Backtester(case_from(args))
+    test = tester.run(Executor(args.scheduler, stop, on_point=output.counter(len(tester.tasks))))
+    if not test.plans:
+        raise InputError(Message("stopped_before_any", "Stopped before any solve had finished."))
+    if args.json:
+        output.show_json(as_json.of_backtest(test) | {"warnings": args.warnings})
+    else:
+        output.show_backtest(test, tester.case.settings.target)
+    return 0
 
 
 def _evaluate(args: argparse.Namespace, _: threading.Event) -> int:

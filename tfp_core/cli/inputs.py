@@ -4,8 +4,9 @@ import argparse
 import re
 from dataclasses import fields
 
-from tfp_core.api import load_case, load_plan
+from tfp_core.api import load_case, load_plan, log
 from tfp_core.cli import arguments
+from tfp_core.evaluation.notes import horizon_doubts
 from tfp_core.io.log import Ambiguous
 from tfp_core.io.options import ReadOptions
 from tfp_core.model.case import Case
@@ -52,6 +53,8 @@ def case_from(args: argparse.Namespace) -> Case:
     case = load_case(args.case, flows=args.flows, history=args.history, ranges=args.ranges, options=_options(args))
     given = {column.name: getattr(args, column.name) for column in arguments.FLAGGED}
     case = case.with_settings(**{name: value for name, value in given.items() if value is not None})
+    for doubt in horizon_doubts(case):
+        log.warning(doubt)
     for text in args.max_blocks:
         name, _, most = text.rpartition(":")
         if (place := case.network.lookup.find(name)) is None:

@@ -1,8 +1,10 @@
 """What the command prints: results on standard output, and progress and warnings on standard error."""
 
+import itertools
 import json
 import logging
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -14,12 +16,13 @@ from rich.progress import Progress as Display
 from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
+from tfp_core.analysis.backtesting import Backtest
 from tfp_core.analysis.changes import against_today
 from tfp_core.analysis.points import Point, by_demand
 from tfp_core.api import log
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.result import Result
-from tfp_core.report import detours, frequency, plan_tables, railway_tables, shortfalls, summaries
+from tfp_core.report import backtests, detours, frequency, plan_tables, railway_tables, shortfalls, summaries
 from tfp_core.report.headings import headings_of
 from tfp_core.report.headline import Row, headline
 from tfp_core.solvers.pacing.scoreboard import Progress
@@ -65,7 +68,7 @@ def show_plan(evaluation: Evaluation | None, result: Result | None = None) -> No
     rows.add_column(no_wrap=True)
     rows.add_column(overflow="fold")
     for row in headline(evaluation, result):
-        rows.add_row(row.item, paragraph(_value(row), row.remark))
+        rows.add_row(row.item, row.in_words or paragraph(_value(row), row.remark))
     show(rows)
     if evaluation:
         _show_shortfalls(evaluation, result)
@@ -115,6 +118,13 @@ def show_comparison(points: list[Point], frontier: list[Point]) -> None:
             show("", *filter(None, map(summaries.least_total_text, by_demand(frontier))))
 
 
+def show_backtest(test: Backtest, target: float) -> None:
+    _, *sentences = backtests.verdict(test, target)
+    show(paragraph(*sentences), "", table(backtests.table(test)), "", backtests.method_text(test))
+    if test.replanning:
+        show("", backtests.replanning_text(test), "", table(backtests.replanning_table(test)))
+
+
 class _Messages(logging.StreamHandler):
     """Says each message in the current language. It marks a warning as one, and keeps its English for the JSON."""
 
@@ -155,6 +165,21 @@ def progress() -> Iterator[Callable[[Progress], None]]:
         yield lambda now: display.update(task, description=paragraph(_stage(now), _figures(now)))
 
 
+def counter(solves: int) -> Callable[[Point], None]:
+    """A function to call after each of so many solves. It says now and then how many are done."""
+    done, told = itertools.count(1), [time.monotonic()]
+
+    def one_more(_: Point) -> None:
+        count = next(done)
+        if time.monotonic() - told[-1] >= _SECONDS_BETWEEN_LINES:
+            told.append(time.monotonic())
+            log.info(
+                say("{done:,} of {count:,} solve done", "{done:,} of {count:,} solves done", done=count, count=solves)
+            )
+
+    return one_more
+
+
 def _stage(now: Progress) -> str:
     return say("{stage}.", stage=now.message)
 
@@ -170,7 +195,7 @@ class _Lines:
         self.seconds, self.stage = 0.0, ""
 
     def __call__(self, now: Progress) -> None:
-        is_news = now.stage in ("compiling", "raising") and now.stage != self.stage
+        is_news = now.stage in ("compiling", "raising", "testing") and now.stage != self.stage
         self.stage = now.stage
         if is_news:
             log.info(_stage(now))

@@ -3,7 +3,18 @@
 A function that returns plain text gives it in the current language. A constant is a phrase, and has to be `said`.
 """
 
-from tfp_core.report import delays, detours, frequency, plan_tables, railway_tables, sentences, shortfalls, summaries
+from tfp_core.report import (
+    backtests,
+    delays,
+    detours,
+    frequency,
+    plan_tables,
+    railway_tables,
+    sentences,
+    shortfalls,
+    summaries,
+    trends,
+)
 from tfp_core.report.headings import HEADINGS, headings_of, keyed
 from tfp_core.report.plan_book import plan_book_bytes
 from tfp_core.report.sentences import MODEL_MEANINGS, MODEL_NAMES, percent
@@ -16,6 +27,7 @@ __all__ = [
     "MODEL_MEANINGS",
     "MODEL_NAMES",
     "Verdict",
+    "backtests",
     "delays",
     "detours",
     "frequency",
@@ -30,6 +42,7 @@ __all__ = [
     "shortfalls",
     "summaries",
     "trace",
+    "trends",
     "verdict_on",
     "workbook_bytes",
 ]

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from tfp_core.analysis.backtesting import Backtest, Strategy
 from tfp_core.analysis.comparison import Comparison, least_total
 from tfp_core.analysis.effects import effect
 from tfp_core.analysis.points import Point, by_demand, omad_counterpart
@@ -137,7 +138,8 @@ def of_evaluation(evaluation: Evaluation) -> dict[str, Any]:
         "cost_parts": {part: _number(cost) for part, cost in evaluation.cost_parts.items()},
         **_delay(evaluation),
         "reliability": _reliability(evaluation.reliability),
-        "seen_days": _reliability(evaluation.seen_reliability),
+        "seen_days": None if evaluation.case.plans_ahead else _reliability(evaluation.seen_reliability),
+        "backtest": evaluation.record and evaluation.record._asdict(),
         "overloads": [_overload(o) for o in evaluation.overloads],
         "shortfalls": list(map(_shortfall, evaluation.shortfalls)),
         "broken_rules": list(evaluation.broken_rules),
@@ -225,7 +227,7 @@ def of_point(point: Point) -> dict[str, Any]:
     if point.result is None:
         return row | {"status": "error", "cost": None, "satisfying_rate": None, "reasons": [point.error]}
     result = point.result
-    outcome = result.evaluation.reliability if result.evaluation else None
+    outcome = result.evaluation.tested if result.evaluation else None
     figures = {name: _number(getattr(result, name)) for name in ("cost", "objective", "bound", "satisfying_rate")}
     interval = [_number(end) for end in outcome.interval] if outcome else None
     figures |= _delay(result.evaluation) | _raised(result)
@@ -250,3 +252,28 @@ def _side_by_side(points: tuple[Point, ...]) -> list[dict[str, Any]]:
         | {"against_omad": _against_omad(point, points), "least_total": any(point is each for each in best)}
         for point in points
     ]
+
+
+def _strategy(strategy: Strategy) -> dict[str, Any]:
+    figures = {
+        name: _number(getattr(strategy, name)) for name in ("held", "tested", "cost", "delay", "total", "changes")
+    }
+    periods = [
+        {
+            "from": stint.dates[0],
+            "to": stint.dates[-1],
+            "held": sum(stint.held),
+            "tested": len(stint.held),
+            "cost": _number(stint.cost),
+            "delay": _number(stint.delay),
+            "failed": [date for date, held in zip(stint.dates, stint.held, strict=True) if not held],
+        }
+        for stint in strategy.stints
+    ]
+    rate = _number(strategy.held / strategy.tested)
+    return {"plan": strategy.plan, "every": strategy.every, "rate": rate, **figures, "periods": periods}
+
+
+def of_backtest(test: Backtest) -> dict[str, Any]:
+    about = {name: getattr(test, name) for name in ("horizon", "window", "period", "complete")}
+    return about | {"plans": list(map(_strategy, test.plans)), "replanning": list(map(_strategy, test.replanning))}
