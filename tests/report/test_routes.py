@@ -62,7 +62,7 @@ def test_the_trains_that_cannot_avoid_a_line_are_counted():
     assert "whatever the routes, it needs 2 trains a day and takes 1.5. So the line is short by 0.5" in reason
     # B's own 100 ± 20 cars stay within 118 on 95% of days.
     reason, *_ = solve(diamond(capacity=2.2, max_detour=1.3, fluctuation=0.2), "omdd").reasons
-    assert "B→D: to hold on 95.0% of days it needs 2.36 trains a day and takes 2.2" in reason
+    assert "B→D: to hold 95.0% of the time it needs 2.36 trains a day and takes 2.2" in reason
 
 
 def test_a_detour_is_explained(solved):

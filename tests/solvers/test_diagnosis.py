@@ -22,7 +22,7 @@ def test_too_few_tracks_names_the_station_the_limit_and_the_cars():
 def test_omdd_names_the_cars_short_at_its_level():
     # C sends 100 to 300 cars, and at most 290 on 95% of days.
     case = with_station(tiny(fluctuation=0.5), "C", tracks=1, cars_per_track=250)
-    assert "C: to hold on 95.0% of days" in (text := reasons(case, "omdd"))
+    assert "C: to hold 95.0% of the time" in (text := reasons(case, "omdd"))
     assert "short by 40 cars" in text
 
 

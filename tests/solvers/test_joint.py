@@ -28,7 +28,7 @@ def test_a_target_out_of_reach_gives_the_best_rate_and_what_caps_it():
     result = solve(china8(fluctuation=0.5, target=0.99), "joint")
     assert (result.status, result.plan) == ("infeasible", None)
     assert result.solution.best_rate == pytest.approx(0.962, abs=0.003)
-    assert "HF: the tracks limit breaks on 3.3% of days" in result.reasons[1]
+    assert "HF: the tracks limit breaks 3.3% of the time" in result.reasons[1]
 
 
 def test_a_target_that_a_rule_puts_out_of_reach_gives_the_best_rate_under_it():

@@ -45,6 +45,7 @@ def basis_text(evaluation: Evaluation) -> str:
         say("That figure is for the later months."),
         say("That figure is for the days used for planning."),
         say("That figure is for the months used for planning."),
+        say("That figure is for the forecast's scenarios, which plans are made for."),
     ).of(evaluation)
 
 

@@ -1,6 +1,7 @@
 """How often trains leave, and what follows from it: why one runs short, what daily trains buy, and who is late."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -62,6 +63,18 @@ def late_flows(evaluation: Evaluation, most: int | None = None) -> pd.DataFrame:
     advice = [said(remedy) for _, remedy in zip(moves, remedies(evaluation.traffic, late), strict=False)]
     columns = {key: figures[:most] for key, figures in hours.items()}
     return frame.reset_index(drop=True).assign(**columns, brings_in=advice)
+
+
+def late_lines(evaluation: Evaluation, most: int) -> list[str]:
+    """The same as sentences, for a page too narrow for the table."""
+    template = (
+        "{origin}→{destination}, {commodity} ({thin_cars:cars} a day): {late_by:,.1f} h over its {allowed_hours:g}, "
+        "with {running:,.1f} running, {sorting:,.1f} sorting and {waiting:,.1f} waiting. Remedy: {brings_in}"
+    )
+    rows: list[Any] = late_flows(evaluation, most).to_dict("records")
+    rest = len(evaluation.late.move) - len(rows)
+    more = [say("And {count:,} more, which the workbook lists.", count=rest)] if rest else []
+    return [*(say(template, **row) for row in rows), *more]
 
 
 def _minimum_text(minimum: float) -> str:

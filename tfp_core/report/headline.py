@@ -34,11 +34,15 @@ _MOST_LIMITS = 3
 
 
 class Row(NamedTuple):
-    """`remark` is the value's unit, or says more about it. A row that is only a sentence has no value."""
+    """`remark` is the value's unit, or says more about it. A row that is only a sentence has no value.
+
+    A row with `in_words` is told that way where its value need not be a number.
+    """
 
     item: str
     value: float | str | None
     remark: str
+    in_words: str = ""
 
 
 def headline(evaluation: Evaluation | None, result: Result | None = None) -> list[Row]:
@@ -117,7 +121,7 @@ def _delay(evaluation: Evaluation) -> Iterator[Row]:
 def _objective(evaluation: Evaluation, result: Result) -> Iterator[Row]:
     """G, which OMDD minimises, and the bound on what any model minimises unless the plan is proved."""
     if result.model == "omdd":
-        unit = say("car-hours/day, not exceeded on {alpha:g}% of days", alpha=100 * evaluation.case.settings.alpha)
+        unit = say("car-hours/day, not exceeded {alpha:g}% of the time", alpha=100 * evaluation.case.settings.alpha)
         yield Row(say("G"), evaluation.cost_quantile, unit)
     if not result.proved and result.bound is not None:
         yield Row(say("Lower bound"), result.bound, _bound_text(result))
@@ -135,7 +139,12 @@ def _bound_text(result: Result) -> str:
 
 def _reliability(evaluation: Evaluation, result: Result | None) -> Iterator[Row]:
     if evaluation.satisfying_rate is not None and evaluation.case.has_limits:
-        yield Row(say("Satisfying rate"), 100 * evaluation.satisfying_rate, say("% of days on which every limit holds"))
+        unit, in_words = say("% of days on which every limit holds"), ""
+        if sentences.is_monthly(evaluation.case):
+            held = sentences.rate_figure(evaluation)
+            unit = say("% of months in which every limit holds: {held}", held=held)
+            in_words = say("Every limit holds in {held} months.", held=held)
+        yield Row(say("Satisfying rate"), 100 * evaluation.satisfying_rate, unit, in_words)
     for line in sentences.rate_lines(evaluation, bool(result and result.model == "joint")):
         yield Row(say("Reliability"), None, line)
 

@@ -116,7 +116,7 @@ def _plan(evaluation: Evaluation, result: Result | None) -> dict[str, Any]:
         "figures": _figures(evaluation),
         "method": paragraph(
             *sentences.rate_lines(evaluation, bool(result and result.model == "joint")),
-            sentences.RATE_MEANING,
+            sentences.rate_meaning(case),
             sentences.cost_text(evaluation),
             delays.delay_text(evaluation),
             delays.method_text(case),
@@ -127,9 +127,7 @@ def _plan(evaluation: Evaluation, result: Result | None) -> dict[str, Any]:
         "shortfalls": _table(shortfalls.table(case, short), MOST_RISKS),
         "notes": list(filter(None, [*evaluation.broken_rules, *evaluation.notes, detours.summary(evaluation)])),
         "risks": [(title, _table(frame, MOST_RISKS)) for title, frame in risks.items() if len(frame)],
-        "late": _table(frequency.late_flows(evaluation, MOST_RISKS))._replace(
-            left_out=len(evaluation.late.move[MOST_RISKS:])
-        ),
+        "late": frequency.late_lines(evaluation, MOST_RISKS),
         "fullest": _table(sections.head(5)) if "full" in sections else None,
         "yards": list(_yards(evaluation)),
     }
@@ -142,7 +140,10 @@ def _figures(evaluation: Evaluation) -> list[Figure]:
     return [
         Figure(number(evaluation.cost, ",.1f"), cost),
         Figure(number(evaluation.total, ",.0f"), total),
-        Figure(sentences.rate_figure(evaluation), say("satisfying rate")),
+        Figure(
+            sentences.rate_figure(evaluation),
+            sentences.rate_label(evaluation) if evaluation.case.active_history else say("satisfying rate"),
+        ),
         Figure(number(len(evaluation.blocks)), say("block", "blocks", count=len(evaluation.blocks))),
     ]
 

@@ -14,12 +14,12 @@ from tfp_core.model.case import Case
 from tfp_core.model.route_names import route_text
 from tfp_core.model.trains import WEEK, break_even
 from tfp_core.report.headings import keyed
-from tfp_core.report.sentences import LIMIT_NAMES, TRAIN_TYPES
+from tfp_core.report.sentences import LIMIT_NAMES, TRAIN_TYPES, ByDays, is_monthly
 from tfp_core.words import Phrase, number, said, say
 
 MOST_FLOWS_LISTED = 40
 VERDICTS = {False: Phrase("holds"), True: Phrase("fails")}
-DAYS = {"simulated": Phrase("simulated"), "held_out": Phrase("kept for the test"), "seen": Phrase("used for planning")}
+_DAYS = {"simulated": Phrase("simulated"), "held_out": Phrase("kept for the test"), "seen": Phrase("used for planning")}
 
 
 def flows_text(block: Block, most: int = MOST_FLOWS_LISTED) -> str:
@@ -102,9 +102,14 @@ def uncarried(evaluation: Evaluation) -> pd.DataFrame:
 
 
 def chance_key(evaluation: Evaluation) -> str:
-    if evaluation.reliability is None:
-        return "overloaded_seen"
-    return "overloaded_held_out" if evaluation.seen_reliability else "overloaded"
+    """The column for how often something is overloaded, which names the kind of days."""
+    keys = "overloaded", "overloaded_held_out", "overloaded_later_months", "overloaded_seen", "overloaded_seen_months"
+    return ByDays(*keys, "overloaded_scenarios").of(evaluation)
+
+
+def days_name(case: Case, basis: Basis) -> str:
+    """The use that was made of some days, for a cell or a legend."""
+    return say("scenarios of the forecast") if case.plans_ahead else said(_DAYS[basis])
 
 
 def loads(evaluation: Evaluation) -> pd.DataFrame:
@@ -133,10 +138,11 @@ def failures(evaluation: Evaluation, on_lines: bool = False) -> pd.DataFrame:
         for row in (row for row in outcome.worst_first() if outcome.limits.on_line[row] == on_lines):
             sizes = 100 * outcome.chance[row], outcome.mean_excess[row], outcome.worst_excess[row]
             limit = said(LIMIT_NAMES[outcome.limits.what(row)])
-            rows.append((outcome.limits.where(row), limit, said(DAYS[outcome.basis]), *sizes))
+            rows.append((outcome.limits.where(row), limit, days_name(evaluation.case, outcome.basis), *sizes))
+    when = ("months", "overloaded_months") if is_monthly(evaluation.case) else ("days", "overloaded")
     if on_lines:
-        return keyed(rows, "section", "limit", "days", "overloaded", "usual_trains", "worst_trains")
-    return keyed(rows, "station", "limit", "days", "overloaded", "usual_excess", "worst_excess")
+        return keyed(rows, "section", "limit", *when, "usual_trains", "worst_trains")
+    return keyed(rows, "station", "limit", *when, "usual_excess", "worst_excess")
 
 
 def days_tried(evaluation: Evaluation) -> list[tuple[Basis, bool]]:
@@ -148,12 +154,12 @@ def days_tried(evaluation: Evaluation) -> list[tuple[Basis, bool]]:
 def calendar(evaluation: Evaluation) -> pd.DataFrame:
     """Whether the plan held on each date of the history."""
     history, days = evaluation.case.active_history, days_tried(evaluation)
-    if history is None:
+    if history is None or evaluation.case.plans_ahead:
         return keyed([], "date", "use", "plan")
     return keyed(
         {
             "date": history.dates.astype(str),
-            "use": [said(DAYS[basis]) for basis, _ in days],
+            "use": [days_name(evaluation.case, basis) for basis, _ in days],
             "plan": [said(VERDICTS[failed]) for _, failed in days],
         }
     )

@@ -43,9 +43,9 @@ def meaning(result: Result | None) -> str:
     if not (result and result.shortfalls) or result.model == "omad":
         return say("What each limit lacks on an average day.")
     if result.model == "omdd":
-        return say("What each limit lacks to cope on as many days as you asked.")
+        return say("What each limit lacks to cope as often as you asked.")
     target = 100 * result.case.settings.target
-    return say("What each limit lacks for the plan to hold on {target:g}% of days.", target=target)
+    return say("What each limit lacks for the plan to hold {target:g}% of the time.", target=target)
 
 
 def places(case: Case, shortfalls: Sequence[Shortfall]) -> list[Place]:

@@ -24,11 +24,10 @@ def _figures(point: Point) -> dict[str, Any]:
     row: dict[str, Any] = {"cost": point.cost, "rate": None, "rate_low": None, "rate_high": None}
     if point.result is None or evaluation is None:
         return row | {"blocks": None, "status": paragraph(say("No plan."), point.why_no_plan)}
-    if evaluation.case.has_limits:
-        outcome = evaluation.outcome
-        low, high = outcome.interval
-        fresh = {"rate": 100 * outcome.rate, "rate_low": 100 * low, "rate_high": 100 * high}
-        row |= fresh if evaluation.reliability else {"seen_rate": 100 * outcome.rate}
+    if evaluation.case.has_limits and (tested := evaluation.tested):
+        row |= {"rate": 100 * tested.rate, "rate_low": 100 * tested.interval[0], "rate_high": 100 * tested.interval[1]}
+    elif evaluation.case.has_limits and not evaluation.case.plans_ahead:
+        row["seen_rate"] = 100 * evaluation.outcome.rate
     left_out = say("Its rate leaves out cars for which it has no way.") if evaluation.held_out_uncarried.any() else ""
     return row | {
         "blocks": len(evaluation.plan.blocks),
@@ -67,7 +66,7 @@ def least_total_text(points: Iterable[Point]) -> str:
         least = say(template, target=sentences.percent(best.task.case.settings.target), demand=demand)
     template = "It costs {cost:,.1f} car-hours a day, and {delay:,.1f} of delay."
     costs = say(template, cost=evaluation.cost, delay=evaluation.delay)
-    return paragraph(least, costs, sentences.holds_text(evaluation, sentences.percent(evaluation.outcome.rate)))
+    return paragraph(least, costs, sentences.holds_text(evaluation))
 
 
 def comparison(points: Iterable[Point]) -> pd.DataFrame:

@@ -3,10 +3,9 @@
 from typing import Literal, NamedTuple
 
 from tfp_core.evaluation.evaluator import Evaluation
-from tfp_core.evaluation.reliability import Reliability
 from tfp_core.evaluation.result import Result
 from tfp_core.report import shortfalls
-from tfp_core.report.sentences import NO_LIMITS, ByDays, holds_text, is_monthly, percent
+from tfp_core.report.sentences import NO_LIMITS, ByDays, holds_text, is_monthly, share_text
 from tfp_core.words import Series, paragraph, said, say
 
 Tone = Literal["good", "caution", "problem"]
@@ -52,7 +51,8 @@ def _on_raised_limits(evaluation: Evaluation, result: Result) -> Verdict:
         else say("No plan was found that is as steady as you asked.")
     )
     tone: Tone = "problem" if evaluation.outcome.rate < MOST_DAYS else "caution"
-    return Verdict(tone, say("This plan breaks limits on busy days."), paragraph(none, *worst))
+    in_months, on_days = say("This plan breaks limits in busy months."), say("This plan breaks limits on busy days.")
+    return Verdict(tone, in_months if is_monthly(evaluation.case) else on_days, paragraph(none, *worst))
 
 
 def _on_an_average_day(evaluation: Evaluation) -> Verdict | None:
@@ -71,13 +71,12 @@ def _on_other_days(evaluation: Evaluation) -> Verdict:
     if not evaluation.case.has_limits:
         reason = say("Enter the capacities of yards or lines to see how often the plan holds.")
         return Verdict("caution", say("This case has no limits."), reason)
-    if (fresh := evaluation.reliability) is None:
-        reason = say("The history is too short to keep later days for the test.")
-        return Verdict("caution", say("How often it holds is unknown."), reason)
+    if (fresh := evaluation.tested) is None:
+        return Verdict("caution", say("How often it holds is unknown."), _untested_text(evaluation))
     if fresh.rate < MOST_DAYS:
-        return Verdict("problem", _seldom_holds_text(evaluation, fresh), weak_spots(evaluation))
+        return Verdict("problem", _seldom_holds_text(evaluation), weak_spots(evaluation))
     target = max(evaluation.case.settings.target, NEARLY_ALL_DAYS)
-    holds = holds_text(evaluation, percent(fresh.rate, int(0.995 <= fresh.rate < 1)))
+    holds = holds_text(evaluation, int(0.995 <= fresh.rate < 1))
     if round(fresh.rate, 2) < round(target, 2):
         return Verdict("caution", holds, weak_spots(evaluation))
     if (low := fresh.interval[0]) < target - _DOUBT:
@@ -87,12 +86,22 @@ def _on_other_days(evaluation: Evaluation) -> Verdict:
     return Verdict("good", holds, weak_spots(evaluation))
 
 
-def _seldom_holds_text(evaluation: Evaluation, fresh: Reliability) -> str:
-    rate = percent(fresh.rate, 0)
-    if fresh.basis == "simulated":
+def _untested_text(evaluation: Evaluation) -> str:
+    if evaluation.case.plans_ahead:
+        return say("Only a backtest tells that. A solve runs one if the history is long enough and it is not stopped.")
+    if is_monthly(evaluation.case):
+        return say("No later months are kept for the test.")
+    return say("The history is too short to keep later days for the test.")
+
+
+def _seldom_holds_text(evaluation: Evaluation) -> str:
+    if evaluation.record:
+        return holds_text(evaluation)
+    rate = share_text(evaluation, evaluation.outcome.rate, 0)
+    if evaluation.outcome.basis == "simulated":
         return say("It holds on only {rate} of days.", rate=rate)
     if is_monthly(evaluation.case):
-        return say("It holds on only {rate} of later months.", rate=rate)
+        return say("It holds in only {rate} later months.", rate=rate)
     return say("It holds on only {rate} of later days.", rate=rate)
 
 
@@ -101,10 +110,7 @@ class _Spot(NamedTuple):
 
     name: str
     chance: float
-
-    @property
-    def share(self) -> str:
-        return percent(self.chance, int(self.chance < 0.1))
+    share: str
 
 
 def weak_spots(evaluation: Evaluation) -> str:
@@ -112,14 +118,15 @@ def weak_spots(evaluation: Evaluation) -> str:
     if not evaluation.case.has_limits:
         return said(NO_LIMITS)
     if not (weak := _overloaded_spots(evaluation)):
-        return say("No yard or line was overloaded on any day tried.")
+        return say("No yard or line was overloaded in any trial.")
     name, share = weak[0].name, weak[0].share
     worst = ByDays(
         say("{name} on {share} of days", name=name, share=share),
         say("{name} on {share} of later days", name=name, share=share),
-        say("{name} on {share} of later months", name=name, share=share),
+        say("{name} in {share} later months", name=name, share=share),
         say("{name} on {share} of the days used for planning", name=name, share=share),
-        say("{name} on {share} of the months used for planning", name=name, share=share),
+        say("{name} in {share} months used for planning", name=name, share=share),
+        say("{name} on {share} of the forecast's scenarios", name=name, share=share),
     )
     items = [worst.of(evaluation), *(say("{name} on {share}", name=spot.name, share=spot.share) for spot in weak[1:2])]
     if others := [spot.share for spot in weak[2:] if spot.chance >= AT_RISK]:
@@ -134,8 +141,9 @@ def weak_spots(evaluation: Evaluation) -> str:
 def _overloaded_spots(evaluation: Evaluation) -> list[_Spot]:
     """The yards, and one section of each stretch, that were overloaded on some day. The worst comes first."""
     case = evaluation.case
-    spots = list(map(_Spot, case.stations, evaluation.outcome.station_chance))
+    chances = list(zip(case.stations, evaluation.outcome.station_chance, strict=True))
     for direction in evaluation.overloaded_stretches:
         name = say("the line {section}", section=case.railway.direction_name(direction))
-        spots.append(_Spot(name, evaluation.line_chances[direction]))
-    return sorted((spot for spot in spots if spot.chance), key=lambda spot: -spot.chance)
+        chances.append((name, evaluation.line_chances[direction]))
+    spots = (_Spot(name, each, share_text(evaluation, each, int(each < 0.1))) for name, each in chances if each)
+    return sorted(spots, key=lambda spot: -spot.chance)

@@ -41,6 +41,10 @@ _RELEASED_HEADINGS = {
     "held_out_days": "Held-out days with cars",
     "overloaded_held_out": "Overloaded (% of held-out days)",
     "overloaded_seen": "Overloaded (% of days seen by the solver)",
+    "overloaded_later_months": "Overloaded (% of held-out days)",
+    "overloaded_seen_months": "Overloaded (% of days seen by the solver)",
+    "overloaded_months": "Overloaded (% of days)",
+    "months": "Days",
     "seen_rate": "Rate on days seen by the solver (%)",
     "baseline_change": "Change against the baseline plan",
 }
@@ -162,7 +166,9 @@ def _continued(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _summary(sheets: _Sheets, evaluation: Evaluation | None, result: Result | None) -> None:
-    rows = _continued(pd.DataFrame(headline(evaluation, result), None, ["item", "value", "remark"], object))
+    rows = _continued(
+        pd.DataFrame([row[:3] for row in headline(evaluation, result)], None, ["item", "value", "remark"], object)
+    )
     sheet = sheets.write(say("Summary"), rows)
     for row, (_, value, _) in enumerate(rows.to_numpy().tolist(), start=1):
         if isinstance(value, int | float):

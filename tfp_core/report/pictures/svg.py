@@ -111,4 +111,5 @@ def _overloaded_from(evaluation: Evaluation, share: float) -> str:
         say("overloaded on {share:.0%} of later months or more", share=share),
         say("overloaded on {share:.0%} or more of the days used for planning", share=share),
         say("overloaded on {share:.0%} or more of the months used for planning", share=share),
+        say("overloaded in {share:.0%} or more of the forecast's scenarios", share=share),
     ).of(evaluation)

@@ -59,14 +59,12 @@ class Reach:
     def _best(self) -> Message:
         """How often the best plan holds, and how sure that is."""
         if self.claim == "proved":
-            best = Message(
-                "best_rate_proved", "The best reachable satisfying rate is {rate:.1%} of days.", rate=self.rate
-            )
+            best = Message("best_rate_proved", "The best reachable satisfying rate is {rate:.1%}.", rate=self.rate)
         elif self.claim == "at_most":
-            best = Message("best_rate_at_most", "No plan holds on more than {rate:.1%} of days.", rate=self.ceiling)
+            best = Message("best_rate_at_most", "No plan holds more than {rate:.1%} of the time.", rate=self.ceiling)
         else:
             template = (
-                "The best satisfying rate found is {rate:.1%} of days. There may be a better plan, but none above "
+                "The best satisfying rate found is {rate:.1%}. There may be a better plan, but none above "
                 "{ceiling:.1%}."
             )
             best = Message("best_rate_found", template, rate=self.rate, ceiling=self.ceiling)

@@ -39,10 +39,10 @@ def _own_cars(problem: Problem) -> Iterator[Message]:
         elif problem.model == "omdd" and problem.fluctuates and (short := _short_at_level(problem, k)) > TOLERANCE:
             yield Message(
                 "own_cars_over_tracks_at_level",
-                "{station}: to hold on {level:.1%} of days, the cars that start here need room for {cars:cars} and "
+                "{station}: to hold {level:.1%} of the time, the cars that start here need room for {cars:cars} and "
                 "its tracks take {limit:cars}, so the tracks are short by {count:cars} car before any sorting. "
                 "Add tracks or lower β.",
-                "{station}: to hold on {level:.1%} of days, the cars that start here need room for {cars:cars} and "
+                "{station}: to hold {level:.1%} of the time, the cars that start here need room for {cars:cars} and "
                 "its tracks take {limit:cars}, so the tracks are short by {count:cars} cars before any sorting. "
                 "Add tracks or lower β.",
                 station=problem.case.stations[k],
@@ -76,15 +76,15 @@ def _failure(outcome: Reliability, row: int) -> Message:
     """How often one limit breaks, and by how much."""
     place, chance, excess = outcome.limits.where(row), outcome.chance[row], outcome.mean_excess[row]
     if outcome.limits.on_line[row]:
-        one = "{place}: the line limit breaks on {chance:.1%} of days, by {count:trains} train on average."
-        many = "{place}: the line limit breaks on {chance:.1%} of days, by {count:trains} trains on average."
+        one = "{place}: the line limit breaks {chance:.1%} of the time, by {count:trains} train on average."
+        many = "{place}: the line limit breaks {chance:.1%} of the time, by {count:trains} trains on average."
         return Message("line_breaks", one, many, place=place, chance=chance, count=excess)
     if outcome.limits.what(row) == "tracks":
-        one = "{place}: the tracks limit breaks on {chance:.1%} of days, by {count:cars} car on average."
-        many = "{place}: the tracks limit breaks on {chance:.1%} of days, by {count:cars} cars on average."
+        one = "{place}: the tracks limit breaks {chance:.1%} of the time, by {count:cars} car on average."
+        many = "{place}: the tracks limit breaks {chance:.1%} of the time, by {count:cars} cars on average."
         return Message("tracks_break", one, many, place=place, chance=chance, count=excess)
-    one = "{place}: the sorting limit breaks on {chance:.1%} of days, by {count:cars} car on average."
-    many = "{place}: the sorting limit breaks on {chance:.1%} of days, by {count:cars} cars on average."
+    one = "{place}: the sorting limit breaks {chance:.1%} of the time, by {count:cars} car on average."
+    many = "{place}: the sorting limit breaks {chance:.1%} of the time, by {count:cars} cars on average."
     return Message("sorting_breaks", one, many, place=place, chance=chance, count=excess)
 
 

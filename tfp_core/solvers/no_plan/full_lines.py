@@ -51,8 +51,8 @@ def _over_capacity(problem: Problem, row: int, needed: float, when: _Need) -> Me
     """What one line needs and takes, what it therefore lacks, and what to do about that."""
     section, capacity = problem.limits.where(row), problem.limits.allowed[row]
     if when == "at_level":
-        one = "{section}: to hold on {level:.1%} of days it needs {count:trains} train a day and takes {has:trains}."
-        many = "{section}: to hold on {level:.1%} of days it needs {count:trains} trains a day and takes {has:trains}."
+        one = "{section}: to hold {level:.1%} of the time it needs {count:trains} train a day and takes {has:trains}."
+        many = "{section}: to hold {level:.1%} of the time it needs {count:trains} trains a day and takes {has:trains}."
         level = problem.settings.gamma
         need = Message("line_needs_at_level", one, many, section=section, level=level, count=needed, has=capacity)
     elif when == "by_any_routes":
