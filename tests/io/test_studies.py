@@ -18,7 +18,10 @@ def uploads(make, china_rows):
 
 
 def test_samples_load_by_name(china, china_flows):
-    assert list(samples()) == ["china8", "net12", "net40", "uplands", "coastline"] and sample_history().is_file()
+    assert (
+        list(samples()) == ["china8", "net12", "net40", "uplands", "drifting", "coastline"]
+        and sample_history().is_file()
+    )
     assert (china.name, china.settings.train_size, china.stations[-1]) == ("china8", 55, "HF")
     assert china.railway.sections[4].pickup_hours == 9.1
     assert (china.flows == china_flows).all()

@@ -26,6 +26,7 @@ SAMPLE_TITLES = {
     "net40": Phrase("40 yards (synthetic)"),
     "coastline": Phrase("A whole railway, in tonnes (synthetic)"),
     "uplands": Phrase("Thin traffic, with short trains (synthetic)"),
+    "drifting": Phrase("Seven years of drifting traffic (synthetic)"),
 }
 MOST_LISTED = 8
 
