@@ -77,6 +77,8 @@ SUBJECTS = {
     "today's plan": lambda: (solve(yards(fluctuation=0.1).with_rules(baseline=STOPPING), "omdd"),),
     "later days": lambda: (solve(with_history(yards(target=0.5), 40, "D"), "joint"),),
     "later months": lambda: (evaluate(with_history(yards(sorting=(0, 140, 0, 0)), 48, "M"), STOPPING),),
+    "months ahead": lambda: (solve(with_history(yards(horizon=3, effort=2), 20, "M"), "joint"),),
+    "too few for that": lambda: (solve(with_history(yards(horizon=12), 14, "M")),),
     "few months": lambda: (evaluate(with_history(yards(), 6, "M"), STOPPING),),
     "a short history": lambda: (solve(with_history(yards(), 3, "D")),),
     "a broken rule": lambda: (evaluate(yards(tracks=3).with_rules(pins=[(A, D)], bans=[(B, C)]), STOPPING),),

@@ -22,7 +22,7 @@ from tfp_core.model import MODELS, SETTINGS, SHIPMENTS, Study
 from tfp_core.solvers.pacing.scoreboard import Progress
 from tfp_core.words import ENGLISH, speaking
 
-COMMANDS = ("app", "cases", "solve", "compare", "evaluate")
+COMMANDS = ("app", "cases", "solve", "compare", "evaluate", "backtest")
 # What is typed, and so is the same in every language.
 TYPED = {"tfp", *COMMANDS, *MODELS, *(choice for column in SETTINGS for choice in column.choices)}
 
@@ -82,7 +82,7 @@ def escaped_from(text, keys=""):
         ("compare 路 --fluctuations 0.1,0.9 --targets 0.5", 0, ""),
         ("compare 日 --no-frontier", 0, ""),
         ("cases", 0, ""),
-        ("solve 无", 2, "china8 coastline net12 net40 uplands"),
+        ("solve 无", 2, "china8 coastline drifting net12 net40 uplands"),
         ("solve 路 --flows 错", 2, ""),
         ("solve 路 --flows 半", 2, "net gross"),
         (f"solve 路 --pin {A}", 2, ""),
