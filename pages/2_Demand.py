@@ -9,7 +9,7 @@ with Page("demand", Phrase("The cars to be moved, and how they vary from day to 
     with st.container():
         names.reminder(work)
     shown = [
-        Tab("flows", say("Flows") if work.detailed else say("Flow matrix"), demand.flows),
+        Tab("flows", say("Flows") if work.detailed or work.tables.history else say("Flow matrix"), demand.flows),
         Tab("fluctuation", say("Fluctuation"), demand.fluctuation),
         Tab("history", say("History"), history.history),
     ]

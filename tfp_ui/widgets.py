@@ -216,7 +216,9 @@ def _number_setting(
         max_value=kind(round(column.high * scale, 6)),
         step=kind(1),
         format="%d" if kind is int else "%g",
-        placeholder={"max_changes": say("no limit"), "workers": say("all cores")}.get(column.name),
+        placeholder={"max_changes": say("no limit"), "workers": say("all cores"), "window": say("automatic")}.get(
+            column.name
+        ),
         **bound(f"setting {column.name}", shown, store, value=None if column.default is None else shown),
         **options,
     )

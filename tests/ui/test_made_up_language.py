@@ -146,6 +146,15 @@ def test_short_trains_and_late_flows(reader):
     assert english(reader, [*names_in(case), "EUR"]) == {}
 
 
+def test_the_months_ahead(reader):
+    start(reader, case := load_case("drifting"))
+    use(reader, "Compare", "Backtest")
+    reader.page.get_by_role("tabpanel").get_by_role("button").first.click()
+    reader.text(translated("Is it worth planning again each quarter?")).wait_for()
+    reader.read_every_page()
+    assert english(reader, names_in(case)) == {}
+
+
 def test_todays_plan_rules_and_a_scenario(reader):
     case = china8(min_direct_cars=20)
     case = case.with_rules(pins=[("ZZ", "AK")], bans=[("AK", "HF")], baseline=solve(china8()).plan)

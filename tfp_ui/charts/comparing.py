@@ -26,7 +26,7 @@ def _total(point: Point) -> float:
 
 
 def _hover() -> str:
-    return say("{cost} car-hours/day<br>holds on {rate}% of days", cost="%{y:,.1f}", rate="%{x:.1f}")
+    return say("{cost} car-hours/day<br>holds {rate}% of the time", cost="%{y:,.1f}", rate="%{x:.1f}")
 
 
 def _marker(model: str, size: int) -> dict[str, object]:
@@ -36,7 +36,9 @@ def _marker(model: str, size: int) -> dict[str, object]:
 def _rate_axis(points: Sequence[Point]) -> dict[str, Any]:
     """Its title says on which days the rates were measured."""
     if any(point.cost is not None and point.satisfying_rate is None for point in points):
-        title = say("Rate on the days used for planning (%), not a forecast")
+        title = say("Rate on the demand planned for (%), not a forecast")
+    elif any(point.task.case.plans_ahead for point in points):
+        title = say("Satisfying rate in the backtest (%)")
     elif any(sentences.is_monthly(point.task.case) for point in points):
         title = say("Satisfying rate (% of later months)")
     elif any(point.task.case.active_history for point in points):

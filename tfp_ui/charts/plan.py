@@ -1,5 +1,7 @@
 """Pictures of one plan."""
 
+from typing import Literal
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -29,6 +31,7 @@ def yard_loads(evaluation: Evaluation, most: int = 20) -> go.Figure:
         say("Yard, and share of later months overloaded"),
         say("Yard, and share of the days used for planning on which it is overloaded"),
         say("Yard, and share of the months used for planning in which it is overloaded"),
+        say("Yard, and share of the forecast's scenarios in which it is overloaded"),
     ).of(evaluation)
     ticks = [f"{name}<br>{chance}" for name, chance in zip(names, chances, strict=True)]
     yards = {"type": "category", "tickvals": names, "ticktext": ticks, "title": title}
@@ -50,7 +53,7 @@ def _load_bars(evaluation: Evaluation, rows: np.ndarray) -> go.Bar:
             load = say(one, many, load=loads[row], count=allowed[row])
         else:
             load = say("{load:,.0f} of {limit:,.0f} cars/day.", load=loads[row], limit=allowed[row])
-        return paragraph(load, sentences.overloaded_text(evaluation, sentences.percent(evaluation.outcome.chance[row])))
+        return paragraph(load, sentences.overloaded_text(evaluation, evaluation.outcome.chance[row]))
 
     return go.Bar(
         y=100 * loads[rows] / allowed[rows].clip(min=1e-9),
@@ -71,7 +74,7 @@ def calendar(evaluation: Evaluation) -> go.Figure:
     else:
         rows = weekdays()
         x, y = dates - pd.to_timedelta(dates.dt.weekday, unit="D"), dates.dt.weekday.map(rows.__getitem__)
-    kinds = (
+    kinds: tuple[tuple[bool, Literal["seen", "held_out"], str, str], ...] = (
         (False, "seen", "rgba(138, 146, 155, 0.3)", "square"),
         (False, "held_out", SKY, "square"),
         (True, "seen", GREY, "x"),
@@ -86,7 +89,7 @@ def calendar(evaluation: Evaluation) -> go.Figure:
             text=days["date"][chosen],
             hoverinfo="text+name",
             mode="markers",
-            name=_verdict_on_days(failed, plan_tables.DAYS[basis]),
+            name=_verdict_on_days(failed, plan_tables.days_name(evaluation.case, basis)),
             marker={"color": colour, "symbol": symbol, "size": size},
         )
         for failed, basis, colour, symbol in kinds

@@ -8,6 +8,7 @@ import pandas as pd
 from tfp_core.model import (
     ALIASES,
     COMMODITIES,
+    OVERRULES,
     RANGES,
     ROUTES,
     RULES,
@@ -29,6 +30,7 @@ COLUMNS: dict[str, Sequence[Column]] = {
     "aliases": ALIASES,
     "commodities": COMMODITIES,
     "routes": ROUTES,
+    "overrules": OVERRULES,
 }
 TITLES = {
     "stations": Phrase("Stations"),
@@ -39,6 +41,7 @@ TITLES = {
     "aliases": Phrase("Aliases"),
     "commodities": Phrase("Commodities"),
     "routes": Phrase("Routes"),
+    "overrules": Phrase("Your own levels"),
     "flows": Phrase("Flows"),
     "baseline": Phrase("Today's plan"),
 }

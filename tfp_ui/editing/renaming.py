@@ -121,6 +121,7 @@ class Renaming:
             flows=flows.reindex(index=names, columns=names, fill_value=0.0) if has_matrix else pd.DataFrame(),
             ranges=follow(tables.ranges, ("origin", "destination")),
             shipments=_rows_renamed(tables.shipments, by_fold, gone),
+            overrules=follow(tables.overrules, ("origin", "destination")),
             aliases=follow(tables.aliases, ("station",)),
             rules=follow(tables.rules, ("from", "to")),
             routes=self._via(follow(tables.routes, ("from", "to")), tables.directory.lookup),

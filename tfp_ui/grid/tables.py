@@ -62,7 +62,7 @@ def _choices(state: State, table: str, column: Column) -> Iterable[str]:
         return directory.yards if table == "rules" else directory.stations
     return (
         directory.commodities
-        if (table, column.name) == ("shipments", "commodity")
+        if column.name == "commodity" and table != "commodities"
         else map(said, column.shown_choices.values())
     )
 

@@ -77,7 +77,7 @@ class ResultStore:
     def take_point(self, point: Point) -> None:
         if point.result is None:
             self._errors[point.task.key] = point.error
-        else:
+        elif point.task.tested:
             simulate(self.result(point.task.case, point.result.solution))
 
     def keep_analysis(self, name: str, inputs: str, outcome: Any) -> None:

@@ -79,6 +79,8 @@ def _chart(played: Played, colours: dict[str, str]) -> None:
 
 
 def _days_text(played: Played, evaluation: Evaluation) -> str:
+    if evaluation.case.plans_ahead:
+        return say("Both plans meet the same few scenarios of the forecast.")
     if played.dates is None:
         one, many = (
             "Both plans meet the same {count:,} simulated day.",

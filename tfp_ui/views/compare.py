@@ -15,7 +15,7 @@ from tfp_ui.state import session
 from tfp_ui.state.effort import counted
 from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import plain
-from tfp_ui.views import backlog, changes, figures, frontier, ranking, remedies, solving
+from tfp_ui.views import backlog, backtest, changes, figures, frontier, ranking, remedies, solving
 from tfp_ui.views.remedies import Remedy
 from tfp_ui.widgets import Tab
 
@@ -34,9 +34,7 @@ def comparison(work: Workspace, case: Case) -> None:
     (*here, joint), across, instant = work.store.cached(("comparing", case, case.name), lambda: _tasks(case))
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         if case.active_history:
-            st.caption(
-                say("The plans are compared on the days of the history. For the slider, switch that off under Demand.")
-            )
+            st.caption(say("The plans are compared on the history. For the slider, switch that off under Demand."))
         else:
             widgets.fluctuation_slider(work)
         _solve_missing(work, case, instant, [*here, *across])
@@ -49,6 +47,7 @@ def comparison(work: Workspace, case: Case) -> None:
         "compare tabs",
         [
             Tab("models", say("OMAD against OMDD"), lambda: _chart(work, case, points, across)),
+            Tab("backtest", say("Backtest"), lambda: backtest.backtest(work, case)),
             Tab("backlog", say("Backlog"), lambda: backlog.backlog(work, case, [*here, joint])),
             Tab("differences", say("Blocks that differ"), lambda: _differences(work, points)),
             Tab("frontier", say("Frontier"), lambda: frontier.frontier(work, case, instant)),

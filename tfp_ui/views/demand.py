@@ -10,7 +10,8 @@ import streamlit as st
 from tfp_core import Case, InputError
 from tfp_core.analysis import deviation_share
 from tfp_core.io import Flows, read_flows, read_ranges, write_flows
-from tfp_core.model import RANGES, SHIPMENTS, BadCell, Column, Directory
+from tfp_core.model import OVERRULES, RANGES, SHIPMENTS, BadCell, Column, Directory
+from tfp_core.report import sentences, trends
 from tfp_core.words import paragraph, say
 from tfp_ui import shell, widgets
 from tfp_ui.charts.inputs import heat_map
@@ -38,7 +39,9 @@ def flows(work: Workspace) -> None:
     if len(station_names(work)) < 2:
         shell.ready_case(work)
         return
-    _history_in_use(work)
+    if work.case and work.case.uses_history:
+        _levels(work, work.case)
+        return
     if in_rows(work):
         _rows(work)
     else:
@@ -53,6 +56,29 @@ def flows(work: Workspace) -> None:
     _upload(work)
     if (case := work.case) and not work.faults and (case.has_flows or not in_rows(work)):
         _summary(work, case)
+
+
+def _levels(work: Workspace, case: Case) -> None:
+    """Where demand comes from the history: its flows, and the planner's own levels for some of them."""
+    left, right = st.columns(2)
+    with left:
+        st.subheader(say("Flows from the history"), anchor=False)
+        st.caption(sentences.means_text(case))
+        frame = work.store.worded(("levels", case), lambda: trends.levels(case))
+        by = [key for key in ("origin", "destination", "commodity") if key in frame]
+        widgets.long_table("levels", frame, say("Filter by place or commodity"), by, height=400)
+    with right:
+        st.subheader(say("Your own levels"), anchor=False)
+        st.caption(
+            say("For a new contract or a closed mine. Each row overrules one flow, and leaves the others alone.")
+        )
+        table_grid(work, "overrules", OVERRULES, 8)
+        shell.faults(work)
+    if case.active_history:
+        st.caption(say("To plan from a table of flows instead, switch the history off under History."))
+    else:
+        st.caption(say("A file of flows takes the place of all of these."))
+        _upload(work)
 
 
 def _summary(work: Workspace, case: Case) -> None:
@@ -81,8 +107,6 @@ def in_rows(work: Workspace) -> bool:
 def _rows(work: Workspace) -> None:
     rows = work.tables.shipments
     st.caption(say("Mean flows between any stations, in cars a day or in tonnes a day."))
-    if rows.empty and work.tables.history:
-        st.caption(say("While there are none, the history's means stand in for them."))
     if len(rows) <= MOST_EDITED_ROWS:
         table_grid(work, "shipments", SHIPMENTS, 12)
     else:

@@ -6,8 +6,9 @@ from functools import partial
 import streamlit as st
 
 from tfp_core import Evaluation, InputError, Result
+from tfp_core.evaluation import since_solved
 from tfp_core.model import Model
-from tfp_core.report import MODEL_NAMES, Verdict, delays, detours, sentences, shortfalls, verdict_on
+from tfp_core.report import MODEL_NAMES, Verdict, backtests, delays, detours, sentences, shortfalls, verdict_on
 from tfp_core.rules import rules_in_force
 from tfp_core.words import Message, Phrase, number, paragraph, said, say
 from tfp_ui.state import session
@@ -37,6 +38,7 @@ _LOUD = {
     "rare_trains": _RARE,
     "very_rare_trains": _RARE,
     "thin_pickups": _RARE,
+    "history_too_short": Phrase("Not planned for the months ahead"),
     "short_trains_overfill": _OVERFILLED,
     "late_flows": _LATE,
 }
@@ -81,10 +83,21 @@ def _stale(work: Workspace, result: Result) -> Evaluation | None:
         evaluation, reason = None, say("The last plan no longer fits the network's paths.")
     if evaluation:
         reason = paragraph(reason, say("This is the old plan, priced on the new ones."))
+        if news := since_verdict(work, result):
+            reason = paragraph(reason, news.headline, news.reason)
         plan_figures(work, "plan", evaluation, result, Verdict("caution", say("Stale."), reason), again)
     else:
         banner(work, "stale", Verdict("caution", say("Stale."), reason), again)
     return evaluation
+
+
+def since_verdict(work: Workspace, result: Result) -> Verdict | None:
+    """Whether a plan still holds, if its history has gained dates since it was made."""
+    try:
+        since = work.store.cached(("since", result), lambda: since_solved(result))
+        return backtests.since_verdict(result, since) if since else None
+    except InputError:
+        return None
 
 
 def _no_plan(work: Workspace, result: Result) -> None:
@@ -167,9 +180,7 @@ def _three_figures(evaluation: Evaluation, stale: bool) -> None:
     if evaluation.case.has_limits:
         about = paragraph(delays.delay_text(evaluation), delays.method_text(evaluation.case))
         metric(say("With delay"), number(evaluation.total, ",.0f"), about)
-    later = say("Rate in later months") if sentences.is_monthly(evaluation.case) else say("Rate on later days")
-    label = later if evaluation.seen_reliability else say("Satisfying rate")
-    metric(label, sentences.rate_figure(evaluation), sentences.RATE_MEANING)
+    metric(sentences.rate_label(evaluation), sentences.rate_figure(evaluation), sentences.rate_meaning(evaluation.case))
 
 
 def _remarks(evaluation: Evaluation) -> str:
@@ -208,7 +219,7 @@ def _details(evaluation: Evaluation, result: Result | None) -> list[str]:
         delays.delay_text(evaluation),
     ]
     if result and result.model == "omdd":
-        template = "G, the cost not exceeded on {share:g}% of days, is {cost:,.0f}. OMDD minimises this."
+        template = "G, the cost not exceeded {share:g}% of the time, is {cost:,.0f}. OMDD minimises this."
         lines.append(say(template, share=100 * evaluation.case.settings.alpha, cost=evaluation.cost_quantile))
     lines += [say("Rule in force: {rule}.", rule=rule.describe()) for rule in rules_in_force(evaluation.case)]
     lines += [*evaluation.notes, detours.summary(evaluation)]

@@ -91,12 +91,12 @@ def _loads(evaluation: Evaluation) -> None:
     for frame in failures:
         widgets.table(frame)
     if not failures:
-        st.caption(say("No limit was broken on any of the days tried."))
+        st.caption(say("No limit was broken in any trial."))
     if evaluation.uncarried:
         st.subheader(say("Cars that it cannot carry"), anchor=False)
         st.caption(say("No train of the plan takes these cars on by yards that can sort them."))
         widgets.table(plan_tables.uncarried(evaluation))
-    if evaluation.case.active_history:
+    if evaluation.case.active_history and not evaluation.case.plans_ahead:
         st.subheader(say("When does it fail?"), anchor=False)
         widgets.chart(charts.calendar(evaluation), "calendar")
 

@@ -65,7 +65,7 @@ def relieve(work: Workspace, evaluation: Evaluation, stale: bool) -> None:
     if found.steps:
         _steps(evaluation, found)
     else:
-        holds = sentences.holds_text(evaluation, sentences.percent(evaluation.outcome.rate))
+        holds = sentences.holds_text(evaluation)
         st.caption(paragraph(say("Nothing: this plan will do as it is."), holds))
     widgets.folded("more room", say("What would more room save?"), lambda: _savings(work, evaluation))
 
@@ -84,6 +84,7 @@ def _steps(evaluation: Evaluation, found: Upgrades) -> None:
         say("They were sized on these later months, so that rate is no forecast."),
         say("They were sized on the days used for planning, so that rate is no forecast."),
         say("They were sized on the months used for planning, so that rate is no forecast."),
+        say("They were sized on these scenarios, so that rate is not a tested one."),
     ).of(evaluation)
     adding = say("Each row adds to those above it, and replaces an earlier one for the same limit.")
     st.caption(paragraph(adding, no_forecast))
@@ -93,6 +94,8 @@ def _share_of_days(evaluation: Evaluation, share: float) -> str:
     """A rate as an amount. A history has few enough days to count them."""
     if not evaluation.case.active_history:
         return say("{rate} of days", rate=sentences.percent(share, int(share >= 0.995)))
+    if evaluation.case.plans_ahead:
+        return say("{rate} of scenarios", rate=sentences.percent(share, 0))
     count, rate = evaluation.outcome.days, sentences.percent(share, 0)
     held = round(share * count)
     if sentences.is_monthly(evaluation.case):

@@ -58,11 +58,9 @@ def for_plan(work: Workspace, result: Result, verdict: Verdict) -> Remedy | None
 def _joint_model(work: Workspace, result: Result) -> Remedy:
     act, target = partial(_steadier, work), 100 * result.case.settings.target
     if result.shortfalls:
-        template = (
-            "Solves the joint model. Your target stays {target:g}% of days, and the plan says what is short for that."
-        )
+        template = "Solves the joint model. Your target stays {target:g}%, and the plan says what is short for that."
         return Remedy(say("Find the most reliable plan"), act, say(template, target=target))
-    template = "Solves the joint model: the cheapest plan that holds everywhere on {target:g}% of days."
+    template = "Solves the joint model: the cheapest plan that holds everywhere {target:g}% of the time."
     return Remedy(say("Find a steadier plan"), act, say(template, target=target))
 
 
