@@ -144,10 +144,10 @@ class Evaluation:
         start, end = (case.stations[yard] for yard in ends)
         detour = case.route_book.names(traffic.routes[ends]) if ends in traffic.routes else ()
         if kind == "pickup":
-            weekly = traffic.pickups_a_week[ends]
+            weekly = traffic.departures.pickups_a_week[ends]
             return Block(start, end, kind, cars, None, flows, detour, False, weekly if math.isfinite(weekly) else None)
-        short = bool(traffic.empty_trains[ends])
-        trains = float(traffic.own_trains[ends]) if short else cars / case.settings.train_size
+        short = bool(traffic.departures.empty[ends])
+        trains = float(traffic.departures.trains[ends]) if short else cars / case.settings.train_size
         return Block(start, end, kind, cars, trains, flows, detour, short)
 
     def route(self, start: str, end: str) -> list[str]:

@@ -48,9 +48,9 @@ def ride_waits(traffic: Traffic) -> np.ndarray:
     """The hours that the cars of each ride wait for their train. NaN where none runs."""
     case, blocks = traffic.case, (traffic.ride_from, traffic.ride_to)
     by_pickup = np.repeat(case.network.column("pickup_assembling_hours")[:, None], traffic.size, axis=1)
-    for ends, weekly in traffic.pickups_a_week.items():
+    for ends, weekly in traffic.departures.pickups_a_week.items():
         by_pickup[ends] = max(by_pickup[ends], HALF_WEEK_HOURS / weekly)
-    own = HALF_WEEK_HOURS / WEEK / np.where(traffic.own_trains > 0, traffic.own_trains, np.nan)
+    own = HALF_WEEK_HOURS / WEEK / np.where(traffic.departures.trains > 0, traffic.departures.trains, np.nan)
     return np.where(traffic.pickup, by_pickup, own)[blocks]
 
 

@@ -79,7 +79,7 @@ def _rare_trains(traffic: Traffic) -> Iterator[Message]:
 
 def _rare_own_trains(traffic: Traffic) -> Iterator[Message]:
     """Where short trains have been priced and are too dear, only less than one a week is worth a word."""
-    settings, trains = traffic.case.settings, traffic.own_trains[traffic.runs & ~traffic.pickup]
+    settings, trains = traffic.case.settings, traffic.departures.trains[traffic.runs & ~traffic.pickup]
     count, weekly = (int(np.count_nonzero(trains < (1 - TOLERANCE) / days)) for days in (1, WEEK))
     if settings.min_trains_a_week:
         return
@@ -95,7 +95,9 @@ def _rare_own_trains(traffic: Traffic) -> Iterator[Message]:
 def _thin_pickups(traffic: Traffic) -> Iterator[Message]:
     """The pickups of unknown frequency whose cars would not fill a train in a week, the thinnest first."""
     cars, enough = traffic.block_cars, traffic.case.settings.train_size / WEEK - TOLERANCE
-    thin = [ends for ends, weekly in traffic.pickups_a_week.items() if weekly == math.inf and cars[ends] < enough]
+    thin = [
+        ends for ends, weekly in traffic.departures.pickups_a_week.items() if weekly == math.inf and cars[ends] < enough
+    ]
     if thin:
         yield Message(
             "thin_pickups",

@@ -1,6 +1,5 @@
 """The cars that a plan moves at mean flows: its blocks, loads and cost, and the limits and rules that it breaks."""
 
-import math
 from collections.abc import Mapping
 from functools import cache, cached_property, lru_cache, partial
 from typing import Literal
@@ -8,6 +7,7 @@ from typing import Literal
 import numpy as np
 from scipy import sparse
 
+from tfp_core.evaluation.departures import Departures
 from tfp_core.evaluation.limits import STATION_LIMITS, Overload, limits_of
 from tfp_core.evaluation.routing import completed, with_own_trains
 from tfp_core.evaluation.ways import Ways
@@ -18,7 +18,6 @@ from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.plan import UNSET, Pair, Plan
 from tfp_core.model.route_names import not_a_path
 from tfp_core.model.routes import Ends, Places
-from tfp_core.model.trains import WEEK, short_trains_cost, trains_a_week
 from tfp_core.rules.registry import rules_in_force
 from tfp_core.rules.rule import Rule, Sortings
 from tfp_core.rules.whole_tracks import whole_tracks
@@ -62,58 +61,13 @@ class Traffic:
         self.track_cars = self.block_cars.sum(axis=1)
 
         self.sorting_hours = case.network.column("reclassification_hours")
-        self.accumulation_cost, self.short_trains_cost = self._own_trains_cost()
+        self.departures = Departures(ways, self.block_cars, self.pickup)
+        self.accumulation_cost, self.short_trains_cost = self.departures.costs()
         self.reclassification_cost = float(self.sorting_hours @ self.sorted_cars)
         self.pickup_cost = float((ways.pickup_cost * self.block_cars)[self.pickup].sum())
         self.detour_cost = float(ways.ride_detour @ self.ride_cars) + self.limits.lines.off_plan_detour
         self.cost = self.accumulation_cost + self.reclassification_cost + self.pickup_cost + self.detour_cost
         self.cost += self.short_trains_cost
-
-    @cached_property
-    def own_trains(self) -> np.ndarray:
-        """The trains a day that each direct or district block really has."""
-        case, own, size = self.case, self.runs & ~self.pickup, self.case.settings.train_size
-        trains = np.where(own, self.block_cars / size, 0.0)
-        if case.settings.train_hour_cost and own.any():
-            terms = size, case.accumulation[np.nonzero(own)[0]], self.ways.trip_cost[own]
-            weekly = np.vectorize(trains_a_week)(self.block_cars[own], *terms, case.settings.min_trains_a_week)
-            trains[own] = weekly / WEEK
-        return trains
-
-    @cached_property
-    def empty_trains(self) -> np.ndarray:
-        """Their empty places, in trains a day. It is 0 for a block whose trains leave full."""
-        spare = self.own_trains - self.block_cars / self.case.settings.train_size
-        return np.where(spare > TOLERANCE / WEEK, spare, 0.0)
-
-    @cached_property
-    def pickups_a_week(self) -> dict[Ends, float]:
-        """For each pickup block, the fewest on any of its sections. Infinite where the case does not say."""
-        weekly, blocks = self.case.route_book.pickups_a_week, np.argwhere(self.runs & self.pickup).tolist()
-        given = np.isfinite(weekly).any()
-        return {(i, k): float(weekly[self.ways.route(i, k).directions].min()) if given else math.inf for i, k in blocks}
-
-    @cached_property
-    def running_trains(self) -> np.ndarray:
-        """The `section_trains` with each short train counted as a whole one."""
-        return self.section_trains + (self.ways.on_lines(self.empty_trains) if self.empty_trains.any() else 0)
-
-    @cached_property
-    def overfilled(self) -> np.ndarray:
-        """The directions that would take the plan's cars in full trains, but not in its short ones. The worst first."""
-        capacity = self.limits.lines.capacity + TOLERANCE
-        over = np.flatnonzero((self.running_trains > capacity) & (self.section_trains <= capacity))
-        return over[np.argsort((capacity - self.running_trains)[over], kind="stable")]
-
-    def _own_trains_cost(self) -> tuple[float, float]:
-        """What waiting for those trains costs, and what their empty places do."""
-        case, own = self.case, self.runs & ~self.pickup
-        if case.settings.train_hour_cost is None:
-            return float(case.accumulation @ own.sum(axis=1)), 0.0
-        terms = self.block_cars[own], case.settings.train_size, case.accumulation[np.nonzero(own)[0]]
-        whole = np.sum(short_trains_cost(*terms, self.ways.trip_cost[own], WEEK * self.own_trains[own]))
-        empty = float(self.ways.trip_cost[own] @ self.empty_trains[own])
-        return float(whole) - empty, empty
 
     def _by_pair(self, second: np.ndarray) -> np.ndarray:
         cells = np.bincount(self.ride_from * self.size + second, self.ride_cars, self.size**2)
@@ -156,6 +110,19 @@ class Traffic:
         if not self.limits.routed:
             return lines.trains
         return np.asarray(self.ways.track @ self.demand.mean / self.case.settings.train_size + lines.off_plan_trains)
+
+    @cached_property
+    def running_trains(self) -> np.ndarray:
+        """The same with each short train counted as a whole one."""
+        empty = self.departures.empty
+        return self.section_trains + (self.ways.on_lines(empty) if empty.any() else 0)
+
+    @cached_property
+    def overfilled(self) -> np.ndarray:
+        """The directions that would take the plan's cars in full trains, but not in its short ones. The worst first."""
+        capacity = self.limits.lines.capacity + TOLERANCE
+        over = np.flatnonzero((self.running_trains > capacity) & (self.section_trains <= capacity))
+        return over[np.argsort((capacity - self.running_trains)[over], kind="stable")]
 
     def train_type(self, start: int, end: int) -> TrainType:
         if self.pickup[start, end]:

@@ -34,7 +34,7 @@ def _why_short(evaluation: Evaluation, block: Block, weekly: float) -> list[str]
     case, traffic, ends = evaluation.case, evaluation.traffic, evaluation.case.network.ends((block.start, block.end))
     size, minimum, full = case.settings.train_size, case.settings.min_trains_a_week, case.accumulation[ends[0]]
     terms = block.cars, size, full, traffic.ways.trip_cost[ends]
-    cost, empty = short_trains_cost(*terms, weekly), traffic.ways.trip_cost[ends] * traffic.empty_trains[ends]
+    cost, empty = short_trains_cost(*terms, weekly), traffic.ways.trip_cost[ends] * traffic.departures.empty[ends]
     template = "A full train of {size:g} would take {days:amount} days to gather."
     lines = [say(template, size=size, days=size / block.cars)]
     if cost < full:
