@@ -26,7 +26,7 @@ from tfp_core.model.column import MODELS
 from tfp_core.model.history import History
 from tfp_core.model.past import periods
 from tfp_core.model.study import Study
-from tfp_core.report import as_json, backtests, sentences, verdict_on
+from tfp_core.report import as_json, backtests, rates, verdict_on
 from tfp_core.solvers.entry import solve_untested
 
 
@@ -114,8 +114,8 @@ def test_the_rate_of_a_plan_for_the_months_ahead_is_the_backtests(tested, model)
 def test_a_history_with_little_to_spare_is_tested_on_that_and_one_with_none_gives_no_rate():
     assert solve(small(20)).solution.record.tested == 2
     untested = solve(small(18)).evaluation
-    assert (untested.satisfying_rate, sentences.rate_figure(untested)) == (None, "unknown")
-    assert "%" not in " ".join(sentences.rate_lines(untested))
+    assert (untested.satisfying_rate, rates.rate_figure(untested)) == (None, "unknown")
+    assert "%" not in " ".join(rates.rate_lines(untested))
     with pytest.raises(InputError, match="too short for a backtest"):
         backtest(small(18))
     assert backtest(small(18), horizon=3, window=12).plans[0].tested == 6

@@ -13,7 +13,7 @@ from tests.brute_force import Oracle
 from tests.cases import line, uneven_case, with_history
 from tfp_core import Plan, evaluate, solve
 from tfp_core.analysis import blocks
-from tfp_core.report import as_json, sentences
+from tfp_core.report import as_json, rates
 from tfp_core.report.workbook import workbook_bytes
 
 # Only Y sorts.
@@ -33,7 +33,7 @@ def test_a_new_pair_goes_by_the_yard_and_one_with_no_way_overloads_nothing():
     assert evaluation.plan == PLAN
     assert (evaluation.stops("A", "D"), evaluation.stops("D", "A")) == (["A", "Y", "D"], [])
     assert (evaluation.satisfying_rate, evaluation.broken_rules) == (1, ())
-    assert sentences.rate_lines(evaluation)[1].endswith(
+    assert rates.rate_lines(evaluation)[1].endswith(
         "In 4 of those days there are others. The plan has no way, by yards that can sort, "
         "for 2 cars a day of 1 pair (D→A)."
     )

@@ -20,7 +20,7 @@ from tfp_core.model.shortfalls import Shortfall
 from tfp_core.model.study import Study
 from tfp_core.model.unchecked import Tables, table_of
 from tfp_core.model.validation import build_case
-from tfp_core.report import delays, plan_book_bytes, sentences, shortfalls, summaries, verdict_on, workbook_bytes
+from tfp_core.report import delays, plan_book_bytes, rates, shortfalls, summaries, verdict_on, workbook_bytes
 from tfp_core.report.headline import headline
 from tfp_core.report.verdict import weak_spots
 
@@ -152,7 +152,7 @@ def test_a_case_with_no_limits_is_not_said_to_hold():
     said = [str(headline(result.evaluation, result)), plan_book_bytes(result).decode()]
     assert not any("olds on 100" in text for text in said)
     assert verdict_on(result.evaluation)[:2] == ("caution", "This case has no limits.")
-    assert sentences.rate_figure(result.evaluation) == "no limits"
+    assert rates.rate_figure(result.evaluation) == "no limits"
     assert summaries.coping({"as it is": result.evaluation})["rate"].isna().all()
 
 

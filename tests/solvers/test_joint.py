@@ -10,7 +10,7 @@ from tfp_core.analysis.comparison import trace_frontier
 from tfp_core.analysis.sweep import Executor
 from tfp_core.io import sample_history
 from tfp_core.model.history import History
-from tfp_core.report import sentences
+from tfp_core.report import rates
 from tfp_core.solvers.no_plan import best_rate
 
 
@@ -136,7 +136,7 @@ def test_history_plan_holds_on_the_days_held_out():
     assert evaluation.seen_reliability.rate == pytest.approx(oracle.rate(stops, {p: d[:274] for p, d in days.items()}))
     assert evaluation.satisfying_rate == pytest.approx(oracle.rate(stops, {p: d[274:] for p, d in days.items()}))
     assert evaluation.satisfying_rate >= 0.8
-    assert "not a forecast" in sentences.rate_lines(evaluation)[1]
+    assert "not a forecast" in rates.rate_lines(evaluation)[1]
 
 
 def test_the_days_held_out_do_not_shape_the_plan():
@@ -146,7 +146,7 @@ def test_the_days_held_out_do_not_shape_the_plan():
     first, second = solve(case, "joint"), solve(replace(case, history=replace(case.history, cars=cars)), "joint")
     assert first.plan == second.plan
     assert second.satisfying_rate == 0
-    assert "missed" in sentences.target_text(second.evaluation)
+    assert "missed" in rates.target_text(second.evaluation)
 
 
 def test_a_short_history_still_gives_a_plan_but_no_forecast():
@@ -154,4 +154,4 @@ def test_a_short_history_still_gives_a_plan_but_no_forecast():
     result = solve(replace(tiny(), history=history), "joint")
     assert result.plan.routing == (("A", "C", "C"),)
     assert (result.satisfying_rate, result.evaluation.meets_target) == (None, False)
-    assert "unconfirmed" in sentences.target_text(result.evaluation)
+    assert "unconfirmed" in rates.target_text(result.evaluation)

@@ -62,3 +62,13 @@ def test_a_new_month_is_added_and_the_plan_is_judged_on_it(visitor, tmp_path):
     visitor.go("Plan")
     expect(visitor.text("The plan still holds.")).to_be_visible()
     assert saved_case(visitor).history == whole
+
+
+def test_a_plan_without_the_latest_months_leads_to_the_horizon(visitor):
+    case = sample().with_settings(horizon=None)
+    visitor.add_case(Study(case, solutions={"omad": solve(case).solution}), "Plan")
+    expect(visitor.text("Later months held")).to_be_visible()
+    expect(visitor.text(f"{round(21 * solve(case).satisfying_rate)} of 21")).to_be_visible()
+    visitor.press("Plan for the months ahead")
+    visitor.fill("Months the plan must last", "6")
+    expect(visitor.text("Each flow is planned at its recent level")).to_be_visible()

@@ -23,6 +23,7 @@ from tfp_core.report import (
     plan_book_bytes,
     plan_tables,
     railway_tables,
+    rates,
     sentences,
     summaries,
     trace,
@@ -159,7 +160,7 @@ def test_nothing_escapes_from_what_only_the_dashboard_shows(made_up):
         texts = [HEADINGS[key].show(cell) for frame in frames for key in frame for cell in frame[key]]
         texts += [line for move in railway_tables.moves(whole.case).index for line in trace(whole.case, move, whole)]
         texts += [each.what for each in (*upgrades.steps, *improvements(tight), *improvements(whole))]
-        texts += [upgrades.scenario.name, sentences.means_text(evaluation_of("later months").case)]
+        texts += [upgrades.scenario.name, rates.means_text(evaluation_of("later months").case)]
         texts += [
             Page("".join(pictures.load_map(whole, A, way))).text for way in ((), whole.route(*whole.stops(A, "丁")[:2]))
         ]

@@ -28,7 +28,7 @@ from tfp_core.model.case import Case
 from tfp_core.model.column import Model
 from tfp_core.model.errors import InputError
 from tfp_core.model.shortfalls import total_cars
-from tfp_core.report import as_json, sentences, shortfalls
+from tfp_core.report import as_json, rates, sentences, shortfalls
 from tfp_core.report.headings import keyed
 from tfp_core.report.plan_book import plan_book_bytes
 from tfp_core.report.workbook import export, leading, save, workbook_bytes
@@ -157,7 +157,7 @@ def _announce(point: Point) -> None:
     case, model = point.task.case, sentences.MODEL_NAMES[point.task.model]
     outcome = point.why_no_plan if point.cost is None else number(point.cost, ",.1f")
     template = "{model}, {demand}, seed {seed}: {outcome}"
-    log.info(say(template, model=model, demand=sentences.demand_text(case), seed=case.settings.seed, outcome=outcome))
+    log.info(say(template, model=model, demand=rates.demand_text(case), seed=case.settings.seed, outcome=outcome))
 
 
 def _compare(args: argparse.Namespace, stop: threading.Event) -> int:

@@ -10,6 +10,7 @@ from tfp_core.report import (
     frequency,
     plan_tables,
     railway_tables,
+    rates,
     sentences,
     shortfalls,
     summaries,
@@ -17,7 +18,8 @@ from tfp_core.report import (
 )
 from tfp_core.report.headings import HEADINGS, headings_of, keyed
 from tfp_core.report.plan_book import plan_book_bytes
-from tfp_core.report.sentences import MODEL_MEANINGS, MODEL_NAMES, percent
+from tfp_core.report.rates import percent
+from tfp_core.report.sentences import MODEL_MEANINGS, MODEL_NAMES
 from tfp_core.report.tracing import trace
 from tfp_core.report.verdict import Verdict, verdict_on
 from tfp_core.report.workbook import workbook_bytes
@@ -38,6 +40,7 @@ __all__ = [
     "plan_book_bytes",
     "plan_tables",
     "railway_tables",
+    "rates",
     "sentences",
     "shortfalls",
     "summaries",

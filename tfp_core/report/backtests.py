@@ -10,7 +10,8 @@ from tfp_core.evaluation.reliability import wilson
 from tfp_core.evaluation.result import Result
 from tfp_core.model.forecast import YEAR
 from tfp_core.report.headings import keyed
-from tfp_core.report.sentences import MODEL_NAMES, is_monthly
+from tfp_core.report.rates import is_monthly
+from tfp_core.report.sentences import MODEL_NAMES
 from tfp_core.report.verdict import Tone, Verdict
 from tfp_core.words import paragraph, said, say
 

@@ -6,7 +6,8 @@ from tfp_core.evaluation.backlog import Played
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.model.case import Case
 from tfp_core.report.headings import keyed
-from tfp_core.report.sentences import ByDays, is_monthly, money_text
+from tfp_core.report.rates import ByDays, is_monthly
+from tfp_core.report.sentences import money_text
 from tfp_core.words import number, paragraph, said, say
 
 # Car-hours a day. Less than this is shown as 0.0.

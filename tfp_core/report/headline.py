@@ -10,7 +10,7 @@ from tfp_core.evaluation.result import Result
 from tfp_core.model.accounting import account
 from tfp_core.model.case import Case
 from tfp_core.model.reduction import CARRIED
-from tfp_core.report import delays, sentences, shortfalls
+from tfp_core.report import delays, rates, sentences, shortfalls
 from tfp_core.report.headings import CAR_HOURS_A_DAY, CARS_A_DAY
 from tfp_core.report.railway_tables import FATES
 from tfp_core.report.verdict import verdict_on
@@ -140,12 +140,12 @@ def _bound_text(result: Result) -> str:
 def _reliability(evaluation: Evaluation, result: Result | None) -> Iterator[Row]:
     if evaluation.satisfying_rate is not None and evaluation.case.has_limits:
         unit, in_words = say("% of days on which every limit holds"), ""
-        if sentences.is_monthly(evaluation.case):
-            held = sentences.rate_figure(evaluation)
+        if rates.is_monthly(evaluation.case):
+            held = rates.rate_figure(evaluation)
             unit = say("% of months in which every limit holds: {held}", held=held)
             in_words = say("Every limit holds in {held} months.", held=held)
         yield Row(say("Satisfying rate"), 100 * evaluation.satisfying_rate, unit, in_words)
-    for line in sentences.rate_lines(evaluation, bool(result and result.model == "joint")):
+    for line in rates.rate_lines(evaluation, bool(result and result.model == "joint")):
         yield Row(say("Reliability"), None, line)
 
 

@@ -15,7 +15,7 @@ from tfp_core.evaluation.result import Result
 from tfp_core.model.case import Case
 from tfp_core.model.names import fold
 from tfp_core.model.route_names import route_text
-from tfp_core.report import delays, detours, frequency, plan_tables, railway_tables, sentences, shortfalls
+from tfp_core.report import delays, detours, frequency, plan_tables, railway_tables, rates, sentences, shortfalls
 from tfp_core.report.headings import headings_of
 from tfp_core.report.verdict import risk, verdict_on
 from tfp_core.words import Series, current_language, number, paragraph, said, say
@@ -93,7 +93,7 @@ def _css_content(text: str) -> str:
 
 def _basis(case: Case) -> str:
     yards = say("{count:,} yard", "{count:,} yards", count=len(case.stations))
-    return say("{labels:, }", labels=Series([yards, sentences.train_size_text(case), sentences.demand_text(case)]))
+    return say("{labels:, }", labels=Series([yards, sentences.train_size_text(case), rates.demand_text(case)]))
 
 
 def _table(frame: pd.DataFrame, most: int | None = None) -> Table:
@@ -115,8 +115,8 @@ def _plan(evaluation: Evaluation, result: Result | None) -> dict[str, Any]:
         "verdict": verdict_on(evaluation, result),
         "figures": _figures(evaluation),
         "method": paragraph(
-            *sentences.rate_lines(evaluation, bool(result and result.model == "joint")),
-            sentences.rate_meaning(case),
+            *rates.rate_lines(evaluation, bool(result and result.model == "joint")),
+            rates.rate_meaning(case),
             sentences.cost_text(evaluation),
             delays.delay_text(evaluation),
             delays.method_text(case),
@@ -141,8 +141,8 @@ def _figures(evaluation: Evaluation) -> list[Figure]:
         Figure(number(evaluation.cost, ",.1f"), cost),
         Figure(number(evaluation.total, ",.0f"), total),
         Figure(
-            sentences.rate_figure(evaluation),
-            sentences.rate_label(evaluation) if evaluation.case.active_history else say("satisfying rate"),
+            rates.rate_figure(evaluation),
+            rates.rate_label(evaluation) if evaluation.case.active_history else say("satisfying rate"),
         ),
         Figure(number(len(evaluation.blocks)), say("block", "blocks", count=len(evaluation.blocks))),
     ]

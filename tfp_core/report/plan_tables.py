@@ -14,7 +14,8 @@ from tfp_core.model.case import Case
 from tfp_core.model.route_names import route_text
 from tfp_core.model.trains import WEEK, break_even
 from tfp_core.report.headings import keyed
-from tfp_core.report.sentences import LIMIT_NAMES, TRAIN_TYPES, ByDays, is_monthly
+from tfp_core.report.rates import ByDays, is_monthly
+from tfp_core.report.sentences import LIMIT_NAMES, TRAIN_TYPES
 from tfp_core.words import Phrase, number, said, say
 
 MOST_FLOWS_LISTED = 40

@@ -12,7 +12,7 @@ from tfp_core.analysis.points import Point, omad_counterpart
 from tfp_core.evaluation.evaluator import Block, Evaluation
 from tfp_core.evaluation.result import Result
 from tfp_core.model.case import Case
-from tfp_core.report import sentences, shortfalls
+from tfp_core.report import rates, sentences, shortfalls
 from tfp_core.report.headings import keyed
 from tfp_core.report.verdict import verdict_on, weak_spots
 from tfp_core.words import paragraph, said, say
@@ -59,14 +59,14 @@ def least_total_text(points: Iterable[Point]) -> str:
     """Names the plan among these whose cost plus delay is the least."""
     if not (best := least_total(points)) or not (best.result and (evaluation := best.result.evaluation)):
         return ""
-    model, demand = sentences.MODEL_NAMES[best.task.model], sentences.demand_text(evaluation.case)
+    model, demand = sentences.MODEL_NAMES[best.task.model], rates.demand_text(evaluation.case)
     least = say("The {model} plan has the least total of these ({demand}).", model=model, demand=demand)
     if best.task.model == "joint":
         template = "The Joint plan for a target of {target} has the least total of these ({demand})."
-        least = say(template, target=sentences.percent(best.task.case.settings.target), demand=demand)
+        least = say(template, target=rates.percent(best.task.case.settings.target), demand=demand)
     template = "It costs {cost:,.1f} car-hours a day, and {delay:,.1f} of delay."
     costs = say(template, cost=evaluation.cost, delay=evaluation.delay)
-    return paragraph(least, costs, sentences.holds_text(evaluation))
+    return paragraph(least, costs, rates.holds_text(evaluation))
 
 
 def comparison(points: Iterable[Point]) -> pd.DataFrame:
@@ -98,7 +98,7 @@ def frontier(points: Iterable[Point]) -> pd.DataFrame:
     for point in in_order:
         case, model = point.task.case, point.task.model
         target = 100 * case.settings.target if model == "joint" else None
-        labels = {"model": said(sentences.MODEL_NAMES[model]), "demand": sentences.demand_text(case), "target": target}
+        labels = {"model": said(sentences.MODEL_NAMES[model]), "demand": rates.demand_text(case), "target": target}
         rows.append(labels | _figures(point))
         if _any_unproved(points):
             rows[-1]["trust"] = trust(point, omad_counterpart(point, points))
@@ -161,12 +161,12 @@ def replanning(points: Mapping[str, Point], kept: Mapping[str, Evaluation]) -> p
     rows = []
     for name, point in others:
         new, old = point.result.evaluation if point.result else None, kept[name]
-        rates = (_rate(old), new and _rate(new))
+        both = (_rate(old), new and _rate(new))
         keys = ("rate_kept", "rate_replanned") if old.reliability else ("seen_rate_kept", "seen_rate")
         rows.append(
             {
                 "scenario": said(name),
-                **dict(zip(keys, rates, strict=True)),
+                **dict(zip(keys, both, strict=True)),
                 "cost": point.cost,
                 "costs_more": new and new.cost - old.cost,
                 "blocks_changed": new and len(new.plan.blocks ^ old.plan.blocks),

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.result import Result
 from tfp_core.report import shortfalls
-from tfp_core.report.sentences import NO_LIMITS, ByDays, holds_text, is_monthly, share_text
+from tfp_core.report.rates import NO_LIMITS, ByDays, holds_text, is_monthly, share_text
 from tfp_core.words import Series, paragraph, said, say
 
 Tone = Literal["good", "caution", "problem"]

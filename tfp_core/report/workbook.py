@@ -21,7 +21,7 @@ from tfp_core.evaluation.result import Result
 from tfp_core.io.formats.write_excel import RULED, SHEET_ROWS, new_workbook, write_cell, write_sheet
 from tfp_core.io.study.write_case import write_inputs
 from tfp_core.model.errors import Fault, InputError
-from tfp_core.report import detours, frequency, plan_tables, railway_tables, sentences, shortfalls, summaries
+from tfp_core.report import detours, frequency, plan_tables, railway_tables, rates, sentences, shortfalls, summaries
 from tfp_core.report.headings import headings_of, keyed
 from tfp_core.report.headline import headline
 from tfp_core.words import ENGLISH, Message, Series, current_language, said, say, speaking
@@ -225,7 +225,7 @@ def _scenarios(sheets: _Sheets, scenarios: Mapping[str, Point]) -> None:
 def _formations(sheets: _Sheets, evaluation: Evaluation) -> None:
     """A sheet of orders for each yard."""
     case, add_format = evaluation.case, sheets.workbook.add_format
-    labels = Series([say("Mean cars"), sentences.train_size_text(case), sentences.demand_text(case)])
+    labels = Series([say("Mean cars"), sentences.train_size_text(case), rates.demand_text(case)])
     idle = say("This yard makes up no blocks: on an average day, no cars start here and none are sorted here.")
     for number, yard in enumerate(case.stations, start=1):
         frame = plan_tables.formation(evaluation, yard)

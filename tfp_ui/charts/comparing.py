@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from tfp_core.analysis import Point, least_total, shown_rate
-from tfp_core.report import MODEL_NAMES, percent, pictures, sentences
+from tfp_core.report import MODEL_NAMES, percent, pictures, rates
 from tfp_core.words import said, say
 from tfp_ui.charts.style import BLUE, GREY, MODEL_COLOURS, MODEL_SYMBOLS, figure
 
@@ -39,7 +39,7 @@ def _rate_axis(points: Sequence[Point]) -> dict[str, Any]:
         title = say("Rate on the demand planned for (%), not a forecast")
     elif any(point.task.case.plans_ahead for point in points):
         title = say("Satisfying rate in the backtest (%)")
-    elif any(sentences.is_monthly(point.task.case) for point in points):
+    elif any(rates.is_monthly(point.task.case) for point in points):
         title = say("Satisfying rate (% of later months)")
     elif any(point.task.case.active_history for point in points):
         title = say("Satisfying rate (% of later days)")
@@ -133,16 +133,16 @@ def frontier(points: Sequence[Point], marked: int) -> go.Figure:
     """The first `marked` points are the models' own plans. Each mark's customdata is its place in `points`."""
     places = sorted((i for i, point in enumerate(points) if point.cost is not None), key=lambda i: points[i].cost or 0)
     placed = {i: points[i] for i in places}
-    rates = [_percent(point) or 0 for point in placed.values()]
+    percents = [_percent(point) or 0 for point in placed.values()]
     line = go.Scatter(
-        x=np.maximum.accumulate(rates),
+        x=np.maximum.accumulate(percents),
         y=[point.cost for point in placed.values()],
         mode="lines",
         line={"color": GREY, "shape": "vh", "width": 1},
         hoverinfo="skip",
         showlegend=False,
     )
-    best, lowest = least_total(points), min(rates, default=0)
+    best, lowest = least_total(points), min(percents, default=0)
     labels = [_frontier_label(point, i < marked, point is best) for i, point in placed.items()]
     margin = 0.08 * max(100 - lowest, 10)
     axes = {"xaxis": _rate_axis(points) | {"range": [lowest - margin, 100 + margin]}, "yaxis": _cost_axis(points)}

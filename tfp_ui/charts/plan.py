@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from tfp_core import Evaluation
 from tfp_core.analysis import tightest
-from tfp_core.report import plan_tables, sentences
+from tfp_core.report import plan_tables, rates
 from tfp_core.words import paragraph, say
 from tfp_ui.charts.style import BLUE, GREY, SKY, VERMILION, figure, months, weekdays
 from tfp_ui.text import label
@@ -24,8 +24,8 @@ def yard_loads(evaluation: Evaluation, most: int = 20) -> go.Figure:
         ),
         _load_bars(evaluation, limits.of("tracks")[order]).update(x=names, name=say("Tracks"), marker_color=GREY),
     ]
-    chances = [label(sentences.percent(evaluation.outcome.station_chance[k], 0, brief=True)) for k in order]
-    title = sentences.ByDays(
+    chances = [label(rates.percent(evaluation.outcome.station_chance[k], 0, brief=True)) for k in order]
+    title = rates.ByDays(
         say("Yard, and share of days overloaded"),
         say("Yard, and share of later days overloaded"),
         say("Yard, and share of later months overloaded"),
@@ -53,7 +53,7 @@ def _load_bars(evaluation: Evaluation, rows: np.ndarray) -> go.Bar:
             load = say(one, many, load=loads[row], count=allowed[row])
         else:
             load = say("{load:,.0f} of {limit:,.0f} cars/day.", load=loads[row], limit=allowed[row])
-        return paragraph(load, sentences.overloaded_text(evaluation, evaluation.outcome.chance[row]))
+        return paragraph(load, rates.overloaded_text(evaluation, evaluation.outcome.chance[row]))
 
     return go.Bar(
         y=100 * loads[rows] / allowed[rows].clip(min=1e-9),

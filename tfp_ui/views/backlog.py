@@ -7,7 +7,7 @@ import streamlit as st
 from tfp_core import Case, Evaluation
 from tfp_core.analysis import Task
 from tfp_core.evaluation import Played, play
-from tfp_core.report import MODEL_NAMES, delays, sentences
+from tfp_core.report import MODEL_NAMES, delays, rates
 from tfp_core.words import Phrase, paragraph, said, say
 from tfp_ui import widgets
 from tfp_ui.charts import backlog as charts
@@ -88,4 +88,4 @@ def _days_text(played: Played, evaluation: Evaluation) -> str:
         )
         return say(one, many, count=played.backlogs.shape[2])
     template = "Both plans meet the history from {first:date} to {last:date}: {days}."
-    return say(template, first=played.dates[0], last=played.dates[-1], days=sentences.days_label(evaluation))
+    return say(template, first=played.dates[0], last=played.dates[-1], days=rates.days_label(evaluation))

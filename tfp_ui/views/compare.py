@@ -7,7 +7,7 @@ import streamlit as st
 from tfp_core import Case, Evaluation
 from tfp_core.analysis import Point, Task, is_instant, range_tasks
 from tfp_core.model import Model
-from tfp_core.report import Verdict, delays, sentences, summaries, verdict_on
+from tfp_core.report import Verdict, delays, rates, sentences, summaries, verdict_on
 from tfp_core.words import Phrase, listed, paragraph, say
 from tfp_ui import widgets
 from tfp_ui.charts import comparing
@@ -112,7 +112,7 @@ def _against(work: Workspace, cheapest: Point, steady: Point) -> None:
     plan, reference = _plans([steady, cheapest])
     own, remedy, caveat = verdict_on(plan, steady.result), Remedy(say("Open this plan"), open_plan), ""
     if not plan.case.has_limits:
-        caveat = sentences.NO_LIMITS
+        caveat = rates.NO_LIMITS
     elif steady.result and steady.result.shortfalls:
         both = say("Both break limits even on an average day.")
         caveat = both if reference.overloads else paragraph(say("OMDD breaks limits."), own.reason)

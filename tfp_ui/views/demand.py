@@ -11,7 +11,7 @@ from tfp_core import Case, InputError
 from tfp_core.analysis import deviation_share
 from tfp_core.io import Flows, read_flows, read_ranges, write_flows
 from tfp_core.model import OVERRULES, RANGES, SHIPMENTS, BadCell, Column, Directory
-from tfp_core.report import sentences, trends
+from tfp_core.report import rates, trends
 from tfp_core.words import paragraph, say
 from tfp_ui import shell, widgets
 from tfp_ui.charts.inputs import heat_map
@@ -63,7 +63,7 @@ def _levels(work: Workspace, case: Case) -> None:
     left, right = st.columns(2)
     with left:
         st.subheader(say("Flows from the history"), anchor=False)
-        st.caption(sentences.means_text(case))
+        st.caption(rates.means_text(case))
         frame = work.store.worded(("levels", case), lambda: trends.levels(case))
         by = [key for key in ("origin", "destination", "commodity") if key in frame]
         widgets.long_table("levels", frame, say("Filter by place or commodity"), by, height=400)

@@ -8,7 +8,7 @@ import streamlit as st
 from tfp_core import Evaluation, InputError, Result
 from tfp_core.evaluation import since_solved
 from tfp_core.model import Model
-from tfp_core.report import MODEL_NAMES, Verdict, backtests, delays, detours, sentences, shortfalls, verdict_on
+from tfp_core.report import MODEL_NAMES, Verdict, backtests, delays, detours, rates, sentences, shortfalls, verdict_on
 from tfp_core.rules import rules_in_force
 from tfp_core.words import Message, Phrase, number, paragraph, said, say
 from tfp_ui.state import session
@@ -169,6 +169,7 @@ def plan_figures(
         _warnings(key, evaluation, result, own)
         _whole_tracks(work, key, evaluation, own)
         if result and own:
+            _latest_left_out(key, evaluation)
             better_plans(work, [result.model])
 
 
@@ -180,7 +181,7 @@ def _three_figures(evaluation: Evaluation, stale: bool) -> None:
     if evaluation.case.has_limits:
         about = paragraph(delays.delay_text(evaluation), delays.method_text(evaluation.case))
         metric(say("With delay"), number(evaluation.total, ",.0f"), about)
-    metric(sentences.rate_label(evaluation), sentences.rate_figure(evaluation), sentences.rate_meaning(evaluation.case))
+    metric(rates.rate_label(evaluation), rates.rate_figure(evaluation), rates.rate_meaning(evaluation.case))
 
 
 def _remarks(evaluation: Evaluation) -> str:
@@ -214,7 +215,7 @@ def _status(result: Result | None) -> str:
 def _details(evaluation: Evaluation, result: Result | None) -> list[str]:
     lines = [sentences.status_text(result)] if result else []
     lines += [
-        *sentences.rate_lines(evaluation, bool(result and result.model == "joint")),
+        *rates.rate_lines(evaluation, bool(result and result.model == "joint")),
         sentences.cost_text(evaluation),
         delays.delay_text(evaluation),
     ]
@@ -232,7 +233,7 @@ def _warnings(key: str, evaluation: Evaluation, result: Result | None, own: bool
     found: dict[Phrase, list[str]] = {
         Phrase("What is short"): [*broken.limits],
         Phrase("Broken rules"): [*broken.rules],
-        _LEFT_OUT: list(filter(None, [sentences.uncarried_text(evaluation)])),
+        _LEFT_OUT: list(filter(None, [rates.uncarried_text(evaluation)])),
     }
     for note in evaluation.notes:
         for title in {_LOUD[kind] for kind in note.kinds & set(_LOUD)}:
@@ -243,6 +244,17 @@ def _warnings(key: str, evaluation: Evaluation, result: Result | None, own: bool
                 st.markdown(bullets(lines, 12))
                 if own and (step := _NEXT_STEPS.get(title)):
                     st.button(said(step.label), f"{title} {key}", on_click=step.act, type="primary")
+
+
+def _latest_left_out(key: str, evaluation: Evaluation) -> None:
+    """A plan that was tested on the history's latest dates was not made with them. A horizon mends that."""
+    if evaluation.reliability and evaluation.seen_reliability and not evaluation.case.settings.horizon:
+        about = say(
+            "The end of the history was kept from this plan to test it. "
+            "Say how many months a plan must last: it is then tested on the past, and made with the latest months too."
+        )
+        act, label = partial(session.show, "demand", "history"), say("Plan for the months ahead")
+        st.button(label, f"ahead {key}", about, act, type="tertiary", icon=":material/lightbulb:")
 
 
 def _whole_tracks(work: Workspace, key: str, evaluation: Evaluation, own: bool) -> None:

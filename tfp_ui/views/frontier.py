@@ -7,7 +7,7 @@ import streamlit as st
 from tfp_core import Case
 from tfp_core.analysis import Executor, Point, trace_frontier
 from tfp_core.model import MODELS
-from tfp_core.report import sentences, shortfalls, summaries
+from tfp_core.report import rates, sentences, shortfalls, summaries
 from tfp_core.words import Phrase, paragraph, say
 from tfp_ui import shell, widgets
 from tfp_ui.charts import comparing
@@ -25,7 +25,7 @@ def frontier(work: Workspace, case: Case, instant: bool) -> None:
         _trace(work, case, instant, traced=bool(points))
     if not points:
         return
-    st.markdown(plain(summaries.least_total_text(points) if case.has_limits else sentences.NO_LIMITS))
+    st.markdown(plain(summaries.least_total_text(points) if case.has_limits else rates.NO_LIMITS))
     chart = comparing.frontier(points, len(MODELS))
     event = widgets.chart(chart, f"frontier {case.fingerprint()}", on_select="rerun", selection_mode="points")
     for point in points[: len(MODELS)]:

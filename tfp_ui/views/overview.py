@@ -4,7 +4,7 @@ import streamlit as st
 
 from tfp_core import Case, Evaluation
 from tfp_core.io import template
-from tfp_core.report import MODEL_NAMES, pictures, sentences
+from tfp_core.report import MODEL_NAMES, pictures, rates, sentences
 from tfp_core.words import listed, say
 from tfp_ui import shell, widgets
 from tfp_ui.charts.maps import network_map
@@ -54,4 +54,4 @@ def _size(case: Case) -> str:
     stations = (
         [] if railway.is_yard.all() else [say("{count:,} station", "{count:,} stations", count=len(railway.names))]
     )
-    return plain(listed([*stations, yards, sentences.demand_text(case)]))
+    return plain(listed([*stations, yards, rates.demand_text(case)]))

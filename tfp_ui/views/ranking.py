@@ -7,7 +7,7 @@ import streamlit as st
 
 from tfp_core import Case, Evaluation
 from tfp_core.analysis import Executor, Pool, Ranking, rank_days
-from tfp_core.report import sentences
+from tfp_core.report import rates
 from tfp_core.words import Phrase, say
 from tfp_ui.state.result_store import simulate
 from tfp_ui.state.workspace import Workspace
@@ -80,7 +80,7 @@ def _findings(figures: _Figures, ranked: Evaluation | None) -> list[str]:
     return [
         *lines,
         say(template, position=position, own=costs[position - 1], usual=ranked.cost),
-        *(say("Its true rate: {rate}", rate=line) for line in sentences.rate_lines(ranked)),
+        *(say("Its true rate: {rate}", rate=line) for line in rates.rate_lines(ranked)),
         _kept_fixed_text(figures.fixed_plan_cost - fmean(costs), len(costs) - figures.fixed_plan_held),
     ]
 

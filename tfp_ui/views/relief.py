@@ -19,7 +19,7 @@ from tfp_core.analysis import (
     upgrades_for,
 )
 from tfp_core.model import Scenario
-from tfp_core.report import keyed, sentences, shortfalls, summaries
+from tfp_core.report import keyed, rates, shortfalls, summaries
 from tfp_core.words import Phrase, paragraph, said, say
 from tfp_ui import widgets
 from tfp_ui.state import session
@@ -65,7 +65,7 @@ def relieve(work: Workspace, evaluation: Evaluation, stale: bool) -> None:
     if found.steps:
         _steps(evaluation, found)
     else:
-        holds = sentences.holds_text(evaluation)
+        holds = rates.holds_text(evaluation)
         st.caption(paragraph(say("Nothing: this plan will do as it is."), holds))
     widgets.folded("more room", say("What would more room save?"), lambda: _savings(work, evaluation))
 
@@ -78,7 +78,7 @@ def _steps(evaluation: Evaluation, found: Upgrades) -> None:
     st.markdown(paragraph(say(one, many, count=found.improvements, before=before, after=after), smallest))
     rows = [(said(step.place), said(step.what), _share_of_days(evaluation, step.rate)) for step in found.steps]
     _first_rows(keyed(rows, "place", "improvement", "then_holds"), "steps")
-    no_forecast = sentences.ByDays(
+    no_forecast = rates.ByDays(
         "",
         say("They were sized on these later days, so that rate is no forecast."),
         say("They were sized on these later months, so that rate is no forecast."),
@@ -93,12 +93,12 @@ def _steps(evaluation: Evaluation, found: Upgrades) -> None:
 def _share_of_days(evaluation: Evaluation, share: float) -> str:
     """A rate as an amount. A history has few enough days to count them."""
     if not evaluation.case.active_history:
-        return say("{rate} of days", rate=sentences.percent(share, int(share >= 0.995)))
+        return say("{rate} of days", rate=rates.percent(share, int(share >= 0.995)))
     if evaluation.case.plans_ahead:
-        return say("{rate} of scenarios", rate=sentences.percent(share, 0))
-    count, rate = evaluation.outcome.days, sentences.percent(share, 0)
+        return say("{rate} of scenarios", rate=rates.percent(share, 0))
+    count, rate = evaluation.outcome.days, rates.percent(share, 0)
     held = round(share * count)
-    if sentences.is_monthly(evaluation.case):
+    if rates.is_monthly(evaluation.case):
         one, many = "{held:,} of {count:,} month ({rate})", "{held:,} of {count:,} months ({rate})"
         return say(one, many, held=held, count=count, rate=rate)
     one, many = "{held:,} of {count:,} day ({rate})", "{held:,} of {count:,} days ({rate})"

@@ -7,7 +7,7 @@ import streamlit as st
 from tfp_core import Case, Evaluation
 from tfp_core.analysis import Point, Task, saving_by_changes, search_noise
 from tfp_core.model import RULES, SETTINGS, total_cars
-from tfp_core.report import sentences, summaries
+from tfp_core.report import rates, sentences, summaries
 from tfp_core.words import Phrase, number, paragraph, say
 from tfp_ui import shell, widgets
 from tfp_ui.charts import comparing
@@ -142,7 +142,7 @@ def _chart(today: Evaluation, plans: Mapping[Allowed, Evaluation]) -> None:
     for most, plan in plans.items():
         lines = [say("any ({count:,})", count=plan.traffic.changes) if most is None else number(most)]
         if plan.satisfying_rate is not None:
-            lines.append(say("holds {rate}", rate=sentences.percent(plan.satisfying_rate, 0)))
+            lines.append(say("holds {rate}", rate=rates.percent(plan.satisfying_rate, 0)))
         steps["<br>".join(lines)] = round(today.cost - plan.cost, 6)
     st.subheader(say("What does each further change save?"), anchor=False)
     widgets.chart(comparing.saving_by_changes(steps), "savings", width=200 + 110 * len(steps))

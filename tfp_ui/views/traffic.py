@@ -3,7 +3,7 @@
 import streamlit as st
 
 from tfp_core import Case, Evaluation
-from tfp_core.report import railway_tables, sentences, trace
+from tfp_core.report import railway_tables, rates, trace
 from tfp_core.words import paragraph, say, together
 from tfp_ui import shell, widgets
 from tfp_ui.state.workspace import Workspace
@@ -21,7 +21,7 @@ def account_tab(work: Workspace) -> None:
         "pass one yard or none."
     )
     stale = say("These figures are from before your latest edits.") if work.faults else ""
-    st.caption(paragraph(sentences.means_text(case), say(template), stale))
+    st.caption(paragraph(rates.means_text(case), say(template), stale))
     widgets.table(railway_tables.traffic(case))
     st.subheader(say("Follow a flow"), anchor=False)
     follow_flow(work, case)

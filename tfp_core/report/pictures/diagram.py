@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tfp_core.evaluation.evaluator import Block, Evaluation
-from tfp_core.report import sentences
+from tfp_core.report import rates, sentences
 from tfp_core.report.pictures import curves, svg
 from tfp_core.report.pictures.geography import fitted, positions
 from tfp_core.report.pictures.spacing import ZOOMS, Space, Spot, around, overlap, spread, text_size, wrapped
@@ -71,7 +71,7 @@ def lay_out(evaluation: Evaluation, arrows: Sequence[Arrow], focus: str | None =
     """With a station in `focus`, each block shows its cars. `risks` marks the overloaded yards."""
     network, chances = evaluation.case.network, evaluation.outcome.station_chance * risks
     lines = [
-        wrapped(name) + [sentences.percent(chance, 0)] * bool(chance >= PROBLEM)
+        wrapped(name) + [rates.percent(chance, 0)] * bool(chance >= PROBLEM)
         for name, chance in zip(network.names, chances, strict=True)
     ]
     sizes = np.array([text_size(each, 1) for each in lines])

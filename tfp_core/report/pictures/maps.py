@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from tfp_core.evaluation.evaluator import Evaluation
-from tfp_core.report import sentences
+from tfp_core.report import rates, sentences
 from tfp_core.report.pictures import svg
 from tfp_core.report.pictures.diagram import MOST_ARROWS
 from tfp_core.report.pictures.geography import fitted, positions
@@ -141,7 +141,7 @@ def _yards(
         if names[k] in arriving:
             lines[-1] += f" ({number(arriving[names[k]], 'cars')})"
         elif is_problem:
-            lines[-1] += f" {sentences.percent(chances[k], 0)}"
+            lines[-1] += f" {rates.percent(chances[k], 0)}"
         size, at_once = text_size(lines, letters) * [1.08, 1], wanted[k] and (rank < _MOST_NAMED or bool(chosen))
         if spot := space.claim(around(places[k], radii[k], size), size, 1 if at_once else 2):
             svg.label(world, spot, lines, letters, "cars" if names[k] in arriving else "strong" * bool(is_problem))

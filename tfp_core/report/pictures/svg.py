@@ -9,7 +9,7 @@ import numpy as np
 
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.report.pictures.spacing import LINE_HEIGHT, Spot
-from tfp_core.report.sentences import ByDays
+from tfp_core.report.rates import ByDays
 from tfp_core.report.verdict import AT_RISK, PROBLEM, risk
 from tfp_core.words import said, say
 
