@@ -102,11 +102,11 @@ class Visitor:
         self.open(f"{page}?case={self.store_case(study)}")
 
     def redraw(self):
-        """Have the server draw the page again, with Streamlit's own key for that."""
+        """Have the server draw the page again, with Streamlit's own key, which does nothing while it is drawing."""
         runs = self.runs
         self.page.locator("h1").click()
-        self.page.keyboard.press("r")
-        self.until(lambda: self.page.evaluate("isIdle()") and self.runs > runs and not self.waiting)
+        self.until(lambda: self.page.keyboard.press("r") or self.rest() or self.runs > runs)
+        self.until(lambda: self.page.evaluate("isIdle()") and not self.waiting)
 
     def leave(self):
         """The profile keeps nothing but its cache."""

@@ -1,7 +1,6 @@
 """How often trains leave, and what follows from it: why one runs short, what daily trains buy, and who is late."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -67,14 +66,17 @@ def late_flows(evaluation: Evaluation, most: int | None = None) -> pd.DataFrame:
 
 def late_lines(evaluation: Evaluation, most: int) -> list[str]:
     """The same as sentences, for a page too narrow for the table."""
-    template = (
-        "{origin}→{destination}, {commodity} ({thin_cars:cars} a day): {late_by:,.1f} h over its {allowed_hours:g}, "
-        "with {running:,.1f} running, {sorting:,.1f} sorting and {waiting:,.1f} waiting. Remedy: {brings_in}"
-    )
-    rows: list[Any] = late_flows(evaluation, most).to_dict("records")
-    rest = len(evaluation.late.move) - len(rows)
-    more = [say("And {count:,} more, which the workbook lists.", count=rest)] if rest else []
-    return [*(say(template, **row) for row in rows), *more]
+    lines = []
+    for row in late_flows(evaluation, most).itertuples():
+        flow = f"{row.origin!s}→{row.destination!s}"
+        template = "{flow}, {commodity} ({cars:cars} cars/day) is late by {hours:,.1f} h."
+        late = say(template, flow=flow, commodity=row.commodity, cars=row.thin_cars, hours=row.late_by)
+        template = "It has {running:,.1f} h of running, {sorting:,.1f} of sorting and {waiting:,.1f} of waiting."
+        hours = say(template, running=row.running, sorting=row.sorting, waiting=row.waiting)
+        lines.append(paragraph(late, hours, say("Remedy: {remedy}", remedy=row.brings_in)))
+    if rest := len(evaluation.late.move) - len(lines):
+        lines.append(say("And {count:,} more, which the workbook lists.", count=rest))
+    return lines
 
 
 def _minimum_text(minimum: float) -> str:

@@ -118,9 +118,9 @@ def record_text(case: Case, record: TrackRecord) -> str:
     if is_monthly(case):
         one = "Plans made this way held in {held:,} of {count:,} past month."
         many = "Plans made this way held in {held:,} of {count:,} past months."
-    else:
-        one = "Plans made this way held on {held:,} of {count:,} past day."
-        many = "Plans made this way held on {held:,} of {count:,} past days."
+        return say(one, many, held=record.held, count=record.tested)
+    one = "Plans made this way held on {held:,} of {count:,} past day."
+    many = "Plans made this way held on {held:,} of {count:,} past days."
     return say(one, many, held=record.held, count=record.tested)
 
 
