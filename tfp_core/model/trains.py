@@ -35,10 +35,15 @@ def short_trains(cars: float, size: float, accumulation: float, trip_cost: float
     return float(trains + (trains * (trains + 1) < ideal_squared))
 
 
+def surely_full(cars: float, size: float, accumulation: float, trip_cost: float, minimum: float) -> bool:
+    """A quick test that trains leave full: they must, or more of them would cost more to run than waiting does."""
+    return trip_cost == 0 or (WEEK * cars >= minimum * size and trip_cost * cars >= accumulation * size)
+
+
 def trains_a_week(cars: float, size: float, accumulation: float, trip_cost: float, minimum: float) -> float:
     """The trains that leave: full ones if they are frequent enough and no dearer, and otherwise short ones."""
     full = WEEK * cars / size
-    if trip_cost == 0:
+    if surely_full(cars, size, accumulation, trip_cost, minimum):
         return full
     trains = short_trains(cars, size, accumulation, trip_cost, minimum)
     no_dearer = accumulation <= short_trains_cost(cars, size, accumulation, trip_cost, trains)

@@ -2,7 +2,7 @@
 
 import math
 
-from tfp_core.model.trains import own_train_cost, own_train_price
+from tfp_core.model.trains import own_train_cost, own_train_price, surely_full
 from tfp_core.solvers.compiling.compiler import inlined, inner, single_use
 from tfp_core.solvers.search.annealer.basics import add_yard, margin
 from tfp_core.solvers.search.annealer.rules import rules_charge
@@ -26,12 +26,21 @@ def train_price(s: State, start: Yard, block: Block, cars: float) -> float:
 
 
 @inlined
+def _may_run_short(s: State, start: Yard, block: Block) -> bool:
+    if block.trip_cost == 0:
+        return False
+    return not surely_full(
+        block.load.cars, s.problem.train_size, start.accumulation, block.trip_cost, s.problem.min_trains
+    )
+
+
+@inlined
 def block_cost(s: State, start: Yard, block: Block) -> float:
     """What a block costs with the cars that it has: by the car as a pickup, and otherwise as a train of its own."""
     cars = block.load.cars
     if cars < block.critical or cars == 0:
         return block.pickup_hours * cars
-    return train_cost(s, start, block, cars) if block.trip_cost else start.accumulation
+    return train_cost(s, start, block, cars) if _may_run_short(s, start, block) else start.accumulation
 
 
 @inlined
@@ -39,7 +48,7 @@ def block_price(s: State, start: Yard, block: Block) -> float:
     """What one more car adds to that."""
     if block.load.cars < block.critical:
         return block.pickup_hours
-    return train_price(s, start, block, block.load.cars) if block.trip_cost else 0.0
+    return train_price(s, start, block, block.load.cars) if _may_run_short(s, start, block) else 0.0
 
 
 @inlined

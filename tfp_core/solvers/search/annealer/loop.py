@@ -47,10 +47,14 @@ def _reprice_block(s: State, i: int, k: int) -> None:
 
     Where flows are large or such trains are dear, a few moves can do that, so at times it is priced as if they had.
     """
-    block = s.blocks[i, k]
-    chance = MOVES.hopeful_trains if s.problem.has_frequencies else MOVES.hopeful_pickups
-    hopeful = (block.trip_cost > 0 or not block.direct) and uniform(s) <= chance
+    block, problem = s.blocks[i, k], s.problem
     price = block_price(s, s.yards[i], block)
+    if problem.has_frequencies and (
+        block.load.cars >= block.critical or price > MOVES.dear_pickup * problem.usual_hours
+    ):
+        hopeful = uniform(s) <= MOVES.hopeful_trains
+    else:
+        hopeful = problem.size <= MOVES.few_yards and not block.direct and uniform(s) <= MOVES.hopeful_pickups
     block.price = min(price, 0.0) if hopeful else price
 
 

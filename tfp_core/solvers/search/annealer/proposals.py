@@ -4,7 +4,7 @@ import math
 
 from tfp_core.solvers.compiling.compiler import inlined, inner, single_use
 from tfp_core.solvers.search.annealer import ways
-from tfp_core.solvers.search.annealer.basics import add_change, add_yard, passes, uniform
+from tfp_core.solvers.search.annealer.basics import add_change, add_yard, passes, pick, uniform
 from tfp_core.solvers.search.annealer.energy import block_cost, train_cost, train_price
 from tfp_core.solvers.search.annealer.rules import faults_by_way, rules_press
 from tfp_core.solvers.search.annealer.state import JOURNAL, NO_WAY, NONE, State
@@ -55,13 +55,13 @@ def _propose_feeding(s: State, a: int, b: int, j: int, onward: float) -> float:
 def _cost_of_opening(s: State, a: int, b: int) -> float:
     """What a new block is taken to cost beyond the price of each car.
 
-    For short trains both depend on how many cars will come, so that number is drawn, and the block priced by it.
+    For short trains both depend on how many cars will come, so it is priced as if it had those of any open block.
     """
     start, block, cell = s.yards[a], s.blocks[a, b], s.cells[a, b]
     if block.trip_cost == 0:
         return start.accumulation if block.critical == 0 else 0.0
-    fewest = max(cell.load.cars, cell.smallest, s.problem.least_flow)
-    cars = fewest * max(1.0, MOVES.hoped_trains * s.problem.train_size / fewest) ** uniform(s)
+    like = s.plan.open.pairs[pick(s, s.plan.open.count)]
+    cars = max(cell.load.cars, s.problem.least_flow, s.blocks[like.first, like.second].load.cars)
     if cars < block.critical:
         block.price = block.pickup_hours
         return 0.0

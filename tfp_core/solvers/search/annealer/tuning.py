@@ -38,8 +38,6 @@ class Moves(NamedTuple):
     hopeless: float = 0.5
     # Such an opening is tried all the same with this chance, over one more than the cells that it would change.
     try_hopeless: float = 1.0
-    # A block whose trains may leave short is opened at the price of a load up to this many trains a day.
-    hoped_trains: float = 2.0
     # An opening is followed by trying to close each block that it left with at most this share of its cars.
     drained: float = 0.7
     # An empty block costs nothing, but too many would mislead the prices. This share is kept.
@@ -66,6 +64,8 @@ class Moves(NamedTuple):
     hopeful_pickups: float = 0.15
     # The same for pickups and short trains, at any size, where the case says how often trains leave.
     hopeful_trains: float = 0.35
+    # A pickup counts for that if it costs a car more than this many usual sortings.
+    dear_pickup: float = 2.5
 
 
 class Detours(NamedTuple):
