@@ -47,10 +47,12 @@ def _follow(work: Workspace, seen: JobState | None, editing: bool, drawn: float,
     if (job := work.jobs.latest) is None:
         return
     # Nothing on a page of inputs depends on the job.
-    if job_state(work) != seen and not editing and time.perf_counter() - drawn > _JUST_DRAWN:
+    running, behind = job.running, job_state(work) != seen and not editing
+    if behind and time.perf_counter() - drawn > _JUST_DRAWN:
         st.rerun()
     with speaking(language):
-        if job.running:
+        # A job that ended while the page was being drawn counts as running until the page shows its results.
+        if running or behind:
             # Where there is a plan to look at, that keeps the room.
             _running(job, with_chart=not (editing or work.result(work.model)))
         elif editing:
