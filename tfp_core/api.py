@@ -17,6 +17,7 @@ from tfp_core.io.tables.history_files import read_history
 from tfp_core.io.tables.ranges import read_ranges
 from tfp_core.model.case import Case
 from tfp_core.model.plan import Plan
+from tfp_core.model.study import Study
 from tfp_core.model.unchecked import Tables, tables_of
 from tfp_core.model.validation import build_case
 
@@ -47,10 +48,8 @@ def load_case(
     needs_flows = not (flows or history)
     is_sample = isinstance(source, str) and source in samples() and not Path(source).exists()
     level = logging.DEBUG if is_sample else logging.INFO
-    try:
-        study = _logged(read_study(source, NO_OPTIONS if flows or history or ranges else options, needs_flows), level)
-    except Ambiguous:
-        study = _logged(read_study(source, options, needs_flows), level)
+    unasked = _read_unasked(source, options, needs_flows) if flows or history or ranges else None
+    study = _logged(unasked or read_study(source, options, needs_flows), level)
     case = study.case or build_case(study.draft or Tables())
     given = {"flows": flows, "history": history, "ranges": ranges}
     if not any(given.values()):
@@ -72,6 +71,16 @@ def load_case(
     if history:
         tables = replace(tables, history=_logged(read_history(history, directory, options)))
     return build_case(tables).with_settings(demand=demand)
+
+
+def _read_unasked(source: Source, options: ReadOptions, needs_flows: bool) -> Reading[Study] | None:
+    """The case as it reads with no options, unless it needs them. Its own hidden rows are not the other file's."""
+    try:
+        reading = read_study(source, NO_OPTIONS, needs_flows)
+    except Ambiguous:
+        return None
+    doubted = {doubt.option for doubt in reading.doubts} - {"hidden_rows"}
+    return None if any(getattr(options, option) for option in doubted) else reading
 
 
 def load_plan(source: Source, case: Case, *, options: ReadOptions = NO_OPTIONS) -> Plan:

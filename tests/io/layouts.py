@@ -86,7 +86,8 @@ def random_rows(rng):
         return as_csv([*title, header, *rows], rng.choice(",;\t")), answers
     first = len(title) + 1
     if form == "hidden":
-        return as_xlsx({"Sheet1": [*title, header, rows[0], rows[1], *rows]}, hidden=[first, first + 1]), answers
+        book = as_xlsx({"Sheet1": [*title, header, rows[0], rows[1], *rows]}, hidden=[first, first + 1])
+        return book, answers | {"hidden_rows": "skip"}
     runs = [list(run) for _, run in itertools.groupby(range(len(rows)), lambda r: rows[r][0])]
     return as_xlsx(
         {"Sheet1": [*title, header, *rows]}, merged=[(first + run[0], 0, first + run[-1], 0) for run in runs]

@@ -50,12 +50,14 @@ def all_that_is_said(read, answers):
         reading = read(options=ReadOptions(**answers))
     except InputError as error:
         yield from (fault.placed for fault in error.faults[:20])
-        if isinstance(error, Ambiguous):
-            yield from error.choices.values()
-            for choice in () if error.option in ("columns", *answers) else list(error.choices)[-3:] or [50]:
-                yield from all_that_is_said(read, answers | {error.option: choice})
+        questions = [error] if isinstance(error, Ambiguous) else []
     else:
-        yield from (*by_table(reading.notes), *reading.warnings)
+        questions = reading.doubts[:1]
+        yield from (*by_table(reading.notes), *reading.warnings, *(doubt.faults[0].placed for doubt in questions))
+    for question in questions:
+        yield from question.choices.values()
+        for choice in () if question.option in ("columns", *answers) else list(question.choices)[-3:] or [50]:
+            yield from all_that_is_said(read, answers | {question.option: choice})
 
 
 def own_words(upload):
@@ -82,7 +84,7 @@ def check(made_up, read, upload):
 
 def test_the_saved_examples(made_up, data):
     kinds = set()
-    for file in (file for file in data.iterdir() if file.suffix != ".sqlite"):
+    for file in (file for file in data.iterdir() if file.is_file() and file.suffix != ".sqlite"):
         for read in (FLOWS, HISTORY, PLAN, read_study):
             kinds |= check(made_up, read, Upload(file.name, file.read_bytes()))
     assert kinds >= {"brackets_unclear", "several_plans", "unknown_station", "history_span", "table_missing"}

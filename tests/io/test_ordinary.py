@@ -27,11 +27,14 @@ DIRECTORY = CASE.railway.directory
 
 
 def answering(read, answers):
-    """What is read once each question has its answer, and the options that were asked for."""
+    """What is read once each question and each doubt has its answer, and the options that were asked for."""
     given = {}
     while True:
         try:
-            return read(ReadOptions(**given)), set(given)
+            outcome = read(ReadOptions(**given))
+            for doubt in getattr(outcome, "doubts", ()):
+                raise doubt
+            return outcome, set(given)
         except Ambiguous as question:
             assert question.option not in given, question
             given[question.option] = answers[question.option]
@@ -223,7 +226,8 @@ HOURS = ("district_hours", "pickup_hours")
 def test_trip_times_in_any_unit(folder, rows, asked):
     (folder / "sections.csv").unlink()
     (folder / "sections.xlsx").write_bytes(as_xlsx({"Sheet1": rows}))
-    case, questions = answering(lambda options: load_case(folder, options=options), {"time_unit": "minutes"})
+    reading, questions = answering(lambda options: read_study(folder, options), {"time_unit": "minutes"})
+    case = reading.value.case
     assert (questions, case.railway.stations) == (asked, CASE.railway.stations)
     assert [s.pickup_hours for s in case.railway.sections] == pytest.approx(
         [s.pickup_hours for s in CASE.railway.sections]
@@ -274,8 +278,8 @@ def test_an_opendocument_sheet_with_merged_hidden_and_broken_cells(tmp_path):
         check=True,
         capture_output=True,
     )
-    reading = flows_of((tmp_path / "a.ods").read_bytes(), sheet="good")
-    assert (reading.value[0, 1:3].tolist(), reading.value.sum(), len(reading.warnings)) == ([5, 6], 11, 1)
+    reading = flows_of((tmp_path / "a.ods").read_bytes(), sheet="good", hidden_rows="skip")
+    assert (reading.value[0, 1:3].tolist(), reading.value.sum(), reading.warnings) == ([5, 6], 11, ())
     with pytest.raises(InputError, match="#DIV/0!"):
         flows_of((tmp_path / "a.ods").read_bytes(), sheet="bad")
 
@@ -334,6 +338,7 @@ def test_answers_are_found_again_by_the_layout(tmp_path):
 
 ANSWERS = {"amounts_per": "year", "slash": "add", "speed": 50}
 SPECIAL = {"several_periods": {"keep": "year=2025"}, "several_periods_2.xlsx": {"keep": "Ship date=mean"}}
+GIVEN = {"hidden_rows.xlsx": {"hidden_rows": "skip"}}
 
 
 def test_the_files_that_were_found_to_fail(shared):
@@ -342,7 +347,10 @@ def test_the_files_that_were_found_to_fail(shared):
         source, table = ("china8", {flag[2:]: root / name}) if flag else (root / name, {})
         try:
             case, _ = answering(
-                lambda options, s=source, t=table: load_case(s, **t, options=options), ANSWERS | SPECIAL.get(name, {})
+                lambda options, s=source, t=table, n=name: load_case(
+                    s, **t, options=replace(options, **GIVEN.get(n, {}))
+                ),
+                ANSWERS | SPECIAL.get(name, {}),
             )
         except InputError as error:
             wrong[name] = str(error)[:200]

@@ -37,13 +37,15 @@ class Ambiguous(InputError):
 class Reading(Generic[T]):
     """What a file held. `notes` say how it was read; `warnings` what the planner should check.
 
-    `offers` has what the options `add` and `keep` could name in this file.
+    `offers` has what the options `add` and `keep` could name in this file. `doubts` are questions that were not
+    waited for: a warning says what was assumed instead, and the dashboard asks them.
     """
 
     value: T
     notes: tuple[Message, ...] = ()
     warnings: tuple[Message, ...] = ()
     offers: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    doubts: tuple[Ambiguous, ...] = ()
 
 
 @dataclass
@@ -57,6 +59,7 @@ class Log:
     faults: list[Fault] = field(default_factory=list)
     offers: dict[str, list[str]] = field(default_factory=dict)
     sheet: str = ""
+    doubts: list[Ambiguous] = field(default_factory=list)
 
     def _placed(self, message: Message, row: Any, column: str) -> Fault:
         return Fault(message, self.table, None if row is None else int(row), column, self.file)
@@ -76,6 +79,7 @@ class Log:
         other.check()
         if other is not self:
             self.warnings += other.warnings
+            self.doubts += other.doubts
             for option, answers in other.offers.items():
                 self.offer(option, answers)
 
@@ -97,13 +101,24 @@ class Log:
     ) -> NoReturn:
         raise Ambiguous(self._placed(message, row, column), option, choices, needed)
 
+    def doubt(
+        self, question: Message, assumed: Message | None, option: str, choices: Mapping[str, str], column: str = ""
+    ) -> None:
+        """A question that does not stop the reading, since earlier releases read such a file without it.
+
+        It becomes a warning with what was `assumed`. Leave that out only if another warning says it.
+        """
+        self.doubts.append(Ambiguous(self._placed(question, None, column), option, choices))
+        if assumed:
+            self.warn(together(question, assumed), column=column)
+
     def check(self) -> None:
         if self.faults:
             raise InputError(self.faults)
 
     def finish(self, value: T) -> Reading[T]:
         self.check()
-        return Reading(value, tuple(self.notes), tuple(self.warnings), self.offers)
+        return Reading(value, tuple(self.notes), tuple(self.warnings), self.offers, tuple(self.doubts))
 
 
 def table_note(table: str, note: Message) -> Message:

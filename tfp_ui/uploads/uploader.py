@@ -99,12 +99,12 @@ class Uploader(Generic[T]):
     def _read_and_ask(self, files: _Files, answers: Answers) -> Reading[T] | InputError | None:
         """Read again after each question that has its answer. None while one is still open."""
         asked = set[str]()
-        while isinstance(outcome := self._outcome(files, answers), Ambiguous):
-            question = repr((outcome.option, outcome.needed, list(outcome.choices)))
-            if question in asked:
+        while question := _question_in(outcome := self._outcome(files, answers)):
+            key = repr((question.option, question.needed, list(question.choices)))
+            if key in asked:
                 break
-            asked.add(question)
-            if not ask(f"{files.key} {question}", outcome, answers):
+            asked.add(key)
+            if not ask(f"{files.key} {key}", question, answers):
                 return None
         return outcome
 
@@ -149,6 +149,13 @@ class Uploader(Generic[T]):
     def _close(self) -> None:
         """The box is emptied by giving it a new key."""
         st.session_state[f"uploads of {self.name}"] = st.session_state.get(f"uploads of {self.name}", 0) + 1
+
+
+def _question_in(outcome: Reading[Any] | InputError) -> Ambiguous | None:
+    """What stopped the reading, or else the first thing that it had to assume."""
+    if isinstance(outcome, Reading):
+        return next(iter(outcome.doubts), None)
+    return outcome if isinstance(outcome, Ambiguous) else None
 
 
 def _how_it_was_read(notes: tuple[Message, ...]) -> str:

@@ -10,15 +10,11 @@ _MOST_FILLED = 20_000_000
 
 @dataclass
 class Marks:
-    """Places count from 1. `merged` has the column, first row and last row of each cell that spans rows.
-
-    `folded` says that rows are hidden under an outline, so that they belong to the totals that are shown.
-    """
+    """Places count from 1. `merged` has the column, first row and last row of each cell that spans rows."""
 
     merged: list[tuple[int, int, int]] = field(default_factory=list)
     hidden_rows: list[range] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)
-    folded: bool = False
 
     def fill_down(self, lines: list[list[Any]]) -> None:
         left = min((c for line in lines[:200] for c, cell in enumerate(line[:200]) if cell != ""), default=0)

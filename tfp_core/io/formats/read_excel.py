@@ -161,7 +161,6 @@ def _mark(chunk: bytes, marks: Marks) -> None:
             marks.hidden_columns.append(range(numbers[b"min"], numbers[b"max"] + 1))
         elif b"r" in numbers:
             marks.hidden_rows.append(range(numbers[b"r"], numbers[b"r"] + 1))
-            marks.folded |= numbers.get(b"outlineLevel", 0) > 0
     merged = _MERGED.findall(chunk) if b"mergeCell" in chunk else ()
     marks.merged += [(_column_number(column), int(first), int(last)) for column, first, last in merged]
 
@@ -211,11 +210,9 @@ class _Xls:
             return cell.value
 
         page = self.book.sheet_by_name(sheet)
-        hidden = {r: row for r, row in page.rowinfo_map.items() if row.hidden}
         marks = Marks(
             [(left + 1, top + 1, bottom) for top, bottom, left, _ in page.merged_cells],
-            [range(r + 1, r + 2) for r in hidden],
+            [range(r + 1, r + 2) for r, row in page.rowinfo_map.items() if row.hidden],
             [range(c + 1, c + 2) for c, column in page.colinfo_map.items() if column.hidden],
-            any(row.outline_level for row in hidden.values()),
         )
         return [[value(cell) for cell in cells] for cells in page.get_rows()], marks

@@ -61,8 +61,6 @@ class Ods:
                 elif element.tag == _TABLE + "table-row":
                     survey.row(element)
                     element.clear()
-                elif element.tag == _TABLE + "table-row-group":
-                    survey.marks.folded |= element.get(_TABLE + "display") == "false"
                 elif element.tag == _TABLE + "table":
                     self.surveys[element.get(_TABLE + "name", "")], survey = survey, _Survey()
         # calamine reads every sheet of this format at once.

@@ -69,7 +69,7 @@ def _as_answered(columns: _Columns) -> Choice | None:
 
 
 def _loaded_and_empty(columns: _Columns) -> Choice | None:
-    """Empty cars beside loaded ones are added. Beside plain cars they may be a part of those, so that is asked."""
+    """Empty cars beside loaded ones are added. Beside plain cars they may be a part of those, so that is doubted."""
     header, empty = columns.header, columns.saying(vocabulary.EMPTY)
     loaded, whole = [c for c in columns.saying(vocabulary.LOADED) if c not in empty], header.places.get("cars")
     if not empty or set(empty) & set(columns.saying(vocabulary.OF_WHICH)):
@@ -81,8 +81,9 @@ def _loaded_and_empty(columns: _Columns) -> Choice | None:
     names = [header.texts[c] for c in (whole, *empty)]
     template = "'{empty}' may be more cars, or a part of '{whole}'. Say which columns to add up."
     question = Message("empties_unclear", template, empty=names[1], whole=names[0])
-    choices = {"+".join(names): ADD_THEM_UP, names[0]: alone(names[0])}
-    columns.log.ask(question, "add", choices, columns.grid.rows[header.row])
+    # The empty cars are then a column of numbers that was not read, which has its own warning.
+    columns.log.doubt(question, None, "add", {"+".join(names): ADD_THEM_UP, names[0]: alone(names[0])})
+    return "as headed"
 
 
 def _the_one_count(columns: _Columns) -> Choice | None:

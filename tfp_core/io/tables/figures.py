@@ -61,7 +61,7 @@ def _warn_of_other_units(titles: list[str], log: Log) -> None:
 def _in_minutes(
     column: Column, header: Header, values: np.ndarray, around: list[str], options: ReadOptions, log: Log
 ) -> str | None:
-    """The answer or title which says that times with no unit of their own are minutes. Long ones are asked about."""
+    """The answer or title which says that times with no unit of their own are minutes. Long ones are doubted."""
     if column.name not in _TIMES:
         return None
     typical = float(np.median(values[values > 0])) if (values > 0).any() else 0
@@ -72,9 +72,9 @@ def _in_minutes(
     if not header.units[column.name] and (titles := [text for text in around if MINUTES.search(words(text))]):
         return titles[0][:60]
     if typical > _IMPLAUSIBLE_HOURS:
-        template = "A typical time here is {hours:g} h. Say whether the times are in hours or minutes."
-        question = Message("hours_implausible", template, hours=typical)
-        log.ask(question, "time_unit", {"minutes": _MINUTES, "hours": _HOURS}, column=header.title(column.name))
+        question = Message("hours_implausible", "A typical time here is {hours:g} h, which is long.", hours=typical)
+        assumed = Message("hours_assumed", "It was read so. If the times are in minutes, set time_unit to minutes.")
+        log.doubt(question, assumed, "time_unit", {"minutes": _MINUTES, "hours": _HOURS}, header.title(column.name))
     return None
 
 

@@ -16,13 +16,13 @@ from tfp_core.io.parsing.numerals import is_number
 from tfp_core.io.recognisers import recognised
 from tfp_core.io.vocabulary import VERSION_SETTING, is_load_state
 from tfp_core.model.names import fold
-from tfp_core.words import Message, Phrase, listed
+from tfp_core.words import Message, Phrase, listed, together
 
 
 class _Table(NamedTuple):
     """How a table of a case is found. `names` are what else its sheet or file may be called.
 
-    `is_demand`  It may be spread over several sheets, and its hidden rows are taken as filtered out.
+    `is_demand`  It may be spread over several sheets.
     `runs_on`    Each sheet that fits it is more of it, whatever the sheet is called.
     """
 
@@ -104,7 +104,7 @@ class Search:
         return self.wants_all or self.table.runs_on or (self.table.is_demand and is_load_state(sheet))
 
     def open(self, sheet: str) -> Part:
-        """A sheet with a log of its own. Hidden rows of demand are left out, as a filter leaves them out of sight."""
+        """A sheet with a log of its own, which says what the sheet hides."""
         log = sheet_log(self.log.file, sheet, self.log.table)
         grid = self.book.grid(sheet, log)
         places = np.flatnonzero(_among(grid.columns, grid.marks.hidden_columns))
@@ -114,11 +114,8 @@ class Search:
             log.warn(Message("hidden_columns", one, many, count=len(columns), columns=listed(columns)))
         if not (hidden := _among(grid.rows, grid.marks.hidden_rows)).any():
             return Part(grid, log)
-        filtered = self.table.is_demand and not (grid.marks.folded or is_our_own(self.book))
-        answer = self.options.hidden_rows
-        skip = answer == "skip" if answer else filtered
-        (log.note if answer else log.warn)(_about_hidden(grid.rows[hidden], skip))
-        return Part(grid.only(~hidden) if skip else grid, log)
+        _tell_of_hidden(grid.rows[hidden], self.options.hidden_rows, log)
+        return Part(grid.only(~hidden) if self.options.hidden_rows == "skip" else grid, log)
 
     def with_further(self, first: Part) -> tuple[list[Part], list[str]]:
         """The sheet named after the table with those that belong to it, and the names of the others that fit."""
@@ -206,14 +203,21 @@ def _warn_of_sheets(names: list[str], log: Log) -> None:
         log.warn(Message("sheets_not_read", one, many, count=len(names), sheets=listed(map(repr, names), 20)))
 
 
-def _about_hidden(rows: np.ndarray, skipped: bool) -> Message:
-    if skipped:
-        one = "Left out: {count:,} row hidden or filtered out ({rows}). To count it, choose to keep hidden rows."
-        many = "Left out: {count:,} rows hidden or filtered out ({rows}). To count them, choose to keep hidden rows."
-        return Message("hidden_rows_skipped", one, many, count=len(rows), rows=listed(rows))
-    one = "{count:,} hidden or filtered row was read all the same ({rows}). To leave it out, skip hidden rows."
-    many = "{count:,} hidden or filtered rows were read all the same ({rows}). To leave them out, skip hidden rows."
-    return Message("hidden_rows_read", one, many, count=len(rows), rows=listed(rows))
+def _tell_of_hidden(rows: np.ndarray, answer: str | None, log: Log) -> None:
+    """A filter may be meant, or may have been left on, so the rows count unless the planner says otherwise."""
+    one, many = (
+        "{count:,} row is hidden or filtered out ({rows}).",
+        "{count:,} rows are hidden or filtered out ({rows}).",
+    )
+    hidden = Message("hidden_rows", one, many, count=len(rows), rows=listed(rows))
+    if answer == "skip":
+        log.note(together(hidden, Message("hidden_rows_skipped", "Hidden rows were left out.")))
+    elif answer == "keep":
+        log.note(together(hidden, Message("hidden_rows_kept", "Hidden rows were counted.")))
+    else:
+        template = "Hidden rows were read all the same. To leave them out, set hidden_rows to skip."
+        choices = {"keep": Phrase("Count the hidden rows"), "skip": Phrase("Leave them out")}
+        log.doubt(hidden, Message("hidden_rows_read", template), "hidden_rows", choices)
 
 
 def _among(places: np.ndarray, runs: list[range]) -> np.ndarray:
