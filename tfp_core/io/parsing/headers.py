@@ -99,7 +99,7 @@ def body_rows(
             header.units[name] = header.units[name] or fold(grid.text(start, c)).strip("()[]")
         start += 1
     for column in declared:
-        if vocabulary.wrong_unit(column, unit := header.units.get(column.name, "")):
+        if header.has(column.name) and vocabulary.wrong_unit(column, unit := header.units[column.name]):
             template = "The unit is '{unit}', and '{needed}' is needed. Convert the numbers and correct the unit."
             message = Message("wrong_unit", template, unit=unit, needed=column.unit)
             log.fault(message, grid.rows[header.row], header.title(column.name))

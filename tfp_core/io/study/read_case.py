@@ -45,16 +45,48 @@ from tfp_core.model.schema import MAX_YARDS
 from tfp_core.model.study import Study
 from tfp_core.model.unchecked import Tables
 from tfp_core.model.validation import build_case
-from tfp_core.words import Message, Phrase, listed, say
+from tfp_core.words import Message, Phrase, listed, say, together
 
 T = TypeVar("T")
+_OPTIONAL = ("aliases", "commodities", "routes", "overrules")
 
 
 def read_study(
     source: Source | Sequence[Upload], options: ReadOptions = NO_OPTIONS, needs_flows: bool = True
 ) -> Reading[Study]:
     """A case with any saved plans, scenarios and draft. Raises InputError with the faults of all its tables."""
-    return _reader_of(source, options).study(needs_flows)
+    reader = _reader_of(source, options)
+    try:
+        return reader.study(needs_flows)
+    except InputError as error:
+        if reading := _without_optional_tables(reader, error, needs_flows):
+            return reading
+        raise
+
+
+def _without_optional_tables(first: "_Reader", error: InputError, needs_flows: bool) -> Reading[Study] | None:
+    """The study without the optional tables that could not be used. None if its answer needs them.
+
+    A folder may hold a `routes.csv` that was never meant for this program, and that the first release did not read.
+    """
+    faults = {fault.table: fault for fault in reversed(error.faults) if fault.table in _OPTIONAL}
+    if first.is_own or not faults or faults.keys() & first.about_our_stations:
+        return None
+    try:
+        reading = first.without(faults).study(needs_flows)
+    except Ambiguous:
+        raise
+    except InputError:
+        return None
+    case, kinds = reading.value.case, {kind for warning in reading.warnings for kind in warning.kinds}
+    rows = [each for each in (case.shipments, case.history and case.history.shipments) if each] if case else []
+    if ("aliases" in faults and "rows_outside" in kinds) or (
+        "commodities" in faults and any(any(each.commodities) for each in rows)
+    ):
+        return None
+    passed_over = Message("table_passed_over", "The table cannot be used, and was passed over.")
+    warnings = [replace(fault, message=together(passed_over, fault.message)).placed for fault in faults.values()]
+    return replace(reading, warnings=(*warnings, *reading.warnings))
 
 
 def _reader_of(source: Source | Sequence[Upload], options: ReadOptions) -> "_Reader":
@@ -112,6 +144,15 @@ class _Reader:
             self.options = replace(self.options, time_unit="hours")
         # The sheets that were read as more of some table.
         self.further: set[str] = set()
+        # The tables whose rows run between this railway's stations, and so are meant for it.
+        self.about_our_stations: set[str] = set()
+
+    def without(self, tables: Collection[str]) -> "_Reader":
+        """A fresh reader of the same case, which leaves some of its tables alone."""
+        fresh = _Reader(self.origin, self.options, self.book, self.files.items())
+        fresh.further = {fresh.places.pop(table) for table in tables}
+        fresh.faults[:] = [fault for fault in fresh.faults if fault.table not in tables]
+        return fresh
 
     def _account_for_the_rest(self) -> None:
         book = self.book
@@ -180,7 +221,8 @@ class _Reader:
         notes = [table_note(table, note) for table in TABLES if table in self.logs for note in self.logs[table].notes]
         for log in self.logs.values():
             self.general.absorb(log)
-        return Reading(study, tuple(notes), tuple(self.general.warnings), self.general.offers)
+        reading = replace(self.general.finish(study), notes=tuple(notes))
+        return replace(reading, doubts=()) if self.is_saved else reading
 
     def _report_missing(self, needs_flows: bool) -> None:
         for table in filter(self.needs, TABLES):
@@ -240,9 +282,10 @@ class _Reader:
             stations = self.attempt("stations", table_in, opened.grid, schema.STATIONS, self.options, opened.log, ends)
             tables = _with(tables, stations=stations)
         labels = Labels(replace(tables, aliases=with_codes(tables.aliases, tables.stations)).directory)
+        needed = ("km",) if tables.settings.get("car_km_cost") else ()
         tables = _with(
             tables,
-            sections=self.attempt("sections", self.small_table, "sections", labels, joined) if joined else None,
+            sections=self.attempt("sections", self.small_table, "sections", labels, joined, needed) if joined else None,
             aliases=self.attempt("aliases", self.small_table, "aliases", labels),
             commodities=self.attempt("commodities", self.small_table, "commodities", labels),
         )
@@ -251,12 +294,16 @@ class _Reader:
     def open_small(self, table: str, stations: Iterable[str]) -> Part:
         return self.open(table, stations, partial(holds, DECLARED[table]))[0]
 
-    def small_table(self, table: str, labels: Labels, opened: Part | None = None) -> pd.DataFrame | None:
+    def small_table(
+        self, table: str, labels: Labels, opened: Part | None = None, needed: Collection[str] = ()
+    ) -> pd.DataFrame | None:
         """A table of declared columns, with its stations spelled as in the stations table. None if it is empty."""
         grid, log = opened or self.open_small(table, labels.directory.words)
         if not grid.height:
             return None
-        frame = table_in(grid, DECLARED[table], self.options, log, labels.names)
+        frame = table_in(grid, DECLARED[table], self.options, log, labels.names, needed)
+        if any(map(labels.has, frame.get("from", frame.get("origin", ())))):
+            self.about_our_stations.add(table)
         ends = [end for end in ("from", "to", "station") if end in frame]
         cells = list(dict.fromkeys(cell for end in ends for cell in frame[end] if cell))
         places = zip(cells, labels.places(cells, log), strict=True)

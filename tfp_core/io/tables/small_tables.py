@@ -20,6 +20,7 @@ from tfp_core.io.parsing.number_blocks import Numbers, read_numbers
 from tfp_core.io.parsing.numerals import differ, whole_number
 from tfp_core.io.tables.figures import code_columns, needs_speed, read_figures, with_times_from_km
 from tfp_core.io.tables.finding import open_table
+from tfp_core.io.tables.optional_columns import drop_unusable_headers, without_unusable_cells
 from tfp_core.io.units import factor
 from tfp_core.io.vocabulary import VERSION_SETTING, Match
 from tfp_core.model import schema
@@ -62,27 +63,40 @@ def _needed(declared: Sequence[Column], header: Header) -> list[Column]:
 
 
 def table_in(
-    grid: Grid, declared: Sequence[Column], options: ReadOptions, log: Log, stations: Collection[str] = ()
+    grid: Grid,
+    declared: Sequence[Column],
+    options: ReadOptions,
+    log: Log,
+    stations: Collection[str] = (),
+    needed: Collection[str] = (),
 ) -> pd.DataFrame:
-    """`stations` are names known to be stations, however much they look like a total or a note."""
-    header, rows = _located(grid, declared, Labels(list(stations)), log)
+    """`stations` are names known to be stations, however much they look like a total or a note.
+
+    `needed` are optional columns on which this case's answer depends, so that they cannot be passed over.
+    """
+    header = _header_of(grid, declared, log)
+    needed = [*needed, "km"] if needs_speed(header, declared) else needed
+    dropped = drop_unusable_headers(header, declared, needed, log)
+    refuse_rivals(grid, header, log)
+    rows = body_rows(grid, header, declared, Labels(list(stations)).has, log)
     for column in declared:
         if not header.has(column.name) and (column in _needed(declared, header) or _is_misspelt_limit(column, header)):
             message = Message("column_missing", "The column is missing. Add it: {help}", help=column.help)
             log.fault(message, grid.rows[header.row], column.name)
     log.check()
     codes = code_columns(grid, header, rows) if declared is schema.STATIONS else {}
-    other_columns(grid, header, rows, declared, log, codes)
+    other_columns(grid, header, rows, declared, log, [*codes, *dropped])
     frame, numbers = _frame(grid, header, rows, declared, options, log)
     if _ends_in_totals(grid, header, rows, declared, numbers.values, set(map(fold, stations)), log):
         frame, rows = frame.iloc[:-1], rows[:-1]
+    frame = without_unusable_cells(frame, header, declared, needed, log)
     if declared is schema.STATIONS:
         if len(frame) > MAX_STATIONS:
             log.stop(too_many_stations(len(frame)))
         frame, names = _in_numbered_order(frame, grid, header, rows, log), set(frame["station"])
         frame.attrs["codes"] = [pair for pairs in codes.values() for pair in pairs if pair[1] in names]
     if needs_speed(header, declared):
-        frame = with_times_from_km(frame.copy(), header.has("pickup_hours"), options, log)
+        frame = with_times_from_km(frame, header.has("pickup_hours"), options, log)
     log.note(Message("row_count", "{count:,} row was read.", "{count:,} rows were read.", count=len(frame)))
     return frame
 
@@ -108,15 +122,14 @@ def _is_misspelt_limit(column: Column, header: Header) -> bool:
     return column.name in _YARD_LIMITS and bool(difflib.get_close_matches(column.name, unread, cutoff=0.8))
 
 
-def _located(grid: Grid, declared: Sequence[Column], labels: Labels, log: Log) -> tuple[Header, np.ndarray]:
+def _header_of(grid: Grid, declared: Sequence[Column], log: Log) -> Header:
     if grid.height > size_limits.SMALL_TABLE_ROWS:
         template = "The table runs to row {row:,}, and no network needs one that long. Check that it is the right file."
         log.stop(Message("table_too_long", template, row=grid.rows[-1]))
     header = find_header(grid, declared)
     if not header.places:
         refuse_headless(_needed(declared, header), grid.rows[header.row], log)
-    refuse_rivals(grid, header, log)
-    return header, body_rows(grid, header, declared, labels.has, log)
+    return header
 
 
 def _cell(column: Column, unit: str, text: str | None, numbers: Numbers, at: tuple[int, int]) -> Any:
@@ -199,7 +212,8 @@ def _settings_located(grid: Grid, log: Log) -> tuple[np.ndarray, int, int]:
     """The rows, and the columns of names and of values. Two columns that start with a setting need no header."""
     if find_header(grid, vocabulary.SETTINGS_TABLE).has("setting", "value"):
         labels = Labels([word for column in _SETTINGS for word in column.spellings])
-        header, rows = _located(grid, vocabulary.SETTINGS_TABLE, labels, log)
+        refuse_rivals(grid, header := _header_of(grid, vocabulary.SETTINGS_TABLE, log), log)
+        rows = body_rows(grid, header, vocabulary.SETTINGS_TABLE, labels.has, log)
         other_columns(grid, header, rows, vocabulary.SETTINGS_TABLE, log)
         return rows, header.places["setting"], header.places["value"]
     if not (grid.width == 2 and grid.height < 100 and vocabulary.match(grid.text(0, 0), _SETTINGS)):
