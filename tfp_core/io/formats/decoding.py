@@ -22,6 +22,8 @@ _MARKS = (
 _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
 _LINE_END = re.compile(rb"[\r\n]")
 _WORD = re.compile(r"[^\W\d_]+")
+# Code pages that are taken only where they show more of the known names than the usual ones do.
+_BY_NAMES_ALONE = ("cp1250", "cp1254", "cp1257", "cp1253", "cp1256", "cp866", "koi8-r", "cp852", "cp850", "big5")
 _PUNCTUATION = set("\u00a0–—‘’“”«»…№°±×·•€→")
 
 
@@ -91,6 +93,9 @@ def _guess(data: bytes, known: Collection[str], log: Log) -> str:
         if (text := _decoded(sample, name)) and text not in texts.values():
             texts[name] = text
     scores = {name: _recognised(text, known) for name, text in texts.items()}
+    further = {name: _recognised(_decoded(sample, name), known) for name in _BY_NAMES_ALONE}
+    if max(further.values()) > max(scores.values(), default=0):
+        return max(further, key=further.__getitem__)
     best = [name for name, score in scores.items() if score == max(scores.values())]
     if len(best) == 1 and scores[best[0]]:
         return best[0]

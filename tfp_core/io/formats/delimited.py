@@ -5,12 +5,18 @@ import io
 import re
 from collections import Counter
 from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import replace
 from itertools import count, islice
 from operator import itemgetter
 
+import numpy as np
+
 from tfp_core.io.formats.decoding import to_utf8
 from tfp_core.io.formats.grid import Grid, check_size, grid_of
+from tfp_core.io.formats.markup import NO_TABLE, is_markup, read_markup
 from tfp_core.io.log import Log
+from tfp_core.model.errors import InputError
 from tfp_core.model.names import fold
 from tfp_core.words import Message, Phrase
 
@@ -26,14 +32,24 @@ _SEPARATORS = {
 _DECLARED = re.compile(rb'"?sep=([\t;|,:~^ ])"?[\t;,]*(?=[\r\n])', re.IGNORECASE)
 # A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
+# A line that only rules a printed report. The bytes E2 94 and E2 95 begin the box-drawing characters.
+_RULE = re.compile(
+    rb"^(?=[^\r\n]*?(?:[-=_]{4}|\xe2[\x94\x95][\x80\x90]))(?:[-=_+|: ]|\xe2[\x94\x95].)++(?=\r?$)", re.MULTILINE
+)
 _LONGEST_LINE = 5_000_000
 
 
 def read_text(data: bytes, encoding: str | None, known: Collection[str], log: Log) -> Grid:
     """The cells of a CSV or similar file. The `known` words help to find its encoding and its separator."""
+    if data[:500].lstrip().startswith(b"%PDF"):
+        log.stop(NO_TABLE)
     data = to_utf8(data, encoding, known, log)
+    if is_markup(data):
+        return read_markup(data.decode(), log)
     check_size(max(data.count(b"\n"), data.count(b"\r")), 1, log)
     _check_lines(data, log)
+    if _RULE.search(data[:20_000]):
+        data = _RULE.sub(b"", data).replace("│".encode(), b"|")
     if declared := _DECLARED.match(data):
         separator, data = declared[1].decode(), data[declared.end() :]
     else:
@@ -53,10 +69,20 @@ def read_text(data: bytes, encoding: str | None, known: Collection[str], log: Lo
     return grid
 
 
+def split_again(grid: Grid, known: Collection[str], log: Log) -> Grid:
+    """A sheet into which a CSV file was opened with the wrong separator has each whole line in its first column."""
+    if grid.width != 1 or grid.height < 2:
+        return grid
+    lines = [" ".join(str(cell or "").splitlines()) for cell in grid.dense()[:, -1]]
+    with suppress(InputError):
+        split = read_text("\n".join(lines).encode(errors="replace"), "utf-8", known, Log(""))
+        if split.width > 2 and split.separator != " " and np.median(split.lengths) > 2:
+            log.note(Message("lines_split", "Each row stood in one cell, and was split into columns."))
+            return replace(split, marks=grid.marks)
+    return grid
+
+
 def _check_lines(data: bytes, log: Log) -> None:
-    if data[:500].lstrip().lower().startswith((b"<html", b"<!doctype", b"<?xml", b"<table", b"%pdf")):
-        template = "This is a web page or a document, not a table. Open it in a spreadsheet and save it as .xlsx."
-        log.stop(Message("web_page", template))
     for start in range(0, len(data) - _LONGEST_LINE, _LONGEST_LINE):
         if all(data.find(end, start, start + _LONGEST_LINE) < 0 for end in (b"\n", b"\r")):
             template = "A line is millions of characters long, so this is not a table. Save it as CSV or .xlsx."
