@@ -19,7 +19,7 @@ def kind_of(data: bytes) -> str | None:
     """One of the values of _KINDS or "archive". None if it is no ZIP file that can be opened."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
-        names = set(archive.namelist())
+        names = {name.replace("\\", "/") for name in archive.namelist()}
         kind = next((kind for part, kind in _KINDS.items() if part in names), "archive")
         if kind == "ods" and "mimetype" in names:
             with archive.open("mimetype") as stream:
@@ -27,6 +27,14 @@ def kind_of(data: bytes) -> str | None:
     except Exception:  # Damaged bytes fail in many ways.
         return None
     return "document" if any(name.endswith(".iwa") for name in names) else kind
+
+
+def with_forward_slashes(archive: zipfile.ZipFile) -> bytes:
+    """A copy of a workbook whose writer named its parts with backslashes, as Windows names its files."""
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
+        for member in archive.infolist():
+            copy.writestr(member.orig_filename.replace("\\", "/"), archive.read(member))
+    return buffer.getvalue()
 
 
 def unpacked(upload: Upload) -> list[Upload]:

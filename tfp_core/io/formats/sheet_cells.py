@@ -18,13 +18,30 @@ class Survey:
     """What a sheet's XML says beyond calamine: its extent, and the cells with an error or an uncalculated formula.
 
     calamine allocates the whole rectangle up to the farthest cell, and reports both kinds of cell as empty, which
-    would read as no cars or no limit. `broken` has their row, their column and any text.
+    would read as no cars or no limit. `broken` has their row, their column and any text. `zeros` has the places of
+    the formulas whose saved result is 0.
     """
 
     marks: Marks = field(default_factory=Marks)
     broken: list[tuple[int, int, str]] = field(default_factory=list)
     height: int = 0
     width: int = 0
+    zeros: list[tuple[int, int]] = field(default_factory=list)
+    has_other_results: bool = False
+
+    def note_result(self, row: int, column: int, is_zero: bool) -> None:
+        self.has_other_results |= not is_zero
+        if not self.has_other_results:
+            self.zeros.append((row, column))
+
+    def judge_zeros(self, awaits_calculation: bool) -> None:
+        """Programs that write workbooks save 0 for each formula, and most ask for it to be calculated on opening."""
+        if self.has_other_results:
+            return
+        if awaits_calculation:
+            self.broken += [(row, column, "") for row, column in self.zeros]
+        else:
+            self.marks.zero_formulas = {row for row, _ in self.zeros}
 
     def reach(self, row: int, column: int) -> None:
         self.height, self.width = max(self.height, row), max(self.width, column)
@@ -35,7 +52,7 @@ class Survey:
         for row, column, text in self.broken:
             lines += [[] for _ in range(row - len(lines))]
             lines[row - 1] += [""] * (column - len(lines[row - 1]))
-            lines[row - 1][column - 1] = text or say("=formula with no saved result")
+            lines[row - 1][column - 1] = text or say("=formula that was never calculated")
         for line in lines:
             # TRUE equals 1 in Python, and must not pass for one car.
             if bool in set(map(type, line)):

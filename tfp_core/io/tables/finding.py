@@ -3,10 +3,8 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple, NoReturn
 
-import numpy as np
-
 from tfp_core.io import vocabulary
-from tfp_core.io.formats.delimited import read_text
+from tfp_core.io.formats.delimited import read_text, split_again
 from tfp_core.io.formats.grid import Grid
 from tfp_core.io.formats.read_excel import Workbook, is_workbook
 from tfp_core.io.formats.source import Source, fetch
@@ -14,9 +12,10 @@ from tfp_core.io.log import Log
 from tfp_core.io.options import ALL, ReadOptions
 from tfp_core.io.parsing.numerals import is_number
 from tfp_core.io.recognisers import recognised
+from tfp_core.io.tables.sheet_marks import as_marked
 from tfp_core.io.vocabulary import VERSION_SETTING, is_load_state
 from tfp_core.model.names import fold
-from tfp_core.words import Message, Phrase, listed, together
+from tfp_core.words import Message, Phrase, listed
 
 
 class _Table(NamedTuple):
@@ -104,18 +103,10 @@ class Search:
         return self.wants_all or self.table.runs_on or (self.table.is_demand and is_load_state(sheet))
 
     def open(self, sheet: str) -> Part:
-        """A sheet with a log of its own, which says what the sheet hides."""
+        """A sheet with a log of its own, which says what the sheet shows besides its cells."""
         log = sheet_log(self.log.file, sheet, self.log.table)
-        grid = self.book.grid(sheet, log)
-        places = np.flatnonzero(_among(grid.columns, grid.marks.hidden_columns))
-        if columns := list(map(grid.letter, places.tolist())):
-            one = "Column {columns} is hidden, and was treated like the others."
-            many = "Columns {columns} are hidden, and were treated like the others."
-            log.warn(Message("hidden_columns", one, many, count=len(columns), columns=listed(columns)))
-        if not (hidden := _among(grid.rows, grid.marks.hidden_rows)).any():
-            return Part(grid, log)
-        _tell_of_hidden(grid.rows[hidden], self.options.hidden_rows, log)
-        return Part(grid.only(~hidden) if self.options.hidden_rows == "skip" else grid, log)
+        grid = split_again(self.book.grid(sheet, log), vocabulary.known_words(), log)
+        return Part(as_marked(grid, self.options, log), log)
 
     def with_further(self, first: Part) -> tuple[list[Part], list[str]]:
         """The sheet named after the table with those that belong to it, and the names of the others that fit."""
@@ -201,28 +192,6 @@ def _warn_of_sheets(names: list[str], log: Log) -> None:
         one = "This sheet was not read: {sheets}. If it holds more flows, say which sheets to add up."
         many = "These sheets were not read: {sheets}. If they hold more flows, say which sheets to add up."
         log.warn(Message("sheets_not_read", one, many, count=len(names), sheets=listed(map(repr, names), 20)))
-
-
-def _tell_of_hidden(rows: np.ndarray, answer: str | None, log: Log) -> None:
-    """A filter may be meant, or may have been left on, so the rows count unless the planner says otherwise."""
-    one, many = (
-        "{count:,} row is hidden or filtered out ({rows}).",
-        "{count:,} rows are hidden or filtered out ({rows}).",
-    )
-    hidden = Message("hidden_rows", one, many, count=len(rows), rows=listed(rows))
-    if answer == "skip":
-        log.note(together(hidden, Message("hidden_rows_skipped", "Hidden rows were left out.")))
-    elif answer == "keep":
-        log.note(together(hidden, Message("hidden_rows_kept", "Hidden rows were counted.")))
-    else:
-        template = "Hidden rows were read all the same. To leave them out, set hidden_rows to skip."
-        choices = {"keep": Phrase("Count the hidden rows"), "skip": Phrase("Leave them out")}
-        log.doubt(hidden, Message("hidden_rows_read", template), "hidden_rows", choices)
-
-
-def _among(places: np.ndarray, runs: list[range]) -> np.ndarray:
-    starts, stops = np.sort([run.start for run in runs]), np.sort([run.stop for run in runs])
-    return np.asarray(np.searchsorted(starts, places, "right") > np.searchsorted(stops, places, "right"))
 
 
 def _filled(part: Part) -> Part:

@@ -31,6 +31,7 @@ from tfp_core.words import Message, Phrase, listed, together
 
 _MOST_HEADERS = 100
 _ENTER_A_SHARE = Message("enter_a_share", "Enter a share from 0 to 1, such as 0.2 or 20%, or leave the cell empty.")
+_CALCULATE = Message("calculate", "Open the workbook in a spreadsheet, calculate it, and save it again.")
 _ENTER_CARS = Message("enter_cars", "Enter the number of cars, 0 or more, or leave the cell empty.")
 
 
@@ -184,7 +185,8 @@ def read_amounts(
             problem = Message("cell_not_a_number", "'{text}' is not a number.", text=text)
         else:
             problem = Message("cell_out_of_range", "'{text}' is out of range.", text=text)
-        log.fault(together(problem, _ENTER_A_SHARE if share else _ENTER_CARS), grid.rows[rows[r]], titles[c])
+        advice = _CALCULATE if text.startswith("=") else _ENTER_A_SHARE if share else _ENTER_CARS
+        log.fault(together(problem, advice), grid.rows[rows[r]], titles[c])
     return np.where(wrong, np.nan, values), numbers
 
 
