@@ -1,4 +1,5 @@
 import io
+import re
 import shutil
 import subprocess
 
@@ -9,6 +10,7 @@ import pytest
 from tests.cases import china8, long_names, tiny_tables
 from tfp_core import Plan, compare, evaluate, export, load_case, load_plan, solve
 from tfp_core.model.validation import build_case
+from tfp_core.report import plan_tables, workbook
 from tfp_core.report.workbook import workbook_bytes
 
 
@@ -53,10 +55,10 @@ def long_export(tmp_path_factory):
     return evaluation, path
 
 
-def test_every_sheet_prints_alike_and_has_something_to_say(long_export):
+def test_every_sheet_prints_alike_and_has_a_row_for_each_record(long_export):
     evaluation, path = long_export
     book = openpyxl.load_workbook(path)
-    assert "Where it fails" not in book.sheetnames
+    assert book["Where it fails"].max_row == 1 and book["Blocks"].max_row == 1 + len(evaluation.blocks)
     for sheet in book:
         assert "R&&D" in sheet.oddHeader.left.text and "&P" in sheet.oddFooter.right.text
         assert (sheet.page_setup.paperSize, sheet.page_setup.scale, sheet.sheet_properties.pageSetUpPr.fitToPage) == (
@@ -65,10 +67,25 @@ def test_every_sheet_prints_alike_and_has_something_to_say(long_export):
             None,
         )
         assert {cell.font.sz for row in sheet.iter_rows() for cell in row if cell.value is not None} == {9}
-        assert sheet.max_row > sheet[sheet.freeze_panes].row - 1
-    listed = " ".join(row[-1] for row in list(book["Blocks"].values)[1:])
+        has_rows = any(cell for row in sheet.iter_rows(sheet[sheet.freeze_panes].row, values_only=True) for cell in row)
+        assert has_rows == (sheet.sheet_properties.tabColor is None)
+    listed = " ".join(row[6] for row in list(book["Blocks"].values)[1:])
     assert listed.count("→") == sum(len(block.flows) for block in evaluation.blocks)
     assert load_plan(path, load_case(path)) == evaluation.plan and load_case(path) == evaluation.case
+
+
+def test_a_list_too_long_for_a_cell_says_so(monkeypatch, long_export):
+    """The limit is lowered, as only a few hundred yards would reach Excel's."""
+    evaluation, _ = long_export
+    monkeypatch.setattr(plan_tables, "_MOST_LETTERS", 200)
+    monkeypatch.setattr(workbook, "CELL_LETTERS", 250)
+    book = openpyxl.load_workbook(io.BytesIO(workbook_bytes(evaluation)))
+    lists = [row[6] for row in list(book["Blocks"].values)[1:]]
+    rests = [int(found[1]) if (found := re.search(r"\+ (\d+) smaller flows?$", text)) else 0 for text in lists]
+    counted = [text.count("→") + rest for text, rest in zip(lists, rests, strict=True)]
+    assert any(rests) and counted == [len(block.flows) for block in evaluation.blocks]
+    texts = [cell for sheet in book if sheet.title[0].isupper() for row in sheet.values for cell in map(str, row)]
+    assert max(map(len, texts)) <= 250 and any(text.endswith("holds no more)") for text in texts)
 
 
 @pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")

@@ -17,6 +17,11 @@ from tfp_core.words import paragraph, said, say
 
 # Hours from door to door. A smaller difference is not told.
 _SAME_HOURS = 0.05
+# The columns of the table of late flows.
+LATE = (
+    *("origin", "destination", "commodity", "thin_cars", "allowed_hours", "late_by"),
+    *("running", "sorting", "waiting", "brings_in"),
+)
 
 
 def block_text(evaluation: Evaluation, block: Block) -> str:
@@ -55,7 +60,7 @@ def late_flows(evaluation: Evaluation, most: int | None = None) -> pd.DataFrame:
     """The flows that take too long, the most cars first, with where their hours go and what would bring them in."""
     late = evaluation.late
     if not len(late.move):
-        return keyed([], "origin")
+        return keyed([], *LATE)
     moves = late.move[:most]
     frame = railway_tables.moves(evaluation.case).loc[moves, ["origin", "destination", "commodity", "thin_cars"]]
     hours = {"allowed_hours": late.allowed, "late_by": late.late_by, **late.hours._asdict()}

@@ -9,6 +9,7 @@ import pandas as pd
 
 from tfp_core.evaluation.evaluator import Block, Evaluation
 from tfp_core.evaluation.reliability import Basis
+from tfp_core.io.formats.write_excel import CELL_LETTERS
 from tfp_core.io.study.write_case import routes_beside
 from tfp_core.model.case import Case
 from tfp_core.model.route_names import route_text
@@ -19,6 +20,8 @@ from tfp_core.report.sentences import LIMIT_NAMES, TRAIN_TYPES
 from tfp_core.words import Phrase, number, said, say
 
 MOST_FLOWS_LISTED = 40
+# A list of flows fits a cell of a workbook, with room to count the rest.
+_MOST_LETTERS = CELL_LETTERS - 200
 VERDICTS = {False: Phrase("holds"), True: Phrase("fails")}
 _DAYS = {"simulated": Phrase("simulated"), "held_out": Phrase("kept for the test"), "seen": Phrase("used for planning")}
 
@@ -28,8 +31,10 @@ def flows_text(block: Block, most: int = MOST_FLOWS_LISTED) -> str:
     flows = sorted(
         block.flows, key=lambda flow: (flow.destination != block.end, flow.origin != block.start, -flow.cars)
     )
-    named = " + ".join(f"{flow.origin}→{flow.destination} ({number(flow.cars, 'cars')})" for flow in flows[:most])
-    if not (rest := len(flows[most:])):
+    texts = [f"{flow.origin}→{flow.destination} ({number(flow.cars, 'cars')})" for flow in flows[:most]]
+    fitting = sum(end <= _MOST_LETTERS for end in itertools.accumulate(len(text) + len(" + ") for text in texts))
+    named = " + ".join(texts[:fitting])
+    if not (rest := len(flows) - fitting):
         return named
     return say("{flows} + {count:,} smaller flow", "{flows} + {count:,} smaller flows", flows=named, count=rest)
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 HEADER = {"bold": True, "text_wrap": True, "bg_color": "#E8EDF2", "bottom": 1}
 RULED = {"bottom": 1, "bottom_color": "#D9DEE3"}
-SHEET_ROWS = 1_048_576
+SHEET_ROWS, CELL_LETTERS = 1_048_576, 32_767
 _FONT = {"font_name": "Arial", "font_size": 9, "valign": "top"}
 _A4, _MARGIN = 9, 0.5
 # A sheet with more cells than this has its rows written by `large_sheets`.
