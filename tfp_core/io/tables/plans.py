@@ -19,6 +19,11 @@ from tfp_core.words import Message, listed
 
 ROUTING_KEYS = ("station", "destination", "next")
 BLOCK_KEYS = ("from", "to")
+# The export's further columns beside a plan. They are worked out from it, so nothing is lost by passing over them.
+_WORKED_OUT = (
+    *("Train", "Cars (cars/day)", "Trains (trains/day)", "Flows carried (cars/day)"),
+    *("Leaves", "Trains a week", "Cars a train"),
+)
 # A list of blocks. Each is its two ends or, where it is given a route, every station of that.
 BlockList = tuple[tuple[str, ...], ...]
 
@@ -70,7 +75,8 @@ def plan_rows(grid: Grid, labels: Labels, log: Log) -> Rows:
     declared, header = _plan_header(grid, log)
     refuse_rivals(grid, header, log)
     rows = body_rows(grid, header, declared, labels.has, log)
-    other_columns(grid, header, rows, None if declared is schema.ROUTING else (*declared, schema.ROUTE), log)
+    lacking = None if declared is schema.ROUTING else (*declared, schema.ROUTE)
+    other_columns(grid, header, rows, lacking, log, [c for c, text in enumerate(header.texts) if text in _WORKED_OUT])
     places = [header.places[column.name] for column in declared]
     cells = {int(grid.rows[r]): [grid.value(r, c) for c in places] for r in rows}
     last = grid.line(rows[-1]) if len(rows) else []
