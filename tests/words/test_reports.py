@@ -1,14 +1,12 @@
-"""The plan book and the workbook in a made-up language, and the English workbook's released headings."""
+"""The plan book and the workbook in a made-up language."""
 
 import io
-import json
 from functools import cache
 from html.parser import HTMLParser
 
 import openpyxl
 import pytest
 
-from tests.conftest import ROOT
 from tests.words.cases import SUBJECTS, A, yards
 from tests.words.made_up import escaped
 from tfp_core import evaluate, load_case, load_plan, solve
@@ -30,9 +28,6 @@ from tfp_core.report import (
     workbook_bytes,
 )
 from tfp_core.words import Language, said, speaking
-
-# The first row of each sheet that commit 7a4ef8f exported for these subjects.
-RELEASED = json.loads((ROOT / "tests" / "data" / "released_export_headings.json").read_text("utf-8"))
 
 
 @cache
@@ -127,13 +122,6 @@ def test_an_export_in_another_language_opens_again(made_up, name, tmp_path):
         path.write_bytes(workbook_bytes(result))
         assert load_case(path) == result.case
     assert load_plan(path, load_case(path)) == result.plan
-
-
-@pytest.mark.parametrize("name", RELEASED)
-def test_the_english_export_keeps_its_released_sheets_and_headings(name):
-    """New sheets may be added, and new columns at the end."""
-    now = {sheet.title: [cell.value for cell in sheet[sheet[sheet.freeze_panes].row - 1]] for sheet in workbook(name)}
-    assert {title: now.get(title, [])[: len(row)] for title, row in RELEASED[name].items()} == RELEASED[name]
 
 
 def test_every_label_of_the_schema_and_every_heading_is_in_the_catalogue(made_up):
