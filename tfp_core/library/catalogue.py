@@ -1,20 +1,23 @@
-"""The list of cases: adding, opening, deleting with a way back, and starting again after damage."""
+"""The list of cases: adding, opening, deleting with a way back or for good, and starting again after damage."""
 
 import hashlib
 import re
 import secrets
 import time
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from sqlite3 import Connection
 from typing import Any, NamedTuple
 
 from tfp_core.io.formats.source import Upload
 from tfp_core.io.study.read_case import read_study
+from tfp_core.library import erasing, visitors
 from tfp_core.library.database import Database, LibraryError, data_folder
 from tfp_core.library.inputs import Inputs
 from tfp_core.library.journal import Journal, Step
+from tfp_core.library.location import risk_at
 from tfp_core.model.errors import InputError
 from tfp_core.model.study import Study
 from tfp_core.model.unchecked import Tables, tables_of
@@ -22,7 +25,8 @@ from tfp_core.words import Message, Phrase, listed, together
 
 # Among a case's results, what the keys of the planner's own solutions begin with.
 OWN = "own "
-_AUTOSAVE = re.compile(r"[0-9a-f]{32}\.xlsx")
+TOKEN = re.compile("[0-9a-f]{32}")
+_AUTOSAVE = re.compile(rf"{TOKEN.pattern}\.xlsx")
 # Each new tab looks for autosaves. This has, by a file's path, size and times, its case's id or why it is unreadable.
 _autosaves: dict[tuple[Path, int, int, int], str | Message] = {}
 
@@ -46,14 +50,49 @@ class Library:
         self.visitor, self.everyones, self.folder = visitor, everyones, folder or data_folder()
         self.database = Database(self.folder / "library.sqlite")
 
+    @property
+    def risk(self) -> Message | None:
+        """A warning if the library is seen to lie in a folder where it can be damaged."""
+        return risk_at(self.folder)
+
+    def _tokens(self) -> list[str]:
+        with self.database.transaction() as connection:
+            return visitors.tokens_of(connection, self.visitor)
+
+    def key(self) -> str:
+        """What opens this visitor's cases from another browser."""
+        return self._tokens()[0]
+
+    def join(self, other: str) -> None:
+        """From now on this visitor and the one with that token have the same cases: all that either has."""
+        with self.database.transaction(writing=True) as connection:
+            visitors.join(connection, self.visitor, other)
+
+    def enter_key(self, typed: str) -> None:
+        """Join the visitor whose key this is. Raises InputError if it is nobody's."""
+        key = re.sub(r"[\s-]", "", typed).lower()
+        if not TOKEN.fullmatch(key):
+            raise InputError(Message("not_a_key", "That is not a key. A key has 32 letters and digits."))
+        if not Library(key, False, self.folder).entries():
+            raise InputError(Message("unknown_key", "No cases are kept under that key here. Check it for a slip."))
+        self.join(key)
+
     def may_see(self, owner: str) -> bool:
-        return self.everyones or owner == self.visitor
+        return self.everyones or owner == self.visitor or owner in self._tokens()
+
+    def _condition(self, connection: Connection) -> tuple[str, list[str]]:
+        """The SQL that picks the cases which may be seen, and its values."""
+        if self.everyones:
+            return "1", []
+        tokens = visitors.tokens_of(connection, self.visitor)
+        return f"owner IN ({', '.join('?' * len(tokens))})", tokens
 
     def entries(self) -> list[Entry]:
         """The latest changed first, and deleted ones too."""
-        query = "SELECT id, owner, name, stations, changed, opened, deleted FROM cases WHERE ? OR owner = ?"
+        query = "SELECT id, owner, name, stations, changed, opened, deleted FROM cases"
         with self.database.transaction() as connection:
-            rows = connection.execute(f"{query} ORDER BY changed DESC", (self.everyones, self.visitor)).fetchall()
+            seen, tokens = self._condition(connection)
+            rows = connection.execute(f"{query} WHERE {seen} ORDER BY changed DESC", tokens).fetchall()
         return [Entry(*row)._replace(deleted=bool(row[-1])) for row in rows]
 
     def open(self, case: str) -> Journal | None:
@@ -98,8 +137,21 @@ class Library:
 
     def _set(self, case: str, column: str, value: float) -> None:
         with self.database.transaction(writing=True) as connection:
-            query = f"UPDATE cases SET {column} = ? WHERE id = ? AND (? OR owner = ?)"
-            connection.execute(query, (value, case, self.everyones, self.visitor))
+            seen, tokens = self._condition(connection)
+            connection.execute(f"UPDATE cases SET {column} = ? WHERE id = ? AND {seen}", (value, case, *tokens))
+
+    def erase(self, cases: Collection[str]) -> None:
+        """Remove for good those of these cases that are this visitor's and are still deleted, and free their room."""
+        with self.database.transaction(writing=True) as connection:
+            seen, tokens = self._condition(connection)
+            deleted = connection.execute(f"SELECT id FROM cases WHERE deleted AND {seen}", tokens).fetchall()
+            erasing.erase(connection, {case for (case,) in deleted if case in cases})
+        self.database.shrink()
+
+    def erased(self) -> set[str]:
+        """The ids of the cases that anyone has removed for good."""
+        with self.database.transaction() as connection:
+            return erasing.erased(connection)
 
     def adopt_autosaves(self) -> list[Message]:
         """Add the workbooks that earlier releases autosaved, each once, and say which cannot be read.
@@ -107,7 +159,7 @@ class Library:
         The files stay as they are. One that such a release has saved again since is a case of its own.
         """
         files = [f for f in self.folder.glob("autosave/*") if _AUTOSAVE.fullmatch(f.name) and self.may_see(f.stem)]
-        known = {entry.id for entry in self.entries()} if files else set()
+        known = {entry.id for entry in self.entries()} | self.erased() if files else set()
         outcomes = [self._adopt(file, known) for file in sorted(files)]
         return [outcome for outcome in outcomes if isinstance(outcome, Message)]
 
@@ -159,6 +211,13 @@ class Library:
             raise LibraryError(Message("library_stuck", template, path=path, error=error.strerror)) from None
         damaged, whole, rescued = Library(folder=self.folder), Library(folder=self.folder), []
         damaged.database = Database(aside)
+        with suppress(LibraryError):
+            with damaged.database.transaction() as old_file:
+                erased, keys = erasing.erased(old_file), visitors.keys(old_file)
+            with self.database.transaction(writing=True) as new_file:
+                erasing.erase(new_file, erased)
+                for token, key in keys.items():
+                    visitors.join(new_file, token, key)
         with suppress(LibraryError):
             for entry in damaged.entries():
                 old = Journal(damaged.database, entry.id, entry.owner)

@@ -4,7 +4,7 @@ import os
 import sqlite3
 import zlib
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from platformdirs import user_data_path
@@ -15,6 +15,9 @@ from tfp_core.words import Message
 VERSION = 1
 # Seconds to wait for another server's transaction.
 _PATIENCE = 10
+# A commit outlasts a power cut only if the folder is synced once the journal is deleted, which is what EXTRA adds, and
+# on macOS only with fullfsync. What is deleted is overwritten.
+_SETTINGS = ("synchronous = EXTRA", "fullfsync = ON", "secure_delete = ON")
 _SCHEMA = """
 CREATE TABLE cases (id TEXT PRIMARY KEY, owner TEXT NOT NULL, name TEXT NOT NULL, stations INTEGER NOT NULL,
     head TEXT NOT NULL, changed REAL NOT NULL, opened REAL NOT NULL, deleted INTEGER NOT NULL DEFAULT 0);
@@ -50,10 +53,14 @@ def data_folder() -> Path:
     return Path(os.environ.get("TFP_DATA_DIR") or user_data_path("tfp-planner", appauthor=False))
 
 
+def has_table(connection: sqlite3.Connection, name: str) -> bool:
+    return connection.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (name,)).fetchone() is not None
+
+
 class Database:
     """Each transaction opens the file afresh, so that threads and servers share nothing but the file itself.
 
-    It keeps SQLite's rollback journal, which unlike the write-ahead log also works in a folder on the network.
+    It keeps SQLite's rollback journal, so that the library is one file whenever nothing is being written.
     """
 
     def __init__(self, path: Path) -> None:
@@ -72,6 +79,12 @@ class Database:
         except (sqlite3.Error, OSError, zlib.error, Damaged) as error:
             raise LibraryError(self._explained(error)) from error
 
+    def shrink(self) -> None:
+        """Give the file's free pages back to the disk. If that fails they stay, blank, and are used again."""
+        with suppress(sqlite3.Error, LibraryError), closing(self._connect()) as connection:
+            self._prepare(connection)
+            connection.execute("VACUUM")
+
     def _connect(self) -> sqlite3.Connection:
         return sqlite3.connect(self.path, _PATIENCE, isolation_level=None)
 
@@ -79,7 +92,8 @@ class Database:
         def version() -> int:
             return int(connection.execute("PRAGMA user_version").fetchone()[0])
 
-        connection.execute("PRAGMA synchronous = FULL")
+        for setting in _SETTINGS:
+            connection.execute(f"PRAGMA {setting}")
         if version() > VERSION:
             template = "The library {path} was written by a later release. Update the program."
             raise LibraryError(Message("library_newer", template, path=self.path))
@@ -92,6 +106,8 @@ class Database:
 
     def _explained(self, error: Exception) -> Message:
         code = getattr(error, "sqlite_errorname", "")
+        if code == "SQLITE_CONSTRAINT_TRIGGER":
+            return Message("case_erased", "This case has been deleted for good.")
         if code == "SQLITE_FULL":
             return Message("disk_full", "The disk that holds {path} is full. Make room on it.", path=self.path)
         if code.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
