@@ -3,7 +3,6 @@
 import argparse
 import io
 import itertools
-import os
 import signal
 import sys
 import threading
@@ -20,6 +19,7 @@ from tfp_core.analysis.sweep import Executor
 from tfp_core.api import load_plan, log
 from tfp_core.cli import arguments, output
 from tfp_core.cli.inputs import case_from, how_to_answer, plan_options
+from tfp_core.cli.overwriting import refuse_overwriting
 from tfp_core.evaluation.evaluator import Evaluation, evaluate
 from tfp_core.evaluation.result import Result
 from tfp_core.io.log import Ambiguous
@@ -46,13 +46,19 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one `tfp` command, and give its exit code. Bad input is reported on standard error, and not raised."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    args, rest = arguments.parsed(sys.argv[1:] if argv is None else argv)
+    try:
+        args, rest = arguments.parsed(sys.argv[1:] if argv is None else argv)
+    finally:
+        # The parser leaves its help, or its complaint, waiting to be written.
+        output.write("", sys.stdout)
+        output.write("", sys.stderr)
     if args.command == "app":
         from tfp_ui.launch import launch
 
         return launch(args.port, rest)
     try:
         with output.messages_on_stderr() as args.warnings, _stop_on_interrupt() as stop:
+            refuse_overwriting(args)
             commands = {
                 "solve": _solve,
                 "compare": _compare,
@@ -62,13 +68,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             }
             return commands[args.command](args, stop)
     except InputError as error:
-        print(said(error.placed), file=sys.stderr)
+        output.write(f"{said(error.placed)}\n", sys.stderr)
         if isinstance(error, Ambiguous):
-            print(how_to_answer(error), file=sys.stderr)
+            output.write(f"{how_to_answer(error)}\n", sys.stderr)
         return BAD_INPUT
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     except KeyboardInterrupt:
         return 130
 
@@ -219,7 +222,7 @@ def _evaluate(args: argparse.Namespace, _: threading.Event) -> int:
 def _cases(args: argparse.Namespace, _: threading.Event) -> int:
     """List the library's cases that are not deleted."""
     library = Library()
-    for warning in library.adopt_autosaves():
+    for warning in filter(None, (library.risk, *library.adopt_autosaves())):
         log.warning(warning)
     entries = [entry for entry in (library.entries() if library.database.path.exists() else ()) if not entry.deleted]
     found = [(entry, datetime.fromtimestamp(entry.changed).astimezone()) for entry in entries]

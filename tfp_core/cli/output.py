@@ -1,13 +1,15 @@
 """What the command prints: results on standard output, and progress and warnings on standard error."""
 
+import errno
 import itertools
 import json
 import logging
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TextIO
 
 import pandas as pd
 from rich import box
@@ -39,8 +41,21 @@ def _console(stderr: bool = False) -> Console:
     return Console(stderr=stderr, width=width, markup=False, emoji=False, highlight=False)
 
 
+def write(text: str, stream: TextIO) -> None:
+    """If the reader has gone, as `head` does, the rest is dropped. The command goes on, and still writes its files."""
+    try:
+        stream.write(text)
+        stream.flush()
+    except OSError as error:
+        # Windows reports a closed pipe as an invalid argument.
+        if error.errno not in (errno.EPIPE, errno.EINVAL):
+            raise
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
+
+
 def show_json(output: dict[str, Any]) -> None:
-    print(json.dumps(output, allow_nan=False), flush=True)
+    write(json.dumps(output, allow_nan=False) + "\n", sys.stdout)
 
 
 def show(*parts: RenderableType) -> None:
@@ -48,7 +63,7 @@ def show(*parts: RenderableType) -> None:
     for part in parts:
         with console.capture() as captured:
             console.print(part)
-        print("\n".join(line.rstrip() for line in captured.get().splitlines()), flush=True)
+        write("\n".join(line.rstrip() for line in captured.get().splitlines()) + "\n", sys.stdout)
 
 
 def table(frame: pd.DataFrame) -> Table:
@@ -125,12 +140,15 @@ def show_backtest(test: Backtest, target: float) -> None:
         show("", backtests.replanning_text(test), "", table(backtests.replanning_table(test)))
 
 
-class _Messages(logging.StreamHandler):
+class _Messages(logging.Handler):
     """Says each message in the current language. It marks a warning as one, and keeps its English for the JSON."""
 
     def __init__(self) -> None:
-        super().__init__(sys.stderr)
+        super().__init__()
         self.warnings: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        write(f"{self.format(record)}\n", sys.stderr)
 
     def format(self, record: logging.LogRecord) -> str:
         message = record.msg if isinstance(record.msg, Phrase) else record.getMessage()
