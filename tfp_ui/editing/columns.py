@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from tfp_core.io import hours_in
 from tfp_core.model import (
     ALIASES,
     COMMODITIES,
@@ -16,10 +17,12 @@ from tfp_core.model import (
     SHIPMENTS,
     STATIONS,
     Column,
+    fold,
     is_blank,
     show_number,
 )
-from tfp_core.words import Phrase
+from tfp_core.words import Phrase, said
+from tfp_ui.editing.arithmetic import worked_out
 
 COLUMNS: dict[str, Sequence[Column]] = {
     "stations": STATIONS,
@@ -45,6 +48,26 @@ TITLES = {
     "flows": Phrase("Flows"),
     "baseline": Phrase("Today's plan"),
 }
+# The columns that tell a table's rows apart. A paste that has them all, or all but the commodity, is matched by them.
+KEYS = {
+    "stations": ("station",),
+    "sections": ("from", "to"),
+    "ranges": ("origin", "destination"),
+    "rules": ("from", "to"),
+    "shipments": ("origin", "destination", "commodity"),
+    "aliases": ("alias",),
+    "commodities": ("commodity",),
+    "routes": ("from", "to"),
+    "overrules": ("origin", "destination", "commodity"),
+    "baseline": ("station", "destination"),
+}
+# Today's plan as its grid shows it. Only `next` can be changed.
+TODAYS_PLAN = (
+    Column("station", Phrase("Yard"), "", kind="text"),
+    Column("destination", Phrase("Destination"), "", kind="text"),
+    Column("next", Phrase("Next"), "", kind="text"),
+    Column("path", Phrase("Path"), "", kind="text"),
+)
 # The columns that give a row its name.
 NAMING = ("alias", "station", "from", "to", "origin", "destination", "commodity")
 
@@ -63,6 +86,19 @@ def as_text(cell: Any) -> str | None:
     if is_blank(cell):
         return None
     return cell if isinstance(cell, str) else show_number(float(cell))
+
+
+def as_stored(text: str, column: Column) -> str | None:
+    """What a typed or pasted text puts in a cell. A name stays as it is, even if it starts with `=`."""
+    if column.kind == "text":
+        return as_text(text)
+    if column.kind == "choice":
+        chosen = (choice for choice, label in column.shown_choices.items() if fold(said(label)) == fold(text))
+        return next(chosen, as_text(text))
+    value = worked_out(text)
+    if value is None and column.unit == "h":
+        value = hours_in(text)
+    return as_text(text if value is None else value)
 
 
 def row_name(frame: pd.DataFrame, row: int) -> str:

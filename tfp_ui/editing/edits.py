@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from tfp_core import InputError, Plan
-from tfp_core.io import hours_in, pasted_flows
+from tfp_core.io import pasted_flows
 from tfp_core.library import Inputs
 from tfp_core.model import (
     CARS,
@@ -20,7 +20,7 @@ from tfp_core.model import (
 )
 from tfp_core.words import Message, listed
 from tfp_ui.editing import undo_labels
-from tfp_ui.editing.columns import COLUMNS, NAMING, as_text, row_name
+from tfp_ui.editing.columns import COLUMNS, NAMING, as_stored, as_text, row_name
 from tfp_ui.editing.renaming import labels_of, with_stations
 
 # Typical figures for a new row, so that a first network needs only names and trip times.
@@ -112,12 +112,12 @@ class GridEdit:
         """Put one typed cell into `frame`. Returns its label, or None if `old` had the same already."""
         row, name, text = cell
         column = next(column for column in COLUMNS[self.table] if column.name == name)
-        hours = hours_in(text) if column.unit == "h" else None
         before = as_text(old.at[row, name]) if row in old.index else None
-        after = as_text(text if hours is None else hours)
+        after = as_stored(text, column)
+        if after != before or row not in old.index:
+            frame.at[row, name] = after
         if after == before:
             return None
-        frame.at[row, name] = after
         if (self.table, name, before) == ("stations", "kind", "station"):
             _give_a_yards_figures(frame, row)
         return undo_labels.cell_changed(column, "" if name in NAMING else row_name(old, row), before, after)
@@ -149,7 +149,7 @@ def _cars(text: str, on_diagonal: bool) -> float | str:
     if text.strip() in ("", "-", "–", "—") or (on_diagonal and text.strip() in ("x", "X", "×", "/", "\\")):
         return 0.0
     try:
-        return float(CARS.parse(text))
+        return float(CARS.parse(as_stored(text, CARS)))
     except ValueError:
         return text
 
