@@ -93,7 +93,8 @@ class Renaming:
         before = list(map(dict(zip(inputs.tables.stations.index, labels, strict=True)).get, stations.index))
         after = usable_names(stations)
         new, renames = relabel(before, after)
-        renames |= {name: name for name in labels if name and name in after and name not in renames}
+        unclaimed = set(after) - set(renames.values())
+        renames |= {name: name for name in labels if name and name in unclaimed and name not in renames}
         return cls(new, renames, {name for name in labels if name and name not in renames})
 
     def tables(self, tables: Tables, stations: pd.DataFrame) -> Tables:
