@@ -38,6 +38,12 @@ class Inputs:
         frames = {table: getattr(self.tables, table) for table in ROW_TABLES}
         return replace(self.tables, **{table: f.set_axis(range(1, len(f) + 1)) for table, f in frames.items()})
 
+    @staticmethod
+    def new_ids(count: int) -> range:
+        """Ids for rows that are about to be added."""
+        first = LOWEST_ID + secrets.randbelow(HIGHEST_ID // 2)
+        return range(first, first + count)
+
     def with_tables(self, **changes: Any) -> "Inputs":
         return replace(self, tables=replace(self.tables, **changes))
 
@@ -62,5 +68,4 @@ def _has_ids(frame: pd.DataFrame) -> bool:
 
 
 def _with_ids(frame: pd.DataFrame) -> pd.DataFrame:
-    first = LOWEST_ID + secrets.randbelow(HIGHEST_ID // 2)
-    return frame.set_axis(range(first, first + len(frame)))
+    return frame.set_axis(Inputs.new_ids(len(frame)))
