@@ -239,10 +239,17 @@ class Visitor:
         self.page.keyboard.press("Control+v")
         self.settle()
 
+    def copied(self):
+        return [line.split("\t") for line in self.page.evaluate("navigator.clipboard.readText()").split("\n")]
+
     def remove_row(self, row, nth=0):
         self.click_on(self.grid(nth).locator(f'[data-side="{row}"]'))
         self.page.keyboard.press("Delete")
         self.settle()
+
+    @property
+    def question(self):
+        return self.page.locator(".st-key-question")
 
     def diagram(self):
         frame = self.page.locator("iframe").first.element_handle().content_frame()

@@ -144,6 +144,7 @@ def test_stations_carry_through_and_their_names_stay_text(visitor):
     visitor.type_in_cell(0, 0, hostile)
     visitor.type_in_cell(1, 0, "=1+1")
     visitor.remove_row(7)
+    visitor.press("Yes, remove")
     case = saved_case(visitor)
     assert case.stations == (hostile, "=1+1", "ZZ", "HD", "TJ", "YL", "ZMD")
     assert (case.flows == china8().flows[:7, :7]).all()
@@ -171,6 +172,7 @@ def test_adding_and_removing_rows_keeps_earlier_edits(visitor):
     visitor.open("Network")
     visitor.type_in_cell(0, 4, "999")
     visitor.remove_row(7)
+    visitor.press("Yes, remove")
     visitor.type_in_cell(1, 4, "777")
     visitor.type_in_cell(0, 2, "3", nth=1)
     # The page is left without pressing Enter.

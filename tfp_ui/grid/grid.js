@@ -15,17 +15,19 @@ class Grid {
     this.list = Object.assign(element("div", "tfp-choices", frame), { role: "listbox" });
     this.addTools(element("div", "tfp-tools", this.root), data);
     // The cursor, and the other corner of the selection. `open` is the cell being typed in.
-    [this.at, this.to, this.open, this.said] = [[0, 0], [0, 0], null, ""];
+    [this.at, this.to, this.open, this.said] = [[0, 0], [0, 0], null, null];
 
     const on = (target, type, act) => target.addEventListener(type, (event) => (act.call(this, event), this.draw()));
     on(this.field, "keydown", this.key);
     on(this.field, "input", this.typed);
+    // The field's own Undo, as in the browser's menu, would bring back what was typed in other cells.
+    on(this.field, "beforeinput", (event) => event.inputType.startsWith("history") && event.preventDefault());
     on(this.field, "paste", this.paste);
     on(this.field, "copy", this.copy);
     on(this.field, "cut", (event) => this.open || (this.copy(event), this.clear()));
     on(this.field, "focus", () => {});
     // Going to another window leaves the cell open, but leaving the tab or the page does not.
-    on(this.field, "blur", () => document.hasFocus() && this.close());
+    on(this.field, "blur", () => document.hasFocus() && !connectionDialog() && this.close());
     on(document, "visibilitychange", () => document.hidden && this.close());
     on(window, "pagehide", this.close);
     on(this.painter.view, "mousedown", this.press);
@@ -51,9 +53,12 @@ class Grid {
       });
       return box;
     });
-    this.remove = element("button", "", bar);
-    this.remove.addEventListener("mousedown", (event) => event.preventDefault());
-    this.remove.addEventListener("click", () => (this.removeRows(), this.draw(true)));
+    [this.copier, this.remove] = [this.copyWithHeadings, this.removeRows].map((act) => {
+      const button = element("button", "", bar);
+      button.addEventListener("mousedown", (event) => event.preventDefault());
+      button.addEventListener("click", () => (act.call(this), this.draw(true)));
+      return button;
+    });
     this.message = Object.assign(element("span", "", bar), { role: "status" });
   }
 
@@ -61,6 +66,9 @@ class Grid {
   update(data) {
     const rows = [this.at, this.to].map(([r]) => this.sheet.rows[r]);
     this.sheet.update(data);
+    const { remark } = data;
+    if (remark?.sender === outbox.sender && remark.number !== this.remarked) [this.said, this.remarked] = [remark, remark.number];
+    if (this.copier.textContent !== data.words.copy) this.copier.textContent = data.words.copy;
     for (const box of this.searches) box.placeholder = box.ariaLabel = data.words.find[box.name];
     [this.at, this.to] = [this.at, this.to].map(([r, c], corner) => {
       const now = this.sheet.rows.indexOf(rows[corner]);
@@ -87,7 +95,7 @@ class Grid {
 
   move(r, c, extending = false) {
     this.to = [clamp(r, this.sheet.rows.length), clamp(c, this.sheet.columns.length)];
-    if (!extending) [this.at, this.wholeRows, this.said] = [this.to, false, ""];
+    if (!extending) [this.at, this.wholeRows, this.said] = [this.to, false, null];
     this.painter.reveal(...this.to);
   }
 
@@ -121,6 +129,11 @@ class Grid {
     } else if (key === "Escape") {
       if (!this.open) this.field.blur();
       [this.open, this.field.value] = [null, ""];
+    } else if (this.open && shortcut(event) === "z") {
+      [this.open, this.field.value] = [null, ""];
+    } else if (shortcut(event) === "d") {
+      this.close();
+      this.fillDown();
     } else if (key === "F2" || (key === "ArrowDown" && event.altKey)) {
       if (!this.open) this.begin(true);
     } else if (STEPS[key] && !(this.open?.inside && STEPS[key][1])) {
@@ -185,6 +198,17 @@ class Grid {
     this.sheet.write(real.flatMap((row) => keys.map((key) => [row, key, text])));
   }
 
+  // The top row of the selection goes into the others. A single row takes the one above it.
+  fillDown() {
+    const { sheet } = this;
+    const [rows, keys] = this.selection;
+    const [source, ...below] = rows.length > 1 ? rows.filter((row) => row !== sheet.fresh) : [sheet.rows[this.at[0] - 1], ...rows];
+    if (source === undefined) return;
+    const cells = below.flatMap((row) => keys.map((key) => [row, key, sheet.cells.get(source)[sheet.place.get(key)]]));
+    sheet.write(cells.filter(([row, key]) => !(sheet.data.matrix && row === key)));
+    this.painter.measure();
+  }
+
   clear() {
     this.fill("");
   }
@@ -201,11 +225,23 @@ class Grid {
   copy(event) {
     if (this.open) return;
     event.preventDefault();
-    const [rows, keys] = this.selection;
-    event.clipboardData.setData("text/plain", textFrom(rows.map((row) => keys.map((key) => this.sheet.textOf(row, key)))));
+    const { sheet, headed } = this;
+    const everything = [sheet.rows, sheet.columns.map(({ key }) => key)];
+    const [selected, keys] = headed && `${this.at}` === `${this.to}` ? everything : this.selection;
+    const rows = selected.filter((row) => row !== sheet.fresh);
+    event.clipboardData.setData("text/plain", textFrom(sheet.linesOf(rows, keys, headed)));
+    if (headed) this.said = { text: filled(sheet.data.words.copied, { count: rows.length }) };
   }
 
-  // Several cells go to the rows as they are shown, whether or not a cell is open.
+  // Of the selection, or of all that is shown if that is one cell. `navigator.clipboard` would need HTTPS.
+  copyWithHeadings() {
+    this.close();
+    this.headed = true;
+    document.execCommand("copy");
+    this.headed = false;
+  }
+
+  // Several cells are pasted whether or not a cell is open.
   paste(event) {
     const text = event.clipboardData.getData("text/plain");
     const block = cellsFrom(text).map((line) => line.map(unguarded));
@@ -214,7 +250,8 @@ class Grid {
     event.preventDefault();
     [this.open, this.field.value] = [null, ""];
     const corner = [0, 1].map((axis) => Math.min(this.at[axis], this.to[axis]));
-    if (text) this.said = (single ? this.fill(block[0][0]) : this.sheet.paste(block, ...corner)) ?? "";
+    this.said = null;
+    if (text) single ? this.fill(block[0][0]) : this.sheet.paste(block, ...corner);
     this.painter.measure();
   }
 
@@ -265,7 +302,8 @@ class Grid {
     if (look.some((part, n) => part !== this.look?.[n])) painter.paint((r, c) => focused && within(r, 0) && within(c, 1));
     this.look = look;
     const [left, top, width, height] = column && row !== undefined ? painter.box(...this.at) : [0, 0, 0, 0];
-    const inView = top > painter.head - 2 && top < clientHeight - painter.foot - 8 && left >= painter.side && left < clientWidth;
+    const leftmost = painter.edges[this.at[1] < painter.pinned ? 0 : painter.pinned];
+    const inView = top > painter.head - 2 && top < clientHeight - painter.foot - 8 && left >= leftmost && left < clientWidth;
     field.style.cssText = `left:${clamp(left, clientWidth - 20)}px;top:${clamp(top, clientHeight)}px;width:${width}px;height:${height}px`;
     field.className = `tfp-field ${this.open ? "open" : ""} ${inView ? "" : "away"} ${column?.numeric ? "number" : ""}`;
     const { words, matrix } = sheet.data;
@@ -283,9 +321,11 @@ class Grid {
     for (const box of this.searches) box.hidden = sheet.cells.size <= sheet.data.mostRows && !box.value;
     const count = this.selection[0].filter((each) => sheet.cells.has(each)).length;
     this.remove.hidden = !(sheet.data.grows && focused && count);
+    this.copier.hidden = !(focused && sheet.cells.size);
     const label = count > 1 ? filled(words.removeRows, { count }) : words.removeRow;
     if (this.remove.textContent !== label) this.remove.textContent = label;
-    this.message.textContent = this.said || (focused && sheet.faults.get(`${row}\n${column?.key}`)) || "";
+    this.message.textContent = this.said?.text || (focused && sheet.faults.get(`${row}\n${column?.key}`)) || "";
+    this.message.className = !this.said || this.said.wrong ? "wrong" : "";
   }
 }
 

@@ -21,6 +21,17 @@ class Outbox {
     window.addEventListener("keydown", (event) => {
       if (!event.target.closest?.("input, textarea, [contenteditable]")) this.undoKey(event);
     });
+    window.addEventListener("focusin", (event) => connectionDialog() || (this.focused = event.target), true);
+    new MutationObserver(() => this.dismiss()).observe(document.body, { childList: true });
+  }
+
+  // Streamlit's dialog about a lost connection would take the keys from a grid. It is closed before the next one is
+  // pressed, and `show` says the same in the corner.
+  dismiss() {
+    const dialog = document.querySelector(".tfp-grid") && connectionDialog();
+    if (dialog) dialog.querySelector("button")?.click();
+    else if (this.dismissing) this.focused?.focus({ preventScroll: true });
+    this.dismissing = Boolean(dialog);
   }
 
   // Storage may be full or forbidden. The edits are then held in memory alone.
@@ -82,10 +93,18 @@ class Outbox {
     const late = count && Date.now() - (this.waitingSince ??= Date.now()) > Outbox.RETRY + Outbox.PAUSE;
     if (!count) this.waitingSince = null;
     if (!this.status) return;
-    const now = this.failing ? "failing" : late ? "late" : count ? "saving" : "saved";
-    const [state, text] = [late ? "failing" : now, filled(this.words[now], { count })];
+    const now = this.failing ? "failing" : late ? "late" : count ? "saving" : isAway() ? "away" : "saved";
+    const [state, text] = [late || now === "away" ? "failing" : now, filled(this.words[now], { count })];
     if (this.status.textContent !== text) [this.status.dataset.state, this.status.textContent] = [state, text];
   }
+}
+
+function isAway() {
+  return !document.querySelector("[data-test-connection-state=CONNECTED]");
+}
+
+function connectionDialog() {
+  return isAway() ? document.querySelector("[data-testid=stDialog]") : null;
 }
 
 // A sentence from the server, with the values that only the browser knows.

@@ -1,4 +1,4 @@
-// Draws the cells of a sheet that are in view. Headings, the first column and the totals stay put as it scrolls.
+// Draws the cells of a sheet that are in view. Headings, the rows' names and the totals stay put as it scrolls.
 const ROW = 28;
 const LETTER = 7.6;
 
@@ -38,7 +38,9 @@ class Painter {
     this.edges = [this.side];
     for (const width of widths) this.edges.push(this.edges.at(-1) + width * stretch);
     this.edges = this.edges.map((edge) => Math.floor(edge + 0.01));
-    this.pinned = data.matrix ? 0 : 1;
+    // The columns that name a row stay put, as far as they leave room to see another one.
+    this.pinned = columns.findLastIndex(({ key }) => data.naming.includes(key)) + 1;
+    while (this.pinned > 1 && this.edges[this.pinned] > this.scroller.clientWidth - 130) this.pinned--;
     this.extent.style.width = `${Math.max(this.edges.at(-1) + this.right, this.scroller.clientWidth)}px`;
     this.extent.style.height = `${this.head + rows.length * ROW + this.foot}px`;
     const bar = this.scroller.offsetHeight - this.scroller.clientHeight;
@@ -70,7 +72,7 @@ class Painter {
     const { words } = data;
     const total = (cars) => sheet.withSeparators(cars.toLocaleString("en-US", { maximumFractionDigits: 1 }));
     const first = Math.floor(scrollTop / ROW);
-    const shown = [...columns.keys()].filter((c) => this.box(0, c)[0] < width && this.box(0, c + 1)[0] > 0);
+    const shown = [...columns.keys()].filter((c) => c < this.pinned || (this.box(0, c)[0] < width && this.box(0, c + 1)[0] > 0));
     const right = Math.min(width - this.right, this.edges.at(-1));
     const lines = [];
     const line = (className) => lines.push(Object.assign(element("div", className), { role: "row" }));

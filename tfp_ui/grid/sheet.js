@@ -26,7 +26,8 @@ class Sheet {
 
   overlay({ added = [], removed = [], cells = [] }) {
     for (const row of added) this.cells.set(row, this.data.columns.map(() => ""));
-    for (const row of removed) this.cells.delete(row);
+    // The server may ask before it removes a row that other tables depend on, so that row stays until it has gone there.
+    if (!["stations", "aliases"].includes(this.data.table)) for (const row of removed) this.cells.delete(row);
     for (const [row, column, text] of cells) {
       if (this.cells.has(row) && this.place.has(column)) this.cells.get(row)[this.place.get(column)] = text;
       this.faults.delete(`${row}\n${column}`);
@@ -110,35 +111,30 @@ class Sheet {
     this.follow(known);
   }
 
-  // `cells` are a row's key, a column's key and a text. Those of `newRows` that get any text are added.
-  write(cells, newRows = [this.fresh]) {
+  // `cells` are a row's key, a column's key and a text. The last row is added if it gets any text.
+  write(cells) {
     const open = (key) => !this.data.columns[this.place.get(key)]?.locked;
     const changed = cells.filter(([row, key, text]) => open(key) && text !== this.textOf(row, key));
     const touched = new Set(changed.map(([row]) => row));
     const sent = changed.map(([row, key, text]) => [row, key, this.choiceOf(key, text)]);
-    if (changed.length) this.submit({ cells: sent, added: newRows.filter((row) => touched.has(row)) });
+    if (changed.length) this.submit({ cells: sent, added: touched.has(this.fresh) ? [this.fresh] : [] });
   }
 
-  // Returns what was not pasted, if anything.
+  // The server finds the place of each line, by its names if it has any, and else from the cursor on.
   paste(block, top, left) {
-    let said;
-    let keys = this.columns.slice(left).map((column) => column.key);
-    if (this.data.matrix) return this.submit({ block, rows: this.rows.slice(top), columns: keys });
-    const named = block[0].map((text) => this.columns.find((c) => text && c.headings?.map(folded).includes(folded(text))));
-    if (block.length > 1 && named.filter(Boolean).length > block[0].length / 2) {
-      const unknown = block[0].filter((text, c) => !named[c] && block.some((line) => line[c]));
-      if (unknown.length) said = filled(this.data.words.leftOut, { headings: unknown.map((text) => `“${text}”`).join(", ") });
-      [keys, block] = [named.map((column) => column?.key), block.slice(1)];
-    }
-    const rows = this.rows.slice(top);
-    const missing = Math.max(0, block.length - rows.length);
-    if (block.some((line) => line.slice(keys.length).some(Boolean)) || (missing && !this.data.grows)) {
-      return this.data.words.noFit;
-    }
-    const more = Array.from({ length: missing }, newRowId);
-    const all = [...rows, ...more];
-    const cells = block.flatMap((line, r) => line.flatMap((text, c) => (keys[c] ? [[all[r], keys[c], text]] : [])));
-    this.write(cells, [this.fresh, ...more]);
-    return said;
+    const columns = this.columns.map((column) => column.key);
+    if (this.data.matrix) return this.submit({ block, rows: this.rows.slice(top), columns: columns.slice(left) });
+    const rows = this.rows.slice(top, top + block.length).filter((row) => row !== this.fresh);
+    this.submit({ paste: { block, rows, columns, left, shown: this.data.grows ? [] : [...this.cells.values()] } });
+  }
+
+  // Lines for the clipboard. With headings they have the names of their rows too, so they can be pasted back anywhere.
+  linesOf(rows, keys, headed) {
+    const { matrix, naming, words } = this.data;
+    const columns = this.columns.filter(({ key }) => keys.includes(key) || (headed && naming.includes(key)));
+    const lines = rows.map((row) => columns.map(({ key }) => this.textOf(row, key)));
+    if (!headed) return lines;
+    const all = [columns.map(({ title }) => title), ...lines];
+    return matrix ? all.map((line, r) => [r ? rows[r - 1] : words.corner, ...line]) : all;
   }
 }

@@ -9,7 +9,7 @@ import streamlit as st
 
 from tfp_core.model import Column
 from tfp_core.words import said, say
-from tfp_ui.editing.columns import TITLES, as_text
+from tfp_ui.editing.columns import KEYS, TITLES, as_text
 from tfp_ui.editing.renaming import labels_of
 from tfp_ui.grid import source
 from tfp_ui.state.workspace import State, Workspace
@@ -21,10 +21,19 @@ _SCRIPTS = ("outbox.js", "clipboard.js", "sheet.js", "painter.js", "grid.js")
 def grid(name: str, work: Workspace, state: State, table: str, most_rows: int, **data: Any) -> None:
     """`data` has `columns`, the keys of the `rows` and their `cells`, and may have `faults` as row, column and text."""
     component = st.components.v2.component("grid", js=source(*_SCRIPTS), css=source("grid.css"), isolate_styles=False)
-    about = {"name": f"{work.id} {name}", "case": work.id, "table": table, "mostRows": most_rows}
+    about: dict[str, Any] = {"name": f"{work.id} {name}", "case": work.id, "table": table, "mostRows": most_rows}
+    about["naming"] = KEYS.get(table, ())
     title = said(TITLES[table])
     language = {"title": title, "words": _words(title, "matrix" in data), "separators": separators()}
-    component(key=f"grid {about['name']}", data={"faults": [], "seen": dict(state.seen)} | about | language | data)
+    news: dict[str, Any] = {"faults": [], "seen": dict(state.seen), "remark": _remark(work, table)}
+    component(key=f"grid {about['name']}", data=news | about | language | data)
+
+
+def _remark(work: Workspace, table: str) -> dict[str, Any] | None:
+    """What became of the last paste. The browser that sent it shows this under the grid."""
+    if (remark := work.questions.remark) is None or remark.table != table:
+        return None
+    return {**remark.receipt._asdict(), "text": said(remark.text), "wrong": remark.is_warning}
 
 
 def _words(title: str, matrix: bool) -> dict[str, Any]:
@@ -44,8 +53,8 @@ def _words(title: str, matrix: bool) -> dict[str, Any]:
         "selectRow": say("Select the row"),
         "removeRow": say("Remove this row"),
         "removeRows": say("Remove these rows ({count})", count="{count}"),
-        "leftOut": say("Left out, as no column has that heading: {headings}.", headings="{headings}"),
-        "noFit": say("Nothing was pasted: the cells do not fit from there."),
+        "copy": say("Copy with headings"),
+        "copied": say("Copied with headings. Rows: {count}", count="{count}"),
     }
 
 
@@ -68,12 +77,10 @@ def _choices(state: State, table: str, column: Column) -> Iterable[str]:
 
 
 def _described(state: State, table: str, column: Column) -> dict[str, Any]:
-    """A column for the browser. Pasted cells are matched to it by any of its `headings`."""
     return {
         "key": column.name,
         "title": said(column.brief or column.title),
         "help": say("{title}. {help}", title=column.title, help=column.help),
-        "headings": [*column.spellings, column.brief, *map(said, (column.label, column.title, column.brief))],
         "numeric": column.kind not in ("text", "choice"),
         "choices": list(_choices(state, table, column)),
         "labels": [(choice, said(label)) for choice, label in column.shown_choices.items()],

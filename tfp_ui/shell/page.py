@@ -12,7 +12,7 @@ from tfp_core.solvers import load_in_background
 from tfp_core.words import Message, said, say
 from tfp_ui.editing.columns import COLUMNS, TITLES, row_name
 from tfp_ui.grid.outbox import outbox
-from tfp_ui.shell import saving
+from tfp_ui.shell import asking, saving
 from tfp_ui.shell.navigation import PAGES, go_to, link
 from tfp_ui.shell.refreshing import job_state, progress, watch
 from tfp_ui.state import session
@@ -65,6 +65,7 @@ class Page:
         work.save()
         with self.top:
             self._warnings()
+        asking.question(work)
         with st.sidebar:
             watch(work, self.drawn, work.jobs.latest, time.perf_counter())
         if work.jobs.latest and (work.jobs.latest.running or job_state(work) != self.seen):

@@ -28,6 +28,9 @@ from tfp_core.model import (
 from tfp_core.report import MODEL_NAMES
 from tfp_core.words import Message, Phrase
 from tfp_ui.editing import edits, undo_labels
+from tfp_ui.editing.edits import GridEdit
+from tfp_ui.editing.name_slips import as_labelled, without_echoes
+from tfp_ui.editing.questions import Question, Questions
 from tfp_ui.editing.renaming import Labels, Renaming, labels_of
 from tfp_ui.state.effort import counted
 from tfp_ui.state.jobs import Jobs
@@ -59,6 +62,7 @@ class Workspace:
         self.model: Model = "omad"
         self.solutions: dict[str, Solution] = {}
         self.store = ResultStore()
+        self.questions = Questions()
         self.jobs = Jobs(self.store.pool, self._take_point)
         self._lock = threading.RLock()
         self._exchanged: dict[str, Any] = {}
@@ -80,6 +84,12 @@ class Workspace:
     @property
     def tables(self) -> Tables:
         return self.state.inputs.numbered
+
+    @property
+    def labelled(self) -> Tables:
+        """The tables for looking names up: a station keeps its last name while its cell is empty or repeated."""
+        inputs = self.state.inputs
+        return self.store.cached(("labelled", inputs), lambda: as_labelled(inputs)) if self.faults else self.tables
 
     @property
     def labels(self) -> Labels:
@@ -131,7 +141,7 @@ class Workspace:
             self._follow_renaming(before)
         elif journal.seen != before.seen:
             self.state = before._replace(seen=dict(journal.seen))
-        outlook = journal.deleted, str(journal.problem), journal.to_redo
+        outlook = journal.deleted, str(journal.problem), journal.to_redo, self.questions.waiting, self.questions.remark
         self.changes += self.state is not before or outlook != self._outlook
         self._outlook = outlook
         self._take_results()
@@ -143,7 +153,7 @@ class Workspace:
             last, faults = build_case(journal.inputs.numbered), tuple[Fault, ...]()
             journal.passed()
         except InputError as error:
-            faults = error.faults
+            faults = without_echoes(journal.inputs, error.faults)
             with suppress(InputError):
                 if not journal.problem:
                     sound = journal.last_sound()
@@ -186,6 +196,13 @@ class Workspace:
     def apply(self, edit: Edit) -> None:
         if refusals := self.take(Step(edit)):
             raise InputError(map(Fault, refusals))
+
+    def answer(self, question: Question, edit: GridEdit | None) -> None:
+        """Make the edit that the planner chose, if any. A question that another tab has answered is left alone."""
+        with self._lock:
+            if self.questions.withdraw(question) and edit:
+                self.questions.spare(frozenset(row for row, _, _ in edit.cells))
+                self.apply(lambda inputs: question.for_now(edit, inputs)(inputs))
 
     def change(self, action: Phrase, make: Callable[[Tables], Tables]) -> None:
         """`action` is what Undo calls it."""

@@ -33,7 +33,7 @@ class _Question(NamedTuple):
 
 
 def unmatched_in(work: Workspace) -> Strangers:
-    tables = work.tables
+    tables = work.labelled
     if tables.shipments.empty and tables.history is None:
         return Strangers([], [])
     return work.store.cached(tables, lambda: unmatched(tables))
@@ -53,7 +53,7 @@ def reminder(work: Workspace) -> None:
 
 
 def places(work: Workspace) -> None:
-    directory = work.tables.directory
+    directory = work.labelled.directory
     long_names = {station: other for other, station in reversed(directory.others)}
     left, right = st.columns([3, 2], gap="large")
     with left:

@@ -1,12 +1,13 @@
 """The Network page: stations and sections."""
 
+from collections.abc import Callable
 from functools import partial
 
 import pandas as pd
 import streamlit as st
 
 from tfp_core import Case, InputError, ReadOptions
-from tfp_core.io import DECLARED, Reading, Upload, read_table, with_codes
+from tfp_core.io import DECLARED, Reading, Upload, read_table
 from tfp_core.library import Inputs
 from tfp_core.model import ROUTES, SECTIONS, STATIONS, Column, cell_faults, in_use, separations
 from tfp_core.report import plan_tables
@@ -15,10 +16,11 @@ from tfp_ui import shell, widgets
 from tfp_ui.charts.maps import network_map
 from tfp_ui.editing import undo_labels
 from tfp_ui.editing.columns import TITLES
-from tfp_ui.editing.renaming import with_stations
+from tfp_ui.editing.consequences import consequences
+from tfp_ui.editing.station_files import guessed_renames, with_stations_of_file
 from tfp_ui.grid.tables import table_grid
 from tfp_ui.state.workspace import Workspace
-from tfp_ui.text import bullets
+from tfp_ui.text import bullets, plain
 from tfp_ui.uploads.uploader import Uploader
 
 _FIRST = ("station", "name", "kind", "from", "to", "km", "district_hours", "pickup_hours", "line_capacity", "one_way")
@@ -38,7 +40,7 @@ def grids(work: Workspace) -> None:
     # Clearing the last such cell must not take its column from under the typist.
     work.wants_detail = work.detailed
     template = (
-        "Type, or paste from a spreadsheet. The last row adds one. Hover over a heading for its meaning. "
+        "Type, or paste rows, which are matched by name. The last row adds one. Hover over a heading for its meaning. "
         "A blank capacity or tracks means no limit."
     )
     st.caption(say(template))
@@ -114,6 +116,11 @@ def from_files(work: Workspace) -> None:
             table_upload(work, table, said(TITLES[table]))
 
 
+def _renaming_key(renames: str) -> str:
+    """A tick holds for the renames that it was given for, and for no others."""
+    return f"renaming {renames}"
+
+
 def table_upload(work: Workspace, table: str, label: str) -> None:
     declared = DECLARED[table]
 
@@ -124,17 +131,23 @@ def table_upload(work: Workspace, table: str, label: str) -> None:
         return reading
 
     def preview(frame: pd.DataFrame) -> None:
+        inputs = work.state.inputs
+        if table == "stations" and (renames := guessed_renames(inputs, frame)):
+            label = say("Take these as new names, and keep their flows and sections: {renames}", renames=renames)
+            st.checkbox(plain(label), key=_renaming_key(renames))
+        if lines := consequences(inputs, replacing(frame)(inputs), table):
+            st.warning(f"**{say('Apply also does this:')}**\n\n{bullets(lines, len(lines))}")
         widgets.input_table(frame, in_use(declared, frame))
 
-    def apply(frame: pd.DataFrame, name: str) -> None:
-        def edit(inputs: Inputs) -> tuple[str, Inputs]:
-            rows = frame.astype(object).reset_index(drop=True)
-            if table != "stations":
-                return undo_labels.loading(name), inputs.with_tables(**{table: rows})
-            inputs = with_stations(inputs, rows)
-            return undo_labels.loading(name), inputs.with_tables(aliases=with_codes(inputs.tables.aliases, frame))
+    def replacing(frame: pd.DataFrame) -> Callable[[Inputs], Inputs]:
+        if table != "stations":
+            return lambda inputs: inputs.with_tables(**{table: frame.astype(object).reset_index(drop=True)})
+        renaming = st.session_state.get(_renaming_key(guessed_renames(work.state.inputs, frame)), False)
+        return lambda inputs: with_stations_of_file(inputs, frame, renaming)
 
-        work.apply(edit)
+    def apply(frame: pd.DataFrame, name: str) -> None:
+        replace = replacing(frame)
+        work.apply(lambda inputs: (undo_labels.loading(name), replace(inputs)))
 
     offers = ("time_unit",) if table in ("stations", "sections") else ()
     Uploader(table, read, preview, apply, offers=offers).show(label)

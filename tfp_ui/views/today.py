@@ -11,9 +11,10 @@ from tfp_core.analysis import route_blocks
 from tfp_core.io import Reading, Upload, read_plan
 from tfp_core.model import MODELS, UNSET, route_text
 from tfp_core.report import MODEL_NAMES, keyed
-from tfp_core.words import Message, Phrase, say
+from tfp_core.words import Message, Phrase, said, say
 from tfp_ui import widgets
 from tfp_ui.editing import undo_labels
+from tfp_ui.editing.columns import TODAYS_PLAN
 from tfp_ui.grid.tables import grid
 from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import bullets
@@ -113,10 +114,10 @@ def _editor(work: Workspace, case: Case, evaluation: Evaluation | None) -> None:
     following = baseline.aligned(names)
     if evaluation and evaluation.case.baseline is baseline:
         following = np.where(evaluation.traffic.standing_cars > 0, evaluation.traffic.following, following)
-    titles = {"station": say("Yard"), "destination": say("Destination"), "next": say("Next"), "path": say("Path")}
-    columns = [
-        {"key": key, "title": title, "locked": key != "next", "choices": names if key == "next" else ()}
-        for key, title in titles.items()
+    columns: list[dict[str, Any]] = [
+        {"key": column.name, "title": said(column.label)}
+        | ({"choices": names} if column.name == "next" else {"locked": True})
+        for column in TODAYS_PLAN
     ]
     grid(f"plan {yard}", work, state, "baseline", 10, columns=columns, **_rows(case, yard, following, not evaluation))
     if baseline.routes:
