@@ -1,11 +1,11 @@
 """Finds a visitor's library, and the case that one tab of theirs has open."""
 
-import re
+import logging
 import secrets
 import shutil
 import threading
 from collections import OrderedDict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any, Literal
 from urllib.parse import urlsplit
@@ -14,7 +14,7 @@ import streamlit as st
 
 from tfp_core import InputError, load_case, solve
 from tfp_core.io import AnswerBook
-from tfp_core.library import Library, LibraryError
+from tfp_core.library import TOKEN, Library, LibraryError
 from tfp_core.model import Study
 from tfp_core.words import Phrase
 from tfp_ui.state.workspace import Workspace
@@ -24,11 +24,22 @@ PageKey = Literal["overview", "cases", "network", "demand", "plan", "compare", "
 COOKIE = "tfp_visitor"
 MOST_IN_MEMORY = 32
 _THIS_COMPUTER = ("localhost", "127.0.0.1", "::1")
+# A cookie that the browser has is renewed and never replaced. If it is not this tab's token, the server is told. It
+# looks again when the tab is returned to, as two tabs may each have written theirs at the same moment.
+_KEEP_COOKIE = """export default ({data, setTriggerValue}) => {
+    const keep = () => {
+        const held = document.cookie.match(`(?:^|; )${data.name}=(${data.form})(?:;|$)`)?.[1] ?? data.token;
+        document.cookie = `${data.name}=${held}; path=/; max-age=${400 * 86400}; SameSite=Lax`;
+        if (held !== data.token && held !== window.tfpReported) setTriggerValue("held", window.tfpReported = held);
+    };
+    keep();
+    window.onfocus = keep;
+}"""
 
 # By case. Tabs and reloads share one, so that a solve outlives a reload.
 _workspaces: OrderedDict[str, Workspace] = OrderedDict()
 _lock = threading.RLock()
-# An autosave that cannot be read is mentioned once for each start of the server.
+# An autosave that cannot be read, or a risky folder, is mentioned once for each start of the server.
 _warned: set[str] = set()
 
 
@@ -36,14 +47,24 @@ def _visitor() -> str:
     """A random token, kept in a cookie. It is all that tells visitors apart."""
     if COOKIE not in st.session_state:
         token = st.context.cookies.get(COOKIE)
-        known = isinstance(token, str) and re.fullmatch("[0-9a-f]{32}", token)
+        known = isinstance(token, str) and TOKEN.fullmatch(token)
         st.session_state[COOKIE] = token if known else secrets.token_hex(16)
     return str(st.session_state[COOKIE])
 
 
 def renew_cookie() -> None:
-    cookie = f"{COOKIE}={_visitor()}; path=/; max-age={400 * 86400}; SameSite=Lax"
-    st.html(f"<script>document.cookie = '{cookie}'</script>", unsafe_allow_javascript=True)
+    component = st.components.v2.component("cookie", js=_KEEP_COOKIE)
+    data = {"name": COOKIE, "form": TOKEN.pattern, "token": _visitor()}
+    component(key="cookie", data=data, on_held_change=_follow_cookie)
+
+
+def _follow_cookie() -> None:
+    """Two first tabs each make up a token. The one whose token the browser did not keep joins the other."""
+    held = st.session_state["cookie"].get("held")
+    if isinstance(held, str) and TOKEN.fullmatch(held):
+        with telling():
+            library().join(held)
+            st.session_state[COOKIE] = held
 
 
 def is_private(address: str | None, headers: Mapping[str, str]) -> bool:
@@ -61,7 +82,10 @@ def library() -> Library:
 
 def answer_book() -> AnswerBook:
     cases = library()
-    own, shared = cases.folder / "autosave" / f"{cases.visitor}.answers.json", cases.folder / "answers.json"
+    key = cases.visitor
+    with suppress(LibraryError):
+        key = key if cases.everyones else cases.key()
+    own, shared = cases.folder / "autosave" / f"{key}.answers.json", cases.folder / "answers.json"
     if cases.everyones and own.exists() and not shared.exists():
         with suppress(OSError):
             shutil.copy(own, shared)
@@ -100,10 +124,40 @@ def find(case: str) -> Workspace | None:
         cases = library()
         if case not in _workspaces and (journal := cases.open(case)):
             _hold(Workspace(journal))
-        if case not in _workspaces or not cases.may_see(_workspaces[case].journal.owner):
+        if (work := _workspaces.get(case)) is None:
+            return None
+        if _is_erased(work):
+            _workspaces.pop(case).jobs.cancel()
+            return None
+        # The tab's own case needs no look at the library, and so stays open while that fails.
+        if case != st.session_state.get("case") and not cases.may_see(work.journal.owner):
             return None
         _workspaces.move_to_end(case)
-        return _workspaces[case]
+        return work
+
+
+def _is_erased(work: Workspace) -> bool:
+    """A workspace learns this when it next looks at the library."""
+    return work.journal.problem is not None and work.journal.problem.message.kind == "case_erased"
+
+
+def erase(cases: Collection[str]) -> None:
+    """Remove deleted cases for good, from the library and from memory."""
+    library().erase(cases)
+    for work in filter(None, map(_workspaces.get, cases)):
+        work.take()
+        find(work.id)
+
+
+def orphan() -> Workspace | None:
+    """The case that this tab had open when it was removed for good. It lasts until the tab is closed or reloaded."""
+    work: Workspace | None = st.session_state.get("orphan")
+    return work
+
+
+def keep_orphan() -> None:
+    if work := st.session_state.pop("orphan", None):
+        add(work.study, work.store.results())
 
 
 def _hold(work: Workspace) -> None:
@@ -132,7 +186,7 @@ def switch(work: Workspace) -> Workspace:
     if st.session_state.get("case") != work.id and not work.journal.problem:
         with telling():
             library().note_opened(work.id)
-    st.session_state["case"] = work.id
+    st.session_state["case"], st.session_state["workspace"] = work.id, work
     if st.query_params.get("case") != work.id:
         st.query_params["case"] = work.id
     return work
@@ -145,6 +199,12 @@ def workspace() -> Workspace:
             warnings = set(library().adopt_autosaves()) - _warned
             _warned.update(warnings)
             tell(*sorted(warnings))
+            if (risk := library().risk) and risk not in _warned:
+                _warned.add(risk)
+                logging.getLogger(__name__).warning(risk)
+    elif _is_erased(st.session_state["workspace"]):
+        st.session_state["orphan"] = st.session_state["workspace"]
+        show("cases")
     for case in filter(None, (st.query_params.get("case"), st.session_state.get("case"))):
         with telling():
             if work := find(case):

@@ -1,17 +1,18 @@
 """The Cases page: starting a case, the library, and the open case's versions."""
 
+import textwrap
 from collections.abc import Callable
 from datetime import datetime
 from typing import Literal
 
 import streamlit as st
 
-from tfp_core import load_case
+from tfp_core import InputError, load_case
 from tfp_core.io import read_study, samples, template
 from tfp_core.library import Entry
 from tfp_core.model import Study, Tables, account, fold, tidy
 from tfp_core.report import keyed
-from tfp_core.words import Phrase, said, say
+from tfp_core.words import Phrase, listed, said, say
 from tfp_ui import widgets
 from tfp_ui.shell import saving
 from tfp_ui.state import session
@@ -89,6 +90,8 @@ def library(work: Workspace) -> None:
     listing, own = st.columns([3, 2], gap="large")
     with listing:
         st.subheader(say("Library"), anchor=False)
+        _risk()
+        _orphan()
         kept = [entry for entry in entries if not entry.deleted]
         wanted = ""
         if len(kept) > MOST_LISTED:
@@ -104,8 +107,72 @@ def library(work: Workspace) -> None:
         if deleted := [entry for entry in entries if entry.deleted]:
             with st.expander(say("Deleted cases"), expanded="just deleted" in st.session_state):
                 _entries(deleted, work)
+                _emptying(deleted)
+        if not session.library().everyones:
+            widgets.folded("key", say("Your key, to get back to these cases"), _key)
     with own:
         _open_case(work)
+
+
+def _risk() -> None:
+    """On a shared server only its keeper can act on this, and finds it in the server's log."""
+    if (cases := session.library()).everyones and cases.risk:
+        st.warning(plain(cases.risk))
+
+
+def _orphan() -> None:
+    if work := session.orphan():
+        with st.container(horizontal=True, vertical_alignment="center", border=True):
+            template = "**{name}** has been deleted for good, and only this tab still has it."
+            st.markdown(say(template, name=plain(work.tables.name)), width="stretch")
+            st.button(say("Keep it as a new case"), on_click=session.keep_orphan)
+
+
+def _emptying(deleted: list[Entry]) -> None:
+    """Only the cases that the question names are removed, whatever another tab deletes meanwhile."""
+
+    def answer(cases: list[str]) -> None:
+        st.session_state.pop("to erase", None)
+        if cases:
+            with session.telling():
+                session.erase(cases)
+
+    if not (asked := [entry for entry in deleted if entry.id in st.session_state.get("to erase", ())]):
+        shown = {"to erase": [entry.id for entry in deleted]}
+        st.button(say("Empty the deleted cases"), on_click=st.session_state.update, args=(shown,))
+        return
+    one = "Delete {count:,} case for good, with its versions and plans: {names}? This cannot be undone."
+    many = "Delete {count:,} cases for good, with their versions and plans: {names}? This cannot be undone."
+    st.warning(plain(say(one, many, count=len(asked), names=listed(entry.name for entry in asked))))
+    with st.container(horizontal=True):
+        st.button(say("Delete for good"), type="primary", on_click=answer, args=([entry.id for entry in asked],))
+        st.button(say("Cancel"), "cancel erasing", on_click=answer, args=([],))
+
+
+def _key() -> None:
+    """The way back to a visitor's cases on a shared server, once their browser has lost its cookie."""
+    cases = session.library()
+    about = say(
+        "This server knows you only by a cookie, which a browser can lose: Safari drops it after a week away. Keep "
+        "this key somewhere private. Whoever has it can open, change and delete your cases."
+    )
+    st.caption(about)
+    with session.telling():
+        st.code(" ".join(textwrap.wrap(cases.key(), 4)), language=None)
+    with st.form("key", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+        st.text_input(say("A key that you kept"), max_chars=80, key="kept key", autocomplete="off")
+        st.form_submit_button(say("Bring back its cases"), on_click=_enter_key)
+    st.caption(say("Enter a key only in your own browser: the cases listed here join those of the key, for good."))
+    if refusal := st.session_state.pop("key refused", None):
+        st.error(plain(refusal))
+
+
+def _enter_key() -> None:
+    try:
+        session.library().enter_key(st.session_state["kept key"])
+        st.session_state["kept key"] = ""
+    except InputError as error:
+        st.session_state["key refused"] = error.faults[0].message
 
 
 def _when(seconds: float) -> str:
