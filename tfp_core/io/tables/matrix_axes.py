@@ -1,7 +1,7 @@
 """What each row and each column of a matrix is: a station's, a total, or something that holds no flows."""
 
-import itertools
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,20 +9,20 @@ import numpy as np
 from tfp_core.io import vocabulary
 from tfp_core.io.formats.grid import Grid
 from tfp_core.io.log import Log
-from tfp_core.io.options import NO_OPTIONS, ReadOptions
+from tfp_core.io.options import ReadOptions
 from tfp_core.io.parsing.headers import end_of_table, note_unread
 from tfp_core.io.parsing.labels import UNKNOWN, Labels
-from tfp_core.io.parsing.number_blocks import read_totals
-from tfp_core.io.parsing.numerals import counts_rows, differ, is_number, whole_number
+from tfp_core.io.parsing.numerals import counts_rows, is_number, whole_number
 from tfp_core.io.tables.amount_columns import ADD_THEM_UP, alone, note_added
 from tfp_core.io.tables.matrix_corner import end_named
+from tfp_core.io.tables.sums import plain_numbers, sums_its_neighbours
 from tfp_core.io.units import words
 from tfp_core.io.vocabulary import is_load_state
 from tfp_core.words import Message, listed, together
 
 Finder = Callable[[Any], int]
-# A row must match this many sums to be taken for a subtotal without saying so, in a matrix of at most this many rows.
-_LEAST_SUMS, _MOST_ROWS = 3, 400
+# In a matrix with more rows or columns than this, a total is known only by its name.
+_MOST_TRIED = 500
 _ONE_A_SHEET = Message("one_matrix_a_sheet", "Put each on a sheet of its own, and then choose one or add them up.")
 
 
@@ -89,17 +89,17 @@ class Rows:
         if not self.stations[r]:
             self.log.fault(self.labels.unknown(name), self.grid.rows[r], self.grid.letter(self.layout.side))
 
+    @cached_property
+    def _numbers(self) -> tuple[np.ndarray, np.ndarray]:
+        """The body's cells under the stations, and which of its rows are a station's."""
+        named = [self.layout.down(self.grid.value(r, self.layout.side)) != UNKNOWN for r in self.body]
+        return plain_numbers(self.grid, self.body, self.heads), np.array(named, dtype=bool)
+
     def _sums_a_group(self, row: int) -> bool:
-        """Whether a row, such as a region's, holds the sums of the stations just above or below it."""
-        if len(self.heads) < _LEAST_SUMS or len(self.body) >= _MOST_ROWS:
+        """Whether a row, such as a region's, holds the sums of others."""
+        if len(self.body) >= _MOST_TRIED:
             return False
-        grid, (top, side, _, down) = self.grid, self.layout
-        for rows in (range(row - 1, top, -1), range(row + 1, self.body.stop)):
-            if len(group := list(itertools.takewhile(lambda r: down(grid.value(r, side)) != UNKNOWN, rows))) > 1:
-                numbers = np.nan_to_num(read_totals(grid, np.array([row, *group]), self.heads, NO_OPTIONS)[0])
-                if numbers[0].any() and not differ(numbers[0], numbers[1:].sum(axis=0)).any():
-                    return True
-        return False
+        return sums_its_neighbours(self._numbers[0], row - self.body.start, self._numbers[1])
 
     def _refuse_second_matrix(self) -> None:
         """Another matrix repeats the header below this one, or the column of names beside it."""
@@ -154,9 +154,21 @@ class Columns:
         return True
 
     def _a_total(self, c: int, text: str) -> bool:
-        if found := vocabulary.is_total(text):
+        if found := vocabulary.is_total(text) or self._sums_a_group(c):
             self.totals.append(c)
         return found
+
+    @cached_property
+    def _numbers(self) -> tuple[np.ndarray, np.ndarray]:
+        """The columns right of the names, each as a row, and which of them are a station's."""
+        columns = range(self.layout.side + 1, self.grid.width)
+        named = [self.along(self.grid.text(self.layout.top, c)) != UNKNOWN for c in columns]
+        return plain_numbers(self.grid, self.rows, columns).T, np.array(named, dtype=bool)
+
+    def _sums_a_group(self, c: int) -> bool:
+        if c < self.layout.side or self.grid.width >= _MOST_TRIED:
+            return False
+        return sums_its_neighbours(self._numbers[0], c - self.layout.side - 1, self._numbers[1])
 
     def _of_row_numbers(self, c: int, text: str) -> bool:
         may_count = c < self.layout.side or not text
