@@ -183,7 +183,6 @@ def test_an_unknown_export_is_mapped(read):
         ("o,d,cars (north),cars (south)\nA,B,1,2", "which column holds 'cars'"),
         ("o,d,volume (t)\nA,B,1", "tonnes per car"),
         ("o,d,cars (trains per year)\nA,B,1", "The unit is 'trains per year'"),
-        ("Annual flows\no,d,cars\nA,B,1", "Say what period"),
         ("date,o,d,cars\n2025-01-01,A,B,1\n2025-01-02,A,B,1", "as history"),
     ],
 )

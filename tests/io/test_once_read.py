@@ -7,7 +7,7 @@ import pytest
 
 from tests.io.layouts import CASE, FLOWS, PAIRS, as_csv, as_xlsx, matrix
 from tfp_core import InputError, ReadOptions, load_case, solve
-from tfp_core.io import Upload, read_study, samples
+from tfp_core.io import Upload, read_flows, read_study, samples
 
 LISTED = [["origin", "destination", "cars"], *map(list, PAIRS)]
 
@@ -124,6 +124,11 @@ def test_a_doubt_is_a_warning_until_it_is_answered(flows, option, answer, then):
     assert [(doubt.option, answer in doubt.choices) for doubt in reading.doubts] == [(option, True)]
     answered = read(found, **{option: answer})
     assert (answered.value.case.flows.sum(), answered.doubts) == (then, ())
+
+
+def test_a_period_in_a_title_is_a_doubt_also_where_no_yard_has_tracks():
+    reading = read_flows(Upload("flows.csv", b"Annual flows\nfrom,to,cars\nA,B,730"), ["A", "B"])
+    assert (reading.value[0, 1], reading.doubts[0].option) == (730, "amounts_per") and "a year" in reading.warnings[0]
 
 
 def test_long_times_are_hours_unless_they_are_said_to_be_minutes(tmp_path):

@@ -46,10 +46,10 @@ def test_each_sheet_of_a_case_is_parsed_once(make, china_rows, monkeypatch):
     sheets, parsed, read = (
         china_rows | {"flow history": history, "Staff": [["a", "b"], [1, 2]]},
         [],
-        read_excel._Xlsx.read,
+        read_excel.Xlsx.read,
     )
     monkeypatch.setattr(
-        read_excel._Xlsx, "read", lambda book, sheet, log: parsed.append(sheet) or read(book, sheet, log)
+        read_excel.Xlsx, "read", lambda book, sheet, log: parsed.append(sheet) or read(book, sheet, log)
     )
     assert "'Staff' was not read" in read_study(make.xlsx(sheets)).warnings[0]
     assert sorted(parsed) == sorted(sheets)
@@ -100,7 +100,7 @@ def test_misspelt_optional_things_are_warned_of(china_rows, uploads):
     china_rows["stations"][0][7] = "cars_per_trak"
     china_rows["histroy"] = [["date"]]
     warnings = " ".join(read_study(uploads()).warnings)
-    assert "Did you mean 'cars_per_track'" in warnings and "If it holds the table 'history'" in warnings
+    assert "is it cars_per_track?" in warnings and "If it holds the table 'history'" in warnings
 
 
 def test_numbered_stations_follow_their_numbers(china, china_rows, uploads):

@@ -2,6 +2,7 @@
 
 import codecs
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -20,7 +21,8 @@ _ANSWERS = {
     "hidden_rows": ("skip", "keep"),
     "slash": ("add", "first", "second"),
 }
-_YES_OR_NO = ("origins_in_columns", "swap", "one_car_per_row")
+_DAYS = re.compile(r"[1-9][0-9]{0,3}")
+_YES_OR_NO = ("origins_in_columns", "swap", "one_car_per_row", "running_totals")
 # The options to which each answer adds an entry.
 LISTS = ("add", "keep")
 # As a sheet, or a value to keep: all of them, added up. As a value to keep: their mean.
@@ -52,6 +54,7 @@ class ReadOptions:
     slash: str | None = None
     speed: float | None = None
     pickup_speed: float | None = None
+    running_totals: bool | None = None
 
     def __post_init__(self) -> None:
         # The choices of a question are text, and each must be usable as the answer.
@@ -67,7 +70,8 @@ class ReadOptions:
 
     def _unknown_answers(self) -> Iterator[Message]:
         for name, answers in _ANSWERS.items():
-            if (answer := getattr(self, name)) not in (None, *answers):
+            answer = getattr(self, name)
+            if answer not in (None, *answers) and not (name == "amounts_per" and _DAYS.fullmatch(str(answer))):
                 template = "'{answer}' is no answer for {option}. Give one of these: {answers}."
                 choices = listed(map(repr, answers))
                 yield Message("no_such_answer", template, answer=answer, option=name, answers=choices)

@@ -18,29 +18,49 @@ _SPANS = {
         r"|totals? (for |in |of )?\d{4}|\d{4} totals?"
     ),
 }
-_SCALES = {1e6: r"million|\bmt\b|млн|百万", 1e4: "万", 1e3: r"thous|\b000s?\b|\b1[ ,.]?000\b|\bkt\b|тыс|千"}
+_SCALES = {
+    1e6: re.compile(r"million|\b(mio|mln)\b|млн|百万"),
+    1e4: re.compile("万"),
+    1e3: re.compile(r"thous|\b(ths|thsd|tsd|kt)\b|\b000s?\b|\b1[ ,.]?000\b|тыс|千(?![克米])"),
+}
+# All that `span_in` and `scale_in` understand.
+MEASURES = [*_SPANS.values(), *_SCALES.values()]
+RUNNING = re.compile(
+    r"((month|year|week)[ -])?to[ -]date|\b[my]td\b|cumulative|running totals?|(月|年)?累计|нарастающ\w+ итог\w*"
+    r"|с начала (месяца|года)"
+)
+# Hours and minutes in one number, as in 2.48 for 2 h 48 min, or parted by a colon.
+CLOCK = re.compile(r"(h+|hrs?|hours?|ч+|час\w*|时)\.? ?([.,:]) ?(m+|min\w*|м+|мин\w*|分)\.?(:s+)?")
 MINUTES = re.compile(r"\bmin(s|utes?)?\b|分钟|^分$|\bмин(ут\w*)?\b")
 _IN_HOURS = {
     MINUTES: 1 / 60,
     re.compile(r"^(s|sec\w*|秒|сек\w*)$"): 1 / 3600,
     re.compile(r"^(d|days?|天|сут\w*)$"): 24.0,
 }
+_IN_TONNES = {re.compile(r"^(kgs?|кг|公斤|千克)\b"): 0.001, re.compile(r"^(lbs?|pounds)\b"): 0.00045359237}
 _IN_KM = {re.compile(r"^mi(les?)?$|英里"): 1.609344, re.compile(r"^(m|met(er|re)s?)$"): 0.001}
 # What a daily figure cannot be converted from.
 _OTHER_THINGS = {"cars/day": r"hour|/h\b|train|列|поезд", "trains/day": r"hour|/h\b|\bcars?\b", "t/day": r"hour|/h\b"}
 
 
 def words(text: str) -> str:
-    return fold(text[:300]).replace("_", " ")
+    """Only its letter case tells Mt, a million tonnes, from the metric tonne."""
+    return fold(re.sub(r"\bMt\b", "million t", text[:300])).replace("_", " ")
 
 
 def span_in(text: str) -> str | None:
     """The key of DAYS_IN that a text gives its amounts for. A daily mean over a year is for a day."""
-    return next((span for span, pattern in _SPANS.items() if pattern.search(words(text))), None)
+    said = RUNNING.sub("", words(text))
+    return next((span for span, pattern in _SPANS.items() if pattern.search(said)), None)
+
+
+def days_in(span: str | None) -> float:
+    """A span is a key of DAYS_IN, or a number of days. With none, amounts are for a day."""
+    return DAYS_IN.get(span or "day") or float(span or 1)
 
 
 def scale_in(text: str) -> float:
-    return next((scale for scale, pattern in _SCALES.items() if re.search(pattern, words(text))), 1.0)
+    return next((scale for scale, pattern in _SCALES.items() if pattern.search(words(text))), 1.0)
 
 
 def factor(column: Column, unit: str) -> float | None:
@@ -49,5 +69,7 @@ def factor(column: Column, unit: str) -> float | None:
         span, scale = span_in(unit), scale_in(unit)
         usable = (span or scale != 1) and not re.search(_OTHER_THINGS[column.unit], unit)
         return scale / DAYS_IN[span or "day"] if usable else None
-    known = {"h": _IN_HOURS, "km": _IN_KM}.get(column.unit, {})
+    if CLOCK.fullmatch(unit):
+        return None
+    known = {"h": _IN_HOURS, "km": _IN_KM, "t": _IN_TONNES}.get(column.unit, {})
     return next((times for pattern, times in known.items() if pattern.search(unit)), None)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
-from tfp_core.io.units import MINUTES, factor, span_in, words
+from tfp_core.io.units import CLOCK, MINUTES, factor, span_in, words
 from tfp_core.model import schema
 from tfp_core.model.column import Column
 from tfp_core.model.names import fold
@@ -22,10 +22,10 @@ _TOTAL = re.compile(rf"(grand |sub[- ]?|общий )?({'|'.join(_TOTALS)}|计|σ
 _TOTAL_OF = re.compile(r"(total|итого|всего)\b.*|.* (total|итог)|.*(合计|总计|小计|汇总)")
 _NOTE = re.compile(r"[#*※]|```|//|(notes?|sources?|remarks?|примечани[ея]|источник)\b|注|备注|说明|[^:]+:")
 _ROW_NUMBERS = {"no", "nr", "n", "number", "serialnumber", "row", "index", "序号", "编号", "noпп", "пп", "номер"}
-_REMARKS = {"note", "notes", "remark", "remarks", "comment", "comments", "unit", "备注", "примечание"}
+_REMARKS = {"note", "notes", "remark", "remarks", "comment", "comments", "备注", "примечание"}
 _UNIT = re.compile(r"(.+?)\s*(?:[(\[](.*)[)\]]|,(.*)|(%))")
 
-_TONNES = re.compile(r"\b(t|tu|kt|tons?|tonnes?|tonnage|toneladas|т|тонны?)\b|吨")
+TONNES = re.compile(r"\b(t|tu|kt|tons?|tonnes?|tonnage|toneladas|т|тонны?)\b|吨")
 CAR_WORDS = re.compile(r"cars?(?![a-z])|carload|wagon|车|辆|вагон")
 PER_MONTH = re.compile(r"month|月|мес")
 LOADED = re.compile(r"loaded|laden|\bloads\b|carloads|\bfull\b|重车|^重$|груж|carregad|beladen")
@@ -57,13 +57,12 @@ _CODE = re.compile(
 _UNIT_TAIL = re.compile(
     r"(.+?)[ _]*((?:/|\b(?:per|an?|in|в|за) |每).+|\b(?:min(?:ute)?s?|мин\w*|yearly|monthly|weekly))"
 )
+# Units that are sure to be wrong. Any other that is not understood gets a warning.
 _WRONG_UNITS = {
-    "h": re.compile(r"min|sec|^[sd]$|day|分|秒|天|мин|сут|km|км"),
-    "km": re.compile(r"^mi|^m$|^met|英里"),
-    "trains/day": re.compile(r"shift|смен|班|year|annu|month|week|hour|/h|car|年|月|周|год|мес|нед"),
-    "t/day": re.compile(r"year|annu|week|000|thous|kt|年|周|万|千|год|нед|тыс"),
+    "h": re.compile(r"km|км"),
+    "trains/day": re.compile(r"shift|смен|班|hour|/h|car"),
     "s": re.compile(r"min|^h|^ms|分|时|мин|^ч"),
-    "cars/day": re.compile(r"shift|смен|班|year|annu|week|hour|/h|000|thous|train|年|周|万|千|列|год|нед|тыс|поезд"),
+    "cars/day": re.compile(r"shift|смен|班|hour|/h|train|列|поезд"),
 }
 
 
@@ -102,7 +101,7 @@ def match(text: str, declared: Sequence[Column]) -> Match | None:
 def wrong_unit(column: Column, unit: str) -> bool:
     """Whether `unit` is one that would change the meaning of the column's numbers, and cannot be converted."""
     pattern = _WRONG_UNITS.get(column.unit)
-    return bool(pattern and pattern.search(unit)) and factor(column, unit) is None
+    return bool(pattern and pattern.search(unit)) and factor(column, unit) is None and not CLOCK.fullmatch(unit)
 
 
 def is_total(text: str, *, alone: bool = False) -> bool:
@@ -124,8 +123,12 @@ def is_code(header: str) -> bool:
     return bool(_CODE.fullmatch(key(header)))
 
 
+def is_unit(header: str) -> bool:
+    return key(header) in ("unit", "units", "uom", "单位", "计量单位", "едизм", "единицаизмерения", "einheit")
+
+
 def is_remark(header: str) -> bool:
-    return key(header) in _REMARKS
+    return key(header) in _REMARKS or is_unit(header)
 
 
 @cache
@@ -143,7 +146,7 @@ def is_load_state(name: str) -> bool:
 
 
 def speaks_of_tonnes(text: str) -> bool:
-    return bool(_TONNES.search(words(text)))
+    return bool(TONNES.search(words(text)))
 
 
 def is_numeric(column: Column) -> bool:

@@ -4,6 +4,7 @@ import datetime
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import cache
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
@@ -21,9 +22,12 @@ _MONTHS = [
     for name, russian in zip(_ENGLISH.split(), _RUSSIAN.split(), strict=True)
 ]
 _TIME = re.compile(r"[t ,]+\d{1,2}:\d\d.*")
-_FILLER = re.compile(r"\b(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?\b|(?<=\d)(st|nd|rd|th)\b|г(ода)?\.?$")
+_FILLER = re.compile(
+    r"\b(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?\b|(?<=\d)(st|nd|rd|th)\b|\bde\b|г(ода)?\.?$"
+)
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_年月日号]+")
 _IN_A_NAME = re.compile(r"\d{4}[-._]\d\d([-._]\d\d)?|(\d\d?[-._])?\d\d?[-._]\d{4}|[^\W\d]{3,} \d{4}$")
+_IN_A_TITLE = re.compile(r"\d{4}[-./年]\d\d?[-./月]\d\d?|\d\d?[./-]\d\d?[./-]\d{4}|\d\d? [^\W\d]{3,} \d{4}")
 _SERIAL_ZERO = datetime.date(1899, 12, 30)
 # Spreadsheet day numbers from 1954 to 2119. Smaller numbers are likelier to be years or counts.
 _SERIALS = range(20_000, 80_000)
@@ -66,6 +70,8 @@ def spelled(value: Any) -> Spelled | None:
         return spelled(_SERIAL_ZERO + datetime.timedelta(int(serial[1])))
     if compact := re.fullmatch(r"([0-9]{4})([0-9]{2})([0-9]{2})?(\.0)?", text):
         return Spelled(int(compact[1]), int(compact[2]), int(compact[3]) if compact[3] else None)
+    if month := re.fullmatch(r"([0-9]{4})[- ]?m([0-9]{1,2})(?:d([0-9]{2}))?", text):
+        return Spelled(int(month[1]), int(month[2]), int(month[3]) if month[3] else None)
     # As a number, 2023.1 may be January or what is left of 2023.10.
     return _in_parts(text) if isinstance(value, str) and not re.fullmatch(r"\d{4}\.1", text) else None
 
@@ -79,7 +85,9 @@ def _in_parts(text: str) -> Spelled | None:
     # Jan-23 is how a spreadsheet shows a month; Jan 23 is a day with no year.
     if shape not in _SHAPES or (shape == "mn" and " " in text):
         return None
-    year, month, *day = (int(tokens[i]) if tokens[i].isdigit() else month_number(tokens[i]) for i in _SHAPES[shape])
+    year, month, *day = (
+        int(tokens[i]) if tokens[i].isdigit() else month_in_any_language(tokens[i]) for i in _SHAPES[shape]
+    )
     return Spelled(year, month, day[0] if day else None, swappable=shape in ("nnY", "nnn"))
 
 
@@ -118,6 +126,38 @@ def date_of_sheet(name: str, grid: Grid, year: int) -> str | None:
 
 def month_number(word: str) -> int:
     return next((number for number, names in enumerate(_MONTHS, 1) if names.fullmatch(word)), 0)
+
+
+@cache
+def _other_months() -> dict[str, int]:
+    """Roman numerals, and the names in other languages. They are tried only within a date, as some are plain words."""
+    from babel.dates import get_month_names
+
+    names = {
+        numeral: number
+        for number, numeral in enumerate(["i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii"], 1)
+    }
+    for language in ("de", "fr", "es", "pt", "it", "nl", "pl", "uk", "tr"):
+        for width in ("wide", "abbreviated"):
+            forms = [
+                *get_month_names(width, "format", language).items(),
+                *get_month_names(width, "stand-alone", language).items(),
+            ]
+            names |= {fold(name).rstrip("."): number for number, name in forms}
+    return names
+
+
+def month_in_any_language(word: str) -> int:
+    return month_number(word) or _other_months().get(word, 0)
+
+
+def days_named(text: str) -> int | None:
+    """How many days a title covers, if it names a first and a last."""
+    found = _IN_A_TITLE.findall(fold(text[:200]))
+    if len(found) != 2 or not (first := spelled(found[0])) or not (last := spelled(found[1])):
+        return None
+    spans = [(b - a).days + 1 for order in _ORDERS if (a := first.date(order)) and (b := last.date(order))]
+    return min((days for days in spans if days > 0), default=None)
 
 
 def read_dates(

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from typing import Any, NoReturn
 
 import numpy as np
@@ -12,8 +13,8 @@ from tfp_core.io.formats.grid import HEAD_ROWS, Grid, text_of
 from tfp_core.io.log import Log
 from tfp_core.io.parsing.numerals import counts_rows, hours_in, is_number
 from tfp_core.model.column import Column
-from tfp_core.model.names import Names, fold
-from tfp_core.words import Message, listed, together
+from tfp_core.model.names import fold
+from tfp_core.words import Message, listed
 
 _UNIT_WORD = re.compile(r"[(\[].*[)\]]|units?|-+|:?-{3,}:?|单位|ед\.? ?изм\.?")
 _MOST_NOTES, _PROBE = 100, 200
@@ -93,6 +94,9 @@ def body_rows(
     log.note(Message("header_row", "Header in row {row}.", row=grid.rows[header.row]))
     numeric = [header.places[c.name] for c in declared if vocabulary.is_numeric(c) and header.has(c.name)]
     start = header.row + 1
+    if start + 1 < grid.height and _numbers_the_columns(grid, start, header, numeric):
+        log.note(Message("column_numbers", "Row {row} numbers the columns.", row=grid.rows[start]))
+        start += 1
     if start < grid.height and is_units_row(grid.line(start), header, numeric, is_name):
         log.note(Message("units_row", "Row {row} holds units.", row=grid.rows[start]))
         for name, c in header.places.items():
@@ -111,6 +115,17 @@ def body_rows(
         rows = rows[~repeats]
     warn_of_short_rows(grid, rows, max(header.places.values(), default=0), log)
     return rows
+
+
+def _numbers_the_columns(grid: Grid, row: int, header: Header, numeric: list[int]) -> bool:
+    """As official forms do under the header, also over columns that hold names. Russian ones letter those А and Б."""
+    cells = [text.strip("()") for text in grid.line(row) if text]
+    lettered = sum(cell == letter for cell, letter in zip(cells, "АБВГ", strict=False))
+    named = [c for c in header.places.values() if c not in numeric]
+    over_names = any(
+        len(grid.text(row + 1, c)) > bool(lettered) and not is_number(grid.value(row + 1, c)) for c in named
+    )
+    return len(cells) > 1 and over_names and counts_rows(cells[lettered:])
 
 
 def is_units_row(texts: list[str], header: Header, numeric: list[int], is_name: Callable[[Any], bool]) -> bool:
@@ -158,7 +173,7 @@ def other_columns(
     One that is not known gets a warning, with a hint from the columns that may be `lacking`. None stands for an
     export from another system, in which only columns of numbers are worth a warning.
     """
-    unread, numeric, read = [], [], {*header.places.values(), *read}
+    unread, numeric, unknown, read = [], [], [], {*header.places.values(), *read}
     for c, text in ((c, text) for c, text in enumerate(header.texts) if c not in read):
         numbering, is_total = vocabulary.is_row_number(text), vocabulary.is_total(text, alone=True)
         if not text:
@@ -168,14 +183,23 @@ def other_columns(
         elif lacking is None or numbering or vocabulary.is_remark(text):
             unread.append(text)
         else:
-            problem = Message("unknown_column", "This column is not known and was not read.")
-            hint = Names(column.name for column in lacking if not header.has(column.name)).hint(text)
-            log.warn(together(problem, hint), column=text)
+            close = get_close_matches(fold(text), [c.name for c in lacking if not header.has(c.name)], 1)
+            unknown.append(is_it(text, close[0]) if close else text)
+    if unknown:
+        one, many = (
+            "This column is not known and was not read: {columns}.",
+            "These columns are not known and were not read: {columns}.",
+        )
+        log.warn(Message("unknown_column", one, many, count=len(unknown), columns=listed(unknown, 30)))
     if numeric:
         one = "This column holds numbers and was not read: {columns}. If it counts too, say which to add up."
         many = "These columns hold numbers and were not read: {columns}. If they count too, say which to add up."
         log.warn(Message("numbers_not_read", one, many, count=len(numeric), columns=listed(numeric, 20)))
     note_unread(unread, log)
+
+
+def is_it(name: str, nearest: str) -> Message:
+    return Message("is_it", "{name} (is it {nearest}?)", name=name, nearest=nearest)
 
 
 def _column_without_header(grid: Grid, rows: np.ndarray, column: int, is_inside: bool, log: Log) -> None:

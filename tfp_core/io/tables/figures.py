@@ -12,7 +12,8 @@ from tfp_core.io.options import ReadOptions
 from tfp_core.io.parsing.headers import Header, words_around
 from tfp_core.io.parsing.number_blocks import Numbers, read_numbers
 from tfp_core.io.parsing.numerals import hours_in
-from tfp_core.io.units import MINUTES, factor, scale_in, span_in, words
+from tfp_core.io.parsing.unit_words import not_understood, quote_titles, quote_unit
+from tfp_core.io.units import CLOCK, MINUTES, factor, span_in, words
 from tfp_core.model import schema
 from tfp_core.model.column import DECIMALS, Column
 from tfp_core.model.names import fold
@@ -35,27 +36,39 @@ def read_figures(
     places, titles = [header.places[c.name] for c in columns], [header.title(c.name) for c in columns]
     numbers, around = read_numbers(grid, rows, places, titles, options, log), words_around(grid, header.row, rows)
     for c, column in enumerate(columns):
-        unit, title, values = header.units[column.name], titles[c], numbers.values[:, c]
-        times = factor(column, unit)
-        if times is None and (sign := _in_minutes(column, header, values, around, options, log)):
-            unit, times = sign, 1 / 60
-        if times not in (None, 1):
-            template = "'{unit}': the numbers were converted to '{needed}', at {times:.6g} each."
-            log.warn(Message("unit_converted", template, unit=unit, needed=column.unit, times=times), column=title)
-            values[:] = (values * times).round(DECIMALS)
+        values = numbers.values[:, c]
+        if not np.isnan(values).all():
+            values[:] = _converted(values, column, header, around, options, log).round(DECIMALS)
         for r in np.flatnonzero(numbers.bad[:, c] & (column.unit == "h")).tolist():
             if (hours := hours_in(grid.value(rows[r], places[c]))) is not None:
                 values[r], numbers.bad[r, c] = round(hours, DECIMALS), False
+    if measured := [column for column in columns if column.unit]:
+        quote_titles(around, measured, log)
     if any(column.unit.endswith("/day") and not header.units[column.name] for column in columns):
-        _warn_of_other_units(around, log)
+        for text in (text for text in around if span_in(text) not in (None, "day")):
+            template = "'{text}' suggests another unit, but capacities were read as a day's. Check that."
+            log.warn(Message("capacity_unit_suggested", template, text=text[:60]))
     return numbers
 
 
-def _warn_of_other_units(titles: list[str], log: Log) -> None:
-    for text in titles:
-        if span_in(text) not in (None, "day") or scale_in(text) != 1:
-            template = "'{text}' suggests another unit, but capacities were read as a day's. Check that."
-            log.warn(Message("capacity_unit_suggested", template, text=text[:60]))
+def _converted(
+    values: np.ndarray, column: Column, header: Header, around: list[str], options: ReadOptions, log: Log
+) -> np.ndarray:
+    """One column's numbers in its own unit. Words of the header's unit that change nothing are quoted back."""
+    unit, title = header.units[column.name], header.title(column.name)
+    clock = CLOCK.fullmatch(unit) if column.unit == "h" else None
+    if clock and clock[2] != ":" and np.nanmax(minutes := (values % 1 * 100).round(6)) < 60:
+        log.note(Message("hours_and_minutes", "'{column}' has minutes after its decimal mark.", column=title))
+        return np.asarray(values // 1 + minutes / 60)
+    times = factor(column, unit)
+    if column.models and (times is None or "/" in column.unit) and not vocabulary.wrong_unit(column, unit):
+        quote_unit(unit, not_understood(unit, [column], times is not None), column, log, title=title)
+    if times is None and (sign := _in_minutes(column, header, values, around, options, log)):
+        unit, times = sign, 1 / 60
+    if times not in (None, 1):
+        template = "'{unit}': the numbers were converted to '{needed}', at {times:.6g} each."
+        log.warn(Message("unit_converted", template, unit=unit, needed=column.unit, times=times), column=title)
+    return values * (times or 1)
 
 
 def _in_minutes(

@@ -17,7 +17,7 @@ from tfp_core.io.tables.finding import Part, open_table
 from tfp_core.io.tables.goods import Amounts, Sums, amounts_of, warn_of_left_out
 from tfp_core.io.tables.long_form import Entries
 from tfp_core.io.tables.pairs import holds_pairs, is_mirrored, pairs_in
-from tfp_core.io.tables.periods import cars_from, check_period, daily_factor
+from tfp_core.io.tables.periods import cars_from, check_period, daily_factor, spans_in_titles
 from tfp_core.io.units import span_in
 from tfp_core.model import schema
 from tfp_core.model.case import Case
@@ -83,7 +83,8 @@ def flows_in(grid: Grid, labels: Labels, options: ReadOptions, log: Log) -> Flow
     span = options.amounts_per or span_in(entries.heading)
     amounts = amounts._replace(amount=amounts.amount * daily_factor(entries.heading, span, options, log))
     cars = cars_from(entries.names, entries.ends[:, 0], amounts.amount * ~amounts.in_tonnes, labels)
-    check_period(cars, amounts.sums().tonnes, entries.heading, entries.around, labels, options, log)
+    spans = spans_in_titles(entries.heading, entries.around, by_dates=True)
+    check_period(cars, amounts.sums().tonnes, spans, labels, options, log)
     warn_of_left_out(entries.names, entries.ends, amounts, labels, log)
     rows = np.flatnonzero(amounts.amount > 0)
     ends = entries.ends[rows]

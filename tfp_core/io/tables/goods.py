@@ -10,10 +10,12 @@ from tfp_core.io import vocabulary
 from tfp_core.io.formats.grid import Grid, text_of
 from tfp_core.io.log import Log
 from tfp_core.io.options import ReadOptions
-from tfp_core.io.parsing.headers import Header
+from tfp_core.io.parsing.headers import Header, is_it
 from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.parsing.number_blocks import cars_phrase
+from tfp_core.io.parsing.unit_words import appended_to, not_understood, quote_titles, quote_unit
 from tfp_core.io.tables.long_form import Entries, commodity_column, says_tonnes
+from tfp_core.model import schema
 from tfp_core.model.accounting import unknown_commodities
 from tfp_core.model.column import LONGEST_NAME
 from tfp_core.model.directory import Directory
@@ -73,6 +75,7 @@ def amounts_of(
         title = header.title("tonnes" if header.has("tonnes") else "cars")
         weighed = _counts_tonnes(header, place is not None, options, log)
     amount, in_tonnes = np.nan_to_num(entries.amounts), np.full(len(entries.rows), weighed)
+    _quote_unit_words(entries, weighed, options, log)
     if entries.tonnes is not None:
         amount, in_tonnes = amount + entries.tonnes, in_tonnes | (entries.tonnes > 0)
     cells, commodity = [""], np.zeros(len(amount), dtype=np.int32)
@@ -91,6 +94,17 @@ def amounts_of(
     if directory.commodities and strange.any():
         log.warn(unknown_commodities(list(compress(names, strange))))
     return Amounts(amount, in_tonnes, commodity, names)
+
+
+def _quote_unit_words(entries: Entries, in_tonnes: bool, options: ReadOptions, log: Log) -> None:
+    """A header that the planner chose, and a matrix's corner, may say anything outside their brackets."""
+    quantity = schema.TONNES if in_tonnes else schema.CARS
+    chosen = {fold(text) for text in (*options.columns.values(), *options.added(entries.title.split(" + ")))}
+    is_free = not entries.is_listed or fold(entries.title.partition(" + ")[0]) in chosen
+    said = {entries.title: appended_to(entries.title) if is_free else entries.title}
+    for text, part in (said | {unit: unit for unit in entries.units if unit not in fold(entries.title)}).items():
+        quote_unit(text, not_understood(part, [quantity]), quantity, log)
+    quote_titles(entries.around, [quantity] if entries.tonnes is None else [schema.CARS, schema.TONNES], log)
 
 
 def _among(names: Sequence[str], known: Sequence[str]) -> np.ndarray:
@@ -125,7 +139,7 @@ def warn_of_left_out(names: Sequence[str], ends: np.ndarray, amounts: Amounts, l
         unknown = list(dict.fromkeys(names[i] for i in np.argsort(-weight, kind="stable") if strangers[i]))
         for i, name in enumerate(unknown[:10]):
             if nearest := labels.lookup.nearest(name):
-                unknown[i] = Message("is_it", "{name} (is it {nearest}?)", name=name, nearest=nearest)
+                unknown[i] = is_it(name, nearest)
         if not (known.any() or labels.directory.keeps_rows):
             template = "No row joins two stations of this network. Check the names: {names}."
             log.stop(Message("rows_of_strangers", template, names=listed(unknown)))

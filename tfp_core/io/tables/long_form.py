@@ -7,23 +7,30 @@ from typing import Any
 import numpy as np
 
 from tfp_core.io import vocabulary
-from tfp_core.io.formats.grid import Grid
+from tfp_core.io.formats.grid import Grid, text_of
 from tfp_core.io.log import MOST_FAULTS, Log
 from tfp_core.io.options import ReadOptions
 from tfp_core.io.parsing.headers import (
     Header,
     body_rows,
-    cells_where,
     find_header,
     other_columns,
     refuse_headless,
     words_around,
 )
 from tfp_core.io.parsing.labels import Labels
-from tfp_core.io.parsing.number_blocks import Numbers, read_numbers, read_totals
-from tfp_core.io.parsing.numerals import differ, is_number
-from tfp_core.io.tables.row_choice import groups_of, kept_rows, row_weights
-from tfp_core.io.units import DAYS_IN, scale_in, span_in
+from tfp_core.io.parsing.number_blocks import Numbers, read_numbers
+from tfp_core.io.parsing.numerals import is_number
+from tfp_core.io.tables.row_choice import kept_rows, row_weights
+from tfp_core.io.tables.total_rows import (
+    Listing,
+    check_totals,
+    named_totals,
+    subtotals,
+    with_summed_totals,
+    without_reversals,
+)
+from tfp_core.io.units import DAYS_IN, days_in, scale_in, span_in
 from tfp_core.model import schema
 from tfp_core.model.column import Column
 from tfp_core.model.names import fold
@@ -45,9 +52,17 @@ class Entries:
     amounts: np.ndarray
     # Those in a column of tonnes beside the cars.
     tonnes: np.ndarray | None = None
-    # What stands over the amounts, and the titles and notes around the table.
-    heading: str = ""
+    # The amounts' header or a matrix's corner, and the titles and notes around the table.
+    title: str = ""
     around: Sequence[str] = ()
+    # What a row or a column of units says. The amounts have been brought to the period and the scale of the first.
+    units: Sequence[str] = ()
+    is_listed: bool = False
+
+    @property
+    def heading(self) -> str:
+        """All that says what the amounts are."""
+        return " ".join([self.title, *self.units[:1]])
 
 
 def long_header(grid: Grid, declared: Sequence[Column], options: ReadOptions) -> Header:
@@ -100,24 +115,54 @@ def read_entries(
     quantity, keys = declared[-1], [header.places[column.name] for column in declared[:-1]]
     both = [*declared, schema.TONNES] if header.has("tonnes") else declared
     rows = body_rows(grid, header, both, labels.has if labels else lambda _: False, log)
-    around = words_around(grid, header.row, rows)
-    rows = kept_rows(grid, header, rows, options, log)
-    column, in_percent = {header.places[quantity.name]: header.title(quantity.name)}, header.units[quantity.name] == "%"
-    totals, (amounts, gross) = _total_rows(grid, rows, keys, labels, log), np.full((2, len(rows), 1), np.nan)
-    amounts[~totals], numbers = read_amounts(grid, rows[~totals], column, quantity, options, log, in_percent)
-    gross[~totals], kept, weights, read = numbers.gross, ~totals, np.ones(len(rows)), list[int]()
-    if quantity is schema.CARS:
-        kept &= ~_subtotals(grid, rows, header, keys, np.nan_to_num(amounts[:, 0]), log)
-        goods = [] if (commodity := commodity_column(header, labels, options)) is None else [commodity]
-        weights[kept], read = row_weights(grid, header, rows[kept], keys + goods, options, log)
-        kept &= weights > 0
-        _check_totals(grid, rows, np.where(kept, gross[:, 0], 0), totals, header, options, log)
-    other_columns(grid, header, rows, None if quantity is schema.CARS else declared, log, read)
-    rows, own, weights = rows[kept], amounts[kept, 0], weights[kept]
-    heading = _heading(grid, header, quantity.name, rows)
+    around, title = words_around(grid, header.row, rows), header.title(quantity.name)
+    table = Listing(grid, header, kept_rows(grid, header, rows, options, log), keys, labels, options, log)
+    if quantity is not schema.CARS:
+        rows = table.rows[~named_totals(table)]
+        column, in_percent = {header.places[quantity.name]: title}, header.units[quantity.name] == "%"
+        shares = read_amounts(grid, rows, column, quantity, options, log, in_percent)[0][:, 0]
+        other_columns(grid, header, table.rows, declared, log)
+        return Entries(rows, *grid.distinct(grid.codes[np.ix_(rows, keys[-2:])]), shares)
+    rows, own, weights = _counted(table)
+    units, times = _units(grid, header, rows)
+    if len(other := grid.rows[rows[np.flatnonzero(times != 1)]]):
+        template = "Some rows have another unit than '{unit}', and were converted: {rows}."
+        log.warn(Message("rows_converted", template, unit=units[0], rows=listed(other)))
     names, ends = grid.distinct(grid.codes[np.ix_(rows, keys[-2:])])
-    tonnes = _tonnes(grid, header, rows, ~(own > 0), heading, options, log)
-    return Entries(rows, names, ends, own * weights, None if tonnes is None else tonnes * weights, heading, around)
+    entries = Entries(rows, names, ends, own * weights * times, None, title, around, units, is_listed=True)
+    tonnes = _tonnes(grid, header, rows, ~(own > 0), entries.heading, options, log)
+    return entries if tonnes is None else replace(entries, tonnes=tonnes * weights)
+
+
+def _counted(table: Listing) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The rows of flows that count, their amounts, and what each of those is multiplied by."""
+    grid, header, _, keys, labels, options, log = table
+    goods = [] if (commodity := extra_column(header, schema.COMMODITY, options)) is None else [commodity]
+    table = table._replace(rows=(rows := without_reversals(table, keys + goods)))
+    named, (amounts, gross) = named_totals(table), np.full((2, len(rows)), np.nan)
+    read, numbers = read_amounts(
+        grid, rows[~named], {header.places["cars"]: header.title("cars")}, schema.CARS, options, log
+    )
+    amounts[~named], gross[~named] = read[:, 0], numbers.gross[:, 0]
+    totals = with_summed_totals(table, gross, named)
+    kept, weights = ~totals & ~subtotals(table, np.where(totals, 0, np.nan_to_num(amounts))), np.zeros(len(rows))
+    apart = keys + (goods if commodity_column(header, labels, options) is not None else [])
+    weights[kept], accounted = row_weights(grid, header, rows[kept], apart, options, log)
+    kept &= weights > 0
+    check_totals(table, np.where(kept, gross, 0), totals, named)
+    other_columns(grid, header, rows, None, log, accounted)
+    _warn_of_blanks(grid, header, rows[kept], log)
+    return rows[kept], amounts[kept], weights[kept]
+
+
+def _warn_of_blanks(grid: Grid, header: Header, rows: np.ndarray, log: Log) -> None:
+    """A row of the file may have become several here, one for each of its dates or amounts."""
+    amounts = [header.places[name] for name in ("cars", "tonnes") if header.has(name)]
+    blank = ~grid.codes[:, amounts][rows].any(axis=1) & (grid.codes[rows, header.places["origin"]] != 0)
+    if blank.any() and len(numbers := np.setdiff1d(grid.rows[rows[blank]], grid.rows[rows[~blank]])):
+        one = "Row {rows} has no amount, and was taken as no cars. Fill it in, or enter 0."
+        many = "Rows {rows} have no amount, and were taken as no cars. Fill them in, or enter 0."
+        log.warn(Message("rows_without_amount", one, many, count=len(numbers), rows=listed(numbers)))
 
 
 def _note_layout(header: Header, declared: Sequence[Column], options: ReadOptions, log: Log) -> None:
@@ -126,11 +171,19 @@ def _note_layout(header: Header, declared: Sequence[Column], options: ReadOption
     log.note(Message("layout_row_for_flow", "Layout: one row for each flow ({places}).", places=listed(places)))
 
 
-def _heading(grid: Grid, header: Header, name: str, rows: np.ndarray) -> str:
-    """All that says what the amounts are: their header, its unit, and the first cell of any column of units."""
-    places = [c for c, text in enumerate(header.texts) if vocabulary.key(text) in ("unit", "单位", "едизм")]
-    units = [grid.text(row, c) for row in rows[:1] for c in places]
-    return " ".join(dict.fromkeys([header.title(name), header.units[name], *units])).strip()
+def _units(grid: Grid, header: Header, rows: np.ndarray) -> tuple[list[str], np.ndarray | float]:
+    """The units that are stated, the commonest first, and what brings each row to that one's period and scale."""
+    own = [unit] if (unit := header.units["cars"]) and unit not in fold(header.title("cars")) else []
+    place = next((c for c, text in enumerate(header.texts) if vocabulary.is_unit(text)), None)
+    if place is None or not len(rows):
+        return own, 1.0
+    cells, of_row = grid.distinct(grid.codes[rows, place])
+    texts = [" ".join([*own, text_of(cell)]).strip() for cell in cells]
+    order = np.argsort(-np.bincount(of_row), kind="stable")[:_MOST_HEADERS]
+    headings = [f"{header.title('cars')} {text}" for text in texts]
+    usual = span_in(headings[order[0]])
+    daily = np.array([scale_in(h) / days_in(span_in(text) or usual) for h, text in zip(headings, texts, strict=True)])
+    return [texts[i] for i in order], (daily / (scale_in(headings[order[0]]) / days_in(usual)))[of_row]
 
 
 def _tonnes(
@@ -188,73 +241,3 @@ def read_amounts(
         advice = _CALCULATE if text.startswith("=") else _ENTER_A_SHARE if share else _ENTER_CARS
         log.fault(together(problem, advice), grid.rows[rows[r]], titles[c])
     return np.where(wrong, np.nan, values), numbers
-
-
-def _total_rows(grid: Grid, rows: np.ndarray, keys: list[int], labels: Labels | None, log: Log) -> np.ndarray:
-    """Which of the rows are totals: a cell among the `keys` says so, or a key is blank and another cell says so."""
-
-    def is_total(text: str) -> bool:
-        return vocabulary.is_total(text) and not (labels and labels.has(text))
-
-    marked = np.column_stack([cells_where(grid, rows, c, is_total) for c in keys])
-    totals = np.asarray(marked.any(axis=1))
-    incomplete = np.asarray((grid.codes[:, keys][rows] == 0).any(axis=1))
-    if labels is None:
-        # With no network to ask, a full row from or to "Total" may be a station's.
-        named = totals & ~incomplete & ~marked[:, 0] & (grid.codes[rows, keys[-2]] != grid.codes[rows, keys[-1]])
-        if named.any():
-            template = "A name that reads like a total was taken as a station."
-            log.warn(Message("total_taken_as_station", template), grid.rows[rows[named][0]])
-        totals &= ~named
-    if incomplete.any():
-        for c in set(range(grid.width)) - set(keys):
-            totals[incomplete] |= cells_where(grid, rows[incomplete], c, is_total)
-    return totals
-
-
-def _subtotals(
-    grid: Grid, rows: np.ndarray, header: Header, keys: list[int], amounts: np.ndarray, log: Log
-) -> np.ndarray:
-    """Rows such as commodity `Total` that repeat the sum of their pair's other rows, and would count twice."""
-    marked = np.zeros(len(rows), dtype=bool)
-    for c in set(range(grid.width)) - set(header.places.values()):
-        marked |= cells_where(grid, rows, c, lambda text: vocabulary.is_total(text, alone=True))
-    if not marked.any():
-        return marked
-    cells, places = grid.distinct(grid.codes[:, keys][rows])
-    group = groups_of(np.unique([fold(str(cell)) for cell in cells], return_inverse=True)[1][places])
-    others = np.bincount(group, np.where(marked, 0, amounts))[group]
-    repeated = marked & (others > 0) & ~differ(amounts, others)
-    if repeated.any():
-        one = "{count:,} row repeats the sum of its pair's other rows and was left out."
-        many = "{count:,} rows repeat the sum of their pair's other rows and were left out."
-        log.note(Message("subtotals_left_out", one, many, count=repeated.sum()))
-    for r in np.flatnonzero(marked & ~repeated & (others > 0))[:20]:
-        template = (
-            "The row reads like a total, but holds {stated:amount} where the pair's other rows add up to "
-            "{summed:amount}. It was added to them; remove it if it is a total."
-        )
-        log.warn(Message("subtotal_added", template, stated=amounts[r], summed=others[r]), grid.rows[rows[r]])
-    return repeated
-
-
-def _check_totals(
-    grid: Grid, rows: np.ndarray, cars: np.ndarray, totals: np.ndarray, header: Header, options: ReadOptions, log: Log
-) -> None:
-    """A total must match all the rows, or the rows back to the total before it, or on to the next."""
-    if not totals.any():
-        return
-    running, numbers = np.nan_to_num(cars).cumsum(), grid.rows[rows[totals]]
-    runs = np.diff(running[totals], prepend=0, append=running[-1])
-
-    def wrong(stated: np.ndarray) -> np.ndarray:
-        return np.flatnonzero(differ(stated, runs[:-1]) & differ(stated, runs[1:]) & differ(stated, running[-1]))
-
-    readings = (each[:, 0] for each in read_totals(grid, rows[totals], [header.places["cars"]], options))
-    stated = min(readings, key=lambda each: len(wrong(each)))
-    one, many = "The total in row {rows} was checked and left out.", "Totals in rows {rows} were checked and left out."
-    log.note(Message("totals_left_out", one, many, count=len(numbers), rows=listed(numbers)))
-    for i in wrong(stated)[:20]:
-        template = "The total is {stated:amount}, but the rows add up to {summed:amount}. The rows were used."
-        message = Message("total_disagrees", template, stated=stated[i], summed=runs[i] or running[-1])
-        log.warn(message, numbers[i], header.title("cars"))

@@ -18,9 +18,11 @@ from tfp_core.io.parsing.headers import Header, body_rows, find_header, other_co
 from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.parsing.number_blocks import Numbers, read_numbers
 from tfp_core.io.parsing.numerals import differ, whole_number
+from tfp_core.io.parsing.unit_words import not_understood, quote_unit
 from tfp_core.io.tables.figures import code_columns, needs_speed, read_figures, with_times_from_km
 from tfp_core.io.tables.finding import open_table
 from tfp_core.io.tables.optional_columns import drop_unusable_headers, without_unusable_cells
+from tfp_core.io.tables.sums import is_sum_of
 from tfp_core.io.units import factor
 from tfp_core.io.vocabulary import VERSION_SETTING, Match
 from tfp_core.model import schema
@@ -158,8 +160,9 @@ def _ends_in_totals(
         return False
     texts, row = grid.line(rows[-1]), grid.rows[rows[-1]]
     names = [texts[header.places[c.name]] for c in declared if not (vocabulary.is_numeric(c) or c.may_be_absent)]
-    label = next(filter(None, [*names, *texts]), "")
-    if not vocabulary.is_total(label) or (all(names) and (len(names) > 1 or fold(label) in stations)):
+    label, filled = next(filter(None, [*names, *texts]), ""), values[:, ~np.isnan(values[-1])]
+    adds_up = declared in (schema.STATIONS, schema.SECTIONS) and is_sum_of(filled[-1], filled[:-1])
+    if not (vocabulary.is_total(label) or adds_up) or (all(names) and (len(names) > 1 or fold(label) in stations)):
         return False
     wrong = differ(values[-1], np.nansum(values[:-1], axis=0)).any()
     if all(names) and not stations and not np.isnan(values[-1, :3]).any() and (wrong or len(rows) < 3):
@@ -191,6 +194,8 @@ def settings_in(grid: Grid, options: ReadOptions, log: Log) -> tuple[dict[str, A
     numeric = [r for r, match in found.items() if match and vocabulary.is_numeric(match.column)]
     numbers = read_numbers(grid, np.array(numeric, dtype=int), [place], ["value"], options, log)
     values, places = dict[str, Any](), dict[str, int]()
+    above = grid.line(rows[0] - 1) if len(rows) and rows[0] else []
+    units = [c for c, text in enumerate(above) if vocabulary.is_unit(text)]
     for r, match in found.items():
         name = match.column.name if match else grid.text(r, side)
         if not match and vocabulary.is_total(name):
@@ -199,6 +204,8 @@ def settings_in(grid: Grid, options: ReadOptions, log: Log) -> tuple[dict[str, A
             log.fault(problem, grid.rows[r], "setting")
         value: Any = grid.text(r, place) or None
         if match and r in numeric:
+            unit = match.unit or next((grid.text(r, c) for c in units), "")
+            _quote_setting_unit(unit, match.column, int(grid.rows[r]), log)
             value = _cell(match.column, match.unit, value, numbers, (numeric.index(r), 0))
         elif name == NAME.name and isinstance(written := grid.value(r, place), str):
             value = written
@@ -206,6 +213,12 @@ def settings_in(grid: Grid, options: ReadOptions, log: Log) -> tuple[dict[str, A
             values[name], places[name] = value, int(grid.rows[r])
     version = VERSION_SETTING.name
     return values | {version: check_version(values.get(version), places.get(version), log)}, places
+
+
+def _quote_setting_unit(unit: str, column: Column, row: int, log: Log) -> None:
+    """A setting is never converted, so a period or a scale is not understood either, unless it changes nothing."""
+    is_exact = not column.unit or factor(column, fold(unit)) == 1
+    quote_unit(unit, not_understood(unit, [column], is_exact), column, log, row)
 
 
 def _settings_located(grid: Grid, log: Log) -> tuple[np.ndarray, int, int]:
