@@ -1,7 +1,5 @@
 """Reading a history of flows: rows of date, origin, destination and cars, or a column for each pair."""
 
-import re
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
@@ -12,7 +10,7 @@ from tfp_core.io.formats import size_limits
 from tfp_core.io.formats.grid import HEAD_ROWS, Grid, text_of
 from tfp_core.io.log import Log
 from tfp_core.io.options import ReadOptions
-from tfp_core.io.parsing.dates import read_dates
+from tfp_core.io.parsing.dates import is_date, read_dates
 from tfp_core.io.parsing.headers import Header, body_rows, cells_where, other_columns, words_around
 from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.tables.goods import Amounts, amounts_of
@@ -20,7 +18,9 @@ from tfp_core.io.tables.long_form import Entries, long_header, read_amounts, rea
 from tfp_core.io.tables.pairs import pairs_in, swapped
 from tfp_core.io.tables.periods import daily_factor
 from tfp_core.io.tables.reshaping import date_columns, long_table
-from tfp_core.io.units import DAYS_IN, span_in
+from tfp_core.io.tables.shorthand import ARROW, pairs_named, with_date_joined, with_pairs_apart
+from tfp_core.io.tables.sums import is_sum_of
+from tfp_core.io.units import RUNNING, days_in, span_in, words
 from tfp_core.model import schema
 from tfp_core.model.column import LONGEST_NAME, Column
 from tfp_core.model.names import fold
@@ -29,7 +29,6 @@ from tfp_core.words import Message
 Period = Literal["day", "month"]
 # The headers of a column of dates that say what each stands for.
 _PERIODS: dict[str, Period] = {"month": "month", "月份": "month", "месяц": "month", "day": "day", "день": "day"}
-_JOINS = (re.compile(r"\s*(?:→|->|=>|>)\s*"), re.compile(r"\s*(?:[-–—:/_]| to )\s*"))
 
 
 class Observed(NamedTuple):
@@ -47,13 +46,16 @@ class Observed(NamedTuple):
 
 
 def has_dates(labels: Labels | None, options: ReadOptions, grid: Grid) -> bool:
-    header = long_header(grid, schema.HISTORY, options)
+    header = long_header(grid := with_pairs_apart(grid, labels, Log("")), schema.HISTORY, options)
     across = header.has("origin", "destination") and bool(date_columns(grid, header))
     return header.has("date", "origin", "destination") or across or _wide_header(grid, labels, options) is not None
 
 
 def observed_in(grid: Grid, labels: Labels | None, options: ReadOptions, log: Log) -> Observed:
     """The dated amounts of one sheet, which has a row for each flow or else a column for each pair."""
+    grid = with_pairs_apart(grid, labels, log)
+    if "date" not in options.columns:
+        grid = with_date_joined(grid, long_header(grid, schema.HISTORY, options), log)
     header = long_header(grid, schema.HISTORY, options)
     if not header.has("origin", "destination") and (wide := _wide_header(grid, labels, options)):
         header = wide[0]
@@ -96,21 +98,11 @@ def _for_a_day(grid: Grid, seen: Observed, months: bool, options: ReadOptions, l
         template = "A title or note says that the amounts are for a day, so they were not divided."
         log.warn(Message("title_says_daily", template))
         span = "day"
-    if span == "month" or (not span and vocabulary.PER_MONTH.search(fold(entries.heading))):
+    if span == "month" or (not span and vocabulary.PER_MONTH.search(RUNNING.sub("", words(entries.heading)))):
         period, span = "month", None
     per_day = bool(span) or (months and options.period == "day")
     amounts = amounts._replace(amount=amounts.amount * daily_factor(entries.heading, span, options, log))
-    return Observed(seen.dates, entries, amounts, period, per_day, DAYS_IN[span or "day"])
-
-
-def _splits(text: str, labels: Labels | None) -> Iterator[tuple[str, str]]:
-    """The ways in which a header such as AK→XA names two stations, likeliest first."""
-    for join in _JOINS:
-        found = [(text[: at.start()], text[at.end() :]) for at in join.finditer(text[:300])]
-        found = [pair for pair in found if all(pair)]
-        yield from (pair for pair in found if labels and all(map(labels.has, pair)))
-        if len(found) == 1 and (join is _JOINS[0] or labels is None or any(map(labels.has, found[0]))):
-            yield found[0]
+    return Observed(seen.dates, entries, amounts, period, per_day, days_in(span))
 
 
 def _wide_header(
@@ -122,9 +114,9 @@ def _wide_header(
         dates = [c for c, t in enumerate(texts) if t and (fold(t) == mapped or vocabulary.match(t, (schema.DATE,)))]
         if not dates:
             continue
-        pairs = {c: pair for c, t in enumerate(texts) if c != dates[0] and (pair := next(_splits(t, labels), None))}
+        pairs = {c: pair for c, t in enumerate(texts) if c != dates[0] and (pair := next(pairs_named(t, labels), None))}
         # With no network to ask, an export's Estacao_Origem would pass for a pair.
-        if labels is None and any("_" in texts[c] and not _JOINS[0].search(texts[c]) for c in pairs):
+        if labels is None and any("_" in texts[c] and not ARROW.search(texts[c]) for c in pairs):
             continue
         if len(pairs) > (sum(map(bool, texts)) - 1) / 2:
             return Header(row, texts, {"date": dates[0]}, {"date": ""}, {}), pairs
@@ -146,6 +138,8 @@ def _wide_entries(
         template = "There are over {limit:,} flows, which is the limit. Export a shorter period."
         log.stop(Message("too_many_flows", template, limit=size_limits.HISTORY_ROWS))
     cars, _ = read_amounts(grid, rows, {c: header.texts[c] for c in pairs}, schema.CARS, options, log)
+    if len(rows) and not is_date(grid.value(rows[-1], header.places["date"])) and is_sum_of(cars[-1], cars[:-1]):
+        rows, cars = rows[:-1], cars[:-1]
     ends = np.tile(np.arange(2 * len(pairs), dtype=np.int32).reshape(-1, 2), (len(rows), 1))
     names, around = [name for pair in pairs.values() for name in pair], words_around(grid, header.row, rows)
     return Entries(np.repeat(rows, len(pairs)), names, ends, cars.ravel(), around=around)

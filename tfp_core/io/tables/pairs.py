@@ -16,13 +16,14 @@ from tfp_core.io.parsing.numerals import is_number
 from tfp_core.io.tables.long_form import Entries, long_header, read_entries
 from tfp_core.io.tables.matrix import find_matrix, read_matrix
 from tfp_core.io.tables.reshaping import long_table
+from tfp_core.io.tables.shorthand import with_pairs_apart
 from tfp_core.model import schema
 from tfp_core.model.column import Column
 from tfp_core.words import Message, together
 
 
 def holds_pairs(declared: Sequence[Column], labels: Labels, options: ReadOptions, grid: Grid) -> bool:
-    header = long_header(grid, declared, options)
+    header = long_header(grid := with_pairs_apart(grid, labels, Log("")), declared, options)
     names = [column.name for column in declared if column is not schema.CARS]
     has_amounts = schema.CARS not in declared or header.has("cars") or sum(map(bool, header.texts)) > len(names)
     return (header.has(*names) and has_amounts) or find_matrix(grid, labels) is not None
@@ -32,7 +33,7 @@ def pairs_in(
     grid: Grid, declared: Sequence[Column], labels: Labels, options: ReadOptions, log: Log
 ) -> tuple[Grid, Entries, Header | None]:
     """The grid as it was read, and entries whose names are as they are to be kept. A matrix has no header."""
-    header = long_header(grid, declared, options)
+    header = long_header(grid := with_pairs_apart(grid, labels, log), declared, options)
     named = header.has(*(c.name for c in declared)) and not all(labels.has(header.title(c.name)) for c in declared[1:])
     if header.has("origin", "destination") and not named:
         cells = (grid.value(row, header.places["destination"]) for row in grid.below(header.row))

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from tfp_core.io import vocabulary
 from tfp_core.io.formats.grid import Grid, check_size
@@ -16,10 +17,16 @@ from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.parsing.numerals import is_number
 from tfp_core.io.tables.amount_columns import amount_columns, numbers_the_cars
 from tfp_core.io.tables.long_form import long_header
+from tfp_core.io.tables.row_choice import groups_of
+from tfp_core.io.tables.shorthand import with_dittos_filled, with_groups_filled, with_headings_filled
+from tfp_core.io.tables.sums import columns_that_sum
 from tfp_core.model import schema
 from tfp_core.model.column import Column
 from tfp_core.model.names import fold
 from tfp_core.words import Message, listed
+
+# Enough rows to show that a column is the sum of others.
+_PROBE = 200
 
 
 def long_table(
@@ -29,9 +36,12 @@ def long_table(
     header = long_header(grid, declared, options)
     if not header.has("origin", "destination"):
         return grid, header
-    for step in (_with_one_header_row, _one_below_the_other, _with_groups_filled, _with_dates_down):
+    filling = with_dittos_filled, with_headings_filled, with_groups_filled
+    for step in (_with_one_header_row, _one_below_the_other, *filling, _with_dates_down):
         if (changed := step(grid, header, labels, log)) is not grid:
             grid, header = changed, long_header(changed, declared, options)
+    if schema.CARS in declared and not options.one_car_per_row:
+        _warn_of_repeats(grid, header, log)
     if schema.CARS not in declared or (chosen := amount_columns(grid, header, options, log)) == "as headed":
         return grid, header
     if len(chosen) == 1:
@@ -42,10 +52,27 @@ def long_table(
     return grid, _with_cars_in(long_header(grid, declared, unmapped), grid.width - 1, "")
 
 
+def _warn_of_repeats(grid: Grid, header: Header, log: Log) -> None:
+    """Rows that are the same in every cell, as when an export has been pasted in twice."""
+    body = grid.codes[header.row + 1 :]
+    ends = body[:, [header.places["origin"], header.places["destination"]]]
+    is_a_flow = ends.all(axis=1) & (ends[:, 0] != grid.codes[header.row, header.places["origin"]])
+    if (repeats := pd.Series(groups_of(body)).duplicated().to_numpy() & is_a_flow).any():
+        rows = np.unique(grid.rows[header.row + 1 :][repeats])
+        one = (
+            "{count:,} row repeats an earlier one exactly, and was added to it: row {rows}. Remove it if it is a copy."
+        )
+        many = "{count:,} rows repeat earlier ones exactly, and were added to them: rows {rows}. Remove any copies."
+        log.warn(Message("rows_repeated", one, many, count=len(rows), rows=listed(rows)))
+
+
 def _with_one_amount(grid: Grid, header: Header, chosen: list[int], labels: Labels | None, log: Log) -> Grid:
     """The last column holds each of the `chosen` in turn or, with none, one car in each row."""
     others = [c for c in range(grid.width) if c not in chosen and (chosen or not numbers_the_cars(grid, header, c))]
     title = " + ".join(header.texts[c] for c in chosen) or schema.CARS.name
+    if len(chosen) > 1:
+        sums = columns_that_sum(grid, grid.below(header.row, _PROBE), others, chosen)
+        others = [c for c in others if c not in sums]
     parts: list[Sources] = [[*others, c] for c in chosen] or [[*others, (1,)]]
     return _stacked(grid, header, [*(header.texts[c] for c in others), title], parts, labels, log)
 
@@ -138,31 +165,6 @@ def _side_by_side(grid: Grid, header: Header, starts: list[int]) -> list[list[in
     return parts if len({tuple(fold(header.texts[c]) for c in part) for part in parts}) == 1 else []
 
 
-def _with_groups_filled(grid: Grid, header: Header, labels: Labels | None, log: Log) -> Grid:
-    """As a pivot table shows them: a date or an origin stands only in the first row of its group."""
-    keys = sorted(header.places[name] for name in ("date", "origin", "destination") if header.has(name))
-    body = grid.codes[header.row + 1 :]
-    if body[:, keys[:-1]].all() or labels is None:
-        return grid
-    cells, places = grid.distinct(body[:, keys[-1]])
-    rows = header.row + 1 + np.flatnonzero(np.array(list(map(labels.has, cells)), dtype=bool)[places])
-    codes, filled, new_group = grid.codes.copy(), [], np.zeros(len(rows), dtype=bool)
-    for c in keys[:-1]:
-        given = codes[rows, c] != 0
-        column = codes[rows[np.maximum.accumulate(np.where(given, np.arange(len(rows)), 0))], c]
-        # One blank is a slip, and so are more if a name is repeated within its group.
-        repeats = given[1:] & (column[1:] == column[:-1]) & ~new_group[1:]
-        if (~given).sum() > 1 and given[0] and not repeats.any() and given[new_group].all():
-            codes[rows, c] = column
-            filled.append(header.texts[c])
-        new_group[1:] |= column[1:] != column[:-1]
-    if not filled:
-        return grid
-    template = "Blank cells under {columns} were filled from the row above, as in a pivot table. Check that."
-    log.warn(Message("groups_filled", template, columns=listed(map(repr, filled))))
-    return replace(grid, codes=codes)
-
-
 def date_columns(grid: Grid, header: Header) -> dict[int, Any]:
     """With their dates. Several in a row may lack their year."""
     cells = {c: grid.value(header.row, c) for c in range(grid.width) if c not in header.places.values()}
@@ -180,6 +182,8 @@ def _with_dates_down(grid: Grid, header: Header, labels: Labels | None, log: Log
         log.warn(year_assumed(likely_year(grid)))
     log.note(Message("dates_across", "Layout: one column for each date."))
     sums = [c for c, text in enumerate(header.texts) if vocabulary.is_total(text) or c == header.places.get("cars")]
+    rest = [c for c in range(grid.width) if c not in {*dates, *sums, *header.places.values()}]
+    sums += columns_that_sum(grid, grid.below(header.row, _PROBE), rest, list(dates))
     others = [c for c in range(grid.width) if c not in {*dates, *sums}]
     note_unread([header.texts[c] for c in sums], log)
     parts: list[Sources] = [[*others, (date,), c] for c, date in dates.items()]
