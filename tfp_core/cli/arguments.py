@@ -20,7 +20,9 @@ READING = {
     "triangle": Phrase("A matrix filled on one side only: one_way or both_ways."),
     "date_order": Phrase("dmy or mdy."),
     "period": Phrase("Whether a row of history is a day or a month."),
-    "amounts_per": Phrase("What period the amounts are for: day, week, ten_days, month, quarter or year."),
+    "amounts_per": Phrase(
+        "What period the amounts are for: day, week, ten_days, month, quarter, year, or a number of days."
+    ),
     "time_unit": Phrase("What the times of stations and sections are in: hours or minutes."),
     "hidden_rows": Phrase("Rows that a sheet hides or filters out: skip or keep."),
     "slash": Phrase("What 99/33 means: add is 132 cars, first is 99, second is 33."),
@@ -128,6 +130,8 @@ def _common(writes: bool = True) -> argparse.ArgumentParser:
     )
     reading.add_argument("--swap", action="store_true", default=None, help=say("Swap origins and destinations."))
     reading.add_argument("--one-car-per-row", action="store_true", default=None, help=say("Each row is one car."))
+    about = say("The history's amounts add up from date to date.")
+    reading.add_argument("--running-totals", action=argparse.BooleanOptionalAction, help=about)
     reading.add_argument("--add", action="append", metavar="A+B", help=say("The columns or sheets to add up."))
     reading.add_argument(
         "--keep", action="append", metavar="year=2025", help=say("The rows to keep. Or =mean, or =* for all.")

@@ -23,8 +23,8 @@ def how_to_answer(question: Ambiguous) -> str:
     if question.option == "columns":
         mapping = Series(say("{name}=HEADER", name=name) for name in question.needed)
         return say("Add --columns {mapping:,}, and --tonnes-per-car N if the file counts tonnes.", mapping=mapping)
-    if question.option == "origins_in_columns":
-        return say("Add --origins-in-columns or --no-origins-in-columns.")
+    if set(question.choices) == {"true", "false"}:
+        return say("Add {others:, } or {last}.", others=Series([flag]), last=flag.replace("--", "--no-"))
     if question.option == "one_car_per_row":
         return say("Add --one-car-per-row if so.")
     answers = [

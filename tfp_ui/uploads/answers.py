@@ -51,6 +51,7 @@ _TITLES = {
     "keep": Phrase("Rows to keep"),
     "swap": Phrase("Swap origins and destinations"),
     "one_car_per_row": Phrase("Each row is one car"),
+    "running_totals": Phrase("Running totals"),
     "tonnes_per_car": Phrase("Tonnes per car"),
     "sheet": Phrase("Sheet"),
     "speed": Phrase("District train (km/h)"),

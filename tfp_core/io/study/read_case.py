@@ -48,6 +48,8 @@ from tfp_core.model.validation import build_case
 from tfp_core.words import Message, Phrase, listed, say, together
 
 T = TypeVar("T")
+# Doubts about data that the planner had already accepted when the program wrote it.
+_SETTLED = {"rows_repeated", "rows_without_amount", "stray_date"}
 _OPTIONAL = ("aliases", "commodities", "routes", "overrules")
 
 
@@ -141,7 +143,7 @@ class _Reader:
         self.faults = self.general.faults
         self.is_own = book is not None and is_our_own(book)
         if self.is_own:
-            self.options = replace(self.options, time_unit="hours")
+            self.options = replace(self.options, time_unit="hours", running_totals=False)
         # The sheets that were read as more of some table.
         self.further: set[str] = set()
         # The tables whose rows run between this railway's stations, and so are meant for it.
@@ -222,7 +224,10 @@ class _Reader:
         for log in self.logs.values():
             self.general.absorb(log)
         reading = replace(self.general.finish(study), notes=tuple(notes))
-        return replace(reading, doubts=()) if self.is_saved else reading
+        if not self.is_own:
+            return reading
+        warnings = tuple(warning for warning in reading.warnings if _SETTLED.isdisjoint(warning.kinds))
+        return replace(reading, warnings=warnings, doubts=())
 
     def _report_missing(self, needs_flows: bool) -> None:
         for table in filter(self.needs, TABLES):

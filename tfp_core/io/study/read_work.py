@@ -13,7 +13,7 @@ import pandas as pd
 
 from tfp_core.io.formats.grid import text_of
 from tfp_core.io.formats.read_excel import Workbook
-from tfp_core.io.options import NO_OPTIONS
+from tfp_core.io.options import ReadOptions
 from tfp_core.io.tables.finding import sheet_log
 from tfp_core.io.tables.history_building import history_in
 from tfp_core.io.tables.history_files import history_parts
@@ -199,7 +199,7 @@ def read_draft(book: Workbook, file: str, case: Case | None) -> Tables | None:
         with _cells(book, file, f"{DRAFT} {table}") as cells:
             parts[table] = _draft_flows(cells) if table == "flows" else _draft_rows(cells)
     if sheets := history_parts(book, file, f"{DRAFT} history"):
-        parts["history"] = history_in(sheets, None, NO_OPTIONS)
+        parts["history"] = history_in(sheets, None, ReadOptions(running_totals=False))
         sheets[0].log.check()
     elif case and about.get("history") == AS_THE_CASE:
         parts["history"] = case.history

@@ -16,8 +16,9 @@ from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.tables.finding import Part, ask_which_sheet
 from tfp_core.io.tables.goods import Amounts, Sums, warn_of_left_out
 from tfp_core.io.tables.history_rows import Observed, Period, has_dates, observed_in, one_period_in
-from tfp_core.io.tables.periods import cars_from, check_period
-from tfp_core.io.units import span_in
+from tfp_core.io.tables.odd_series import as_increases, strays_among
+from tfp_core.io.tables.periods import cars_from, check_period, spans_in_titles
+from tfp_core.io.units import RUNNING, span_in, words
 from tfp_core.io.vocabulary import is_load_state
 from tfp_core.model.arrays import distinct
 from tfp_core.model.history import Goods, History
@@ -51,16 +52,22 @@ def history_in(parts: Sequence[Part], labels: Labels | None, options: ReadOption
     kept = _kept(names, ends, len(calendar.dates), labels)
     column, pairs, goods, source = _columns(names, ends, rows, kept)
     table = _summed(calendar.of_row[kept], column, rows.amounts.amount[kept], (len(calendar.dates), len(pairs)), log)
+    strays = strays_among(calendar.dates, calendar.of_row, rows.entries.rows, log)
+    says_running = any(RUNNING.search(words(text)) for text in (rows.entries.heading, *rows.entries.around))
+    own, table = as_increases(calendar.dates, table, says_running, options, log)
+    calendar = calendar._replace(dates=calendar.dates[own], days=calendar.days[own])
     table /= calendar.days[:, None]
     in_tonnes, means = np.array([each.in_tonnes for each in goods], dtype=bool), table.mean(axis=0)
     cars = cars_from([origin for origin, _ in pairs], np.arange(len(pairs)), means * ~in_tonnes, labels)
     around = [text for text in rows.entries.around if calendar.period == "day" or span_in(text) != "month"]
-    check_period(cars, means[in_tonnes].sum(), rows.entries.heading, around, labels, options, log)
-    _report(calendar, pairs, table * ~in_tonnes, rows.span, log)
+    check_period(cars, means[in_tonnes].sum(), spans_in_titles(rows.entries.heading, around), labels, options, log)
+    _report(calendar, pairs, table * ~in_tonnes, log)
+    if rows.span == 1:
+        _warn_of_absent(calendar.dates[~strays[own]], calendar.period, log)
     if means.any():
         first = pairs[int(np.argmax(means > 0))]
-        own = np.array([pair == first for pair in pairs])
-        log.note(Sums(means[own & ~in_tonnes].sum(), means[own & in_tonnes].sum()).example(*first))
+        same = np.array([pair == first for pair in pairs])
+        log.note(Sums(means[same & ~in_tonnes].sum(), means[same & in_tonnes].sum()).example(*first))
     return History(calendar.dates, pairs, table, calendar.period, goods, source)
 
 
@@ -191,8 +198,8 @@ def _summed(date: np.ndarray, pair: np.ndarray, cars: np.ndarray, shape: tuple[i
     return np.bincount(cells, cars, size).astype(float, copy=False).reshape(shape)
 
 
-def _report(calendar: _Calendar, pairs: Sequence[Pair], table: np.ndarray, span: float, log: Log) -> None:
-    """Note the history's span, warn of dates that have no rows, and refuse a flow that is too large to be cars."""
+def _report(calendar: _Calendar, pairs: Sequence[Pair], table: np.ndarray, log: Log) -> None:
+    """Note the history's span, and refuse a flow that is too large to be cars."""
     dates, period = calendar.dates, calendar.period
     for t, p in np.argwhere(table > MOST_CARS)[:20]:
         template = (
@@ -205,8 +212,11 @@ def _report(calendar: _Calendar, pairs: Sequence[Pair], table: np.ndarray, span:
     first, last, length = dates[0], dates[-1], _periods(len(dates), period)
     ends, ways = len(set().union(*pairs)), len(set(pairs))
     log.note(Message("history_span", template, first=first, last=last, length=length, stations=ends, pairs=ways))
+
+
+def _warn_of_absent(dates: np.ndarray, period: Period, log: Log) -> None:
     steps = dates.astype("datetime64[M]") if period == "month" else dates
-    if span == 1 and len(absent := np.setdiff1d(np.arange(steps[0], steps[-1]), steps)):
+    if len(absent := np.setdiff1d(np.arange(steps[0], steps[-1]), steps)):
         template = "Left out for having no rows, and not taken as zero: {length} ({dates})."
         log.warn(Message("dates_absent", template, length=_periods(len(absent), period), dates=listed(absent, 5)))
 
