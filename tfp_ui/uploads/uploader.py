@@ -15,6 +15,10 @@ from tfp_ui.text import bullets, plain
 from tfp_ui.uploads.answers import Answers, ask, controls, in_words, lists
 
 T = TypeVar("T")
+_STYLE = """<style>
+:has(> [class*="st-key-decide-"]) { position: sticky; bottom: 0; z-index: 20; }
+[class*="st-key-decide-"] { padding-block: 0.5rem; backdrop-filter: blur(24px); }
+</style>"""
 Reader = Callable[[list[Upload], ReadOptions], Reading[T]]
 
 
@@ -47,6 +51,11 @@ class Uploader(Generic[T]):
 
     def show(self, label: str) -> None:
         """Draw the box and, once it has a file, the controls, the questions and the preview."""
+        # The row with Apply stays at the foot of the window for as long as any of this container is in view.
+        with st.container():
+            self._show(label)
+
+    def _show(self, label: str) -> None:
         if (files := self._chosen(label)) is None:
             st.session_state.pop(f"readings of {self.name}", None)
             return
@@ -99,12 +108,12 @@ class Uploader(Generic[T]):
     def _read_and_ask(self, files: _Files, answers: Answers) -> Reading[T] | InputError | None:
         """Read again after each question that has its answer. None while one is still open."""
         asked = set[str]()
-        while question := _question_in(outcome := self._outcome(files, answers)):
-            key = repr((question.option, question.needed, list(question.choices)))
-            if key in asked:
+        while isinstance(outcome := self._outcome(files, answers), Ambiguous):
+            question = repr((outcome.option, outcome.needed, list(outcome.choices)))
+            if question in asked:
                 break
-            asked.add(key)
-            if not ask(f"{files.key} {key}", question, answers):
+            asked.add(question)
+            if not ask(f"{files.key} {question}", outcome, answers):
                 return None
         return outcome
 
@@ -117,7 +126,8 @@ class Uploader(Generic[T]):
             for old in [known for known, outcome in outcomes.items() if isinstance(outcome, Reading)]:
                 del outcomes[old]
             try:
-                outcomes[attempt] = read(files.uploads, ReadOptions(**answers))
+                reading = read(files.uploads, ReadOptions(**answers))
+                outcomes[attempt] = reading.doubts[0] if reading.doubts else reading
             except InputError as error:
                 outcomes[attempt] = error
         return outcomes[attempt]
@@ -138,24 +148,21 @@ class Uploader(Generic[T]):
             answer_book().keep(files.layout, files.uploads[0].name, answers)
             self._close()
 
-        st.info(_how_it_was_read(reading.notes))
         if reading.warnings:
             st.warning(bullets(reading.warnings))
+        st.info(_how_it_was_read(reading.notes))
         self.preview(reading.value)
-        with st.container(horizontal=True):
+        st.html(_STYLE)
+        with st.container(horizontal=True, vertical_alignment="center", key=f"decide-{self.name}"):
             st.button(say("Apply"), type="primary", on_click=accept, key=f"apply {self.name}")
             st.button(say("Cancel"), on_click=self._close, key=f"cancel {self.name}")
+            if count := len(reading.warnings):
+                one, many = "Read the warning first.", "Read the {count:,} warnings first."
+                st.markdown(f":orange[{say(one, many, count=count)}]")
 
     def _close(self) -> None:
         """The box is emptied by giving it a new key."""
         st.session_state[f"uploads of {self.name}"] = st.session_state.get(f"uploads of {self.name}", 0) + 1
-
-
-def _question_in(outcome: Reading[Any] | InputError) -> Ambiguous | None:
-    """What stopped the reading, or else the first thing that it had to assume."""
-    if isinstance(outcome, Reading):
-        return next(iter(outcome.doubts), None)
-    return outcome if isinstance(outcome, Ambiguous) else None
 
 
 def _how_it_was_read(notes: tuple[Message, ...]) -> str:

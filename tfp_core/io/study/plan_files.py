@@ -63,7 +63,9 @@ def _from_workbook(upload: Upload, labels: Labels, options: ReadOptions, log: Lo
     if wanted is None and {"stations", "sections"} <= set(book.named):
         template = "This workbook holds a case but no plan. Choose an exported result, or name the sheet."
         log.stop(Message("workbook_without_plan", template))
-    grid, log = choose_sheets(Search(book, log, ReadOptions(sheet=wanted), holds_plan))[0]
+    grid, log = choose_sheets(
+        Search(book, log, ReadOptions(sheet=wanted, hidden_rows=options.hidden_rows), holds_plan)
+    )[0]
     return plan_rows(grid, labels, log), log
 
 
