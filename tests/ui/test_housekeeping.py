@@ -62,7 +62,7 @@ def test_a_tab_whose_cookie_another_overwrote_joins_it_when_it_is_returned_to(vi
 def test_a_key_brings_the_cases_back_after_the_cookie_is_lost(visitor, tmp_path):
     visitor.open("Cases")
     visitor.fill("Case name", "Before")
-    shown = visitor.page.get_by_test_id("stCode")
+    shown = visitor.page.locator("code[translate=no]")
     expect(shown).to_have_count(0)
     unfold(visitor, KEY_FOLD)
     key = shown.inner_text().strip()

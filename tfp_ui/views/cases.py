@@ -1,5 +1,6 @@
 """The Cases page: starting a case, the library, and the open case's versions."""
 
+import html
 import textwrap
 from collections.abc import Callable
 from datetime import datetime
@@ -30,6 +31,8 @@ SAMPLE_TITLES = {
     "drifting": Phrase("Seven years of drifting traffic (synthetic)"),
 }
 MOST_LISTED = 8
+# One click selects all of a key, and a browser that translates the page leaves it alone.
+_KEY = '<code translate="no" style="user-select: all; font-size: 1.1rem">{}</code>'
 
 
 def starting() -> None:
@@ -158,7 +161,7 @@ def _key() -> None:
     )
     st.caption(about)
     with session.telling():
-        st.code(" ".join(textwrap.wrap(cases.key(), 4)), language=None)
+        st.html(_KEY.format(html.escape(" ".join(textwrap.wrap(cases.key(), 4)))))
     with st.form("key", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         st.text_input(say("A key that you kept"), max_chars=80, key="kept key", autocomplete="off")
         st.form_submit_button(say("Bring back its cases"), on_click=_enter_key)
