@@ -21,7 +21,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from tests.io import layouts
+from tests.io import awkward, layouts
 from tfp_core import InputError, ReadOptions
 from tfp_core.io import (
     Ambiguous,
@@ -41,7 +41,20 @@ PIECES = [
     *(piece.encode() for piece in ',;\t"\n\r→↓\\/:=%-(). 0'),
     *(
         word.encode()
-        for word in ("Total", "1.097", "99/33", "2:48", "1e999", "2025-02-30", "AK", "空车", "per year", "id")
+        for word in (
+            "Total",
+            "1.097",
+            "99/33",
+            "2:48",
+            "1e999",
+            "2025-02-30",
+            "AK",
+            "空车",
+            "per year",
+            "id",
+            "-132",
+            "unit",
+        )
     ),
     *(b"\xff", b"\x00", b"", b"\n\n", b"9" * 400),
 ]
@@ -54,6 +67,12 @@ OPTIONS: list[dict[str, Any]] = [
     {"keep": "year=mean"},
 ]
 OPTIONS += [{"add": "Loaded+Empties+cars"}, {"speed": 50, "time_unit": "minutes"}, {"sheet": "*", "slash": "first"}]
+OPTIONS += [{"running_totals": True}, {"hidden_rows": "skip", "sheet": "struck"}, {"amounts_per": "3"}]
+AWKWARD = [*awkward.QUIET.values(), awkward.by_goods("all"), awkward.styled_xlsx(), awkward.styled_xls()]
+
+
+def as_bytes(table: Any) -> bytes:
+    return table if isinstance(table, bytes) else layouts.as_csv(table)
 
 
 def mutated(data: bytes, rng: random.Random) -> bytes:
@@ -139,6 +158,8 @@ def batch(others: list[bytes], seed: int) -> Counter[str]:
         (layouts.as_csv(layouts.matrix(layouts.FLOWS / 1000, cell=float)), partial(read_ranges, stations=names)),
         (rng.choice(others), partial(read_flows, stations=names)),
         (rng.choice(others), partial(read_flows, stations=names)),
+        *((as_bytes(each), partial(read_flows, stations=names)) for each in rng.sample(AWKWARD, 6)),
+        *((as_bytes(each), partial(read_history, stations=names)) for each in rng.sample(awkward.HISTORIES, 3)),
         (zipped.getvalue(), read_study),
         (plan, partial(read_plan, stations=layouts.NAMES, network=layouts.CASE.network)),
         *(

@@ -5,11 +5,10 @@ from dataclasses import replace
 
 import pytest
 
-from tests.io.layouts import CASE, FLOWS, PAIRS, as_csv, as_xlsx, matrix
+from tests.io.awkward import LISTED
+from tests.io.layouts import CASE, FLOWS, as_csv, as_xlsx, matrix
 from tfp_core import InputError, ReadOptions, load_case, solve
 from tfp_core.io import Upload, read_flows, read_study, samples
-
-LISTED = [["origin", "destination", "cars"], *map(list, PAIRS)]
 
 
 def tables(sample="china8"):

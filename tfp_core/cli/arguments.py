@@ -20,9 +20,7 @@ READING = {
     "triangle": Phrase("A matrix filled on one side only: one_way or both_ways."),
     "date_order": Phrase("dmy or mdy."),
     "period": Phrase("Whether a row of history is a day or a month."),
-    "amounts_per": Phrase(
-        "What period the amounts are for: day, week, ten_days, month, quarter, year, or a number of days."
-    ),
+    "amounts_per": Phrase("The amounts' period: day, week, ten_days, month, quarter, year, or a number of days."),
     "time_unit": Phrase("What the times of stations and sections are in: hours or minutes."),
     "hidden_rows": Phrase("Rows that a sheet hides or filters out: skip or keep."),
     "slash": Phrase("What 99/33 means: add is 132 cars, first is 99, second is 33."),

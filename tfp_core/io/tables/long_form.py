@@ -122,13 +122,13 @@ def read_entries(
         column, in_percent = {header.places[quantity.name]: title}, header.units[quantity.name] == "%"
         shares = read_amounts(grid, rows, column, quantity, options, log, in_percent)[0][:, 0]
         other_columns(grid, header, table.rows, declared, log)
-        return Entries(rows, *grid.distinct(grid.codes[np.ix_(rows, keys[-2:])]), shares)
+        return Entries(rows, *grid.distinct(grid.codes[np.ix_(rows, np.array(keys))]), shares)
     rows, own, weights = _counted(table)
     units, times = _units(grid, header, rows)
     if len(other := grid.rows[rows[np.flatnonzero(times != 1)]]):
         template = "Some rows have another unit than '{unit}', and were converted: {rows}."
         log.warn(Message("rows_converted", template, unit=units[0], rows=listed(other)))
-    names, ends = grid.distinct(grid.codes[np.ix_(rows, keys[-2:])])
+    names, ends = grid.distinct(grid.codes[np.ix_(rows, np.array(keys[-2:]))])
     entries = Entries(rows, names, ends, own * weights * times, None, title, around, units, is_listed=True)
     tonnes = _tonnes(grid, header, rows, ~(own > 0), entries.heading, options, log)
     return entries if tonnes is None else replace(entries, tonnes=tonnes * weights)
