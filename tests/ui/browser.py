@@ -190,7 +190,10 @@ class Visitor:
         return self.page.get_by_text(words).first
 
     def upload(self, *paths, nth=0):
+        """The page looks idle while a file is on its way, so this waits for the run that follows it."""
+        runs = self.runs
         self.page.locator("input[type=file]").nth(nth).set_input_files(paths)
+        self.until(lambda: self.rest() or self.runs > runs)
         self.settle()
 
     def download(self, name):
