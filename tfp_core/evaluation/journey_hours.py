@@ -46,12 +46,11 @@ def _speeds(railway: Railway) -> tuple[np.ndarray, np.ndarray]:
 
 def ride_waits(traffic: Traffic) -> np.ndarray:
     """The hours that the cars of each ride wait for their train. NaN where none runs."""
-    case, blocks = traffic.case, (traffic.ride_from, traffic.ride_to)
-    by_pickup = np.repeat(case.network.column("pickup_assembling_hours")[:, None], traffic.size, axis=1)
-    for ends, weekly in traffic.departures.pickups_a_week.items():
-        by_pickup[ends] = max(by_pickup[ends], HALF_WEEK_HOURS / weekly)
-    own = HALF_WEEK_HOURS / WEEK / np.where(traffic.departures.trains > 0, traffic.departures.trains, np.nan)
-    return np.where(traffic.pickup, by_pickup, own)[blocks]
+    blocks, trains = (traffic.ride_from, traffic.ride_to), traffic.departures.trains
+    waits = HALF_WEEK_HOURS / WEEK / np.where(trains > 0, trains, np.nan)
+    for start, end in set(map(tuple, np.transpose(blocks)[traffic.pickup[blocks]].tolist())):
+        waits[start, end] = traffic.case.route_book.pickup_wait(start, traffic.ways.route(start, end).directions)
+    return np.asarray(waits[blocks])
 
 
 def between_yards(traffic: Traffic) -> Hours:

@@ -12,11 +12,11 @@ from tfp_core.model.column import TOLERANCE
 from tfp_core.model.plan import UNSET
 from tfp_core.model.reduction import Fate
 from tfp_core.model.routes import Ends
-from tfp_core.model.trains import HALF_WEEK_HOURS
+from tfp_core.model.trains import HALF_WEEK_HOURS, WEEK
 from tfp_core.words import Message, listed
 
 # Trains a week. No remedy asks for more: first up to daily on the flow's own way, then up to this on any.
-_DAILY, _MOST_OFTEN = 7, 28
+_MOST_OFTEN = 28
 
 
 class Late(NamedTuple):
@@ -80,7 +80,7 @@ class _Ways:
         spare = self.hours[pair] - late_by - self.through[ends]
         own = math.ceil(HALF_WEEK_HOURS / spare - TOLERANCE) if spare > 0 else math.inf
         already_own = len(rides) == 1 and not self.traffic.pickup[ends]
-        if len(enough) and (enough[0] <= max(own, _DAILY) or already_own):
+        if len(enough) and (enough[0] <= max(own, WEEK) or already_own):
             slow = rides[saved[enough[0] - 1] > 0]
             blocks = map(self.network.block_name, self.traffic.ride_from[slow], self.traffic.ride_to[slow])
             one, many = "{count} train a week on {blocks}.", "{count} trains a week on {blocks}."
