@@ -68,7 +68,8 @@ def _mean(stints: Sequence[Stint], figures: Sequence[float | None]) -> float | N
 class Backtest:
     """`plans` has each model and any plan of today. `replanning` has the joint model each year and each quarter.
 
-    The latter is empty if the history is too short for it. After a Stop, both have only the dates that were finished.
+    The latter is empty if the history is too short for it, or after a Stop. `plans` then has the dates that were
+    finished.
     """
 
     horizon: int
@@ -94,8 +95,8 @@ class Backtester:
     """The solves of one backtest. Raises InputError if the case has no history that is long enough."""
 
     def __init__(self, case: Case) -> None:
-        self.case = case = _with_horizon(case)
-        self.own, self.yearly = periods(case), periods(_lasting(case, YEAR))
+        case, self.own = _with_horizon(case)
+        self.case, self.yearly = case, self.own if case.settings.horizon == YEAR else periods(_lasting(case, YEAR))
         self.quarterly: list[Period] = []
         if self.yearly and (first := self.yearly[0].later.history) and case.history:
             months = int(case.history.months_ago[case.history.dates >= first.dates[0]].max()) + 1
@@ -128,14 +129,15 @@ class Backtester:
         return Backtest(horizon, case.window, case.history.period, tuple(plans), replanning, complete)
 
 
-def _with_horizon(case: Case) -> Case:
+def _with_horizon(case: Case) -> tuple[Case, list[Period]]:
+    """The case with a horizon that its history is long enough for, and the past periods of that length."""
     if case.active_history is None:
         template = "A backtest needs a history of the flows. Add one, and take demand from it."
         raise InputError(Fault(Message("backtest_needs_history", template), "history"))
     horizons = [case.settings.horizon] if case.settings.horizon else _HORIZONS
     for each in (case.with_settings(horizon=horizon) for horizon in horizons):
-        if periods(each):
-            return each
+        if found := periods(each):
+            return each, found
     template = (
         "The history is too short for a backtest. A plan for {horizon} months needs {needed} months and twelve dates "
         "before it, within the window, and some after it. Load a longer history, or shorten the horizon."
