@@ -230,7 +230,7 @@ class HistoryDemand(Demand):
     Both hold departures from the mean. A forecast has no `dates` and holds none out, and its mean is its level.
     """
 
-    def __init__(self, case: Case, history: History) -> None:
+    def __init__(self, case: Case, history: History, with_lines: bool = False) -> None:
         super().__init__(case)
         self.history, self.period, outlook = history, history.period, case.outlook
         self._level, self._kept = outlook.level, outlook.planned
@@ -239,12 +239,16 @@ class HistoryDemand(Demand):
         self._amounts = np.vstack([outlook.level, outlook.amounts]) if case.plans_ahead else outlook.amounts
         origin, destination = self.reduction.pairs
         rank = np.argsort(np.argsort(np.array(case.stations, dtype=object)))
-        self._by_name = np.lexsort((rank[destination], rank[origin]))
-        self.origin, self.destination = origin[self._by_name], destination[self._by_name]
-        self._take(self._between_yards())
+        by_name = np.lexsort((rank[destination], rank[origin]))
+        self.origin, self.destination = origin[by_name], destination[by_name]
+        between_yards = np.asarray(self.reduction.to_flows[by_name] @ self._amounts.T)
+        self._take(np.vstack([between_yards, self._on_lines()]) if with_lines else between_yards)
 
-    def _between_yards(self) -> np.ndarray:
-        return np.asarray(self.reduction.to_flows[self._by_name] @ self._amounts.T)
+    def _on_lines(self) -> np.ndarray:
+        """The trains in each direction (rows) on each day that are no blocks of the plan."""
+        days = self._amounts.T
+        track, trains = self._off_plan(self.reduction.row, self.reduction.share, len(days))
+        return np.asarray(track @ (trains @ days))
 
     def _take(self, days: np.ndarray) -> None:
         kept = self._kept
@@ -267,10 +271,7 @@ class HistoryDemand(Demand):
     @cached_property
     def everything(self) -> Self:
         """With the trains in each direction that are no blocks of the plan."""
-        reduction, wider, days = self.reduction, type(self)(self.case, self.history), self._amounts.T
-        track, trains = self._off_plan(reduction.row, reduction.share, len(days))
-        wider._take(np.vstack([self._between_yards(), track @ (trains @ days)]))
-        return wider
+        return type(self)(self.case, self.history, with_lines=True)
 
     @cached_property
     def off_plan(self) -> OffPlan:
