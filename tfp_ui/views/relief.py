@@ -19,7 +19,7 @@ from tfp_core.analysis import (
     upgrades_for,
 )
 from tfp_core.model import Scenario
-from tfp_core.report import keyed, rates, shortfalls, summaries
+from tfp_core.report import backtests, keyed, rates, shortfalls, summaries
 from tfp_core.words import Phrase, paragraph, said, say
 from tfp_ui import widgets
 from tfp_ui.state import session
@@ -96,13 +96,9 @@ def _share_of_days(evaluation: Evaluation, share: float) -> str:
         return say("{rate} of days", rate=rates.percent(share, int(share >= 0.995)))
     if evaluation.case.plans_ahead:
         return say("{rate} of scenarios", rate=rates.percent(share, 0))
-    count, rate = evaluation.outcome.days, rates.percent(share, 0)
-    held = round(share * count)
-    if rates.is_monthly(evaluation.case):
-        one, many = "{held:,} of {count:,} month ({rate})", "{held:,} of {count:,} months ({rate})"
-        return say(one, many, held=held, count=count, rate=rate)
-    one, many = "{held:,} of {count:,} day ({rate})", "{held:,} of {count:,} days ({rate})"
-    return say(one, many, held=held, count=count, rate=rate)
+    count = evaluation.outcome.days
+    held = backtests.held_text(rates.is_monthly(evaluation.case), round(share * count), count)
+    return say("{held} ({rate})", held=held, rate=rates.percent(share, 0))
 
 
 def _add_scenario(work: Workspace, new: Scenario) -> None:
