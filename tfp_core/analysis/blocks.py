@@ -49,8 +49,8 @@ def route_blocks(case: Case, blocks: Iterable[Sequence[str]]) -> Plan:
     for bare in () if quickest.demand.mean[quickest.uncarried].any() else (plain, unlimited):
         problem = Problem(replace(bare, pins=pins), "omad", only=allowed)
         if plan := run(Scoreboard(problem, Clock(case.settings.time_limit, ROUTING_EFFORT)), quickest.plan).plan:
-            return plan
-    return quickest.plan
+            return replace(plan, routed_by_us=True)
+    return replace(quickest.plan, routed_by_us=True)
 
 
 def with_block_closed(evaluation: Evaluation, block: Pair) -> Evaluation:

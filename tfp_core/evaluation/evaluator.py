@@ -11,7 +11,7 @@ import numpy as np
 from tfp_core.evaluation.backlog import Delay, delay_of
 from tfp_core.evaluation.lateness import Late, late_flows
 from tfp_core.evaluation.limits import Overload
-from tfp_core.evaluation.notes import notes_on
+from tfp_core.evaluation.notes import notes_on, routing_note
 from tfp_core.evaluation.reliability import COST, Reliability, Tested, Trial, measure, stream
 from tfp_core.evaluation.traffic import Traffic, TrainType, follow
 from tfp_core.model.case import Case
@@ -291,6 +291,11 @@ class Evaluation:
     def late(self) -> Late:
         """The loaded flows that take longer from door to door than their commodity allows."""
         return late_flows(self.traffic)
+
+    @cached_property
+    def routing_note(self) -> Message | None:
+        """To stand beside the cost, if the program routed any cars of a plan that was given."""
+        return routing_note(self.traffic, self._given)
 
     @cached_property
     def notes(self) -> tuple[Message, ...]:

@@ -21,7 +21,12 @@ from tfp_core.words import Message, listed, together
 def notes_on(traffic: Traffic, given: Plan, late: Late) -> tuple[Message, ...]:
     """`given` is the plan as it was handed in, before its gaps were filled."""
     of_trains = *_rare_trains(traffic), *_overfilled(traffic), *_lateness(late)
-    of_plan = *_silences(traffic, given), *_pooled_only(traffic), *of_trains, *_prescribed(traffic, given)
+    of_plan = (
+        *filter(None, [routing_note(traffic, given)]),
+        *_pooled_only(traffic),
+        *of_trains,
+        *_prescribed(traffic, given),
+    )
     return *of_plan, *horizon_doubts(traffic.case), *omissions(traffic.case), *separations(traffic.case.railway)
 
 
@@ -39,17 +44,24 @@ def horizon_doubts(case: Case) -> Iterator[Message]:
         yield Message("overrules_unused", "Your own levels have no effect, because demand is not taken from a history.")
 
 
-def _silences(traffic: Traffic, given: Plan) -> Iterator[Message]:
-    """A note on the pairs that carry cars, and for which the plan as given has no row."""
-    case = traffic.case
-    silent = np.argwhere((traffic.standing_cars > 0) & (given.aligned(case.stations) == UNSET))
-    if len(silent):
+def routing_note(traffic: Traffic, given: Plan) -> Message | None:
+    """Says so if the program, and not the plan as given, chose the trains of any cars."""
+    if given.routed_by_us:
         template = (
-            "The plan gives no next yard for {count:,} of the pairs that carry cars ({examples}). They take the way "
-            "with the least sorting on its blocks and on trains between neighbours, by yards that can sort them."
+            "The plan listed only its blocks, so the program chose the cars for each, at the lowest cost it found. "
+            "The plan as it is really run may cost more."
         )
-        examples = listed((row_name(case, i, j) for i, j in silent), 5)
-        yield Message("plan_is_silent", template, count=len(silent), examples=examples)
+        return Message("blocks_routed", template)
+    case = traffic.case
+    if not len(silent := np.argwhere((traffic.standing_cars > 0) & (given.aligned(case.stations) == UNSET))):
+        return None
+    template = (
+        "The plan gives no next yard for {count:,} of the pairs that carry cars ({examples}), so the program routed "
+        "them. They take the way with the least sorting on its blocks and on trains between neighbours, by yards that "
+        "can sort them."
+    )
+    examples = listed((row_name(case, i, j) for i, j in silent), 5)
+    return Message("plan_is_silent", template, count=len(silent), examples=examples)
 
 
 def _pooled_only(traffic: Traffic) -> Iterator[Message]:

@@ -15,7 +15,7 @@ from tfp_core.model.case import Case
 from tfp_core.model.column import TOLERANCE
 from tfp_core.model.demand import demand_of
 from tfp_core.model.errors import Fault, InputError
-from tfp_core.model.plan import UNSET, Pair, Plan
+from tfp_core.model.plan import UNSET, Pair, Plan, circling
 from tfp_core.model.route_names import not_a_path
 from tfp_core.model.routes import Ends, Places
 from tfp_core.rules.registry import rules_in_force
@@ -248,7 +248,7 @@ def follow(case: Case, plan: Plan) -> Traffic:
     faults = [Fault(network.lookup.unknown(name), "plan") for name in strangers if _mentions(plan, name)]
     for i, j in np.argwhere(_astray(case, following)):
         faults.append(Fault(network.off_path(i, following[i, j], j), "plan", row_name(case, i, j), "next"))
-    for i, j in np.argwhere(_circling(np.where(_astray(case, following), UNSET, following))):
+    for i, j in np.argwhere(circling(np.where(_astray(case, following), UNSET, following))):
         template = "These cars go round in a circle and never arrive. Choose another next yard."
         faults.append(Fault(Message("cars_circle", template), "plan", row_name(case, i, j), "next"))
     for route in plan.routes:
@@ -267,7 +267,7 @@ def adapted(case: Case, plan: Plan) -> Traffic:
     blocks[at, following[at, goal]] = True
     following[_astray(case, following)] = UNSET
     if case.allows_detours:
-        following[_circling(following)] = UNSET
+        following[circling(following)] = UNSET
     kept = [case.route_book.places(route) for route in plan.routes if not not_a_path(case.railway, route)]
     routes = {ends: places for places in kept if min(ends := case.route_book.ends(places)) != UNSET}
     following = completed(case, blocks, following)
@@ -275,14 +275,6 @@ def adapted(case: Case, plan: Plan) -> Traffic:
         demand = demand_of(case)
         following = with_own_trains(following, case.network.reachable & (demand.matrix(demand.mean) == 0))
     return Traffic(case, following, routes)
-
-
-def _circling(following: np.ndarray) -> np.ndarray:
-    goal = np.arange(len(following))
-    onward = np.where(following == UNSET, goal, following)
-    for _ in range(len(goal).bit_length()):
-        onward = onward[onward, goal]
-    return np.asarray(onward != goal)
 
 
 def _astray(case: Case, following: np.ndarray) -> np.ndarray:

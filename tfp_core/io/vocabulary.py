@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -15,7 +16,10 @@ SETTINGS_TABLE = (
     Column("setting", "Setting", "", kind="text", aliases=("name", "parameter", "key", "参数", "параметр")),
     Column("value", "Value", "", may_be_blank=True, aliases=("值", "数值", "取值", "значение")),
 )
-BLOCKS = schema.RULES[1:]
+BLOCKS = tuple(
+    replace(end, aliases=(*end.aliases, *more))
+    for end, more in zip(schema.RULES[1:], (("origin", "yard"), ("destination", "train to")), strict=True)
+)
 
 _TOTALS = ("total", "totals", "sum", "合计", "总计", "小计", "共计", "итого", "всего", "сумма", "итог")
 _TOTAL = re.compile(rf"(grand |sub[- ]?|общий )?({'|'.join(_TOTALS)}|计|σ|∑|all)[:.]?")

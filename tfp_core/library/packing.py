@@ -88,7 +88,7 @@ def value_of(whole: Document, differences: Sequence[Document] = ()) -> Any:
         pairs, goods = tuple(map(tuple, found["pairs"])), tuple(Goods(*each) for each in found["goods"])
         return History(found["dates"], pairs, found["cars"], found["period"], goods, tuple(found["source"]))
     if kind == "plan":
-        return Plan(tuple(found["stations"]), found["next"], found["routes"])
+        return Plan(tuple(found["stations"]), found["next"], found["routes"], found.get("routed_by_us", False))
     if kind == "solution":
         return _solution(found)
     return found["value"]
@@ -115,7 +115,7 @@ def difference(old: Any, new: Any) -> Document | None:
     if isinstance(new, History):
         return _history_difference(old, new)
     if isinstance(new, Plan):
-        if (old.stations, old.routes) != (new.stations, new.routes):
+        if (old.stations, old.routes, old.routed_by_us) != (new.stations, new.routes, new.routed_by_us):
             return None
         cells = np.flatnonzero(old.next != new.next).astype(np.int32)
         return {"cells": cells, "next": new.next.ravel()[cells]} if len(cells) else {}

@@ -15,17 +15,28 @@ UNSET = -1
 Pair = tuple[str, str]
 
 
+def circling(following: np.ndarray) -> np.ndarray:
+    """Which cells of a table of next stations send their cars round in a circle, so that they never arrive."""
+    goal = np.arange(len(following))
+    onward = np.where(following == UNSET, goal, following)
+    for _ in range(len(goal).bit_length()):
+        onward = onward[onward, goal]
+    return np.asarray(onward != goal)
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """For each station and destination, the next station at which the cars are sorted.
 
     `next[i, j]` indexes `stations`, and is UNSET where the plan says nothing. `routes` has every station, ends
-    included, of each block that leaves its default path.
+    included, of each block that leaves its default path. `routed_by_us` says that only its blocks were given, and
+    the program chose the cars that go in each.
     """
 
     stations: tuple[str, ...]
     next: np.ndarray
     routes: tuple[tuple[str, ...], ...] = ()
+    routed_by_us: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "next", frozen(np.array(self.next, dtype=np.int32)))
@@ -71,7 +82,7 @@ class Plan:
         """The plan under new station names. Rows and routes with a station that `names` lacks are dropped."""
         routes = (tuple(map(names.__getitem__, route)) for route in self.routes if all(s in names for s in route))
         kept = [name for name in self.stations if name in names]
-        return Plan(tuple(names[name] for name in kept), self.aligned(kept), tuple(routes))
+        return Plan(tuple(names[name] for name in kept), self.aligned(kept), tuple(routes), self.routed_by_us)
 
     def aligned(self, names: Sequence[str]) -> np.ndarray:
         """`next`, indexed by `names`. Rows with a station that `names` lacks are dropped."""

@@ -144,6 +144,7 @@ def of_evaluation(evaluation: Evaluation) -> dict[str, Any]:
         "shortfalls": list(map(_shortfall, evaluation.shortfalls)),
         "broken_rules": list(evaluation.broken_rules),
         "notes": list(evaluation.notes),
+        "routed_by_us": evaluation.routing_note is not None,
         "changes": traffic.changes,
         "stations": [
             {"station": name, "sorted": _number(traffic.sorted_cars[k]), "on_tracks": _number(traffic.track_cars[k])}

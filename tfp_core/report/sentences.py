@@ -20,6 +20,7 @@ MODEL_MEANINGS: dict[str, str] = {
 }
 TRAIN_TYPES = {"direct": Phrase("direct"), "district": Phrase("district"), "pickup": Phrase("pickup")}
 TRAINS = {"direct": Phrase("direct train"), "district": Phrase("district train"), "pickup": Phrase("pickup train")}
+ROUTED_TODAY = Phrase("Some cars of today's plan were routed by the program, so the real saving may be larger.")
 BLOCK_CHANGES = {"opened": Phrase("opened"), "closed": Phrase("closed"), "changed": Phrase("changed")}
 LIMIT_NAMES = {"classification": Phrase("sorting"), "tracks": Phrase("tracks"), "line": Phrase("line")}
 

@@ -61,7 +61,7 @@ class ResultStore:
         return self.cached((case.fingerprint(), case.name, id(solution)), lambda: Result(case, solution))
 
     def priced(self, case: Case, plan: Plan) -> Evaluation:
-        return self.cached((case.fingerprint(), case.name, plan), lambda: evaluate(case, plan))
+        return self.cached((case.fingerprint(), case.name, plan, plan.routed_by_us), lambda: evaluate(case, plan))
 
     def point(self, task: Task) -> Point | None:
         """What is known for exactly these inputs."""

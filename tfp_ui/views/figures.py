@@ -121,6 +121,7 @@ def _judged(work: Workspace, result: Result, evaluation: Evaluation) -> Verdict:
         say("Against today's plan:") if today else say("Against OMAD:"),
         sentences.versus(evaluation, other),
         delays.pays_text(evaluation, other),
+        sentences.ROUTED_TODAY if other is today and other.routing_note else "",
     )
     return verdict._replace(reason=against if verdict.tone == "good" else paragraph(verdict.reason, against))
 
@@ -161,6 +162,8 @@ def plan_figures(
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         _three_figures(evaluation, stale)
         banner(work, key, verdict or verdict_on(evaluation, result), remedy)
+    if evaluation.routing_note and result is None:
+        st.markdown(f":orange[{plain(evaluation.routing_note)}]")
     with st.container(horizontal=True, vertical_alignment="center", key=f"remarks-{key}", gap="medium"):
         with st.popover(_status(result), type="tertiary", icon=":material/info:"):
             st.markdown(bullets(_details(evaluation, result), 30))

@@ -11,6 +11,7 @@ import pandas as pd
 from tfp_core.io.formats.write_excel import write_sheet
 from tfp_core.io.tables.flows import CORNER
 from tfp_core.io.tables.history_files import HISTORY_SHEET, history_rows, part_name
+from tfp_core.io.tables.plans import ROUTED_BY
 from tfp_core.io.tables.small_tables import FORMAT_VERSION, NAME
 from tfp_core.io.vocabulary import VERSION_SETTING
 from tfp_core.model import schema
@@ -76,7 +77,7 @@ def _routing_frame(plan: Plan) -> pd.DataFrame:
     frame = headed_frame(schema.ROUTING, plan.routing)
     if plan.routes:
         frame[schema.ROUTE.heading] = pd.Series(routes_beside(plan), dtype=object)
-    return frame
+    return frame.assign(**{ROUTED_BY: "the program"}) if plan.routed_by_us else frame
 
 
 def long_sheets(first: str, rows: pd.DataFrame) -> list[Sheet]:

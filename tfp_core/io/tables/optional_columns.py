@@ -35,7 +35,7 @@ def drop_unusable_headers(header: Header, declared: Sequence[Column], needed: Co
         if not (_is_optional(column) and header.has(name := column.name)) or name in needed:
             continue
         if name in header.rivals and name in _DESCRIPTIVE:
-            why = Message("column_twice", "Another column seems to hold the same.")
+            why = Message("column_has_rival", "Another column seems to hold the same.")
         elif vocabulary.wrong_unit(column, unit := header.units[name]):
             why = Message(
                 "column_unit", "The unit is '{unit}', and '{needed}' is needed.", unit=unit, needed=column.unit

@@ -13,17 +13,19 @@ from tfp_core.io.parsing.labels import UNKNOWN, Labels
 from tfp_core.model import schema
 from tfp_core.model.column import BadCell, Column
 from tfp_core.model.network import Network
-from tfp_core.model.plan import UNSET, Pair, Plan
+from tfp_core.model.plan import UNSET, Pair, Plan, circling
 from tfp_core.model.route_names import not_a_path, route_text, stations_in, with_ends
-from tfp_core.words import Message, listed
+from tfp_core.words import Message, Series, listed
 
 ROUTING_KEYS = ("station", "destination", "next")
 BLOCK_KEYS = ("from", "to")
 # The export's further columns beside a plan. They are worked out from it, so nothing is lost by passing over them.
-_WORKED_OUT = (
+WORKED_OUT = (
     *("Train", "Cars (cars/day)", "Trains (trains/day)", "Flows carried (cars/day)"),
     *("Leaves", "Trains a week", "Cars a train"),
 )
+# The header of a column that marks a saved plan whose cars the program chose.
+ROUTED_BY = "Cars routed by"
 # A list of blocks. Each is its two ends or, where it is given a route, every station of that.
 BlockList = tuple[tuple[str, ...], ...]
 
@@ -45,6 +47,9 @@ class Rows(NamedTuple):
     titles: Sequence[str]
     cells: Sequence[Sequence[Any]]
     routes: Sequence[RouteRow] = ()
+    routed_by_us: bool = False
+    # Whether they were worked out from another form, and are not the file's own cells.
+    is_derived: bool = False
 
 
 def holds_plan(grid: Grid) -> bool:
@@ -60,8 +65,8 @@ def _plan_header(grid: Grid, log: Log) -> tuple[Sequence[Column], Header]:
         header = find_header(grid, (*declared, schema.ROUTE))
     if missing := [column.name for column in declared if not header.has(column.name)]:
         template = (
-            "There is no column for {columns}. A plan needs the headers station, destination and next, or from and to "
-            "for a list of blocks."
+            "There is no column for {columns}. A plan needs the headers yard, train to and cars for; or station, "
+            "destination and next; or from and to, for a list of blocks."
         )
         log.stop(Message("plan_column_missing", template, columns=listed(missing)), grid.rows[header.row])
     return declared, header
@@ -76,7 +81,7 @@ def plan_rows(grid: Grid, labels: Labels, log: Log) -> Rows:
     refuse_rivals(grid, header, log)
     rows = body_rows(grid, header, declared, labels.has, log)
     lacking = None if declared is schema.ROUTING else (*declared, schema.ROUTE)
-    other_columns(grid, header, rows, lacking, log, [c for c, text in enumerate(header.texts) if text in _WORKED_OUT])
+    other_columns(grid, header, rows, lacking, log, [c for c, text in enumerate(header.texts) if text in WORKED_OUT])
     places = [header.places[column.name] for column in declared]
     cells = {int(grid.rows[r]): [grid.value(r, c) for c in places] for r in rows}
     last = grid.line(rows[-1]) if len(rows) else []
@@ -87,7 +92,7 @@ def plan_rows(grid: Grid, labels: Labels, log: Log) -> Rows:
         for r, (number, row) in zip(rows if header.has("route") else (), cells.items(), strict=False)
         if (text := grid.text(r, header.places["route"]))
     ]
-    return Rows(list(cells), [header.texts[c] for c in places], list(cells.values()), routes)
+    return Rows(list(cells), [header.texts[c] for c in places], list(cells.values()), routes, ROUTED_BY in header.texts)
 
 
 class _Next(NamedTuple):
@@ -110,11 +115,11 @@ def plan_of(rows: Rows, labels: Labels, network: Network | None, log: Log, detou
         following[pair] = onward.station
     one, many = "The next yard is given for {count:,} pair.", "The next yard is given for {count:,} pairs."
     log.note(Message("plan_pairs", one, many, count=len(found)))
-    if network is not None and found:
+    if network is not None and found and not _has_circles(following, found, names, log):
         _check_paths(found, labels, network, rows.titles[-1], log, detours)
     if network is not None:
         routes = {ends: route for ends, route in routes.items() if list(route) != network.route(*network.ends(ends))}
-    return Plan(names, following, tuple(routes.values()))
+    return Plan(names, following, tuple(routes.values()), rows.routed_by_us)
 
 
 def _next_stations(rows: Rows, labels: Labels, log: Log) -> dict[tuple[int, int], _Next]:
@@ -163,6 +168,22 @@ def _routes(rows: Sequence[RouteRow], labels: Labels, network: Network | None, l
             template = "Row {row} gives the block {start}→{end} another route. Keep one."
             log.fault(Message("two_routes", template, row=first[0], start=ends[0], end=ends[1]), number, title)
     return {ends: route for ends, (_, route) in found.items()}
+
+
+def _has_circles(following: np.ndarray, found: dict[tuple[int, int], _Next], names: Sequence[str], log: Log) -> bool:
+    """Each circle is one fault, which names all its rows."""
+    lost, seen = np.argwhere(circling(following)).tolist(), set()
+    for at, goal in lost[:MOST_FAULTS]:
+        way: dict[int, int] = {}
+        while at not in way:
+            way[at], at = found[at, goal].row, found[at, goal].station
+        circle = list(way)[list(way).index(at) :]
+        if (key := (goal, min(circle))) not in seen:
+            seen.add(key)
+            template = "Cars for {goal} go round in a circle, {yards:→}, by rows {rows}. Send them on in one of those."
+            yards, rows = Series(names[yard] for yard in (*circle, at)), sorted({way[yard] for yard in circle})
+            log.fault(Message("rows_circle", template, goal=names[goal], yards=yards, rows=listed(rows)), rows[-1])
+    return bool(lost)
 
 
 def _check_paths(
