@@ -12,6 +12,7 @@ from tfp_core.io.study.sample_cases import sample_history, samples
 from tfp_core.io.study.template import template
 from tfp_core.io.study.write_case import write_inputs
 from tfp_core.io.study.write_work import write_study
+from tfp_core.io.tables.claims import destinations_in
 from tfp_core.io.tables.figures import with_codes
 from tfp_core.io.tables.flows import Flows, read_flows, write_flows
 from tfp_core.io.tables.history_files import read_history, write_history
@@ -31,6 +32,7 @@ __all__ = [
     "Reading",
     "Upload",
     "by_table",
+    "destinations_in",
     "hours_in",
     "layout_of",
     "pasted_flows",
