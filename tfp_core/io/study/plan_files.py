@@ -2,10 +2,13 @@
 
 import json
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from tfp_core.io.formats import size_limits
 from tfp_core.io.formats.decoding import to_utf8
+from tfp_core.io.formats.grid import text_of
 from tfp_core.io.formats.read_excel import Workbook, is_workbook
 from tfp_core.io.formats.source import Source, Upload, fetch
 from tfp_core.io.log import Log, Reading
@@ -13,11 +16,17 @@ from tfp_core.io.options import NO_OPTIONS, ReadOptions
 from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.study.read_work import SOLUTIONS, read_solutions
 from tfp_core.io.tables.finding import Search, choose_sheets, open_table
-from tfp_core.io.tables.plans import BLOCK_KEYS, ROUTING_KEYS, BlockList, RouteRow, Rows, holds_plan, plan_of, plan_rows
+from tfp_core.io.tables.plan_forms import may_hold_plan, rows_of_plan
+from tfp_core.io.tables.plans import BLOCK_KEYS, ROUTING_KEYS, BlockList, RouteRow, Rows, plan_of
+from tfp_core.model.errors import InputError
 from tfp_core.model.names import fold
 from tfp_core.model.network import Network
 from tfp_core.model.plan import Plan
 from tfp_core.words import Message, Phrase, listed
+
+_FORMATION = "formation plan"
+# The names of a sheet that holds a plan, in the order in which they are tried.
+_SHEETS = ("routing", _FORMATION, "plan", "blocks", "baseline")
 
 
 def read_plan(
@@ -32,12 +41,13 @@ def read_plan(
     upload, labels = fetch(source), Labels(network.railway.directory, yards_only=True) if network else Labels(stations)
     log = Log(upload.name, "plan")
     if is_workbook(upload.data):
-        rows, log = _from_workbook(upload, labels, options, log)
+        rows, log = _from_workbook(upload, labels, network, options, log)
     elif _is_json(upload):
         rows = _from_json(upload, labels, options, log)
     else:
-        grid, log = open_table(upload, "plan", options, stations, holds_plan)[0]
-        rows = plan_rows(grid, labels, log)
+        grid, log = open_table(upload, "plan", options, labels.directory.words, partial(may_hold_plan, labels))[0]
+        rows = rows_of_plan(grid, labels, network, log)
+    log.check()
     if not rows.numbers:
         log.stop(Message("plan_empty", "The plan has no rows. Add them, or check that the result holds a plan."))
     return log.finish(plan_of(rows, labels, network, log, detours))
@@ -51,7 +61,9 @@ def _is_json(upload: Upload) -> bool:
     return upload.name.lower().endswith(".json") or head.startswith((b"{", b"[{", b"[]"))
 
 
-def _from_workbook(upload: Upload, labels: Labels, options: ReadOptions, log: Log) -> tuple[Rows, Log]:
+def _from_workbook(
+    upload: Upload, labels: Labels, network: Network | None, options: ReadOptions, log: Log
+) -> tuple[Rows, Log]:
     """A plan of a saved case, or else the sheet that is asked for, is named like a plan, or looks like one."""
     book, wanted = Workbook(upload.data, log), options.sheet
     if SOLUTIONS in book.named and (wanted is None or fold(wanted) not in book.named):
@@ -59,14 +71,33 @@ def _from_workbook(upload: Upload, labels: Labels, options: ReadOptions, log: Lo
             return saved, log
         wanted = "baseline"
     if wanted is None:
-        wanted = next((name for name in ("routing", "plan", "blocks", "baseline") if name in book.named), None)
+        wanted = next((name for name in _SHEETS if name in book.named), None)
     if wanted is None and {"stations", "sections"} <= set(book.named):
         template = "This workbook holds a case but no plan. Choose an exported result, or name the sheet."
         log.stop(Message("workbook_without_plan", template))
-    grid, log = choose_sheets(
-        Search(book, log, ReadOptions(sheet=wanted, hidden_rows=options.hidden_rows), holds_plan)
-    )[0]
-    return plan_rows(grid, labels, log), log
+
+    def read(sheet: str | None) -> tuple[Rows, Log]:
+        chosen = ReadOptions(sheet=sheet, hidden_rows=options.hidden_rows)
+        grid, own = choose_sheets(Search(book, log, chosen, partial(may_hold_plan, labels)))[0]
+        return rows_of_plan(grid, labels, network, own), own
+
+    rows, own = read(wanted)
+    if network and options.sheet is None and wanted == "routing" and _FORMATION in book.named:
+        # An export has its plan twice, and the planner may have edited either.
+        with suppress(InputError):
+            if _sends(rows) <= _sends(read(_FORMATION)[0]):
+                return rows, own
+        names = [book.named[sheet] for sheet in _SHEETS[:2]]
+        question = Message(
+            "sheets_disagree", "The sheets {sheets} hold different plans.", sheets=listed(map(repr, names))
+        )
+        template = "This one was read. For the other, set sheet to '{sheet}'."
+        own.doubt(question, Message("routing_read", template, sheet=names[1]), "sheet", {name: name for name in names})
+    return rows, own
+
+
+def _sends(rows: Rows) -> set[tuple[str, ...]]:
+    return {tuple(map(text_of, cells)) for cells in rows.cells}
 
 
 def _saved_plan(book: Workbook, wanted: str | None, log: Log) -> Rows | None:

@@ -30,7 +30,8 @@ from tfp_core.io.tables.history_files import history_parts, numbered_sheets
 from tfp_core.io.tables.history_rows import has_dates
 from tfp_core.io.tables.long_form import long_header
 from tfp_core.io.tables.pairs import holds_pairs
-from tfp_core.io.tables.plans import holds_plan, plan_of, plan_rows
+from tfp_core.io.tables.plan_forms import may_hold_plan, rows_of_plan
+from tfp_core.io.tables.plans import plan_of
 from tfp_core.io.tables.ranges import ranges_in
 from tfp_core.io.tables.small_tables import DECLARED, NewerFormat, holds, settings_in, table_in
 from tfp_core.io.vocabulary import VERSION_SETTING
@@ -40,6 +41,7 @@ from tfp_core.model.checks.separation import separations
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.history import History
 from tfp_core.model.names import fold
+from tfp_core.model.network import Network
 from tfp_core.model.plan import Plan
 from tfp_core.model.schema import MAX_YARDS
 from tfp_core.model.study import Study
@@ -49,7 +51,7 @@ from tfp_core.words import Message, Phrase, listed, say, together
 
 T = TypeVar("T")
 # Doubts about data that the planner had already accepted when the program wrote it.
-_SETTLED = {"rows_repeated", "rows_without_amount", "stray_date"}
+_SETTLED = {"rows_repeated", "rows_without_amount", "stray_date", "rows_to_themselves", "rows_outside"}
 _OPTIONAL = ("aliases", "commodities", "routes", "overrules")
 
 
@@ -246,7 +248,7 @@ class _Reader:
         tables = self.railway(Tables(name if name or self.is_saved else default_name, settings=settings))
         tables = self.between_stations(tables)
         try:
-            return build_case(replace(tables, files={table: log.file for table, log in self.logs.items()}))
+            case = build_case(replace(tables, files={table: log.file for table, log in self.logs.items()}))
         except InputError as error:
             # A table that could not be read stands empty, and what the checks say of it is beside the point.
             for fault in (fault for fault in error.faults if fault.table not in self.failed):
@@ -254,6 +256,7 @@ class _Reader:
                     fault = replace(fault, row=f"{setting_rows[str(fault.row)]} ({fault.row})")
                 self.faults.append(fault)
             return None
+        return case.with_rules(baseline=self.attempt("baseline", self.baseline, case.network))
 
     def between_stations(self, tables: Tables) -> Tables:
         """The tables that can be read only once the stations are known."""
@@ -261,7 +264,7 @@ class _Reader:
         directory = replace(tables.directory, track_room=()) if self.is_own else tables.directory
         if len(directory.stations) < 2 or len(directory.yards) > MAX_YARDS:
             return tables
-        labels, yards = Labels(directory), Labels(directory, yards_only=True)
+        labels = Labels(directory)
         flows = self.attempt("flows", self.flows, labels)
         return _with(
             tables if flows is None else tables.with_flows(flows),
@@ -270,7 +273,6 @@ class _Reader:
             routes=self.attempt("routes", self.small_table, "routes", labels),
             overrules=self.attempt("overrules", self.small_table, "overrules", labels),
             history=self.attempt("history", self.history, labels),
-            baseline=self.attempt("baseline", self.baseline, yards),
         )
 
     def settings(self) -> tuple[dict[str, Any], dict[str, int]]:
@@ -373,10 +375,12 @@ class _Reader:
             log.warn(Message("history_empty", "The history has no rows, so demand is taken from the flows."))
         return history
 
-    def baseline(self, labels: Labels) -> Plan | None:
+    def baseline(self, network: Network) -> Plan | None:
         """Today's plan. In a saved case it may name stations that have since been removed."""
-        grid, log = self.open("baseline", labels.names, holds_plan)[0]
-        rows = plan_rows(grid, labels, log) if grid.height else None
+        labels = Labels(network.railway.directory, yards_only=True)
+        grid, log = self.open("baseline", labels.directory.words, partial(may_hold_plan, labels))[0]
+        rows = rows_of_plan(grid, labels, None if self.is_saved else network, log) if grid.height else None
+        log.check()
         if rows is None or not (rows.numbers or self.is_saved):
             return None
         named = dict.fromkeys(text_of(cell) for row in rows.cells for cell in row)
@@ -385,8 +389,8 @@ class _Reader:
             log.warn(Message("baseline_strangers", template, names=listed(gone)))
             stations = tuple(dict.fromkeys([*labels.directory.stations, *gone]))
             labels = Labels(replace(labels.directory, stations=stations, yards=(*labels.names, *gone)), yards_only=True)
-        if not isinstance(plan := plan_of(rows, labels, None, log), Plan):
-            template = "Today's plan needs the columns station, destination and next. Load a list of blocks as a plan."
+        if not isinstance(plan := plan_of(rows, labels, network if rows.is_derived else None, log, True), Plan):
+            template = "Today's plan must say which cars go in each train. Load a bare list of blocks as a plan."
             log.stop(Message("baseline_of_blocks", template))
         return plan
 
