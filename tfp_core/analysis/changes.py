@@ -3,7 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
+
+import numpy as np
 
 from tfp_core.analysis.points import Point, Task
 from tfp_core.analysis.sweep import Executor
@@ -12,7 +15,7 @@ from tfp_core.evaluation.traffic import baseline_blocks
 from tfp_core.model.case import Case
 from tfp_core.model.column import TOLERANCE, Model
 from tfp_core.model.errors import InputError
-from tfp_core.model.plan import Pair
+from tfp_core.model.plan import Pair, Plan
 from tfp_core.words import Phrase, Series
 
 STEPS = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128, 256, 512, 1024)
@@ -44,7 +47,10 @@ def _same(first: Block, second: Block) -> bool:
 
 
 def change_list(before: Evaluation, after: Evaluation) -> list[Phrase]:
-    """The changes in a planner's words. Blocks of which only the cars change are counted in the last line."""
+    """The changes in a planner's words. The trains that open, close or alter come first, and then each yard's orders.
+
+    If there are no orders, the blocks of which only the cars change are counted in the last line.
+    """
     lines, count = [], 0
     for difference in differences(before, after):
         old, new = difference.before, difference.after
@@ -56,7 +62,21 @@ def change_list(before: Evaluation, after: Evaluation) -> list[Phrase]:
             lines.append(_line(_opened(new), new, *_detour(new), *_sorting_effects(before, after, new, after)))
         elif old:
             lines.append(_line(_closed(old), old, *_sorting_effects(before, after, old, before)))
-    return [*lines, _carrying_other_cars(count, bool(lines))] if count else lines
+    return [*lines, *(orders(before, after) or [_carrying_other_cars(count, bool(lines))][:count])]
+
+
+def orders(before: Evaluation, after: Evaluation) -> list[Phrase]:
+    """For each yard and train, the destinations whose cars did not go in it before."""
+    names, traffic = after.case.stations, after.traffic
+    earlier = Plan(before.case.stations, before.traffic.following).aligned(names)
+    moved: dict[tuple[int, int], list[str]] = defaultdict(list)
+    for at, goal in np.argwhere((traffic.standing_cars > 0) & (traffic.following != earlier)).tolist():
+        moved[at, int(traffic.following[at, goal])].append(names[goal])
+    template = "At {yard}, cars for {destinations:, } now go in the {end} train"
+    return [
+        Phrase(template, yard=names[at], destinations=Series(moved[at, end]), end=names[end])
+        for at, end in sorted(moved)
+    ]
 
 
 def _line(change: Phrase, block: Block, *effects: Phrase) -> Phrase:
@@ -131,7 +151,8 @@ def _sorting_effects(before: Evaluation, after: Evaluation, block: Block, owner:
     change: dict[str, float] = defaultdict(float)
     for flow in block.flows:
         for plan, sign in ((before, -1), (after, 1)):
-            for yard in plan.stops(flow.origin, flow.destination)[1:-1]:
+            is_there = {flow.origin, flow.destination} <= plan.case.network.index.keys()
+            for yard in plan.stops(flow.origin, flow.destination)[1:-1] if is_there else ():
                 change[yard] += sign * flow.cars
     for yard in owner.route(block.start, block.end):
         if change[yard] > TOLERANCE:
@@ -147,6 +168,7 @@ class AgainstToday(NamedTuple):
     changes: list[Phrase]
 
 
+@lru_cache(maxsize=2)
 def against_today(evaluation: Evaluation) -> AgainstToday:
     """Today's plan priced on the same case, and what this plan changes. Both are empty if there is none."""
     case = evaluation.case

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from tfp_core.analysis.changes import against_today
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.lines import lines_of
 from tfp_core.evaluation.result import Result
@@ -102,6 +103,8 @@ def _traffic(case: Case) -> Iterator[Row]:
 
 def _cost(evaluation: Evaluation) -> Iterator[Row]:
     yield Row(say("Cost"), evaluation.cost, say("car-hours/day at mean flows"))
+    if evaluation.routing_note:
+        yield Row(say("Routing"), None, said(evaluation.routing_note))
     yield from (_part(_COST_PARTS[part], cost, CAR_HOURS_A_DAY) for part, cost in evaluation.cost_parts.items())
     yield from _in_money(say("In money"), evaluation.case, evaluation.cost)
 
@@ -156,9 +159,13 @@ def _blocks(evaluation: Evaluation) -> Iterator[Row]:
     yield Row(say("Blocks"), len(evaluation.blocks), kinds)
     if evaluation.traffic.changes is not None:
         yield Row(say("Changes"), evaluation.traffic.changes, say("blocks opened plus closed against today's plan"))
+    if today := against_today(evaluation).today:
+        saving = say("car-hours/day. This plan against it: {versus}", versus=sentences.versus(evaluation, today))
+        yield Row(say("Today's plan"), today.cost, paragraph(saving, today.routing_note))
 
 
 def _warnings(evaluation: Evaluation, result: Result | None) -> Iterator[Row]:
     limits, rules = shortfalls.broken(evaluation, result, _MOST_LIMITS)
-    for item, lines in ((say("Broken limit"), limits), (say("Broken rule"), rules), (say("Note"), evaluation.notes)):
+    notes = [note for note in evaluation.notes if note != evaluation.routing_note]
+    for item, lines in ((say("Broken limit"), limits), (say("Broken rule"), rules), (say("Note"), notes)):
         yield from (Row(item, None, said(line)) for line in lines)
