@@ -21,9 +21,10 @@ RELEASED_RUNS = [(release, run) for release, seen in RELEASES.items() for run in
 EXPORTS = [run for run, seen in RELEASES["7a4ef8f"]["runs"].items() if seen["sheets"]]
 FROM_PYTHON = record("7a4ef8f_from_python")
 RESULT_SHEETS = [
-    *("Summary", "Blocks", "Routing", "Station loads", "Where it fails", "Other pairs", "Not carried"),
+    *("Summary", "Formation plan", "Changes", "Shortfalls"),
+    *("Blocks", "Routing", "Station loads", "Where it fails", "Other pairs", "Not carried"),
     *("Where lines fail", "Traffic", "Line loads", "Block routes", "Train detours", "Flow detours", "Door to door"),
-    *("Days", "Changes", "Comparison", "Frontier", "Shortfalls", "Shortfalls by section", "Late flows"),
+    *("Days", "Comparison", "Frontier", "Shortfalls by section", "Late flows"),
 ]
 
 
@@ -79,8 +80,8 @@ def test_a_run_keeps_its_exit_code_keys_sheets_and_headings(today, release, run)
     assert now["exit"] == then["exit"]
     assert set(then["keys"].split()) - set(now["keys"].split()) == set()
     assert_kept(then["sheets"], now["sheets"])
-    # 7a4ef8f put this sheet among the first five, which f2980c7 always had in the same places.
-    in_order = [name for name in then["sheets"] if name != "Other pairs"]
+    # The releases had these two only sometimes, and so in no fixed place.
+    in_order = [name for name in then["sheets"] if name not in ("Other pairs", "Changes")]
     assert [name for name in now["sheets"] if name in in_order] == in_order
 
 

@@ -149,14 +149,18 @@ class Network(StationList):
         return _tour(self.hop, self.distance)
 
     @cached_property
-    def tour_from(self) -> Tour:
-        """The same for the tree of paths out of each yard, which one-way sections make another one."""
-        # `back[j, i]` is the last yard before j on the path from i.
+    def last_before(self) -> np.ndarray:
+        """`last_before[j, i]` is the last yard before j on the path from i."""
         goal = np.arange(len(self.names))[:, None]
         back = at = np.tile(goal.T, goal.shape)
         while (moving := at != goal).any():
             back, at = np.where(moving, at, back), self.hop[at, goal]
-        return _tour(back, self.distance.T)
+        return frozen(back)
+
+    @cached_property
+    def tour_from(self) -> Tour:
+        """The same as `tour` for the tree of paths out of each yard, which one-way sections make another one."""
+        return _tour(self.last_before, self.distance.T)
 
     def on_path(self, origin: np.ndarray | int, via: np.ndarray | int, destination: np.ndarray | int) -> np.ndarray:
         """Whether each `via` comes after its origin on the path to its destination."""

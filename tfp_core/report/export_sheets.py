@@ -1,7 +1,7 @@
 """The export's sheets of results: their names, their order and their columns.
 
-Programs read these by name and by position. So each sheet is there even if it has no rows, a record is one row, and a
-new sheet or column goes at the end.
+What people read comes first. Programs find a sheet by its name, and a column by its heading or its place. So each sheet
+is there even if it has no rows, a record is one row, and a new column goes at the end.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -16,6 +16,8 @@ from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.result import Result
 from tfp_core.io.formats.write_excel import SHEET_ROWS
 from tfp_core.report import detours, frequency, plan_tables, railway_tables, shortfalls, summaries
+from tfp_core.report.formation import KEYS
+from tfp_core.report.formation import table as formation_table
 from tfp_core.report.headings import keyed
 from tfp_core.words import ENGLISH, said, say, speaking
 
@@ -50,6 +52,12 @@ def result_sheets(
 
     with speaking(ENGLISH):
         routing = sheet("Routing", plan_tables.routing, "station destination next cars")._replace(is_read_back=True)
+        trains = sheet("Formation plan", formation_table, " ".join(KEYS))._replace(is_read_back=True)
+    short = shortfalls.of(plan, result) if plan else ()
+    table = shortfalls.table(plan.case, short) if plan else _blank(_SHORTFALLS)
+    yield trains
+    yield sheet(say("Changes"), _changes, "baseline_change")
+    yield ResultSheet(say("Shortfalls"), table.reindex(columns=_SHORTFALLS.split()))
     yield sheet(say("Blocks"), lambda plan: _blocks(plan, len(plan.case.stations) ** 2), _BLOCKS)
     yield routing
     yield sheet(say("Station loads"), plan_tables.loads, _LOADS)
@@ -64,12 +72,8 @@ def result_sheets(
     yield sheet(say("Flow detours"), detours.flows, f"origin destination sorted_at {_DETOUR}")
     yield sheet(say("Door to door"), _moves, "origin destination thin_cars running sorting waiting door_to_door")
     yield sheet(say("Days"), plan_tables.calendar, "date use plan")
-    yield sheet(say("Changes"), _changes, "baseline_change")
     yield ResultSheet(say("Comparison"), _plans(summaries.comparison(points), "fluctuation model cost"))
     yield ResultSheet(say("Frontier"), _plans(summaries.frontier(frontier), "model demand target cost"))
-    short = shortfalls.of(plan, result) if plan else ()
-    table = shortfalls.table(plan.case, short) if plan else _blank(_SHORTFALLS)
-    yield ResultSheet(say("Shortfalls"), table.reindex(columns=_SHORTFALLS.split()))
     yield ResultSheet(say("Shortfalls by section"), shortfalls.by_section(short))
     yield sheet(say("Late flows"), lambda plan: frequency.late_flows(plan, SHEET_ROWS - 1), " ".join(frequency.LATE))
 
