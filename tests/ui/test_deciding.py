@@ -56,12 +56,7 @@ def test_todays_plan_rules_and_scenarios(visitor, tmp_path):
     visitor.press("Apply")
     expect(visitor.text("32,662.2")).to_be_visible()
 
-    visitor.choose("Rows for yard", "ZZ")
-    visitor.type_in_cell(0, 2, "HF")
-    expect(visitor.text("HF is not on the way from ZZ to AK")).to_be_visible()
-    visitor.type_in_cell(0, 2, "AK")
-    expect(visitor.text("32,708.8")).to_be_visible()
-    visitor.type_in_cell(0, 2, "XA")
+    expect(visitor.text("the program chose the cars for each")).to_be_visible()
 
     visitor.tab("Diagram")
     visitor.choose("Yard in focus", "ZZ")

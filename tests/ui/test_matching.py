@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 
 from tests.cases import china8, tiny
 from tests.ui.test_workspace import opened, rows_of
-from tfp_core import Plan, load_case, solve
+from tfp_core import Plan, load_case
 from tfp_core.library import Inputs, Receipt
 from tfp_core.model import Study, account, table_of, tables_of
 from tfp_core.words import said, speaking
 from tfp_ui.editing.arithmetic import worked_out
-from tfp_ui.editing.columns import COLUMNS, KEYS, TODAYS_PLAN, as_text
+from tfp_ui.editing.columns import COLUMNS, KEYS, as_text
 from tfp_ui.editing.consequences import consequences
 from tfp_ui.editing.edits import GridEdit
 from tfp_ui.editing.pasting import Paste
@@ -119,18 +119,6 @@ def test_pasting_back_any_shuffle_of_the_matrix_changes_nothing(down, along):
     block = [["From \\ To", *(names[j] for j in along)]]
     block += [[names[i], *(as_text(case.flows[i, j] or None) or "" for j in along)] for i in down]
     assert GridEdit("flows", block=block, rows=names[3:], columns=names[5:])(inputs)[1] is inputs
-
-
-def test_todays_plan_is_matched_by_yard_and_destination():
-    plan = solve(china8()).plan
-    work, columns = opened(Study(china8().with_rules(baseline=plan))), [column.name for column in TODAYS_PLAN]
-    shown = [[*row, "a path"] for row in plan.routing]
-    yard, goal, _ = next(row for row in plan.routing[::-1] if row[1] != row[2])
-    where = {"rows": ["AK\tXA"], "columns": columns, "left": 2, "shown": shown}
-    send(work, table="baseline", paste={"block": shown[::-1], **where})
-    assert not work.journal.to_undo
-    send(work, table="baseline", paste={"block": [["Next", "Yard", "Destination"], [goal, yard, goal]], **where})
-    assert set(work.case.baseline.routing) - set(plan.routing) == {(yard, goal, goal)}
 
 
 def test_a_table_copied_in_another_language_is_the_same(made_up):

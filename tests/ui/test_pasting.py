@@ -5,7 +5,6 @@ import pytest
 from tests.cases import china8
 from tests.conftest import ROOT
 from tests.ui.test_matching import CITIES, sample
-from tfp_core import solve
 from tfp_core.library import Library
 from tfp_core.model import Study
 from tfp_ui.state.workspace import Workspace
@@ -128,15 +127,6 @@ def test_figures_alone_go_to_the_rows_as_they_are_shown(visitor):
     visitor.paste("21\n22")
     tracks = {station.name: station.tracks for station in stored(visitor).case.railway.stations}
     assert (tracks["HD"], tracks["HF"], tracks["XA"]) == (21, 22, 9)
-
-
-def test_rows_of_todays_plan_are_matched_too(visitor):
-    visitor.add_case(Study(case := china8().with_rules(baseline=solve(china8()).plan)), "What_if")
-    lines = copy_all(visitor)
-    line = next(line for line in lines if line[1] != line[2])
-    line[2] = line[1]
-    paste(visitor, lines[::-1])
-    assert set(stored(visitor).case.baseline.routing) - set(case.baseline.routing) == {tuple(line[:3])}
 
 
 def test_a_first_paste_into_a_blank_case(visitor):

@@ -97,7 +97,7 @@ def test_the_whole_diagram_shows_under_every_model_and_a_remedy_is_one_click(vis
     visitor.page.keyboard.press("Escape")
     expect(visitor.text("Stale.")).to_be_visible()
     assert fits()
-    visitor.tab("Blocks")
+    visitor.tab("Formation plan")
     visitor.fill("Filter by yard or train, such as “direct”", "direct")
     expect(visitor.text("30 of 44 rows")).to_be_visible()
 

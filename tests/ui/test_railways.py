@@ -83,7 +83,7 @@ def test_a_full_line_leads_to_detours(visitor, tmp_path):
     visitor.go("Network")
     visitor.type_in_cell(2, 0, "Cross")
     visitor.go("Plan")
-    visitor.tab("Blocks")
+    visitor.tab("Formation plan")
     expect(visitor.text("A → X → Cross → D")).to_be_attached()
     expect(visitor.text("Stale.")).to_have_count(0)
 

@@ -8,6 +8,7 @@ from tfp_core.model.directory import Directory
 from tfp_core.model.errors import MOST_SHOWN, Fault, unexpected
 from tfp_core.model.history import History
 from tfp_core.model.names import Names, fold, tidy
+from tfp_core.model.network import Network
 from tfp_core.model.outlook import SHORTEST_SPLIT, days_seen
 from tfp_core.model.plan import UNSET, Pair
 from tfp_core.model.railway import Railway
@@ -32,7 +33,7 @@ from tfp_core.model.shipments import Shipments
 from tfp_core.model.shortfalls import total_cars
 from tfp_core.model.study import Change, ChangeKind, Scenario, Solution, Study, scenario_key
 from tfp_core.model.unchecked import Tables, table_of, tables_of
-from tfp_core.model.validation import build_case, cell_faults
+from tfp_core.model.validation import build_case, cell_faults, network_in
 
 __all__ = [
     "ALIASES",
@@ -61,6 +62,7 @@ __all__ = [
     "History",
     "Model",
     "Names",
+    "Network",
     "Pair",
     "Railway",
     "Scenario",
@@ -77,6 +79,7 @@ __all__ = [
     "fold",
     "in_use",
     "is_blank",
+    "network_in",
     "route_text",
     "scenario_key",
     "separations",

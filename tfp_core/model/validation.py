@@ -13,7 +13,7 @@ from tfp_core.model.checks.routes import routes_in
 from tfp_core.model.checks.rows import Checker
 from tfp_core.model.column import Column
 from tfp_core.model.errors import Fault, InputError
-from tfp_core.model.network import network_of
+from tfp_core.model.network import Network, network_of
 from tfp_core.model.plan import Pair
 from tfp_core.model.schema import Settings, parse_settings
 from tfp_core.model.unchecked import Tables
@@ -48,6 +48,15 @@ def build_case(tables: Tables) -> Case:
     if check.faults:
         raise InputError(check.faults)
     return case
+
+
+def network_in(tables: Tables) -> Network:
+    """The yards and their paths, whatever the other tables hold. Raises InputError."""
+    check = Checker(tables)
+    railway, settings = railway_in(check), _settings(check)
+    if check.faults or settings is None:
+        raise InputError(check.faults)
+    return network_of(railway, settings.car_km_cost)
 
 
 def cell_faults(frame: pd.DataFrame, table: str, declared: Sequence[Column], file: str) -> list[Fault]:

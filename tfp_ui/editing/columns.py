@@ -21,6 +21,7 @@ from tfp_core.model import (
     is_blank,
     show_number,
 )
+from tfp_core.report import HEADINGS, formation
 from tfp_core.words import Phrase, said
 from tfp_ui.editing.arithmetic import worked_out
 
@@ -59,15 +60,10 @@ KEYS = {
     "commodities": ("commodity",),
     "routes": ("from", "to"),
     "overrules": ("origin", "destination", "commodity"),
-    "baseline": ("station", "destination"),
+    "baseline": ("yard", "train_to"),
 }
-# Today's plan as its grid shows it. Only `next` can be changed.
-TODAYS_PLAN = (
-    Column("station", Phrase("Yard"), "", kind="text"),
-    Column("destination", Phrase("Destination"), "", kind="text"),
-    Column("next", Phrase("Next"), "", kind="text"),
-    Column("path", Phrase("Path"), "", kind="text"),
-)
+# Today's plan as its grid shows it. Only `cars_for` can be changed.
+TODAYS_PLAN = tuple(Column(key, HEADINGS[key].label, "", HEADINGS[key].unit, kind="text") for key in formation.KEYS)
 # The columns that give a row its name.
 NAMING = ("alias", "station", "from", "to", "origin", "destination", "commodity")
 

@@ -6,14 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from tfp_core import InputError, Plan
+from tfp_core import InputError
 from tfp_core.io import pasted_flows
 from tfp_core.library import Inputs
 from tfp_core.model import (
     CARS,
     SETTING,
     STATIONS,
-    UNSET,
     Names,
     fold,
     is_blank,
@@ -22,6 +21,7 @@ from tfp_core.words import Message, listed
 from tfp_ui.editing import undo_labels
 from tfp_ui.editing.columns import COLUMNS, NAMING, as_stored, as_text, row_name
 from tfp_ui.editing.renaming import labels_of, with_stations
+from tfp_ui.editing.todays_plan import with_trains
 
 # Typical figures for a new row, so that a first network needs only names and trip times.
 NEW_ROWS = {
@@ -123,18 +123,8 @@ class GridEdit:
         return undo_labels.cell_changed(column, "" if name in NAMING else row_name(old, row), before, after)
 
     def _of_baseline(self, inputs: Inputs) -> tuple[str, Inputs]:
-        """A row's key is its station and its destination, with a tab between them."""
-        plan, yards = inputs.tables.baseline, inputs.tables.directory.yard_lookup
-        pairs = [tuple(map(yards.find, row.split("\t"))) for row, _, _ in self.cells]
-        if plan is None or any(None in pair for pair in pairs):
-            raise self._gone()
-        following, shown, changes = plan.aligned(yards.names), (*yards.names, undo_labels.BLANK), []
-        for pair, (row, _, text) in zip(pairs, self.cells, strict=True):
-            if (onward := yards.find(text) if text.strip() else UNSET) is None:
-                raise InputError(yards.unknown(text))
-            changes.append(undo_labels.next_changed(row.replace("\t", "→"), shown[following[pair]], shown[onward]))
-            following[pair] = onward
-        return self._label(changes), inputs.with_tables(baseline=Plan(yards.names, following, plan.routes))
+        changes, changed = with_trains(inputs, self.cells)
+        return self._label(changes), changed
 
 
 def _give_a_yards_figures(stations: pd.DataFrame, row: int) -> None:

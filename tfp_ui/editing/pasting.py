@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from tfp_core import InputError
 from tfp_core.library import Inputs
 from tfp_core.model import Column, fold
-from tfp_core.words import Message, Phrase, listed, said
+from tfp_core.words import Message, Phrase, listed, said, say
 from tfp_ui.editing.columns import COLUMNS, KEYS, TODAYS_PLAN, as_text, row_name
 from tfp_ui.editing.edits import Cell, GridEdit
 from tfp_ui.editing.matching import Matching, Pairs
@@ -85,12 +85,12 @@ class Paste:
     def _of_todays_plan(self, layout: _Layout, has_key: bool) -> Iterator[Cell]:
         if not has_key and len(layout.lines) > len(self.rows):
             raise _no_fit()
-        shown = {f"{yard}\t{goal}": onward for yard, goal, onward, _ in self.shown}
+        shown = {f"{yard}\t{end}": cars_for for yard, end, cars_for, *_ in self.shown}
         for place, line in enumerate(layout.lines):
             texts = {column.name: text for column, text in zip(layout.columns, line, strict=True)}
-            row = f"{texts['station']}\t{texts['destination']}" if has_key else self.rows[place]
-            if "next" in texts and texts["next"] != shown.get(row):
-                yield row, "next", texts["next"]
+            row = f"{texts['yard']}\t{texts['train_to']}" if has_key else self.rows[place]
+            if texts.get("cars_for") not in (None, shown.get(row)) and texts.get("type") != say("unit"):
+                yield row, "cars_for", texts["cars_for"]
 
     def _layout(self, inputs: Inputs) -> _Layout:
         width = max((c + 1 for line in self.block for c, text in enumerate(line) if text.strip()), default=1)

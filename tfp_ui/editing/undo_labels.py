@@ -26,11 +26,6 @@ def cell_changed(column: Column, row: str, before: Any, after: Any) -> Phrase:
     return Phrase("{column} ({row}) {before} to {after}", column=column.label, row=row, before=old, after=new)
 
 
-def next_changed(flow: str, before: str, after: str) -> Phrase:
-    """One row of today's plan."""
-    return Phrase("next for {flow} {before} to {after}", flow=flow, before=before, after=after)
-
-
 def setting_changed(column: Column, before: Any, after: Any) -> Phrase:
     def shown(setting: Any) -> str:
         in_per_cent = column.kind == "share" and isinstance(setting, float)

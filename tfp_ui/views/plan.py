@@ -8,7 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 from tfp_core import Case, Evaluation
 from tfp_core.analysis import tightest
 from tfp_core.evaluation import between_yards
-from tfp_core.report import frequency, plan_tables, shortfalls
+from tfp_core.report import formation, frequency, plan_tables, shortfalls
 from tfp_core.words import Series, paragraph, say
 from tfp_ui import widgets
 from tfp_ui.charts import plan as charts
@@ -44,7 +44,7 @@ def solved_plan(work: Workspace, case: Case, header: DeltaGenerator) -> None:
 
 def table_tabs(work: Workspace, evaluation: Evaluation) -> list[Tab]:
     return [
-        Tab("blocks", say("Blocks"), lambda: _blocks(work, evaluation)),
+        Tab("blocks", say("Formation plan"), lambda: _formation(work, evaluation)),
         Tab("loads", say("Yard loads"), lambda: _loads(evaluation)),
     ]
 
@@ -74,11 +74,17 @@ def _late(work: Workspace, evaluation: Evaluation) -> None:
     )
 
 
+def _formation(work: Workspace, evaluation: Evaluation) -> None:
+    frame = work.store.worded(("formation", evaluation), lambda: formation.table(evaluation))
+    hint = say("Filter by yard or train, such as “direct”")
+    widgets.long_table("formation", frame, hint, ("yard", "train_to", "type"), height=380)
+    st.caption(say("“A and beyond” is A and each destination whose default path from that yard passes A."))
+    widgets.folded("blocks", say("The flows in each block"), lambda: _blocks(work, evaluation))
+
+
 def _blocks(work: Workspace, evaluation: Evaluation) -> None:
     frame = work.store.worded(("blocks", evaluation), lambda: plan_tables.blocks(evaluation, most_flows=12))
-    widgets.long_table(
-        "blocks", frame, say("Filter by yard or train, such as “direct”"), ("from", "to", "train"), height=420
-    )
+    widgets.long_table("blocks", frame, say("Filter by yard"), ("from", "to", "train"), height=420)
 
 
 def _loads(evaluation: Evaluation) -> None:

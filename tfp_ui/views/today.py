@@ -1,6 +1,5 @@
 """The What-if page's first tab: bringing in today's plan, editing it, and pricing it."""
 
-import itertools
 from typing import Any
 
 import numpy as np
@@ -10,19 +9,19 @@ from tfp_core import Case, Evaluation, InputError, Plan, ReadOptions
 from tfp_core.analysis import route_blocks
 from tfp_core.io import Reading, Upload, read_plan
 from tfp_core.model import MODELS, UNSET, route_text
-from tfp_core.report import MODEL_NAMES, keyed
-from tfp_core.words import Message, Phrase, said, say
+from tfp_core.report import MODEL_NAMES, formation, headings_of, keyed
+from tfp_core.words import Phrase, said, say
 from tfp_ui import widgets
 from tfp_ui.editing import undo_labels
 from tfp_ui.editing.columns import TODAYS_PLAN
+from tfp_ui.editing.edits import GridEdit
 from tfp_ui.grid.tables import grid
+from tfp_ui.state import session
 from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import bullets
 from tfp_ui.uploads.uploader import Uploader
 from tfp_ui.views import drawings, figures, plan, solving
 from tfp_ui.widgets import Tab
-
-MOST_ROWS_AT_ONCE = 400
 
 
 def priced_today(work: Workspace, case: Case) -> Evaluation | None:
@@ -61,10 +60,8 @@ def _sources(work: Workspace, case: Case) -> None:
 
     def read(files: list[Upload], options: ReadOptions) -> Reading[Plan]:
         reading = read_plan(files[0], case.stations, options, network=case.network, detours=case.allows_detours)
-        if isinstance(reading.value, Plan):
-            return Reading(reading.value, reading.notes, reading.warnings)
-        notes = (*reading.notes, Message("blocks_routed", "The cars were routed over these blocks at the lowest cost."))
-        return Reading(route_blocks(case, reading.value), notes, reading.warnings)
+        found = reading.value if isinstance(reading.value, Plan) else route_blocks(case, reading.value)
+        return Reading(found, reading.notes, reading.warnings, reading.offers, reading.doubts)
 
     with st.container(horizontal=True):
         for model in MODELS:
@@ -81,8 +78,8 @@ def _sources(work: Workspace, case: Case) -> None:
         if case.baseline:
             st.button(say("Remove today's plan"), on_click=use, args=(None, Phrase("removing today's plan")))
     template = (
-        "Or upload it: an exported workbook, a JSON result, rows of yard, destination and next, or a list of blocks "
-        "(from, to)"
+        "Or upload it: your plan book's table (yard, train to, cars for), a matrix of next yards, a list of blocks, "
+        "or an export"
     )
     Uploader(
         "plan",
@@ -94,51 +91,56 @@ def _sources(work: Workspace, case: Case) -> None:
 
 
 def _editor(work: Workspace, case: Case, evaluation: Evaluation | None) -> None:
-    """Today's plan as a grid, for all yards or for one. There is no `evaluation` while it has an impossible row."""
+    """Today's plan as a grid. There is no `evaluation` while it has an impossible row."""
     template = (
-        "For the cars at each yard and their destination, choose where they are next sorted. "
-        "Choosing the destination sends them straight there."
+        "Type the destinations that go in each train, such as “A, B” or “A and beyond, except B”. They are taken from "
+        "the yard's other trains. Clear a cell to close its train."
     )
     st.caption(say(template))
-    state, names = work.state, case.stations
-    many = len(names) ** 2 > MOST_ROWS_AT_ONCE
-    yard = st.selectbox(
-        say("Rows for yard"),
-        names,
-        0 if many else None,
-        key=f"today's yard {work.id} {many}",
-        placeholder=say("All yards"),
-        width=220,
-    )
-    baseline = state.inputs.tables.baseline or Plan.from_routing([])
-    following = baseline.aligned(names)
-    if evaluation and evaluation.case.baseline is baseline:
-        following = np.where(evaluation.traffic.standing_cars > 0, evaluation.traffic.following, following)
-    columns: list[dict[str, Any]] = [
-        {"key": column.name, "title": said(column.label)}
-        | ({"choices": names} if column.name == "next" else {"locked": True})
-        for column in TODAYS_PLAN
+    columns = [
+        {"key": column.name, "title": said(column.title), "locked": column.name != "cars_for", "numeric": c > 3}
+        for c, column in enumerate(TODAYS_PLAN)
     ]
-    grid(f"plan {yard}", work, state, "baseline", 10, columns=columns, **_rows(case, yard, following, not evaluation))
-    if baseline.routes:
+    rows = work.store.worded(("today's rows", case, evaluation), lambda: _rows(case, evaluation))
+    grid("plan", work, work.state, "baseline", 9, columns=columns, **rows)
+    _new_train(work, case)
+    if case.baseline and case.baseline.routes:
         st.caption(say("These blocks have a route of their own. To change one, prescribe it on the Network page."))
-        rows = [(route[0], route[-1], route_text(route)) for route in baseline.routes]
-        widgets.table(keyed(rows, "from", "to", "route"))
+        routes = [(route[0], route[-1], route_text(route)) for route in case.baseline.routes]
+        widgets.table(keyed(routes, "from", "to", "route"))
 
 
-def _rows(case: Case, yard: str | None, following: np.ndarray, marking: bool) -> dict[str, list[Any]]:
-    """The grid's rows and cells and, if `marking`, a fault for each next yard that is off the path."""
-    names, network = case.stations, case.network
-    starts = [network.index[yard]] if yard else range(len(names))
-    found: dict[str, list[Any]] = {"rows": [], "cells": [], "faults": []}
-    for i, j in itertools.product(starts, range(len(names))):
-        if i == j or not network.reachable[i, j]:
-            continue
-        key, path, onward = f"{names[i]}\t{names[j]}", network.path(i, j), following[i, j]
-        found["rows"].append(key)
-        found["cells"].append(
-            [names[i], names[j], "" if onward == UNSET else names[onward], " – ".join(names[k] for k in path)]
-        )
-        if marking and onward not in (UNSET, *path[1:]):
-            found["faults"].append((key, "next", say("{yard} is not on the way.", yard=names[onward])))
-    return found
+def _rows(case: Case, evaluation: Evaluation | None) -> dict[str, list[Any]]:
+    """The grid's rows and cells. A plan that cannot be priced is shown as it stands, with its faults."""
+    network, faults = case.network, []
+    if evaluation:
+        frame = formation.table(evaluation)[list(formation.KEYS)].head(len(evaluation.blocks))
+        shown = headings_of(frame).values()
+        cells = [[heading.show(cell) for heading, cell in zip(shown, row, strict=True)] for row in frame.to_numpy()]
+    else:
+        following = (case.baseline or Plan.from_routing([])).aligned(network.names)
+        wording, cells = formation.Wording(network), []
+        for start, end in sorted({(i, int(following[i, j])) for i, j in np.argwhere(following != UNSET).tolist()}):
+            aboard, ends = following[start] == end, [network.names[start], network.names[end]]
+            cells.append([*ends, wording.of(start, aboard, aboard), "", "", ""])
+            astray = aboard & ~network.may_go(
+                np.array(start), np.array(end), np.arange(len(aboard)), case.allows_detours
+            )
+            faults += [
+                ("\t".join(ends), "cars_for", said(network.off_path(start, end, j)))
+                for j in np.flatnonzero(astray).tolist()
+            ]
+    return {"rows": ["\t".join(line[:2]) for line in cells], "cells": cells, "faults": faults}
+
+
+def _new_train(work: Workspace, case: Case) -> None:
+    @session.telling()
+    def add(start: str, end: str) -> None:
+        work.apply(GridEdit("baseline", [(f"{start}\t{end}", "next", end)]))
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        start = st.selectbox(say("The new train's yard"), case.stations, key=f"new train from {work.id}", width=200)
+        reached = np.flatnonzero(case.network.reachable[case.network.index[start]])
+        ends = [name for j in reached if (name := case.stations[j]) != start]
+        end = st.selectbox(say("The new train's end"), ends, key=f"new train to {work.id}", width=200)
+        st.button(say("Add the train"), on_click=add, args=(start, end), disabled=end is None)
