@@ -13,6 +13,7 @@ from tfp_core.evaluation.lateness import remedies
 from tfp_core.model.trains import WEEK, short_trains, short_trains_cost
 from tfp_core.report import railway_tables, sentences, summaries
 from tfp_core.report.headings import keyed
+from tfp_core.report.naming import Telling
 from tfp_core.words import paragraph, said, say
 
 # Hours from door to door. A smaller difference is not told.
@@ -56,7 +57,7 @@ def _why_short(evaluation: Evaluation, block: Block, weekly: float) -> list[str]
     return lines
 
 
-def late_flows(evaluation: Evaluation, most: int | None = None) -> pd.DataFrame:
+def late_flows(evaluation: Evaluation, most: int | None = None, told: Telling = said) -> pd.DataFrame:
     """The flows that take too long, the most cars first, with where their hours go and what would bring them in."""
     late = evaluation.late
     if not len(late.move):
@@ -64,16 +65,16 @@ def late_flows(evaluation: Evaluation, most: int | None = None) -> pd.DataFrame:
     moves = late.move[:most]
     frame = railway_tables.moves(evaluation.case).loc[moves, ["origin", "destination", "commodity", "thin_cars"]]
     hours = {"allowed_hours": late.allowed, "late_by": late.late_by, **late.hours._asdict()}
-    advice = [said(remedy) for _, remedy in zip(moves, remedies(evaluation.traffic, late), strict=False)]
+    advice = [told(remedy) for _, remedy in zip(moves, remedies(evaluation.traffic, late), strict=False)]
     columns = {key: figures[:most] for key, figures in hours.items()}
     return frame.reset_index(drop=True).assign(**columns, brings_in=advice)
 
 
-def late_lines(evaluation: Evaluation, most: int) -> list[str]:
+def late_lines(evaluation: Evaluation, most: int, told: Telling = said) -> list[str]:
     """The same as sentences, for a page too narrow for the table."""
     lines = []
-    for row in late_flows(evaluation, most).itertuples():
-        flow = f"{row.origin!s}→{row.destination!s}"
+    for row in late_flows(evaluation, most, told).itertuples():
+        flow = told(f"{row.origin!s}→{row.destination!s}")
         template = "{flow}, {commodity} ({cars:cars} cars/day) is late by {hours:,.1f} h."
         late = say(template, flow=flow, commodity=row.commodity, cars=row.thin_cars, hours=row.late_by)
         template = "It has {running:,.1f} h of running, {sorting:,.1f} of sorting and {waiting:,.1f} of waiting."

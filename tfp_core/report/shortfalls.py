@@ -12,6 +12,7 @@ from tfp_core.model.case import Case
 from tfp_core.model.shortfalls import Shortfall, short_text
 from tfp_core.model.stretches import stretches_of
 from tfp_core.report.headings import keyed
+from tfp_core.report.naming import Telling
 from tfp_core.report.sentences import LIMIT_NAMES
 from tfp_core.words import Message, said, say
 
@@ -93,16 +94,20 @@ def broken(evaluation: Evaluation, result: Result | None = None, most: int = MOS
     return Broken(lines(evaluation.case, of(evaluation, result), most), list(evaluation.broken_rules))
 
 
-def table(case: Case, shortfalls: Sequence[Shortfall]) -> pd.DataFrame:
-    """A stretch has the figures of its tightest section. The columns for lines are there only if one is short."""
+def table(case: Case, shortfalls: Sequence[Shortfall], told: Telling | None = None) -> pd.DataFrame:
+    """A stretch has the figures of its tightest section. The columns for lines are there only if one is short.
+
+    `told` shows the stations, if not by their codes.
+    """
     railway, network, rows = case.railway, case.network, []
+    title = told or railway.title
     for place in places(case, shortfalls):
         worst = place.worst
         limit = say("line, both ways") if place.both_ways else said(LIMIT_NAMES[worst.limit])
-        row = {"place": place.name, "limit": limit}
+        row = {"place": (told or str)(place.name), "limit": limit}
         if worst.limit == "line":
             capacity = railway.directions[railway.direction_of[worst.station, worst.to]].section.line_capacity
-            tightest = f"{railway.title(worst.station)} → {railway.title(worst.to)}"
+            tightest = f"{title(worst.station)} → {title(worst.to)}"
             figures = {"short_trains": worst.short_by, "line_capacity": capacity, "sections": place.sections}
             rows.append({**row, "short_cars": place.cars, **figures, "tightest": tightest})
         else:

@@ -5,8 +5,9 @@ from typing import Literal, NamedTuple
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.result import Result
 from tfp_core.report import shortfalls
+from tfp_core.report.naming import Telling
 from tfp_core.report.rates import NO_LIMITS, ByDays, holds_text, is_monthly, share_text
-from tfp_core.words import Series, paragraph, said, say
+from tfp_core.words import Phrase, Series, paragraph, said, say
 
 Tone = Literal["good", "caution", "problem"]
 # A plan that holds on fewer days than the first is a problem, and than the second is not good, whatever the target.
@@ -28,20 +29,20 @@ def risk(chance: float) -> str:
     return "problem" if chance >= PROBLEM else "at-risk" if chance >= AT_RISK else ""
 
 
-def verdict_on(evaluation: Evaluation, result: Result | None = None) -> Verdict:
+def verdict_on(evaluation: Evaluation, result: Result | None = None, told: Telling = said) -> Verdict:
     """In the current language. With its `result`, the verdict also says what a solve had to raise."""
     if result and result.shortfalls:
-        verdict = _on_raised_limits(evaluation, result)
+        verdict = _on_raised_limits(evaluation, result, told)
     else:
-        verdict = _on_an_average_day(evaluation) or _on_other_days(evaluation)
+        verdict = _on_an_average_day(evaluation, told) or _on_other_days(evaluation, told)
     if any("places_left_out" in note.kinds for note in evaluation.notes):
         reason = paragraph(verdict.reason, say("It leaves out cars whose places match no station."))
         return Verdict("caution" if verdict.tone == "good" else verdict.tone, verdict.headline, reason)
     return verdict
 
 
-def _on_raised_limits(evaluation: Evaluation, result: Result) -> Verdict:
-    worst, proved = shortfalls.lines(result.case, result.shortfalls, 1), result.solution.least_shortfall
+def _on_raised_limits(evaluation: Evaluation, result: Result, told: Telling) -> Verdict:
+    worst, proved = map(told, shortfalls.lines(result.case, result.shortfalls, 1)), result.solution.least_shortfall
     if evaluation.overloads:
         none = say("No plan keeps them.") if proved else say("No plan was found that keeps them.")
         return Verdict("problem", say("This plan breaks limits even on an average day."), paragraph(none, *worst))
@@ -55,18 +56,18 @@ def _on_raised_limits(evaluation: Evaluation, result: Result) -> Verdict:
     return Verdict(tone, in_months if is_monthly(evaluation.case) else on_days, paragraph(none, *worst))
 
 
-def _on_an_average_day(evaluation: Evaluation) -> Verdict | None:
+def _on_an_average_day(evaluation: Evaluation, told: Telling) -> Verdict | None:
     """None if the plan keeps every limit and rule at mean flows. Leaving cars behind breaks a rule."""
     limits, rules = shortfalls.broken(evaluation, most=1)
     if evaluation.overloads:
-        return Verdict("problem", say("It breaks a limit even on an average day."), paragraph(*limits))
+        return Verdict("problem", say("It breaks a limit even on an average day."), paragraph(*map(told, limits)))
     if rules:
         more = say("And {count:,} more.", count=len(rules) - 1) if rules[1:] else ""
-        return Verdict("problem", say("It breaks a rule even on an average day."), paragraph(rules[0], more))
+        return Verdict("problem", say("It breaks a rule even on an average day."), paragraph(told(rules[0]), more))
     return None
 
 
-def _on_other_days(evaluation: Evaluation) -> Verdict:
+def _on_other_days(evaluation: Evaluation, told: Telling) -> Verdict:
     """By the satisfying rate, if that is known."""
     if not evaluation.case.has_limits:
         reason = say("Enter the capacities of yards or lines to see how often the plan holds.")
@@ -74,16 +75,16 @@ def _on_other_days(evaluation: Evaluation) -> Verdict:
     if (fresh := evaluation.tested) is None:
         return Verdict("caution", say("How often it holds is unknown."), _untested_text(evaluation))
     if fresh.rate < MOST_DAYS:
-        return Verdict("problem", _seldom_holds_text(evaluation), weak_spots(evaluation))
+        return Verdict("problem", _seldom_holds_text(evaluation), weak_spots(evaluation, told))
     target = max(evaluation.case.settings.target, NEARLY_ALL_DAYS)
     holds = holds_text(evaluation, int(0.995 <= fresh.rate < 1))
     if round(fresh.rate, 2) < round(target, 2):
-        return Verdict("caution", holds, weak_spots(evaluation))
+        return Verdict("caution", holds, weak_spots(evaluation, told))
     if (low := fresh.interval[0]) < target - _DOUBT:
         one = "There is only {count:,} of them, so the true rate may be as low as {low:.0%}."
         many = "There are only {count:,} of them, so the true rate may be as low as {low:.0%}."
         return Verdict("caution", holds, say(one, many, count=fresh.days, low=low))
-    return Verdict("good", holds, weak_spots(evaluation))
+    return Verdict("good", holds, weak_spots(evaluation, told))
 
 
 def _untested_text(evaluation: Evaluation) -> str:
@@ -113,13 +114,13 @@ class _Spot(NamedTuple):
     share: str
 
 
-def weak_spots(evaluation: Evaluation) -> str:
+def weak_spots(evaluation: Evaluation, told: Telling = said) -> str:
     """The two yards or lines that are overloaded most often, and how often the others are."""
     if not evaluation.case.has_limits:
         return said(NO_LIMITS)
     if not (weak := _overloaded_spots(evaluation)):
         return say("No yard or line was overloaded in any trial.")
-    name, share = weak[0].name, weak[0].share
+    name, share = told(weak[0].name), weak[0].share
     worst = ByDays(
         say("{name} on {share} of days", name=name, share=share),
         say("{name} on {share} of later days", name=name, share=share),
@@ -128,7 +129,10 @@ def weak_spots(evaluation: Evaluation) -> str:
         say("{name} in {share} months used for planning", name=name, share=share),
         say("{name} on {share} of the forecast's scenarios", name=name, share=share),
     )
-    items = [worst.of(evaluation), *(say("{name} on {share}", name=spot.name, share=spot.share) for spot in weak[1:2])]
+    items = [
+        worst.of(evaluation),
+        *(say("{name} on {share}", name=told(spot.name), share=spot.share) for spot in weak[1:2]),
+    ]
     if others := [spot.share for spot in weak[2:] if spot.chance >= AT_RISK]:
         count, low, high = len(others), others[-1], others[0]
         alike = say("{count:,} more on {share}", count=count, share=low)
@@ -143,7 +147,7 @@ def _overloaded_spots(evaluation: Evaluation) -> list[_Spot]:
     case = evaluation.case
     chances = list(zip(case.stations, evaluation.outcome.station_chance, strict=True))
     for direction in evaluation.overloaded_stretches:
-        name = say("the line {section}", section=case.railway.direction_name(direction))
+        name = Phrase("the line {section}", section=case.railway.direction_name(direction))
         chances.append((name, evaluation.line_chances[direction]))
     spots = (_Spot(name, each, share_text(evaluation, each, int(each < 0.1))) for name, each in chances if each)
     return sorted(spots, key=lambda spot: -spot.chance)

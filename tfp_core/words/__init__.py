@@ -1,7 +1,19 @@
 """The lowest room. Every sentence, label and number that a person reads is put into their language here."""
 
 from tfp_core.words.language import ENGLISH, Language, current_language, read_language, speaking
-from tfp_core.words.phrases import Message, Phrase, Series, listed, number, paragraph, said, say, together, verbatim
+from tfp_core.words.phrases import (
+    Message,
+    Phrase,
+    Series,
+    listed,
+    number,
+    paragraph,
+    said,
+    said_with,
+    say,
+    together,
+    verbatim,
+)
 
 __all__ = [
     "ENGLISH",
@@ -15,6 +27,7 @@ __all__ = [
     "paragraph",
     "read_language",
     "said",
+    "said_with",
     "say",
     "speaking",
     "together",

@@ -5,7 +5,7 @@ A template is a literal in the source, where `catalogue.py` finds it. A second t
 takes one of `dates.DATE_STYLES`.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from numbers import Real
 from string import Formatter
@@ -74,6 +74,19 @@ def say(template: str, plural: str | None = None, /, **values: Any) -> str:
 def said(text: str) -> str:
     """A phrase or message in the current language. Any other text, such as a station's name, stays as it is."""
     return _shown(current_language(), text, "")
+
+
+def said_with(text: str, change: Callable[[str], str]) -> str:
+    """Like `said`, with `change` made to each value that is plain text, such as a name, at any depth."""
+
+    def changed(value: Any) -> Any:
+        if isinstance(value, Series):
+            return Series(map(changed, value))
+        return said_with(value, change) if isinstance(value, str) else value
+
+    if not isinstance(text, Phrase):
+        return change(text)
+    return _filled(current_language(), text.template, text.plural, {k: changed(v) for k, v in text.values.items()})
 
 
 def paragraph(*sentences: str | None) -> str:
