@@ -1,7 +1,7 @@
 // Shows a picture with its key, as high as the window has room for, and reports the stations that are clicked.
 // `data.page` goes into a sandboxed frame. `data.svg` and `data.key` are markup that the server built from trees.
 const MOST_ZOOM = 8;
-const THEME = ["ink", "paper", "faint", "direct", "district", "pickup", "problem", "at-risk", "problem-fill", "at-risk-fill"];
+const THEME = ["ink", "paper", "faint", "direct", "district", "pickup", "unit", "problem", "at-risk", "problem-fill", "at-risk-fill"];
 
 function make(parentElement) {
   const root = parentElement.appendChild(document.createElement("div"));

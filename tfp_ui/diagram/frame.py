@@ -6,7 +6,7 @@ from pathlib import Path
 import streamlit as st
 
 from tfp_core import Evaluation
-from tfp_core.report import pictures
+from tfp_core.report import formation, pictures
 from tfp_core.words import say
 from tfp_ui.diagram.drawing import page
 from tfp_ui.state.workspace import Workspace
@@ -40,16 +40,15 @@ def diagram(
     focus: str | None = None,
     on_click: Click | None = None,
     risks: bool = True,
+    units: Sequence[formation.UnitTrain] = (),
 ) -> None:
     shown = tuple((block.start, block.end, block.cars, kind) for block, kind in arrows)
     html = work.store.worded(
-        ("diagram", evaluation, shown, focus, risks), lambda: page(pictures.lay_out(evaluation, arrows, focus, risks))
+        ("diagram", evaluation, shown, focus, risks, *units),
+        lambda: page(pictures.lay_out(evaluation, arrows, focus, risks, units)),
     )
-    remark = say("Figures are cars a day.") if focus else say("Width shows cars.")
+    remark = say("Figures are cars a day.") if focus else say("Width shows a block's cars.")
     if focus and evaluation.case.has_frequencies:
         remark = say("3×16 is 3 trains a week of 16 cars. A single figure is cars a day.")
-    _show(
-        key,
-        {"page": html, "key": pictures.diagram_key(evaluation if risks else None, arrows, remark), "framed": True},
-        on_click,
-    )
+    explained = pictures.diagram_key(evaluation if risks else None, arrows, remark, bool(units))
+    _show(key, {"page": html, "key": explained, "framed": True}, on_click)

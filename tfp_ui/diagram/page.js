@@ -1,7 +1,7 @@
 // Runs inside the diagram's page, after pyvis has made `network`, `nodes` and `edges`.
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 const COLOURS = { track: colour("faint"), opened: colour("direct"), closed: colour("problem") };
-for (const kind of ["ink", "paper", "direct", "district", "pickup", "problem", "at-risk"]) COLOURS[kind] = colour(kind);
+for (const kind of ["ink", "paper", "direct", "district", "pickup", "unit", "problem", "at-risk"]) COLOURS[kind] = colour(kind);
 const FONT = "Arial, 'Liberation Sans', sans-serif";
 const yards = nodes.get();
 const home = yards.map(({ x, y }) => ({ x, y }));
@@ -11,7 +11,7 @@ nodes.update(
   yards.map(({ id, tip, look, shape }) => {
     const risk = ["problem", "at-risk"].find((kind) => look.includes(kind));
     const fill = risk ? (shape === "box" ? colour(`${risk}-fill`) : COLOURS[risk]) : COLOURS.paper;
-    const border = look.includes("chosen") ? COLOURS.direct : COLOURS[risk ?? "ink"];
+    const border = look.includes("chosen") ? COLOURS.direct : COLOURS[risk ?? (look === "stop" ? "unit" : "ink")];
     const font = { size: layout.letters, face: FONT, color: COLOURS.ink };
     // vis shows a title that is a string as text.
     return { id, title: tip, font, borderWidth: look ? 2.5 : 1.3, color: { background: fill, border } };

@@ -8,7 +8,7 @@ import streamlit as st
 
 from tfp_core import Evaluation
 from tfp_core.model import route_text
-from tfp_core.report import detours, pictures, railway_tables, sentences
+from tfp_core.report import detours, formation, pictures, railway_tables, sentences
 from tfp_core.words import Phrase, Series, paragraph, said, say
 from tfp_ui import widgets
 from tfp_ui.diagram import frame
@@ -65,6 +65,7 @@ def _diagram(work: Workspace, key: str, evaluation: Evaluation) -> None:
         busiest = Counter(block.start for block in evaluation.blocks).most_common(1)[0][0] if crowded else None
         focus, end, clicked = _choose(f"{key} diagram", evaluation, say("Its block to"), busiest)
         kinds = _kinds_shown(key)
+        units = _units_shown(key, evaluation, focus)
         arriving = focus and st.checkbox(say("Arriving blocks too"), key=f"{key} arriving")
     blocks = [
         b for b in evaluation.blocks if b.type in kinds and (focus in (None, b.start) or (arriving and b.end == focus))
@@ -77,7 +78,7 @@ def _diagram(work: Workspace, key: str, evaluation: Evaluation) -> None:
         right.caption(say(one, many, shown=pictures.MOST_ARROWS, count=len(blocks)))
         blocks = sorted(blocks, key=lambda block: -block.cars)[: pictures.MOST_ARROWS]
     with left:
-        frame.diagram(work, f"{key} diagram", evaluation, pictures.arrows_of(blocks), focus, clicked)
+        frame.diagram(work, f"{key} diagram", evaluation, pictures.arrows_of(blocks), focus, clicked, units=units)
     if focus and end:
         right.caption(say("That block is explained under the diagram."))
         explain.block(work, evaluation, (focus, end))
@@ -89,6 +90,16 @@ def _kinds_shown(key: str) -> list[str]:
     return [
         kind for kind, (title, about) in _TRAINS.items() if st.checkbox(said(title), True, f"{key} {kind}", said(about))
     ]
+
+
+def _units_shown(key: str, evaluation: Evaluation, focus: str | None) -> list[formation.UnitTrain]:
+    units, remark = pictures.heaviest_units(evaluation, focus)
+    about = say("A unit train carries one commodity straight through, and is never sorted.")
+    if not (units and st.checkbox(say("Unit"), True, f"{key} unit", about)):
+        return []
+    if remark:
+        st.caption(remark)
+    return units
 
 
 def _strip_chart(work: Workspace, key: str, evaluation: Evaluation) -> None:
@@ -122,10 +133,15 @@ def _load_map(work: Workspace, key: str, evaluation: Evaluation) -> None:
     with right, st.container(gap="xsmall"):
         yard, end, clicked = _choose(f"{key} map", evaluation, say("Its cars' way to"))
         way = evaluation.way(yard, end) if yard and end else []
+        has_units = not yard and work.store.cached(("units", evaluation), lambda: formation.unit_trains(evaluation))
+        by_commodity = has_units and st.checkbox(say("Unit trains by commodity"), key=f"{key} by commodity")
         if yard and end:
             st.caption(plain(_way_text(evaluation.stops(yard, end), way)))
     with left:
-        drawn = work.store.worded(("map", evaluation, yard, end), lambda: pictures.load_map(evaluation, yard, way))
+        if by_commodity:
+            drawn = work.store.worded(("traffic map", evaluation), lambda: pictures.traffic_map(evaluation))
+        else:
+            drawn = work.store.worded(("map", evaluation, yard, end), lambda: pictures.load_map(evaluation, yard, way))
         frame.picture(f"{key} map", drawn, clicked)
     if yard and not end:
         explain.yard(evaluation, yard)

@@ -9,19 +9,23 @@ from tfp_core.report.pictures.diagram import (
     arrows_of,
     diagram_key,
     diagram_svg,
+    heaviest_units,
     lay_out,
 )
-from tfp_core.report.pictures.geography import positions
+from tfp_core.report.pictures.geography import map_frame, positions
 from tfp_core.report.pictures.maps import is_large, load_map
 from tfp_core.report.pictures.spacing import Space, around, text_size
-from tfp_core.report.pictures.strip_chart import main_lines, strip_charts
-from tfp_core.report.pictures.svg import STYLE, Picture
+from tfp_core.report.pictures.strip_chart import MOST_YARDS, main_lines, strip_charts
+from tfp_core.report.pictures.svg import FRAME, STYLE, Picture
+from tfp_core.report.pictures.traffic_map import traffic_map
 from tfp_core.report.verdict import risk
 
 __all__ = [
     "CARS_SIZE",
+    "FRAME",
     "HEADS_AT",
     "MOST_ARROWS",
+    "MOST_YARDS",
     "STYLE",
     "Arrow",
     "Diagram",
@@ -31,12 +35,15 @@ __all__ = [
     "arrows_of",
     "diagram_key",
     "diagram_svg",
+    "heaviest_units",
     "is_large",
     "lay_out",
     "load_map",
     "main_lines",
+    "map_frame",
     "positions",
     "risk",
     "strip_charts",
     "text_size",
+    "traffic_map",
 ]

@@ -17,6 +17,8 @@ from tfp_core.model.railway import Railway
 _REFINED, _LANDMARKS = 150, 400
 # How much more one axis of a layout may be stretched than the other, to fill a frame.
 _MOST_STRETCH = 2.5
+# The pixels that a map leaves free at its sides, and at its top and bottom. And its least height.
+MAP_MARGIN, _LOWEST = np.array([60.0, 32.0]), 200
 
 
 class Positions(NamedTuple):
@@ -48,6 +50,18 @@ def fitted(places: np.ndarray, to_scale: bool, frame: np.ndarray, margin: np.nda
     scale = (frame - 2 * margin) / np.ptp(places, axis=0).clip(min=1e-12)
     scale = scale.clip(max=scale.min() * (1 if to_scale else _MOST_STRETCH))
     return np.asarray((places - (places.min(axis=0) + places.max(axis=0)) / 2) * scale + frame / 2)
+
+
+def map_frame(railway: Railway, width: float, tallest: float) -> np.ndarray:
+    """A frame that is no taller than the railway needs to fill its width."""
+    drawn = fitted(*positions(railway), np.array([width, tallest]), MAP_MARGIN)
+    return np.array([width, max(np.ptp(drawn[:, 1]) + 2 * MAP_MARGIN[1], _LOWEST)]).round()
+
+
+def sections_of(railway: Railway) -> tuple[np.ndarray, np.ndarray]:
+    """The two stations of each section, and the section of each of the railway's directions."""
+    ends, section = np.unique(np.sort([each[:2] for each in railway.directions]), axis=0, return_inverse=True)
+    return ends, section
 
 
 def _spans(places: np.ndarray) -> bool:

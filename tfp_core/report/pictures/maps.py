@@ -9,9 +9,10 @@ import numpy as np
 
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.report import rates, sentences
+from tfp_core.report.naming import Telling
 from tfp_core.report.pictures import svg
 from tfp_core.report.pictures.diagram import MOST_ARROWS
-from tfp_core.report.pictures.geography import fitted, positions
+from tfp_core.report.pictures.geography import MAP_MARGIN, fitted, positions, sections_of
 from tfp_core.report.pictures.spacing import ZOOMS, Space, around, text_size, wrapped
 from tfp_core.report.pictures.svg import FRAME, Picture
 from tfp_core.report.verdict import PROBLEM, risk
@@ -21,7 +22,7 @@ from tfp_core.words import Phrase, number, say
 _MOST_STATIONS, _MOST_NAMED = 40, 36
 # The share of its capacity from which a line is nearly full.
 _NEARLY_FULL = 0.8
-_MARGIN, _WIDEST, _ALARM = np.array([60.0, 32.0]), 9, 8
+_WIDEST, _ALARM = 9, 8
 _LINE_KEY = {
     "roomy": Phrase("line has room"),
     "at-risk": Phrase("over {share:.0%} full", share=_NEARLY_FULL),
@@ -34,20 +35,26 @@ def is_large(evaluation: Evaluation) -> bool:
     return len(evaluation.blocks) > MOST_ARROWS or len(evaluation.case.railway.names) > _MOST_STATIONS
 
 
-def load_map(evaluation: Evaluation, yard: str | None = None, way: Sequence[str] = ()) -> Picture:
+def load_map(
+    evaluation: Evaluation,
+    yard: str | None = None,
+    way: Sequence[str] = (),
+    name: Telling = str,
+    frame: np.ndarray = FRAME,
+) -> Picture:
     """A `way` is drawn over it, with its default path dotted."""
-    places = fitted(*positions(evaluation.case.railway), FRAME, _MARGIN)
-    picture, space = svg.canvas(say("Load map"), FRAME), Space(FRAME, ZOOMS)
+    places = fitted(*positions(evaluation.case.railway), frame, MAP_MARGIN)
+    picture, space = svg.canvas(say("Load map"), frame), Space(frame, ZOOMS)
     world = svg.add(picture, "g", "world")
     looks, alarms = _sections(world, evaluation, places, faded=bool(yard))
     arriving = _blocks(world, evaluation, places, yard) if yard and not way else {}
     if way:
         taken = evaluation.case.route_book.places(way)
         usual = evaluation.case.network.paths.path(taken[0], taken[-1])
-        _stroke(world, "way default", places[list(usual)], 2.5)
-        _stroke(world, "way", places[list(taken)], 3.5)
+        svg.stroke(world, "way default", places[list(usual)], 2.5)
+        svg.stroke(world, "way", places[list(taken)], 3.5)
     space.block(alarms, np.full(2, 2 * _ALARM))
-    _yards(world, evaluation, places[evaluation.case.network.places], space, yard, arriving, way)
+    _yards(world, evaluation, places[evaluation.case.network.places], space, yard, arriving, way, name)
     for place in alarms:
         svg.add(mark := svg.pin(world, place), "path", "alarm", d=f"{svg.path([(0, -9), (9, 7), (-9, 7)])}Z")
         svg.add(mark, "path", d="M0 -3V2M0 4V5.5", stroke="#fff", stroke_width=1.8)
@@ -62,11 +69,6 @@ def load_map(evaluation: Evaluation, yard: str | None = None, way: Sequence[str]
     return Picture(svg.markup(picture), svg.key([*svg.yard_key(evaluation), *entries], remark))
 
 
-def _stroke(parent: Element, kind: str, points: np.ndarray, width: float, tip: str = "") -> None:
-    style = f"stroke-width: calc({width:.1f}px / var(--zoom, 1))"
-    svg.add(parent, "path", kind, tip=tip, d=svg.path(points), style=style)
-
-
 def _sections(world: Element, evaluation: Evaluation, places: np.ndarray, faded: bool) -> tuple[set[str], np.ndarray]:
     """Each is as wide as its trains both ways, and coloured by its fuller direction.
 
@@ -74,7 +76,7 @@ def _sections(world: Element, evaluation: Evaluation, places: np.ndarray, faded:
     """
     railway, trains = evaluation.case.railway, evaluation.section_trains
     capacity = railway.figures("line_capacity")
-    ends, section = np.unique(np.sort([each[:2] for each in railway.directions]), axis=0, return_inverse=True)
+    ends, section = sections_of(railway)
     both_ways, full = np.bincount(section, trains), np.full(len(ends), np.nan)
     np.fmax.at(full, section, trains / capacity.clip(min=1e-9))
     overloaded = np.bincount(section, evaluation.line_chances > 0) > 0
@@ -85,7 +87,7 @@ def _sections(world: Element, evaluation: Evaluation, places: np.ndarray, faded:
     widths = 1 + _WIDEST * both_ways / max(both_ways.max(), 1e-9)
     for s in np.argsort(np.nan_to_num(full), kind="stable").tolist():
         look, width = ("aside", 2.0) if faded else (looks[s], widths[s])
-        _stroke(world, f"section {look}", places[ends[s]], width, "\n".join(tips[s]))
+        svg.stroke(world, f"section {look}", places[ends[s]], width, "\n".join(tips[s]))
     alarms = section[[] if faded else evaluation.overloaded_stretches]
     return set(looks.tolist()), places[ends[alarms]].mean(axis=1)
 
@@ -108,7 +110,7 @@ def _blocks(world: Element, evaluation: Evaluation, places: np.ndarray, yard: st
         one = "{count:cars} car a day from {yard}, in {blocks:,} of its blocks"
         many = "{count:cars} cars a day from {yard}, in {blocks:,} of its blocks"
         tip = say(one, many, count=cars, yard=yard, blocks=count[section])
-        _stroke(world, "section carried", places[list(section)], 1.5 + _WIDEST * cars / max(carried.values()), tip)
+        svg.stroke(world, "section carried", places[list(section)], 1.5 + _WIDEST * cars / max(carried.values()), tip)
     return {block.end: block.cars for block in blocks}
 
 
@@ -120,13 +122,14 @@ def _yards(
     chosen: str | None,
     arriving: dict[str, float],
     way: Sequence[str],
+    name: Telling,
 ) -> None:
     """Draw each yard, larger the more it sorts and coloured by its risk, and name those that there is room for."""
     names, chances, cars = evaluation.case.stations, evaluation.outcome.station_chance, evaluation.traffic.sorted_cars
     radii = 4 + 8 * np.sqrt(cars / max(cars.max(), 1e-9))
     space.block(places, 2 * radii[:, None])
     letters = 14 if len(names) <= _MOST_NAMED / 3 else 11
-    wanted = [not chosen or name == chosen or name in arriving or name in way for name in names]
+    wanted = [not chosen or yard == chosen or yard in arriving or yard in way for yard in names]
     first = sorted(
         range(len(names)),
         key=lambda k: (names[k] != chosen, not wanted[k], -arriving.get(names[k], 0), -round(chances[k], 2), -cars[k]),
@@ -137,7 +140,7 @@ def _yards(
             svg.pin(world, places[k]), "circle", look, tip=sentences.yard_text(evaluation, k), r=radii[k], data_yard=k
         )
     for rank, k in enumerate(first):
-        lines, is_problem = wrapped(names[k], 18), chances[k] >= PROBLEM
+        lines, is_problem = wrapped(name(names[k]), 18), chances[k] >= PROBLEM
         if names[k] in arriving:
             lines[-1] += f" ({number(arriving[names[k]], 'cars')})"
         elif is_problem:

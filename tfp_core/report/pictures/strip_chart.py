@@ -9,6 +9,7 @@ import numpy as np
 from tfp_core.evaluation.evaluator import Block, Evaluation
 from tfp_core.model.network import Network
 from tfp_core.report import sentences
+from tfp_core.report.naming import Telling
 from tfp_core.report.pictures import svg
 from tfp_core.report.pictures.spacing import text_size, wrapped
 from tfp_core.report.pictures.svg import FRAME, Picture
@@ -28,26 +29,27 @@ class _Bar(NamedTuple):
     end: int
     blocks: list[Block]
     leaves: bool
-
-    @property
-    def text(self) -> str:
-        """The bar's label: its cars or, if it leaves the line, where its blocks go."""
-        if not self.leaves:
-            return number(self.blocks[0].cars, "cars")
-        named, others = self.blocks[:_MOST_NAMED], self.blocks[_MOST_NAMED:]
-        ends = [f"{block.end[:30]} {number(block.cars, 'cars')}" for block in named]
-        if others:
-            ends.append(say("{count:,} more {cars:cars}", count=len(others), cars=sum(block.cars for block in others)))
-        return say("to {yards:, }", yards=Series(ends))
+    text: str
 
 
-def main_lines(network: Network) -> list[Line]:
+def _label(blocks: Sequence[Block], leaves: bool, name: Telling) -> str:
+    """A bar's cars or, if it leaves the line, where its blocks go."""
+    if not leaves:
+        return number(blocks[0].cars, "cars")
+    named, others = blocks[:_MOST_NAMED], blocks[_MOST_NAMED:]
+    ends = [f"{name(block.end)[:30]} {number(block.cars, 'cars')}" for block in named]
+    if others:
+        ends.append(say("{count:,} more {cars:cars}", count=len(others), cars=sum(block.cars for block in others)))
+    return say("to {yards:, }", yards=Series(ends))
+
+
+def main_lines(network: Network, most_yards: int = MOST_YARDS) -> list[Line]:
     """Default paths that together pass every link between yards. Each passes the most links that are left."""
     left, lines = network.adjacent | network.adjacent.T, []
     goals = np.arange(len(left))
     while left.any():
         at, gain = np.tile(goals[:, None], len(left)), np.zeros(left.shape, dtype=int)
-        for _ in range(MOST_YARDS - 1):
+        for _ in range(most_yards - 1):
             onward = np.where(network.reachable[at, goals] & (at != goals), network.hop[at, goals], at)
             gain, at = gain + left[at, onward], onward
         gain *= at == goals
@@ -60,19 +62,22 @@ def main_lines(network: Network) -> list[Line]:
     return lines
 
 
-def _bars(evaluation: Evaluation, line: Line) -> list[_Bar]:
+def _bars(evaluation: Evaluation, line: Line, name: Telling) -> list[_Bar]:
     names = evaluation.case.stations
     place, yards = {names[k]: n for n, k in enumerate(line)}, set(names)
     groups: dict[tuple[int, int, str, bool], list[Block]] = {}
     for block in sorted((b for b in evaluation.blocks if b.start in place), key=lambda block: -block.cars):
-        passed = [place.get(name) for name in evaluation.route(block.start, block.end) if name in yards]
+        passed = [place.get(stop) for stop in evaluation.route(block.start, block.end) if stop in yards]
         along = [place[block.start]]
         for onward in passed[1:]:
             if onward is None or abs(onward - along[-1]) != 1:
                 break
             along.append(onward)
         groups.setdefault((along[0], along[-1], block.type, len(along) < len(passed)), []).append(block)
-    return [_Bar(start, end, blocks, leaves) for (start, end, _, leaves), blocks in groups.items()]
+    return [
+        _Bar(start, end, blocks, leaves, _label(blocks, leaves, name))
+        for (start, end, _, leaves), blocks in groups.items()
+    ]
 
 
 def _extent(bar: _Bar, across: np.ndarray) -> tuple[float, float, float]:
@@ -101,15 +106,15 @@ def _rows(bars: Sequence[_Bar], across: np.ndarray) -> list[list[_Bar]]:
     return rows
 
 
-def strip_charts(evaluation: Evaluation, line: Line, most_rows: int = 10_000) -> list[Picture]:
+def strip_charts(evaluation: Evaluation, line: Line, most_rows: int = 10_000, name: Telling = str) -> list[Picture]:
     """One chart, or several that continue each other if there are more rows than a page takes."""
     across = np.linspace(_SIDE, FRAME[0] - _SIDE, len(line))
     room = min(2 * _SIDE, across[1] - across[0]) - 4
-    names = [_fitting(evaluation.case.stations[k], room) for k in line]
-    top = 22 + max(text_size(*name)[1] for name in names)
-    bars = _bars(evaluation, line)
+    names = [_fitting(name(evaluation.case.stations[k]), room) for k in line]
+    top = 22 + max(text_size(*each)[1] for each in names)
+    bars = _bars(evaluation, line, name)
     rows, kinds = _rows(bars, across), {bar.blocks[0].type for bar in bars}
-    entries = [(kind, name) for kind, name in sentences.TRAIN_TYPES.items() if kind in kinds]
+    entries = [(kind, title) for kind, title in sentences.TRAIN_TYPES.items() if kind in kinds]
     key = svg.key(
         [*entries, *svg.yard_key(evaluation)], say("Figures are cars a day. A bar that bends leaves this line.")
     )

@@ -48,6 +48,11 @@ def path(points: Iterable[Iterable[float]]) -> str:
     return "M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in points)
 
 
+def stroke(parent: Element, kind: str, points: np.ndarray, width: float, tip: str = "") -> None:
+    """A line that keeps its width when the picture is zoomed."""
+    add(parent, "path", kind, tip=tip, d=path(points), style=f"stroke-width: calc({width:.1f}px / var(--zoom, 1))")
+
+
 def pin(parent: Element, at: Iterable[float], **values: Any) -> Element:
     """A group at a place, whose contents keep their size when the picture is zoomed."""
     x, y = at
