@@ -144,7 +144,9 @@ def test_the_sample_shows_it_all_in_the_tables_the_diagram_the_workbook_and_the_
         assert {"Trains a week", "Cars a train"} <= {cell for row in book[sheet].values for cell in row}
     assert book["Late flows"].max_row == 1 + len(cars)
     page = plan_book_bytes(uplands).decode()
-    assert all(words in page for words in ("Trains a week", "Cars a train", "Late flows", "4 trains a week on HAR→FAR"))
+    assert all(
+        words in page for words in ("Trains a week", "Cars a train", "Late flows", "week on Harbour → Far Mills")
+    )
 
 
 def test_running_daily_is_set_against_three_times_a_week(uplands):

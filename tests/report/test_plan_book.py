@@ -1,6 +1,7 @@
 """The verdict, the pictures and the plan book."""
 
 import datetime
+import html
 import itertools
 import re
 from xml.etree import ElementTree
@@ -16,6 +17,7 @@ from tfp_core.cli import main
 from tfp_core.io import sample_history
 from tfp_core.model.study import Change, Scenario
 from tfp_core.report import pictures, sentences, summaries
+from tfp_core.report.naming import StationNames
 from tfp_core.report.pictures import curves
 from tfp_core.report.plan_book import plan_book_bytes
 from tfp_core.report.verdict import verdict_on
@@ -85,18 +87,19 @@ def test_the_strip_charts_show_every_block_with_its_cars(plans):
     assert texts[:5] == ["AK", "XA", "ZZ", "ZMD", "HF"] and {"189", "448", "390", "242", "to YL 186"} <= set(texts)
 
 
-def test_the_book_has_its_parts_and_each_yards_lookup(tmp_path):
+def test_the_book_has_its_parts(tmp_path):
     path = tmp_path / "book.html"
     (tmp_path / "today.csv").write_text("from,to\n" + "".join(f"{a},{b}\n" for a, b in OMAD.plan.blocks))
     assert (
         main(["solve", "china8", "--model", "omdd", "--baseline", str(tmp_path / "today.csv"), "--report", str(path)])
         == 0
     )
-    book = path.read_text(encoding="utf-8")
+    book = html.unescape(path.read_text(encoding="utf-8"))
     for said in (
-        "OMDD",
+        "Planned for each yard's busy days",
         f"{datetime.date.today():%B %Y}",
         "It holds on 95% of days",
+        "About today's plan: The plan listed only its blocks",
         "Open a direct train ZZ→AK",
         "Risks",
     ):
@@ -106,9 +109,20 @@ def test_the_book_has_its_parts_and_each_yards_lookup(tmp_path):
         "Load map",
         "Strip chart",
     }
-    pages = zip(china8().stations, book.split('class="yard-page"')[1:], strict=True)
-    lookups = {(yard, *row) for yard, page in pages for row in re.findall(r"<p>(\w+) → <b>(\w+)</b>", page)}
-    assert lookups == set(solve(china8(), "omdd").plan.routing)
+
+
+def test_unit_trains_are_drawn_by_commodity_along_their_track():
+    plan = random_plan(load_case("coastline"), 0)
+    diagram = pictures.lay_out(plan, [], units=pictures.heaviest_units(plan)[0])
+    drawn = {(*(diagram.yards[k].lines[0] for k in arc.ends), arc.cars) for arc in diagram.arcs}
+    # 47,000 and 11,000 tonnes a day, at 95 a car and 90 cars a train.
+    assert {("MIN", "PIE", "Iron ore ×38.5"), ("MIN", "STE", "Iron ore ×9")} < drawn and len(drawn) == 4
+    picture = pictures.traffic_map(plan)
+    paths = list(ElementTree.fromstring(picture.svg).iter("path"))
+    ore, others = ({p[0].text for p in paths if p.get("class") == f"section {look}"} for look in ("goods-0", "behind"))
+    assert "EAS – PIE: 77 trains a week" in ore and not any("WES" in tip for tip in ore)
+    assert any("WES" in tip for tip in others) and not any("PIE" in tip for tip in others)
+    assert "Iron ore (47.5)" in picture.key and "Grain (13)" in picture.key
 
 
 @pytest.mark.parametrize(
@@ -141,12 +155,8 @@ def test_in_a_browser_no_label_overlaps_nothing_is_fetched_and_names_stay_text(c
     for plan in plans:
         page.set_content(plan_book_bytes(plan).decode())
         assert page.evaluate(OVERLAPS) == []
-        assert page.locator("h1").all_text_contents() == [
-            plan.case.name,
-            *map(plan.case.railway.title, plan.case.stations),
-        ]
+        assert page.locator("h1").all_text_contents() == [plan.case.name]
+        names, titles = StationNames(plan.case.railway), page.locator(".formation h3").all_text_contents()
+        assert {title.split(" ", 1)[1] for title in titles} == {names.full(block.start) for block in plan.blocks}
     assert (requests, page.locator("script, [src]").count()) == ([], 0)
-    page.set_content(plan_book_bytes(OMAD).decode())
-    printed = page.pdf(prefer_css_page_size=True)
-    assert len(re.findall(rb"/MediaBox \[0 0 59[45][.\d]* 84[12]", printed)) == 3 + 8
     page.close()

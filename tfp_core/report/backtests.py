@@ -1,6 +1,7 @@
 """A backtest in words and tables, and what has happened to a plan since it was made."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -61,11 +62,24 @@ def verdict(test: Backtest, target: float) -> Verdict:
     least = min(priced, key=lambda each: each.total or 0, default=None)
     template = "Counting delay, {plan} cost least: {total:,.0f} car-hours a day."
     cheapest = say(template, plan=name_of(least), total=least.total) if least else ""
+    return Verdict(tone, headline, paragraph(cheapest, cautions(test).unplanned))
+
+
+class Cautions(NamedTuple):
+    """What a reader of the figures must know. Each is empty if it does not apply."""
+
+    stopped: str
+    unplanned: str
+    today: str
+
+
+def cautions(test: Backtest) -> Cautions:
     gaps = any(stint.cost is None for each in test.plans for stint in each.stints)
-    unplanned = (
-        say("At some dates the rules left no plan. Those count as not held, and are in no cost.") if gaps else ""
+    return Cautions(
+        "" if test.complete else say("It was stopped, and has only the dates that were finished."),
+        say("At some dates the rules left no plan. Those count as not held, and are in no cost.") if gaps else "",
+        say("Today's plan may have been made with those months in mind.") if test.plans[3:] else "",
     )
-    return Verdict(tone, headline, paragraph(cheapest, unplanned))
 
 
 def method_text(test: Backtest) -> str:
@@ -81,8 +95,7 @@ def method_text(test: Backtest) -> str:
         "The joint model's true rate is likely to be {low:.0%} to {high:.0%}, or further off, since bad spells come in "
         "runs."
     )
-    today = say("Today's plan may have been made with those months in mind.") if test.plans[3:] else ""
-    stopped = "" if test.complete else say("It was stopped, and has only the dates that were finished.")
+    stopped, _, today = cautions(test)
     planned = say(one, many, count=len(joint.stints))
     return paragraph(stopped, planned, lasting, say(template, low=low, high=high), today)
 

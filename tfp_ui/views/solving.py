@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 import streamlit as st
 
 from tfp_core import Case, Comparison, Evaluation, Result
-from tfp_core.analysis import FLUCTUATIONS, Executor, Point, Task, is_instant, range_tasks
+from tfp_core.analysis import FLUCTUATIONS, Backtest, Executor, Point, Task, is_instant, range_tasks
 from tfp_core.model import MODELS
 from tfp_core.report import plan_book_bytes, workbook_bytes
 from tfp_core.words import Phrase, said, say
@@ -107,9 +107,15 @@ def export_button(
     def workbook() -> bytes:
         return workbook_bytes(subject, known_comparison(work, subject.case), scenarios)
 
+    def book() -> bytes:
+        stored = work.store.analysis("backtest", subject.case.fingerprint())
+        return plan_book_bytes(subject, Backtest.from_plain(stored) if stored else None)
+
     content = "scenarios" if scenarios else subject.model if isinstance(subject, Result) else "plan"
-    about = say("Summary, blocks, routing, loads, comparison, inputs, and a sheet to print for each yard.")
+    about = say("The summary, the formation plan, every other table, and the inputs.")
     offer(say("Export to Excel"), about, workbook, f"_{content}.xlsx", key)
     if not scenarios:
-        about = say("One page to print: the verdict, pictures, risks, and a sheet for each yard.")
-        offer(say("Plan book"), about, lambda: plan_book_bytes(subject), "_plan_book.html", f"{key} book")
+        about = say(
+            "To print and hand on: the verdict, each yard's trains, the unit trains, the risks and the pictures."
+        )
+        offer(say("Plan book"), about, book, "_plan_book.html", f"{key} book")

@@ -1,0 +1,1 @@
+"""The chapters of the plan book, which `plan_book.py` binds."""
