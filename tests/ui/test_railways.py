@@ -96,3 +96,16 @@ def test_a_monthly_history_with_a_rare_flow_is_told_in_months_and_given_no_range
     visitor.tab("History")
     expect(visitor.text("Later months kept for the test")).to_be_visible()
     expect(visitor.text("by 166.67%. No fluctuation range is that wide")).to_be_visible()
+
+
+def test_unit_trains_are_in_the_diagram_and_on_the_map(visitor):
+    case = load_case("coastline")
+    visitor.add_case(Study(case, solutions={"omad": solve(case).solution}), "Plan")
+    visitor.tab("Diagram")
+    expect(visitor.text("loaded unit train, × times a week")).to_be_visible()
+    units = "edges.get({filter: (edge) => edge.look === 'unit'}).map((edge) => [nodes.get(edge.to).label, edge.cars])"
+    assert ["PIE", "Iron ore ×38.5"] in visitor.diagram().evaluate(units)
+    visitor.tab("Load map")
+    visitor.text("Unit trains by commodity").click()
+    expect(visitor.text("Iron ore (47.5)")).to_be_visible()
+    expect(visitor.page.locator(".tfp-stage .goods-0").first).to_be_attached()
