@@ -89,7 +89,7 @@ class _Reading:
     def __init__(self, tables: Tables, renamed: Mapping[str, str]) -> None:
         self.tables = tables
         spelled = {fold(name): renamed.get(name, name) for name in tables.directory.stations}
-        self.station: Callable[[str], str] = cache(lambda name: spelled.get(fold(name), name))
+        self.station: Callable[[str], str] = cache(lambda name: spelled.get(fold(name)) or name)
 
     def _column(self, frame: pd.DataFrame, column: Column) -> list[Any]:
         def read(cell: Any) -> Any:

@@ -5,8 +5,10 @@ A function that returns plain text gives it in the current language. A constant 
 
 from tfp_core.report import (
     backtests,
+    changed_inputs,
     delays,
     detours,
+    formation,
     frequency,
     plan_tables,
     railway_tables,
@@ -15,6 +17,7 @@ from tfp_core.report import (
     shortfalls,
     summaries,
     trends,
+    two_plans,
 )
 from tfp_core.report.headings import HEADINGS, headings_of, keyed
 from tfp_core.report.plan_book import plan_book_bytes
@@ -30,8 +33,10 @@ __all__ = [
     "MODEL_NAMES",
     "Verdict",
     "backtests",
+    "changed_inputs",
     "delays",
     "detours",
+    "formation",
     "frequency",
     "headings_of",
     "keyed",
@@ -46,6 +51,7 @@ __all__ = [
     "summaries",
     "trace",
     "trends",
+    "two_plans",
     "verdict_on",
     "workbook_bytes",
 ]
