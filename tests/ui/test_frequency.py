@@ -1,5 +1,7 @@
 """Trains that really leave, in a real browser."""
 
+from dataclasses import replace
+
 import pytest
 
 from tests.ui.test_planning import saved_case
@@ -38,3 +40,15 @@ def test_from_the_warning_of_rare_trains_to_what_running_daily_costs(visitor):
     visitor.choose("Its block to", "FAR")
     expect(visitor.text("It leaves 3 times a week, with 16.3 cars. A full train of 40 would take")).to_be_visible()
     assert saved_case(visitor).settings.train_hour_cost == 60
+
+
+def test_a_stopped_solve_in_the_comparison_can_be_finished(visitor):
+    case = load_case("uplands")
+    thrice, daily = (solve(case.with_settings(min_trains_a_week=each)).solution for each in (3, 7))
+    stopped = replace(daily, status="feasible", bound=None, run=replace(daily.run, ending="stopped"))
+    visitor.add_case(Study(case, solutions={"omad": thrice, "omad: daily": stopped}), "What_if")
+    visitor.tab("How often")
+    expect(visitor.text("A solve was stopped")).to_be_visible()
+    visitor.press("Finish the comparison")
+    expect(visitor.text("A solve was stopped")).to_have_count(0)
+    expect(visitor.text("Running daily costs")).to_be_visible()

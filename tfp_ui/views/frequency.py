@@ -41,16 +41,21 @@ def _against_daily(work: Workspace, case: Case) -> None:
     model = work.model
     tasks = work.store.cached(("frequencies", case, case.name, model), lambda: frequency_tasks(counted(case), model))
     points = [point for point in work.store.points(tasks) if point]
-    if len(points) < len(tasks):
+    has_all = len(points) == len(tasks)
+    if not all(map(work.store.pool.settles, tasks)):
 
         def start() -> None:
             title = Phrase("Solving for each frequency")
             work.jobs.start(title, lambda executor: solve_variants(tasks[0], tasks[1:], executor))
 
         template = "Solves {model} for at least three trains a week, and for daily trains. Pickups run as they do now."
+        label, about = say("Compare the two"), say(template, model=sentences.MODEL_NAMES[model])
+        if has_all:
+            label, about = say("Finish the comparison"), say("A solve was stopped, or had less effort than is now set.")
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.button(say("Compare the two"), on_click=start, disabled=not work.can_solve)
-            st.caption(say(template, model=sentences.MODEL_NAMES[model]))
+            st.button(label, on_click=start, disabled=not work.can_solve)
+            st.caption(about)
+    if not has_all:
         return
     thrice, daily = (point.result.evaluation if point.result else None for point in points[:2])
     if thrice and daily:
