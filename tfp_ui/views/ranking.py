@@ -7,8 +7,8 @@ import streamlit as st
 
 from tfp_core import Case, Evaluation
 from tfp_core.analysis import Executor, Pool, Ranking, rank_days
-from tfp_core.report import rates
-from tfp_core.words import Phrase, say
+from tfp_core.report import backtests, rates
+from tfp_core.words import Phrase, said, say
 from tfp_ui.state.result_store import simulate
 from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import bullets
@@ -32,15 +32,53 @@ class _Figures(NamedTuple):
         return cls(found.days, costs, found.proved, found.position, found.fixed_plan_cost, found.fixed_plan_held)
 
 
-def ranking(work: Workspace, case: Case, instant: bool) -> None:
-    template = (
+class _Wording(NamedTuple):
+    """The texts that name what is sampled: days or, on a monthly history, months."""
+
+    title: Phrase
+    method: Phrase
+    field: Phrase
+    button: Phrase
+    job: Phrase
+
+
+_DAYS = _Wording(
+    Phrase("Re-planning each day"),
+    Phrase(
         "The method of Li and others (2023): solve OMAD for each of many sampled days, rank the days by cost, and "
         "take the plan ranked at α. This is an analysis, not a way to choose a plan: nothing in it makes that plan "
         "hold on other days."
-    )
-    st.caption(say(template))
+    ),
+    Phrase("Days to sample"),
+    Phrase("Solve each day"),
+    Phrase("Solving each day"),
+)
+_MONTHS = _Wording(
+    Phrase("Re-planning each month"),
+    Phrase(
+        "The method of Li and others (2023): solve OMAD for each of many sampled months, rank the months by cost, and "
+        "take the plan ranked at α. This is an analysis, not a way to choose a plan: nothing in it makes that plan "
+        "hold in other months."
+    ),
+    Phrase("Months to sample"),
+    Phrase("Solve each month"),
+    Phrase("Solving each month"),
+)
+
+
+def _wording(case: Case) -> _Wording:
+    return _MONTHS if rates.is_monthly(case) else _DAYS
+
+
+def title(case: Case) -> str:
+    return said(_wording(case).title)
+
+
+def ranking(work: Workspace, case: Case, instant: bool) -> None:
+    words = _wording(case)
+    st.caption(said(words.method))
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        days = st.number_input(say("Days to sample"), 2, 1000, 100 if instant else 20, key="days to sample", width=190)
+        days = st.number_input(said(words.field), 2, 1000, 100 if instant else 20, key="days to sample", width=190)
         inputs = f"{case.fingerprint()} {days}"
 
         def run(executor: Executor) -> dict[str, object]:
@@ -53,30 +91,30 @@ def ranking(work: Workspace, case: Case, instant: bool) -> None:
             return _Figures.of(found)._asdict()
 
         st.button(
-            say("Solve each day"),
+            said(words.button),
             disabled=not work.can_solve,
-            on_click=lambda: work.analyse("ranking", Phrase("Solving each day"), inputs, run, solves=days),
+            on_click=lambda: work.analyse("ranking", words.job, inputs, run, solves=days),
         )
     outcome, plan = work.store.analysis("ranking", inputs), work.store.analysis("ranked plan", inputs)
     if isinstance(outcome, dict):
-        st.info(bullets(_findings(_Figures(**outcome), plan and work.store.priced(case, plan))))
+        ranked = plan and work.store.priced(case, plan)
+        st.info(bullets(_findings(_Figures(**outcome), ranked, rates.is_monthly(case))))
     elif outcome:
         # A library from an earlier release has the findings as finished sentences.
         st.info(bullets(outcome))
 
 
-def _findings(figures: _Figures, ranked: Evaluation | None) -> list[str]:
+def _findings(figures: _Figures, ranked: Evaluation | None, monthly: bool) -> list[str]:
     costs, position = figures.costs, figures.position
-    one, many = "{solved:,} of {count:,} day had a plan.", "{solved:,} of {count:,} days had a plan."
-    lines = [say(one, many, solved=len(costs), count=figures.days)]
+    lines = [say("{held} had a plan.", held=backtests.held_text(monthly, len(costs), figures.days))]
     if not figures.proved:
         lines.append(say("Not all of those plans are proved optimal."))
     if costs:
-        template = "Re-planned each day, they cost {mean:,.1f} car-hours on average, from {low:,.1f} to {high:,.1f}."
+        template = "Re-planned each time, they cost {mean:,.1f} car-hours on average, from {low:,.1f} to {high:,.1f}."
         lines.append(say(template, mean=fmean(costs), low=costs[0], high=costs[-1]))
     if ranked is None or figures.fixed_plan_cost is None:
-        return [*lines, say("The day ranked {position} has no plan, so the method gives none.", position=position)]
-    template = "The plan ranked {position} cost {own:,.1f} on its own day, and costs {usual:,.1f} at mean flows."
+        return [*lines, say("The one ranked {position} has no plan, so the method gives none.", position=position)]
+    template = "The plan ranked {position} cost {own:,.1f} on its own flows, and costs {usual:,.1f} at mean flows."
     return [
         *lines,
         say(template, position=position, own=costs[position - 1], usual=ranked.cost),
@@ -88,12 +126,12 @@ def _findings(figures: _Figures, ranked: Evaluation | None) -> list[str]:
 def _kept_fixed_text(extra: float, failures: int) -> str:
     if extra >= 0:
         template = (
-            "Kept fixed on the same days, it costs {hours:,.1f} car-hours a day more than re-planning daily, "
-            "and breaks a limit on {failures:,} of them."
+            "Kept fixed through the same sample, it costs {hours:,.1f} car-hours a day more than re-planning each "
+            "time, and breaks a limit in {failures:,} of them."
         )
         return say(template, hours=extra, failures=failures)
     template = (
-        "Kept fixed on the same days, it costs {hours:,.1f} car-hours a day less than re-planning daily, "
-        "and breaks a limit on {failures:,} of them."
+        "Kept fixed through the same sample, it costs {hours:,.1f} car-hours a day less than re-planning each "
+        "time, and breaks a limit in {failures:,} of them."
     )
     return say(template, hours=-extra, failures=failures)
