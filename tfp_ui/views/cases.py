@@ -21,6 +21,7 @@ from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import in_this_language, plain
 from tfp_ui.uploads.answers import OF_DEMAND
 from tfp_ui.uploads.uploader import Uploader
+from tfp_ui.views.two_plans import open_version
 
 SAMPLE_TITLES = {
     "china8": Phrase("Eight yards in China (published)"),
@@ -265,4 +266,5 @@ def _open_case(work: Workspace) -> None:
         for name, revision, made in [] if work.journal.problem else work.journal.versions():
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.markdown(f"**{plain(name)}**  \n:small[:gray[{_when(made)}]]", width="stretch")
+                st.button(say("Compare"), f"compare {name}", on_click=open_version, args=(work, name, revision))
                 st.button(say("Return to it"), f"version {name}", on_click=go_back, args=(name, revision))

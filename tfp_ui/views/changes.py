@@ -6,8 +6,8 @@ import streamlit as st
 
 from tfp_core import Evaluation
 from tfp_core.analysis import change_list, differences
-from tfp_core.report import pictures, summaries
-from tfp_core.words import Phrase, say
+from tfp_core.report import keyed, pictures, summaries
+from tfp_core.words import Phrase, said, say
 from tfp_ui import widgets
 from tfp_ui.diagram.frame import diagram
 from tfp_ui.state.workspace import Workspace
@@ -26,12 +26,12 @@ class Sides(NamedTuple):
     cars_after: Phrase
 
 
-OMAD_TO_OMDD = Sides(
-    Phrase("From OMAD to OMDD"),
-    Phrase("Train in OMAD"),
-    Phrase("Cars in OMAD"),
-    Phrase("Train in OMDD"),
-    Phrase("Cars in OMDD"),
+FIRST_TO_SECOND = Sides(
+    Phrase("From the first plan to the second"),
+    Phrase("Train in the first plan"),
+    Phrase("Cars in the first plan"),
+    Phrase("Train in the second plan"),
+    Phrase("Cars in the second plan"),
 )
 TODAY_TO_NEW = Sides(
     Phrase("From today's plan to the new plan"),
@@ -61,21 +61,31 @@ def between(work: Workspace, key: str, before: Evaluation, after: Evaluation, si
         frame, hint = summaries.differing_blocks(before, after), say("Filter by yard or change")
         widgets.long_table(f"{key} blocks", frame, hint, ("from", "to", "change"), labels=sides._asdict())
 
+    def every_line() -> None:
+        frame = keyed({"change": list(map(said, lines))})
+        widgets.long_table(f"{key} lines", frame, say("Filter by yard or change"), ("change",))
+
+    if len(lines) > _MOST_LISTED:
+        title = say("{count:,} change in all", "{count:,} changes in all", count=len(lines))
+        widgets.folded(f"{key} lines", title, every_line)
     widgets.folded(f"{key} blocks", say("Every block that differs"), table)
 
 
 def _opened_and_closed(work: Workspace, key: str, before: Evaluation, after: Evaluation) -> None:
     arrows = [
         pictures.Arrow(block, d.kind)
-        for d in differences(before, after)
+        for d in work.store.cached(("differences", before, after), lambda: differences(before, after))
         if d.kind != "changed" and (block := d.after or d.before)
     ]
-    if not arrows:
+    # On the network of `before`, so that the stations stay in place. It may lack a yard of the other.
+    yards = set(before.case.stations)
+    drawable = [arrow for arrow in arrows if {arrow.block.start, arrow.block.end} <= yards]
+    if not (heaviest := sorted(drawable, key=lambda arrow: -arrow.block.cars)[: pictures.MOST_ARROWS // 3]):
         return
-    heaviest = sorted(arrows, key=lambda arrow: -arrow.block.cars)[: pictures.MOST_ARROWS // 3]
-    # On the network of `before`, so that the stations stay in place.
     diagram(work, f"{key} difference", before, heaviest, risks=False)
-    if len(heaviest) < len(arrows):
+    if len(drawable) < len(arrows):
+        st.caption(say("Blocks to and from new yards are not drawn."))
+    if len(heaviest) < len(drawable):
         one = "These are the {shown:,} heaviest of {count:,} block that opens or closes."
         many = "These are the {shown:,} heaviest of {count:,} blocks that open or close."
-        st.caption(say(one, many, shown=len(heaviest), count=len(arrows)))
+        st.caption(say(one, many, shown=len(heaviest), count=len(drawable)))

@@ -15,7 +15,7 @@ from tfp_ui.state import session
 from tfp_ui.state.effort import counted
 from tfp_ui.state.workspace import Workspace
 from tfp_ui.text import plain
-from tfp_ui.views import backlog, backtest, changes, figures, frontier, ranking, remedies, solving
+from tfp_ui.views import backlog, backtest, figures, frontier, ranking, remedies, solving, two_plans
 from tfp_ui.views.remedies import Remedy
 from tfp_ui.widgets import Tab
 
@@ -49,9 +49,9 @@ def comparison(work: Workspace, case: Case) -> None:
             Tab("models", say("OMAD against OMDD"), lambda: _chart(work, case, points, across)),
             Tab("backtest", say("Backtest"), lambda: backtest.backtest(work, case)),
             Tab("backlog", say("Backlog"), lambda: backlog.backlog(work, case, [*here, joint])),
-            Tab("differences", say("Blocks that differ"), lambda: _differences(work, points)),
+            Tab("differences", say("Any two plans"), lambda: two_plans.any_two(work, case)),
             Tab("frontier", say("Frontier"), lambda: frontier.frontier(work, case, instant)),
-            Tab("ranking", say("Re-planning each day"), lambda: ranking.ranking(work, case, instant)),
+            Tab("ranking", ranking.title(case), lambda: ranking.ranking(work, case, instant)),
         ],
     )
 
@@ -153,10 +153,3 @@ def _ranges_out_of_reach(curve: list[Point]) -> None:
     if short := [text for text, point in steady.items() if point.result and point.result.shortfalls]:
         template = "At {ranges}, OMDD breaks limits: no plan was found that is as steady as you asked."
         st.caption(say(template, ranges=listed(short)))
-
-
-def _differences(work: Workspace, points: list[Point]) -> None:
-    if len(plans := _plans(points)) < 2:
-        st.caption(say("This needs a plan from each model."))
-    else:
-        changes.between(work, "models", plans[0], plans[1], changes.OMAD_TO_OMDD)
