@@ -87,7 +87,7 @@ def test_the_faults_of_all_tables_come_at_once(china_rows, uploads):
         (lambda t: t["stations"].append(["NEW"]), "row 10, column assembling_parameter"),
         (lambda t: t["stations"].extend([f"S{i}", 1, 1, 1] for i in range(400)), "408 yards.*limit is 400"),
         (lambda t: t["sections"][0].__setitem__(2, "District train (km)"), "The unit is 'km'"),
-        (lambda t: t.update(baseline=[["from", "to"], ["AK", "ZZ"]]), "Today's plan needs"),
+        (lambda t: t.update(baseline=[["from", "to"], ["AK", "ZZ"]]), "Today's plan must say"),
     ],
 )
 def test_bad_cases(china_rows, uploads, change, message):

@@ -52,10 +52,9 @@ def result_sheets(
 
     with speaking(ENGLISH):
         routing = sheet("Routing", plan_tables.routing, "station destination next cars")._replace(is_read_back=True)
-        trains = sheet("Formation plan", formation_table, " ".join(KEYS))._replace(is_read_back=True)
     short = shortfalls.of(plan, result) if plan else ()
     table = shortfalls.table(plan.case, short) if plan else _blank(_SHORTFALLS)
-    yield trains
+    yield sheet(say("Formation plan"), formation_table, " ".join(KEYS))
     yield sheet(say("Changes"), _changes, "baseline_change")
     yield ResultSheet(say("Shortfalls"), table.reindex(columns=_SHORTFALLS.split()))
     yield sheet(say("Blocks"), lambda plan: _blocks(plan, len(plan.case.stations) ** 2), _BLOCKS)

@@ -12,7 +12,7 @@ from tfp_core.words import Phrase
 
 
 def with_trains(inputs: Inputs, cells: Sequence[tuple[str, str, str]]) -> tuple[list[Phrase], Inputs]:
-    """The new inputs, and a label for each row that changed. A row's key is its yard and its end, with a tab between."""
+    """The new inputs, and a label for each row that changed. A row's key is its two ends, with a tab between."""
     network, plan = network_in(inputs.numbered), inputs.tables.baseline or Plan.from_routing([])
     following, labels = plan.aligned(network.names), []
     for row, column, text in cells:

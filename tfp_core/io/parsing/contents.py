@@ -22,11 +22,13 @@ _WORDS = {
     "except": rf"(?:except|excluding|excl|but not|other than|without|кроме|за исключением|исключая|без){_END}"
     r"|不包括|不含|除去|除了?(?!外)",
     "excepted": r"除外",
-    "rest": rf"(?:(?:all |the )?(?:others?|rest|remaining)(?: cars| destinations)?|(?:все )?(?:остальные|прочие)(?: назначения)?){_END}"
+    "rest": rf"(?:(?:all |the )?(?:others?|rest|remaining)(?: cars| destinations)?"
+    rf"|(?:все )?(?:остальные|прочие)(?: назначения)?){_END}"
     r"|其[他它余](?:车流|去向)?",
     "close": r"[;；。)）\]]|以?外",
     "open": r"[(（\[]",
-    "filler": rf"(?:cars?|wagons?|traffic|for|to|and|only|stations?|вагоны|вагонов|назначением|назначения|на|до|и|ст|станци[июя]){_END}"
+    "filler": rf"(?:cars?|wagons?|traffic|for|to|and|only|stations?"
+    rf"|вагоны|вагонов|назначением|назначения|на|до|и|ст|станци[июя]){_END}"
     r"|车流|重车|卸车|[的站和及与到去往卸]|[,，、/.:：&+«»“”\-–—①-⑳]|\d{1,2}[.)](?!\d)",
 }
 _PATTERNS = {meaning: re.compile(pattern, re.IGNORECASE) for meaning, pattern in _WORDS.items()}

@@ -67,10 +67,9 @@ class Claims:
 
     def _claimed_twice(self, station: int, first: Train, second: Train) -> None:
         template = "Rows {first} and {second} both take the cars at {yard} for {station}. Keep them in one train."
-        names = {"yard": self.names[self.start], "station": self.names[station]}
-        self.log.fault(
-            Message("claimed_twice", template, first=first.row, second=second.row, **names), second.row, self.title
-        )
+        yard, name = self.names[self.start], self.names[station]
+        message = Message("claimed_twice", template, first=first.row, second=second.row, yard=yard, station=name)
+        self.log.fault(message, second.row, self.title)
 
     def _implied(self) -> Iterator[tuple[int, Train]]:
         """The claims that name no station, the weakest first."""

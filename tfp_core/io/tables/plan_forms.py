@@ -41,8 +41,9 @@ _COLUMNS = (
     ),
     _column("next", *schema.ROUTING[-1].aliases),
     _column(
-        "cars_for", "destinations", "destinations included", "contents", "wagons for", "traffic for", "编组内容", "车流范围",
-        "назначение групп вагонов", "назначение вагонов", "назначения вагонов", "вагоны назначением", "включаемые вагоны",
+        "cars_for", "destinations", "destinations included", "contents", "wagons for", "traffic for", "编组内容",
+        "车流范围", "назначение групп вагонов", "назначение вагонов", "назначения вагонов", "вагоны назначением",
+        "включаемые вагоны",
     ),
     _column(
         "sorted_at", "reclassified at", "resorted at", "sorting yards", "改编站", "中转站", "途中改编站",
@@ -204,7 +205,7 @@ class _Listed:
         return None
 
     def _meaning_of(self, column: int) -> str | None:
-        """Under any other header, a column's stations show what they are by where they lie: before the end, or from it on."""
+        """Under any other header, stations show what they are by where they lie: before the end, or from it on."""
         probed = {r: self.grid.text(r, column) for r in itertools.islice(self.ends, _PROBE)}
         texts = {r: text for r, text in probed.items() if not _NOTHING.fullmatch(text)}
         before = onwards = 0
