@@ -67,6 +67,7 @@ QUIET = {
     "origins as headings": grouped(lambda o: [[o, "", ""]], lambda n, row: ["", *row[1:]]),
     "headings with totals": grouped(lambda o: [[o, "", SENT[o]]], lambda n, row: ["", *row[1:]]),
     "pairs in one column": [["Flows"], ["Relation", "Cars"], *([f"{a} – {b}", n] for a, b, n in PAIRS), ["Summe", ALL]],
+    "pairs after their cars and units": [["Cars", "Relation"], ["a day", ""], *([n, f"{a}/{b}"] for a, b, n in PAIRS)],
     "a CSV in one column": as_xlsx({"Sheet1": [[";".join(map(str, row))] for row in LISTED]}),
     "backslashes in a workbook": with_backslashes(as_xlsx({"Sheet1": LISTED})),
     "HTML": f"<html><head><title>x</title></head><h1>Flows</h1><table>{tagged('tr', '<td><b>{}</b>&nbsp;')}".encode(),

@@ -40,6 +40,8 @@ def test_cells_that_span_rows_in_html():
     [
         (by_goods("Alle Güter"), ALL, "'Alle Güter' hold the sums"),
         (by_goods(""), ALL, "hold the sums"),
+        ([*by_goods("Alle")[:4], *by_goods("Alle Güter")[4:]], ALL, "'Alle Güter' hold the sums"),
+        ([[a, b, cars] for a, b, _, cars in by_goods("")], 2 * ALL, "each hold the sum of their pair's other rows"),
         (
             [*LISTED, *LISTED[:3]],
             ALL + 132 + 116,

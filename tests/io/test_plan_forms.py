@@ -81,6 +81,10 @@ FORMS = {
     "the first sorting": [["发站", "到站", "改编站"], *([a, b, "".join(stops(a, b)[:1])] for a, b, _ in ROUTING)],
     "from, to, next": [["From", "To", "Next"], *ROUTING],
     "a matrix": [["At \\ For", *NAMES], *([name, *line] for name, line in zip(NAMES, CELLS, strict=True))],
+    "a matrix with remarks": [
+        ["At", *NAMES, "Note"],
+        *([n, *line, "seen"] for n, line in zip(NAMES, CELLS, strict=True)),
+    ],
     "a matrix turned": [
         ["", *NAMES],
         *([name, *line] for name, line in zip(NAMES, zip(*CELLS, strict=True), strict=True)),

@@ -51,7 +51,7 @@ from tfp_core.words import Message, Phrase, listed, say, together
 
 T = TypeVar("T")
 # Doubts about data that the planner had already accepted when the program wrote it.
-_SETTLED = {"rows_repeated", "rows_without_amount", "stray_date", "rows_to_themselves", "rows_outside"}
+_SETTLED = {"rows_repeated", "rows_without_amount", "stray_date", "sums_added", "rows_to_themselves", "rows_outside"}
 _OPTIONAL = ("aliases", "commodities", "routes", "overrules")
 
 

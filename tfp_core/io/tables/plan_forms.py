@@ -115,11 +115,15 @@ def _a_matrix(sheet: _Sheet) -> Rows | None:
         grid.line(top),
         {r: grid.line(r) for r in range(top + 1, end_of_table(grid, top + 1, (), labels.has, log))},
     )
+    remarks = {
+        c for c, name in enumerate(along) if not any(map(labels.has, (name, *(line[c] for line in lines.values()))))
+    }
+    note_unread([along[c] for c in sorted(remarks)], log)
     cells = [
         (int(grid.rows[r]), line[0], along[c], text)
         for r, line in lines.items()
         for c, text in enumerate(line)
-        if c
+        if c not in (0, *remarks)
         and not _NOTHING.fullmatch(text)
         and (labels.named(line[0]) != labels.named(along[c]) or not labels.has(line[0]))
     ]

@@ -69,16 +69,20 @@ def _column_of_pairs(grid: Grid, labels: Labels | None) -> tuple[int, int] | Non
     def is_a_flow(r: int, c: int) -> bool:
         pair = _pair_in(grid.value(r, c), labels)
         is_plain = pair and (all(map(labels.has, pair)) if labels else ARROW.search(grid.text(r, c)))
-        return bool(is_plain) and any(map(is_number, grid.line(r)[c + 1 :]))
+        return bool(is_plain) and any(map(is_number, grid.line(r)))
 
     if grid.height < 2 or find_header(grid, (ORIGIN, DESTINATION)).has("origin", "destination"):
         return None
     for c in range(min(grid.width, _PROBE)):
         rows = [r for r in range(1, min(grid.height, HEAD_ROWS)) if is_a_flow(r, c)]
         if rows and len(rows) > min(_PROBE, grid.height - rows[0]) / 2:
-            above = [r for r in range(rows[0]) if not _pair_in(grid.value(r, c), labels)]
+            above = [r for r in range(rows[0]) if grid.codes[r, c] and not any(map(_is_an_amount, grid.line(r)))]
             return max(above, default=0) + 1, c
     return None
+
+
+def _is_an_amount(text: str) -> bool:
+    return is_number(text) and not is_date(text)
 
 
 def _coded(grid: Grid, cells: Sequence[Any]) -> tuple[list[Any], np.ndarray]:
@@ -132,7 +136,7 @@ def with_date_joined(grid: Grid, header: Header, log: Log) -> Grid:
     numbers = [
         [whole_number(cell) or month_in_any_language(fold(text_of(cell)).rstrip(".")) for cell in row] for row in cells
     ]
-    if not all(numbers[0]) or numbers[0][1] > 12:
+    if not any(all(own) and own[1] <= 12 for own in numbers):
         return grid
     dates = [
         "-".join(map(str, own)) if all(own) else " ".join(map(text_of, row)).strip()

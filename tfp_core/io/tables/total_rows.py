@@ -8,7 +8,7 @@ import pandas as pd
 from tfp_core.io import vocabulary
 from tfp_core.io.formats.grid import Grid, text_of
 from tfp_core.io.log import Log
-from tfp_core.io.options import ReadOptions
+from tfp_core.io.options import ALL, ReadOptions
 from tfp_core.io.parsing.headers import Header, cells_where
 from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.parsing.number_blocks import read_totals
@@ -100,21 +100,16 @@ def _rows_summed(table: Listing, amounts: np.ndarray, suspects: np.ndarray) -> n
 def subtotals(table: Listing, amounts: np.ndarray) -> np.ndarray:
     """Rows such as the commodity `All goods` that repeat the sum of their pair's other rows, and would count twice."""
     grid, header, rows, keys, _, options, log = table
-    marked = np.zeros(len(rows), dtype=bool)
-    if not (
-        columns := [
-            c for c in range(grid.width) if c not in header.places.values() and not options.kept(header.texts[c])
-        ]
-    ):
-        return marked
     cells, places = grid.distinct(grid.codes[:, keys][rows])
     group = groups_of(np.unique([fold(str(cell)) for cell in cells], return_inverse=True)[1][places])
-    beside = np.bincount(group, amounts > 0)[group] - 1
-    is_sum = (beside > 0) & agree(amounts, np.bincount(group, amounts)[group] - amounts)
+    columns = [c for c in range(grid.width) if c not in header.places.values()]
+    marked = np.zeros(len(rows), dtype=bool)
+    if group.max(initial=0) + 1 >= len(rows):
+        return marked
     for c in columns:
         marked |= cells_where(grid, rows, c, lambda text: vocabulary.is_total(text, alone=True))
-        if not marked.any() and (is_sum & (beside > 1)).any():
-            marked = _labelled_sums(table, c, is_sum, beside)
+    if not (marked.any() or any(options.kept(header.texts[c]) == {ALL} for c in columns)):
+        marked = _unnamed_sums(table, columns, group, amounts)
     others = np.bincount(group, np.where(marked, 0, amounts))[group]
     repeated = marked & (others > 0) & ~differ(amounts, others)
     if repeated.any():
@@ -128,6 +123,20 @@ def subtotals(table: Listing, amounts: np.ndarray) -> np.ndarray:
         )
         log.warn(Message("subtotal_added", template, stated=amounts[r], summed=others[r]), grid.rows[rows[r]])
     return repeated
+
+
+def _unnamed_sums(table: Listing, columns: list[int], group: np.ndarray, amounts: np.ndarray) -> np.ndarray:
+    """The sums of a pair's other rows, if one value of a column marks nearly all of them. Without one they stay."""
+    beside = np.bincount(group, amounts > 0)[group] - 1
+    is_sum = (beside > 0) & agree(amounts, np.bincount(group, amounts)[group] - amounts)
+    plain = is_sum & (beside > 1)
+    for c in columns if plain.sum() > 1 else ():
+        if (labelled := _labelled_sums(table, c, is_sum, beside)).any():
+            return np.asarray(labelled | (plain & (np.bincount(group, labelled) == 0)[group]))
+    if plain.sum() >= max(LEAST_SUMMED, _NEARLY_ALL * len(np.unique(group[beside > 1]))):
+        template = "These rows each hold the sum of their pair's other rows, and were added to them: {rows}."
+        table.log.warn(Message("sums_added", template, rows=listed(table.grid.rows[table.rows[plain]])))
+    return np.zeros(len(amounts), dtype=bool)
 
 
 def _labelled_sums(table: Listing, column: int, is_sum: np.ndarray, beside: np.ndarray) -> np.ndarray:
