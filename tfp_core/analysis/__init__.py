@@ -6,7 +6,7 @@ from tfp_core.analysis.changes import change_list, differences, saving_by_change
 from tfp_core.analysis.comparison import FLUCTUATIONS, is_instant, least_total, range_tasks, shown_rate, trace_frontier
 from tfp_core.analysis.effects import search_noise, solve_variants
 from tfp_core.analysis.frequency import frequency_tasks
-from tfp_core.analysis.input_changes import InputChange, input_changes
+from tfp_core.analysis.input_differences import InputChange, input_changes
 from tfp_core.analysis.paper import MOST_EXPANDED, Ranking, deviation_share, expand, rank_days
 from tfp_core.analysis.points import Key, Point, Task
 from tfp_core.analysis.pool import Pool

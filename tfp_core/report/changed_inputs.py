@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from tfp_core.analysis.input_changes import InputChange
+from tfp_core.analysis.input_differences import InputChange
 from tfp_core.model.column import Column
 from tfp_core.model.schema import CARS, TONNES
 from tfp_core.report.headings import keyed
