@@ -9,6 +9,7 @@ import pytest
 
 from tests.analysis.test_backtest import small
 from tests.report.test_plan_book import random_plan
+from tests.report.test_routes import diamond
 from tests.words.test_reports import SUBJECTS, Page, subject
 from tfp_core import Plan, backtest, evaluate, load_case, solve
 from tfp_core.model.schema import Settings
@@ -79,6 +80,11 @@ def test_the_tables_account_for_every_block_and_car(opened, coastline):
     assert tonnes["Planned"] + tonnes["Unit trains"] + tonnes["Local"] == coastline.case.shipments.amount.sum()
     loaded = [load * float(row[2]) for load, rows in zip((95, 70), units, strict=True) for row in rows[2:]]
     assert sum(loaded) == pytest.approx(tonnes["Unit trains"], rel=1e-3)
+
+
+def test_a_train_that_leaves_its_path_has_its_route_in_its_row(opened):
+    rows, *_ = opened(solve(diamond(max_detour=1.3))).eval_on_selector_all(".formation", ROWS)
+    assert rows[2][:2] == ["D", "D\nRoute: A → X → C → D"]
 
 
 @pytest.mark.parametrize("name", SUBJECTS)

@@ -85,8 +85,10 @@ def yards(evaluation: Evaluation, names: StationNames) -> Iterator[Part]:
     """The formation plan: a table for each yard that makes up a train, in the order of their names."""
     case, blocks = evaluation.case, evaluation.blocks
     frame = formation.table(evaluation, names.short).head(len(blocks)).drop(columns="yard")
+    if "route" in frame:
+        frame["cars_for"] = list(map(_with_route, frame["cars_for"], frame.pop("route")))
     if case.has_frequencies:
-        frame.insert(list(frame).index("trains_a_week") + 1, "cars_a_train", [b.cars_a_train for b in blocks])
+        frame["cars_a_train"] = [block.cars_a_train for block in blocks]
     whole, rows = table(frame), defaultdict[str, list[list[str]]](list)
     for block, row in sorted(zip(blocks, whole.rows, strict=True), key=lambda each: alphabetical(each[1][0])):
         rows[block.start].append(row)
@@ -99,6 +101,11 @@ def yards(evaluation: Evaluation, names: StationNames) -> Iterator[Part]:
         yield whole._replace(rows=rows[yard], title=names.full(yard), remark=remark, look=look, stations=[yard])
     if idle := [names.full(yard) for yard in in_order if yard not in rows]:
         yield Text(say("No train is made up at {yards:, }.", yards=Series(idle)))
+
+
+def _with_route(cars_for: str, route: str) -> str:
+    """A page has no room for a column of routes, so each goes under its train's cars."""
+    return "\n".join([cars_for, say("Route: {route}", route=route)]) if route else cars_for
 
 
 def _how_to_read(evaluation: Evaluation) -> str:
