@@ -35,6 +35,7 @@ def test_the_backtest_shows_whether_it_would_have_worked(visitor):
     visitor.settle()
     visitor.press("Solve")
     expect(visitor.text(f"Plans made this way held in {joint.held} of 48 past months.")).to_be_visible()
+    assert f"<td>{today.held} of 48 months</td>" in visitor.download("Plan book").read_text(encoding="utf-8")
 
     visitor.go("Demand")
     for column, value in enumerate(["AK", "HF", None, "0"]):
