@@ -61,6 +61,7 @@ QUIET = {
     "a matrix's margins": with_margins("Summe"),
     "a column that sums two": [["from", "to", "loaded", "empty", "Summe"], *([a, b, n - 9, 9, n] for a, b, n in PAIRS)],
     "numbered columns": [["No.", *HEADER], [1, 2, 3, 4], *([n, *row] for n, row in enumerate(ROWS, 1))],
+    "a matrix's numbered columns": [matrix()[0], list(range(1, 10)), *matrix()[1:]],
     "lettered columns": [HEADER, ["А", "Б", 1], *ROWS],
     "ditto marks": grouped(row=lambda n, row: ["-//-" if n else row[0], *row[1:]]),
     "Chinese ditto marks": grouped(row=lambda n, row: ["同上" if n else row[0], *row[1:]]),

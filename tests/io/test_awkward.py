@@ -65,8 +65,14 @@ def test_cells_that_span_rows_in_html():
             for title in (
                 *("Trains per day", "Flows (Ganzzüge)".lower(), "Traffic in TEU", "Unit: pallets", "单位：标箱"),
                 *("Wagons per shift", "Вагонов в смену", "Flows in tonnes", "Flows (thousands)"),
+                *("列/日", "Flows of TEU", "Car flows per 12 hours", "Züge pro Tag", "Figures in hundreds"),
             )
         ),
+        *(
+            ([[title], *LISTED], ALL, "may be for 3 days")
+            for title in ("Flows 1-3 March 2025", "Вагонопотоки с 1 по 3 марта", "2025年3月1日至3月3日车流")
+        ),
+        ([*LISTED, [""], ["Page 1 of 3"]], ALL, "'Page 1 of 3'"),
         ([["Flows 2025-03-01 to 2025-03-02"], *LISTED], ALL, "may be for 2 days"),
         ([*LISTED, [""], ["Only the first 56 rows are shown"]], ALL, "'Only the first 56 rows are shown'"),
         ([*LISTED, [""], ["Der Export wurde nach der erlaubten Zahl von Zeilen beendet."]], ALL, "'Der Export wurde"),
@@ -82,6 +88,7 @@ def test_what_is_named_in_a_warning(rows, cars, said):
 @pytest.mark.parametrize(
     "title",
     [
+        *("Wagen pro Tag", "Page 2 of 2", "Flows of 2-3 yards"),
         *("Prepared by T. Example", "Daily car flows, March 2025", "Car flows (cars/day)", "Car flows in China"),
         *("Origin/destination matrix 2024/25", "Average wagons per day", "Train formation plan (draft)"),
         *("Flows of loaded and empty cars, Northern Region", "Source: planning office, internal", "Car flows (2025)"),

@@ -40,6 +40,7 @@ def with_column(table, title, *cells):
         ("sections", "Line capacity (cars/day)", [900], "'cars/day'"),
         ("stations", "kind", ["marshalling"], "'marshalling'"),
         ("stations", "kind", ["编组站", "区段站"], "'区段站'"),
+        ("stations", "kind", ["Station"], "'Station'"),
         ("stations", "longitude", ["109°01'E"], "109°01'E"),
     ],
 )
@@ -63,6 +64,11 @@ def test_a_column_that_the_answer_needs_is_not(title, cells, settings):
     found = with_column("sections", title, *cells)
     with pytest.raises(InputError, match=f"column {title}"):
         read(found | {"settings": found["settings"] + settings})
+
+
+def test_words_in_a_column_of_tonnes_beside_the_cars():
+    flows = [[*LISTED[0], "tonnes"], *([*row, "n/a"] for row in [*LISTED[1:], ["AK", "XA", 0]])]
+    assert read(tables() | {"flows": flows}).value.case.flows.tolist() == FLOWS.tolist()
 
 
 def test_kinds_in_a_railways_own_words_go_by_the_figures():

@@ -9,7 +9,9 @@ DAYS_IN = {"day": 1.0, "week": 7.0, "ten_days": 10.0, "month": 30.0, "quarter": 
 _PER = r"(?:^|/ ?|\b(?:per|an?|each|every|the|в|за|на) |每)"
 _SPANS = {
     "ten_days": re.compile(r"\b(ten|10)[ -]?days?\b|de[ck]ad|декад|10 (сут|дн)|旬"),
-    "day": re.compile(r"(/ ?|per ?|\ba |average )(day|d)\b|daily|[/每][日天]|日均|日车流|сут|в день"),
+    "day": re.compile(
+        r"(/ ?|per ?|\ba |average )(day|d)\b|daily|[/每][日天]|日均|(?<!\d)日车流|сут|в день|pro tag|par jour|por d[ií]a"
+    ),
     "week": re.compile(rf"{_PER}(week\b|wk\b|нед|周)|weekly|недельн"),
     "quarter": re.compile(rf"{_PER}(quarter\b|квартал|季)|quarterly|квартальн|季度"),
     "month": re.compile(rf"{_PER}(month\b|mo\b|мес|月)|monthly|месячн|全月|月度|月(运量|车流|合计)"),
@@ -21,7 +23,7 @@ _SPANS = {
 _SCALES = {
     1e6: re.compile(r"million|\b(mio|mln)\b|млн|百万"),
     1e4: re.compile("万"),
-    1e3: re.compile(r"thous|\b(ths|thsd|tsd|kt)\b|\b000s?\b|\b1[ ,.]?000\b|тыс|千(?![克米])"),
+    1e3: re.compile(r"thous|tausend|\b(ths|thsd|tsd|kt)\b|\b000s?\b|\b1[ ,.]?000\b|тыс|千(?![克米])"),
 }
 # All that `span_in` and `scale_in` understand.
 MEASURES = [*_SPANS.values(), *_SCALES.values()]

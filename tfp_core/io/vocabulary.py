@@ -30,7 +30,7 @@ _REMARKS = {"note", "notes", "remark", "remarks", "comment", "comments", "备注
 _UNIT = re.compile(r"(.+?)\s*(?:[(\[](.*)[)\]]|,(.*)|(%))")
 
 TONNES = re.compile(r"\b(t|tu|kt|tons?|tonnes?|tonnage|toneladas|т|тонны?)\b|吨")
-CAR_WORDS = re.compile(r"cars?(?![a-z])|carload|wagon|车|辆|вагон")
+CAR_WORDS = re.compile(r"cars?(?![a-z])|carload|wag[oe]n|车|辆|вагон")
 PER_MONTH = re.compile(r"month|月|мес")
 LOADED = re.compile(r"loaded|laden|\bloads\b|carloads|\bfull\b|重车|^重$|груж|carregad|beladen")
 EMPTY = re.compile(r"empt(y|ies)|\bmty\b|空车|^空$|порож|\bпор\b|vazio|\bleer")

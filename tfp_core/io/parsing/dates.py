@@ -28,6 +28,9 @@ _FILLER = re.compile(
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_年月日号]+")
 _IN_A_NAME = re.compile(r"\d{4}[-._]\d\d([-._]\d\d)?|(\d\d?[-._])?\d\d?[-._]\d{4}|[^\W\d]{3,} \d{4}$")
 _IN_A_TITLE = re.compile(r"\d{4}[-./年]\d\d?[-./月]\d\d?|\d\d?[./-]\d\d?[./-]\d{4}|\d\d? [^\W\d]{3,} \d{4}")
+_WITHIN_A_MONTH = re.compile(
+    r"\b(\d\d?) ?(?:[-–—]|to|по) ?(\d\d?) ([^\W\d]{3,})|(\d\d?)月(\d\d?)日? ?[-–—~至到] ?(?:\4月)?(\d\d?)日"
+)
 _SERIAL_ZERO = datetime.date(1899, 12, 30)
 # Spreadsheet day numbers from 1954 to 2119. Smaller numbers are likelier to be years or counts.
 _SERIALS = range(20_000, 80_000)
@@ -68,7 +71,7 @@ def spelled(value: Any) -> Spelled | None:
     text = _FILLER.sub("", _TIME.sub("", fold(text_of(value))[:60])).strip()
     if (serial := re.fullmatch(r"([0-9]{5})([.,][0-9]+)?", text)) and int(serial[1]) in _SERIALS:
         return spelled(_SERIAL_ZERO + datetime.timedelta(int(serial[1])))
-    if compact := re.fullmatch(r"([0-9]{4})([0-9]{2})([0-9]{2})?(\.0)?", text):
+    if compact := re.fullmatch(r"([0-9]{4})([0-9]{2})(?:([0-9]{2})(?:[0-9]{6})?)?(\.0)?", text):
         return Spelled(int(compact[1]), int(compact[2]), int(compact[3]) if compact[3] else None)
     if month := re.fullmatch(r"([0-9]{4})[- ]?m([0-9]{1,2})(?:d([0-9]{2}))?", text):
         return Spelled(int(month[1]), int(month[2]), int(month[3]) if month[3] else None)
@@ -153,7 +156,11 @@ def month_in_any_language(word: str) -> int:
 
 def days_named(text: str) -> int | None:
     """How many days a title covers, if it names a first and a last."""
-    found = _IN_A_TITLE.findall(fold(text[:200]))
+    if within := _WITHIN_A_MONTH.search(text := fold(text[:200])):
+        start, end, month = within.groups()[:3] if within[1] else (within[5], within[6], "")
+        if not month or month_number(month):
+            return max(int(end) - int(start) + 1, 0) or None
+    found = _IN_A_TITLE.findall(text)
     if len(found) != 2 or not (first := spelled(found[0])) or not (last := spelled(found[1])):
         return None
     spans = [(b - a).days + 1 for order in _ORDERS if (a := first.date(order)) and (b := last.date(order))]

@@ -15,7 +15,7 @@ _HAN = "\u3400-\u9fff"
 _WORD = re.compile(rf"[{_HAN}]|[^\W\d_{_HAN}]+")
 _HAN_RUN = re.compile(rf"(?<=[{_HAN}]) (?=[{_HAN}])")
 _FILLERS = re.compile(
-    r"\b(per|an?|the|of|in|on|for|by|and|all|each|every|no|nr|num(ber)?|count|qty|quantity|amount|total|sum|average|avg"
+    r"\b(per|pro|par|por|an?|the|of|in|on|for|by|and|all|each|every|no|nr|num(ber)?|count|qty|quantity|amount|total|sum|average|avg"
     r"|mean|net|units?|value|share|fraction|ratio|decimal|percent|[odn]|from|to|version|rev|final|в|за|на|по|кол|во|ед|шт"
     r"|изм|г|всего|итого|число|количество|средн\w*|дол[яи]|нетто)\b|单位|平均|数量|合计|[均数量每总计的]"
 )
@@ -39,20 +39,21 @@ _OWN = {
 }
 # Where a title states a unit: after the word unit, around per, and after a count of cars.
 _STATED = re.compile(
-    r"(?:\bunits?|单位|ед\.? ?изм\.?|единица измерения) ?[:：] ?([^;,，；]+)|(\w+ per \w+)|(每\w)"
+    r"(?:\bunits?|单位|ед\.? ?изм\.?|единица измерения) ?[:：] ?([^;,，；]+)|(\w+ (?:per|pro|par|por) (?:\d+ )?\w+)"
+    r"|(每\w)|(\w+) ?/ ?(?:day\b|сут|[日天])|(\b[x×] ?10+\b)|\bin (hundreds|tens)\b"
     r"|\b(?:cars|wagons|вагонов|ваг\.?) ?(?:an? |each |в |за |/) ?(\w+)",
     re.IGNORECASE,
 )
 # Where a unit may stand, but so may a place or a remark: in brackets, or last after a comma or an "in".
 _APPENDED = re.compile(r"[(\[（]([^)\]）]*)|(?:,|，| in| в) ?((?:[\w./]+ ?){1,3})$")
 _AN_AMOUNT = re.compile(rf"{_CARS.pattern}|capacit|times?\b|способност|врем|能力|时间")
-# What else a railway counts. A title that names one, and not the table's own unit, needs no bracket to be doubted.
+# What else a railway counts. A title that names one, and no cars, needs no bracket to be doubted.
 _OTHER_THINGS = re.compile(
-    r"\b(tons|tonnes?|tonnage|teus?|containers|trains|axles|тонны?|поездов|контейнеров|осей)\b|吨|列数|箱"
+    r"\b(tons|tonne[sn]?|tonnage|teus?|containers|trains|axles|тонны?|поездов|контейнеров|осей)\b|吨|列数|箱"
 )
 _CUT_SHORT = re.compile(
     r"\b(limit|omitted|truncated|incomplete|exceeded|first \d+|more rows|\d+ of \d+ (rows|records))\b"
-    r"|обреза|неполн|превыш|截断|超出|仅显示"
+    r"|\bpage (?P<page>\d+) of (?!(?P=page)\b)|обреза|не ?полн|превыш|截断|超出|过多|仅(显示|导出)"
 )
 # A note of this many words, with no label such as "Source:", is more than a signature.
 _A_SENTENCE = 9
@@ -105,7 +106,7 @@ def _names_another_unit(text: str, columns: Sequence[Column]) -> bool:
         # A word with a capital is a name, unless it is all capitals.
         appended = " ".join("".join(parts) for parts in _APPENDED.findall(text)).split()
         places += [word for word in appended if not word.istitle()]
-    if not any(_OWN[column.unit].search(said) for column in columns if column.unit == "cars/day") or "吨" in said:
+    if not vocabulary.CAR_WORDS.search(said) or "吨" in said:
         places += [found[0] for found in _OTHER_THINGS.finditer(said)]
     has_times = any(column.unit == "h" for column in columns)
     stated = MINUTES.sub("", words(" ".join(places))) if has_times else " ".join(places)

@@ -130,7 +130,7 @@ def read_entries(
         log.warn(Message("rows_converted", template, unit=units[0], rows=listed(other)))
     names, ends = grid.distinct(grid.codes[np.ix_(rows, np.array(keys[-2:]))])
     entries = Entries(rows, names, ends, own * weights * times, None, title, around, units, is_listed=True)
-    tonnes = _tonnes(grid, header, rows, ~(own > 0), entries.heading, options, log)
+    tonnes = _tonnes(grid, header, rows, own, entries.heading, options, log)
     return entries if tonnes is None else replace(entries, tonnes=tonnes * weights)
 
 
@@ -187,13 +187,15 @@ def _units(grid: Grid, header: Header, rows: np.ndarray) -> tuple[list[str], np.
 
 
 def _tonnes(
-    grid: Grid, header: Header, rows: np.ndarray, blank: np.ndarray, heading: str, options: ReadOptions, log: Log
+    grid: Grid, header: Header, rows: np.ndarray, cars: np.ndarray, heading: str, options: ReadOptions, log: Log
 ) -> np.ndarray | None:
-    """A column of tonnes beside the cars, for their period and scale. It counts only in rows that are `blank`."""
-    if not (header.has("tonnes") and blank.any()):
+    """A column of tonnes beside the cars, for their period and scale. It counts only in rows with no `cars`."""
+    if not (header.has("tonnes") and (blank := ~(cars > 0)).any()):
         return None
     column, tonnes = {header.places["tonnes"]: header.title("tonnes")}, np.zeros(len(rows))
-    tonnes[blank] = read_amounts(grid, rows[blank], column, schema.TONNES, options, log)[0][:, 0]
+    # Beside a plain 0 cars, a cell that is no number is not needed.
+    needed = np.isnan(cars[blank, None])
+    tonnes[blank] = read_amounts(grid, rows[blank], column, schema.TONNES, options, log, counted=needed)[0][:, 0]
     own, span = f"{header.title('tonnes')} {header.units['tonnes']}", span_in(heading) or "day"
     return np.nan_to_num(tonnes * (scale_in(own) / scale_in(heading) * DAYS_IN[span] / DAYS_IN[span_in(own) or span]))
 

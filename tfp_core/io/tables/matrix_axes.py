@@ -79,9 +79,10 @@ class Rows:
         """Above the first station: a row of words, or one that numbers the columns under their names."""
         under = [cells[c] for c in self.heads]
         is_words = bool(under) and not any(map(is_number, under))
-        if self.stations or not (is_words or ((not label or end_named(label)) and counts_rows(under))):
+        is_numbering = counts_rows(under if not label or end_named(label) else [label, *under])
+        if self.stations or not (is_words or is_numbering):
             return False
-        self.lower_corner = self.lower_corner or label
+        self.lower_corner = self.lower_corner or ("" if is_number(label) else label)
         return True
 
     def _of_a_stranger(self, r: int, name: str) -> None:
