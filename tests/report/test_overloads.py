@@ -20,7 +20,16 @@ from tfp_core.model.shortfalls import Shortfall
 from tfp_core.model.study import Study
 from tfp_core.model.unchecked import Tables, table_of
 from tfp_core.model.validation import build_case
-from tfp_core.report import delays, plan_book_bytes, rates, shortfalls, summaries, verdict_on, workbook_bytes
+from tfp_core.report import (
+    delays,
+    plan_book_bytes,
+    railway_tables,
+    rates,
+    shortfalls,
+    summaries,
+    verdict_on,
+    workbook_bytes,
+)
 from tfp_core.report.headline import headline
 from tfp_core.report.verdict import weak_spots
 
@@ -173,3 +182,13 @@ def test_real_railways_are_solved_drawn_and_exported_as_they_stand(shared, name,
     assert len(shortfalls.table(case, result.shortfalls)) <= 30
     assert plan_book_bytes(result).count(b"<svg") > 2
     assert read_study(Upload("export.xlsx", workbook_bytes(result))).value.case.stations == case.stations
+
+
+def test_a_line_with_no_capacity_comes_first_and_has_no_share():
+    case = single_line()
+    closed = replace(
+        case.railway, sections=(replace(case.railway.sections[0], line_capacity=0.0), *case.railway.sections[1:])
+    )
+    frame = railway_tables.sections(replace(case, railway=closed))
+    assert frame["line_capacity"][:3].tolist() == [0, 0, 1]
+    assert frame["full"][:3].fillna(-1).tolist() == [-1, -1, 400]

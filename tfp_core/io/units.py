@@ -10,7 +10,8 @@ _PER = r"(?:^|/ ?|\b(?:per|an?|each|every|the|в|за|на) |每)"
 _SPANS = {
     "ten_days": re.compile(r"\b(ten|10)[ -]?days?\b|de[ck]ad|декад|10 (сут|дн)|旬"),
     "day": re.compile(
-        r"(/ ?|per ?|\ba |average )(day|d)\b|daily|[/每][日天]|日均|(?<!\d)日车流|сут|в день|pro tag|par jour|por d[ií]a"
+        r"(/ ?|per ?|\ba |average )(day|d)\b|daily|[/每][日天]|日均|(?<!\d)日车流|сут|в день"
+        r"|pro tag|par jour|por d[ií]a"
     ),
     "week": re.compile(rf"{_PER}(week\b|wk\b|нед|周)|weekly|недельн"),
     "quarter": re.compile(rf"{_PER}(quarter\b|квартал|季)|quarterly|квартальн|季度"),

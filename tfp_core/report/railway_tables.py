@@ -93,7 +93,9 @@ def sections(case: Case, evaluation: Evaluation | None = None) -> pd.DataFrame:
     if evaluation and case.settings.train_hour_cost:
         columns["running_trains"] = evaluation.traffic.running_trains
     frame = keyed(columns)[trains > 0]
-    return frame.sort_values(["full", "trains"] if "full" in columns else "trains", ascending=False, ignore_index=True)
+    frame = frame.sort_values(["full", "trains"] if "full" in columns else "trains", ascending=False, ignore_index=True)
+    # A line with no capacity at all comes first, and has no share to state.
+    return frame.assign(full=frame["full"].where(frame["line_capacity"] > 0)) if "full" in columns else frame
 
 
 def routes(evaluation: Evaluation) -> pd.DataFrame:
