@@ -162,6 +162,10 @@ def test_todays_plan_rules_and_a_scenario(reader):
     use(reader, "What-if", "Scenarios", "Solve the scenarios")
     use(reader, "What-if", "Saving by changes", "Work out the savings")
     reader.read_every_page()
+    use(reader, "Compare", "Any two plans")
+    reader.choose(translated("Second inputs"), "Winter")
+    reader.text(translated("What changed in the inputs?")).wait_for()
+    reader.read_all_in(reader.page.get_by_role("tabpanel").first)
     assert english(reader, [*names_in(case), "Winter"]) == {}
 
 

@@ -73,3 +73,11 @@ def test_a_plan_without_the_latest_months_leads_to_the_horizon(visitor):
     visitor.press("Plan for the months ahead")
     visitor.fill("Months the plan must last", "6")
     expect(visitor.text("Each flow is planned at its recent level")).to_be_visible()
+
+
+def test_on_a_monthly_history_it_is_months_that_are_planned_again(visitor):
+    visitor.add_case(Study(load_case("drifting").with_settings(horizon=None)), "Compare")
+    visitor.tab("Re-planning each month")
+    visitor.fill("Months to sample", "3")
+    visitor.press("Solve each month")
+    expect(visitor.text("of 3 months had a plan.")).to_be_visible()
