@@ -78,19 +78,21 @@ def typing(visitor: Visitor, library: Library) -> None:
 
 def clicking(visitor: Visitor, source: Path) -> None:
     """Each figure is for the first time in that case, from the click until the last thing is drawn or downloaded."""
-    case = load_case(source).with_settings(effort=5)
+    case = load_case(source).with_settings(effort=5, allow_overloads="yes")
     visitor.add_case(Study(case, solutions={"omad": solve(case).solution}), "")
     yard = visitor.page.locator(".tfp-stage [data-yard]").last
     steps: dict[str, Callable[[], object]] = {
         "Plan": lambda: visitor.go("Plan"),
         "a yard": lambda: (yard.click(), visitor.settle()),
     }
-    for tab in ("Diagram", "Strip chart", "Blocks", "Yard loads", "One flow's journey", "Relieve"):
+    for tab in ("Diagram", "Strip chart", "Formation plan", "Yard loads", "One flow's journey", "Relieve"):
         steps[tab] = partial(visitor.tab, tab)
     steps |= {name: partial(visitor.download, name) for name in ("Export to Excel", "Plan book")}
-    steps |= {
-        page: partial(visitor.go, page) for page in ("Compare", "What-if", "Demand", "Network", "Cases", "Overview")
-    }
+    steps["Compare"] = partial(visitor.go, "Compare")
+    steps["Any two plans"] = partial(visitor.tab, "Any two plans")
+    steps["What-if"] = partial(visitor.go, "What-if")
+    steps["Today's plan"] = partial(visitor.press, "Start from the OMAD plan")
+    steps |= {page: partial(visitor.go, page) for page in ("Demand", "Network", "Cases", "Overview")}
     times = []
     visitor.page.evaluate(_STOPWATCH)
     for name, step in steps.items():

@@ -41,7 +41,9 @@ _SHOWN_CHOICES = {
 
 
 def is_blank(value: Any) -> bool:
-    return not value.strip() if isinstance(value, str) else bool(pd.isna(value))
+    if isinstance(value, float):
+        return math.isnan(value)
+    return not value.strip() if isinstance(value, str) else value is None or bool(pd.isna(value))
 
 
 def show_number(value: float) -> str:

@@ -10,10 +10,11 @@ from pyvis.network import Network as Canvas
 from tfp_core.report import pictures
 
 _SCRIPT = (Path(__file__).parent / "page.js").read_text(encoding="utf-8")
+# This must come first: pyvis has a <center> in its head, after which a browser takes no policy.
+_POLICY = """<head><meta http-equiv="Content-Security-Policy"
+ content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:">"""
 # The frame around the page puts its own colours in place of THEME.
-_HEAD = """<meta http-equiv="Content-Security-Policy"
- content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:">
-<style>
+_HEAD = """<style>
 :root {/*THEME*/} body, h1 {margin: 0} center {display: none}
 html, #mynetwork {background: var(--paper) !important; overflow: hidden}
 #mynetwork {border: 0 !important; height: 100vh !important} .vis-network {outline: none}
@@ -24,7 +25,7 @@ _TEMPLATES = Canvas().templateEnv
 _OPTIONS = {
     "physics": {"enabled": False},
     "layout": {"improvedLayout": False},
-    "edges": {"arrows": "", "chosen": False},
+    "edges": {"chosen": False},
     "nodes": {"chosen": False},
     "interaction": {
         "hover": True,
@@ -74,7 +75,7 @@ def page(diagram: pictures.Diagram) -> str:
     html = re.sub(
         r'<link\s+href="https://cdn[^>]*>|<script\s+src="https://cdn[^>]*>\s*</script>', "", canvas.generate_html()
     )
-    head, _, rest = html.partition("</head>")
+    head, _, rest = html.replace("<head>", _POLICY, 1).partition("</head>")
     body, _, tail = rest.rpartition("</body>")
     layout = htmlsafe_json_dumps(
         {
