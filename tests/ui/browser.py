@@ -82,6 +82,8 @@ class Visitor:
         self.waiting, self.runs = False, 0
         self.page.on("request", self._requested)
         self.page.on("websocket", self._listen)
+        # A script's error can leave a page blank. pytest shows what was printed if the test then fails.
+        self.page.on("pageerror", lambda error: print("Error in the page:", error, error.stack))
         self.page.set_default_timeout(1000 * TIMEOUT)
         self.page.on("dialog", lambda dialog: (self.dialogs.append(dialog.message), dialog.dismiss()))
 
