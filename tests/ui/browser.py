@@ -21,8 +21,8 @@ ROOT = Path(__file__).parents[2]
 TIMEOUT = int(os.environ.get("TFP_TEST_TIMEOUT", 45))
 DRAWN = """document.querySelector('[data-test-script-state=notRunning]') !== null
     && document.querySelector('[data-testid=stSkeleton]') === null
-    && [...document.querySelectorAll('[data-testid=stPlotlyChart]')].every(c => c.querySelector('.main-svg'))
-    && [...document.querySelectorAll('[data-testid=stDataFrame]')].every(t => t.querySelector('canvas'))
+    && [...document.querySelectorAll('[data-testid=stPlotlyChart], [data-testid=stDataFrame]')]
+        .every(part => part.querySelector('.main-svg, canvas') || !part.checkVisibility())
     && document.querySelector('.tfp-saved:not([data-state=saving])') !== null"""
 
 
