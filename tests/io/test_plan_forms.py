@@ -62,6 +62,7 @@ FORMS = {
     "and beyond": book(["Yard", "Train destination", "Cars for"], beyond(" and beyond")),
     "the rest": book(["Yard", "Train to", "Cars for"], beyond(" and all others")),
     "exceptions": book(["Yard", "Train to", "Cars for"], excepting("{} and beyond (except {})")),
+    "exceptions alone": book(["Yard", "Train to", "Cars for"], excepting("except {1}")),
     "Chinese": book(["发站", "到站", "编组内容"], beyond("及其以远")),
     "Chinese exceptions": book(["发站", "到站", "编组内容"], excepting("{}及其以远（{}除外）")),
     "Chinese exceptions first": book(["发站", "到站", "附注"], excepting("{}以远，不含{}")),

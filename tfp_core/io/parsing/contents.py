@@ -73,8 +73,8 @@ class Contents:
                 start = bracket or len(clause) - 1
                 clause, excepted = clause[:start], [*excepted, *clause[start:]]
             elif item == "close":
-                if excepted and not clause and done:
-                    clause = [done.pop()]
+                if excepted and not clause:
+                    clause = [done.pop() if done else Term((), beyond=True)]
                 done += [term._replace(exceptions=(*term.exceptions, *excepted)) for term in clause]
                 clause, excepted, excepting, bracket = [], [], False, 0
         return done
