@@ -156,6 +156,15 @@ def test_whether_the_steadier_plan_pays():
     assert calm[1].delay > 0 and "it does not pay" in delays.pays_text(*calm)
 
 
+def test_under_whole_tracks_no_plan_is_said_to_pay_by_a_delay_that_pools_them():
+    whole = china8(track_rule="whole")
+    cheapest, steady = (evaluate(whole, published_plan(table)) for table in (TABLE_10, TABLE_11))
+    assert cheapest.delay > steady.delay + 100
+    for text in (delays.pays_text(steady, cheapest), delays.method_text(whole)):
+        assert "judged by whole tracks" in text and "saves" not in text
+    assert "whole tracks" not in delays.method_text(china8())
+
+
 def test_a_case_with_no_limits_is_not_said_to_hold():
     result = solve(long_names(4))
     said = [str(headline(result.evaluation, result)), plan_book_bytes(result).decode()]

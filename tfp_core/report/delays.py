@@ -25,7 +25,15 @@ def method_text(case: Case) -> str:
         say("Delay is the wait of cars that an overloaded yard or line cannot take until a later day."),
         by_month if is_monthly(case) else say(one, many, count=case.settings.backlog_days),
         say("Held cars are not followed on to later yards."),
+        _tracks_text(case),
     )
+
+
+def _tracks_text(case: Case) -> str:
+    """Empty unless the case is judged by a limit that delay does not count."""
+    if case.settings.track_rule != "whole":
+        return ""
+    return say("Plans are judged by whole tracks here, but delay counts tracks as pooled, so it may be too low.")
 
 
 def _hours(case: Case, car_hours: float) -> str:
@@ -68,6 +76,8 @@ def pays_text(plan: Evaluation, reference: Evaluation) -> str:
     """Whether a plan pays against another, once delay is counted. Empty if there is no delay to count."""
     if plan.plan == reference.plan or max(plan.delay, reference.delay) < SHOWN:
         return ""
+    if uncounted := _tracks_text(plan.case):
+        return uncounted
     saving = reference.total - plan.total
     chance = 0 if plan.case.active_history else _CHANCE * (plan.delay + reference.delay - 2 * plan.unavoidable_delay)
     if abs(saving) < SHOWN + abs(chance):
