@@ -188,7 +188,7 @@ def saving_by_changes(savings: Mapping[str, float]) -> go.Figure:
         cliponaxis=False,
         hoverinfo="skip",
     )
-    counted = {"title": say("Changes allowed (blocks opened plus blocks closed)"), "type": "category"}
+    counted = {"title": say("Changes allowed"), "type": "category"}
     return figure(
         [bars],
         300,

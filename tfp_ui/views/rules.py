@@ -146,6 +146,7 @@ def _chart(today: Evaluation, plans: Mapping[Allowed, Evaluation]) -> None:
         steps["<br>".join(lines)] = round(today.cost - plan.cost, 6)
     st.subheader(say("What does each further change save?"), anchor=False)
     widgets.chart(comparing.saving_by_changes(steps), "savings", width=200 + 110 * len(steps))
+    st.caption(say("A change is a block opened or closed. Moving cars between today's blocks counts as none."))
     if min(steps.values()) < 0:
         st.caption(say("A saving below zero is the price of holding more often, or of keeping a limit or a rule."))
 
