@@ -15,7 +15,7 @@ from tfp_core.analysis import Executor, Pool, Task
 from tfp_core.cli import main
 from tfp_core.io import Upload, read_study, write_study
 from tfp_core.library import Library
-from tfp_core.model import schema
+from tfp_core.model import schema, tables_of
 from tfp_core.model.shortfalls import Shortfall
 from tfp_core.model.study import Study
 from tfp_core.model.unchecked import Tables, table_of
@@ -163,6 +163,14 @@ def test_under_whole_tracks_no_plan_is_said_to_pay_by_a_delay_that_pools_them():
     for text in (delays.pays_text(steady, cheapest), delays.method_text(whole)):
         assert "judged by whole tracks" in text and "saves" not in text
     assert "whole tracks" not in delays.method_text(china8())
+
+
+def test_the_book_puts_the_line_that_is_shortest_of_paths_first_and_not_a_closed_one_with_little_traffic():
+    tables = tables_of(line("ABC", [500] * 3, {("A", "B"): 10, ("B", "C"): 400}))
+    case = build_case(replace(tables, sections=tables.sections.assign(line_capacity=[0, 2])))
+    result = solve(case.with_settings(allow_overloads="yes"))
+    lines = plan_book_bytes(result).decode().rpartition("The tightest lines")[2]
+    assert lines.index("B – C") < lines.index("A – B")
 
 
 def test_a_case_with_no_limits_is_not_said_to_hold():

@@ -75,11 +75,12 @@ def _overloaded_yards(evaluation: Evaluation, names: StationNames) -> pd.DataFra
 
 
 def _tightest_lines(evaluation: Evaluation, names: StationNames) -> pd.DataFrame:
-    """Each stretch that was ever overloaded, the most often first, and then the fullest of the others."""
+    """Each stretch that was ever overloaded, the most often and then the furthest first, then the fullest others."""
     railway, trains, chances = evaluation.case.railway, evaluation.section_trains, evaluation.line_chances
     capacity, stretch = evaluation.traffic.limits.lines.capacity, stretches_of(railway).number
     worst: dict[int, int] = {}
-    for direction in np.lexsort([-trains / capacity.clip(min=1e-9), -chances]).tolist():
+    over = (trains - capacity).clip(min=0)
+    for direction in np.lexsort([-trains / capacity.clip(min=1e-9), -over, -chances]).tolist():
         if np.isfinite(capacity[direction]) and (trains[direction] or chances[direction]):
             worst.setdefault(stretch[direction], direction)
     rows = []
