@@ -21,6 +21,8 @@ BLOCKS = tuple(
     for end, more in zip(schema.RULES[1:], (("origin", "yard"), ("destination", "train to")), strict=True)
 )
 
+# The Chinese characters, as a range for a pattern.
+HAN = "\u3400-\u9fff"
 _TOTALS = ("total", "totals", "sum", "合计", "总计", "小计", "共计", "итого", "всего", "сумма", "итог")
 _TOTAL = re.compile(rf"(grand |sub[- ]?|общий )?({'|'.join(_TOTALS)}|计|σ|∑|all)[:.]?")
 _TOTAL_OF = re.compile(r"(total|итого|всего)\b.*|.* (total|итог)|.*(合计|总计|小计|汇总)")

@@ -6,13 +6,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 from tfp_core.io.parsing.labels import UNKNOWN, Labels
+from tfp_core.io.vocabulary import HAN
 from tfp_core.model.column import BadCell
 from tfp_core.model.names import fold
 from tfp_core.words import Message
 
-_HAN = "\u3400-\u9fff"
-_END = rf"(?![^\W_{_HAN}])"
-_TOKEN = re.compile(rf"[{_HAN}]|[^\W_{_HAN}]+|\S")
+_END = rf"(?![^\W_{HAN}])"
+_TOKEN = re.compile(rf"[{HAN}]|[^\W_{HAN}]+|\S")
 _QUOTED = re.compile(r'"((?:[^"]|"")+)"')
 _RANGE = re.compile(r"(\d{1,12}) ?(?:[-–—~～至]|\.\.+|to) ?(\d{1,12})" + _END)
 # The words and marks between the names, by what they do. Longer ones come first.

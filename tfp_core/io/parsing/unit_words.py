@@ -7,13 +7,13 @@ from tfp_core.io import vocabulary
 from tfp_core.io.log import Log
 from tfp_core.io.parsing.dates import month_number
 from tfp_core.io.units import MEASURES, MINUTES, RUNNING, scale_in, words
+from tfp_core.io.vocabulary import HAN
 from tfp_core.model.column import Column
 from tfp_core.words import Message, listed
 
-_HAN = "\u3400-\u9fff"
 # Chinese has no spaces, so each of its characters counts as a word.
-_WORD = re.compile(rf"[{_HAN}]|[^\W\d_{_HAN}]+")
-_HAN_RUN = re.compile(rf"(?<=[{_HAN}]) (?=[{_HAN}])")
+_WORD = re.compile(rf"[{HAN}]|[^\W\d_{HAN}]+")
+_HAN_RUN = re.compile(rf"(?<=[{HAN}]) (?=[{HAN}])")
 _FILLERS = re.compile(
     r"\b(per|pro|par|por|an?|the|of|in|on|for|by|and|all|each|every|no|nr|num(ber)?|count|qty|quantity|amount|total|sum|average|avg"
     r"|mean|net|units?|value|share|fraction|ratio|decimal|percent|[odn]|from|to|version|rev|final|в|за|на|по|кол|во|ед|шт"
@@ -114,5 +114,5 @@ def _names_another_unit(text: str, columns: Sequence[Column]) -> bool:
 
 
 def _is_a_sentence(text: str) -> bool:
-    is_long = len(re.findall(rf"[{_HAN}]{{2}}|[^\W\d_{_HAN}]+", text[:300])) >= _A_SENTENCE
+    is_long = len(re.findall(rf"[{HAN}]{{2}}|[^\W\d_{HAN}]+", text[:300])) >= _A_SENTENCE
     return is_long and text.endswith((".", "!", "。")) and not vocabulary.starts_note(text)
