@@ -1,14 +1,13 @@
-"""Finds every template in the source. `python -m tfp_core.words.catalogue > new.po` starts a translation."""
+"""Finds every template in the source, which is what a translation must cover."""
 
 import ast
 import re
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 from string import Formatter
 from typing import NamedTuple
 
-from babel.messages import Catalog, pofile
+from babel.messages import Catalog
 
 PACKAGES = Path(__file__).parents[2]
 _SOURCES = ("tfp_core/**/*.py", "tfp_ui/**/*.py", "pages/*.py", "app.py", "tfp_core/**/templates/*.html")
@@ -67,14 +66,10 @@ def placeholders(template: str) -> set[str]:
 
 
 def catalogue(locale: str | None = None) -> Catalog:
-    """Every template that has words in it, with the places that use it and no translation."""
+    """Every template that has words or punctuation, with the files that use it and no translation."""
     found = Catalog(locale=locale, project="tfp-planner", fuzzy=False)
     for use in uses():
-        if re.search(r"[^\W\d_]", re.sub(r"{[^}]*}", "", use.templates[0])):
-            file, line = use.place.split(":")
-            found.add(use.templates if use.templates[1:] else use.templates[0], locations=[(file, int(line))])
+        if not re.fullmatch(r"({\w+})?", use.templates[0]):
+            file = use.place.partition(":")[0]
+            found.add(use.templates if use.templates[1:] else use.templates[0], locations=[(file, 0)])
     return found
-
-
-if __name__ == "__main__":
-    pofile.write_po(sys.stdout.buffer, catalogue(), width=120)

@@ -10,6 +10,9 @@ from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
+# A language is one file here, named by its code.
+FOLDER = Path(__file__).parent / "languages"
+
 
 @dataclass(frozen=True, eq=False)
 class Language:
