@@ -119,8 +119,9 @@ def days_name(case: Case, basis: Basis) -> str:
 
 
 def loads(evaluation: Evaluation) -> pd.DataFrame:
+    """Each yard on an average day. Whole tracks have no limit in cars: the tracks needed stand against its tracks."""
     traffic, network = evaluation.traffic, evaluation.case.network
-    outcome = evaluation.outcome
+    outcome, is_pooled = evaluation.outcome, evaluation.case.settings.track_rule == "pooled"
     frame = keyed(
         {
             "station": network.names,
@@ -128,7 +129,7 @@ def loads(evaluation: Evaluation) -> pd.DataFrame:
             "sorted": traffic.sorted_cars,
             "sorting_limit": network.classification_limit,
             "on_tracks": traffic.track_cars,
-            "track_limit": network.track_limit,
+            "track_limit": network.track_limit if is_pooled else np.nan,
             "tracks_needed": traffic.tracks_needed,
             "tracks": network.column("tracks"),
             "blocks": traffic.runs.sum(axis=1),

@@ -67,13 +67,21 @@ def yard_load(evaluation: Evaluation, yard: int) -> str:
 
 
 def _yard_lines(evaluation: Evaluation, yard: int) -> tuple[str, str]:
+    """Its load, in the units by which it is judged, and how often that is too much."""
     traffic, network = evaluation.traffic, evaluation.case.network
     limits = network.classification_limit[yard], network.track_limit[yard]
-    load = say(
-        "Sorts {sorted} cars a day, and has {standing} on its tracks.",
-        sorted=_out_of(traffic.sorted_cars[yard], limits[0]),
-        standing=_out_of(traffic.track_cars[yard], limits[1]),
-    )
+    sorts = _out_of(traffic.sorted_cars[yard], limits[0])
+    if evaluation.case.settings.track_rule == "whole" and np.isfinite(limits[1]):
+        load = say(
+            "Sorts {sorted} cars a day. Its blocks need {count:,} whole track, and it has {tracks:g}.",
+            "Sorts {sorted} cars a day. Its blocks need {count:,} whole tracks, and it has {tracks:g}.",
+            sorted=sorts,
+            count=int(traffic.tracks_needed[yard]),
+            tracks=network.stations[yard].tracks,
+        )
+    else:
+        standing = _out_of(traffic.track_cars[yard], limits[1])
+        load = say("Sorts {sorted} cars a day, and has {standing} on its tracks.", sorted=sorts, standing=standing)
     if not np.isfinite(limits).any():
         return load, say("It has no limits.")
     return load, overloaded_text(evaluation, evaluation.outcome.station_chance[yard])
