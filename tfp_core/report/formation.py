@@ -10,6 +10,7 @@ import pandas as pd
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.io.parsing.contents import Contents
 from tfp_core.io.parsing.labels import Labels
+from tfp_core.model.case import Case
 from tfp_core.model.demand import demand_of
 from tfp_core.model.formation import Clause, shortest_wording
 from tfp_core.model.network import Network
@@ -36,7 +37,13 @@ class UnitTrain(NamedTuple):
 
 def unit_trains(evaluation: Evaluation) -> list[UnitTrain]:
     """By commodity, the heaviest first, and each loaded train before the empty ones."""
-    case, demand = evaluation.case, demand_of(evaluation.case)
+    return list(_unit_trains(evaluation.case))
+
+
+@lru_cache(maxsize=4)
+def _unit_trains(case: Case) -> tuple[UnitTrain, ...]:
+    """They are the same in every plan of a case."""
+    demand = demand_of(case)
     reduction, names = demand.reduction, case.railway.names
     cars = reduction.cars(demand.amounts)
     moves = np.flatnonzero((reduction.fate == Fate.UNIT) & (cars > 0))
@@ -50,7 +57,7 @@ def unit_trains(evaluation: Evaluation) -> list[UnitTrain]:
         goods, ends = case.railway.commodities[kind], reduction.journeys
         train = names[ends.origin[journey]], names[ends.destination[journey]], goods.name, is_empty, daily
         found.append(((-weight[kind], kind, is_empty, -daily), UnitTrain(*train, WEEK * daily / goods.unit_train_size)))
-    return [train for _, train in sorted(found)]
+    return tuple(train for _, train in sorted(found))
 
 
 def table(evaluation: Evaluation, name: Callable[[str], str] | None = None) -> pd.DataFrame:
