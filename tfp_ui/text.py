@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import ParamSpec, TypeVar
 
 from tfp_core.model import MOST_SHOWN, Fault
-from tfp_core.words import current_language, said, say, speaking
+from tfp_core.words import current_language, said, said_without, say, speaking
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -17,7 +17,7 @@ def plain(text: str) -> str:
 
     The word joiner after a colon keeps ':name:' from turning into an emoji or an icon.
     """
-    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", said(text))
+    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", said_without(text, "option_keys"))
     return re.sub(r":(?=\S)", ":\u2060", escaped)
 
 

@@ -11,7 +11,7 @@ import pytest
 
 from tests.cases import TABLE_10, TABLE_11, china8, line, long_names, published_plan, with_station
 from tfp_core import Plan, evaluate, load_case, solve
-from tfp_core.analysis import Executor, Pool, Task
+from tfp_core.analysis import Executor, Pool, Task, upgrades_for
 from tfp_core.cli import main
 from tfp_core.io import Upload, read_study, write_study
 from tfp_core.library import Library
@@ -170,7 +170,7 @@ def test_the_book_puts_the_line_that_is_shortest_of_paths_first_and_not_a_closed
     case = build_case(replace(tables, sections=tables.sections.assign(line_capacity=[0, 2])))
     result = solve(case.with_settings(allow_overloads="yes"))
     lines = plan_book_bytes(result).decode().rpartition("The tightest lines")[2]
-    assert lines.index("B – C") < lines.index("A – B")
+    assert lines.index("B → C") < lines.index("A → B")
 
 
 def test_a_case_with_no_limits_is_not_said_to_hold():
@@ -209,3 +209,24 @@ def test_a_line_with_no_capacity_comes_first_and_has_no_share():
     frame = railway_tables.sections(replace(case, railway=closed))
     assert frame["line_capacity"][:3].tolist() == [0, 0, 1]
     assert frame["full"][:3].fillna(-1).tolist() == [-1, -1, 400]
+
+
+def test_a_line_capacity_of_nothing_is_pointed_out_only_where_trains_must_pass():
+    def notes(capacities):
+        case = single_line(allow_overloads="yes")
+        tables = tables_of(case)
+        case = build_case(replace(tables, sections=tables.sections.assign(line_capacity=capacities)))
+        return [note for note in solve(case).evaluation.notes if "closed_lines" in note.kinds]
+
+    (note,) = notes([9, 0, 0, None, 9])
+    assert note.startswith("Trains must pass 1 stretch whose line capacity is 0 (p–r).")
+    assert notes([9, 3, 1, None, 9]) == []
+
+
+def test_the_verdict_names_a_stretch_as_its_relief_does():
+    tables = tables_of(single_line(fluctuation=0.3))
+    sections = tables.sections.assign(line_capacity=[9, 4.5, 4.5, None, 9])
+    case = build_case(replace(tables, sections=sections, stations=tables.stations.assign(tracks=None)))
+    evaluation = solve(case).evaluation
+    assert "the line p→r on" in verdict_on(evaluation).reason
+    assert [step.place for step in upgrades_for(evaluation).steps] == ["p–r"]

@@ -51,7 +51,7 @@ def test_a_full_line_leads_to_an_offer_that_works(solved):
     stuck = solve(diamond())
     assert stuck.status == "infeasible"
     assert "B→D: at mean flows it needs 4 trains a day and takes 3" in stuck.reasons[0]
-    assert "set max_detour to 1.3 or more" in stuck.reasons[1]
+    assert "raise it to 1.3 or more. In a file, a flag or a program: max_detour." in stuck.reasons[1]
     assert helpful_detour(diamond(), "omad") == helpful_detour(diamond(max_detour=1.2), "omad") == 1.3
     assert (solved.status, solved.cost, solved.plan.routes) == ("optimal", 1100, (AROUND,))
     assert solved.evaluation.cost_parts["detour"] == 100

@@ -24,7 +24,7 @@ from tfp_core.words import ENGLISH, speaking
 
 COMMANDS = ("app", "cases", "solve", "compare", "evaluate", "backtest")
 # What is typed, and so is the same in every language.
-TYPED = {"tfp", *COMMANDS, *MODELS, *(choice for column in SETTINGS for choice in column.choices)}
+TYPED = {"tfp", *COMMANDS, *MODELS, *(typed for column in SETTINGS for typed in (column.name, *column.choices))}
 
 
 @pytest.fixture(scope="module")
@@ -88,7 +88,7 @@ def escaped_from(text, keys=""):
         (f"solve 路 --pin {A}", 2, ""),
         (f"solve 路 --pin {A}:{A} --ban {A}:无", 2, "rules"),
         ("solve 路 --max-blocks 3", 2, ""),
-        ("solve 路 --max-changes 1", 2, "settings max_changes"),
+        ("solve 路 --max-changes 1", 2, "settings"),
         ("solve 路 --excel 无/无", 2, ""),
     ],
 )

@@ -10,7 +10,7 @@ import pytest
 from tests.cases import china8, with_station
 from tests.words.made_up import escaped
 from tfp_core import InputError, solve
-from tfp_core.words import Phrase, listed, number, said, say, speaking
+from tfp_core.words import Message, Phrase, listed, number, option_keys, said, said_without, say, speaking, together
 from tfp_core.words.catalogue import placeholders, uses
 
 
@@ -38,6 +38,13 @@ def test_the_count_chooses_the_plural(count, text):
 @pytest.mark.parametrize(("count", "text"), [(1.02, "1 car"), (1.06, "1.1 cars"), (0.5, "0.5 cars")])
 def test_the_plural_follows_the_count_as_it_is_shown(count, text):
     assert say("{count:cars} car", "{count:cars} cars", count=count) == text
+
+
+def test_a_sentence_of_one_kind_is_left_out_at_any_depth():
+    advice = together(Message("advice", "Raise it."), option_keys("max_detour"))
+    placed = Phrase("{place}: {message}", place="XA", message=advice)
+    assert placed == "XA: Raise it. In a file, a flag or a program: max_detour."
+    assert (said_without(placed, "option_keys"), said_without(placed, "other")) == ("XA: Raise it.", placed)
 
 
 def test_dates_follow_the_language(made_up):

@@ -15,7 +15,7 @@ from tfp_core.model.forecast import SPARE_MONTHS
 from tfp_core.model.plan import UNSET, Plan
 from tfp_core.model.stretches import stretches_of
 from tfp_core.model.trains import WEEK
-from tfp_core.words import Message, listed, together
+from tfp_core.words import Message, listed, option_keys, together
 
 
 def notes_on(traffic: Traffic, given: Plan, late: Late) -> tuple[Message, ...]:
@@ -24,6 +24,7 @@ def notes_on(traffic: Traffic, given: Plan, late: Late) -> tuple[Message, ...]:
     of_plan = (
         *filter(None, [routing_note(traffic, given)]),
         *_pooled_only(traffic),
+        *_closed_lines(traffic),
         *of_trains,
         *_prescribed(traffic, given),
     )
@@ -78,15 +79,34 @@ def _pooled_only(traffic: Traffic) -> Iterator[Message]:
         yield Message("pooled_only", template, stations=listed(yards, 5))
 
 
+def _closed_lines(traffic: Traffic) -> Iterator[Message]:
+    """A note on the stretches whose capacity is 0 though trains must pass. A table often has 0 for "not known"."""
+    closed = np.flatnonzero((traffic.limits.lines.capacity == 0) & (traffic.section_trains > TOLERANCE))
+    if not len(closed):
+        return
+    stretches = stretches_of(traffic.case.railway)
+    number = stretches.number[closed]
+    fact = Message(
+        "closed_lines",
+        "Trains must pass {count:,} stretch whose line capacity is 0 ({lines}).",
+        "Trains must pass {count:,} stretches whose line capacity is 0 ({lines}).",
+        count=len(np.unique(number)),
+        lines=listed((stretches.name(closed[number == each]) for each in np.unique(number)), 5),
+    )
+    template = "If 0 stands for a capacity that is not known, leave it blank in the sections."
+    yield together(fact, Message("closed_lines_remedy", template))
+
+
 def _rare_trains(traffic: Traffic) -> Iterator[Message]:
     """A note on the trains that seldom leave, unless the planner has said how often they must."""
     facts = [*_rare_own_trains(traffic), *_thin_pickups(traffic)]
     if facts:
         template = (
             "To plan trains that really leave, enter the cost of a train-hour, the minimum of trains a week and how "
-            "often pickups run (train_hour_cost, min_trains_a_week, pickups_a_week)."
+            "often pickups run."
         )
-        yield together(*facts, Message("rare_trains_remedy", template))
+        keys = option_keys("train_hour_cost", "min_trains_a_week", "pickups_a_week")
+        yield together(*facts, Message("rare_trains_remedy", template), keys)
 
 
 def _rare_own_trains(traffic: Traffic) -> Iterator[Message]:

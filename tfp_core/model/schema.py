@@ -9,7 +9,7 @@ import pandas as pd
 from tfp_core.model.column import BadCell, Column, columns_of, declare, declare_later, is_blank
 from tfp_core.model.errors import Fault, InputError
 from tfp_core.model.names import Names
-from tfp_core.words import Message, Phrase
+from tfp_core.words import Message, Phrase, option_keys, together
 
 MAX_YARDS, MAX_STATIONS = 400, 10_000
 MAX_WORKERS = 256
@@ -352,6 +352,18 @@ ROUTING = (
 # fmt: on
 
 SETTING = {column.name: column for column in SETTINGS}
+# The tables that are kept as rows, and in each the columns that tell its rows apart.
+ROW_TABLES = {
+    "stations": (STATIONS, ("station",)),
+    "sections": (SECTIONS, ("from", "to")),
+    "commodities": (COMMODITIES, ("commodity",)),
+    "aliases": (ALIASES, ("alias",)),
+    "ranges": (RANGES, ("origin", "destination")),
+    "overrules": (OVERRULES, ("origin", "destination", "commodity")),
+    "rules": (RULES, ("from", "to")),
+    "routes": (ROUTES, ("from", "to")),
+    "shipments": (SHIPMENTS, ("origin", "destination", "commodity")),
+}
 
 
 def parse_settings(values: Mapping[str, Any]) -> Settings:
@@ -366,9 +378,10 @@ def parse_settings(values: Mapping[str, Any]) -> Settings:
     if parsed.get("min_trains_a_week") and is_blank(values.get("train_hour_cost")):
         template = (
             "A minimum of trains a week makes trains leave short, so it needs the cost of a train-hour. "
-            "Enter that (train_hour_cost), or set the minimum to 0."
+            "Enter that, or set the minimum to 0."
         )
-        faults.append(Fault(Message("frequency_needs_cost", template), "settings", "min_trains_a_week", "value"))
+        message = together(Message("frequency_needs_cost", template), option_keys("train_hour_cost"))
+        faults.append(Fault(message, "settings", "min_trains_a_week", "value"))
     if faults:
         raise InputError(faults)
     return Settings(**parsed)

@@ -30,6 +30,10 @@ class Stretches:
         start, end = self.railway.names[chain[along.min()]], self.railway.names[chain[along.max() + 1]]
         return (end, start) if self.way[directions[0]] % 2 else (start, end)
 
+    def name(self, directions: np.ndarray) -> str:
+        """Their ends, joined by an arrow if they all run one way and by a dash if not."""
+        return ("–" if len(set(self.way[directions])) > 1 else "→").join(self.ends(directions))
+
 
 def _chains(railway: Railway) -> list[list[int]]:
     track, chains, walked = railway.track, [], set[tuple[int, int]]()

@@ -66,9 +66,8 @@ def _stretch(case: Case, by_direction: dict[int, Shortfall]) -> Place:
     stretches, directions = stretches_of(case.railway), np.array(list(by_direction))
     worst = max(by_direction.values(), key=lambda each: each.short_by)
     both_ways = len(set(stretches.way[directions])) > 1
-    name = ("–" if both_ways else "→").join(stretches.ends(directions))
     cars = worst.short_by * case.settings.train_size
-    return Place(name, worst, cars, len(set(stretches.position[directions])), both_ways)
+    return Place(stretches.name(directions), worst, cars, len(set(stretches.position[directions])), both_ways)
 
 
 def lines(case: Case, shortfalls: Sequence[Shortfall], most: int = MOST_SHOWN) -> list[Message]:

@@ -2,8 +2,11 @@
 
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.result import Result
+from tfp_core.model.stretches import stretches_of
 from tfp_core.report import shortfalls
 from tfp_core.report.naming import Telling
 from tfp_core.report.rates import NO_LIMITS, ByDays, holds_text, is_monthly, share_text
@@ -139,15 +142,19 @@ def weak_spots(evaluation: Evaluation, told: Telling = said) -> str:
         items.append(
             alike if low == high else say("{count:,} more on {low} to {high}", count=count, low=low, high=high)
         )
+    if evaluation.case.plans_ahead:
+        return say("Looking ahead, this plan overloads {places:, }.", places=Series(items))
     return say("Overloaded: {places:, }.", places=Series(items))
 
 
 def _overloaded_spots(evaluation: Evaluation) -> list[_Spot]:
-    """The yards, and one section of each stretch, that were overloaded on some day. The worst comes first."""
+    """The yards, and the stretches, that were overloaded on some day. The worst comes first."""
     case = evaluation.case
     chances = list(zip(case.stations, evaluation.outcome.station_chance, strict=True))
+    stretches, overloaded = stretches_of(case.railway), np.flatnonzero(evaluation.line_chances)
     for direction in evaluation.overloaded_stretches:
-        name = Phrase("the line {section}", section=case.railway.direction_name(direction))
+        on_stretch = overloaded[stretches.number[overloaded] == stretches.number[direction]]
+        name = Phrase("the line {section}", section=stretches.name(on_stretch))
         chances.append((name, evaluation.line_chances[direction]))
     spots = (_Spot(name, each, share_text(evaluation, each, int(each < 0.1))) for name, each in chances if each)
     return sorted(spots, key=lambda spot: -spot.chance)

@@ -89,6 +89,19 @@ def said_with(text: str, change: Callable[[str], str]) -> str:
     return _filled(current_language(), text.template, text.plural, {k: changed(v) for k, v in text.values.items()})
 
 
+def said_without(text: str, kind: str) -> str:
+    """Like `said`, less each sentence of one kind, at any depth."""
+
+    def kept(value: Any) -> Any:
+        if isinstance(value, Series):
+            return Series(kept(each) for each in value if getattr(each, "kind", None) != kind)
+        return said_without(value, kind) if isinstance(value, Phrase) else value
+
+    if not isinstance(text, Phrase) or kind not in text.kinds:
+        return said(text)
+    return _filled(current_language(), text.template, text.plural, {k: kept(v) for k, v in text.values.items()})
+
+
 def paragraph(*sentences: str | None) -> str:
     """Whole sentences, one after another in the current language. Empty ones are passed over."""
     return " ".join(said(sentence) for sentence in sentences if sentence)
@@ -146,6 +159,11 @@ def together(*parts: Message | None) -> Message:
     """Sentences, one after another."""
     sentences = Series(part for part in parts if part)
     return sentences[0] if len(sentences) == 1 else Message("sentences", "{parts}", parts=sentences)
+
+
+def option_keys(*keys: str) -> Message:
+    """A sentence to follow advice, for those who type its settings. The dashboard and the book leave it out."""
+    return Message("option_keys", "In a file, a flag or a program: {keys:, }.", keys=Series(keys))
 
 
 def listed(items: Iterable[object], most: int = 10) -> Message:

@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from tfp_core import Evaluation, InputError, Result
+from tfp_core import Case, Evaluation, InputError, Result
 from tfp_core.evaluation import since_solved
 from tfp_core.model import Model
 from tfp_core.report import MODEL_NAMES, Verdict, backtests, delays, detours, rates, sentences, shortfalls, verdict_on
@@ -23,11 +23,13 @@ _LEFT_OUT, _APART, _RARE = (
     Phrase("Some trains seldom leave"),
 )
 _OVERFILLED, _LATE = Phrase("Short trains overfill a line"), Phrase("Some flows are late")
+_CLOSED = Phrase("Some lines have a capacity of 0")
 _SET_FREQUENCY = Remedy(Phrase("Set how often trains leave"), partial(session.show, "what_if", "frequency"))
 # Where each of those warnings leads.
 _NEXT_STEPS = {
     _RARE: _SET_FREQUENCY,
     _OVERFILLED: _SET_FREQUENCY,
+    _CLOSED: Remedy(Phrase("Open the sections"), partial(session.show, "network")),
     _LATE: Remedy(Phrase("See the late flows"), partial(session.show, "plan", "late")),
 }
 # The titles of the notes that are not for small print, by their kind.
@@ -41,6 +43,7 @@ _LOUD = {
     "history_too_short": Phrase("Not planned for the months ahead"),
     "short_trains_overfill": _OVERFILLED,
     "late_flows": _LATE,
+    "closed_lines": _CLOSED,
 }
 
 
@@ -50,6 +53,17 @@ def banner(work: Workspace, key: str, verdict: Verdict, remedy: Remedy | None = 
         if remedy:
             label, about = said(remedy.label), said(remedy.help) or None
             st.button(label, f"remedy {key}", about, remedy.act, type="primary", disabled=not work.can_solve)
+
+
+def priced_today(work: Workspace, case: Case) -> Evaluation | None:
+    """Today's plan on the current case. Shows the impossible rows, if there are any."""
+    if case.baseline is None:
+        return None
+    try:
+        return work.store.priced(case, case.baseline)
+    except InputError as error:
+        st.error("\n\n".join([say("**Today's plan cannot be priced.**"), bullets(error.faults)]))
+        return None
 
 
 def result_figures(work: Workspace, result: Result | None) -> Evaluation | None:
@@ -264,7 +278,7 @@ def _whole_tracks(work: Workspace, key: str, evaluation: Evaluation, own: bool) 
     """Warn of a plan that fits only if blocks share tracks. For the planner's `own` plan, a click solves again."""
     label = say(":orange[Would not fit whole tracks]")
     if own:
-        label = say(":orange[Would not fit whole tracks]: solve {model} so that it does", model=MODEL_NAMES[work.model])
+        label = say(":orange[Would not fit whole tracks]: require them of every plan, and solve")
     for note in (note for note in evaluation.notes if note.kind == "pooled_only"):
         st.button(
             label,

@@ -84,7 +84,10 @@ def _steps(evaluation: Evaluation, found: Upgrades) -> None:
         say("They were sized on these later months, so that rate is no forecast."),
         say("They were sized on the days used for planning, so that rate is no forecast."),
         say("They were sized on the months used for planning, so that rate is no forecast."),
-        say("They were sized on these scenarios, so that rate is not a tested one."),
+        say(
+            "These rates are this plan's in the forecast's scenarios, on which the rows were sized, so they are not "
+            "tested. The figure at the top is how earlier plans fared in the past."
+        ),
     ).of(evaluation)
     adding = say("Each row adds to those above it, and replaces an earlier one for the same limit.")
     st.caption(paragraph(adding, no_forecast))

@@ -19,7 +19,7 @@ from tfp_core.model.column import DECIMALS, Column
 from tfp_core.model.names import fold
 from tfp_core.model.plan import Pair
 from tfp_core.model.unchecked import table_of
-from tfp_core.words import Message, Phrase
+from tfp_core.words import Message, Phrase, option_keys, together
 
 # Hours. A typical trip or sorting that takes longer is likelier to be in minutes.
 _IMPLAUSIBLE_HOURS = 36
@@ -106,8 +106,8 @@ def with_times_from_km(frame: pd.DataFrame, has_pickups: bool, options: ReadOpti
         frame[name] = pd.Series(hours, frame.index, object)
     log.note(Message("times_from_km", "Trip times are the lengths at {speed:g} km/h.", speed=options.speed))
     if not (has_pickups or options.pickup_speed):
-        template = "No pickup trains run, as they have no times. To have them, give pickup_speed."
-        log.warn(Message("no_pickup_speed", template))
+        template = "No pickup trains run, as they have no times. To have them, give the speed of a pickup train."
+        log.warn(together(Message("no_pickup_speed", template), option_keys("pickup_speed")))
     return frame
 
 

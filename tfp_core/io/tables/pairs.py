@@ -19,7 +19,7 @@ from tfp_core.io.tables.reshaping import long_table
 from tfp_core.io.tables.shorthand import with_pairs_apart
 from tfp_core.model import schema
 from tfp_core.model.column import Column
-from tfp_core.words import Message, together
+from tfp_core.words import Message, option_keys, together
 
 
 def holds_pairs(declared: Sequence[Column], labels: Labels, options: ReadOptions, grid: Grid) -> bool:
@@ -102,7 +102,7 @@ def is_mirrored(ends: np.ndarray, labels: Labels, options: ReadOptions, log: Log
     elif options.triangle is None and one_way and len(given) >= max(2, len(labels.names) - 1):
         template = (
             "Each pair is given in one direction only, as in a triangle, and was read so. If the numbers hold in both "
-            "directions, set triangle to both_ways."
+            "directions, have the matrix read as the same both ways."
         )
-        log.warn(Message("triangle_one_way", template))
+        log.warn(together(Message("triangle_one_way", template), option_keys("triangle=both_ways")))
     return False

@@ -9,6 +9,7 @@ from tfp_core.analysis.backtesting import TODAY, Backtest
 from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.evaluation.result import Result
 from tfp_core.model.accounting import omissions
+from tfp_core.model.column import DECIMALS
 from tfp_core.model.stretches import stretches_of
 from tfp_core.report import backtests, delays, frequency, pictures, plan_tables, rates, shortfalls
 from tfp_core.report.book.parts import MOST_ROWS, Drawing, Part, Points, Text, table
@@ -24,7 +25,15 @@ PLANNED_FOR = {
     TODAY: Phrase("Today's plan"),
 }
 # Messages that tell the program's user what to type, which is nothing to the book's reader.
-_FOR_THE_USER = {"rare_trains_remedy", "allow_overloads_flag", "detours_may_help", "horizon_unused", "overrules_unused"}
+_FOR_THE_USER = {
+    "allow_overloads_flag",
+    "closed_lines_remedy",
+    "detours_may_help",
+    "horizon_unused",
+    "option_keys",
+    "overrules_unused",
+    "rare_trains_remedy",
+}
 _ON_FREQUENCY = {"rare_trains", "very_rare_trains", "thin_pickups", "short_trains_overfill", "late_flows"}
 # The lines that are listed even if none is overloaded, and the most pixels that the load map is tall.
 _FULLEST, _SMALL_MAP, _LARGE_MAP = 5, 380, 620
@@ -80,14 +89,17 @@ def _tightest_lines(evaluation: Evaluation, names: StationNames) -> pd.DataFrame
     capacity, stretch = evaluation.traffic.limits.lines.capacity, stretches_of(railway).number
     worst: dict[int, int] = {}
     over = (trains - capacity).clip(min=0)
-    for direction in np.lexsort([-trains / capacity.clip(min=1e-9), -over, -chances]).tolist():
+    # Of two directions that are alike, the one that the cover names.
+    is_named = np.isin(np.arange(len(trains)), evaluation.overloaded_stretches)
+    full = trains / capacity.clip(min=1e-9)
+    for direction in np.lexsort([~is_named, -full.round(DECIMALS), -over.round(DECIMALS), -chances]).tolist():
         if np.isfinite(capacity[direction]) and (trains[direction] or chances[direction]):
             worst.setdefault(stretch[direction], direction)
     rows = []
     for rank, d in enumerate(worst.values()):
         if rank < _FULLEST or chances[d]:
             start, end = (names.short(railway.names[place]) for place in railway.directions[d][:2])
-            rows.append((f"{start} – {end}", trains[d], capacity[d], 100 * chances[d]))
+            rows.append((f"{start} → {end}", trains[d], capacity[d], 100 * chances[d]))
     return keyed(rows, "section", "trains", "line_capacity", plan_tables.chance_key(evaluation))
 
 

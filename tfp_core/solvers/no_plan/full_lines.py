@@ -16,7 +16,7 @@ from tfp_core.model.plan import UNSET
 from tfp_core.model.schema import SETTING
 from tfp_core.solvers.chance import Chance
 from tfp_core.solvers.problem import Problem
-from tfp_core.words import Message, Phrase, listed
+from tfp_core.words import Message, Phrase, listed, option_keys, together
 
 _MOST_LINES, _MOST_EXAMINED = 12, 200
 # Simulated days from which a margin is read.
@@ -41,9 +41,10 @@ def full_lines(problem: Problem) -> list[Message]:
     if factor := _detour_for(problem, short):
         template = (
             "The maximum detour is {now:g}, which keeps these trains on the full lines. There are other ways: to allow "
-            "them, set max_detour to {factor:g} or more."
+            "them, raise it to {factor:g} or more."
         )
-        said.append(Message("detours_may_help", template, now=problem.settings.max_detour, factor=factor))
+        advice = Message("detours_may_help", template, now=problem.settings.max_detour, factor=factor)
+        said.append(together(advice, option_keys("max_detour")))
     return said
 
 
