@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from tfp_core.model import schema
-from tfp_core.model.column import DECIMALS, BadCell, Column, is_blank
+from tfp_core.model.column import DECIMALS, BadCell, Column, is_blank, read_each
 from tfp_core.model.history import Goods
 from tfp_core.model.names import fold
 from tfp_core.model.route_names import route_text, stations_in
@@ -24,17 +24,8 @@ _Amount = tuple[str, str, str, bool]
 
 _STATION, _VIA, _NEXT = schema.STATIONS[0], schema.ROUTES[-1], schema.ROUTING[-1]
 _NAMING_A_STATION = ("station", "from", "to", "origin", "destination")
-# The tables that are compared row by row: their columns, and those that name a row.
-_ROW_TABLES = {
-    "stations": (schema.STATIONS, ("station",)),
-    "sections": (schema.SECTIONS, ("from", "to")),
-    "commodities": (schema.COMMODITIES, ("commodity",)),
-    "aliases": (schema.ALIASES, ("alias",)),
-    "ranges": (schema.RANGES, ("origin", "destination")),
-    "overrules": (schema.OVERRULES, ("origin", "destination", "commodity")),
-    "rules": (schema.RULES, ("from", "to")),
-    "routes": (schema.ROUTES, ("from", "to")),
-}
+# Flows are compared as amounts, whichever table holds them.
+_ROW_TABLES = [table for table in schema.ROW_TABLES if table != "shipments"]
 
 
 class InputChange(NamedTuple):
@@ -77,12 +68,6 @@ def _value(column: Column, cell: Any) -> Any:
         return None if is_blank(cell) else cell
 
 
-def _each(cells: pd.Series, read: Callable[[Any], Any]) -> list[Any]:
-    """Read a column's cells, each distinct one only once."""
-    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-    return list(np.array([read(cell) for cell in distinct.tolist()], dtype=object)[codes])
-
-
 class _Reading:
     """One side's tables as values that can be compared, with each station spelled in one way."""
 
@@ -100,14 +85,14 @@ class _Reading:
                     return route_text(list(map(self.station, stations_in(value, self.tables.directory.lookup))))
             return self.station(str(value)) if column.name in _NAMING_A_STATION else value
 
-        return _each(frame[column.name], read) if column.name in frame else [read(None)] * len(frame)
+        return list(read_each(frame[column.name], read, object)) if column.name in frame else [read(None)] * len(frame)
 
     def settings(self) -> Cells:
         return {column: _value(column, self.tables.settings.get(column.name)) for column in schema.SETTINGS}
 
     def rows(self, table: str) -> list[tuple[Row, Cells]]:
         """Each row's names, and those of its other cells that do not hold their default. Empty rows are passed over."""
-        (declared, naming), frame = _ROW_TABLES[table], getattr(self.tables, table)
+        (declared, naming), frame = schema.ROW_TABLES[table], getattr(self.tables, table)
         others = [column for column in declared if column.name not in naming]
         names = zip(*(self._column(frame, column) for column in declared if column.name in naming), strict=True)
         values = zip(*(self._column(frame, column) for column in others), strict=True)

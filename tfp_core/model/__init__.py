@@ -3,7 +3,7 @@
 from tfp_core.model.accounting import Strangers, Unmatched, account
 from tfp_core.model.answers import unmatched, with_aliases, with_commodities
 from tfp_core.model.checks.separation import separations
-from tfp_core.model.column import MODELS, BadCell, Column, Model, is_blank, show_number
+from tfp_core.model.column import MODELS, BadCell, Column, Model, is_blank, read_each, show_number
 from tfp_core.model.directory import Directory
 from tfp_core.model.errors import MOST_SHOWN, Fault, unexpected
 from tfp_core.model.history import History
@@ -21,6 +21,7 @@ from tfp_core.model.schema import (
     OVERRULES,
     RANGES,
     ROUTES,
+    ROW_TABLES,
     RULES,
     SECTIONS,
     SETTING,
@@ -45,6 +46,7 @@ __all__ = [
     "OVERRULES",
     "RANGES",
     "ROUTES",
+    "ROW_TABLES",
     "RULES",
     "SECTIONS",
     "SETTING",
@@ -80,6 +82,7 @@ __all__ = [
     "in_use",
     "is_blank",
     "network_in",
+    "read_each",
     "route_text",
     "scenario_key",
     "separations",

@@ -3,9 +3,11 @@
 import math
 import numbers
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from tfp_core.model.names import tidy
@@ -44,6 +46,13 @@ def is_blank(value: Any) -> bool:
     if isinstance(value, float):
         return math.isnan(value)
     return not value.strip() if isinstance(value, str) else value is None or bool(pd.isna(value))
+
+
+def read_each(cells: pd.Series | np.ndarray, read: Callable[[Any], Any], kind: type = float) -> np.ndarray:
+    """Read a column's cells, each distinct one only once, as there may be millions."""
+    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+    values: np.ndarray = np.array([read(cell) for cell in distinct.tolist()], dtype=kind)[codes]
+    return values
 
 
 def show_number(value: float) -> str:

@@ -6,36 +6,12 @@ from typing import Any
 import pandas as pd
 
 from tfp_core.io import hours_in
-from tfp_core.model import (
-    ALIASES,
-    COMMODITIES,
-    OVERRULES,
-    RANGES,
-    ROUTES,
-    RULES,
-    SECTIONS,
-    SHIPMENTS,
-    STATIONS,
-    Column,
-    fold,
-    is_blank,
-    show_number,
-)
+from tfp_core.model import ROW_TABLES, Column, fold, is_blank, show_number
 from tfp_core.report import HEADINGS, formation
 from tfp_core.words import Phrase, said
 from tfp_ui.editing.arithmetic import worked_out
 
-COLUMNS: dict[str, Sequence[Column]] = {
-    "stations": STATIONS,
-    "sections": SECTIONS,
-    "ranges": RANGES,
-    "rules": RULES,
-    "shipments": SHIPMENTS,
-    "aliases": ALIASES,
-    "commodities": COMMODITIES,
-    "routes": ROUTES,
-    "overrules": OVERRULES,
-}
+COLUMNS: dict[str, Sequence[Column]] = {table: columns for table, (columns, _) in ROW_TABLES.items()}
 TITLES = {
     "stations": Phrase("Stations"),
     "sections": Phrase("Sections"),
@@ -50,18 +26,7 @@ TITLES = {
     "baseline": Phrase("Today's plan"),
 }
 # The columns that tell a table's rows apart. A paste that has them all, or all but the commodity, is matched by them.
-KEYS = {
-    "stations": ("station",),
-    "sections": ("from", "to"),
-    "ranges": ("origin", "destination"),
-    "rules": ("from", "to"),
-    "shipments": ("origin", "destination", "commodity"),
-    "aliases": ("alias",),
-    "commodities": ("commodity",),
-    "routes": ("from", "to"),
-    "overrules": ("origin", "destination", "commodity"),
-    "baseline": ("yard", "train_to"),
-}
+KEYS = {table: naming for table, (_, naming) in ROW_TABLES.items()} | {"baseline": ("yard", "train_to")}
 # Today's plan as its grid shows it. Only `cars_for` can be changed.
 TODAYS_PLAN = tuple(Column(key, HEADINGS[key].label, "", HEADINGS[key].unit, kind="text") for key in formation.KEYS)
 # The columns that give a row its name.

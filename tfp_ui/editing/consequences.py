@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tfp_core.library import Inputs
-from tfp_core.model import CARS, COMMODITIES, SHIPMENTS, BadCell, Column, Tables, fold
+from tfp_core.model import CARS, COMMODITIES, SHIPMENTS, BadCell, Column, Tables, fold, read_each
 from tfp_core.words import Phrase, listed
 from tfp_ui.editing.columns import COLUMNS, TITLES, as_text
 from tfp_ui.editing.name_slips import as_labelled
@@ -84,14 +84,14 @@ def _lost_rows(old: Tables, new: Tables, edited: str) -> Iterator[Phrase]:
 def _flows(tables: Tables) -> pd.DataFrame:
     """The filled cells of the matrix and the rows, with their `cars`, or their `tonnes` where no load is known."""
     matrix, rows = tables.flows, tables.shipments.reindex(columns=[column.name for column in SHIPMENTS])
-    cells = _each(matrix.to_numpy().ravel(), lambda cell: _number(cell, CARS)).reshape(matrix.shape)
+    cells = read_each(matrix.to_numpy().ravel(), lambda cell: _number(cell, CARS)).reshape(matrix.shape)
     down, along = np.nonzero(cells)
     in_matrix = {"origin": matrix.index[down], "destination": matrix.columns[along], "cars": cells[down, along]}
     goods = tables.commodities.reindex(columns=["commodity", "tonnes_per_car"]).to_numpy()
     loads = {fold(str(name)): _number(load, COMMODITIES[1]) for name, load in goods}
-    load = _each(rows["commodity"], lambda name: loads.get(fold(str(name)), 0))
-    cars = _each(rows["cars"], lambda cell: _number(cell, CARS))
-    tonnes = _each(rows["tonnes"], lambda cell: _number(cell, SHIPMENTS[-1])) * (cars == 0)
+    load = read_each(rows["commodity"], lambda name: loads.get(fold(str(name)), 0))
+    cars = read_each(rows["cars"], lambda cell: _number(cell, CARS))
+    tonnes = read_each(rows["tonnes"], lambda cell: _number(cell, SHIPMENTS[-1])) * (cars == 0)
     in_rows = rows[["origin", "destination"]].assign(
         cars=cars + tonnes / np.where(load, load, np.inf), tonnes=tonnes * (load == 0)
     )
@@ -105,16 +105,11 @@ def _number(cell: Any, column: Column) -> float:
     return 0.0
 
 
-def _each(cells: pd.Series | np.ndarray, value: Callable[[Any], float]) -> np.ndarray:
-    """Each distinct cell is looked at once, as there may be millions."""
-    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-    values: np.ndarray = np.array([value(cell) for cell in distinct], dtype=float)[codes]
-    return values
-
-
 def _at_an_end(flows: pd.DataFrame, wanted: Callable[[str], bool]) -> np.ndarray:
     """Marks the flows that start or end at a wanted name."""
-    origin, destination = (_each(flows[end], lambda c: wanted(as_text(c) or "")) for end in ("origin", "destination"))
+    origin, destination = (
+        read_each(flows[end], lambda c: wanted(as_text(c) or "")) for end in ("origin", "destination")
+    )
     return np.logical_or(origin, destination)
 
 
