@@ -1,6 +1,6 @@
 from tfp_core.words import Phrase
 from tfp_ui.shell import Page, ready_case
-from tfp_ui.views import frequency, rules, scenarios, today
+from tfp_ui.views import frequency, rules, savings, scenarios, today
 from tfp_ui.widgets import Tab, tabs
 
 ABOUT = Phrase("Price the plan that you run today, set your own rules, and see what each change is worth.")
@@ -8,7 +8,7 @@ TABS = [
     Tab("today", Phrase("Today's plan"), today.todays_plan),
     Tab("rules", Phrase("Rules"), rules.rules),
     Tab("frequency", Phrase("How often"), frequency.how_often),
-    Tab("savings", Phrase("Saving by changes"), rules.savings),
+    Tab("savings", Phrase("Saving by changes"), savings.savings),
     Tab("scenarios", Phrase("Scenarios"), scenarios.scenarios),
 ]
 

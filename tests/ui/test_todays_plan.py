@@ -1,5 +1,7 @@
 """Today's plan in the form that railways write: loaded, edited in its grid, and set against a new plan."""
 
+import re
+
 import pytest
 
 from tests.cases import china8
@@ -46,6 +48,28 @@ def test_a_plan_that_the_program_routed_is_still_marked_after_a_restart():
     work = opened(Study(china8().with_rules(baseline=PLAN)))
     work.edit("routing", baseline=Plan(PLAN.stations, PLAN.next, routed_by_us=True))
     assert "the program chose" in reopened(work).today.routing_note
+    work.apply(GridEdit("baseline", [("AK\tXA", "cars_for", "XA, ZZ, ZMD, HF")]))
+    assert "the program chose" in reopened(work).today.routing_note
+
+
+def test_a_destination_taken_out_of_a_train_stays_out_of_its_cell(visitor):
+    visitor.add_case(Study(china8().with_rules(baseline=PLAN)), "What_if")
+    visitor.type_in_cell(0, 2, "XA, ZZ")
+    expect(visitor.cell(0, 2)).to_have_text("XA, ZZ")
+    expect(visitor.cell(0, 2)).to_have_attribute("title", re.compile("No row takes the cars for ZMD"))
+
+
+def test_todays_plan_leads_to_its_saving_and_on_to_the_new_plan(visitor, tmp_path):
+    visitor.add_case(Study(china8().with_rules(baseline=PLAN)), "What_if")
+    visitor.page.screenshot(path=tmp_path / "today.png")
+    visitor.press("What would a new plan save?")
+    # 33,308.9 car-hours today, and the paper's 32,662.2.
+    expect(visitor.text("1.94% fewer car-hours")).to_be_in_viewport()
+    visitor.page.screenshot(path=tmp_path / "saving.png")
+    visitor.press("Open this plan")
+    expect(visitor.page.get_by_role("heading", name="Plan", exact=True, level=1)).to_be_visible()
+    expect(visitor.text("32,662.2")).to_be_visible()
+    expect(visitor.text("Stale")).to_have_count(0)
 
 
 def test_from_a_railways_book_to_orders(visitor, tmp_path):

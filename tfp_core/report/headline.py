@@ -158,7 +158,8 @@ def _blocks(evaluation: Evaluation) -> Iterator[Row]:
     kinds = say(template, direct=types["direct"], district=types["district"], pickup=types["pickup"])
     yield Row(say("Blocks"), len(evaluation.blocks), kinds)
     if evaluation.traffic.changes is not None:
-        yield Row(say("Changes"), evaluation.traffic.changes, say("blocks opened plus closed against today's plan"))
+        unit = say("blocks opened plus closed against today's plan. Moving cars between blocks counts as none.")
+        yield Row(say("Changes"), evaluation.traffic.changes, unit)
     if today := against_today(evaluation).today:
         saving = say("car-hours/day. This plan against it: {versus}", versus=sentences.versus(evaluation, today))
         yield Row(say("Today's plan"), today.cost, paragraph(saving, today.routing_note))

@@ -25,7 +25,8 @@ def with_trains(inputs: Inputs, cells: Sequence[tuple[str, str, str]]) -> tuple[
             _refill(following[start], end, *destinations_in(text, network, start, end))
         if (following[start] != before).any():
             labels.append(Phrase("the cars in the train {train}", train=network.block_name(start, end)))
-    return labels, inputs.with_tables(baseline=Plan(network.names, following, plan.routes)) if labels else inputs
+    edited = Plan(network.names, following, plan.routes, plan.routed_by_us)
+    return labels, inputs.with_tables(baseline=edited) if labels else inputs
 
 
 def _yard(network: Network, name: str) -> int:

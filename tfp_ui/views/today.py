@@ -1,16 +1,17 @@
 """The What-if page's first tab: bringing in today's plan, editing it, and pricing it."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 import streamlit as st
 
-from tfp_core import Case, Evaluation, InputError, Plan, ReadOptions
+from tfp_core import Case, Evaluation, Plan, ReadOptions
 from tfp_core.analysis import route_blocks
 from tfp_core.io import Reading, Upload, read_plan
 from tfp_core.model import MODELS, UNSET, route_text
 from tfp_core.report import MODEL_NAMES, formation, headings_of, keyed
-from tfp_core.words import Phrase, said, say
+from tfp_core.words import Phrase, listed, said, say
 from tfp_ui import widgets
 from tfp_ui.editing import undo_labels
 from tfp_ui.editing.columns import TODAYS_PLAN
@@ -18,21 +19,10 @@ from tfp_ui.editing.edits import GridEdit
 from tfp_ui.grid.tables import grid
 from tfp_ui.state import session
 from tfp_ui.state.workspace import Workspace
-from tfp_ui.text import bullets
 from tfp_ui.uploads.uploader import Uploader
-from tfp_ui.views import drawings, figures, plan, solving
+from tfp_ui.views import drawings, figures, plan, savings, solving
+from tfp_ui.views.remedies import Remedy
 from tfp_ui.widgets import Tab
-
-
-def priced_today(work: Workspace, case: Case) -> Evaluation | None:
-    """Today's plan on the current case. Shows the impossible rows, if there are any."""
-    if case.baseline is None:
-        return None
-    try:
-        return work.store.priced(case, case.baseline)
-    except InputError as error:
-        st.error("\n\n".join([say("**Today's plan cannot be priced.**"), bullets(error.faults)]))
-        return None
 
 
 def todays_plan(work: Workspace, case: Case) -> None:
@@ -43,8 +33,9 @@ def todays_plan(work: Workspace, case: Case) -> None:
         _sources(work, case)
         return
     with st.container(gap="xsmall"):
-        if evaluation := priced_today(work, case):
-            figures.plan_figures(work, "today", evaluation)
+        if evaluation := figures.priced_today(work, case):
+            saving = Remedy(say("What would a new plan save?"), partial(savings.show_worked_out, work, case))
+            figures.plan_figures(work, "today", evaluation, remedy=saving)
     shown = [Tab("edit", say("Edit"), lambda: _editor(work, case, evaluation))]
     if evaluation:
         shown += [*drawings.picture_tabs(work, "today", evaluation), *plan.table_tabs(work, evaluation)]
@@ -113,13 +104,14 @@ def _editor(work: Workspace, case: Case, evaluation: Evaluation | None) -> None:
 def _rows(case: Case, evaluation: Evaluation | None) -> dict[str, list[Any]]:
     """The grid's rows and cells. A plan that cannot be priced is shown as it stands, with its faults."""
     network, faults = case.network, []
+    following, wording = (case.baseline or Plan.from_routing([])).aligned(network.names), formation.Wording(network)
     if evaluation:
         frame = formation.table(evaluation)[list(formation.KEYS)].head(len(evaluation.blocks))
         shown = headings_of(frame).values()
         cells = [[heading.show(cell) for heading, cell in zip(shown, row, strict=True)] for row in frame.to_numpy()]
+        faults = _mark_our_routing(cells, evaluation, following, wording)
     else:
-        following = (case.baseline or Plan.from_routing([])).aligned(network.names)
-        wording, cells = formation.Wording(network), []
+        cells = []
         for start, end in sorted({(i, int(following[i, j])) for i, j in np.argwhere(following != UNSET).tolist()}):
             aboard, ends = following[start] == end, [network.names[start], network.names[end]]
             cells.append([*ends, wording.of(start, aboard, aboard), "", "", ""])
@@ -131,6 +123,27 @@ def _rows(case: Case, evaluation: Evaluation | None) -> dict[str, list[Any]]:
                 for j in np.flatnonzero(astray).tolist()
             ]
     return {"rows": ["\t".join(line[:2]) for line in cells], "cells": cells, "faults": faults}
+
+
+def _mark_our_routing(
+    cells: list[list[str]], evaluation: Evaluation, given: np.ndarray, wording: formation.Wording
+) -> list[tuple[str, str, str]]:
+    """Take the cars that no row names out of the `cells` of the trains in which the program put them, and say so."""
+    traffic, network, marks = evaluation.traffic, evaluation.case.network, []
+    has_cars = traffic.standing_cars > 0
+    for block, line in zip(evaluation.blocks, cells, strict=True):
+        start, end = network.ends((block.start, block.end))
+        ours = (traffic.following[start] == end) & has_cars[start] & (given[start] == UNSET)
+        if ours.any():
+            named = given[start] == end
+            line[2] = wording.of(start, named & has_cars[start], named)
+            template = (
+                "No row takes the cars for {destinations}, so the program put them in this train. "
+                "Type them in the row of the train that should take them."
+            )
+            destinations = listed(network.names[goal] for goal in np.flatnonzero(ours))
+            marks.append(("\t".join(line[:2]), "cars_for", say(template, destinations=destinations)))
+    return marks
 
 
 def _new_train(work: Workspace, case: Case) -> None:
