@@ -40,13 +40,11 @@ def comparison(work: Workspace, case: Case) -> None:
         _solve_missing(work, case, instant, [*here, *across])
     related = [*here, *across, joint, *solving.frontier_tasks(work, case)]
     points = [point for point in work.store.points(related)[: len(here)] if point]
-    with st.container(gap="xsmall"):
-        _verdict(work, points)
-        figures.better_plans(work, (*MODELS, "joint"), in_use_here=True)
+    figures.better_plans(work, (*MODELS, "joint"), in_use_here=True)
     widgets.tabs(
         "compare tabs",
         [
-            Tab("models", say("OMAD against OMDD"), lambda: _chart(work, case, points, across)),
+            Tab("models", say("OMAD against OMDD"), lambda: _models(work, case, points, across)),
             Tab("backtest", say("Backtest"), lambda: backtest.backtest(work, case)),
             Tab("backlog", say("Backlog"), lambda: backlog.backlog(work, case, [*here, joint])),
             Tab("differences", say("Any two plans"), lambda: two_plans.any_two(work, case)),
@@ -128,7 +126,9 @@ def _against(work: Workspace, cheapest: Point, steady: Point) -> None:
         st.caption(plain(paragraph(say("How far to trust the difference in cost."), summaries.trust(steady, cheapest))))
 
 
-def _chart(work: Workspace, case: Case, points: list[Point], across: list[Task]) -> None:
+def _models(work: Workspace, case: Case, points: list[Point], across: list[Task]) -> None:
+    with st.container(gap="xsmall"):
+        _verdict(work, points)
     curve = [point for task in solving.compared(work, case, across) if (point := work.store.point(task))]
     shown = curve if across else points
     if len(shown) < len(MODELS) or not _plans(shown):
