@@ -20,8 +20,8 @@ from tfp_core.words import Series, paragraph, said, say
 
 # The lines that get a strip chart, and the rows of one that take about half a page.
 _MOST_LINES, _STRIP_ROWS = 6, 22
-# The yards of one strip chart, if any name has more letters than the second.
-_FEWER_YARDS, _SHORT_NAME = 8, 9
+# The yards of one strip chart, if any name is wider than the second, in the height of its letters.
+_FEWER_YARDS, _SHORT_NAME = 8, 6
 
 
 def shares_text(evaluation: Evaluation) -> str:
@@ -170,7 +170,7 @@ def _unit_table(evaluation: Evaluation, trains: Sequence[UnitTrain], names: Stat
 def strips(evaluation: Evaluation, names: StationNames) -> Iterator[Part]:
     """The strip charts of the lines whose yards exchange the most cars."""
     yards, cars = list(map(names.short, evaluation.case.stations)), evaluation.traffic.block_cars
-    most = _FEWER_YARDS if max(map(len, yards)) > _SHORT_NAME else pictures.MOST_YARDS
+    most = _FEWER_YARDS if pictures.text_size(yards, 1)[0] > _SHORT_NAME else pictures.MOST_YARDS
     lines = sorted(pictures.main_lines(evaluation.case.network, most), key=lambda line: -cars[np.ix_(line, line)].sum())
     if lines[_MOST_LINES:]:
         yield Text(say("These are the busiest lines only. The formation plan has every yard's trains."))

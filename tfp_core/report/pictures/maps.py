@@ -11,9 +11,10 @@ from tfp_core.evaluation.evaluator import Evaluation
 from tfp_core.report import rates, sentences
 from tfp_core.report.naming import Telling
 from tfp_core.report.pictures import svg
+from tfp_core.report.pictures.callouts import Callouts
 from tfp_core.report.pictures.diagram import MOST_ARROWS
 from tfp_core.report.pictures.geography import MAP_MARGIN, fitted, positions, sections_of
-from tfp_core.report.pictures.spacing import ZOOMS, Space, around, text_size, wrapped
+from tfp_core.report.pictures.spacing import wrapped
 from tfp_core.report.pictures.svg import FRAME, Picture
 from tfp_core.report.verdict import PROBLEM, risk
 from tfp_core.words import Phrase, number, say
@@ -44,7 +45,8 @@ def load_map(
 ) -> Picture:
     """A `way` is drawn over it, with its default path dotted."""
     places = fitted(*positions(evaluation.case.railway), frame, MAP_MARGIN)
-    picture, space = svg.canvas(say("Load map"), frame), Space(frame, ZOOMS)
+    picture, (ends, section) = svg.canvas(say("Load map"), frame), sections_of(evaluation.case.railway)
+    callouts = Callouts(frame, places[ends[section[evaluation.section_trains > 0]]], _WIDEST / 2)
     world = svg.add(picture, "g", "world")
     looks, alarms = _sections(world, evaluation, places, faded=bool(yard))
     arriving = _blocks(world, evaluation, places, yard) if yard and not way else {}
@@ -53,8 +55,8 @@ def load_map(
         usual = evaluation.case.network.paths.path(taken[0], taken[-1])
         svg.stroke(world, "way default", places[list(usual)], 2.5)
         svg.stroke(world, "way", places[list(taken)], 3.5)
-    space.block(alarms, np.full(2, 2 * _ALARM))
-    _yards(world, evaluation, places[evaluation.case.network.places], space, yard, arriving, way, name)
+    callouts.keep_clear(alarms, np.full(2, 2 * _ALARM))
+    _yards(world, evaluation, places[evaluation.case.network.places], callouts, yard, arriving, way, name)
     for place in alarms:
         svg.add(mark := svg.pin(world, place), "path", "alarm", d=f"{svg.path([(0, -9), (9, 7), (-9, 7)])}Z")
         svg.add(mark, "path", d="M0 -3V2M0 4V5.5", stroke="#fff", stroke_width=1.8)
@@ -118,7 +120,7 @@ def _yards(
     world: Element,
     evaluation: Evaluation,
     places: np.ndarray,
-    space: Space,
+    callouts: Callouts,
     chosen: str | None,
     arriving: dict[str, float],
     way: Sequence[str],
@@ -126,9 +128,10 @@ def _yards(
 ) -> None:
     """Draw each yard, larger the more it sorts and coloured by its risk, and name those that there is room for."""
     names, chances, cars = evaluation.case.stations, evaluation.outcome.station_chance, evaluation.traffic.sorted_cars
-    radii = 4 + 8 * np.sqrt(cars / max(cars.max(), 1e-9))
-    space.block(places, 2 * radii[:, None])
-    letters = 14 if len(names) <= _MOST_NAMED / 3 else 11
+    # Many yards have smaller marks, which would otherwise hide the track.
+    radii = (4 + 8 * np.sqrt(cars / max(cars.max(), 1e-9))) * np.sqrt(_MOST_NAMED / len(names)).clip(0.6, 1)
+    callouts.keep_clear(places, 2 * radii[:, None])
+    letters = 14 if len(names) <= _MOST_NAMED / 3 else 12
     wanted = [not chosen or yard == chosen or yard in arriving or yard in way for yard in names]
     first = sorted(
         range(len(names)),
@@ -145,6 +148,6 @@ def _yards(
             lines[-1] += f" ({number(arriving[names[k]], 'cars')})"
         elif is_problem:
             lines[-1] += f" {rates.percent(chances[k], 0)}"
-        size, at_once = text_size(lines, letters) * [1.08, 1], wanted[k] and (rank < _MOST_NAMED or bool(chosen))
-        if spot := space.claim(around(places[k], radii[k], size), size, 1 if at_once else 2):
-            svg.label(world, spot, lines, letters, "cars" if names[k] in arriving else "strong" * bool(is_problem))
+        add = callouts.add if wanted[k] and (rank < _MOST_NAMED or chosen) else callouts.add_zoomed
+        add(places[k], radii[k], lines, letters, "cars" if names[k] in arriving else "strong" * bool(is_problem))
+    callouts.draw(world)

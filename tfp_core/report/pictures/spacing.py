@@ -12,13 +12,20 @@ ZOOMS = (1, 2, 4, 8)
 LINE_HEIGHT = 1.2
 _NARROW, _WIDE = "ijlft.,:;'!|()- ", "MWmw%@…ШЩЖЮФМЫшщжюфмы"
 _GAP = 2.0
+# Stands for the second half of a double letter while a name is wrapped.
+_HALF = "\0"
+
+
+def _is_double(letter: str) -> bool:
+    """Whether it is as wide as two Latin letters, as Chinese ones are."""
+    return unicodedata.east_asian_width(letter) in "WF"
 
 
 def text_size(lines: Sequence[str], size: float) -> np.ndarray:
     """Width and height in pixels. It errs on the wide side, since the reader's fonts are not known."""
 
     def width(letter: str) -> float:
-        if letter in _WIDE or unicodedata.east_asian_width(letter) in "WF":
+        if letter in _WIDE or _is_double(letter):
             return 1.02
         return 0.4 if letter in _NARROW else 0.78 if letter.isupper() else 0.66
 
@@ -26,7 +33,10 @@ def text_size(lines: Sequence[str], size: float) -> np.ndarray:
 
 
 def wrapped(name: str, letters: int = 14) -> list[str]:
-    return textwrap.wrap(name, letters, max_lines=3, placeholder="…") or [name]
+    """At most three lines, each about as wide as so many Latin letters."""
+    padded = "".join(_HALF * _is_double(letter) + letter for letter in name)
+    lines = textwrap.wrap(padded, letters, max_lines=3, placeholder="…")
+    return [line.replace(_HALF, "") for line in lines] or [name]
 
 
 class Spot(NamedTuple):
@@ -62,10 +72,18 @@ class Space:
         from_there = np.logical_and.accumulate(self._free(choices, size)[::-1])[::-1]
         for zoom, fits in zip(self.zooms, from_there, strict=True):
             if zoom >= least_zoom and fits.any():
-                x, y, across, down = choices[fits.argmax()].tolist()
-                self._taken = np.vstack([self._taken, [x, y, across, down, *size, zoom]])
-                return Spot((x, y), (across, down), zoom)
+                return self.take(choices[fits.argmax()], size, zoom)
         return None
+
+    def fits(self, choices: np.ndarray, size: np.ndarray) -> np.ndarray:
+        """Whether each of the choices is free at every zoom."""
+        return np.asarray(self._free(choices, size).all(axis=0))
+
+    def take(self, choice: np.ndarray, size: np.ndarray, zoom: int = 1) -> Spot:
+        """Take one choice from this zoom on, whether it is free or not."""
+        x, y, across, down = choice.tolist()
+        self._taken = np.vstack([self._taken, [x, y, across, down, *size, zoom]])
+        return Spot((x, y), (across, down), zoom)
 
     def _free(self, choices: np.ndarray, size: np.ndarray) -> np.ndarray:
         """For each zoom and choice. Only boxes that are near at the lowest zoom can be in the way at any."""

@@ -85,7 +85,9 @@ def _extent(bar: _Bar, across: np.ndarray) -> tuple[float, float, float]:
     half, (left, right) = text_size([bar.text], _TEXT)[0] / 2, sorted(across[[bar.start, bar.end]])
     middle = (left + right) / 2
     if bar.leaves:
-        middle = across[bar.end] + (half + 10) * (-1 if bar.end > bar.start else 1)
+        no_room_after = across[bar.end] + 2 * half + 12 > FRAME[0]
+        is_before = bar.end > bar.start or (bar.end == bar.start and no_room_after)
+        middle = across[bar.end] + (half + 10) * (-1 if is_before else 1)
     middle = float(np.clip(middle, half + 2, FRAME[0] - half - 2))
     return middle, min(left - _STUB * bar.leaves, middle - half - 4), max(right + _STUB * bar.leaves, middle + half + 4)
 
@@ -159,4 +161,5 @@ def _draw(picture: Element, bar: _Bar, across: np.ndarray, y: float) -> None:
         svg.heads(group, (end + sign * _STUB, y + 0.75 * _STUB), 90 - 53 * sign, 1, 5.5)
     else:
         svg.heads(group, (end - sign, y), 90 - 90 * sign, 1 + (kind == "direct"), 6.5)
-    svg.write(picture, [bar.text], _TEXT, (_extent(bar, across)[0], y - 9), "halo")
+    middle = _extent(bar, across)[0]
+    svg.write_beside(picture, [bar.text], _TEXT, (middle, y - 9), end if bar.leaves else middle)

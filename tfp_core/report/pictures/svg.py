@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 import numpy as np
 
 from tfp_core.evaluation.evaluator import Evaluation
-from tfp_core.report.pictures.spacing import LINE_HEIGHT, Spot
+from tfp_core.report.pictures.spacing import LINE_HEIGHT, Spot, text_size
 from tfp_core.report.rates import ByDays
 from tfp_core.report.verdict import AT_RISK, PROBLEM, risk
 from tfp_core.words import said, say
@@ -68,7 +68,19 @@ def write(parent: Element, lines: Sequence[str], size: float, at: Iterable[float
 
 
 def label(parent: Element, spot: Spot, lines: Sequence[str], size: float, kind: str = "") -> None:
-    write(pin(parent, spot.anchor, data_zoom=spot.zoom), lines, size, spot.offset, f"halo {kind}")
+    write_beside(pin(parent, spot.anchor, data_zoom=spot.zoom), lines, size, spot.offset, 0, kind)
+
+
+def write_beside(
+    parent: Element, lines: Sequence[str], size: float, at: Iterable[float], mark: float, kind: str = ""
+) -> None:
+    """Text in a box around `at`. Beside the `mark`, an x, it keeps to that side, as it may be narrower than its box."""
+    (x, y), half = at, text_size(lines, size)[0] / 2
+    if x - half > mark:
+        x, kind = x - half, f"{kind} flush-left"
+    elif x + half < mark:
+        x, kind = x + half, f"{kind} flush-right"
+    write(parent, lines, size, (x, y), f"halo {kind}")
 
 
 def heads(parent: Element, at: Iterable[float], angle: float, count: int, size: float) -> None:

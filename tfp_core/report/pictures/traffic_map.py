@@ -13,8 +13,9 @@ from tfp_core.model.trains import WEEK
 from tfp_core.report.formation import UnitTrain, unit_trains
 from tfp_core.report.naming import Telling
 from tfp_core.report.pictures import svg
+from tfp_core.report.pictures.callouts import Callouts
 from tfp_core.report.pictures.geography import MAP_MARGIN, fitted, positions, sections_of
-from tfp_core.report.pictures.spacing import ZOOMS, Space, around, text_size, wrapped
+from tfp_core.report.pictures.spacing import wrapped
 from tfp_core.report.pictures.svg import FRAME, Picture
 from tfp_core.words import paragraph, say
 
@@ -22,7 +23,7 @@ from tfp_core.words import paragraph, say
 _MOST_COLOURS, _MOST_NAMED = 4, 30
 # In pixels: the busiest line, and the thinnest band, below which colours would only blur.
 _WIDEST, _THINNEST = 15, 2.4
-_LETTERS, _DOT = 13, 4.0
+_LETTERS, _LINE, _DOT = 14, 22, 4.0
 # Trains a week. Fewer than the first are what rounding leaves, and fewer than the second do not colour a busier line.
 _NONE, _RARE = 1e-6, 1
 
@@ -48,7 +49,8 @@ def traffic_map(evaluation: Evaluation, name: Telling = str, frame: np.ndarray =
         for section in np.flatnonzero(widths[number]).tolist():
             tip = _tip(evaluation.case, ends[section], band, section, name)
             svg.stroke(world, f"section {band.look}", places[ends[section]], widths[number:, section].sum(), tip)
-    _stations(world, evaluation, units, places, name, Space(frame, ZOOMS))
+    names = Callouts(frame, places[ends[widths.any(axis=0)]], _WIDEST / 2)
+    has_all = _stations(world, evaluation, units, places, name, names)
     entries = [(f"section {band.look}", band.meaning) for band in bands] + [("yard", say("yard"))]
     if any(end not in evaluation.case.network.index for train in units for end in train[:2]):
         entries.append(("yard stop", say("other station of unit trains")))
@@ -57,7 +59,8 @@ def traffic_map(evaluation: Evaluation, name: Telling = str, frame: np.ndarray =
         if units
         else ""
     )
-    return Picture(svg.markup(picture), svg.key(entries, paragraph(say("Width shows trains."), brackets)))
+    some = "" if has_all else say("Only the busiest stations are marked.")
+    return Picture(svg.markup(picture), svg.key(entries, paragraph(say("Width shows trains."), brackets, some)))
 
 
 def _widths(trains: np.ndarray) -> np.ndarray:
@@ -104,24 +107,32 @@ def _tip(case: Case, ends: np.ndarray, band: _Band, section: int, name: Telling)
 
 
 def _stations(
-    world: Element, evaluation: Evaluation, units: Sequence[UnitTrain], places: np.ndarray, name: Telling, space: Space
-) -> None:
-    """Mark where trains start and end, and name the busiest of those stations that there is room for."""
+    world: Element,
+    evaluation: Evaluation,
+    units: Sequence[UnitTrain],
+    places: np.ndarray,
+    name: Telling,
+    names: Callouts,
+) -> bool:
+    """Mark and name the busiest stations at which trains start or end, and say whether those are all of them.
+
+    The others show when the map is zoomed.
+    """
     railway, cars = evaluation.case.railway, defaultdict[int, float](float)
     for start, end, daily in [(b.start, b.end, b.cars) for b in evaluation.blocks] + [(*u[:2], u.cars) for u in units]:
         cars[railway.index[start]] += daily
         cars[railway.index[end]] += daily
     busiest = sorted(cars, key=lambda place: -cars[place])
-    space.block(places[busiest[:_MOST_NAMED]], np.full(2, _DOT))
-    labels, named = [], set[int]()
+    names.keep_clear(places[busiest[:_MOST_NAMED]], np.full(2, _DOT))
+    named = set[int]()
     for place in busiest:
-        lines = wrapped(name(railway.names[place]), 18)
-        size = text_size(lines, _LETTERS)
-        if spot := space.claim(around(places[place], _DOT, size), size, 1 if len(named) < _MOST_NAMED else 2):
-            labels.append((spot, lines))
-            named |= {place} if spot.zoom == 1 else set()
-    for place in sorted(busiest, key=named.__contains__):
+        label = places[place], _DOT, wrapped(name(railway.names[place]), _LINE), _LETTERS
+        if len(named) >= _MOST_NAMED:
+            names.add_zoomed(*label)
+        elif names.add(*label):
+            named.add(place)
+    for place in reversed(busiest):
         look, tip = "yard" if railway.is_yard[place] else "yard stop", railway.title(railway.names[place])
-        svg.add(svg.pin(world, places[place]), "circle", look, tip=tip, r=_DOT if place in named else _DOT / 2)
-    for spot, lines in labels:
-        svg.label(world, spot, lines, _LETTERS)
+        svg.add(svg.pin(world, places[place], data_zoom=1 if place in named else 2), "circle", look, tip=tip, r=_DOT)
+    names.draw(world)
+    return len(named) == len(busiest)
