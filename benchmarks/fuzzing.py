@@ -21,7 +21,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from tests.io import awkward, layouts
+from tests.io import awkward, layouts, test_once_read, test_plan_forms
 from tfp_core import InputError, ReadOptions
 from tfp_core.io import (
     Ambiguous,
@@ -36,6 +36,8 @@ from tfp_core.io import (
     samples,
 )
 
+# A file before it is damaged, and its reader.
+Sound = tuple[bytes, Callable[..., object]]
 BATCH, SECONDS_FOR_A_BATCH = 500, 120
 PIECES = [
     *(piece.encode() for piece in ',;\t"\n\r→↓\\/:=%-(). 0'),
@@ -56,6 +58,7 @@ PIECES = [
             "unit",
         )
     ),
+    *(word.encode() for word in (" and beyond", " except ", "all others", "及其以远", "除外", " кроме ", "1100-1299")),
     *(b"\xff", b"\x00", b"", b"\n\n", b"9" * 400),
 ]
 OPTIONS: list[dict[str, Any]] = [
@@ -144,14 +147,24 @@ def other_formats() -> list[bytes]:
         return [file.read_bytes() for file in sorted(Path(folder).iterdir()) if file.suffix != ".xlsx"]
 
 
+def plans(rng: random.Random) -> list[Sound]:
+    """Today's plan as a routing table, in some of the forms that railways write, and with ranges of codes."""
+    routing = b"station,destination,next,route\nAK,ZZ,ZZ,AK-XA-ZZ\nAK,XA,XA,\nXA,HD,ZZ,\n"
+    *as_text, as_sheet = rng.sample(list(test_plan_forms.FORMS.values()), 5)
+    files = [routing, *(layouts.as_csv(rows, rng.choice(",;\t")) for rows in as_text), layouts.as_xlsx({"1": as_sheet})]
+    read = partial(read_plan, stations=layouts.NAMES, network=layouts.CASE.network, detours=rng.random() < 0.5)
+    coded = test_plan_forms.tables_with_ranges_of_codes()
+    by_codes = partial(read, network=test_once_read.read(coded).value.case.network)
+    return [*((data, read) for data in files), (coded["baseline"], by_codes)]
+
+
 def batch(others: list[bytes], seed: int) -> Counter[str]:
     faulthandler.dump_traceback_later(SECONDS_FOR_A_BATCH, exit=True)
     rng, names, sample = random.Random(seed), layouts.CASE.railway.directory, samples()["china8"]
-    plan = b"station,destination,next,route\nAK,ZZ,ZZ,AK-XA-ZZ\nAK,XA,XA,\nXA,HD,ZZ,\n"
     with zipfile.ZipFile(zipped := io.BytesIO(), "w") as archive:
         for file in sample.iterdir():
             archive.write(file, f"case/{file.name}")
-    files: list[tuple[bytes, Callable[..., object]]] = [
+    files: list[Sound] = [
         (layouts.random_rows(rng)[0], partial(read_flows, stations=names)),
         (layouts.random_matrix(rng)[0], partial(read_flows, stations=names)),
         (layouts.random_history(rng)[0], partial(read_history, stations=names)),
@@ -161,7 +174,7 @@ def batch(others: list[bytes], seed: int) -> Counter[str]:
         *((as_bytes(each), partial(read_flows, stations=names)) for each in rng.sample(AWKWARD, 6)),
         *((as_bytes(each), partial(read_history, stations=names)) for each in rng.sample(awkward.HISTORIES, 3)),
         (zipped.getvalue(), read_study),
-        (plan, partial(read_plan, stations=layouts.NAMES, network=layouts.CASE.network)),
+        *plans(rng),
         *(
             ((sample / f"{table}.csv").read_bytes(), partial(read_table, table=table))
             for table in ("stations", "sections")

@@ -107,15 +107,19 @@ def test_each_form_gives_the_same_plan(form, in_a_workbook):
     assert (round(evaluation.cost, 1), evaluation.routing_note) == (33308.9, None)
 
 
-@pytest.mark.parametrize("code", ["{}", "{}05"])
-def test_ranges_of_codes_in_a_cases_own_table(code):
+def tables_with_ranges_of_codes(code="{}"):
     found, codes = tables(), {name: 1000 + 100 * n for n, name in enumerate(NAMES)}
     header, *rows = found["stations"]
     found["stations"] = [[*header, "code"], *([*row, code.format(codes[row[0]])] for row in rows)]
     ranges = book(
         ["Station", "Next", "Destination"], lambda _, goals: ", ".join(f"{codes[g]}–{codes[g] + 99}" for g in goals)
     )
-    reading = read(found | {"baseline": as_csv(ranges, ";")})
+    return found | {"baseline": as_csv(ranges, ";")}
+
+
+@pytest.mark.parametrize("code", ["{}", "{}05"])
+def test_ranges_of_codes_in_a_cases_own_table(code):
+    reading = read(tables_with_ranges_of_codes(code))
     assert (reading.value.case.baseline, reading.warnings) == (PLAN, ())
 
 
