@@ -25,6 +25,7 @@ from tfp_core.words import ENGLISH, speaking
 COMMANDS = ("app", "cases", "solve", "compare", "evaluate", "backtest")
 # What is typed, and so is the same in every language.
 TYPED = {"tfp", *COMMANDS, *MODELS, *(typed for column in SETTINGS for typed in (column.name, *column.choices))}
+TYPED |= {"triangle", "both_ways"}
 
 
 @pytest.fixture(scope="module")

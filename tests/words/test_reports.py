@@ -89,7 +89,7 @@ def test_no_text_of_the_book_escapes(made_up, name):
 def test_no_text_of_the_workbook_escapes(made_up, name):
     subject(name)
     with speaking(made_up):
-        assert escaped(workbook_text(name)) == set()
+        assert escaped(workbook_text(name), schema.SETTING) == set()
 
 
 def test_a_sentence_or_a_number_that_escapes_is_found(made_up, monkeypatch):
@@ -97,7 +97,7 @@ def test_a_sentence_or_a_number_that_escapes_is_found(made_up, monkeypatch):
     monkeypatch.setattr(sentences, "status_text", lambda result: f"Within {0.25:.1%}.")
     with speaking(made_up):
         assert escaped(Page(plan_book_bytes(plan).decode()).text) == {"Within", "25.0"}
-        assert escaped(workbook_text("today's plan")) == {"Within", "25.0"}
+        assert escaped(workbook_text("today's plan"), schema.SETTING) == {"Within", "25.0"}
 
 
 def test_a_translation_is_only_ever_text_in_the_book():
