@@ -10,6 +10,7 @@ from functools import partial
 
 import openpyxl
 import pytest
+from openpyxl.utils import get_column_letter
 
 from benchmarks.fuzzing import damaged
 from tests.io import layouts
@@ -40,6 +41,7 @@ from tfp_core.words import said, speaking
 COLUMNS = (*schema.STATIONS, *schema.SECTIONS, *schema.HISTORY, *schema.ROUTING)
 ENCODINGS = ("utf", *aliases.values())
 KEYS = {*TABLES, "plan", "flow", *(each.name for each in (*COLUMNS, *fields(ReadOptions))), *ENCODINGS, *CASE.stations}
+COLUMN_LETTERS = {get_column_letter(n) for n in range(1, 105)}
 FLOWS, HISTORY = (partial(read, stations=CASE.railway.directory) for read in (read_flows, read_history))
 PLAN = partial(read_plan, stations=CASE.stations, network=CASE.network)
 
@@ -63,7 +65,7 @@ def all_that_is_said(read, answers):
 def own_words(upload):
     texts = [upload.name]
     if not is_workbook(upload.data):
-        texts.append(upload.data.decode("latin-1"))
+        texts.append(upload.data.replace(b"\0", b"").decode("latin-1"))
     else:
         with suppress(InputError):
             book = Workbook(upload.data, Log(""))
@@ -77,7 +79,7 @@ def check(made_up, read, upload):
     messages, own = list(all_that_is_said(partial(read, upload), {})), " ".join(own_words(upload)).lower()
     with speaking(made_up):
         for message in messages:
-            left = escaped(said(message), KEYS)
+            left = escaped(said(message), KEYS) - COLUMN_LETTERS
             assert not [word for word in left if not re.search(rf"(^| ){re.escape(word.lower())}", own)], said(message)
     return set().union(*(getattr(message, "kinds", ()) for message in messages))
 
@@ -99,11 +101,13 @@ def test_the_saved_examples(made_up, data):
     ],
 )
 def test_planners_layouts_whole_and_damaged(made_up, write, read, some_kinds):
-    rng, kinds = random.Random(21), set()
-    for _ in range(40):
+    """A workbook's bytes hold the time of day, so what its damage leads to is checked but not counted on."""
+    kinds = set()
+    for rng in map(random.Random, range(100)):
         data = write(rng)[0]
         for each in (data, damaged(data, rng), damaged(data, rng)):
-            kinds |= check(made_up, read, Upload("file", each))
+            found = check(made_up, read, Upload("file", each))
+            kinds |= found if each is data or not is_workbook(data) else set()
     assert kinds >= some_kinds
 
 
