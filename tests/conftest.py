@@ -27,7 +27,8 @@ def data():
 
 @pytest.fixture(scope="session")
 def made_up_catalogue(tmp_path_factory):
-    return write_catalogue(tmp_path_factory.mktemp("language") / "made_up.po")
+    """With its folder in TFP_TRANSLATIONS, it stands in for Russian."""
+    return write_catalogue(tmp_path_factory.mktemp("language") / "ru.po")
 
 
 @pytest.fixture(scope="session")

@@ -2,14 +2,10 @@
 
 import html
 import re
-from collections.abc import Callable, Iterable, Sequence
-from typing import ParamSpec, TypeVar
+from collections.abc import Iterable, Sequence
 
 from tfp_core.model import MOST_SHOWN, Fault
-from tfp_core.words import current_language, said, said_without, say, speaking
-
-P = ParamSpec("P")
-T = TypeVar("T")
+from tfp_core.words import current_language, said, said_without, say
 
 
 def plain(text: str) -> str:
@@ -44,14 +40,3 @@ def separators() -> str:
 
 def file_name(case_name: str, ending: str) -> str:
     return re.sub(r"[^\w-]+", "_", case_name).strip("_")[:60] + ending
-
-
-def in_this_language(function: Callable[P, T]) -> Callable[P, T]:
-    """Make a function speak the page's language even when Streamlit calls it later, as for a download."""
-    language = current_language()
-
-    def later(*args: P.args, **kwargs: P.kwargs) -> T:
-        with speaking(language):
-            return function(*args, **kwargs)
-
-    return later

@@ -11,12 +11,12 @@ import streamlit as st
 
 from tfp_core.model import SETTING, Column, fold, is_blank
 from tfp_core.report import headings_of
-from tfp_core.words import Phrase, number, said, say
+from tfp_core.words import Phrase, in_this_language, number, said, say
 from tfp_ui.charts.style import plotly_config
 from tfp_ui.editing.columns import as_phrase
 from tfp_ui.state import effort
 from tfp_ui.state.workspace import Workspace
-from tfp_ui.text import bullets, in_this_language, plain
+from tfp_ui.text import bullets, plain
 
 _TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",

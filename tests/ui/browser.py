@@ -56,9 +56,9 @@ class Server:
         self.process.wait()
 
 
-def profile(browser, height=768, width=1366):
+def profile(browser, height=768, width=1366, locale="en-US"):
     context = browser.new_context(
-        viewport={"width": width, "height": height}, permissions=["clipboard-read", "clipboard-write"]
+        viewport={"width": width, "height": height}, locale=locale, permissions=["clipboard-read", "clipboard-write"]
     )
     context.add_init_script(path=Path(__file__).with_name("idle.js"))
     return context

@@ -23,7 +23,7 @@ ENCODINGS = ("utf-8", "utf-16", "gb18030", "cp1251", "cp1252")
 FILE_ENDINGS = r"\.(csv, flows|csv|xlsx|html)\b"
 # What Streamlit draws itself, with no way to give it other words.
 STREAMLITS_OWN = re.compile(
-    r"(Skip to main content|Sidebar|Collapse sidebar|Help|Help for [^A-Za-z]*"
+    r"(English|Skip to main content|Sidebar|Collapse sidebar|Help|Help for [^A-Za-z]*"
     r"|Upload|200MB per file|file upload|Add files|add icon|Remove [^A-Za-z]*|([^A-Za-z]*, )?[\d.]+K?B"
     r"|Choose an option|Open|Clear value|Decrement|Increment|\d+ options? available\."
     r"|:orange\[[^A-Za-z]*\]"
@@ -35,7 +35,7 @@ GROUPED_AS_IN_ENGLISH = re.compile(r"(?<![\d,])[1-9]\d{0,2},\d{3}(?![\d%])")
 
 @pytest.fixture(scope="module")
 def foreign_server(tmp_path_factory, made_up_catalogue):
-    started = Server(tmp_path_factory.mktemp("data"), TFP_CATALOGUE=str(made_up_catalogue))
+    started = Server(tmp_path_factory.mktemp("data"), TFP_TRANSLATIONS=str(made_up_catalogue.parent))
     yield started
     started.kill()
 
@@ -43,7 +43,7 @@ def foreign_server(tmp_path_factory, made_up_catalogue):
 @pytest.fixture(scope="module")
 def large_screen(chromium):
     """Tables draw only the rows and columns that are in view."""
-    context = profile(chromium, height=1400, width=1900)
+    context = profile(chromium, height=1400, width=1900, locale="ru-RU")
     yield context
     context.close()
 

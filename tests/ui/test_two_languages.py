@@ -9,9 +9,8 @@ from tests.cases import china8, tiny
 from tests.ui.test_workspace import opened, reopened, rows_of
 from tests.words.made_up import escaped, translated
 from tfp_core.model import Study
-from tfp_core.words import Phrase, said, say, speaking
+from tfp_core.words import Phrase, in_this_language, said, say, speaking
 from tfp_ui.editing.edits import GridEdit
-from tfp_ui.text import in_this_language
 from tfp_ui.views.ranking import ranking
 from tfp_ui.widgets import Tab, tabs
 

@@ -20,12 +20,12 @@ from tfp_core.io import write_study
 from tfp_core.library import Library
 from tfp_core.model import MODELS, SETTINGS, SHIPMENTS, Study
 from tfp_core.solvers.pacing.scoreboard import Progress
-from tfp_core.words import ENGLISH, speaking
+from tfp_core.words import ENGLISH, language_codes, speaking
 
 COMMANDS = ("app", "cases", "solve", "compare", "evaluate", "backtest")
 # What is typed, and so is the same in every language.
 TYPED = {"tfp", *COMMANDS, *MODELS, *(typed for column in SETTINGS for typed in (column.name, *column.choices))}
-TYPED |= {"triangle", "both_ways"}
+TYPED |= {"triangle", "both_ways", *language_codes()}
 
 
 @pytest.fixture(scope="module")
@@ -161,11 +161,11 @@ def test_json_is_english_in_any_language(tfp, headers, line):
     assert escaped_from(err) - headers == set()
 
 
-def test_a_process_takes_its_language_from_the_environment_and_loads_no_pictures(made_up_catalogue, folder):
-    script = (
-        "import sys, tfp_core.cli as c; c.main(['solve', '路']); sys.exit('tfp_core.report.pictures' in sys.modules)"
-    )
-    environment = os.environ | {"TFP_CATALOGUE": str(made_up_catalogue), "PYTHONPATH": str(ROOT), "PYTHONUTF8": "1"}
+def test_a_process_takes_a_translation_from_a_folder_and_loads_no_pictures(made_up_catalogue, folder):
+    script = "import sys, tfp_core.cli as c; c.main(['solve', '路', '--language', 'ru']);"
+    script += "sys.exit('tfp_core.report.pictures' in sys.modules)"
+    environment = os.environ | {"TFP_TRANSLATIONS": str(made_up_catalogue.parent)}
+    environment |= {"PYTHONPATH": str(ROOT), "PYTHONUTF8": "1"}
     done = subprocess.run(
         [sys.executable, "-c", script], cwd=folder, env=environment, capture_output=True, encoding="utf-8"
     )

@@ -1,13 +1,14 @@
 """The command line's grammar. Outside programs depend on these spellings."""
 
 import argparse
+import itertools
 from collections.abc import Callable, Sequence
 
 from tfp_core import __version__
 from tfp_core.cli.parser_words import parser_words
 from tfp_core.model.column import MODELS, BadCell, Column, Topic
 from tfp_core.model.schema import SETTING, SETTINGS
-from tfp_core.words import Phrase, paragraph, said, say
+from tfp_core.words import Language, Phrase, current_language, language_codes, language_of, paragraph, said, say
 
 # Settings that a flag of the same name overrides.
 FLAGGED = tuple(column for column in SETTINGS if column.has_flag)
@@ -38,6 +39,13 @@ def with_switches_set(arguments: Sequence[str]) -> list[str]:
         if word in switches and "".join(arguments[place + 1 : place + 2]).lower() not in _ANSWERS:
             found[place] = f"{word}=yes"
     return found
+
+
+def language_in(arguments: Sequence[str]) -> Language:
+    """The one that --language names. It is needed before the parser, which speaks it, and which checks the flag."""
+    words = [part for word in arguments for part in (word.split("=", 1) if word.startswith("--") else [word])]
+    codes = [code for word, code in itertools.pairwise(words) if word == "--language" and code in language_codes()]
+    return language_of(codes[-1]) if codes else current_language()
 
 
 def _setting(name: str) -> Callable[[str], object]:
@@ -186,6 +194,10 @@ def parser() -> argparse.ArgumentParser:
         metavar=say("PLAN"),
         help=say("A workbook, a --json result, rows of station, destination, next, or of blocks."),
     )
+    for each in (top, *commands.choices.values()):
+        default = None if each is top else argparse.SUPPRESS
+        about = say("The language of the text, the book and the workbook. JSON is always in English.")
+        each.add_argument("--language", choices=language_codes(), default=default, help=about)
     return top
 
 

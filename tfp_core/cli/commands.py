@@ -33,7 +33,7 @@ from tfp_core.report.headings import keyed
 from tfp_core.report.plan_book import plan_book_bytes
 from tfp_core.report.workbook import export, leading, save, workbook_bytes
 from tfp_core.solvers.entry import solve
-from tfp_core.words import Message, number, said, say
+from tfp_core.words import Message, in_this_language, number, said, say, speaking
 
 BAD_INPUT, NO_PLAN = 2, 3
 _ALLOW_OVERLOADS = Message(
@@ -46,8 +46,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one `tfp` command, and give its exit code. Bad input is reported on standard error, and not raised."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    argv = sys.argv[1:] if argv is None else argv
+    with speaking(arguments.language_in(argv)):
+        return _run(argv)
+
+
+def _run(argv: Sequence[str]) -> int:
     try:
-        args, rest = arguments.parsed(sys.argv[1:] if argv is None else argv)
+        args, rest = arguments.parsed(argv)
     finally:
         # The parser leaves its help, or its complaint, waiting to be written.
         output.write("", sys.stdout)
@@ -55,7 +61,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if args.command == "app":
         from tfp_ui.launch import launch
 
-        return launch(args.port, rest)
+        return launch(args.port, rest, args.language)
     try:
         with output.messages_on_stderr() as args.warnings, _stop_on_interrupt() as stop:
             refuse_overwriting(args)
@@ -103,7 +109,7 @@ def _solve(args: argparse.Namespace, stop: threading.Event) -> int:
         result = _best_of_seeds(case, args, stop)
     else:
         with output.progress() as progress:
-            result = solve(case, args.model, stop=stop, progress=progress)
+            result = solve(case, args.model, stop=stop, progress=in_this_language(progress))
     if _could_allow_overloads(result):
         result.solution = replace(result.solution, reasons=(*result.reasons, _ALLOW_OVERLOADS))
     if args.json:

@@ -1,10 +1,21 @@
 """The lowest room. Every sentence, label and number that a person reads is put into their language here."""
 
-from tfp_core.words.language import ENGLISH, Language, current_language, read_language, speaking
+from tfp_core.words.language import (
+    ENGLISH,
+    Language,
+    current_language,
+    in_this_language,
+    language_codes,
+    language_of,
+    otherwise_speak,
+    read_language,
+    speaking,
+)
 from tfp_core.words.phrases import (
     Message,
     Phrase,
     Series,
+    in_every_language,
     listed,
     number,
     option_keys,
@@ -24,9 +35,14 @@ __all__ = [
     "Phrase",
     "Series",
     "current_language",
+    "in_every_language",
+    "in_this_language",
+    "language_codes",
+    "language_of",
     "listed",
     "number",
     "option_keys",
+    "otherwise_speak",
     "paragraph",
     "read_language",
     "said",

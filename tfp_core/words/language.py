@@ -3,12 +3,16 @@
 import gettext
 import io
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
+from typing import ParamSpec, TypeVar
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 # A language is one file here, named by its code.
 FOLDER = Path(__file__).parent / "languages"
@@ -25,6 +29,7 @@ class Language:
 
 ENGLISH = Language()
 _chosen: ContextVar[Language | None] = ContextVar("language", default=None)
+_otherwise: Callable[[], Language] = lambda: ENGLISH  # noqa: E731
 
 
 @cache
@@ -42,16 +47,31 @@ def read_language(path: Path) -> Language:
     return Language(str(locale), gettext.GNUTranslations(compiled), symbols)
 
 
-@cache
-def _default() -> Language:
-    """English, unless TFP_CATALOGUE names a .po file. That is how a translation is tried out."""
-    path = os.environ.get("TFP_CATALOGUE")
-    return read_language(Path(path)) if path else ENGLISH
+def _files() -> dict[str, Path]:
+    """By code. Those in the folder that TFP_TRANSLATIONS names come first, which is how a translation is tried out."""
+    folders = [FOLDER, *filter(None, [os.environ.get("TFP_TRANSLATIONS")])]
+    return {path.stem: path for folder in folders for path in sorted(Path(folder).glob("*.po"))}
+
+
+def language_codes() -> tuple[str, ...]:
+    """Of English, and then of each language that has a file."""
+    return (ENGLISH.code, *_files())
+
+
+def language_of(code: str) -> Language:
+    """The language with one of the `language_codes`."""
+    return ENGLISH if code == ENGLISH.code else read_language(_files()[code])
 
 
 def current_language() -> Language:
     """The language in which `say` and `said` answer on this thread."""
-    return _chosen.get() or _default()
+    return _chosen.get() or _otherwise()
+
+
+def otherwise_speak(language: Callable[[], Language]) -> None:
+    """Say whom to ask for the language outside `speaking`. Until then it is English."""
+    global _otherwise
+    _otherwise = language
 
 
 @contextmanager
@@ -62,3 +82,8 @@ def speaking(language: Language) -> Iterator[None]:
         yield
     finally:
         _chosen.reset(token)
+
+
+def in_this_language(function: Callable[P, T]) -> Callable[P, T]:
+    """Make a function speak the current language even when it is called later, or on another thread."""
+    return speaking(current_language())(function)

@@ -12,11 +12,12 @@ from string import Formatter
 from typing import Any, Self
 
 from tfp_core.words.dates import DATE_STYLES, dated
-from tfp_core.words.language import ENGLISH, Language, current_language
+from tfp_core.words.language import ENGLISH, Language, current_language, language_codes, language_of
 from tfp_core.words.numbers import written
 
 # Any number is Real, but that is slow to ask, and a book has tens of thousands.
 _NUMBERS = (float, int, Real)
+_WIDE_STOPS = ("。", "？", "！")
 
 
 class Phrase(str):
@@ -76,6 +77,11 @@ def said(text: str) -> str:
     return _shown(current_language(), text, "")
 
 
+def in_every_language(text: str) -> tuple[str, ...]:
+    """A phrase in English and in each other language, for a reader of files to know it by."""
+    return tuple(dict.fromkeys(_shown(language_of(code), text, "") for code in language_codes()))
+
+
 def said_with(text: str, change: Callable[[str], str]) -> str:
     """Like `said`, with `change` made to each value that is plain text, such as a name, at any depth."""
 
@@ -104,7 +110,12 @@ def said_without(text: str, kind: str) -> str:
 
 def paragraph(*sentences: str | None) -> str:
     """Whole sentences, one after another in the current language. Empty ones are passed over."""
-    return " ".join(said(sentence) for sentence in sentences if sentence)
+    return _spaced(said(sentence) for sentence in sentences if sentence)
+
+
+def _spaced(sentences: Iterable[str]) -> str:
+    """A Chinese full stop has its space built in."""
+    return "".join(each if each.endswith(_WIDE_STOPS) else f"{each} " for each in sentences).removesuffix(" ")
 
 
 def number(value: float, style: str = ",") -> str:
@@ -132,8 +143,12 @@ def _filled(language: Language, template: str, plural: str | None, values: Mappi
 
 
 def _as_counted(count: float, plural: str) -> int:
-    """The whole number that chooses a plural form. It is the count as shown, and a fraction takes the form of 2."""
-    style = next((style for _, name, style, _ in _pieces(plural) if name == "count"), None)
+    """The whole number that chooses a plural form. It is the count as shown, and a fraction takes the form of 2.
+
+    So does any count but 1 that is not shown: Russian has the singular after the numeral 21, but not for 21 things.
+    """
+    if (style := next((style for _, name, style, _ in _pieces(plural) if name == "count"), None)) is None:
+        return 1 if count == 1 else 2
     digits = written(ENGLISH, count, style or "g").replace(",", "").lstrip("+-")
     return int(digits) if digits.isdigit() else 2
 
@@ -144,7 +159,7 @@ def _shown(language: Language, value: Any, style: str) -> str:
     if isinstance(value, str):
         return format(value, style)
     if isinstance(value, Series):
-        return (style or " ").join(_shown(language, each, "") for each in value)
+        return (style.join if style else _spaced)(_shown(language, each, "") for each in value)
     if isinstance(value, _NUMBERS):
         return written(language, value, style)
     return dated(language, value, style) if style in DATE_STYLES else format(value, style)

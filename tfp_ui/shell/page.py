@@ -1,6 +1,7 @@
 """The frame of a page: its sidebar, its title, and warnings about the inputs."""
 
 import time
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,10 +10,10 @@ import streamlit as st
 from tfp_core import Case
 from tfp_core.model import SETTING, Fault
 from tfp_core.solvers import load_in_background
-from tfp_core.words import Message, said, say
+from tfp_core.words import Message, said, say, speaking
 from tfp_ui.editing.columns import COLUMNS, TITLES, row_name
 from tfp_ui.grid.outbox import outbox
-from tfp_ui.shell import asking, saving
+from tfp_ui.shell import asking, language, saving
 from tfp_ui.shell.navigation import PAGES, go_to, link
 from tfp_ui.shell.refreshing import job_state, progress, watch
 from tfp_ui.state import session
@@ -29,9 +30,20 @@ class Page:
         self.key, self.about, self.editing = key, about, editing
 
     def __enter__(self) -> Workspace:
+        # The language is found once for the page, and not for each of its sentences.
+        self._stack = ExitStack()
+        self._stack.enter_context(speaking(language.of_visitor()))
+        try:
+            return self._begin()
+        except BaseException:
+            self._stack.close()
+            raise
+
+    def _begin(self) -> Workspace:
         title = said(PAGES[self.key].title)
         st.set_page_config(say("{page} · Train formation planner", page=title), "🚆", "wide", initial_sidebar_state=220)
         st.html(_STYLE)
+        language.streamlits_words()
         if st.session_state.get("page", self.key) != self.key:
             session.notices().clear()
         st.session_state["page"] = self.key
@@ -57,8 +69,11 @@ class Page:
         return work
 
     def __exit__(self, kind: type | None, *_: object) -> None:
-        if kind:
-            return
+        with self._stack:
+            if not kind:
+                self._end()
+
+    def _end(self) -> None:
         work = self.work
         # After the page is drawn, so that the first one is not slowed. `tfp app` has begun it already.
         load_in_background()
@@ -91,6 +106,7 @@ def _sidebar(work: Workspace) -> None:
     st.markdown(f"**{say('Train formation planner')}**")
     for page in PAGES:
         link(page)
+    language.switch()
     st.caption(say("Case: {name}", name=plain(work.tables.name)))
     saving.undo_buttons(work)
     session.renew_cookie()

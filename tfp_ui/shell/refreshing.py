@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from tfp_core.words import Language, current_language, said, say, speaking
+from tfp_core.words import said, say
 from tfp_ui.charts.solving import convergence
 from tfp_ui.state.jobs import Job
 from tfp_ui.state.workspace import Workspace
@@ -39,24 +39,23 @@ def job_state(work: Workspace) -> JobState | None:
 
 def progress(work: Workspace, seen: JobState | None, editing: bool) -> None:
     """Follow the latest job, with a button to stop it. `seen` is its state when the page was drawn."""
-    _follow(work, seen, editing, time.perf_counter(), current_language())
+    _follow(work, seen, editing, time.perf_counter())
 
 
 @st.fragment(run_every=0.6)
-def _follow(work: Workspace, seen: JobState | None, editing: bool, drawn: float, language: Language) -> None:
+def _follow(work: Workspace, seen: JobState | None, editing: bool, drawn: float) -> None:
     if (job := work.jobs.latest) is None:
         return
     # Nothing on a page of inputs depends on the job.
     running, behind = job.running, job_state(work) != seen and not editing
     if behind and time.perf_counter() - drawn > _JUST_DRAWN:
         st.rerun()
-    with speaking(language):
-        # A job that ended while the page was being drawn counts as running until the page shows its results.
-        if running or behind:
-            # Where there is a plan to look at, that keeps the room.
-            _running(job, with_chart=not (editing or work.result(work.model)))
-        elif editing:
-            st.caption(say("{job}: finished.", job=job.title))
+    # A job that ended while the page was being drawn counts as running until the page shows its results.
+    if running or behind:
+        # Where there is a plan to look at, that keeps the room.
+        _running(job, with_chart=not (editing or work.result(work.model)))
+    elif editing:
+        st.caption(say("{job}: finished.", job=job.title))
 
 
 def _running(job: Job, with_chart: bool) -> None:

@@ -13,12 +13,12 @@ from tfp_core.io import read_study, samples, template
 from tfp_core.library import Entry
 from tfp_core.model import Study, Tables, account, fold, tidy
 from tfp_core.report import keyed
-from tfp_core.words import Phrase, listed, said, say
+from tfp_core.words import Phrase, in_this_language, listed, said, say
 from tfp_ui import widgets
 from tfp_ui.shell import saving
 from tfp_ui.state import session
 from tfp_ui.state.workspace import Workspace
-from tfp_ui.text import in_this_language, plain
+from tfp_ui.text import plain
 from tfp_ui.uploads.answers import OF_DEMAND
 from tfp_ui.uploads.uploader import Uploader
 from tfp_ui.views.two_plans import open_version
