@@ -134,15 +134,12 @@ def cells_of(data):
     return {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(io.BytesIO(data))}
 
 
-def test_the_template_has_its_help_in_the_language_and_its_headers_in_english(made_up):
-    english = cells_of(template(whole_railway=True))
+def test_the_whole_template_is_in_the_language(made_up):
     with speaking(made_up):
         book = openpyxl.load_workbook(io.BytesIO(data := template(whole_railway=True)))
     comments = [cell.comment.text for sheet in book for cell in sheet[1] if cell.comment]
-    (titles, *notes), (_, *settings) = (sheets := cells_of(data)).pop("notes"), sheets["settings"]
-    help_texts = [*comments, *titles, *(cell for row in notes for cell in row[2:]), *(row[3] for row in settings)]
-    assert len(comments) > 40 and not escaped(" ".join(filter(None, help_texts)))
-    assert {name: rows[0] for name, rows in sheets.items()} == {n: r[0] for n, r in english.items() if n != "notes"}
+    cells = [cell for rows in cells_of(data).values() for row in rows for cell in row if isinstance(cell, str)]
+    assert len(comments) > 40 and not escaped(" ".join([*book.sheetnames, *comments, *cells]))
 
 
 def test_a_saved_case_is_the_same_in_any_language(made_up):

@@ -21,6 +21,7 @@ from tfp_core.io.tables.flows import csv_of
 from tfp_core.model import UNSET, build_case, fold, tables_of, tidy
 from tfp_core.model.formation import shortest_wording
 from tfp_core.report import formation, headings_of, workbook_bytes
+from tfp_core.words import language_codes, language_of, speaking
 
 
 def random_plan(case, rng):
@@ -32,12 +33,15 @@ def random_plan(case, rng):
 
 
 def assert_reads_back(case, plan):
+    """In whichever language it was written."""
     written = evaluate(case, plan)
-    frame = formation.table(written)
-    file = Upload("plan.csv", csv_of(frame.set_axis([each.text for each in headings_of(frame).values()], axis=1)))
-    reading = read_plan(file, case.stations, network=case.network, detours=case.allows_detours)
-    read = evaluate(case, reading.value)
-    assert (read.plan, read.cost, read.routing_note, reading.warnings) == (written.plan, written.cost, None, ())
+    for code in language_codes():
+        with speaking(language_of(code)):
+            frame = formation.table(written)
+            data = csv_of(frame.set_axis([each.text for each in headings_of(frame).values()], axis=1))
+        reading = read_plan(Upload("plan.csv", data), case.stations, network=case.network, detours=case.allows_detours)
+        read = evaluate(case, reading.value)
+        assert (read.plan, read.cost, read.routing_note, reading.warnings) == (written.plan, written.cost, None, ())
     return frame
 
 
@@ -58,28 +62,7 @@ def test_plans_with_routes_read_back_with_them():
     assert with_routes >= 3
 
 
-PIECES = [
-    "A",
-    "B",
-    "and",
-    "beyond",
-    "except",
-    "rest",
-    "for",
-    "1",
-    "5",
-    "-",
-    ",",
-    ";",
-    "(",
-    ")",
-    '"',
-    " ",
-    "及",
-    "以远",
-    "и",
-    ".",
-]
+PIECES = [*'AB15-,;()" .及其、外и', "and", "beyond", "except", "rest", "for", "以远", "不包括", "далее", "кроме"]
 NAMES = st.lists(st.sampled_from(PIECES), min_size=1, max_size=4).flatmap(
     lambda parts: st.sampled_from([tidy("".join(parts)), tidy(" ".join(parts))])
 )

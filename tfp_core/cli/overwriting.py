@@ -59,7 +59,7 @@ def _clashes_in_folder(path: str, folder: Path) -> Iterator[Message]:
 
 def _tables(names: list[str]) -> dict[str, str]:
     """The file that each table would be read from. Of two with an equal claim it gives the first."""
-    return places_of(names, False, False, Log(""))
+    return places_of(names, False, False, Log(""))[0]
 
 
 def _is_same_file(one: str | Path, other: str | Path) -> bool:

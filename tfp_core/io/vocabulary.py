@@ -3,18 +3,18 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from tfp_core.io.units import CLOCK, MINUTES, factor, span_in, words
 from tfp_core.model import schema
 from tfp_core.model.column import Column
 from tfp_core.model.names import fold
-from tfp_core.words import Phrase
+from tfp_core.words import Phrase, in_every_language
 
 SETTINGS_TABLE = (
-    Column("setting", "Setting", "", kind="text", aliases=("name", "parameter", "key", "参数", "параметр")),
-    Column("value", "Value", "", may_be_blank=True, aliases=("值", "数值", "取值", "значение")),
+    Column("setting", Phrase("Setting"), "", kind="text", aliases=("name", "parameter", "key", "参数", "параметр")),
+    Column("value", Phrase("Value"), "", may_be_blank=True, aliases=("值", "数值", "取值", "значение")),
 )
 BLOCKS = tuple(
     replace(end, aliases=(*end.aliases, *more))
@@ -38,7 +38,7 @@ LOADED = re.compile(r"loaded|laden|\bloads\b|carloads|\bfull\b|重车|^重$|гр
 EMPTY = re.compile(r"empt(y|ies)|\bmty\b|空车|^空$|порож|\bпор\b|vazio|\bleer")
 OF_WHICH = re.compile(r"of which|thereof|\bincl(\.|uding|\b)|в т\.? ?ч\b|в том числе|из них|其中|davon")
 VERSION_SETTING = Column(
-    "format_version", "Format version", Phrase("The version of this file's layout."), kind="whole", low=1
+    "format_version", Phrase("Format version"), Phrase("The version of this file's layout."), kind="whole", low=1
 )
 # Values of a column that say which version of a figure a row holds, or that it does not count.
 VERSIONS = re.compile(
@@ -78,15 +78,24 @@ def key(text: str) -> str:
 
 
 class Match(NamedTuple):
+    """The `rank` is 0 for the column's own name, 1 for another word for it, and 2 for a translation of its label."""
+
     column: Column
     unit: str
-    by_alias: bool
+    rank: int
 
 
 @cache
-def _spellings(declared: tuple[Column, ...]) -> dict[str, tuple[Column, bool]]:
-    aliases = {key(alias): (column, True) for column in declared for alias in column.aliases}
-    return aliases | {key(word): (c, False) for c in declared for word in c.spellings}
+def _spellings(declared: tuple[Column, ...]) -> dict[str, tuple[Column, int]]:
+    translations = {key(label): (column, 2) for column in declared for label in column.translations}
+    aliases = {key(alias): (column, 1) for column in declared for alias in column.aliases}
+    return translations | aliases | {key(word): (c, 0) for c in declared for word in c.spellings}
+
+
+@lru_cache(maxsize=None, typed=True)
+def keys_of(words: str) -> frozenset[str]:
+    """The keys of a name that the program writes, in every language that it may have been written in."""
+    return frozenset(map(key, in_every_language(words)))
 
 
 def match(text: str, declared: Sequence[Column]) -> Match | None:
@@ -101,7 +110,7 @@ def match(text: str, declared: Sequence[Column]) -> Match | None:
     tail = _UNIT_TAIL.fullmatch(words(text))
     if tail and (span_in(tail[2]) or MINUTES.search(tail[2])):
         found = spellings.get(key(tail[1])) or spellings.get(key(tail[1]) + "hours")
-    return Match(found[0], tail[2], True) if tail and found and found[0].unit else None
+    return Match(found[0], tail[2], max(1, found[1])) if tail and found and found[0].unit else None
 
 
 def wrong_unit(column: Column, unit: str) -> bool:
@@ -130,11 +139,11 @@ def is_code(header: str) -> bool:
 
 
 def is_unit(header: str) -> bool:
-    return key(header) in ("unit", "units", "uom", "单位", "计量单位", "едизм", "единицаизмерения", "einheit")
+    return key(header) in {"units", "uom", "计量单位", "едизм", "einheit", *keys_of(Phrase("Unit"))}
 
 
 def is_remark(header: str) -> bool:
-    return key(header) in _REMARKS or is_unit(header)
+    return key(header) in _REMARKS | keys_of(Phrase("Note")) or is_unit(header)
 
 
 @cache
@@ -143,7 +152,7 @@ def known_words() -> frozenset[str]:
     railway = (*schema.STATIONS, *schema.SECTIONS, *schema.ALIASES, *schema.COMMODITIES, *schema.SETTINGS)
     flows = (*schema.HISTORY, *schema.SHIPMENTS, *schema.RANGES)
     declared = (*railway, *flows, *schema.RULES, *schema.ROUTING, *SETTINGS_TABLE)
-    known = [word for c in declared for word in (*c.spellings, *c.aliases)]
+    known = [word for c in declared for word in (*c.spellings, *c.aliases, *c.translations)]
     return frozenset(map(fold, [*known, *_TOTALS]))
 
 

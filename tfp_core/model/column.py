@@ -10,8 +10,8 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from tfp_core.model.names import tidy
-from tfp_core.words import Message, Phrase, Series
+from tfp_core.model.names import fold, tidy
+from tfp_core.words import Message, Phrase, Series, in_every_language
 
 # Numbers keep nine decimals, so that a spreadsheet's fifteen digits carry them unchanged.
 DECIMALS = 9
@@ -27,7 +27,7 @@ _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 Model = Literal["omad", "omdd", "joint"]
 MODELS: tuple[Model, ...] = ("omad", "omdd", "joint")
 Topic = Literal["trains", "demand", "reliability", "rules", "frequency", "solving", "prices"]
-# Files and flags give a choice by its key. This is how a screen shows it.
+# A choice is saved by its key. This is how a screen shows it, and a file may give it so too.
 _SHOWN_CHOICES = {
     "yes": Phrase("yes"),
     "no": Phrase("no"),
@@ -116,8 +116,18 @@ class Column:
         return tuple(dict.fromkeys((self.name, self.released or self.label, self.heading, self.label, self.title)))
 
     @property
+    def translations(self) -> tuple[str, ...]:
+        """Its label in the other languages, which their templates and screens show."""
+        return in_every_language(self.label)[1:]
+
+    @property
     def shown_choices(self) -> dict[str, Phrase]:
         return {choice: _SHOWN_CHOICES[choice] for choice in self.choices}
+
+    def as_key(self, text: str) -> str:
+        """The choice that a text names in another language, or else the text."""
+        shown = {} if text in self.choices else self.shown_choices
+        return next((key for key, word in shown.items() if fold(text) in map(fold, in_every_language(word)[1:])), text)
 
     def parse(self, value: Any) -> Any:
         """The checked value of one cell. Raises BadCell."""
@@ -134,12 +144,11 @@ class Column:
 
     def _choice(self, value: Any) -> str:
         text = tidy(show_number(value) if isinstance(value, float) else str(value)).lower()
-        choice = _YES_OR_NO.get(text, text) if "yes" in self.choices else text
-        if choice not in self.choices:
-            template = "'{text}' is not known. Enter {others:, } or {last}."
-            others, last = Series(self.choices[:-1]), self.choices[-1]
-            raise BadCell(Message("unknown_choice", template, text=value, others=others, last=last))
-        return choice
+        if (choice := self.as_key(_YES_OR_NO.get(text, text) if "yes" in self.choices else text)) in self.choices:
+            return choice
+        template = "'{text}' is not known. Enter {others:, } or {last}."
+        *others, last = self.shown_choices.values()
+        raise BadCell(Message("unknown_choice", template, text=value, others=Series(others), last=last))
 
     def _number(self, value: Any) -> float:
         if isinstance(value, numbers.Real) and not isinstance(value, bool):

@@ -49,8 +49,12 @@ def read_language(path: Path) -> Language:
 
 def _files() -> dict[str, Path]:
     """By code. Those in the folder that TFP_TRANSLATIONS names come first, which is how a translation is tried out."""
-    folders = [FOLDER, *filter(None, [os.environ.get("TFP_TRANSLATIONS")])]
-    return {path.stem: path for folder in folders for path in sorted(Path(folder).glob("*.po"))}
+    return _files_in(os.environ.get("TFP_TRANSLATIONS", ""))
+
+
+@cache
+def _files_in(own: str) -> dict[str, Path]:
+    return {path.stem: path for folder in (FOLDER, Path(own or FOLDER)) for path in sorted(folder.glob("*.po"))}
 
 
 def language_codes() -> tuple[str, ...]:

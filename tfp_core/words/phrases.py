@@ -170,6 +170,13 @@ def verbatim(text: str) -> Message:
     return text if isinstance(text, Message) else Message("verbatim", "{text}", text=text)
 
 
+def known_as(key: str, text: str) -> Phrase:
+    """A key, which stays as it is for programs and in English, and is said as this text in any other language."""
+    phrase = str.__new__(Phrase, key)
+    phrase.template, phrase.plural, phrase.values = "{text}", None, {"text": text}
+    return phrase
+
+
 def together(*parts: Message | None) -> Message:
     """Sentences, one after another."""
     sentences = Series(part for part in parts if part)

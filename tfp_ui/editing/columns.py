@@ -5,26 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from tfp_core.io import hours_in
+from tfp_core.io import TABLE_TITLES, hours_in
 from tfp_core.model import ROW_TABLES, Column, fold, is_blank, show_number
 from tfp_core.report import HEADINGS, formation
-from tfp_core.words import Phrase, said
+from tfp_core.words import Phrase
 from tfp_ui.editing.arithmetic import worked_out
 
 COLUMNS: dict[str, Sequence[Column]] = {table: columns for table, (columns, _) in ROW_TABLES.items()}
-TITLES = {
-    "stations": Phrase("Stations"),
-    "sections": Phrase("Sections"),
-    "ranges": Phrase("Ranges"),
-    "rules": Phrase("Rules"),
-    "shipments": Phrase("Flows"),
-    "aliases": Phrase("Aliases"),
-    "commodities": Phrase("Commodities"),
-    "routes": Phrase("Routes"),
-    "overrules": Phrase("Your own levels"),
-    "flows": Phrase("Flows"),
-    "baseline": Phrase("Today's plan"),
-}
+TITLES = TABLE_TITLES | {"shipments": TABLE_TITLES["flows"]}
 # The columns that tell a table's rows apart. A paste that has them all, or all but the commodity, is matched by them.
 KEYS = {table: naming for table, (_, naming) in ROW_TABLES.items()} | {"baseline": ("yard", "train_to")}
 # Today's plan as its grid shows it. Only `cars_for` can be changed.
@@ -54,8 +42,7 @@ def as_stored(text: str, column: Column) -> str | None:
     if column.kind == "text":
         return as_text(text)
     if column.kind == "choice":
-        chosen = (choice for choice, label in column.shown_choices.items() if fold(said(label)) == fold(text))
-        return next(chosen, as_text(text))
+        return fold(text) if fold(text) in column.choices else as_text(column.as_key(text))
     value = worked_out(text)
     if value is None and column.unit == "h":
         value = hours_in(text)

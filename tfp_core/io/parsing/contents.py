@@ -33,7 +33,7 @@ _WORDS = {
 }
 _PATTERNS = {meaning: re.compile(pattern, re.IGNORECASE) for meaning, pattern in _WORDS.items()}
 # What the program itself puts between names. A name that starts so is known only in quotation marks.
-_JOINING = re.compile(r'[,;"]|(and|except)\b', re.IGNORECASE)
+_JOINING = re.compile(r'[,;"，；、]|(and|except|и|кроме)\b|及|不包括', re.IGNORECASE)
 # A name may hold spaces, hyphens or commas itself, but not more than make this many tokens.
 _MOST_TOKENS = 24
 
@@ -88,7 +88,7 @@ class Contents:
     def _beginnings(self) -> set[str]:
         """The starts of longer names, up to a place where a list could go on in the same way: "A" of "A, B"."""
         words = map(fold, self.labels.directory.words)
-        return {word[: found.start()] for word in words for found in re.finditer(r"[,;]| and\b", word)}
+        return {word[: found.start()] for word in words for found in re.finditer(r"[,;、及]| (and|и)\b", word)}
 
     def _items(self, text: str) -> Iterator[Term | str]:
         """Each name, range or known word. Where two start at one place, the longer wins, and else the name."""

@@ -62,7 +62,7 @@ def _header_at(grid: Grid, row: int, declared: Sequence[Column], mapping: Mappin
         if text and fold(text) in wanted:
             fits.setdefault(wanted[fold(text)], []).append((-1, c, ""))
         elif text and (found := vocabulary.match(text, declared)):
-            fits.setdefault(found.column.name, []).append((found.by_alias, c, found.unit))
+            fits.setdefault(found.column.name, []).append((found.rank, c, found.unit))
     if "name" in fits and "station" not in fits:
         # A station's only name is its own.
         fits["station"] = fits.pop("name")

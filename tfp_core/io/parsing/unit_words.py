@@ -9,7 +9,7 @@ from tfp_core.io.parsing.dates import month_number
 from tfp_core.io.units import MEASURES, MINUTES, RUNNING, scale_in, words
 from tfp_core.io.vocabulary import HAN
 from tfp_core.model.column import Column
-from tfp_core.words import Message, listed
+from tfp_core.words import Message, in_every_language, listed
 
 # Chinese has no spaces, so each of its characters counts as a word.
 _WORD = re.compile(rf"[{HAN}]|[^\W\d_{HAN}]+")
@@ -65,7 +65,8 @@ def not_understood(text: str, columns: Iterable[Column], measures: bool = True) 
     patterns = [_FILLERS, vocabulary.VERSIONS, vocabulary.LOADED, vocabulary.EMPTY, RUNNING]
     patterns += [*MEASURES * measures, *(_OWN[column.unit] for column in columns if column.unit in _OWN)]
     known = {at for pattern in patterns for found in pattern.finditer(said) for at in range(*found.span())}
-    own = {word for c in columns for name in (*c.spellings, *c.aliases) for word in _WORD.findall(words(name))}
+    names = [name for c in columns for name in (*c.spellings, *c.aliases, *c.translations, *in_every_language(c.unit))]
+    own = {word for name in names for word in _WORD.findall(words(name))}
     left = [found[0] for found in _WORD.finditer(said) if known.isdisjoint(range(*found.span()))]
     return _HAN_RUN.sub("", " ".join(word for word in left if not (word in own or month_number(word)))).split()
 

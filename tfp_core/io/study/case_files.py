@@ -32,35 +32,42 @@ def worth_naming(name: str) -> bool:
     return not name.startswith(("~", ".")) and PurePath(name).suffix.lower() not in _PAPERS
 
 
-def _table_of_file(name: str) -> str | None:
+def _table_of_file(name: str, or_titled: bool) -> str | None:
     """The table that a file's name gives, also with a word or a download's number around it."""
-    found = {table_named(word) for word in re.split(r"[\W_]+", PurePath(name).stem)} - {None}
+    found = {table_named(word, or_titled) for word in re.split(r"[\W_]+", PurePath(name).stem)} - {None}
     return found.pop() if len(found) == 1 else None
 
 
-def _files_for(table: str, names: Sequence[str], uploaded: bool) -> list[str]:
+def _files_for(table: str, names: Sequence[str], uploaded: bool, or_titled: bool) -> list[str]:
     """Files that were picked one by one may have looser names than those of a folder."""
     names = [name for name in names if uploaded or PurePath(name).suffix.lower() in _TABLE_FILES]
-    exact = [name for name in names if table_named(PurePath(name).stem) == table]
-    return exact or [name for name in names if (uploaded or table in REQUIRED) and _table_of_file(name) == table]
+    exact = [name for name in names if table_named(PurePath(name).stem, or_titled) == table]
+    loosely = uploaded or table in REQUIRED
+    return exact or [name for name in names if loosely and _table_of_file(name, or_titled) == table]
 
 
-def _sheets_for(table: str, names: Sequence[str]) -> list[str]:
+def _sheets_for(table: str, names: Sequence[str], or_titled: bool) -> list[str]:
     """The table's own name wins over the others that it may have."""
-    found = [name for name in names if table_named(name) == table]
+    found = [name for name in names if table_named(name, or_titled) == table]
     return [name for name in found if fold(name) in (table, HISTORY_SHEET)] or found
 
 
-def places_of(names: Sequence[str], are_sheets: bool, uploaded: bool, log: Log) -> dict[str, str]:
-    """The sheet or the file of each table that has one."""
-    places = {}
+def places_of(names: Sequence[str], are_sheets: bool, uploaded: bool, log: Log) -> tuple[dict[str, str], set[str]]:
+    """The sheet or the file of each table that has one, and the tables that were found only by their titles."""
+    places, by_title = {}, set()
+
+    def places_for(table: str, titled: bool) -> list[str]:
+        return _sheets_for(table, names, titled) if are_sheets else _files_for(table, names, uploaded, titled)
+
     for table in TABLES:
-        if found := _sheets_for(table, names) if are_sheets else _files_for(table, names, uploaded):
+        if not (found := places_for(table, False)) and (found := places_for(table, True)):
+            by_title.add(table)
+        if found:
             places[table] = found[0]
         if len(found) > 1:
             message = Message("table_twice", "It could be any of these: {places}. Keep one.", places=listed(found))
             log.faults.append(Fault(message, table, file=log.file))
-    return places
+    return places, by_title
 
 
 def warn_of_unread(name: str, is_sheet: bool, places: Iterable[str], log: Log) -> None:

@@ -15,7 +15,7 @@ from tfp_core.io.log import Log, Reading
 from tfp_core.io.options import NO_OPTIONS, ReadOptions
 from tfp_core.io.parsing.labels import Labels
 from tfp_core.io.study.read_work import SOLUTIONS, read_solutions
-from tfp_core.io.tables.finding import Search, choose_sheets, open_table
+from tfp_core.io.tables.finding import Search, choose_sheets, open_table, sheet_called
 from tfp_core.io.tables.plan_forms import may_hold_plan, rows_of_plan
 from tfp_core.io.tables.plans import BLOCK_KEYS, ROUTING_KEYS, BlockList, RouteRow, Rows, plan_of
 from tfp_core.model.errors import InputError
@@ -24,9 +24,8 @@ from tfp_core.model.network import Network
 from tfp_core.model.plan import Plan
 from tfp_core.words import Message, Phrase, listed
 
-_FORMATION = "formation plan"
 # The names of a sheet that holds a plan, in the order in which they are tried.
-_SHEETS = ("routing", _FORMATION, "plan", "blocks", "baseline")
+_SHEETS = ("routing", Phrase("Formation plan"), "plan", "blocks", "baseline", Phrase("Today's plan"))
 
 
 def read_plan(
@@ -70,8 +69,9 @@ def _from_workbook(
         if (saved := _saved_plan(book, wanted, log)) is not None:
             return saved, log
         wanted = "baseline"
+    routing, formation, *others = (sheet_called(book, title) for title in _SHEETS)
     if wanted is None:
-        wanted = next((name for name in _SHEETS if name in book.named), None)
+        wanted = next(filter(None, (routing, formation, *others)), None)
     if wanted is None and {"stations", "sections"} <= set(book.named):
         template = "This workbook holds a case but no plan. Choose an exported result, or name the sheet."
         log.stop(Message("workbook_without_plan", template))
@@ -82,12 +82,12 @@ def _from_workbook(
         return rows_of_plan(grid, labels, network, own), own
 
     rows, own = read(wanted)
-    if network and options.sheet is None and wanted == "routing" and _FORMATION in book.named:
+    if network and options.sheet is None and routing and formation:
         # An export has its plan twice, and the planner may have edited either.
         with suppress(InputError):
-            if _sends(rows) <= _sends(read(_FORMATION)[0]):
+            if _sends(rows) <= _sends(read(formation)[0]):
                 return rows, own
-        names = [book.named[sheet] for sheet in _SHEETS[:2]]
+        names = [routing, formation]
         question = Message(
             "sheets_disagree", "The sheets {sheets} hold different plans.", sheets=listed(map(repr, names))
         )

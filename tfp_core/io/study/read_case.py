@@ -22,8 +22,9 @@ from tfp_core.io.parsing.labels import UNKNOWN, Labels
 from tfp_core.io.study import read_work
 from tfp_core.io.study.case_files import REQUIRED, folder_files, places_of, warn_of_unread, worth_naming
 from tfp_core.io.study.sample_cases import samples
+from tfp_core.io.study.template import NOTES
 from tfp_core.io.tables.figures import with_codes
-from tfp_core.io.tables.finding import TABLES, Fits, Part, Search, is_our_own, open_table, sheet_log
+from tfp_core.io.tables.finding import TABLES, Fits, Part, Search, is_our_own, open_table, sheet_called, sheet_log
 from tfp_core.io.tables.flows import Flows, added_flows, flows_in
 from tfp_core.io.tables.history_building import history_in
 from tfp_core.io.tables.history_files import history_parts, numbered_sheets
@@ -47,7 +48,7 @@ from tfp_core.model.schema import MAX_YARDS
 from tfp_core.model.study import Study
 from tfp_core.model.unchecked import Tables
 from tfp_core.model.validation import build_case
-from tfp_core.words import Message, Phrase, listed, say, together
+from tfp_core.words import Message, Phrase, known_as, listed, say, together
 
 T = TypeVar("T")
 # Doubts about data that the planner had already accepted when the program wrote it.
@@ -72,9 +73,11 @@ def _without_optional_tables(first: "_Reader", error: InputError, needs_flows: b
     """The study without the optional tables that could not be used. None if its answer needs them.
 
     A folder may hold a `routes.csv` that was never meant for this program, and that the first release did not read.
+    Nor did any release read a table under its title, which is sure to be meant for it only in its own template.
     """
-    faults = {fault.table: fault for fault in reversed(error.faults) if fault.table in _OPTIONAL}
-    if first.is_own or not faults or faults.keys() & first.about_our_stations:
+    optional = {*_OPTIONAL, *(titled := set() if first.notes_sheet else first.by_title - set(REQUIRED))}
+    faults = {fault.table: fault for fault in reversed(error.faults) if fault.table in optional}
+    if first.is_own or not faults or faults.keys() & first.about_our_stations - titled:
         return None
     try:
         reading = first.without(faults).study(needs_flows)
@@ -141,7 +144,10 @@ class _Reader:
         self.general, self.version = Log(origin), 1
         self.logs: dict[str, Log] = {}
         self.failed: set[str] = set()
-        self.places = places_of(list(book.sheets if book else self.files), book is not None, not origin, self.general)
+        names = list(book.sheets if book else self.files)
+        self.places, self.by_title = places_of(names, book is not None, not origin, self.general)
+        # A template has one.
+        self.notes_sheet = book and sheet_called(book, NOTES)
         self.faults = self.general.faults
         self.is_own = book is not None and is_our_own(book)
         if self.is_own:
@@ -161,7 +167,7 @@ class _Reader:
     def _account_for_the_rest(self) -> None:
         book = self.book
         for name in () if self.is_own else (book.sheets if book else self.files):
-            if name in (*self.places.values(), *self.further) or (book and fold(name) == "notes"):
+            if name in (*self.places.values(), *self.further, self.notes_sheet):
                 continue
             # A sheet of one row or one column is no table.
             if book is None or min(book.grid(name, sheet_log(self.origin, name)).codes.shape) > 1:
@@ -254,7 +260,7 @@ class _Reader:
             for fault in (fault for fault in error.faults if fault.table not in self.failed):
                 if fault.table == "settings" and fault.row in setting_rows:
                     fault = replace(fault, row=f"{setting_rows[str(fault.row)]} ({fault.row})")
-                self.faults.append(fault)
+                self.faults.append(_under_its_header(fault, tables))
             return None
         return case.with_rules(baseline=self.attempt("baseline", self.baseline, case.network))
 
@@ -370,8 +376,7 @@ class _Reader:
             return None
         labels = _keeping_rows(labels) if self.is_saved else self.as_written(labels, parts[0].grid)
         history = history_in(parts, labels, self.options)
-        is_template = self.book and "notes" in self.book.named
-        if history is None and not is_template:
+        if history is None and not self.notes_sheet:
             log.warn(Message("history_empty", "The history has no rows, so demand is taken from the flows."))
         return history
 
@@ -393,6 +398,12 @@ class _Reader:
             template = "Today's plan must say which cars go in each train. Load a bare list of blocks as a plan."
             log.stop(Message("baseline_of_blocks", template))
         return plan
+
+
+def _under_its_header(fault: Fault, tables: Tables) -> Fault:
+    """A reader of another language knows a column by the header in the file, and not by its English key."""
+    header = getattr(getattr(tables, fault.table, None), "attrs", {}).get("headers", {}).get(fault.column)
+    return replace(fault, column=known_as(fault.column, header)) if header else fault
 
 
 def _keeping_rows(labels: Labels) -> Labels:

@@ -58,11 +58,11 @@ def matrix_frame(corner: str, down: Iterable[Any], along: Iterable[Any], cells: 
     return pd.DataFrame(np.hstack([side, cells.astype(object)]), columns=[corner, *map(str, along)], dtype=object)
 
 
-def settings_frame(values: Mapping[str, Any], detailed: bool = False) -> pd.DataFrame:
-    """The settings sheet. Unless `detailed`, a setting marked as a detail is left out while it is at its default."""
+def settings_frame(values: Mapping[str, Any]) -> pd.DataFrame:
+    """The settings sheet. A setting marked as a detail is left out while it is at its default."""
     values = {VERSION_SETTING.name: FORMAT_VERSION, **values}
     declared = [column for column in (NAME, *schema.SETTINGS, VERSION_SETTING) if column.name in values]
-    shown = [c for c in declared if detailed or not c.detail or values[c.name] != c.default]
+    shown = [c for c in declared if not c.detail or values[c.name] != c.default]
     rows = [(c.name, values[c.name], c.unit, said(c.help)) for c in shown]
     return frame_of(("Setting", "Value", "Unit", "Note"), rows)
 

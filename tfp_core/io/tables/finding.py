@@ -19,32 +19,35 @@ from tfp_core.words import Message, Phrase, listed
 
 
 class _Table(NamedTuple):
-    """How a table of a case is found. `names` are what else its sheet or file may be called.
+    """How a table of a case is found. Its sheet or file bears its key, one of its other `names`, or its `title`.
 
+    `title`      What screens call it, in any language.
     `is_demand`  It may be spread over several sheets.
     `runs_on`    Each sheet that fits it is more of it, whatever the sheet is called.
     """
 
+    title: Phrase
     names: tuple[str, ...] = ()
     is_demand: bool = False
     runs_on: bool = False
 
 
 _TABLES = {
-    "stations": _Table(("station", "yards", "车站", "技术站", "станции")),
-    "sections": _Table(("section", "区段", "участки")),
-    "flows": _Table(("flow", "od", "odmatrix", "车流", "车流表", "вагонопотоки"), is_demand=True),
-    "settings": _Table(("setting", "参数", "设置", "параметры", "настройки")),
-    "history": _Table(("flowhistory", "历史", "история"), is_demand=True, runs_on=True),
-    "ranges": _Table(),
-    "rules": _Table(),
-    "baseline": _Table(),
-    "aliases": _Table(("alias", "别名")),
-    "commodities": _Table(("commodity", "goods", "品类", "грузы")),
-    "routes": _Table(("route", "径路", "маршруты")),
-    "overrules": _Table(),
+    "stations": _Table(Phrase("Stations"), ("station", "yards", "车站", "技术站", "станции")),
+    "sections": _Table(Phrase("Sections"), ("section", "区段", "участки")),
+    "flows": _Table(Phrase("Flows"), ("flow", "od", "odmatrix", "车流", "车流表", "вагонопотоки"), is_demand=True),
+    "settings": _Table(Phrase("Settings"), ("setting", "参数", "设置", "параметры", "настройки")),
+    "history": _Table(Phrase("History"), ("flowhistory", "历史", "история"), is_demand=True, runs_on=True),
+    "ranges": _Table(Phrase("Ranges")),
+    "rules": _Table(Phrase("Rules")),
+    "baseline": _Table(Phrase("Today's plan")),
+    "aliases": _Table(Phrase("Aliases"), ("alias", "别名")),
+    "commodities": _Table(Phrase("Commodities"), ("commodity", "goods", "品类", "грузы")),
+    "routes": _Table(Phrase("Routes"), ("route", "径路", "маршруты")),
+    "overrules": _Table(Phrase("Your own levels")),
 }
 TABLES = tuple(_TABLES)
+TABLE_TITLES = {table: known.title for table, known in _TABLES.items()}
 Fits = Callable[[Grid], bool]
 
 
@@ -55,10 +58,17 @@ class Part(NamedTuple):
     log: Log
 
 
-def table_named(name: str) -> str | None:
+def table_named(name: str, or_titled: bool = True) -> str | None:
     """The table of a case that a sheet or file of this name holds."""
     key = vocabulary.key(name)
-    return next((table for table, known in _TABLES.items() if key in (table, *known.names)), None)
+    named = (table for table, known in _TABLES.items() if key in (table, *known.names))
+    titled = (table for table, title in TABLE_TITLES.items() if or_titled and key in vocabulary.keys_of(title))
+    return next(named, None) or next(titled, None)
+
+
+def sheet_called(book: Workbook, title: str) -> str | None:
+    """The sheet to which the program gave this title, in whichever language."""
+    return next((name for name in book.sheets if vocabulary.key(name) in vocabulary.keys_of(title)), None)
 
 
 def sheet_log(file: str, sheet: str, table: str = "") -> Log:
@@ -84,8 +94,9 @@ def is_our_own(book: Workbook) -> bool:
     names = book.named
     if "saved solutions" in names:
         return True
-    exported = {"summary", "settings"} <= set(names) and bool({"routing", "comparison"} & set(names))
-    return exported and VERSION_SETTING.name in book.grid(names["settings"], Log(names["settings"])).values
+    if not ("settings" in names and {"routing", "comparison"} & set(names) and sheet_called(book, Phrase("Summary"))):
+        return False
+    return VERSION_SETTING.name in book.grid(names["settings"], Log(names["settings"])).values
 
 
 class Search:
@@ -93,7 +104,7 @@ class Search:
 
     def __init__(self, book: Workbook, log: Log, options: ReadOptions, fits: Fits) -> None:
         self.book, self.log, self.options, self.fits = book, log, options, fits
-        self.table = _TABLES.get(log.table, _Table())
+        self.table = _TABLES.get(log.table, _Table(Phrase("Plan")))
         self.named = [name for name in book.sheets if table_named(name) == log.table]
         self.added = options.added(book.sheets) if self.table.is_demand else []
         self.wants_all = self.table.is_demand and options.sheet == ALL

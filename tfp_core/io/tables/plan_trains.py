@@ -18,7 +18,7 @@ from tfp_core.io.tables.plans import WORKED_OUT, RouteRow, Rows
 from tfp_core.io.tables.shorthand import with_dittos_filled
 from tfp_core.model.column import BadCell
 from tfp_core.model.route_names import with_ends
-from tfp_core.words import Message, listed, together
+from tfp_core.words import Message, Phrase, listed, together
 
 _UNIT_TRAIN = re.compile(r"\bunit\b|始发直达|отправительск", re.IGNORECASE)
 # Enough rows to tell what a column of station names stands for.
@@ -45,6 +45,10 @@ def a_table_of_trains(sheet: PlanSheet) -> Rows | None:
     return trains.sorted_at(column) if meaning == "sorted_at" else trains.cars_for(column)
 
 
+def _is_unit_train(kind: str) -> bool:
+    return bool(_UNIT_TRAIN.search(kind)) or vocabulary.key(kind) in vocabulary.keys_of(Phrase("unit"))
+
+
 class _Listed:
     """The rows that run between two yards, each with the places of its `ends`. A blank end is the one above it."""
 
@@ -58,7 +62,7 @@ class _Listed:
             above = [own[0] or above[0], own[1] or ("" if own[0] else above[1])]
             if np.count_nonzero(self.grid.codes[r]) == bool(own[0]) or self._is_total(own):
                 continue
-            if _UNIT_TRAIN.search(self._text(r, "type")):
+            if _is_unit_train(self._text(r, "type")):
                 unit.append(r)
             elif all(map(self.labels.has, above)):
                 self.ends[r] = self.labels.named(above[0]), self.labels.named(above[1])

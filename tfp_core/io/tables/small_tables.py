@@ -43,7 +43,7 @@ DECLARED = {
     "overrules": schema.OVERRULES,
 }
 FORMAT_VERSION = 2
-NAME = Column("name", "Name", Phrase("What the case is called."), kind="text", aliases=("case name",))
+NAME = Column("name", Phrase("Name"), Phrase("What the case is called."), kind="text", aliases=("case name",))
 _YARD_LIMITS = ("classification_capacity", "tracks")
 _SETTINGS = (*schema.SETTINGS, VERSION_SETTING, NAME)
 
@@ -100,6 +100,7 @@ def table_in(
     if needs_speed(header, declared):
         frame = with_times_from_km(frame, header.has("pickup_hours"), options, log)
     log.note(Message("row_count", "{count:,} row was read.", "{count:,} rows were read.", count=len(frame)))
+    frame.attrs["headers"] = {name: header.title(name) for name in header.places}
     return frame
 
 
@@ -111,7 +112,7 @@ def _frame(
     numeric = list(filter(vocabulary.is_numeric, present))
     numbers = read_figures(grid, header, rows, numeric, options, log)
     cells: dict[str, list[Any]] = {column.name: [None] * len(rows) for column in declared}
-    cells |= {c.name: [grid.text(r, header.places[c.name]) or None for r in rows] for c in present}
+    cells |= {c.name: [c.as_key(grid.text(r, header.places[c.name])) or None for r in rows] for c in present}
     for c, column in enumerate(numeric):
         unit = header.units[column.name]
         cells[column.name] = [_cell(column, unit, text, numbers, (r, c)) for r, text in enumerate(cells[column.name])]
@@ -224,7 +225,7 @@ def _quote_setting_unit(unit: str, column: Column, row: int, log: Log) -> None:
 def _settings_located(grid: Grid, log: Log) -> tuple[np.ndarray, int, int]:
     """The rows, and the columns of names and of values. Two columns that start with a setting need no header."""
     if find_header(grid, vocabulary.SETTINGS_TABLE).has("setting", "value"):
-        labels = Labels([word for column in _SETTINGS for word in column.spellings])
+        labels = Labels([word for column in _SETTINGS for word in (*column.spellings, *column.translations)])
         refuse_rivals(grid, header := _header_of(grid, vocabulary.SETTINGS_TABLE, log), log)
         rows = body_rows(grid, header, vocabulary.SETTINGS_TABLE, labels.has, log)
         other_columns(grid, header, rows, vocabulary.SETTINGS_TABLE, log)
