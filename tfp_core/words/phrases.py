@@ -148,7 +148,7 @@ def _as_counted(count: float, plural: str) -> int:
     So does any count but 1 that is not shown: Russian has the singular after the numeral 21, but not for 21 things.
     """
     if (style := next((style for _, name, style, _ in _pieces(plural) if name == "count"), None)) is None:
-        return 1 if count == 1 else 2
+        return 1 if float(count) == 1 else 2
     digits = written(ENGLISH, count, style or "g").replace(",", "").lstrip("+-")
     return int(digits) if digits.isdigit() else 2
 
