@@ -2,6 +2,7 @@
 
 import io
 import json
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -12,10 +13,10 @@ from tests.cases import china8
 from tests.words.cases import SUBJECTS
 from tfp_core import InputError, evaluate, load_case, load_plan, solve
 from tfp_core.cli import main
-from tfp_core.io import TABLE_TITLES, Upload, read_plan, read_study, template, write_study
+from tfp_core.io import Upload, read_plan, read_study, template, write_study
 from tfp_core.io.tables.finding import table_named
-from tfp_core.model import Study
-from tfp_core.report import workbook_bytes
+from tfp_core.model import TABLE_TITLES, Study
+from tfp_core.report import HEADINGS, workbook_bytes
 from tfp_core.words import Phrase, language_codes, language_of, paragraph, said, say, speaking
 
 CODES = language_codes()[1:]
@@ -102,13 +103,24 @@ def test_a_fault_is_placed_by_the_files_own_header():
     with pytest.raises(InputError, match="row 2, column assembling_parameter") as refused:
         read_study(upload(book))
     with speaking(language_of("ru")):
-        assert "Параметр накопления (ч)" in said(refused.value.placed)
+        assert "таблица Станции, строка 2, столбец Параметр накопления (ч)" in said(refused.value.placed)
 
 
 def test_a_table_under_its_key_comes_before_one_under_its_title():
     book = filled_in("en", case := load_case("coastline"))
     book.create_sheet("Правила").append(["1", "2"])
     assert read_study(upload(book)).value.case.railway.stations == case.railway.stations
+
+
+@pytest.mark.parametrize("code", CODES)
+def test_headings_that_differ_in_english_differ_in_the_language(code):
+    """Or a table could have two columns of one name."""
+    meanings = defaultdict(set)
+    for heading in HEADINGS.values():
+        english = heading.text
+        with speaking(language_of(code)):
+            meanings[heading.text].add(english)
+    assert {text: english for text, english in meanings.items() if len(english) > 1} == {}
 
 
 def test_plurals_numbers_and_dates():

@@ -14,7 +14,6 @@ from tfp_core.io.study.write_case import write_inputs
 from tfp_core.io.study.write_work import write_study
 from tfp_core.io.tables.claims import destinations_in
 from tfp_core.io.tables.figures import with_codes
-from tfp_core.io.tables.finding import TABLE_TITLES
 from tfp_core.io.tables.flows import Flows, read_flows, write_flows
 from tfp_core.io.tables.history_files import read_history, write_history
 from tfp_core.io.tables.pasted import pasted_flows
@@ -26,7 +25,6 @@ __all__ = [
     "DECLARED",
     "LISTS",
     "SPAN_NAMES",
-    "TABLE_TITLES",
     "Ambiguous",
     "AnswerBook",
     "Flows",

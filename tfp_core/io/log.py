@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, NoReturn, TypeVar
 
 from tfp_core.model.errors import Fault, InputError
+from tfp_core.model.table_titles import table_name
 from tfp_core.words import Message, together
 
 T = TypeVar("T")
@@ -122,7 +123,7 @@ class Log:
 
 
 def table_note(table: str, note: Message) -> Message:
-    return Message("table_note", "{table}: {note}", table=table, note=note)
+    return Message("table_note", "{table}: {note}", table=table_name(table), note=note)
 
 
 def by_table(notes: Sequence[Message]) -> list[Message]:

@@ -33,6 +33,7 @@ from tfp_core.model.schema import (
 from tfp_core.model.shipments import Shipments
 from tfp_core.model.shortfalls import total_cars
 from tfp_core.model.study import Change, ChangeKind, Scenario, Solution, Study, scenario_key
+from tfp_core.model.table_titles import TABLE_TITLES
 from tfp_core.model.unchecked import Tables, table_of, tables_of
 from tfp_core.model.validation import build_case, cell_faults, network_in
 
@@ -54,6 +55,7 @@ __all__ = [
     "SHIPMENTS",
     "SHORTEST_SPLIT",
     "STATIONS",
+    "TABLE_TITLES",
     "UNSET",
     "BadCell",
     "Change",

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from tfp_core.model.table_titles import table_name
 from tfp_core.words import Message, Series
 
 MOST_SHOWN = 50
@@ -26,7 +27,7 @@ class Fault:
                 None,
                 [
                     self.file,
-                    self.table and Message("in_table", "{table} table", table=self.table),
+                    self.table and Message("in_table", "{table} table", table=table_name(self.table)),
                     self.row is not None and Message("in_row", "row {row}", row=self.row),
                     self.column and Message("in_column", "column {column}", column=self.column),
                 ],

@@ -12,11 +12,11 @@ from tfp_core.words.language import (
     speaking,
 )
 from tfp_core.words.phrases import (
+    Key,
     Message,
     Phrase,
     Series,
     in_every_language,
-    known_as,
     listed,
     number,
     option_keys,
@@ -31,6 +31,7 @@ from tfp_core.words.phrases import (
 
 __all__ = [
     "ENGLISH",
+    "Key",
     "Language",
     "Message",
     "Phrase",
@@ -38,7 +39,6 @@ __all__ = [
     "current_language",
     "in_every_language",
     "in_this_language",
-    "known_as",
     "language_codes",
     "language_of",
     "listed",

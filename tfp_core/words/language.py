@@ -34,7 +34,7 @@ _otherwise: Callable[[], Language] = lambda: ENGLISH  # noqa: E731
 
 @cache
 def read_language(path: Path) -> Language:
-    """The language of a gettext .po file, whose header names its locale and its plural forms."""
+    """The language of a gettext .po file, which is named by its code. Its header names its locale and its plural forms."""
     from babel import numbers
     from babel.messages import mofile, pofile
 
@@ -44,7 +44,7 @@ def read_language(path: Path) -> Language:
     compiled.seek(0)
     locale = catalogue.locale or "en"
     symbols = {ord(","): numbers.get_group_symbol(locale), ord("."): numbers.get_decimal_symbol(locale)}
-    return Language(str(locale), gettext.GNUTranslations(compiled), symbols)
+    return Language(path.stem, gettext.GNUTranslations(compiled), symbols)
 
 
 def _files() -> dict[str, Path]:

@@ -63,6 +63,18 @@ class Message(Phrase):
         return (self.kind, self.template, self.plural), self.values
 
 
+class Key(Phrase):
+    """A name that stays as it is for programs and in English, and is said as `text` in any other language."""
+
+    def __new__(cls, key: str, text: str) -> Self:
+        phrase = str.__new__(cls, key)
+        phrase.template, phrase.plural, phrase.values = "{text}", None, {"text": text}
+        return phrase
+
+    def __getnewargs_ex__(self) -> tuple[tuple[str | None, ...], dict[str, Any]]:
+        return (str(self), self.values["text"]), {}
+
+
 class Series(tuple[Any, ...]):
     """Several values in one place of a template. The format is what goes between them: `{names:, }`."""
 
@@ -90,8 +102,8 @@ def said_with(text: str, change: Callable[[str], str]) -> str:
             return Series(map(changed, value))
         return said_with(value, change) if isinstance(value, str) else value
 
-    if not isinstance(text, Phrase):
-        return change(text)
+    if not isinstance(text, Phrase) or isinstance(text, Key):
+        return change(said(text))
     return _filled(current_language(), text.template, text.plural, {k: changed(v) for k, v in text.values.items()})
 
 
@@ -168,13 +180,6 @@ def _shown(language: Language, value: Any, style: str) -> str:
 def verbatim(text: str) -> Message:
     """Text from outside, such as a reason in a saved file."""
     return text if isinstance(text, Message) else Message("verbatim", "{text}", text=text)
-
-
-def known_as(key: str, text: str) -> Phrase:
-    """A key, which stays as it is for programs and in English, and is said as this text in any other language."""
-    phrase = str.__new__(Phrase, key)
-    phrase.template, phrase.plural, phrase.values = "{text}", None, {"text": text}
-    return phrase
 
 
 def together(*parts: Message | None) -> Message:

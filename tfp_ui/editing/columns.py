@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from tfp_core.io import TABLE_TITLES, hours_in
-from tfp_core.model import ROW_TABLES, Column, fold, is_blank, show_number
+from tfp_core.io import hours_in
+from tfp_core.model import ROW_TABLES, TABLE_TITLES, Column, fold, is_blank, show_number
 from tfp_core.report import HEADINGS, formation
 from tfp_core.words import Phrase
 from tfp_ui.editing.arithmetic import worked_out

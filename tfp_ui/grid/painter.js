@@ -23,10 +23,10 @@ class Painter {
     const { data, columns, rows, place } = this.sheet;
     const sample = data.cells.slice(0, 200);
     const widest = (texts, least, most) => Math.min(most, Math.max(least, ...texts.map(widthOf)));
-    const widths = columns.map(({ key, title, numeric, choices }) => {
+    const widths = columns.map(({ key, title, numeric, choices, labels = [] }) => {
       const cells = data.matrix ? [] : sample.map((line) => line[place.get(key)]);
       const heading = data.matrix ? [title] : [...title.split(" "), title.slice(0, title.length / 2 + 2)];
-      return widest([...heading, ...cells], numeric ? 64 : 84, numeric ? 130 : 340) + (choices?.length ? 14 : 0);
+      return widest([...heading, ...cells, ...labels.flat()], numeric ? 64 : 84, numeric ? 130 : 340) + (choices?.length ? 14 : 0);
     });
     this.side = data.matrix ? widest(data.rows, 86, 220) : widthOf(String(data.rows.length + 10));
     [this.right, this.foot] = data.matrix ? [80, ROW] : [0, 0];

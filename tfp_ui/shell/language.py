@@ -45,10 +45,10 @@ otherwise_speak(of_visitor)
 
 
 def switch() -> None:
-    """Each language is offered under its own name. Only a choice that was made here is remembered."""
-    now, codes = of_visitor(), language_codes()
+    """Each language is offered under its own name."""
+    codes = language_codes()
     names = {code: str(Locale.parse(code).get_display_name()).capitalize() for code in codes}
-    index = next(n for n, code in enumerate(codes) if code == now.code)
+    index = codes.index(of_visitor().code)
 
     def choose() -> None:
         st.session_state[_KEY] = language_of(st.session_state["language switch"])
@@ -58,15 +58,16 @@ def switch() -> None:
         st.markdown(":material/language:", width="content")
         look = {"key": "language switch", "on_change": choose, "label_visibility": "collapsed"}
         st.selectbox(say("Language"), codes, index, names.__getitem__, **look)  # type: ignore[call-overload]
+
+
+def tell_browser() -> None:
+    """Have it draw the language's own letters, and remember a choice. Reword Streamlit as far as a style can."""
+    now = of_visitor()
     script = f"document.documentElement.lang = {json.dumps(now.code.replace('_', '-'))};"
     if st.session_state.get("language chosen"):
         script += f"document.cookie = '{COOKIE}={now.code}; path=/; max-age={400 * 86400}; SameSite=Lax';"
     st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
-
-
-def streamlits_words() -> None:
-    """Put what Streamlit says by itself into the visitor's language, as far as a style can."""
-    if of_visitor() is not ENGLISH:
+    if now is not ENGLISH:
         limit = say("Up to {size:,} MB a file", size=st.get_option("server.maxUploadSize"))
         upload, limit = (json.dumps(text, ensure_ascii=False) for text in (say("Choose files"), limit))
         st.html(_OUR_WORDS.format(upload=upload, limit=limit))

@@ -43,7 +43,6 @@ class Page:
         title = said(PAGES[self.key].title)
         st.set_page_config(say("{page} · Train formation planner", page=title), "🚆", "wide", initial_sidebar_state=220)
         st.html(_STYLE)
-        language.streamlits_words()
         if st.session_state.get("page", self.key) != self.key:
             session.notices().clear()
         st.session_state["page"] = self.key
@@ -110,6 +109,7 @@ def _sidebar(work: Workspace) -> None:
     st.caption(say("Case: {name}", name=plain(work.tables.name)))
     saving.undo_buttons(work)
     session.renew_cookie()
+    language.tell_browser()
 
 
 def faults(work: Workspace) -> None:

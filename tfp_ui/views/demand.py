@@ -60,7 +60,7 @@ def flows(work: Workspace) -> None:
 
 def _levels(work: Workspace, case: Case) -> None:
     """Where demand comes from the history: its flows, and the planner's own levels for some of them."""
-    left, right = st.columns(2)
+    left, right = st.columns([4, 3])
     with left:
         st.subheader(say("Flows from the history"), anchor=False)
         st.caption(rates.means_text(case))

@@ -95,7 +95,7 @@ def _kinds_shown(key: str) -> list[str]:
 def _units_shown(key: str, evaluation: Evaluation, focus: str | None) -> list[formation.UnitTrain]:
     units, remark = pictures.heaviest_units(evaluation, focus)
     about = say("A unit train carries one commodity straight through, and is never sorted.")
-    if not (units and st.checkbox(say("Unit"), True, f"{key} unit", about)):
+    if not (units and st.checkbox(say("Unit trains"), True, f"{key} unit", about)):
         return []
     if remark:
         st.caption(remark)

@@ -48,7 +48,7 @@ from tfp_core.model.schema import MAX_YARDS
 from tfp_core.model.study import Study
 from tfp_core.model.unchecked import Tables
 from tfp_core.model.validation import build_case
-from tfp_core.words import Message, Phrase, known_as, listed, say, together
+from tfp_core.words import Key, Message, Phrase, listed, say, together
 
 T = TypeVar("T")
 # Doubts about data that the planner had already accepted when the program wrote it.
@@ -403,7 +403,7 @@ class _Reader:
 def _under_its_header(fault: Fault, tables: Tables) -> Fault:
     """A reader of another language knows a column by the header in the file, and not by its English key."""
     header = getattr(getattr(tables, fault.table, None), "attrs", {}).get("headers", {}).get(fault.column)
-    return replace(fault, column=known_as(fault.column, header)) if header else fault
+    return replace(fault, column=Key(fault.column, header)) if header else fault
 
 
 def _keeping_rows(labels: Labels) -> Labels:

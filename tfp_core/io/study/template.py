@@ -7,12 +7,12 @@ import pandas as pd
 
 from tfp_core.io.formats.write_excel import new_workbook, write_sheet
 from tfp_core.io.study.write_case import frame_of
-from tfp_core.io.tables.finding import TABLE_TITLES
 from tfp_core.io.tables.history_files import HISTORY_SHEET
 from tfp_core.io.tables.small_tables import FORMAT_VERSION, NAME
 from tfp_core.io.vocabulary import VERSION_SETTING
 from tfp_core.model import schema
 from tfp_core.model.column import Column
+from tfp_core.model.table_titles import TABLE_TITLES
 from tfp_core.words import ENGLISH, Phrase, current_language, said, say
 
 NOTES = Phrase("Notes")

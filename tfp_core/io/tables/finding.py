@@ -15,39 +15,37 @@ from tfp_core.io.recognisers import recognised
 from tfp_core.io.tables.sheet_marks import as_marked
 from tfp_core.io.vocabulary import VERSION_SETTING, is_load_state
 from tfp_core.model.names import fold
+from tfp_core.model.table_titles import TABLE_TITLES
 from tfp_core.words import Message, Phrase, listed
 
 
 class _Table(NamedTuple):
-    """How a table of a case is found. Its sheet or file bears its key, one of its other `names`, or its `title`.
+    """How a table of a case is found. `names` are what else its sheet or file may be called, besides its title.
 
-    `title`      What screens call it, in any language.
     `is_demand`  It may be spread over several sheets.
     `runs_on`    Each sheet that fits it is more of it, whatever the sheet is called.
     """
 
-    title: Phrase
     names: tuple[str, ...] = ()
     is_demand: bool = False
     runs_on: bool = False
 
 
 _TABLES = {
-    "stations": _Table(Phrase("Stations"), ("station", "yards", "车站", "技术站", "станции")),
-    "sections": _Table(Phrase("Sections"), ("section", "区段", "участки")),
-    "flows": _Table(Phrase("Flows"), ("flow", "od", "odmatrix", "车流", "车流表", "вагонопотоки"), is_demand=True),
-    "settings": _Table(Phrase("Settings"), ("setting", "参数", "设置", "параметры", "настройки")),
-    "history": _Table(Phrase("History"), ("flowhistory", "历史", "история"), is_demand=True, runs_on=True),
-    "ranges": _Table(Phrase("Ranges")),
-    "rules": _Table(Phrase("Rules")),
-    "baseline": _Table(Phrase("Today's plan")),
-    "aliases": _Table(Phrase("Aliases"), ("alias", "别名")),
-    "commodities": _Table(Phrase("Commodities"), ("commodity", "goods", "品类", "грузы")),
-    "routes": _Table(Phrase("Routes"), ("route", "径路", "маршруты")),
-    "overrules": _Table(Phrase("Your own levels")),
+    "stations": _Table(("station", "yards", "车站", "技术站", "станции")),
+    "sections": _Table(("section", "区段", "участки")),
+    "flows": _Table(("flow", "od", "odmatrix", "车流", "车流表", "вагонопотоки"), is_demand=True),
+    "settings": _Table(("setting", "参数", "设置", "параметры", "настройки")),
+    "history": _Table(("flowhistory", "历史", "история"), is_demand=True, runs_on=True),
+    "ranges": _Table(),
+    "rules": _Table(),
+    "baseline": _Table(),
+    "aliases": _Table(("alias", "别名")),
+    "commodities": _Table(("commodity", "goods", "品类", "грузы")),
+    "routes": _Table(("route", "径路", "маршруты")),
+    "overrules": _Table(),
 }
 TABLES = tuple(_TABLES)
-TABLE_TITLES = {table: known.title for table, known in _TABLES.items()}
 Fits = Callable[[Grid], bool]
 
 
@@ -104,7 +102,7 @@ class Search:
 
     def __init__(self, book: Workbook, log: Log, options: ReadOptions, fits: Fits) -> None:
         self.book, self.log, self.options, self.fits = book, log, options, fits
-        self.table = _TABLES.get(log.table, _Table(Phrase("Plan")))
+        self.table = _TABLES.get(log.table, _Table())
         self.named = [name for name in book.sheets if table_named(name) == log.table]
         self.added = options.added(book.sheets) if self.table.is_demand else []
         self.wants_all = self.table.is_demand and options.sheet == ALL
