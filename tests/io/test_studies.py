@@ -1,5 +1,6 @@
 import io
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
@@ -147,6 +148,17 @@ def test_an_unclear_code_page_is_asked_about(make):
         read_table(file, "sections")
     assert asked.value.option == "encoding" and "ОМСК" in asked.value.choices["cp1251"]
     assert read_table(file, "sections", ReadOptions(encoding="cp1251")).value.loc[2, "to"] == "ТУЛА"
+
+
+def test_three_tables_are_enough_once_the_train_size_is_given(tmp_path):
+    for table in ("stations", "sections", "flows"):
+        (tmp_path / f"{table}.csv").write_bytes((samples()["china8"] / f"{table}.csv").read_bytes())
+    with pytest.raises(Ambiguous, match="how many cars") as asked:
+        load_case(tmp_path)
+    case = load_case(tmp_path, options=ReadOptions(**{asked.value.option: 55}))
+    assert replace(case, name="china8") == load_case("china8")
+    with pytest.raises(InputError, match="out of range"):
+        load_case(tmp_path, options=ReadOptions(train_size=0))
 
 
 def test_the_template_loads_once_filled_in(make):

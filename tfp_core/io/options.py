@@ -55,6 +55,7 @@ class ReadOptions:
     speed: float | None = None
     pickup_speed: float | None = None
     running_totals: bool | None = None
+    train_size: float | None = None
 
     def __post_init__(self) -> None:
         # The choices of a question are text, and each must be usable as the answer.

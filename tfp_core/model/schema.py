@@ -162,7 +162,7 @@ class Settings:
 
     train_size: float = declare(
         Phrase("Train size"), Phrase("Cars in one train."), Phrase("cars"),
-        low=1, high=10000, topic="trains", has_flag=False,
+        low=1, high=10000, topic="trains",
         aliases=("cars per train", "列车编成辆数", "编成辆数", "состав поезда"))
     track_rule: str = declare(
         Phrase("Track rule"),

@@ -34,7 +34,7 @@ _otherwise: Callable[[], Language] = lambda: ENGLISH  # noqa: E731
 
 @cache
 def read_language(path: Path) -> Language:
-    """The language of a gettext .po file, which is named by its code. Its header names its locale and its plural forms."""
+    """The language of a gettext .po file, which is named by its code. Its header has the locale and plural forms."""
     from babel import numbers
     from babel.messages import mofile, pofile
 

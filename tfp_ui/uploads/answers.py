@@ -54,6 +54,7 @@ _TITLES = {
     "running_totals": Phrase("Running totals"),
     "tonnes_per_car": Phrase("Tonnes per car"),
     "sheet": Phrase("Sheet"),
+    "train_size": Phrase("Train size"),
     "speed": Phrase("District train (km/h)"),
     "pickup_speed": Phrase("Pickup train (km/h)"),
 }
@@ -155,6 +156,8 @@ def ask(key: str, question: Ambiguous, answers: Answers) -> bool:
     if question.choices:
         titles = {value: plain(title) for value, title in question.choices.items()}
         answer = st.radio(say("Which is right?"), list(titles), None, titles.__getitem__, key)
+    elif option == "train_size":
+        answer = st.number_input(_title(option), 1, 10_000, None, key=key, width=260)
     else:
         with st.container(horizontal=True):
             answer = st.number_input(_title("speed"), 1.0, 500.0, None, key=key, width=200)

@@ -213,7 +213,7 @@ class _Reader:
         settings = self.attempt("settings", self.settings)
         self.version = settings[0].pop(VERSION_SETTING.name) if settings else 1
         has_case = not self.is_saved or any(table in self.places for table in TABLES if table != "settings")
-        case = self.case(*settings or ({}, {}), needs_flows) if has_case else None
+        case = self.case(*settings or ({"train_size": self.options.train_size}, {}), needs_flows) if has_case else None
         if self.faults:
             raise InputError(self.faults)
         self._account_for_the_rest()
@@ -238,9 +238,14 @@ class _Reader:
         return replace(reading, warnings=warnings, doubts=())
 
     def _report_missing(self, needs_flows: bool) -> None:
-        for table in filter(self.needs, TABLES):
-            if table in self.places or (table == "flows" and not needs_flows):
-                continue
+        missing = [table for table in filter(self.needs, TABLES) if table not in self.places]
+        missing = [table for table in missing if table != "flows" or needs_flows]
+        if missing == ["settings"] and not self.is_own:
+            if self.options.train_size is not None:
+                return
+            template = "There is no table of settings. All but one have defaults: how many cars make up a train?"
+            self.general.ask(Message("train_size_needed", template), "train_size", {})
+        for table in missing:
             sheet, file = Phrase("Add a sheet named {table}.", table=table), Phrase("Add {table}.csv.", table=table)
             message = Message("table_missing", "The table is missing. {advice}", advice=sheet if self.book else file)
             self.faults.append(Fault(message, table, file=self.origin))
