@@ -19,10 +19,11 @@ from tfp_core.io.options import ReadOptions
 from tfp_core.model.case import Case
 from tfp_core.model.errors import InputError
 from tfp_core.model.plan import Plan
+from tfp_core.report.plan_book import write_book
 from tfp_core.report.workbook import export
 from tfp_core.solvers.entry import solve
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Backtest",
@@ -40,4 +41,5 @@ __all__ = [
     "load_case",
     "load_plan",
     "solve",
+    "write_book",
 ]

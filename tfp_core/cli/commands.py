@@ -30,7 +30,7 @@ from tfp_core.model.errors import InputError
 from tfp_core.model.shortfalls import total_cars
 from tfp_core.report import as_json, rates, sentences, shortfalls
 from tfp_core.report.headings import keyed
-from tfp_core.report.plan_book import plan_book_bytes
+from tfp_core.report.plan_book import write_book
 from tfp_core.report.workbook import export, leading, save, workbook_bytes
 from tfp_core.solvers.entry import solve
 from tfp_core.words import Message, in_this_language, number, said, say, speaking
@@ -159,7 +159,7 @@ def _could_allow_overloads(result: Result) -> bool:
 
 def _report(args: argparse.Namespace, subject: Result | Evaluation) -> None:
     if args.report:
-        save(plan_book_bytes(subject), args.report)
+        write_book(subject, args.report)
 
 
 def _announce(point: Point) -> None:

@@ -1,6 +1,7 @@
 """The plan book: one page of HTML that needs nothing else, and prints on A4. `book/` has its chapters."""
 
 import datetime
+import os
 import re
 from functools import cache
 from pathlib import Path
@@ -12,6 +13,7 @@ from tfp_core.evaluation.result import Result
 from tfp_core.model.case import Case
 from tfp_core.report import rates, sentences
 from tfp_core.report.naming import StationNames
+from tfp_core.report.workbook import save
 from tfp_core.words import Series, current_language, said, say
 
 if TYPE_CHECKING:
@@ -26,6 +28,11 @@ def _template() -> "Template":
     loader = FileSystemLoader(Path(__file__).parent / "templates")
     pages = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     return pages.get_template("plan_book.html", globals={"say": say})
+
+
+def write_book(subject: Result | Evaluation, path: str | os.PathLike) -> None:
+    """Write a result or an evaluated plan as a plan book: one HTML file that prints on A4."""
+    save(plan_book_bytes(subject), path)
 
 
 def plan_book_bytes(subject: Result | Evaluation, backtest: Backtest | None = None) -> bytes:
