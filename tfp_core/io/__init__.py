@@ -1,4 +1,13 @@
-"""Reading and writing the planner's files: tables, cases and their saved work."""
+"""Reading and writing the planner's files: tables, cases and their saved work.
+
+A reader reports to a `Log`: it notes, warns, finds a fault, or asks a question that names one field of `ReadOptions`.
+`tables/reshaping.py` turns odd layouts into plain rows first, so each table has one reader. Where a file could be read
+in several ways, a list of small recognisers is tried in order and the first answer is taken. A new form of file is
+usually one more recogniser.
+
+A formation plan comes in through `tables/plan_forms.py`, which knows its layouts, `parsing/contents.py`, which reads
+what a train takes, and `tables/claims.py`, which settles each destination's next yard.
+"""
 
 from tfp_core.io.formats.source import Upload
 from tfp_core.io.log import Ambiguous, Reading, by_table

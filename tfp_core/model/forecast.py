@@ -1,6 +1,15 @@
 """The months ahead: a level for each flow, and scenarios made from the errors that such levels had in the past.
 
-docs/months-ahead.md has the method. Arrays have a column for each column of the history.
+1. A level is the last year's mean, blended with up to half of the last quarter's, by the blend that erred least.
+2. For each earlier month, the level as it stood then is set against each date of the following horizon.
+3. Those errors are widened by Student's t over the normal curve at 98%. The more of an error lasts through the horizon,
+   the fewer independent ones there are. The factor is about 1.1 for a steady history, and up to 1.8 for a drifting one.
+4. A scenario is the level plus or minus one error, and not below 0. In three of four, each pair has a sign of its own
+   for what does not move with all the traffic, or a search would lean on flows whose errors happened to cancel.
+
+A flow that has vanished keeps a tenth of its mean over the scenarios, so that the plan gives it a way.
+
+Arrays have a column for each column of the history.
 """
 
 import math

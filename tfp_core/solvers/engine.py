@@ -1,4 +1,15 @@
-"""One solve within fixed limits, which chooses among the MILP, the search and the bound."""
+"""One solve within fixed limits, which chooses among the MILP, the search and the bound.
+
+It first looks for plain obstacles, and lists each flow's stops: the yards on its path that have room for that flow
+alone. No solver looks anywhere else, which makes a long railway with few yards small. The method then depends on the
+rides, of which one is a flow on a block between two of its stops:
+
+- Up to 1,500, or about 16 yards: the MILP alone for 5 s. If that is not enough, as in the next line.
+- Up to 7,000, or about 25 yards: one worker raises the bound and then runs the MILP, while the others search.
+- More: all workers search, and one first raises the bound for up to 40% of the time.
+
+A single worker does these in turn. All take a train's cost from `model/trains.py`, as the evaluator does.
+"""
 
 import math
 import os

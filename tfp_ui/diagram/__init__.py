@@ -1,1 +1,1 @@
-"""The block-train diagram."""
+"""The block-train diagram: a pyvis page in a sandboxed frame that may load nothing. The book shares its layout."""
