@@ -97,6 +97,24 @@ def test_a_fault_in_a_table_that_no_release_read_stops_only_a_template(code):
     assert reading.value.case.railway.stations == case.railway.stations and "passed over" in reading.warnings[0]
 
 
+@pytest.mark.parametrize("start", ["a saved case", "the English template", "the railway's own"])
+def test_a_planners_own_sheets_under_such_titles_stop_nothing(start):
+    case = load_case("coastline")
+    book = book_of(write_study(Study(case))) if start == "a saved case" else filled_in("en", case)
+    if start != "a saved case":
+        for name in ("rules", "baseline"):
+            book.remove(book[name])
+    if start == "the railway's own":
+        book["notes"].title = "说明"
+        book["settings"].delete_rows(book["settings"].max_row)
+    for title in ("规则", "Today's plan"):
+        sheet = book.create_sheet(title)
+        for row in (["第一条", "按图行车"], ["第二条", "满轴开行"]):
+            sheet.append(row)
+    read = read_study(upload(book)).value.case
+    assert (read.stations, read.pins, read.baseline) == (case.stations, (), None)
+
+
 def test_a_fault_is_placed_by_the_files_own_header():
     book = filled_in("ru", load_case("coastline"))
     book["Станции"]["B2"] = -1

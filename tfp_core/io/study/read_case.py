@@ -73,18 +73,20 @@ def _without_optional_tables(first: "_Reader", error: InputError, needs_flows: b
     """The study without the optional tables that could not be used. None if its answer needs them.
 
     A folder may hold a `routes.csv` that was never meant for this program, and that the first release did not read.
-    Nor did any release read a table under its title, which is sure to be meant for it only in its own template.
+    Nor did 0.1.0 read a table under its title, which is sure to be meant for it only in a translated template.
     """
-    optional = {*_OPTIONAL, *(titled := set() if first.notes_sheet else first.by_title - set(REQUIRED))}
-    faults = {fault.table: fault for fault in reversed(error.faults) if fault.table in optional}
+    titled = set() if first.is_translated_template else first.by_title - set(REQUIRED)
+    faults = {fault.table: fault for fault in reversed(error.faults) if fault.table in (*_OPTIONAL, *titled)}
     if first.is_own or not faults or faults.keys() & first.about_our_stations - titled:
         return None
     try:
         reading = first.without(faults).study(needs_flows)
     except Ambiguous:
         raise
-    except InputError:
-        return None
+    except InputError as later:
+        # Today's plan is read only once the other tables make a case.
+        more = [fault for fault in later.faults if fault.table in titled - faults.keys()]
+        return _without_optional_tables(first, InputError([*error.faults, *more]), needs_flows) if more else None
     case, kinds = reading.value.case, {kind for warning in reading.warnings for kind in warning.kinds}
     rows = [each for each in (case.shipments, case.history and case.history.shipments) if each] if case else []
     if ("aliases" in faults and "rows_outside" in kinds) or (
@@ -152,10 +154,17 @@ class _Reader:
         self.is_own = book is not None and is_our_own(book)
         if self.is_own:
             self.options = replace(self.options, time_unit="hours", running_totals=False)
+            # The program names its own tables by their keys. Any other sheet is the planner's, or holds results.
+            self.places = {table: place for table, place in self.places.items() if table not in self.by_title}
         # The sheets that were read as more of some table.
         self.further: set[str] = set()
         # The tables whose rows run between this railway's stations, and so are meant for it.
         self.about_our_stations: set[str] = set()
+
+    @property
+    def is_translated_template(self) -> bool:
+        """Known once the settings are read. A railway's own workbook may have notes, but no format version."""
+        return self.version > 1 and bool(self.notes_sheet) and fold(str(self.notes_sheet)) != fold(NOTES)
 
     def without(self, tables: Collection[str]) -> "_Reader":
         """A fresh reader of the same case, which leaves some of its tables alone."""
