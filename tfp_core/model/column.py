@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from tfp_core.model.names import fold, tidy
-from tfp_core.words import Message, Phrase, Series, in_every_language
+from tfp_core.words import Message, Phrase, Series, in_every_language, said
 
 # Numbers keep nine decimals, so that a spreadsheet's fifteen digits carry them unchanged.
 DECIMALS = 9
@@ -125,9 +125,11 @@ class Column:
         return {choice: _SHOWN_CHOICES[choice] for choice in self.choices}
 
     def as_key(self, text: str) -> str:
-        """The choice that a text names in another language, or else the text."""
-        shown = {} if text in self.choices else self.shown_choices
-        return next((key for key, word in shown.items() if fold(text) in map(fold, in_every_language(word)[1:])), text)
+        """The choice that a text names, in any language, or else the text."""
+        for key, word in () if text in self.choices else self.shown_choices.items():
+            if fold(text) in map(fold, (said(word), *in_every_language(word))):
+                return key
+        return text
 
     def parse(self, value: Any) -> Any:
         """The checked value of one cell. Raises BadCell."""

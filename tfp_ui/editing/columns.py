@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from tfp_core.io import hours_in
-from tfp_core.model import ROW_TABLES, TABLE_TITLES, Column, fold, is_blank, show_number
+from tfp_core.model import ROW_TABLES, TABLE_TITLES, Column, is_blank, show_number
 from tfp_core.report import HEADINGS, formation
 from tfp_core.words import Phrase
 from tfp_ui.editing.arithmetic import worked_out
@@ -42,7 +42,7 @@ def as_stored(text: str, column: Column) -> str | None:
     if column.kind == "text":
         return as_text(text)
     if column.kind == "choice":
-        return fold(text) if fold(text) in column.choices else as_text(column.as_key(text))
+        return as_text(column.as_key(text))
     value = worked_out(text)
     if value is None and column.unit == "h":
         value = hours_in(text)

@@ -13,7 +13,7 @@ from tfp_core.words import ENGLISH, Language, language_codes, language_of, other
 COOKIE = "tfp_language"
 # What `tfp app --language` sets.
 STARTED_IN = "TFP_LANGUAGE"
-_KEY = "language"
+_KEY, _SWITCH = "language", "language switch"
 # Streamlit has no way to give its upload box other words, so they are hidden and ours are drawn in their place.
 _OUR_WORDS = """<style>
 [data-testid=stFileUploaderDropzone] button [data-testid=stMarkdownContainer] p,
@@ -51,13 +51,12 @@ def switch() -> None:
     index = codes.index(of_visitor().code)
 
     def choose() -> None:
-        st.session_state[_KEY] = language_of(st.session_state["language switch"])
+        st.session_state[_KEY] = language_of(st.session_state[_SWITCH])
         st.session_state["language chosen"] = True
 
-    with st.container(horizontal=True, vertical_alignment="center", gap="small"):
-        st.markdown(":material/language:", width="content")
-        look = {"key": "language switch", "on_change": choose, "label_visibility": "collapsed"}
-        st.selectbox(say("Language"), codes, index, names.__getitem__, **look)  # type: ignore[call-overload]
+    st.selectbox(
+        say("Language"), codes, index, names.__getitem__, _SWITCH, on_change=choose, label_visibility="collapsed"
+    )
 
 
 def tell_browser() -> None:
