@@ -54,6 +54,9 @@ def test_the_switch_is_remembered_and_changes_nothing_else(visit):
     assert (title(tab), title(other)) == (("需求", "zh"), ("Спрос", "ru"))
     button = tab.page.get_by_test_id("stFileUploaderDropzone").locator("button p").first
     assert button.evaluate("words => getComputedStyle(words, '::after').content") == '"选择文件"'
+    tab.go("项目")
+    tab.press("新建空白项目")
+    tab.page.get_by_test_id("stSidebar").get_by_text("项目：新项目").wait_for()
 
 
 def test_the_flag_comes_before_the_browser(visit, tmp_path):

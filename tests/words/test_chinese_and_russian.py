@@ -117,11 +117,13 @@ def test_a_planners_own_sheets_under_such_titles_stop_nothing(start):
 
 def test_a_fault_is_placed_by_the_files_own_header():
     book = filled_in("ru", load_case("coastline"))
-    book["Станции"]["B2"] = -1
+    book["Станции"]["B2"], book["Параметры"]["B3"] = -1, 0
     with pytest.raises(InputError, match="row 2, column assembling_parameter") as refused:
         read_study(upload(book))
     with speaking(language_of("ru")):
         assert "таблица Станции, строка 2, столбец Параметр накопления (ч)" in said(refused.value.placed)
+        assert "строка 3, столбец Значение" in said(refused.value.placed)
+    assert "row 3 (train_size), column value" in str(refused.value)
 
 
 def test_a_table_under_its_key_comes_before_one_under_its_title():

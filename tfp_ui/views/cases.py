@@ -60,7 +60,7 @@ def starting() -> None:
 
 
 def blank_button(kind: Literal["primary", "secondary"]) -> None:
-    blank = Study(None, Tables(settings={"train_size": 50}))
+    blank = Study(None, Tables(say("New case"), settings={"train_size": 50}))
     st.button(say("Start a blank case"), type=kind, on_click=_add, args=(blank, "network"))
 
 

@@ -273,7 +273,9 @@ class _Reader:
             # A table that could not be read stands empty, and what the checks say of it is beside the point.
             for fault in (fault for fault in error.faults if fault.table not in self.failed):
                 if fault.table == "settings" and fault.row in setting_rows:
-                    fault = replace(fault, row=f"{setting_rows[str(fault.row)]} ({fault.row})")
+                    row = setting_rows[str(fault.row)]
+                    column = Key("value", Phrase("Value")) if fault.column == "value" else fault.column
+                    fault = replace(fault, row=Key(f"{row} ({fault.row})", str(row)), column=column)
                 self.faults.append(_under_its_header(fault, tables))
             return None
         return case.with_rules(baseline=self.attempt("baseline", self.baseline, case.network))
