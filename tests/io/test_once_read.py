@@ -41,6 +41,8 @@ def with_column(table, title, *cells):
         ("stations", "kind", ["marshalling"], "'marshalling'"),
         ("stations", "kind", ["编组站", "区段站"], "'区段站'"),
         ("stations", "kind", ["Station"], "'Station'"),
+        ("stations", "kind", ["中间站"], "'中间站'"),
+        ("stations", "kind", ["Промежуточная"], "'Промежуточная'"),
         ("stations", "longitude", ["109°01'E"], "109°01'E"),
     ],
 )

@@ -10,7 +10,6 @@ from tfp_core.io.log import Log
 from tfp_core.io.parsing.headers import Header
 from tfp_core.model import schema
 from tfp_core.model.column import BadCell, Column, is_blank
-from tfp_core.model.names import fold
 from tfp_core.words import Message, listed, together
 
 # These only label and draw the network, unless a case says that it needs them.
@@ -55,7 +54,7 @@ def without_unusable_cells(
     frame = frame.copy()
     for column in filter(_is_optional, declared):
         bad, sets_something = _tried(column, frame[column.name])
-        if column.name == "kind" and all(fold(str(cell)) == "station" for cell in frame["kind"]):
+        if column.name == "kind" and all(column.as_key(str(cell)) == "station" for cell in frame["kind"]):
             # With no yard at all, the word cannot mean what it means here.
             bad = [_Bad(row, cell, _PASSED_OVER) for row, cell in zip(frame.index, frame["kind"], strict=True)]
         if not bad or column.name in needed:

@@ -92,6 +92,10 @@ def table_in(
     if _ends_in_totals(grid, header, rows, declared, numbers.values, set(map(fold, stations)), log):
         frame, rows = frame.iloc[:-1], rows[:-1]
     frame = without_unusable_cells(frame, header, declared, needed, log)
+    # Only now, so that the warnings quote the file's own words.
+    for column in filter(lambda column: column.kind == "choice", declared):
+        keys = [cell and column.as_key(cell) for cell in frame[column.name]]
+        frame[column.name] = pd.Series(keys, frame.index, dtype=object)
     if declared is schema.STATIONS:
         if len(frame) > MAX_STATIONS:
             log.stop(too_many_stations(len(frame)))
@@ -112,7 +116,7 @@ def _frame(
     numeric = list(filter(vocabulary.is_numeric, present))
     numbers = read_figures(grid, header, rows, numeric, options, log)
     cells: dict[str, list[Any]] = {column.name: [None] * len(rows) for column in declared}
-    cells |= {c.name: [c.as_key(grid.text(r, header.places[c.name])) or None for r in rows] for c in present}
+    cells |= {c.name: [grid.text(r, header.places[c.name]) or None for r in rows] for c in present}
     for c, column in enumerate(numeric):
         unit = header.units[column.name]
         cells[column.name] = [_cell(column, unit, text, numbers, (r, c)) for r, text in enumerate(cells[column.name])]
