@@ -21,6 +21,7 @@ from tfp_core.report.naming import StationNames
 from tfp_core.report.pictures import curves
 from tfp_core.report.plan_book import plan_book_bytes
 from tfp_core.report.verdict import verdict_on
+from tfp_core.words import language_codes, language_of, speaking
 
 OMAD = solve(china8())
 
@@ -159,4 +160,27 @@ def test_in_a_browser_no_label_overlaps_nothing_is_fetched_and_names_stay_text(c
         names, titles = StationNames(plan.case.railway), page.locator(".formation h3").all_text_contents()
         assert {title.split(" ", 1)[1] for title in titles} == {names.full(block.start) for block in plan.blocks}
     assert (requests, page.locator("script, [src]").count()) == ([], 0)
+    page.close()
+
+
+BROKEN_WORDS = """() => [...document.querySelectorAll("th, td")].flatMap((cell) =>
+    [...cell.childNodes].filter((node) => node.nodeType == Node.TEXT_NODE).flatMap((node) =>
+        [...node.data.matchAll(/[a-zа-яё]+/gi)].filter((word) => {
+            const range = new Range();
+            range.setStart(node, word.index);
+            range.setEnd(node, word.index + word[0].length);
+            return range.getClientRects().length > 1;
+        }).map((word) => word[0])))"""
+
+
+@pytest.mark.parametrize("code", language_codes())
+def test_no_word_of_a_printed_table_is_broken_even_in_a_wide_font(chromium, plans, code):
+    a4_less_margins = {"width": 680, "height": 1000}
+    page = chromium.new_page(viewport=a4_less_margins)
+    page.emulate_media(media="print")
+    for plan in (OMAD.evaluation, *plans[:4]):
+        with speaking(language_of(code)):
+            page.set_content(plan_book_bytes(plan).decode())
+        page.add_style_tag(content='body { font-family: "DejaVu Sans", Verdana; }')
+        assert page.evaluate(BROKEN_WORDS) == []
     page.close()
