@@ -1,10 +1,13 @@
 """A railway that cannot keep its limits, in a real browser: the plan, what is short, and what would help."""
 
+import openpyxl
 import pytest
 
 from tests.cases import china8
 from tests.report.test_overloads import single_line
 from tests.ui.test_planning import saved_case
+from tfp_core import load_case
+from tfp_core.io import sample_history
 from tfp_core.model.study import Study
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -24,6 +27,19 @@ def test_from_a_plan_that_breaks_limits_to_a_scenario_in_which_it_holds(visitor)
     visitor.press("Make this a scenario")
     visitor.page.get_by_role("heading", name="What-if", level=1).wait_for()
     expect(visitor.page.get_by_role("row", name="Room for 95% 100.0").first).to_be_visible()
+    expect(visitor.text("is no forecast")).to_have_count(0)
+
+
+def test_room_that_was_sized_on_a_history_promises_nothing_on_the_page_or_in_the_export(visitor):
+    visitor.add_case(Study(load_case("china8", history=sample_history())), "Plan")
+    visitor.press("Solve")
+    visitor.tab("Relieve")
+    visitor.press("Make this a scenario")
+    caveat = "as on the Relieve tab, its rate is no forecast."
+    expect(visitor.text(caveat)).to_be_visible()
+    visitor.press("Solve the scenarios")
+    summary = openpyxl.load_workbook(visitor.download("Export to Excel"))["Summary"]
+    assert list(summary.values)[-1][2].endswith(caveat)
 
 
 def test_the_most_reliable_plan_leaves_the_target_alone(visitor):

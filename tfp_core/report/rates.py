@@ -47,6 +47,12 @@ def rate_meaning(case: Case) -> str:
     return say("The satisfying rate is the share of days on which every yard and line stays within its limits.")
 
 
+def scenario_caveat(case: Case) -> str:
+    """Empty for simulated days. Room that was chosen to fit a history is not tested by that history."""
+    template = "If a scenario's extra room was sized on this history, as on the Relieve tab, its rate is no forecast."
+    return say(template) if case.active_history and case.has_limits else ""
+
+
 def share_text(evaluation: Evaluation, share: float, decimals: int = 1) -> str:
     """A share of the days of the evaluation's `outcome`. Real months are too few for per cent, and are counted."""
     if is_monthly(evaluation.case) and not evaluation.case.plans_ahead:

@@ -93,7 +93,7 @@ def workbook_bytes(
     with new_workbook(buffer) as workbook:
         model = [sentences.MODEL_NAMES[result.model]] if result else []
         sheets = _Sheets(workbook, say("{names:, }", names=Series([subject.case.name, *model])))
-        _summary(sheets, evaluation, result)
+        _summary(sheets, evaluation, result, rates.scenario_caveat(subject.case) if scenarios else "")
         for sheet in export_sheets.result_sheets(evaluation, result, points, comparison.frontier if comparison else ()):
             sheets.table(sheet)
         for sheet in export_sheets.scenario_sheets(scenarios) if scenarios else ():
@@ -143,8 +143,10 @@ def _within_cells(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.replace(cut) if cut else frame
 
 
-def _summary(sheets: _Sheets, evaluation: Evaluation | None, result: Result | None) -> None:
-    rows = pd.DataFrame([row[:3] for row in headline(evaluation, result)], None, ["item", "value", "remark"], object)
+def _summary(sheets: _Sheets, evaluation: Evaluation | None, result: Result | None, on_scenarios: str) -> None:
+    notes = [(say("Scenarios"), None, on_scenarios)] if on_scenarios else []
+    lines = [*(row[:3] for row in headline(evaluation, result)), *notes]
+    rows = pd.DataFrame(lines, None, ["item", "value", "remark"], object)
     sheet = sheets.write(say("Summary"), rows)
     for row, (_, value, _) in enumerate(rows.to_numpy().tolist(), start=1):
         if isinstance(value, int | float):

@@ -9,7 +9,7 @@ import streamlit as st
 from tfp_core import Case, Evaluation, InputError, Plan
 from tfp_core.analysis import Executor, Point, Task, describe_change, kept_in, scenario_case, solve_variants
 from tfp_core.model import scenario_key
-from tfp_core.report import MODEL_NAMES, sentences, summaries
+from tfp_core.report import MODEL_NAMES, rates, sentences, summaries
 from tfp_core.words import Phrase, Series, listed, said, say
 from tfp_ui import widgets
 from tfp_ui.state.effort import counted
@@ -21,6 +21,7 @@ T = TypeVar("T")
 
 # Tasks and plans go by their scenario's name. The case itself comes first, and has none.
 _BASE = ""
+_ROOM = ("capacity", "tracks", "line_capacity", "sorting_cars", "train_paths")
 
 
 def _title(name: str) -> str:
@@ -52,7 +53,11 @@ def scenarios(work: Workspace, case: Case) -> None:
         except InputError as error:
             st.error(bullets(error.faults, 5))
     if len(tasks) > 1:
-        _replanning(work, tasks, _coping(work, tasks))
+        kept = _coping(work, tasks)
+        adds_room = any(c.kind in _ROOM and c.amount > 0 for scenario in work.scenarios for c in scenario.changes)
+        if adds_room and (caveat := rates.scenario_caveat(case)):
+            st.caption(caveat)
+        _replanning(work, tasks, kept)
 
 
 def _coping(work: Workspace, tasks: dict[str, Task]) -> dict[str, Evaluation]:
